@@ -1,0 +1,1 @@
+"""Compiled kernels of mofnet: arrays in, arrays and statuses out. Not a public interface."""

@@ -1,0 +1,180 @@
+"""Split a core into blocks that can be searched apart.
+
+A tree edge that cannot fill within the gap is ignored. One that can is enforced if it is full
+already, if it has been overrun before, or if only one block uses it. The rest are relaxed, and
+`overruns` tests each new point against them: a relaxation whose non-dominated points are all
+feasible is exact.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .core import NODES, Core
+from .jit import HUGE, Array, inline, kernel
+
+UNUSED, RELAXED = -1, -2  # owners of an edge that are not blocks
+BLOCKS, RELAXATIONS = range(2)  # the places in Blocks.count
+
+
+class Blocks(NamedTuple):
+    count: Array
+    # Per core arc. A block is named after its cheapest arc.
+    reach: Array  # the most that the arc can move within the gap
+    leader: Array
+    following: Array  # the next arc of the block, or -1
+    members: Array  # per leader
+    leaders: Array  # the dearest block first
+    # Per half.
+    load: Array  # the most that can be asked of it within the gap
+    left: Array
+    cheapest: Array  # the weight of its cheapest user
+    # Per edge.
+    owner: Array
+    net: Array  # 0 between calls
+
+
+def new_blocks(nodes: int, arcs: int) -> Blocks:
+    leader, following, members, leaders = np.empty((4, arcs + 1), np.int32)
+    load, left, cheapest = np.empty((3, 2 * nodes + 2), np.int64)
+    return Blocks(
+        np.zeros(2, np.int64), np.empty(arcs + 1, np.int64), leader, following, members, leaders,
+        load, left, cheapest, np.empty(nodes + 1, np.int32), np.zeros(nodes + 1, np.int64),
+    )  # fmt: skip
+
+
+@inline
+def _affordable(units: int, weight: int, budget: int) -> int:
+    return budget // weight if float(units) * weight > budget else units
+
+
+@kernel
+def _bound_reach(core: Core, blocks: Blocks, size: int, gap: int) -> None:
+    """Bound the load of each half, and each arc by the room on its cycle plus what others could free."""
+    for i in range(size):
+        blocks.reach[i] = _affordable(core.capacity[i], core.weight[i], gap)
+    for sweep in range(8):
+        for half in range(2 * core.count[NODES]):
+            blocks.load[half], blocks.left[half], blocks.cheapest[half] = 0, gap, HUGE
+        for i in range(size):
+            weight = core.weight[i]
+            for j in range(core.path_start[i], core.path_start[i + 1] if blocks.reach[i] else 0):
+                half = core.path[j]
+                if blocks.left[half] >= weight:  # the cheapest users first ask the most of a half
+                    units = _affordable(blocks.reach[i], weight, blocks.left[half])
+                    blocks.load[half] = min(blocks.load[half] + units, HUGE >> 1)
+                    blocks.left[half] -= units * weight
+                    blocks.cheapest[half] = min(blocks.cheapest[half], weight)
+        dropped = 0
+        for i in range(size if sweep < 7 else 0):
+            reach = blocks.reach[i]
+            for j in range(core.path_start[i], core.path_start[i + 1] if reach else 0):
+                half = core.path[j]
+                if reach > core.room[half]:
+                    freed, price = blocks.load[half ^ 1], blocks.cheapest[half ^ 1]
+                    left = gap - core.room[half] * core.weight[i]
+                    reach = min(reach, core.room[half] + _affordable(freed, price + core.weight[i], left))
+            dropped += reach < blocks.reach[i] and (reach == 0 or sweep == 0)
+            blocks.reach[i] = reach
+        if dropped == 0:
+            break
+
+
+@inline
+def _find(leader: Array, arc: int) -> int:
+    while leader[arc] != arc:
+        leader[arc] = leader[leader[arc]]
+        arc = leader[arc]
+    return arc
+
+
+@inline
+def _binds(core: Core, blocks: Blocks, half: int) -> bool:
+    return blocks.load[half] > core.room[half]
+
+
+@kernel
+def split(core: Core, blocks: Blocks, size: int, gap: int, lazy: bool) -> None:
+    """Group the arcs that can move into blocks. Unless `lazy`, nothing is relaxed."""
+    _bound_reach(core, blocks, size, gap)
+    extent = 0.0
+    for i in range(size):
+        blocks.leader[i] = i
+        for k in range(core.objectives):
+            extent += abs(float(core.vector[i * core.objectives + k])) * blocks.reach[i]
+    lazy = lazy and extent < HUGE  # only feasible flows are known not to overflow
+    while True:
+        for edge in range(core.count[NODES]):
+            blocks.owner[edge] = UNUSED
+        for i in range(size):
+            blocks.members[i] = 0
+            for j in range(core.path_start[i], core.path_start[i + 1] if blocks.reach[i] else 0):
+                edge, enforced = core.path[j] >> 1, False
+                for half in (2 * edge, 2 * edge + 1):
+                    enforced |= _binds(core, blocks, half) and (core.room[half] == 0 or core.coupled[edge] or not lazy)
+                if enforced and blocks.owner[edge] == UNUSED:
+                    blocks.owner[edge] = i
+                elif enforced:
+                    one, other = _find(blocks.leader, i), _find(blocks.leader, blocks.owner[edge])
+                    blocks.leader[max(one, other)] = min(one, other)
+        moving = largest = 0
+        for i in range(size):
+            if blocks.reach[i]:
+                blocks.leader[i] = _find(blocks.leader, i)
+                blocks.members[blocks.leader[i]] += 1
+                moving, largest = moving + 1, max(largest, blocks.members[blocks.leader[i]])
+        if not lazy or 4 * largest < 3 * moving:
+            break
+        lazy = False  # little would be gained, and each overrun costs a pass
+
+    for edge in range(core.count[NODES]):
+        blocks.owner[edge] = UNUSED
+    for i in range(size):
+        blocks.following[i] = -1
+    count = relaxations = 0
+    for i in range(size - 1, -1, -1):
+        if blocks.reach[i] == 0:
+            continue
+        leader = blocks.leader[i]
+        if leader == i:
+            blocks.leaders[count] = i
+            count += 1
+        else:
+            blocks.following[i], blocks.following[leader] = blocks.following[leader], i
+        for j in range(core.path_start[i], core.path_start[i + 1]):
+            half = core.path[j]
+            if _binds(core, blocks, half) or _binds(core, blocks, half ^ 1):
+                shared = blocks.owner[half >> 1] != UNUSED and blocks.owner[half >> 1] != leader
+                blocks.owner[half >> 1] = RELAXED if shared else leader
+                relaxations += shared
+    blocks.count[BLOCKS], blocks.count[RELAXATIONS] = count, relaxations
+
+
+@inline
+def lone_reach(core: Core, blocks: Blocks, arc: int) -> int:
+    """How far an arc that is a block by itself can move."""
+    reach = blocks.reach[arc]
+    for j in range(core.path_start[arc], core.path_start[arc + 1]):
+        if blocks.owner[core.path[j] >> 1] == arc:
+            reach = min(reach, core.room[core.path[j]])
+    return reach
+
+
+@kernel
+def overruns(core: Core, blocks: Blocks, arc: Array, amount: Array, moves: int) -> bool:
+    """Whether these moves of core arcs overrun a tree edge. The worst such edge is flagged for the next pass."""
+    for i in range(moves):
+        for j in range(core.path_start[arc[i]], core.path_start[arc[i] + 1]):
+            half = core.path[j]
+            blocks.net[half >> 1] += -amount[i] if half & 1 else amount[i]
+    worst, excess = -1, 0
+    for i in range(moves):
+        for j in range(core.path_start[arc[i]], core.path_start[arc[i] + 1]):
+            edge = core.path[j] >> 1
+            half = 2 * edge + (blocks.net[edge] < 0)
+            if abs(blocks.net[edge]) - core.room[half] > excess:
+                worst, excess = half, abs(blocks.net[edge]) - core.room[half]
+            blocks.net[edge] = 0
+    if worst >= 0:
+        core.flagged[core.tightest[worst]] = 1
+    return worst >= 0

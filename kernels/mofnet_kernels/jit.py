@@ -1,0 +1,90 @@
+"""The decorators that compile every kernel, and the folder that caches the result.
+
+Kernels never allocate. The caller owns every array, and a kernel that runs out of space says
+`FULL`. That lets them compile without reference counts, and run without the interpreter lock.
+"""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import config, types
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# What a kernel reports.
+DONE = 0
+FULL = 1  # an array was too short: call again with longer ones
+SPENT = 2  # the work budget ran out, or the stop flag was raised
+FAILED = 3  # the problem has no answer
+
+HUGE = 1 << 62  # stands for infinity; two finite values add without overflow
+
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+@cache
+def cache_folder() -> str | None:
+    """A writable folder named after the kernel sources, or None if there is none.
+
+    Numba notices a change only in the file of the function that it caches, not in its callees.
+    """
+    digest = hashlib.sha256(f"{numba.__version__} {config.BOUNDSCHECK}".encode())
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(source.read_bytes())
+    user = os.getuid() if hasattr(os, "getuid") else None
+    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
+    bases = [os.environ.get("MOFNET_CACHE_DIR"), Path(home, "mofnet"), None]
+    for base in bases[0 if bases[0] else 1 :]:
+        try:
+            root = Path(base or Path(tempfile.gettempdir(), f"mofnet-{user}"))
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if base is None and user is not None and root.stat().st_uid != user:
+                continue  # cached code is executed, so another user's folder is not to be trusted
+            folder = root / digest.hexdigest()[:16]
+            folder.mkdir(exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return str(folder)
+    return None
+
+
+def entry(function: Function) -> Function:
+    """Compile a kernel that Python calls. It is compiled on first use and cached on disk."""
+    folder, before = cache_folder(), config.CACHE_DIR  # type: ignore[attr-defined]
+    config.CACHE_DIR = folder or before  # type: ignore[attr-defined]
+    try:
+        return cast(Function, numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function))
+    finally:
+        config.CACHE_DIR = before  # type: ignore[attr-defined]
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that only other kernels call."""
+    return _helper(function, forceinline=False)
+
+
+def inline(function: Function) -> Function:
+    """Compile a small function into each kernel that calls it."""
+    return _helper(function, forceinline=True)
+
+
+def _helper(function: Function, forceinline: bool) -> Function:
+    dispatcher: Any = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)(function)
+    template = dispatcher.get_call_template
+
+    # Left alone, Numba compiles a copy for each constant argument and each integer width.
+    def widened(arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+        plain = [types.int64 if isinstance(each, types.Integer) else types.unliteral(each) for each in arguments]
+        return template(tuple(plain), keywords)
+
+    dispatcher.get_call_template = widened
+    return cast(Function, dispatcher)

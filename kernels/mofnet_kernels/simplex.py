@@ -1,0 +1,45 @@
+"""The network simplex method (Algorithm 1), with block pricing."""
+
+from .basis import Basis, pivot, reduced_cost, set_potentials, smaller_side
+from .jit import DONE, SPENT, Array, entry, inline
+from .machine import bare, raised
+
+
+@inline
+def _find_entering(b: Basis, cost: Array, potential: Array, start: int, block: int) -> tuple[int, int]:
+    """The most violating arc of the first block that has one, or -1; and where to look next time."""
+    entering, steepest, seen = -1, 0, 0
+    while entering < 0 and seen < b.arcs:
+        end = min(start + block, b.arcs)
+        for arc in range(start, end):
+            gain = b.state[arc] * reduced_cost(b, cost, potential, arc)
+            if gain < steepest:
+                entering, steepest = arc, gain
+        seen += end - start
+        start = end if end < b.arcs else 0
+    return entering, start
+
+
+@entry
+def optimise(basis: Basis, costs: Array, potentials: Array, block: int, stop: Array) -> tuple[int, int]:
+    """Pivot from any strongly feasible basis to an optimal one. Returns (status, pivots).
+
+    Fills `potentials`. A non-tree arc whose state is set to BASIC beforehand stays where it is.
+    """
+    b, cost, potential = bare(basis), bare(costs), bare(potentials)
+    set_potentials(b, cost, potential)
+    pivots = start = 0
+    while not raised(stop):
+        entering, start = _find_entering(b, cost, potential, start, block)
+        if entering < 0:
+            set_potentials(b, cost, potential)
+            return DONE, pivots
+        pivots += 1
+        top = pivot(b, entering)[2]
+        if top:
+            node, count, sign = smaller_side(b, entering, top, abs(potential[0]))
+            change = sign * reduced_cost(b, cost, potential, entering)
+            for _ in range(count):
+                potential[node] += change
+                node = b.thread[node]
+    return SPENT, pivots

@@ -1,0 +1,129 @@
+"""Stopping a search: by the clock, or by Ctrl-C while a kernel runs."""
+
+import math
+import os
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from numba.core import event
+
+from .errors import InputError, Interrupted, TooLarge
+
+Result = TypeVar("Result")
+
+
+class Stopped(Exception):
+    """The stop flag was raised in a step that has no partial result."""
+
+
+class _Compiling(event.Listener):
+    """Keeps a clock that stands still while kernels compile, so that a first run gets its whole time limit."""
+
+    def __init__(self) -> None:
+        self.depth, self.since, self.spent = 0, 0.0, 0.0
+        self.announce: Callable[[], None] | None = None
+
+    def on_start(self, event: Any) -> None:
+        if self.depth == 0:
+            self.since = time.monotonic()
+        self.depth += 1
+        if self.announce:
+            announce, self.announce = self.announce, None
+            announce()
+
+    def on_end(self, event: Any) -> None:
+        if self.depth == 1:
+            self.spent += time.monotonic() - self.since
+        self.depth -= 1
+
+    def clock(self) -> float:
+        return (self.since if self.depth else time.monotonic()) - self.spent
+
+
+compiling = _Compiling()
+event.register("numba:compile", compiling)
+
+
+class Control:
+    """The flag that kernels poll, and the counts that an algorithm reports."""
+
+    def __init__(self, time_limit: float | None = None) -> None:
+        if time_limit is not None and not (isinstance(time_limit, int | float | np.number) and time_limit >= 0):
+            raise InputError(f"the time limit must be a number of seconds, not {time_limit!r}")
+        self.stop = np.zeros(1, np.int64)
+        self.deadline = math.inf if time_limit is None else compiling.clock() + time_limit
+        self.counts: dict[str, int] = {}
+        self._lock = threading.Lock()
+
+    @property
+    def stopped(self) -> bool:
+        return bool(self.stop[0])
+
+    def check(self) -> None:
+        if self.stop[0]:
+            raise Stopped
+
+    def count(self, **amounts: int) -> None:
+        with self._lock:
+            for name, amount in amounts.items():
+                self.counts[name] = self.counts.get(name, 0) + int(amount)
+
+    def run(self, work: Callable[[], Result]) -> Result:
+        """Do the work in a thread, since Python handles Ctrl-C only between the steps of the main one."""
+        outcome: list[Any] = []
+        done = threading.Event()
+
+        def attempt() -> None:
+            try:
+                outcome.append(work())
+            except BaseException as error:
+                outcome.append(error)
+            done.set()
+
+        try:
+            threading.Thread(target=attempt, daemon=True).start()
+            while not done.wait(0.02):
+                if compiling.clock() >= self.deadline:
+                    self.stop[0] = 1
+        except KeyboardInterrupt:
+            self.stop[0] = 1
+            while not compiling.depth and not done.wait(0.02):
+                pass
+            if outcome and hasattr(outcome[0], "complete"):
+                raise Interrupted(outcome[0]) from None
+            raise
+        if isinstance(outcome[0], BaseException):
+            raise outcome.pop()
+        return outcome.pop()
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def memory() -> float:
+    """The bytes that a search may use: MOFNET_MEMORY_MB, or half of what the machine or container has."""
+    if given := os.environ.get("MOFNET_MEMORY_MB"):
+        if not given.isdecimal():
+            raise InputError(f"MOFNET_MEMORY_MB must be a whole number, not {given!r}")
+        return int(given) * 2.0**20
+    if not hasattr(os, "sysconf"):
+        return 2.0**32
+    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    try:
+        with open("/sys/fs/cgroup/memory.max") as file:
+            limits.append(int(file.read()))
+    except (OSError, ValueError):
+        pass
+    return min(limits) / 2
+
+
+def check_memory(size: float, what: str) -> None:
+    if size > 2**20 and size > memory():
+        raise TooLarge(
+            f"{what} would need more than the {memory() / 2**20:,.0f} MB allowed (see MOFNET_MEMORY_MB). "
+            "Use represent for a small set that stands for the whole front, or best_under for one plan"
+        )

@@ -1,0 +1,1 @@
+"""One orchestrator for each algorithm. They take a prepared problem; the public functions call them."""

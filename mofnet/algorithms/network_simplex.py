@@ -1,0 +1,84 @@
+"""The network simplex method: Algorithm 1 of Eusébio (2009)."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from mofnet_kernels.basis import AT_LOWER, BASIC, Basis
+from mofnet_kernels.simplex import optimise
+
+from .._control import Control
+from .._numbers import PATH_RANGE, Array, largest
+from .._problem import Graph, flow_of
+
+
+class NoFlow(Exception):
+    """The graph has no feasible flow. The basis ships as much as can be shipped."""
+
+    def __init__(self, basis: Basis | None = None) -> None:
+        self.basis = basis
+
+
+def solve(graph: Graph, stages: Sequence[Array], control: Control) -> tuple[Basis, Array]:
+    """The basis that minimises each row of costs in turn, and potentials that prove it best for the first."""
+    basis = graph.star()
+    return basis, resolve(basis, stages, control, feasible=False)
+
+
+def resolve(basis: Basis, stages: Sequence[Array], control: Control, feasible: bool = True) -> Array:
+    """As `solve`, but from this basis, which changes.
+
+    Costs too long for 64 bits are taken from the leading bits down. After each round, an arc whose
+    reduced cost outweighs all that the other bits could add round a cycle keeps its flow.
+    """
+    locks, proof = [], np.empty(0)
+    for stage, cost in enumerate(stages):
+        potential: Array | int = 0
+        while True:
+            shift = max(0, (largest(cost) * basis.nodes).bit_length() - PATH_RANGE.bit_length())
+            found = _optimise(basis, (cost >> shift if shift else cost).astype(np.int64, copy=False), feasible, control)
+            feasible, found = True, found.astype(object) << shift if shift else found
+            potential = potential + found
+            if not shift and stage == len(stages) - 1:
+                break
+            cost = cost - found[basis.tail] + found[basis.head]
+            dear = (np.abs(cost) > (basis.nodes << shift if shift else 0)) & (basis.state != BASIC)
+            locks.append((dear, basis.state[dear]))
+            basis.state[dear] = BASIC
+            if not shift:
+                break
+            for locked, _ in locks:
+                cost[locked] = 0
+        if stage == 0:
+            proof = np.asarray(potential)
+    for locked, states in locks:
+        basis.state[locked] = states
+    return _tighten(basis, stages[0], proof) if proof.dtype == object else proof
+
+
+def _optimise(basis: Basis, cost: Array, feasible: bool, control: Control) -> Array:
+    artificial = slice(basis.arcs, None)
+    if not feasible:  # taking flow from the root costs more than any path
+        cost = cost.copy()
+        cost[artificial] = (basis.tail[artificial] == 0) * (largest(cost) * basis.nodes + 1)
+    potential = np.empty(basis.nodes, np.int64)
+    _, pivots = optimise(basis, cost, potential, max(10, math.isqrt(basis.arcs)), control.stop)
+    control.count(pivots=pivots)
+    control.check()
+    if not feasible:
+        if (basis.state[artificial][basis.tail[artificial] == 0] != AT_LOWER).any():
+            raise NoFlow(basis)
+        basis.tail[artificial], basis.head[artificial] = np.arange(1, basis.nodes), 0
+    return potential
+
+
+def _tighten(basis: Basis, cost: Array, potential: Array) -> Array:
+    """Lower potentials, by Bellman and Ford's method, until they also hold for the arcs that were locked."""
+    flow, arcs = flow_of(basis), np.arange(basis.arcs)
+    ahead, back = arcs[flow[arcs] < basis.capacity[arcs]], arcs[flow[arcs] > 0]
+    start, end = np.append(basis.tail[ahead], basis.head[back]), np.append(basis.head[ahead], basis.tail[back])
+    length = np.append(cost[ahead], -cost[back])
+    while (potential[start] > length + potential[end]).any():
+        np.minimum.at(potential, start, length + potential[end])
+    return potential

@@ -1,0 +1,110 @@
+"""What can go wrong, and the exit code that the command gives for it."""
+
+import difflib
+import sys
+import warnings
+from collections.abc import Iterable, Sequence
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .front import Front
+
+PARTIAL = 5
+
+
+class MofnetError(Exception):
+    """The base of every error that mofnet raises."""
+
+    exit_code = 1
+
+
+class InputError(MofnetError, ValueError):
+    """A file, a network or an argument is malformed or out of range."""
+
+    exit_code = 2
+
+
+class TooLarge(InputError):
+    """The answer would not fit in memory."""
+
+
+class MissingExtra(InputError, ImportError):
+    """An optional package is not installed."""
+
+
+class Infeasible(MofnetError):
+    """No flow meets the supplies, bounds and limits."""
+
+    exit_code = 3
+
+
+class Unbalanced(InputError, Infeasible):
+    """Total supply and total demand differ."""
+
+
+class Unbounded(MofnetError):
+    """A cycle without a capacity improves an objective for ever."""
+
+    exit_code = 4
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a search. `front` holds what had been found."""
+
+    def __init__(self, front: "Front") -> None:
+        super().__init__()
+        self.front = front
+
+
+class MofnetWarning(UserWarning):
+    """The input was rounded or reinterpreted."""
+
+
+class ItemError(InputError):
+    """A fault in one arc or node, which a reader can place in its file."""
+
+    def __init__(self, kind: str, index: int, cause: str) -> None:
+        super().__init__(kind, index, cause)
+        self.kind, self.index, self.cause = kind, index, cause
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.index}: {self.cause}"
+
+
+def warn(message: str) -> None:
+    """Warn, from the first frame outside this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(str(Path(__file__).parent)):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, MofnetWarning, stacklevel=level)
+
+
+def require(module: str, extra: str) -> ModuleType:
+    """Import an optional package, or say how to install it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        raise MissingExtra(
+            f'this needs {package}: run pip install {package}, or pip install ".[{extra}]" in a clone of mofnet'
+        ) from error
+
+
+def did_you_mean(word: Any, known: Iterable[Any]) -> str:
+    """A hint to append to a message, or nothing."""
+    names = {str(name).casefold(): name for name in known}
+    near = difflib.get_close_matches(str(word).casefold(), names, 1)
+    return f" (did you mean {names[near[0]]!r}?)" if near else ""
+
+
+def some(items: Sequence[Any], most: int = 8) -> str:
+    """The first few items, for a message."""
+    return ", ".join(map(str, items[:most])) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+
+
+def check_choice(what: str, value: Any, choices: Iterable[str]) -> None:
+    if value not in choices:
+        raise InputError(f"unknown {what} {value!r}: choose from {', '.join(choices)}")

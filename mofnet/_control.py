@@ -10,6 +10,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numba.core import event
 
+from mofnet_kernels.bag import BRANCHES, FLOWS, PASSES
+
 from .errors import InputError, Interrupted, TooLarge
 
 Result = TypeVar("Result")
@@ -70,6 +72,9 @@ class Control:
         with self._lock:
             for name, amount in amounts.items():
                 self.counts[name] = self.counts.get(name, 0) + int(amount)
+
+    def count_work(self, meter: Any) -> None:
+        self.count(passes=meter[PASSES], flows=meter[FLOWS], nodes=meter[BRANCHES])
 
     def run(self, work: Callable[[], Result]) -> Result:
         """Do the work in a thread, since Python handles Ctrl-C only between the steps of the main one."""

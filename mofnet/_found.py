@@ -6,10 +6,12 @@ tree takes up the difference.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+
+from mofnet_kernels.search import Output
 
 from ._numbers import Array
 from ._problem import Graph, flow_of
@@ -66,13 +68,24 @@ class Points(NamedTuple):
         )  # fmt: skip
 
     @classmethod
+    def written(cls, out: Output, basis: Array | int) -> "Points":
+        """A copy of what a kernel wrote."""
+        count, moves = out.count
+        values = out.point.reshape(out.space, -1)[:count].copy()
+        return cls.of(values, out.kind[:count], basis, out.moves[:count], out.arc[:moves], out.amount[:moves])
+
+    @classmethod
     def joined(cls, parts: Sequence["Points"]) -> "Points":
+        if len(parts) == 1:
+            return parts[0]
         offsets = np.cumsum([0, *(len(part.arc) for part in parts)])
         parts = [part._replace(start=part.start + offset) for part, offset in zip(parts, offsets, strict=False)]
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     def take(self, rows: Array | slice) -> "Points":
-        return Points(self.values[rows], self.kind[rows], self.basis[rows], self.start[rows], self.moves[rows], *self[5:])
+        return Points(
+            self.values[rows], self.kind[rows], self.basis[rows], self.start[rows], self.moves[rows], *self[5:]
+        )
 
     def packed(self) -> "Points":
         """With the moves in the order of the points, and no others."""
@@ -102,7 +115,7 @@ class Found:
     coverage: float = 0.0
     complete: bool = True  # it has every non-dominated point
     finished: bool = True  # it answers the question that was asked
-    details: dict[str, float] = field(default_factory=dict)
+    scale: Array | None = None  # the length of a unit in each objective, if distances are relative
 
 
 def from_flows(graph: Graph, values: Array, flows: Sequence[Array], kind: int) -> Found:

@@ -71,7 +71,9 @@ def _ends(values: Any, arcs: int, nodes: int, what: str) -> Array:
     return ends
 
 
-def _scale_quantities(supply: Array, lower: Array, upper: Array, flow_unit: Any) -> tuple[Array, Array, Array, Fraction]:
+def _scale_quantities(
+    supply: Array, lower: Array, upper: Array, flow_unit: Any
+) -> tuple[Array, Array, Array, Fraction]:
     """Bring supplies and bounds to one unit. A bound between two multiples of a given unit moves inwards."""
     unit = Fraction(1)
     unlimited = upper >= BEYOND
@@ -113,7 +115,7 @@ def build_model(
     check_size(len(supply), arcs := len(tails))
     supply = as_numbers(supply, "the supply", "node")
     tails, heads = _ends(tails, arcs, len(supply), "the tail"), _ends(heads, arcs, len(supply), "the head")
-    lower, upper = _per_arc(lower, arcs, "the lower bound"), _per_arc(upper, arcs, "the capacity", math.inf if _has_none(upper) else math.nan)
+    lower, upper = _per_arc(lower, arcs, "the lower bound"), _per_arc(upper, arcs, "the capacity", math.inf)
     _refuse(lower > upper, "arc", "its capacity is less than its lower bound")
     supply, lower, upper, unit = _scale_quantities(supply, lower, upper, flow_unit)
     _refuse(lower > upper, "arc", "no multiple of the unit of flow lies between its bounds")
@@ -125,7 +127,9 @@ def build_model(
         if largest(cost) >= BEYOND:
             _refuse(cost <= -BEYOND, "arc", f"out of range: the gain in {name!r} is 1e18 or more")
             forbidden = cost >= BEYOND
-            _refuse(forbidden & (lower > 0), "arc", f"a cost of 1e18 or more in {name!r} forbids it, yet it must carry flow")
+            _refuse(
+                forbidden & (lower > 0), "arc", f"a cost of 1e18 or more in {name!r} forbids it, yet it must carry flow"
+            )
             warn(f"{forbidden.sum():,} arc(s) with a cost of 1e18 or more in {name!r} are taken as forbidden")
             cost[forbidden] = lower[forbidden] = upper[forbidden] = 0
     cost_units = []
@@ -136,11 +140,9 @@ def build_model(
             most = min(PATH_RANGE / (len(supply) + 2), TOTAL_RANGE / (2 * carried + 1))
         costs[k], cost_unit, error = scale_to_integers(costs[k], most, 1e10)
         if error:
-            warn(f"the costs in {name!r} were rounded to multiples of {float(cost_unit):g}, by at most {error:.1g} each")
+            warn(
+                f"the costs in {name!r} were rounded to multiples of {float(cost_unit):g}, by at most {error:.1g} each"
+            )
         cost_units.append(-cost_unit if k in maximised else cost_unit)
     divisible = flow_unit is None and unit != 1
     return Model(tails, heads, np.array(costs), supply, lower, upper, tuple(cost_units), unit, divisible, bool(surplus))
-
-
-def _has_none(values: Any) -> bool:
-    return values is None or (np.ndim(values) == 1 and np.asarray(values).dtype == object)

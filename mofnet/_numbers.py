@@ -15,18 +15,22 @@ Array = NDArray[Any]
 
 BEYOND = 10**18  # a capacity this large is no limit, and a cost this large forbids its arc
 NO_LIMIT = 1 << 62
-MOST_NODES = 100_000_000
-MOST_ARCS = 500_000_000
+MOST_NODES = 20_000_000
+MOST_ARCS = 200_000_000
 PATH_RANGE = 1 << 58  # nodes times the largest cost
 TOTAL_RANGE = 1 << 61  # the sum over the arcs of cost times the most that can flow
 
 
 def as_numbers(values: Any, what: str, kind: str, missing: float = math.nan) -> Array:
-    """A new int64 or float64 vector. Whole numbers stay exact; those past BEYOND are clipped to it."""
+    """A new int64 or float64 vector. Whole numbers stay exact; those past BEYOND are clipped to it.
+
+    None stands for `missing`.
+    """
     try:
         array = np.asarray(values)
-        if array.dtype.kind == "f" and not hasattr(values, "dtype") and (np.abs(array) > 2**53).any():
-            array = np.asarray(values, object)  # one float in a list must not round the integers beside it
+        mixed = array.dtype.kind in "US" or (array.dtype.kind == "f" and (np.abs(array) > 2**53).any())
+        if mixed and not hasattr(values, "dtype"):
+            array = np.asarray(values, object)  # one float or text in a list must not change the integers beside it
     except ValueError:
         raise InputError(f"{what} must be a flat list of numbers") from None
     if array.ndim != 1:
@@ -38,9 +42,7 @@ def as_numbers(values: Any, what: str, kind: str, missing: float = math.nan) -> 
         # By way of text, so that a float32 of 0.1 means 0.1.
         array = (array if array.itemsize >= 8 else array.astype(str)).astype(np.float64)
         if np.isnan(array).any():
-            if math.isnan(missing):
-                raise ItemError(kind, int(np.isnan(array).argmax()), f"{what} is missing or not a number (NaN)")
-            array[np.isnan(array)] = missing
+            raise ItemError(kind, int(np.isnan(array).argmax()), f"{what} is missing or not a number (NaN)")
         array = np.clip(array, -BEYOND, BEYOND)
         return array.astype(np.int64) if (array == np.rint(array)).all() else array
     if array.dtype == np.uint64:

@@ -1,6 +1,7 @@
 """The form that the kernels solve: no lower bounds, finite capacities, and an artificial root."""
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -114,18 +115,18 @@ class Problem:
     base: tuple[int, ...]
     divisor: tuple[int, ...]
     expansion: Expansion
+    units: list[Fraction]  # the length to the user of 1 in each row of `cost`
 
     def point(self, flow: Array) -> Array:
         return self.cost @ flow
 
     def swapped(self) -> "Problem":
         """With the objectives in reverse. The caller turns the points back."""
-        return replace(self, cost=self.cost[::-1].copy())
+        return replace(self, cost=self.cost[::-1].copy(), units=self.units[::-1])
 
     @property
     def scale(self) -> Array:
-        """The length to the user of a unit in each objective."""
-        return np.array([abs(float(unit)) * by for unit, by in zip(self.net._model.units, self.divisor, strict=True)])
+        return np.array(self.units, float)
 
 
 def reduce(net: Network, arcs: Arcs, merge: bool) -> Problem:
@@ -162,4 +163,5 @@ def reduce(net: Network, arcs: Arcs, merge: bool) -> Problem:
     real = len(model.tails)
     expansion = Expansion(place[into[:real]], offset[:real].copy(), width[:real].copy())
     graph = Graph.of(tail[kept], head[kept], capacity[kept], arcs.supply)
-    return Problem(net, graph, padded, tuple(totals(model.costs, model.lower)), tuple(divisors), expansion)
+    units = [abs(unit) * divisor for unit, divisor in zip(model.units, divisors, strict=True)]
+    return Problem(net, graph, padded, tuple(totals(model.costs, model.lower)), tuple(divisors), expansion, units)

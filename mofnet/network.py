@@ -64,7 +64,8 @@ class Network:
             array.flags.writeable = False  # type: ignore[attr-defined]
         self._model, self.objectives = model, tuple(objectives)
         self.nodes: Sequence[Hashable] = nodes
-        self._edges: tuple[list[tuple[Any, ...]], bool] | None = None  # of the NetworkX graph that it came from
+        self._keys: Sequence[Hashable] | None = None  # of the edges, if it came from a multigraph
+        self._unused: list[str] = []  # the columns left out, if it came from a table
         return self
 
     @classmethod
@@ -190,8 +191,12 @@ class Network:
         """A flow as a pandas or polars frame, with a row for each arc."""
         from .io.frames import to_frame
 
-        ends = {name: [self.nodes[node] for node in nodes] for name, nodes in (("from", self.tails), ("to", self.heads))}
-        return to_frame([*ends.items(), ("flow", self._checked(flow)), *zip(self.objectives, self.costs.T, strict=True)], library)
+        ends = {
+            name: [self.nodes[node] for node in nodes] for name, nodes in (("from", self.tails), ("to", self.heads))
+        }
+        return to_frame(
+            [*ends.items(), ("flow", self._checked(flow)), *zip(self.objectives, self.costs.T, strict=True)], library
+        )
 
     def _checked(self, flow: Any) -> Array:
         if np.shape(flow) != self.tails.shape:

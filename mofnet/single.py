@@ -12,7 +12,7 @@ from ._numbers import Array, combine, exact, in_units, largest, number, totals
 from ._prepare import bounded_arcs, check_flows, check_network, explained, flows_fit
 from ._problem import Arcs, Graph, flow_of, shifted_arcs
 from .algorithms import network_simplex
-from .errors import InputError, check_choice
+from .errors import InputError, MofnetError, check_choice
 from .network import Network, Objective
 from .solution import Solution, exact_array, solution_of
 
@@ -89,12 +89,27 @@ def _minimise(net: Network, arcs: Arcs, stages: list[Array], method: str, contro
         else:
             from .algorithms import cycle_cancel, primal_dual
 
-            found, potential = (primal_dual if method == "primal_dual" else cycle_cancel).solve(graph, costs[0], control)
+            found, potential = (primal_dual if method == "primal_dual" else cycle_cancel).solve(
+                graph, costs[0], control
+            )
+    certify(graph, costs[0], found, potential)
     flow = np.zeros(len(arcs.tail), np.int64)
     flow[order] = found[: len(order)]
     if len(arcs.supply) > len(net.nodes):
         potential = potential - potential[-1]  # supply that is left over is worth nothing
     return flow[: len(net.tails)] + net._model.lower, potential[1 : len(net.nodes) + 1]
+
+
+def certify(graph: Graph, cost: Array, flow: Array, potential: Array) -> None:
+    """Check, whichever method found it, that the flow is feasible and that the potentials prove it best."""
+    tail, head, capacity, cost, flow = (array[: graph.arcs] for array in (*graph[:3], cost, flow))
+    used, left = np.flatnonzero(flow != 0), graph.supply.copy()
+    np.subtract.at(left, tail[used], flow[used])
+    np.add.at(left, head[used], flow[used])
+    reduced = cost - potential.take(tail) + potential.take(head)
+    feasible = not left.any() and (flow[used] > 0).all() and (flow[used] <= capacity[used]).all()
+    if not feasible or (reduced[used] > 0).any() or ((reduced < 0) & (flow < capacity)).any():
+        raise MofnetError("the flow found failed its check of optimality. This is a fault in mofnet: please report it")
 
 
 def _interleaved(arcs: int) -> Array:

@@ -41,6 +41,7 @@ class Bag(NamedTuple):
     high: Array
     point: Array
     step: Array
+    tried: Array  # a greedy search has gone on from this point by the variables below this one
     table: Array
 
 
@@ -52,8 +53,9 @@ def new_steps(arcs: int, space: int) -> Steps:
 
 def new_bag(objectives: int, space: int) -> Bag:
     low, high = np.empty((2, objectives), np.int64)
-    point, step, table = np.empty(space * objectives, np.int64), np.empty(space, np.int32), np.empty(8 * space, np.int32)
-    return Bag(objectives, space, np.zeros(2, np.int64), low, high, point, step, table)
+    point, table = np.empty(space * objectives, np.int64), np.empty(8 * space, np.int32)
+    step, tried = np.empty((2, space), np.int32)
+    return Bag(objectives, space, np.zeros(2, np.int64), low, high, point, step, tried, table)
 
 
 @inline
@@ -131,23 +133,34 @@ def resize(bag: Bag, held: int, bits: int) -> None:
 
 
 @inline
-def put(bag: Bag, point: Array, start: int) -> int:
-    """Offer point[start:]. Returns its place, where the caller then writes the step, or -1 if it is not kept.
+def put(bag: Bag, point: Array, start: int) -> tuple[int, bool]:
+    """Offer point[start:]. Returns its place, or -1 if it is not wanted, and whether it is new.
 
-    The caller makes sure that there is space.
+    The caller makes sure that there is space, and writes the step of a new point.
     """
     for k in range(bag.objectives):
         if point[start + k] < bag.low[k] or point[start + k] > bag.high[k]:
-            return -1
+            return -1, False
     slot, last = _find_slot(bag, point, start), bag.objectives - 1
     place = bag.table[slot]
     if place < 0:
         place = bag.table[slot] = bag.count[HELD]
         bag.count[HELD] += 1
     elif bag.point[place * bag.objectives + last] <= point[start + last]:
-        return -1
+        return place if bag.point[place * bag.objectives + last] == point[start + last] else -1, False
+    bag.tried[place] = 0
     for k in range(bag.objectives):
         bag.point[place * bag.objectives + k] = point[start + k]
     if 2 * bag.count[HELD] > 1 << bag.count[BITS]:
         resize(bag, bag.count[HELD], bag.count[BITS] + 2)
-    return place
+    return place, True
+
+
+@inline
+def append(bag: Bag, point: Array, start: int) -> tuple[int, bool]:
+    """As `put`, but keep the point whatever the bag holds. The table goes unused."""
+    place = bag.count[HELD]
+    bag.count[HELD] += 1
+    for k in range(bag.objectives):
+        bag.point[place * bag.objectives + k] = point[start + k]
+    return place, True

@@ -45,7 +45,11 @@ def new_basis(nodes: int, arcs: int, tail: Array, head: Array, capacity: Array, 
 @entry
 def plant(basis: Basis, supply: Array) -> bool:
     """Build the tree and its flows from the arc states. False if the basic arcs are not a spanning tree."""
-    b = bare(basis)
+    return replant(bare(basis), bare(supply))
+
+
+@kernel
+def replant(b: Basis, supply: Array) -> bool:
     degree, excess = b.thread, b.rise
     for node in range(b.nodes):
         degree[node] = b.link[node] = 0
@@ -128,6 +132,11 @@ def set_potentials(b: Basis, cost: Array, potential: Array) -> None:
         arc = b.link[node]
         potential[node] = potential[b.parent[node]] + (cost[arc] if b.tail[arc] == node else -cost[arc])
         node = b.thread[node]
+
+
+@entry
+def tree_potentials(basis: Basis, cost: Array, potential: Array) -> None:
+    set_potentials(bare(basis), bare(cost), bare(potential))
 
 
 @inline

@@ -14,6 +14,7 @@ from .core import NODES, Core
 from .jit import HUGE, Array, inline, kernel
 
 UNUSED, RELAXED = -1, -2  # owners of an edge that are not blocks
+WHOLE, STRICT, LAZY, LOOSE = range(4)  # make one block; or relax no edge, those with room, or even the full ones
 BLOCKS, RELAXATIONS = range(2)  # the places in Blocks.count
 
 
@@ -94,15 +95,17 @@ def _binds(core: Core, blocks: Blocks, half: int) -> bool:
 
 
 @kernel
-def split(core: Core, blocks: Blocks, size: int, gap: int, lazy: bool) -> None:
-    """Group the arcs that can move into blocks. Unless `lazy`, nothing is relaxed."""
+def split(core: Core, blocks: Blocks, size: int, gap: int, policy: int) -> None:
+    """Group the arcs that can move into blocks."""
     _bound_reach(core, blocks, size, gap)
     extent = 0.0
+    first = size
     for i in range(size):
-        blocks.leader[i] = i
+        first = min(first, i if blocks.reach[i] else size)
+        blocks.leader[i] = min(first, i) if policy == WHOLE else i
         for k in range(core.objectives):
             extent += abs(float(core.vector[i * core.objectives + k])) * blocks.reach[i]
-    lazy = lazy and extent < HUGE  # only feasible flows are known not to overflow
+    policy = policy if extent < HUGE else min(policy, STRICT)  # only feasible flows are known not to overflow
     while True:
         for edge in range(core.count[NODES]):
             blocks.owner[edge] = UNUSED
@@ -111,7 +114,8 @@ def split(core: Core, blocks: Blocks, size: int, gap: int, lazy: bool) -> None:
             for j in range(core.path_start[i], core.path_start[i + 1] if blocks.reach[i] else 0):
                 edge, enforced = core.path[j] >> 1, False
                 for half in (2 * edge, 2 * edge + 1):
-                    enforced |= _binds(core, blocks, half) and (core.room[half] == 0 or core.coupled[edge] or not lazy)
+                    suspect = policy == STRICT or (policy == LAZY and core.room[half] == 0)
+                    enforced |= _binds(core, blocks, half) and (suspect or core.coupled[edge] != 0)
                 if enforced and blocks.owner[edge] == UNUSED:
                     blocks.owner[edge] = i
                 elif enforced:
@@ -123,9 +127,9 @@ def split(core: Core, blocks: Blocks, size: int, gap: int, lazy: bool) -> None:
                 blocks.leader[i] = _find(blocks.leader, i)
                 blocks.members[blocks.leader[i]] += 1
                 moving, largest = moving + 1, max(largest, blocks.members[blocks.leader[i]])
-        if not lazy or 4 * largest < 3 * moving:
+        if policy != LAZY or 4 * largest < 3 * moving:
             break
-        lazy = False  # little would be gained, and each overrun costs a pass
+        policy = STRICT  # little would be gained, and each overrun costs a pass
 
     for edge in range(core.count[NODES]):
         blocks.owner[edge] = UNUSED
@@ -161,8 +165,8 @@ def lone_reach(core: Core, blocks: Blocks, arc: int) -> int:
 
 
 @kernel
-def overruns(core: Core, blocks: Blocks, arc: Array, amount: Array, moves: int) -> bool:
-    """Whether these moves of core arcs overrun a tree edge. The worst such edge is flagged for the next pass."""
+def overruns(core: Core, blocks: Blocks, arc: Array, amount: Array, moves: int) -> int:
+    """The network node whose link these moves of core arcs overrun the most, or -1 if they are feasible."""
     for i in range(moves):
         for j in range(core.path_start[arc[i]], core.path_start[arc[i] + 1]):
             half = core.path[j]
@@ -175,6 +179,4 @@ def overruns(core: Core, blocks: Blocks, arc: Array, amount: Array, moves: int) 
             if abs(blocks.net[edge]) - core.room[half] > excess:
                 worst, excess = half, abs(blocks.net[edge]) - core.room[half]
             blocks.net[edge] = 0
-    if worst >= 0:
-        core.flagged[core.tightest[worst]] = 1
-    return worst >= 0
+    return core.tightest[worst] if worst >= 0 else -1

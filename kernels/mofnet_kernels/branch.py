@@ -70,7 +70,12 @@ def _load(w: Branching, core: Core, reach: Array, size: int) -> None:
         w.plane.potential_x[node] = w.plane.potential_y[node] = 0
     for node in range(nodes - 1, 0, -1):
         arc, parent = size + node - 1, core.parent[node]
-        b.parent[node], b.link[node], b.rise[node], b.fall[node] = parent, arc, core.room[2 * node], core.room[2 * node + 1]
+        b.parent[node], b.link[node], b.rise[node], b.fall[node] = (
+            parent,
+            arc,
+            core.room[2 * node],
+            core.room[2 * node + 1],
+        )
         b.tail[arc], b.head[arc], b.capacity[arc], b.state[arc] = node, parent, b.rise[node] + b.fall[node], BASIC
         w.plane.cost_x[arc] = w.plane.cost_y[arc] = w.floor[arc] = 0
         b.size[parent] += b.size[node]
@@ -114,27 +119,64 @@ def _push_to(b: Basis, f: Array, units: int) -> None:
         f[PUSHED] = units
 
 
+@inline
+def _has_room(b: Basis, arc: int) -> bool:
+    down, up = ends(b, arc)
+    while down != up:
+        rising = b.size[up] <= b.size[down]
+        if (b.rise[up] if rising else b.fall[down]) == 0:
+            return False
+        down, up = (down, b.parent[up]) if rising else (b.parent[down], up)
+    return True
+
+
 @kernel
-def _offer_edge(w: Branching, b: Basis, floor: Array, f: Array, stairs: Staircase, size: int) -> int:
-    """Offer the integer points of the edge at hand that are in or near the frame's range."""
+def _offer(
+    w: Branching, b: Basis, floor: Array, f: Array, stairs: Staircase, size: int, aside: int, x: int, y: int
+) -> None:
+    """Add the flow at hand, plus a unit round the cycle of arc `aside` if that is not -1."""
+    for arc in range(size):
+        w.flow[arc] = b.capacity[arc] if b.state[arc] == AT_UPPER else 0
+    for node in range(1, b.nodes):
+        w.flow[b.link[node]] = link_flow(b, node)
+    w.flow[f[ENTERING]] += b.state[f[ENTERING]] * f[PUSHED]
+    if aside >= 0:
+        w.flow[aside] += b.state[aside]
+        down, up = ends(b, aside)
+        while down != up:
+            rising = b.size[up] <= b.size[down]
+            node = up if rising else down
+            w.flow[b.link[node]] += 1 if (b.tail[b.link[node]] == node) == rising else -1
+            down, up = (down, b.parent[up]) if rising else (b.parent[down], up)
+    moves, first = 0, stairs.count[MOVES] + 1
+    for arc in range(size):
+        stairs.arc[first + moves], stairs.amount[first + moves] = arc, floor[arc] + w.flow[arc]
+        moves += floor[arc] + w.flow[arc] != 0
+    insert(stairs, x, y, close_moves(stairs, moves))
+
+
+@kernel
+def _offer_edge(
+    w: Branching, b: Basis, plane: Plane, floor: Array, f: Array, stairs: Staircase, size: int, wide: bool
+) -> int:
+    """Offer the integer points of the edge at hand that are in or near the frame's range.
+
+    If `wide`, offer too what is one cycle away from them: where arcs tie, that fills most of a face.
+    """
     near, far = (f[LOW] - f[X], f[HIGH] - f[X]) if f[RIGHTWARD] else (f[X] - f[HIGH], f[X] - f[LOW])
-    for units in range(max(1, near // abs(f[STEP_X]) - 4), min(f[AMOUNT], far // abs(f[STEP_X]) + 5) + 1):
-        x, y = f[X] + units * f[STEP_X], f[Y] + units * f[STEP_Y]
-        if not is_new(stairs, x, y):
+    first, last = max(1, near // abs(f[STEP_X]) - 4), min(f[AMOUNT], far // abs(f[STEP_X]) + 5)
+    for aside in range(-1, b.arcs if wide and first <= last else 0):
+        if aside >= 0 and (b.state[aside] == BASIC or aside == f[ENTERING]):
             continue
-        if stairs.count[POINTS] == stairs.space or stairs.count[MOVES] + size + 2 > stairs.move_space:
-            return FULL
-        _push_to(b, f, units)
-        for arc in range(size):
-            w.flow[arc] = b.capacity[arc] if b.state[arc] == AT_UPPER else 0
-        for node in range(1, b.nodes):
-            w.flow[b.link[node]] = link_flow(b, node)
-        w.flow[f[ENTERING]] += b.state[f[ENTERING]] * units
-        moves, first = 0, stairs.count[MOVES] + 1
-        for arc in range(size):
-            stairs.arc[first + moves], stairs.amount[first + moves] = arc, floor[arc] + w.flow[arc]
-            moves += floor[arc] + w.flow[arc] != 0
-        insert(stairs, x, y, close_moves(stairs, moves))
+        step_x, step_y = step(b, plane, aside) if aside >= 0 else (0, 0)
+        for units in range(first, last + 1):
+            x, y = f[X] + units * f[STEP_X] + step_x, f[Y] + units * f[STEP_Y] + step_y
+            if is_new(stairs, x, y):
+                if stairs.count[POINTS] == stairs.space or stairs.count[MOVES] + size + 2 > stairs.move_space:
+                    return FULL
+                _push_to(b, f, units)
+                if aside < 0 or _has_room(b, aside):
+                    _offer(w, b, floor, f, stairs, size, aside, x, y)
     return DONE
 
 
@@ -159,7 +201,9 @@ def _spawn(b: Basis, plane: Plane, floor: Array, f: Array, after: bool) -> None:
 
 
 @kernel
-def branch_and_bound(w: Branching, core: Core, reach: Array, stairs: Staircase, meter: Meter, size: int, deepest: int) -> int:
+def branch_and_bound(
+    w: Branching, core: Core, reach: Array, stairs: Staircase, meter: Meter, size: int, deepest: int
+) -> int:
     """Search the open zones. FAILED means that the depth limit cut the search, which then proves nothing."""
     nodes = core.count[NODES]
     arcs = size + nodes - 1
@@ -178,7 +222,7 @@ def branch_and_bound(w: Branching, core: Core, reach: Array, stairs: Staircase, 
             if f[LOW] > f[HIGH] or not _choose(b, plane, f):
                 depth -= 1
                 continue
-            if _offer_edge(w, b, floor, f, stairs, size) == FULL:
+            if _offer_edge(w, b, plane, floor, f, stairs, size, depth <= 1) == FULL:
                 return FULL
             f[LOW], f[HIGH] = narrow(stairs, f[LOW], f[HIGH], f[X], f[Y], f[STEP_X], f[STEP_Y])
             f[PHASE] = STEPPING

@@ -59,11 +59,16 @@ def new_core(nodes: int, arcs: int, objectives: int, space: int) -> Core:
 
 
 @inline
+def forget_overruns(core: Core, nodes: int) -> None:
+    for node in range(nodes):
+        core.flagged[node] = 0
+
+
+@inline
 def reset(core: Core, nodes: int) -> None:
     """Start on a new face, whose prices the caller writes."""
     core.count[LISTED], core.count[CEILING] = 0, -1
-    for node in range(nodes):
-        core.flagged[node] = 0
+    forget_overruns(core, nodes)
 
 
 @kernel

@@ -6,19 +6,30 @@ and bound for as much work again, and the allowance grows, so the better search 
 
 from typing import NamedTuple
 
-import numpy as np
-
 from .bag import LIMIT, PASSES, WORK
-from .basis import Basis, pivot, set_potentials
-from .blocks import split
+from .basis import Basis, pivot, reduced_cost, set_potentials
+from .blocks import LAZY, LOOSE, split
 from .branch import Branching, branch_and_bound, new_branching
-from .core import contract, list_arcs, reset
+from .core import contract, forget_overruns, list_arcs, reset
 from .jit import DONE, FAILED, FULL, HUGE, SPENT, Array, entry, inline, kernel
 from .machine import bare, beyond, raised, weigh
 from .minkowski import Sums, new_sums, ranking_pass
 from .parametric import Plane, reprice, step
-from .search import Search, new_search
-from .staircase import MOVES, POINTS, PROVEN, SHIFT, SINGLE, WEIGHT_X, WEIGHT_Y, Staircase, new_staircase, weight, widest
+from .search import Output, Search, new_search
+from .skeleton import IDLE
+from .staircase import (
+    MOVES,
+    POINTS,
+    PROVEN,
+    SHIFT,
+    SINGLE,
+    WEIGHT_X,
+    WEIGHT_Y,
+    Staircase,
+    new_staircase,
+    weight,
+    widest,
+)
 
 # A row of the windows. The basis is the one after PIVOTS pivots of the walk, and its point is the BASE.
 PIVOTS, BASE_X, BASE_Y, STEP_X, STEP_Y, LEFT_X, LEFT_Y, RIGHT_X, RIGHT_Y = range(9)
@@ -36,6 +47,7 @@ class Options(NamedTuple):
     budget: int  # of work, for each window
     single: int  # 1 if only the last point of each window is wanted
     supported: int  # 1 if only the points on the face are wanted
+    idle: int  # the objective that many arcs change alone, or -1
 
 
 class Workspace(NamedTuple):
@@ -45,26 +57,9 @@ class Workspace(NamedTuple):
     branching: Branching
 
 
-class Output(NamedTuple):
-    count: Array  # points, moves
-    x: Array
-    y: Array
-    kind: Array
-    moves: Array  # per point
-    arc: Array
-    amount: Array
-
-
 def new_workspace(nodes: int, arcs: int, space: int, stop: Array) -> Workspace:
     search = new_search(nodes, arcs, 2, space, stop)
     return Workspace(search, new_sums(space), new_staircase(space, arcs), new_branching(nodes, arcs, space))
-
-
-def new_output(space: int, arcs: int) -> Output:
-    x, y = np.empty((2, space), np.int64)
-    moves = 16 * space + 2 * arcs
-    kind, arc, amount = np.empty(space, np.int8), np.empty(moves, np.int32), np.empty(moves, np.int64)
-    return Output(np.zeros(2, np.int64), x, y, kind, np.empty(space, np.int32), arc, amount)
 
 
 @inline
@@ -88,13 +83,22 @@ def _open_window(w: Workspace, b: Basis, plane: Plane, window: Array, single: in
 
 
 @inline
-def _search_window(w: Workspace, b: Basis, cost: Array, potential: Array, options: Options, guess: int) -> tuple[int, int]:
+def _search_window(
+    w: Workspace, b: Basis, cost: Array, potential: Array, options: Options, guess: int
+) -> tuple[int, int]:
     """Search until every zone is closed. Returns (status, the last bound on prices)."""
     s, stairs, meter = w.search, w.stairs, w.search.meter.count
     end = meter[WORK] + options.budget
-    ranked = branched = 0  # the size of the last core of each search
-    deepest, boost, credit, bound = 0, 1, 0, 0
-    filled, lazy = -1, True
+    ties = list_arcs(s.core, b.arcs, s.sorter, 1, 0, guess)[0] if widest(stairs) >= 0 else 0
+    along = 0  # the ties that move the point
+    for i in range(ties):
+        along += reduced_cost(b, cost, potential, s.core.arc[i]) != 0
+    # Where several arcs move along the face, branching goes first; but it is lost among ties that change nothing.
+    crowded = along >= 2
+    credit = 0 if not crowded else 5000 * ties if 6 * along > ties and options.idle < 0 else 1
+    policy = LOOSE if crowded else LAZY
+    ranked = branched = ties  # the size of the last core that each search finished
+    deepest, boost, bound = 0, 1 if crowded else 32, 0
     while True:
         gap = min(widest(stairs), 0 if options.supported else HUGE)
         if gap <= stairs.count[PROVEN]:
@@ -102,28 +106,26 @@ def _search_window(w: Workspace, b: Basis, cost: Array, potential: Array, option
         if meter[WORK] > end or raised(s.meter.stop):
             return SPENT, bound
         ranking = options.search == RANKING or (options.search == MIXED and credit <= 0)
-        if stairs.count[PROVEN] < 0:
-            size, bound = list_arcs(s.core, b.arcs, s.sorter, 1, 0, guess)
-            ranked = branched = size
-        if stairs.count[PROVEN] >= 0 or size < 3 or not ranking:
-            wanted = ranked + max(2, ranked // 3) if ranking else 2 * max(ranked, branched) + 3
-            size, bound = list_arcs(s.core, b.arcs, s.sorter, wanted, gap, guess)
+        wanted = ranked + max(3, ranked // 2) if ranking else 2 * max(ranked, branched) + 3
+        only_ties = ranking and stairs.count[PROVEN] < 0 and ties > 2
+        size, bound = list_arcs(s.core, b.arcs, s.sorter, wanted, 0 if only_ties else gap, guess)
         if contract(s.core, b, cost, potential, size) == FULL:
             return FULL, bound
         before = meter[WORK]
         meter[PASSES] += 1
         meter[WORK] += 16 * size
-        split(s.core, s.blocks, size, bound if ranking else gap, lazy)
+        split(s.core, s.blocks, size, bound if ranking else gap, policy)
         if ranking:
-            allowance = boost * (ALLOW + 400 * stairs.count[POINTS] + 100 * size)
+            allowance = boost * (2000 + 100 * (stairs.count[POINTS] + size))
             meter[LIMIT] = min(end, before + allowance)
-            status = ranking_pass(s, w.sums, stairs, size, bound, False)
+            status = ranking_pass(s, w.sums, stairs, size, bound)
             if status == SPENT:
-                credit, boost = allowance, 4 * boost
+                credit, boost, policy = allowance, 3 * boost, LOOSE if policy == LAZY else LAZY
+                forget_overruns(s.core, b.nodes)
             elif stairs.count[PROVEN] >= bound:
                 ranked = size
         else:
-            meter[LIMIT] = end if options.search == BRANCHING else min(end, before + credit)
+            meter[LIMIT] = end if options.search == BRANCHING or deepest == 0 else min(end, before + credit)
             status = branch_and_bound(w.branching, s.core, s.blocks.reach, stairs, s.meter, size, deepest)
             credit -= meter[WORK] - before
             if status == DONE:
@@ -133,18 +135,18 @@ def _search_window(w: Workspace, b: Basis, cost: Array, potential: Array, option
         if status == FULL:
             return FULL, bound
 
-ALLOW = 20000
 
 @kernel
-def _export(stairs: Staircase, arc_of: Array, window: Array, out: Output, space: int, move_space: int) -> int:
+def _export(stairs: Staircase, arc_of: Array, window: Array, out: Output) -> int:
     points, moves = out.count[0], out.count[1]
     found = stairs.count[POINTS] - 2
-    if points + found > space or moves + stairs.count[MOVES] > move_space:
+    if points + found > out.space or moves + stairs.count[MOVES] > out.move_space:
         return FULL
     weight_x, weight_y, proven = stairs.count[WEIGHT_X], stairs.count[WEIGHT_Y], stairs.count[PROVEN]
     for i in range(1, found + 1):
         x, y, first = stairs.x[i], stairs.y[i], stairs.first_move[i]
-        out.x[points], out.y[points], out.moves[points] = x + window[BASE_X], y + window[BASE_Y], stairs.arc[first]
+        out.point[2 * points], out.point[2 * points + 1] = x + window[BASE_X], y + window[BASE_Y]
+        out.moves[points] = stairs.arc[first]
         if weigh(weight_x, x, weight_y, y, 0) == 0:
             out.kind[points] = SUPPORTED
         else:
@@ -181,10 +183,11 @@ def search_windows(
             reprice(b, plane, entering[pivots], pivot(b, entering[pivots])[2])
             pivots += 1
         _open_window(w, b, plane, window, options.single)
+        w.search.graph.count[IDLE] = -1 if w.stairs.count[SHIFT] else options.idle
         unit = (float(window[STEP_X]) - window[STEP_Y]) / 2.0 ** w.stairs.count[SHIFT]
         status, bound = _search_window(w, b, cost, potential, options, int(min(1.5 * share * unit, 2.0**60)))
         share = 0.5 * (share + bound / unit)
-        if status == FULL or _export(w.stairs, w.search.core.arc, window, bare(output), len(output.x), len(output.arc)):
+        if status == FULL or _export(w.stairs, w.search.core.arc, window, bare(output)):
             return FULL, i
         if raised(w.search.meter.stop):
             return SPENT, i + 1

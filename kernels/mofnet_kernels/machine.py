@@ -39,7 +39,9 @@ def bare(typing: Any, state: Any) -> Any:
 
     def strip(context: Any, builder: Any, kind: Any, value: Any) -> Any:
         if isinstance(kind, types.BaseNamedTuple):
-            members = [strip(context, builder, member, builder.extract_value(value, i)) for i, member in enumerate(kind)]
+            members = [
+                strip(context, builder, member, builder.extract_value(value, i)) for i, member in enumerate(kind)
+            ]
             return context.make_tuple(builder, _bare_type(kind), members)
         return value if _CHECKED else _address(context, builder, kind, value)
 

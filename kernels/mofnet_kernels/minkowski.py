@@ -8,6 +8,7 @@ from .bag import HELD, WORK, Steps, add_step, exhausted, join_steps, unfold
 from .blocks import BLOCKS, RELAXATIONS, lone_reach, overruns
 from .jit import DONE, FULL, HUGE, SPENT, Array, inline, kernel
 from .machine import beyond, copy
+from .ranking import POINT_BY_POINT
 from .search import Search, rank_block
 from .sorting import sort
 from .staircase import MOVES, POINTS, PROVEN, Staircase, close_moves, focus, weight
@@ -37,7 +38,7 @@ def _write(sums: Sums, place: int, x: int, y: int, step: int) -> int:
 
 
 @kernel
-def _make_parts(s: Search, sums: Sums, low: int, high: int, gap: int, greedy: bool) -> tuple[int, int]:
+def _make_parts(s: Search, sums: Sums, low: int, high: int, gap: int) -> tuple[int, int]:
     """List fronts whose sum is the front of the core, the dearest first. Returns (status, parts).
 
     The largest block is ranked last, when it is known where its points must lie for a sum in low..high.
@@ -71,10 +72,9 @@ def _make_parts(s: Search, sums: Sums, low: int, high: int, gap: int, greedy: bo
         if leader == largest and not final:
             largest_part, parts = parts, parts + 1
             continue
-        boxed = final and not greedy
-        bag.low[0], bag.high[0] = (low, high) if boxed else (-HUGE, HUGE)
+        bag.low[0], bag.high[0] = (low, high) if final else (-HUGE, HUGE)
         bag.low[1], bag.high[1] = -HUGE, HUGE
-        status = rank_block(s, leader, gap, greedy)
+        status = rank_block(s, leader, gap, POINT_BY_POINT)
         if status != DONE:
             return status, 0
         if filled + bag.count[HELD] > sums.space:
@@ -125,7 +125,9 @@ def _merge(
 
 
 @kernel
-def _add_parts(s: Search, sums: Sums, stairs: Staircase, parts: int, low: int, high: int, gap: int) -> tuple[int, int, int]:
+def _add_parts(
+    s: Search, sums: Sums, stairs: Staircase, parts: int, low: int, high: int, gap: int
+) -> tuple[int, int, int]:
     """Add up the parts, dropping what is dominated, overweight or unable to end in low..high.
 
     Returns (status, start, end) of the sum.
@@ -178,7 +180,9 @@ def _accept(s: Search, sums: Sums, stairs: Staircase, start: int, end: int, size
                 return FULL, 0
             arc, amount = beyond(stairs.arc, stairs.count[MOVES] + 1), beyond(stairs.amount, stairs.count[MOVES] + 1)
             moves = unfold(s.steps, sums.step[i], arc, amount)
-            if s.blocks.count[RELAXATIONS] and overruns(s.core, s.blocks, arc, amount, moves):
+            overrun = overruns(s.core, s.blocks, arc, amount, moves) if s.blocks.count[RELAXATIONS] else -1
+            if overrun >= 0:
+                s.core.flagged[overrun] = 1
                 gap = min(gap, weight(stairs, x, y) - 1)
             else:
                 best = y
@@ -192,7 +196,7 @@ def _accept(s: Search, sums: Sums, stairs: Staircase, start: int, end: int, size
 
 
 @inline
-def ranking_pass(s: Search, sums: Sums, stairs: Staircase, size: int, gap: int, greedy: bool) -> int:
+def ranking_pass(s: Search, sums: Sums, stairs: Staircase, size: int, gap: int) -> int:
     """Search the blocks of the core up to `gap`, and raise PROVEN as far as that proves."""
     low, high = HUGE, 0
     for i in range(stairs.count[POINTS] - 1):
@@ -201,13 +205,13 @@ def ranking_pass(s: Search, sums: Sums, stairs: Staircase, size: int, gap: int, 
     if s.blocks.count[RELAXATIONS]:
         low = stairs.x[0]  # an infeasible sum in a closed zone can hide a point in an open one, so it must be seen
     s.steps.count[0] = 1
-    status, parts = _make_parts(s, sums, low, high, gap, greedy)
+    status, parts = _make_parts(s, sums, low, high, gap)
     if status != DONE:
         return status
     status, start, end = _add_parts(s, sums, stairs, parts, low, high, gap)
     if status != DONE:
         return status
     status, proven = _accept(s, sums, stairs, start, end, size, gap)
-    if status == DONE and not greedy:
+    if status == DONE:
         stairs.count[PROVEN] = max(stairs.count[PROVEN], proven)
     return status

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .bag import FLOWS, HELD, WORK, Bag, Meter, Steps, add_step, exhausted, put, resize
+from .bag import FLOWS, HELD, WORK, Bag, Meter, Steps, add_step, append, exhausted, put, resize
 from .jit import DONE, FULL, HUGE, SPENT, Array, inline, kernel
 from .machine import beyond
 from .skeleton import NODES, VARIABLES, Graph
@@ -20,9 +20,14 @@ from .skeleton import NODES, VARIABLES, Graph
 TOP, OPTION, USED, FIRM, CYCLES, RAISES, UNIT, LEFT, PUSHED = range(9)
 FRAME = 9
 
+# What to keep: each point once; the same, but trying each variable only once from each point, which
+# is quick where many flows share a point and may miss some; or every flow.
+POINT_BY_POINT, GREEDY, FLOW_BY_FLOW = range(3)
+
 
 class Ranking(NamedTuple):
     space: int  # the length of the trails
+    place: Array  # the depth and the lengths of the trails, while a search is paused
     frame: Array
     point: Array  # per frame
     change: Array  # per frame: what a unit of its cycle does to the point
@@ -49,7 +54,7 @@ def new_ranking(nodes: int, arcs: int, objectives: int, space: int) -> Ranking:
     half, cycle_start, cycle_step, raised_node = np.empty((4, space), np.int32)
     cycle_units, raised_by = np.empty((2, space), np.int64)
     return Ranking(
-        space, np.empty(frames * FRAME, np.int64), point, change, potential, distance, via, waiting, settled,
+        space, np.zeros(3, np.int64), np.empty(frames * FRAME, np.int64), point, change, potential, distance, via, waiting, settled,
         half, cycle_start, cycle_units, cycle_step, raised_node, raised_by,
     )  # fmt: skip
 
@@ -156,24 +161,28 @@ def _record(g: Graph, r: Ranking, steps: Steps, recorded: int, cycles: int) -> i
 
 
 @kernel
-def rank(g: Graph, r: Ranking, bag: Bag, steps: Steps, meter: Meter, gap: int, greedy: bool) -> int:
-    """Fill the bag with the points of the block. The graph's rooms are spoilt unless the status is DONE.
-
-    A `greedy` search does not go deeper from a point that it has seen. It is quick where many flows
-    share a point, and may miss some.
-    """
-    p, nodes = g.objectives, g.count[NODES]
-    for node in range(nodes):
+def begin(g: Graph, r: Ranking, bag: Bag) -> None:
+    """Start at the flow of the basis, which goes into the emptied bag."""
+    for node in range(g.count[NODES]):
         r.potential[node], r.distance[node] = 0, HUGE
-    for k in range(p):
-        r.point[k] = r.point[p + k] = 0
+    for k in range(2 * g.objectives):
+        r.point[k] = 0
+    for field in range(FRAME):
+        r.frame[field] = 0
+    r.frame[TOP] = g.count[VARIABLES]
+    r.place[0] = r.place[1] = r.place[2] = r.cycle_start[0] = bag.step[0] = 0
     resize(bag, 0, 4)
-    if put(bag, r.point, 0) == 0:
-        bag.step[0] = 0
-    depth = cycles = raises = recorded = r.cycle_start[0] = 0
-    f = r.frame
-    f[TOP], f[OPTION], f[USED], f[FIRM], f[CYCLES], f[RAISES], f[LEFT], f[PUSHED] = g.count[VARIABLES], 0, 0, 0, 0, 0, 0, 0
-    while True:
+    put(bag, r.point, 0)
+
+
+@kernel
+def rank(g: Graph, r: Ranking, bag: Bag, steps: Steps, meter: Meter, gap: int, mode: int) -> int:
+    """Fill the bag with the points of the block. After FULL or SPENT, a call with an emptied bag goes on."""
+    p, nodes = g.objectives, g.count[NODES]
+    depth, cycles, raises, recorded = r.place[0], r.place[1], r.place[2], 0
+    f = beyond(r.frame, depth * FRAME)
+    status = SPENT
+    while not exhausted(meter):
         level, here = f[OPTION] >> 1, (depth + 1) * p
         if level >= f[TOP] or f[FIRM] + g.weight[2 * g.variable[level]] > gap:
             if depth == 0:
@@ -187,10 +196,9 @@ def rank(g: Graph, r: Ranking, bag: Bag, steps: Steps, meter: Meter, gap: int, g
         if f[LEFT] == 0 and g.room[option] and _reduced(g, r, option) <= slack:
             # Find the next cycle through this option.
             start, unit = r.cycle_start[cycles], _reduced(g, r, option)
-            if exhausted(meter):
-                return SPENT
             if max(start, raises) + nodes + 2 > r.space:
-                return FULL
+                status = FULL
+                break
             r.half[start] = option
             end = _follow_skeleton(g, r, option, level, slack - unit, start + 1)
             meter.count[WORK] += 8
@@ -240,31 +248,37 @@ def rank(g: Graph, r: Ranking, bag: Bag, steps: Steps, meter: Meter, gap: int, g
             continue
 
         # The lowest variable has nothing under it, so its units go in one run.
-        run = 1 if level else min(f[LEFT], 4096)
+        run = 1 if level else min(f[LEFT], 256)
         if run > 1 and f[UNIT]:
             run = min(run, slack // f[UNIT])
+        if bag.count[HELD] + run > bag.space or steps.count[0] + r.cycle_start[cycles] + run * nodes > steps.space:
+            status = FULL
+            break
         place = -1
         for _ in range(run):
             r.cycle_units[cycles - 1] += 1
             recorded = min(recorded, cycles - 1)
             for k in range(p):
                 r.point[here + k] += r.change[here + k]
-            if bag.count[HELD] == bag.space or steps.count[0] + r.cycle_start[cycles] > steps.space:
-                return FULL
-            place = put(bag, r.point, here)
-            if place >= 0:
+            place, new = append(bag, r.point, here) if mode == FLOW_BY_FLOW else put(bag, r.point, here)
+            if new:
                 bag.step[place], recorded = _record(g, r, steps, recorded, cycles), cycles
         _move(g, r, cycles - 1, run)
         f[LEFT], f[PUSHED] = f[LEFT] - run, f[PUSHED] + run * f[UNIT]
         meter.count[FLOWS] += run
         meter.count[WORK] += 4 + 2 * run
-        if run > 64 and exhausted(meter):
-            return SPENT
-        if level and (place >= 0 or not greedy):
+        tried = 0
+        if mode == GREEDY:
+            tried = level if place < 0 else bag.tried[place]
+            if tried < level:
+                bag.tried[place] = level
+        if tried < level:
             used, firm = f[USED] + f[PUSHED], f[FIRM] + g.weight[option & -2] * g.room[option | 1]
             depth += 1
             f = beyond(r.frame, depth * FRAME)
-            f[TOP], f[OPTION], f[USED], f[FIRM], f[CYCLES], f[RAISES] = level, 0, used, firm, cycles, raises
+            f[TOP], f[OPTION], f[USED], f[FIRM], f[CYCLES], f[RAISES] = level, 2 * tried, used, firm, cycles, raises
             f[LEFT] = f[PUSHED] = 0
             for k in range(p):
                 r.point[here + p + k] = r.point[here + k]
+    r.place[0], r.place[1], r.place[2] = depth, cycles, raises
+    return status

@@ -1,4 +1,4 @@
-"""What the searches of two and of more objectives share: the workspace, and the ranking of one block."""
+"""What the searches of two and of more objectives share: the workspace, the output, and the ranking of one block."""
 
 from typing import NamedTuple
 
@@ -8,8 +8,8 @@ from .bag import Bag, Meter, Steps, new_bag, new_steps
 from .blocks import Blocks, new_blocks
 from .core import Core, new_core
 from .jit import DONE, Array, inline
-from .ranking import Ranking, new_ranking, rank
-from .skeleton import Graph, build, new_graph
+from .ranking import Ranking, begin, new_ranking, rank
+from .skeleton import IDLE, Graph, build, new_graph
 from .sorting import Sorter, new_sorter
 
 
@@ -22,6 +22,26 @@ class Search(NamedTuple):
     steps: Steps
     sorter: Sorter
     meter: Meter
+
+
+class Output(NamedTuple):
+    """Points, and the moves of network arcs that lead to them from a basis."""
+
+    space: int
+    move_space: int
+    count: Array  # points, moves
+    point: Array
+    kind: Array
+    moves: Array  # per point
+    arc: Array
+    amount: Array
+
+
+def new_output(objectives: int, space: int, moves: int) -> Output:
+    return Output(
+        space, moves, np.zeros(2, np.int64), np.empty(space * objectives, np.int64), np.zeros(space, np.int8),
+        np.empty(space, np.int32), np.empty(moves, np.int32), np.empty(moves, np.int64),
+    )  # fmt: skip
 
 
 def new_search(nodes: int, arcs: int, objectives: int, space: int, stop: Array) -> Search:
@@ -40,11 +60,15 @@ def new_search(nodes: int, arcs: int, objectives: int, space: int, stop: Array) 
 
 
 @inline
-def rank_block(s: Search, leader: int, gap: int, greedy: bool) -> int:
+def rank_block(s: Search, leader: int, gap: int, mode: int) -> int:
     """Fill the bag with the points of one block that lie in the bag's box."""
     arc, equals = leader, 0
     while s.blocks.following[arc] >= 0:
         equals += s.core.weight[arc] == s.core.weight[s.blocks.following[arc]]
         arc = s.blocks.following[arc]
-    status = build(s.graph, s.core, s.blocks, s.sorter, leader, min(equals // 2, 32))
-    return rank(s.graph, s.ranking, s.bag, s.steps, s.meter, gap, greedy) if status == DONE else status
+    exchanges = 64 if s.graph.count[IDLE] >= 0 else min(equals // 2, 64)
+    status = build(s.graph, s.core, s.blocks, s.sorter, leader, exchanges)
+    if status != DONE:
+        return status
+    begin(s.graph, s.ranking, s.bag)
+    return rank(s.graph, s.ranking, s.bag, s.steps, s.meter, gap, mode)

@@ -21,12 +21,13 @@ def _find_entering(b: Basis, cost: Array, potential: Array, start: int, block: i
 
 
 @entry
-def optimise(basis: Basis, costs: Array, potentials: Array, block: int, stop: Array) -> tuple[int, int]:
+def optimise(basis: Basis, costs: Array, potentials: Array, stop: Array) -> tuple[int, int]:
     """Pivot from any strongly feasible basis to an optimal one. Returns (status, pivots).
 
     Fills `potentials`. A non-tree arc whose state is set to BASIC beforehand stays where it is.
     """
     b, cost, potential = bare(basis), bare(costs), bare(potentials)
+    block = max(10, int(b.arcs**0.5))
     set_potentials(b, cost, potential)
     pivots = start = 0
     while not raised(stop):

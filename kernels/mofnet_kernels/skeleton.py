@@ -4,6 +4,9 @@ The skeleton is a spanning tree of the block. Measured against it, an arc whose 
 objective is free, and the others are the variables: their flows alone fix the point. Ranking
 branches only on variables, so the skeleton is chosen to leave few.
 
+One objective may be idle, if prices are exact and give it a positive weight. Arcs that change only
+that one are free too: of the flows that agree on all else, the lightest dominates the others.
+
 Arc a has two halves: 2a runs along it and 2a + 1 against it.
 """
 
@@ -17,7 +20,8 @@ from .jit import DONE, FULL, Array, inline, kernel
 from .machine import GOLDEN, mix
 from .sorting import Sorter, sort
 
-NODES, ARCS, VARIABLES = range(3)  # the places in Graph.count
+NODES, ARCS, VARIABLES, IDLE = range(4)  # the places in Graph.count; the caller sets IDLE
+NONE_FREE = -2  # in place of the idle objective: every arc outside the skeleton is a variable
 
 
 class Graph(NamedTuple):
@@ -61,7 +65,7 @@ def new_graph(nodes: int, arcs: int, objectives: int, space: int) -> Graph:
         (11, nodes), np.int32
     )
     return Graph(
-        objectives, space, np.zeros(3, np.int64), to, room, weight, origin, np.empty(arcs * objectives, np.int64),
+        objectives, space, np.array([0, 0, 0, -1]), to, room, weight, origin, np.empty(arcs * objectives, np.int64),
         level, in_skeleton, variable, climb, depth, first, end, around, crossing_first, crossing_end,
         np.empty(space, np.int32), number, queue, cycle, free_users, votes, np.empty(nodes * objectives, np.int64),
     )  # fmt: skip
@@ -171,9 +175,9 @@ def _trace(g: Graph, half: int) -> int:
 
 @inline
 def _is_free(g: Graph, arc: int) -> bool:
-    bits = 0
+    bits = int(g.count[IDLE] == NONE_FREE and not g.in_skeleton[arc])
     for k in range(g.objectives):
-        bits |= g.vector[arc * g.objectives + k]
+        bits |= g.vector[arc * g.objectives + k] * (k != g.count[IDLE])
     return bits == 0
 
 
@@ -187,7 +191,7 @@ def _improve(g: Graph, sorter: Sorter) -> bool:
     for arc in range(g.count[ARCS]):
         key = 0
         for k in range(g.objectives):
-            key = mix(key, g.vector[arc * g.objectives + k], GOLDEN)
+            key = mix(key, g.vector[arc * g.objectives + k] * (k != g.count[IDLE]), GOLDEN)
         if key:
             against = key < 0
             sorter.key[count], sorter.item[count] = mix(0, key, 1 - 2 * against) >> 39, 2 * arc + against

@@ -1,16 +1,16 @@
 """The network simplex method: Algorithm 1 of Eusébio (2009)."""
 
-import math
 from collections.abc import Sequence
+from operator import mul
 
 import numpy as np
 
-from mofnet_kernels.basis import AT_LOWER, BASIC, Basis
+from mofnet_kernels.basis import AT_LOWER, BASIC, Basis, read_flow
 from mofnet_kernels.simplex import optimise
 
 from .._control import Control
-from .._numbers import PATH_RANGE, Array, largest
-from .._problem import Graph, flow_of
+from .._numbers import PATH_RANGE, TOTAL_RANGE, Array, combine, largest
+from .._problem import Graph, Problem, flow_of
 
 
 class NoFlow(Exception):
@@ -63,7 +63,7 @@ def _optimise(basis: Basis, cost: Array, feasible: bool, control: Control) -> Ar
         cost = cost.copy()
         cost[artificial] = (basis.tail[artificial] == 0) * (largest(cost) * basis.nodes + 1)
     potential = np.empty(basis.nodes, np.int64)
-    _, pivots = optimise(basis, cost, potential, max(10, math.isqrt(basis.arcs)), control.stop)
+    _, pivots = optimise(basis, cost, potential, control.stop)
     control.count(pivots=pivots)
     control.check()
     if not feasible:
@@ -82,3 +82,62 @@ def _tighten(basis: Basis, cost: Array, potential: Array) -> Array:
     while (potential[start] > length + potential[end]).any():
         np.minimum.at(potential, start, length + potential[end])
     return potential
+
+
+class Weighted:
+    """Minimises one weighted sum of a problem's objectives after another, each from the last basis."""
+
+    def __init__(self, problem: Problem, control: Control) -> None:
+        self.problem, self.control = problem, control
+        self.basis, _ = solve(problem.graph, [problem.cost[0]], control)
+        sizes = np.abs(problem.cost)
+        self._longest = [int(size) * problem.graph.nodes for size in sizes.max(axis=1, initial=0)]
+        self._extents = (sizes[:, : problem.graph.arcs] @ problem.graph.capacity[: problem.graph.arcs]).tolist()
+        self._potential, self._flow = np.empty(problem.graph.nodes, np.int64), np.empty(len(self.basis.tail), np.int64)
+
+    def point(self) -> list[int]:
+        read_flow(self.basis, self._flow)
+        return self.problem.point(self._flow).tolist()
+
+    def state(self) -> Array:
+        return self.basis.state.copy()
+
+    def minimise(self, weights: Sequence[int]) -> list[int]:
+        """The point of a best flow."""
+        if (
+            sum(abs(weight) * (longest + 1) for weight, longest in zip(weights, self._longest, strict=True))
+            < PATH_RANGE
+        ):
+            cost = np.array(weights, np.int64) @ self.problem.cost
+            self.control.count(pivots=optimise(self.basis, cost, self._potential, self.control.stop)[1])
+            self.control.check()
+        else:
+            resolve(self.basis, [combine(self.problem.cost, weights)], self.control)
+        return self.point()
+
+    def optimum(self, weights: Sequence[int]) -> tuple[Array, list[int]]:
+        point = self.minimise(weights)
+        return self.state(), point
+
+    def worst(self) -> Array:
+        """The most that a flow can cost in each objective."""
+        units = np.identity(len(self._longest), int).tolist()
+        return np.array([self.minimise([-each for each in unit])[k] for k, unit in enumerate(units)], np.int64)
+
+    def shrunk(self, weights: list[int]) -> list[int]:
+        """The weights, or smaller ones in about the same ratio under which every price and total is in range."""
+        totals = sum(weight * (extent + 1) for weight, extent in zip(weights, self._extents, strict=True))
+        paths = sum(weight * (longest + 1) for weight, longest in zip(weights, self._longest, strict=True))
+        excess = max(totals // TOTAL_RANGE, paths // PATH_RANGE)
+        if not excess:
+            return weights
+        small = [weight // (excess + 1) for weight in weights]
+        if any(weight and not left for weight, left in zip(weights, small, strict=True)):
+            # A weight that vanished would make whole faces tie.
+            raised = [max(left, min(weight, 1)) for weight, left in zip(weights, small, strict=True)]
+            if (
+                sum(map(mul, raised, self._extents)) < 2 * TOTAL_RANGE
+                and sum(map(mul, raised, self._longest)) < 2 * PATH_RANGE
+            ):
+                return raised
+        return small if any(small) else [int(k == weights.index(max(weights))) for k in range(len(weights))]

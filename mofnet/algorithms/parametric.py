@@ -34,7 +34,9 @@ class Hull:
         """Basis 2i is the one after i pivots."""
         states = self.log[:, [kernels.ENTERING, kernels.LEFT_AT]].astype(np.int8)
         states[:, 0] = BASIC
-        return Bases(self.first, self.log[:, [kernels.ENTERING, kernels.LEAVING]].astype(np.int32).ravel(), states.ravel())
+        return Bases(
+            self.first, self.log[:, [kernels.ENTERING, kernels.LEAVING]].astype(np.int32).ravel(), states.ravel()
+        )
 
     @cached_property
     def edges(self) -> Array:

@@ -5,46 +5,31 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet_kernels import faces
-from mofnet_kernels.bag import BRANCHES, FLOWS, PASSES
 from mofnet_kernels.faces import CLEARED, CLOSED, COLUMNS, FOUND, LEFT_X, PIVOTS, RIGHT_X, STEP_X, Options
 from mofnet_kernels.jit import FULL, HUGE
+from mofnet_kernels.search import new_output
 
 from .._control import Control, check_memory
 from .._found import Bases, Points
 from .._numbers import Array
+from .._pool import Arrays
 from .._problem import Graph, Problem
 from .parametric import Hull
 
 BYTES_A_PLACE = 700  # of a workspace, when all of it is in use
-
-
-class Task(NamedTuple):
-    """All that a worker needs besides the windows."""
-
-    graph: Graph
-    cost: Array
-    bases: Bases
-    entering: Array
-
-    @classmethod
-    def of(cls, problem: Problem, hull: Hull) -> "Task":
-        return cls(problem.graph, problem.cost, hull.bases, hull.entering)
+UNLIMITED = HUGE >> 1
 
 
 class Searched(NamedTuple):
     """The windows that were reached, with their outcomes written in, and the points inside them."""
 
     windows: Array
+    work: Array  # the counts of the meter
     points: Points
-    counts: dict[str, int]
 
-    @property
-    def closed(self) -> Array:
-        return self.windows[:, CLOSED] == 1
-
-
-def options(search: int = faces.MIXED, budget: int = HUGE >> 1, single: bool = False, supported: bool = False) -> Options:
-    return Options(search, budget, int(single), int(supported))
+    @classmethod
+    def of(cls, answer: Arrays) -> "Searched":
+        return cls(answer[0], answer[1], Points(*answer[2:]))
 
 
 def make_windows(hull: Hull, edge: Array, left: Array, right: Array) -> Array:
@@ -58,59 +43,80 @@ def face_windows(hull: Hull) -> Array:
     return make_windows(hull, hull.corners[:-1], ends[:-1], ends[1:])
 
 
+def shared_arrays(problem: Problem, hull: Hull) -> Arrays:
+    return [*problem.graph, *hull.bases, problem.cost, hull.entering]
+
+
 class Searcher:
     """Owns a workspace, so it serves one thread. The same window always gives the same points and flows."""
 
-    def __init__(self, task: Task, control: Control) -> None:
-        self.task, self.control = task, control
-        self.potential = np.empty(2 * task.graph.nodes, np.int64)
-        self._allocate(4096)
+    def __init__(self, shared: Arrays, control: Control) -> None:
+        self.graph, self.bases, (self.cost, self.entering) = Graph(*shared[:4]), Bases(*shared[4:7]), shared[7:]
+        self.control, self.idle = control, idle_objective(self.cost[:, : self.graph.arcs])
+        self.potential = np.empty(2 * self.graph.nodes, np.int64)
+        self._allocate(8192)
 
     def _allocate(self, space: int) -> None:
-        check_memory(space * BYTES_A_PLACE, "one face of this front")
-        graph, self.space = self.task.graph, space
-        self.workspace = faces.new_workspace(graph.nodes, graph.arcs, space, self.control.stop)
-        self.output = faces.new_output(space, graph.arcs)
+        self.space = space
+        self.workspace = faces.new_workspace(self.graph.nodes, self.graph.arcs, space, self.control.stop)
+        self.output = new_output(2, space, 16 * space + 2 * self.graph.arcs)
 
-    def search(self, windows: Array, how: Options) -> Searched:
-        """Search windows that are sorted by x, until the last or the stop flag."""
-        task, windows, done = self.task, windows.copy(), 0
-        pivots = int(windows[0, PIVOTS])
-        basis = task.graph.basis(task.bases.at(2 * pivots))
+    def __call__(self, batch: Arrays) -> Arrays:
+        windows, work, points = self.search(batch[0], *batch[1].tolist())
+        return [windows, work, *points]
+
+    def search(
+        self, windows: Array, search: int, budget: int = UNLIMITED, supported: int = 0, single: int = 0
+    ) -> Searched:
+        """Search one or more windows that are sorted by x, until the last or the stop flag."""
+        windows, done, pivots = windows.copy(), 0, int(windows[0, PIVOTS])
+        basis = self.graph.basis(self.bases.at(2 * pivots))
+        options = Options(search, budget, single, supported, self.idle)
         parts, work = [], np.zeros(5, np.int64)
         while True:
-            out, meter = self.output, self.workspace.search.meter.count
-            out.count[:] = meter[:] = 0
+            meter = self.workspace.search.meter.count
+            self.output.count[:] = meter[:] = 0
             status, written = faces.search_windows(
-                basis, task.cost.ravel(), self.potential, task.entering, pivots,
-                windows[done:].ravel(), how, self.workspace, out,
+                basis, self.cost.ravel(), self.potential, self.entering, pivots,
+                windows[done:].ravel(), options, self.workspace, self.output,
             )  # fmt: skip
-            reached, (count, moves) = windows[done : done + written], out.count
-            values, bases = np.column_stack([out.x[:count], out.y[:count]]), np.repeat(2 * reached[:, PIVOTS], reached[:, FOUND])
-            parts.append(Points.of(values, out.kind[:count], bases, out.moves[:count], out.arc[:moves], out.amount[:moves]))
+            reached = windows[done : done + written]
+            parts.append(Points.written(self.output, np.repeat(2 * reached[:, PIVOTS], reached[:, FOUND])))
             done, work = done + written, work + meter
             if status != FULL:
-                counts = {"passes": work[PASSES], "flows": work[FLOWS], "nodes": work[BRANCHES]}
-                return Searched(windows[:done], parts[0] if len(parts) == 1 else Points.joined(parts), counts)
+                return Searched(windows[:done], work, Points.joined(parts))
             pivots = int(windows[done, PIVOTS])
             if written == 0 or self.space < 1 << 16:
+                check_memory(4 * self.space * BYTES_A_PLACE * (written == 0), "one face of this front")
                 self._allocate(4 * self.space)
 
 
-def open_boxes(windows: Array, values: Array) -> tuple[Array, Array]:
-    """The low and high corners of boxes that hold whatever the windows lack, given all the points, sorted by x."""
+def idle_objective(cost: Array) -> int:
+    """The objective that over a quarter of the arcs change alone, if there is one; else -1."""
+    used = cost != 0
+    alone = (used & (used.sum(axis=0) == 1)).sum(axis=1)
+    return int(alone.argmax()) if 4 * alone.max() > cost.shape[1] else -1
+
+
+def missing_within(windows: Array, values: Array, scale: Array) -> float:
+    """How far a point that the windows lack can be from the nearest of these, which are sorted by x. 0 if none can be."""
     windows = windows[windows[:, CLOSED] == 0]
     if not len(windows):
-        return values[:0], values[:0]
+        return 0.0
     window = np.searchsorted(windows[:, LEFT_X], values[:-1, 0], side="right") - 1
     zone = np.flatnonzero((window >= 0) & (values[:-1, 0] < windows[window, RIGHT_X]))
-    windows = windows[window[zone]]
+    windows, before, after = windows[window[zone]], values[zone], values[zone + 1]
     left, right = windows[:, LEFT_X : LEFT_X + 2], windows[:, RIGHT_X : RIGHT_X + 2]
-    high = np.column_stack([values[zone + 1, 0], values[zone, 1]]) - 1
-    # Under the corner, go down and left as far as the face's line, raised by what has been cleared.
+    corner = np.column_stack([after[:, 0], before[:, 1]]) - 1
+    # It lies in a box under a zone's corner that reaches to the face's line, raised by what has been cleared.
     slope = -windows[:, STEP_X + 1] / windows[:, STEP_X]
-    drop, run = (left - high)[:, 1], (high - left)[:, 0] * slope
+    drop, run = (left - corner)[:, 1], (corner - left)[:, 0] * slope
     depth = run - drop - windows[:, CLEARED] + 1e-12 * (run + drop)
-    reach = np.minimum(np.column_stack([depth / slope, depth]), high - np.column_stack([left[:, 0], right[:, 1]]))
-    keep = (depth >= 0) & (reach >= 0).all(axis=1)
-    return (high - np.floor(reach * (1 + 1e-12)).astype(np.int64))[keep], high[keep]
+    sides = np.minimum(np.column_stack([depth / slope, depth]), corner - np.column_stack([left[:, 0], right[:, 1]]) - 1)
+    reaches = [farthest(corner - row, sides, scale) for row in (before, after)]
+    return float(np.minimum(*reaches)[(sides >= 0).all(axis=1)].max(initial=0))
+
+
+def farthest(corner: Array, sides: Array, scale: Array) -> Array:
+    """The distance from the origin to the far corner of each box that hangs under `corner`, rounded up."""
+    return np.linalg.norm(np.maximum(np.abs(corner), np.abs(corner - sides)) * scale, axis=-1) * (1 + 1e-12)

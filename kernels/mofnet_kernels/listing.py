@@ -1,0 +1,50 @@
+"""List every flow within a gap of a basis, a batch at a time. With a gap of 0 this is Algorithm 7's search."""
+
+from .bag import HELD, LIMIT, WORK, unfold
+from .basis import Basis, set_potentials
+from .blocks import BLOCKS, WHOLE, split
+from .core import contract, list_arcs, reset
+from .jit import DONE, FULL, HUGE, SPENT, Array, entry
+from .machine import bare, beyond, copy
+from .ranking import FLOW_BY_FLOW, begin, rank
+from .search import Output, Search
+from .skeleton import IDLE, NODES, NONE_FREE, VARIABLES, build
+
+
+@entry
+def start_listing(basis: Basis, costs: Array, potentials: Array, gap: int, search: Search) -> int:
+    """Prepare the search, whose core has been given its prices."""
+    b, cost, potential, s = bare(basis), bare(costs), bare(potentials), bare(search)
+    for k in range(s.core.objectives):
+        set_potentials(b, beyond(cost, k * (b.arcs + b.nodes - 1)), beyond(potential, k * b.nodes))
+        s.bag.low[k], s.bag.high[k] = -HUGE, HUGE
+    reset(s.core, b.nodes)
+    size = list_arcs(s.core, b.arcs, s.sorter, b.arcs + 1, gap, gap)[0]
+    if contract(s.core, b, cost, potential, size) == FULL:
+        return FULL
+    split(s.core, s.blocks, size, gap, WHOLE)
+    s.graph.count[NODES], s.graph.count[VARIABLES], s.graph.count[IDLE] = 0, 0, NONE_FREE
+    if s.blocks.count[BLOCKS] and build(s.graph, s.core, s.blocks, s.sorter, s.blocks.leaders[0], 0) == FULL:
+        return FULL
+    begin(s.graph, s.ranking, s.bag)
+    return DONE
+
+
+@entry
+def next_flows(gap: int, work: int, search: Search, output: Output) -> int:
+    """Write the next flows, with their points counted from the basis. DONE after the last; FULL if a trail is too short.
+
+    The output needs a move for each core arc of each point that the bag can hold.
+    """
+    s, out, p = bare(search), bare(output), search.core.objectives
+    s.meter.count[LIMIT], s.steps.count[0] = s.meter.count[WORK] + work, 1
+    status = rank(s.graph, s.ranking, s.bag, s.steps, s.meter, gap, FLOW_BY_FLOW)
+    points, first = s.bag.count[HELD], 0
+    copy(out.point, s.bag.point, points * p)
+    for i in range(points):
+        out.moves[i] = unfold(s.steps, s.bag.step[i], beyond(out.arc, first), beyond(out.amount, first))
+        for j in range(first, first + out.moves[i]):
+            out.arc[j] = s.core.arc[out.arc[j]]
+        first += out.moves[i]
+    out.count[0], out.count[1], s.bag.count[HELD] = points, first, 0
+    return SPENT if status == FULL and points else status

@@ -1,0 +1,70 @@
+"""The complete front of two objectives, face by face. Each face shares one search among all its points."""
+
+import math
+
+import numpy as np
+
+from mofnet_kernels.faces import CLEARED, CLOSED, FOUND, MIXED
+
+from .._control import check_memory
+from .._found import UNPROVEN, Found, Points
+from .._numbers import Array
+from .._pool import Pool
+from .._problem import Problem
+from .parametric import Hull, walk_hull
+from .windows import UNLIMITED, Searched, Searcher, face_windows, missing_within, shared_arrays
+
+BYTES_A_POINT = 200  # at the peak, while the batches are put together
+
+
+def pareto_front(problem: Problem, pool: Pool, search: int = MIXED, supported: bool = False) -> Found:
+    """Every non-dominated point, or every supported one."""
+    hull = walk_hull(problem, pool.control)
+    windows = face_windows(hull)
+    check_memory(hull.units.sum(dtype=float) * BYTES_A_POINT, f"the {hull.units.sum():,} points on the hull alone")
+    inside = search_windows(problem, hull, windows, pool, search, supported)
+    finished = hull.finished and bool(windows[:, CLOSED].all())
+    if supported:
+        inside = [part.take(part.kind < 2) for part in inside]
+        windows[:, CLOSED] = windows[:, CLEARED] = 0
+    return assemble(problem, hull, windows, inside, finished)
+
+
+def search_windows(
+    problem: Problem, hull: Hull, windows: Array, pool: Pool, search: int = MIXED, supported: bool = False
+) -> list[Points]:
+    """Write each window's outcome into it, and return the points inside them.
+
+    A run that may be cut short goes in rounds, each with a larger budget for the windows still open,
+    so that a hard one cannot starve the rest.
+    """
+    control, parts, held = pool.control, [], 0
+    latest = np.full(len(windows), -1)  # the part that has each window's points
+    budget = 100_000 if control.deadline < math.inf or pool.checkpoint else UNLIMITED
+    pool.share(Searcher, shared_arrays(problem, hull))
+    while not control.stopped and len(pending := np.flatnonzero(windows[:, CLOSED] == 0)):
+        batches = [pending[part] for part in pool.slices(len(pending), 48)]
+        options = np.array([search, budget, supported], np.int64)
+        for place, answer in pool.map([[windows[batch], options] for batch in batches]):
+            searched = Searched.of(answer)
+            batch = batches[place][: len(searched.windows)]
+            outcome, before = searched.windows, windows[batch]
+            better = (outcome[:, CLOSED] == 1) | (outcome[:, FOUND] >= before[:, FOUND])
+            held += (outcome - before)[better, FOUND].sum()
+            windows[batch[better]], latest[batch[better]] = outcome[better], len(parts)
+            parts.append((np.repeat(batch, outcome[:, FOUND]), searched.points))
+            control.count_work(searched.work)
+            check_memory(held * BYTES_A_POINT, f"the {held:,} points found so far")
+            pool.progress(int(windows[:, CLOSED].sum()), len(windows))
+        budget = min(8 * budget, UNLIMITED)
+    return [points.take(latest[window] == part) for part, (window, points) in enumerate(parts)]
+
+
+def assemble(problem: Problem, hull: Hull, windows: Array, inside: list[Points], finished: bool) -> Found:
+    """Put the extreme points with those inside the faces, and bound what is missing."""
+    points = Points.joined([hull.extreme_points(), *inside])
+    inside.clear()
+    points = points.take(np.argsort(points.values[:, 0], kind="stable"))
+    coverage = missing_within(windows, points.values, problem.scale) if hull.finished else math.inf
+    complete = coverage == 0 and not (points.kind == UNPROVEN).any()
+    return Found(points, hull.bases, coverage, complete, finished)

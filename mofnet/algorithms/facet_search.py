@@ -1,0 +1,216 @@
+"""The complete front of any number of objectives, in rounds over the facets of the hull.
+
+Each zone where a point may be missing goes to the facet that it is nearest to. The facet's flows are
+ranked up to its farthest zone, or as far as its growing core allows, and a finished ranking closes
+every zone under its plane.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mofnet_kernels import facets as kernels
+from mofnet_kernels.blocks import LAZY, LOOSE, STRICT
+from mofnet_kernels.facets import ANY, BUDGET, FACET, FOUND, GAP, MODE, OWN, POLICY, SIZE, SPARE
+from mofnet_kernels.jit import FULL
+from mofnet_kernels.ranking import GREEDY, POINT_BY_POINT
+from mofnet_kernels.search import new_output
+
+from .._control import Control, check_memory
+from .._found import EXTREME, SUPPORTED, UNPROVEN, UNSUPPORTED, Found, Points
+from .._numbers import Array
+from .._pool import Arrays, Pool
+from .._problem import Graph, Problem
+from .dichotomy import Dichotomy, hull_points, with_bases
+from .face_search import BYTES_A_POINT
+from .planes import Planes, facet_planes, on_efficient_face
+from .windows import BYTES_A_PLACE, idle_objective
+from .zones import above, index_of, non_dominated, reach_of_boxes, split_zones
+
+
+class FacetWorker:
+    """Makes passes over facets. A batch is its jobs, the corners of the zones, and the facet of each zone."""
+
+    def __init__(self, shared: Arrays, control: Control) -> None:
+        self.graph, self.tables, self.control = Graph(*shared[:4]), [table.ravel() for table in shared[4:]], control
+        self.objectives, self.corners = len(shared[4]), np.empty(0)
+        self.basis = self.graph.basis(shared[5][0].copy())
+        self._allocate(4096)
+
+    def _allocate(self, space: int) -> None:
+        graph, self.space = self.graph, space
+        self.workspace = kernels.new_workspace(graph.nodes, graph.arcs, self.objectives, space, self.control.stop)
+        self.output = new_output(self.objectives, space, 16 * space + 2 * graph.arcs)
+
+    def __call__(self, batch: Arrays) -> Arrays:
+        jobs, done, parts, work = batch[0].copy(), 0, [], np.zeros(5, np.int64)
+        if self.corners is not batch[1]:
+            self.corners, self.zones = batch[1], index_of(batch[1])
+        while True:
+            meter = self.workspace.search.meter.count
+            self.output.count[:] = meter[:] = 0
+            status, written = kernels.search_facets(
+                self.basis, self.graph.supply, *self.tables, self.zones, batch[2],
+                jobs[done:].ravel(), self.workspace, self.output,
+            )  # fmt: skip
+            reached = jobs[done : done + written]
+            parts.append(Points.written(self.output, np.repeat(reached[:, FACET], reached[:, FOUND])))
+            done, work = done + written, work + meter
+            if status != FULL:
+                return [jobs[:done], work, *Points.joined(parts)]
+            if written == 0 or self.space < 1 << 16:
+                check_memory(4 * self.space * BYTES_A_PLACE * (written == 0), "one facet of this front")
+                self._allocate(4 * self.space)
+
+
+def make_passes(pool: Pool, jobs: Array, corners: Array, owner: Array) -> tuple[Array, list[Points]]:
+    """The jobs that were done, with their outcomes, and the points that they found; in the jobs' order."""
+    parts = pool.slices(len(jobs), 256)
+    answers = sorted(pool.map([[jobs[part], corners, owner] for part in parts]), key=lambda each: parts[each[0]].start)
+    for _, answer in answers:
+        pool.control.count_work(answer[1])
+    return np.concatenate([jobs[:0], *(answer[0] for _, answer in answers)]), [
+        Points(*answer[2:]) for _, answer in answers
+    ]
+
+
+def new_jobs(problem: Problem, count: int, policy: int) -> Array:
+    jobs = np.zeros((count, kernels.COLUMNS), np.int64)
+    jobs[:, FACET], jobs[:, SIZE], jobs[:, BUDGET] = np.arange(count), 2 * len(problem.cost), 400_000
+    jobs[:, POLICY], jobs[:, SPARE] = policy, idle_objective(problem.cost[:, : problem.graph.arcs])
+    return jobs
+
+
+class FacetSearch:
+    """Call `advance` until it says no. With `limits`, only points at or below them are sought."""
+
+    def __init__(self, problem: Problem, pool: Pool, limits: Sequence[int] | None = None) -> None:
+        self.problem, self.pool = problem, pool
+        self.dichotomy = Dichotomy(problem, pool.control, keep_facets=True)
+        self.planes = planes = facet_planes(problem, self.dichotomy)
+        extremes, states = self.dichotomy.extreme_points()
+        self.states = [*planes.states, *states]
+        self.parts = [extremes._replace(basis=extremes.basis + len(planes.states))]
+        self.ideal, self.worst = extremes.values.min(axis=0), self.dichotomy.solver.worst()
+        corner = np.minimum(self.worst, self.worst if limits is None else limits)
+        self.corners = split_zones(corner[None], extremes.values, self.ideal)
+        self.jobs, self.proven = new_jobs(problem, len(planes.states), LAZY), np.full(len(planes.states), -1)
+        self.failures, self.closed = np.zeros(len(planes.states), np.int64), 0
+        pool.share(FacetWorker, [*problem.graph, problem.cost, planes.states, planes.weights, planes.points])
+        self._assign()
+
+    def _assign(self) -> None:
+        owner, gap = self.planes.nearest(self.corners, self.proven, 1.3**self.failures)
+        still = gap > self.proven[owner]
+        self.closed += int((~still).sum())
+        self.corners, self.owner, self.gap = self.corners[still], owner[still], gap[still]
+
+    def cap(self, objective: int, most: int) -> None:
+        """From now on, seek only points that are at most this in one objective."""
+        self.corners[:, objective] = np.minimum(self.corners[:, objective], most)
+        self._assign()
+
+    def advance(self) -> bool:
+        """Make a round, unless no zone is left or the search has been stopped."""
+        if not len(self.corners) or self.pool.control.stopped:
+            return False
+        jobs = self.jobs
+        jobs[:, GAP] = -1
+        np.maximum.at(jobs[:, GAP], self.owner, self.gap)
+        done, parts = make_passes(self.pool, jobs[jobs[:, GAP] >= 0], self.corners, self.owner)
+        if parts:
+            self.parts.append(non_dominated(Points.joined(parts)).packed())
+        if (
+            self.pool.control.stopped
+        ):  # there is no time to cut the zones, which as they are still hold all that is missing
+            return False
+
+        facet, cleared = done[:, FACET], np.full(len(jobs), -1)
+        self.proven[facet], cleared[facet] = np.maximum(self.proven[facet], done[:, ANY]), done[:, OWN]
+        # A pass that ran out is followed by a greedy one, and then by another try with a larger budget.
+        greedy = done[:, MODE] == GREEDY
+        grown, spent = facet[done[:, OWN] >= 0], facet[(done[:, OWN] < 0) & ~greedy]
+        jobs[grown, SIZE] = np.maximum(jobs[grown, SIZE], done[done[:, OWN] >= 0, SIZE]) * 7 // 5 + 1
+        jobs[grown, BUDGET] = np.minimum(jobs[grown, BUDGET] * 2, 1 << 50)
+        jobs[facet, MODE], jobs[spent, MODE] = POINT_BY_POINT, GREEDY
+        jobs[spent, BUDGET], jobs[spent, POLICY] = (
+            np.minimum(3 * jobs[spent, BUDGET], 1 << 50),
+            LAZY + LOOSE - jobs[spent, POLICY],
+        )
+        self.failures[spent] += 1
+
+        still = self.gap > cleared[self.owner]
+        self.closed += int((~still).sum())
+        self.corners = split_zones(self.corners[still], self.parts[-1].values, self.ideal)
+        self._assign()
+        held = sum(len(part.kind) for part in self.parts)
+        check_memory((held + len(self.corners)) * BYTES_A_POINT, f"the {held:,} points found so far")
+        self.pool.control.count(rounds=1)
+        self.pool.progress(self.closed, self.closed + len(self.corners))
+        return True
+
+    def boxes(self) -> tuple[Array, Array]:
+        """The high corners and the sides of boxes that hold every point still missing."""
+        weights, depth = self.planes.weights[self.owner], (self.gap - self.proven[self.owner] - 1)[:, None]
+        sides = self.corners - self.ideal
+        return self.corners, np.where(weights > 0, np.minimum(depth // np.maximum(weights, 1), sides), sides)
+
+    def points(self) -> Points:
+        """The points so far, with their kinds."""
+        points = non_dominated(Points.joined(self.parts))
+        self.parts = [points]
+        kind = np.where(on_efficient_face(self.dichotomy.hull, points.values), SUPPORTED, UNSUPPORTED)
+        if len(self.corners):
+            corners, sides = self.boxes()
+            kind[(above(sides - corners, -points.values, 1) > 0) & (kind == UNSUPPORTED)] = UNPROVEN
+        kind[points.basis >= len(self.jobs)] = EXTREME
+        return points._replace(kind=kind.astype(np.int8))
+
+
+def pareto_front(problem: Problem, pool: Pool) -> Found:
+    search = FacetSearch(problem, pool)
+    while search.advance():
+        pass
+    points, complete = search.points(), not len(search.corners)
+    coverage = reach_of_boxes(*search.boxes(), points.values, problem.scale)
+    return Found(*with_bases(points, search.states), coverage, complete, complete)
+
+
+def best_under(problem: Problem, objective: int, limits: Sequence[int], control: Control) -> Found:
+    """The non-dominated point that is least in one objective within limits on all; no point if there is none."""
+    search = FacetSearch(problem, Pool(control), limits)
+    while True:
+        points = non_dominated(Points.joined(search.parts))
+        points = points.take((points.values <= limits).all(axis=1))
+        if len(points.kind):
+            search.cap(objective, int(points.values[:, objective].min()))
+        if not search.advance():
+            control.check()
+            return Found(
+                *with_bases(points.take(np.argsort(points.values[:, objective], kind="stable")[:1]), search.states)
+            )
+
+
+def supported_points(problem: Problem, pool: Pool) -> Found:
+    """Rank each efficient face with a gap of 0. Where ties or vast weights defeat that, sift the whole front."""
+    dichotomy = Dichotomy(problem, pool.control)
+    extremes, states = dichotomy.extreme_points()
+    weights = [weights for weights, _ in dichotomy.hull.efficient_faces()]
+    if all(dichotomy.solver.shrunk(each) == each for each in weights):
+        planes = Planes.solved(problem, dichotomy.solver, weights)
+        pool.share(FacetWorker, [*problem.graph, problem.cost, planes.states, planes.weights, planes.points])
+        jobs = new_jobs(problem, len(weights), STRICT)
+        jobs[:, BUDGET] *= 50
+        done, parts = make_passes(pool, jobs, dichotomy.solver.worst()[None], np.zeros(1, np.int64))
+        pool.control.check()
+        if (done[:, OWN] == 0).all():
+            parts = [part._replace(basis=part.basis + len(states), kind=part.kind + SUPPORTED) for part in parts]
+            return hull_points(
+                problem, non_dominated(Points.joined([extremes, *parts])), [*states, *planes.states], dichotomy
+            )
+    found = pareto_front(problem, pool)
+    pool.control.check()
+    whole, found.points = found.points.values, found.points.take(found.points.kind <= SUPPORTED)
+    found.coverage = reach_of_boxes(whole, np.zeros_like(whole), found.points.values, problem.scale)
+    found.complete = found.coverage == 0
+    return found

@@ -1,0 +1,88 @@
+"""Representations for any number of objectives: rows are chosen farthest first among the proven points."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from .._found import UNPROVEN, Found
+from .._numbers import Array
+from .._pool import Pool
+from .._problem import Problem
+from .dichotomy import with_bases
+from .facet_search import FacetSearch
+from .representation import Request
+from .windows import farthest
+from .zones import reach_of_boxes
+
+
+def farthest_first(
+    values: Array, corners: Array, sides: Array, scale: Array, radius: float = 0, size: float = math.inf
+) -> tuple[list[int], float]:
+    """Choose among the values until all boxes are within the radius of one, or no choice helps. Returns the reach too."""
+    rows, reach = [], np.full(len(corners), np.inf)
+    waiting, covered, row = np.arange(len(corners)), 0.0, 0
+    while True:
+        rows.append(row)
+        reach = np.minimum(reach, farthest(corners[waiting] - values[row], sides[waiting], scale))
+        near = reach <= radius
+        covered, waiting, reach = reach[near].max(initial=covered), waiting[~near], reach[~near]
+        if not len(waiting) or len(rows) >= size:
+            break
+        worst = waiting[reach.argmax()]
+        options = farthest(corners[worst] - values, sides[worst], scale)
+        row = int(options.argmin())
+        if options[row] >= reach.max():
+            break
+    return rows, float(reach.max(initial=covered))
+
+
+def _spaced(values: Array, units: list[Fraction], spacing: Fraction, size: float) -> list[int]:
+    """From the first point on, each row is the nearest to the last of those at least `spacing` from all rows."""
+    common = math.lcm(spacing.denominator, *(unit.denominator for unit in units))
+    whole, least = np.array([int(unit * common) for unit in units], object), int(spacing * common) ** 2
+    rows, waiting, scale = [], np.arange(len(values)), np.array(units, float)
+    row = 0
+    while True:
+        rows.append(row)
+        offsets = values[waiting] - values[row]
+        distance = np.linalg.norm(offsets * scale, axis=1)
+        far, unsure = distance > float(spacing), np.abs(distance - float(spacing)) < 1e-9 * distance
+        far[unsure] = ((offsets[unsure].astype(object) * whole) ** 2).sum(axis=1) >= least
+        waiting = waiting[far.astype(bool)]
+        if not len(waiting):
+            break
+        row = int(waiting[distance[far].argmin()])
+    if size < len(rows):
+        chosen = values[rows]
+        return [rows[i] for i in farthest_first(chosen, chosen, np.zeros_like(chosen), scale, 0, size)[0]]
+    return rows
+
+
+def represent(problem: Problem, request: Request, pool: Pool) -> Found:
+    """Search round by round, and stop once the proven points can stand for the others and for the open zones."""
+    search, radius, size = FacetSearch(problem, pool), float(request.coverage or 0), request.size or math.inf
+    while True:
+        more = search.advance()
+        if more and (request.spacing or not (radius or request.size)):
+            continue
+        points = search.points()
+        proven, (corners, sides) = points.take(points.kind != UNPROVEN), search.boxes()
+        units = problem.units
+        if request.relative:  # a range that is not yet known in full is too short, which only adds to distances
+            units = [Fraction(1, max(1, each)) for each in np.ptp(proven.values, axis=0).tolist()]
+        scale = np.array(units, float)
+        corners, sides = np.vstack([points.values, corners]), np.vstack([np.zeros_like(points.values), sides])
+        if request.spacing or not (radius or request.size):
+            rows = _spaced(proven.values, units, request.spacing, size) if request.spacing else slice(None)
+            coverage = reach_of_boxes(corners, sides, proven.values[rows], scale)
+            break
+        least = reach_of_boxes(corners, sides, proven.values, scale) if more else 0
+        if more and not request.size and least > radius:
+            continue
+        rows, coverage = farthest_first(proven.values, corners, sides, scale, radius, size)
+        if not more or coverage <= radius or (len(rows) == size and 2 * least <= coverage):
+            break
+    finished = not pool.control.stopped if request.coverage is None else coverage <= radius
+    chosen, bases = with_bases(proven.take(rows), search.states)  # type: ignore[arg-type]
+    return Found(chosen, bases, coverage, coverage == 0, finished, scale if request.relative else None)

@@ -1,0 +1,48 @@
+"""The mofnet command. Data goes to standard output, and talk to standard error."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from ..errors import PARTIAL, InputError, MofnetError, MofnetWarning
+from .arguments import parser
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def _show_warning(message: Any, *_: Any, **__: Any) -> None:
+    say(f"warning: {message}")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit code."""
+    arguments = parser().parse_args(argv)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", MofnetWarning)
+            warnings.showwarning = _show_warning
+            code = import_module(".commands", __name__).run(arguments)
+        sys.stdout.flush()
+    except MofnetError as error:
+        say(f"error: {error}")
+        return error.exit_code
+    except MemoryError:
+        say("error: out of memory. `mofnet represent` gives a small set that stands for the whole front")
+        return InputError.exit_code
+    except KeyboardInterrupt:
+        say("interrupted before there was a result")
+        if argv is None:
+            os._exit(PARTIAL)  # a thread may be compiling, and cannot be stopped
+        return PARTIAL
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
+        if isinstance(error, BrokenPipeError):  # the reader has all that it wants, as with `| head`
+            return 0
+        say(f"error: {error}")
+        return InputError.exit_code
+    return int(code)

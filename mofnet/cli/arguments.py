@@ -1,0 +1,174 @@
+"""The command line's grammar. It imports nothing heavy, so that help is instant."""
+
+import argparse
+from typing import Any
+
+from .. import __version__
+
+EXITS = "exit codes: 0 done, 1 verification failed, 2 bad input, 3 infeasible, 4 unbounded, 5 partial result"
+ROLES = ("from", "to", "capacity", "lower", "node", "supply", "demand")
+GENERATORS = ("netgen", "grid", "assignment", "freight", "transport", "inventory", "tolls", "thesis")
+SIZES = {
+    "nodes": "netgen",
+    "arcs": "netgen",
+    "sources": "netgen, transport",
+    "sinks": "netgen, transport",
+    "supply": "netgen, grid, tolls",
+    "min-cost": "netgen, assignment",
+    "max-cost": "netgen, grid, assignment",
+    "max-capacity": "netgen, grid",
+    "side": "grid, tolls",
+    "size": "assignment",
+    "towns": "freight",
+    "plants": "freight",
+    "hubs": "freight",
+    "periods": "inventory",
+    "max-load": "freight, transport, inventory",
+}
+
+
+def _words(text: str) -> list[str]:
+    return [word.strip() for word in text.split(",") if word.strip()]
+
+
+def _command(commands: Any, name: str, summary: str, *examples: str) -> argparse.ArgumentParser:
+    return commands.add_parser(
+        name,
+        help=summary,
+        description=summary[0].upper() + summary[1:] + ".",
+        epilog="examples:\n" + "".join(f"  mofnet {name} {example}\n" for example in examples) + "\n" + EXITS,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+
+
+def _add_input(command: argparse.ArgumentParser, what: str = "a DIMACS, CSV, TSV or xlsx file") -> None:
+    command.add_argument("file", help=f"{what}; - for standard input")
+    add = command.add_argument_group("input").add_argument
+    names: dict[str, Any] = {"type": _words, "action": "extend", "metavar": "A,B"}
+    add("--nodes", metavar="FILE", help="the table of nodes and their supply or demand")
+    add("--objectives", **names, help="the cost columns (default: all other numeric ones); for DIMACS, their names")
+    add("--maximize", **names, help="the objectives to maximise, by name or by number from 1")
+    add("--surplus", action="store_true", default=None, help="let supply that is not needed stay at its source")
+    add("--flow-unit", metavar="X", help="flows are whole multiples of this; fractional quantities need it")
+    add("--source", metavar="NODE", help="with --target: send one unit, for shortest paths")
+    add("--target", metavar="NODE", help="where that unit goes")
+    add("--decimal", choices=".,", metavar="MARK", help="the decimal mark, . or , if the numbers do not show it")
+    add("--encoding", help="of a file that is not Unicode (default: cp1252)")
+    add("--sheet", help="the sheet of arcs, if a workbook has several")
+    for role in ROLES:
+        add(f"--{role}-column", metavar="HEADER", help=f"the header of the {role} column, if it is unusual")
+
+
+def _add_front_output(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("output").add_argument
+    add(
+        "-o", "--output", metavar="FILE", help="write the points: .csv, .tsv, .xlsx, or .npz with the network and flows"
+    )
+    add("--flows", metavar="FILE", help="write the flows, a row for each arc in use; - for standard output")
+    add("--point", type=int, action="append", metavar="N", help="with --flows: only point N, from 1; can be repeated")
+    add("--plot", metavar="FILE", help="draw the points: .png, .svg or .pdf")
+    add("-q", "--quiet", action="store_true", help="no summary and no progress bar")
+
+
+def parser() -> argparse.ArgumentParser:
+    main = argparse.ArgumentParser(
+        prog="mofnet", description="Exact trade-offs in network flows with several objectives.", epilog=EXITS
+    )
+    main.add_argument("--version", action="version", version=f"mofnet {__version__}")
+    main.set_defaults(quiet=False)
+    commands = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    solve = _command(
+        commands, "solve", "find every non-dominated point, each with a flow",
+        "network.min", "arcs.csv --nodes nodes.csv -o front.npz --plot front.png", "front.npz --point 7 --flows plan.csv",
+    )  # fmt: skip
+    _add_input(solve, "a DIMACS, CSV, TSV or xlsx file, or a saved result to show again")
+    add = solve.add_argument_group("search").add_argument
+    add("--kind", choices=("all", "supported", "extreme"), default="all", help="which points (default: all)")
+    add(
+        "--method",
+        default="auto",
+        help="epsilon; or, for extreme points, parametric, dichotomic, primal_dual or primal_dual_modified",
+    )
+    add("--all-flows", action="store_true", help="list every efficient flow of that kind, instead of the points")
+    add("--workers", type=int, metavar="N", help="threads (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="search on this Dask cluster")
+    add("--time-limit", type=float, metavar="SECONDS", help="stop then, with a partial result")
+    add("--checkpoint", metavar="FILE", help="record finished work here; the same command resumes")
+    _add_front_output(solve)
+
+    represent = _command(
+        commands, "represent", "find a few points that provably stand for the whole front",
+        "network.min --size 10", "arcs.csv --nodes nodes.csv --coverage 5%",
+    )  # fmt: skip
+    _add_input(represent)
+    add = represent.add_argument_group("what to ask for").add_argument
+    add("--coverage", metavar="D", help="every point is within D of a row; 10%% is relative to the ranges")
+    add("--spacing", metavar="D", help="rows are at least D apart; 10%% is relative to the ranges")
+    add("--size", type=int, metavar="K", help="at most K rows")
+    add("--relative", action="store_true", help="measure with each objective scaled to its range")
+    add("--time-limit", type=float, metavar="SECONDS", help="stop then, with the coverage proven so far")
+    _add_front_output(represent)
+
+    mincost = _command(
+        commands, "mincost", "find one best flow: by weights, by priority, or under limits",
+        "network.min", "arcs.csv --nodes nodes.csv --weights 1,0.08", "lanes.xlsx --best cost --limit co2=5000",
+    )  # fmt: skip
+    _add_input(mincost)
+    group = mincost.add_argument_group("what is best")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--weights", type=_words, metavar="W,W", help="a weight for each objective (default: all 1)")
+    add("--order", type=_words, metavar="A,B", help="the best in A, and among those the best in B")
+    add("--best", metavar="A", help="the objective to optimise under the limits (default: the first without one)")
+    add = group.add_argument
+    add("--limit", action="append", metavar="A=X", help="hold objective A to at most X, or at least X if maximised")
+    add("--method", default="simplex", help="with weights: simplex, primal_dual or cycle_cancel")
+    add = mincost.add_argument_group("output").add_argument
+    add("-o", "--output", metavar="FILE", help="write the flow: .csv, .tsv, .xlsx, or .sol for DIMACS")
+    add("--format", choices=("csv", "dimacs"), help="of the flow, whatever the file's name")
+    add("-q", "--quiet", action="store_true", help="no summary")
+
+    generate = _command(
+        commands, "generate", "make a seeded network that is always feasible",
+        "netgen --nodes 100 --arcs 1000 -o network.min", "freight --towns 50 --objectives 3 -o lanes.xlsx", "thesis --class 72",
+    )  # fmt: skip
+    add = generate.add_argument
+    add("kind", choices=GENERATORS, help="the kind of network")
+    add("-o", "--output", metavar="FILE", help=".csv, .tsv, .xlsx or DIMACS (default: DIMACS on standard output)")
+    add("--seed", type=int, default=1, help="the same seed gives the same network (default: 1)")
+    add("--objectives", type=int, default=2, metavar="N", help="costs on each arc (default: 2)")
+    add("--class", dest="number", type=int, metavar="N", help="for thesis: 1 to 72")
+    for size, kinds in SIZES.items():
+        add(f"--{size}", type=int, metavar="N", help=f"for {kinds}")
+
+    verify = _command(commands, "verify", "check a saved result without the solver", "front.npz --against-milp 20")
+    verify.add_argument("file", help="a result that -o FILE.npz wrote")
+    verify.add_argument("--against-milp", type=int, default=0, metavar="K", help="also confirm K gaps with HiGHS")
+    verify.add_argument("--sample", type=int, metavar="N", help="check N of the flows (default: all)")
+
+    report = _command(
+        commands, "report", "write an HTML page for exploring a front", "front.npz -o front.html", "lanes.xlsx"
+    )
+    _add_input(report, "a saved result, or a network to solve first")
+    report.add_argument("-o", "--output", metavar="FILE", help="the page (default: the input's name, with .html)")
+    report.add_argument("--title", help="its heading")
+
+    experiment = _command(
+        commands, "experiment", "rerun the thesis's studies, as CSV files and plots", "-o study", "7 --classes 1-8,72 --instances 5 -o study"
+    )  # fmt: skip
+    add = experiment.add_argument
+    add("chapters", nargs="*", type=int, metavar="CHAPTER", help="5, 6, 7 or 8 (default: all)")
+    add(
+        "-o",
+        "--output",
+        default="experiment",
+        metavar="FOLDER",
+        help="a run resumes from what is here (default: experiment)",
+    )
+    add("--classes", metavar="1-8,72", help="which classes (default: all)")
+    add("--instances", type=int, default=30, metavar="N", help="of each class (default: 30)")
+    add("--workers", type=int, metavar="N", help="processes (default: one for each core)")
+    add("--epsilon", action="store_true", help="in chapter 7, time the thesis's own method too")
+    add("--no-plots", action="store_true", help="write only the CSV files")
+    return main

@@ -1,0 +1,267 @@
+"""What each command does."""
+
+import inspect
+import os
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import mofnet
+
+from .._control import compiling
+from .._numbers import exact
+from ..errors import PARTIAL, InputError, Interrupted, require
+from ..front import Front
+from ..io.files import check_writable, read_bytes, suffix
+from ..network import Network
+from . import output, say
+from .arguments import ROLES, SIZES
+
+
+def run(args: Namespace) -> int:
+    if not args.quiet:
+        compiling.announce = lambda: say(
+            "compiling the kernels that this needs: it happens once, and can take half a minute"
+        )
+    try:
+        return int(globals()[f"_{args.command}"](args) or 0)
+    finally:
+        compiling.announce = None
+
+
+def _check_outputs(args: Namespace, *paths: str | None) -> None:
+    """Refuse, before any work, an output that cannot be written or would replace another file of this run."""
+    others = [getattr(args, name, None) for name in ("file", "nodes", "checkpoint")]
+    taken = [os.path.realpath(path) for path in others if isinstance(path, str) and path != "-"]
+    for path in paths:
+        if path is not None and path != "-":
+            if os.path.realpath(path) in taken:
+                raise InputError(f"{path} is already an input or an output of this command: choose another name")
+            taken.append(os.path.realpath(path))
+            check_writable(path)
+            if suffix(path) == ".xlsx":
+                require("openpyxl", "excel")
+
+
+def _check_front_outputs(args: Namespace) -> None:
+    _check_outputs(args, args.output, args.flows, args.plot)
+    if args.point and not args.flows:
+        args.flows = "-"
+    if args.plot:
+        from ..report.plot import check_picture
+
+        check_picture(args.plot)
+
+
+def _refuse(args: Namespace, reason: str, *flags: str) -> None:
+    for flag in flags:
+        if getattr(args, flag.replace("-", "_")) not in (None, False, "auto", "all", "simplex"):
+            raise InputError(f"--{flag} does not go with {reason}")
+
+
+def _objective(word: str, names: Any) -> int | str:
+    """A name, or a number from 1."""
+    return int(word) - 1 if word.isdecimal() and word not in (names or ()) and int(word) > 0 else word
+
+
+def _read(args: Namespace) -> Network | Front:
+    source = args.file
+    if source == "-" or suffix(source) == ".npz" or not os.path.isfile(source):
+        from ..io.result import is_result
+
+        data, name = read_bytes(source)
+        source = BytesIO(data)
+        source.name = name
+        if is_result(data) or suffix(name) == ".npz":
+            _refuse(args, "a saved result", "nodes", "objectives", "maximize", "surplus", "flow-unit", "source")
+            return mofnet.load(source)  # type: ignore[arg-type]
+    net = mofnet.read(
+        source, args.nodes, maximize=args.maximize and [_objective(word, args.objectives) for word in args.maximize],
+        columns={role: header for role in ROLES if (header := getattr(args, f"{role}_column"))},
+        **{name: getattr(args, name) for name in ("objectives", "surplus", "flow_unit", "decimal", "encoding", "sheet", "source", "target")},
+    )  # fmt: skip
+    if not args.quiet:
+        say(output.describe(net))
+    return net
+
+
+def _network(args: Namespace) -> Network:
+    given = _read(args)
+    return given.network if isinstance(given, Front) else given
+
+
+@contextmanager
+def _cluster(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    distributed = require("distributed", "cluster")
+    try:
+        client = distributed.Client(address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        yield client
+
+
+def _answer(args: Namespace, ask: Any) -> int:
+    """Time a question about the front, and put out its answer: after Ctrl-C too."""
+    start = compiling.clock()
+    try:
+        front = ask()
+    except Interrupted as stop:
+        front = stop.front
+    output.put_front(front, args, compiling.clock() - start)
+    return 0 if front.finished else PARTIAL
+
+
+def _solve(args: Namespace) -> int:
+    args.method = args.method.replace("-", "_")
+    if args.method in ("parametric", "dichotomic", "primal_dual", "primal_dual_modified") and args.kind == "all":
+        args.kind = "extreme"
+    whole_only = ("workers", "scheduler", "time-limit", "checkpoint")
+    if args.all_flows:
+        _refuse(args, "--all-flows", "method", "flows", "point", "plot", *whole_only)
+    elif args.kind != "all":
+        _refuse(args, f"{args.kind} points", *whole_only[1:], *["method"] * (args.kind == "supported"))
+    _check_front_outputs(args)
+    net = _read(args)
+    if isinstance(net, Front):
+        _refuse(args, "a saved result", "kind", "method", "all-flows", *whole_only)
+        output.put_front(net, args, None)
+        return 0 if net.finished else PARTIAL
+    if args.all_flows:
+        flows = getattr(mofnet, f"{'efficient' if args.kind == 'all' else args.kind}_flows")(net)
+        return output.put_listing(net, flows, args)
+    if args.kind == "supported":
+        return _answer(args, lambda: mofnet.supported_points(net))
+    if args.kind == "extreme":
+        return _answer(args, lambda: mofnet.extreme_points(net, method=args.method))
+    with _cluster(args.scheduler) as client:
+        options = {name: getattr(args, name) for name in ("method", "workers", "time_limit", "checkpoint")}
+        progress = sys.stderr.isatty() and not args.quiet
+        return _answer(args, lambda: mofnet.pareto_front(net, executor=client, progress=progress, **options))
+
+
+def _represent(args: Namespace) -> int:
+    texts = {name: text.strip() for name in ("coverage", "spacing") if (text := getattr(args, name)) is not None}
+    percent = {text.endswith("%") for text in texts.values()}
+    if len(percent) > 1 and not args.relative:
+        raise InputError("give both the coverage and the spacing as percentages, or neither")
+    distances: Any = {
+        name: exact(text.removesuffix("%"), f"the {name}") / (100 if text.endswith("%") else 1)
+        for name, text in texts.items()
+    }
+    _check_front_outputs(args)
+    net, relative = _network(args), args.relative or True in percent
+    return _answer(
+        args, lambda: mofnet.represent(net, size=args.size, relative=relative, time_limit=args.time_limit, **distances)
+    )
+
+
+def _mincost(args: Namespace) -> None:
+    _check_outputs(args, args.output)
+    if args.output and suffix(args.output) == ".npz":
+        raise InputError("one flow is written as .csv, .tsv, .xlsx or .sol, not as .npz")
+    net, start = _network(args), compiling.clock()
+    if args.limit or args.best:
+        _refuse(args, "--limit or --best", "weights", "order", "method")
+        limits: Any = {}
+        for limit in args.limit or ():
+            name, equals, value = limit.rpartition("=")
+            if not equals:
+                raise InputError(f"a limit is written OBJECTIVE=NUMBER, not {limit!r}")
+            limits[net._objective(_objective(name.rstrip(" <>"), net.objectives))] = exact(value, "a limit")
+        free = next((k for k in range(len(net.objectives)) if k not in limits), 0)
+        solution = mofnet.best_under(net, _objective(args.best, net.objectives) if args.best else free, limits)
+    elif args.order:
+        _refuse(args, "--order", "method")
+        solution = mofnet.lexicographic(net, [_objective(word, net.objectives) for word in args.order])
+    else:
+        solution = mofnet.min_cost_flow(net, args.weights, method=args.method.replace("-", "_"))
+    output.put_solution(solution, args, compiling.clock() - start)
+
+
+def _generate(args: Namespace) -> None:
+    _check_outputs(args, args.output)
+    generator = getattr(mofnet.generate, "thesis_class" if args.kind == "thesis" else args.kind)
+    names = ("number", *(size.replace("-", "_") for size in SIZES))
+    sizes = {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+    for name in sizes.keys() - inspect.signature(generator).parameters:
+        raise InputError(f"--{'class' if name == 'number' else name.replace('_', '-')} does not go with {args.kind}")
+    net = generator(objectives=args.objectives, seed=args.seed, **sizes)
+    if args.output in (None, "-"):
+        from ..io.dimacs import write_dimacs
+
+        write_dimacs(net, sys.stdout.buffer)
+    else:
+        mofnet.write(net, args.output)
+    say(output.describe(net))
+
+
+def _verify(args: Namespace) -> int:
+    front, start = mofnet.load(args.file), time.monotonic()
+    result = mofnet.verify(front, against_milp=args.against_milp, sample=args.sample)
+    for fault in result.faults[:20]:
+        print(f"FAULT: {fault}")
+    if not result:
+        print(f"FAILED with {len(result.faults):,} fault(s)")
+        return 1
+    print(
+        f"OK: {result.flows:,} of {len(front):,} flows are feasible and give their points, and no point dominates another"
+    )
+    if args.against_milp:
+        what = "gaps hold no point" if front.complete else "rows are non-dominated (the front is not complete)"
+        print(
+            f"HiGHS confirmed that {result.gaps:,} {what}"
+            + f"; it left {result.undecided:,} undecided" * bool(result.undecided)
+        )
+    say(f"{time.monotonic() - start:.2f} s")
+    return PARTIAL if result.undecided else 0
+
+
+def _report(args: Namespace) -> int:
+    page = args.output or (
+        "report.html" if args.file == "-" else str(Path(args.file.removesuffix(".gz")).with_suffix(".html"))
+    )
+    _check_outputs(args, page)
+    require("plotly", "report")
+    given = _read(args)
+    front = given if isinstance(given, Front) else mofnet.pareto_front(given, progress=sys.stderr.isatty())
+    front.report(page, title=args.title or Path(args.file).name)
+    say(f"wrote {page}")
+    return 0 if front.finished else PARTIAL
+
+
+def _experiment(args: Namespace) -> None:
+    from ..experiments import run_studies
+
+    classes: list[int] = []
+    for part in args.classes.split(",") if args.classes else ():
+        ends = [end.strip() for end in part.split("-")]
+        if (
+            len(ends) > 2
+            or not all(end.isdecimal() and 1 <= int(end) <= 72 for end in ends)
+            or int(ends[0]) > int(ends[-1])
+        ):
+            raise InputError(f"classes are from 1 to 72, and written like 1-8,72; not {part!r}")
+        classes += range(int(ends[0]), int(ends[-1]) + 1)
+    try:
+        run_studies(
+            args.chapters or [5, 6, 7, 8],
+            Path(args.output),
+            classes,
+            args.instances,
+            args.workers,
+            args.epsilon,
+            not args.no_plots,
+            say,
+        )
+    except KeyboardInterrupt:
+        say(f"the runs so far are kept in {args.output}: the same command resumes")
+        raise

@@ -1,0 +1,204 @@
+"use strict";
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+const values = data.totals.map((column) => column.map(Number));
+const plans = [...data.numbers.keys()];
+const MOST_ROWS = 1000, MOST_ARCS = 400;
+const CONFIG = { responsive: true, displaylogo: false, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]] };
+const state = { chosen: data.start, pinned: null, cap: null };
+
+const show = (number) => number.toLocaleString("en", { maximumSignificantDigits: 15 });
+const brief = (number) => number.toLocaleString("en", { maximumSignificantDigits: 4 });
+const signed = (number) => (number > 0 ? "+" : "") + show(number);
+const minus = (a, b) => Number((a - b).toFixed(Math.max(0, 14 - Math.ceil(Math.log10(Math.max(Math.abs(a), Math.abs(b), 1))))));
+// Plotly reads a little HTML, and placeholders, in its labels.
+const inert = (text) => text.replace(/[&<>%$]/g, (letter) => `&#${letter.charCodeAt(0)};`);
+const picked = (id) => byId(id).selectedIndex;
+const ends = (arc) => [data.names[data.tails[arc]], data.names[data.heads[arc]]];
+
+function flowOf(plan) {
+  const flow = new Array(data.arcs.length).fill(0);
+  for (const [skips, amounts] of data.changes.slice(0, plan + 1)) {
+    let arc = 0;
+    skips.forEach((skip, i) => (flow[(arc += skip)] = amounts[i]));
+  }
+  return flow;
+}
+
+function fillTable(id, header, rows, names) {
+  const line = (cells, tag) => {
+    const row = document.createElement("tr");
+    cells.forEach((text, i) => {
+      const cell = row.appendChild(document.createElement(tag));
+      cell.textContent = text;
+      if (i < names) cell.className = "name";
+    });
+    return row;
+  };
+  byId(id).replaceChildren(...(rows.length ? [line(header, "th")] : []), ...rows.slice(0, MOST_ROWS).map((cells) => line(cells, "td")));
+  if (byId(`${id}-note`)) byId(`${id}-note`).textContent = rows.length > MOST_ROWS ? `The largest ${show(MOST_ROWS)} of ${show(rows.length)} are listed.` : "";
+}
+
+function meetsCap(plan) {
+  const k = picked("capped");
+  return state.cap === null || data.signs[k] * values[k][plan] <= data.signs[k] * state.cap;
+}
+
+function drawFront() {
+  const [x, y] = [picked("x-axis"), picked("y-axis")];
+  const at = (members) => ({ x: members.map((plan) => values[x][plan]), y: members.map((plan) => values[y][plan]) });
+  const traces = data.styles.map(([name, color, marker, size], kind) => {
+    const members = plans.filter((plan) => data.kinds[plan] === kind);
+    const symbol = { D: "diamond", o: "circle", x: "x" }[marker];
+    return {
+      ...at(members), name, customdata: members, hoverinfo: "text",
+      mode: kind === 0 && values.length === 2 ? "markers+lines" : "markers", line: { width: 1, color },
+      text: members.map((plan) => `plan ${data.numbers[plan]}` + data.objectives.map((each, k) => `<br>${inert(each)} ${show(values[k][plan])}`).join("")),
+      marker: { color, symbol, line: { width: 0 }, size: Math.sqrt(size) * (plans.length > 300 ? 4.5 : 8), opacity: members.map((plan) => (meetsCap(plan) ? 1 : 0.15)) },
+    };
+  }).reverse();
+  for (const [plan, name, symbol] of [[state.pinned, "compared from", "square-open"], [state.chosen, "chosen", "circle-open"]]) {
+    if (plan !== null) traces.push({ ...at([plan]), name, mode: "markers", hoverinfo: "skip", marker: { symbol, size: 17, color: "#1d2730", line: { width: 2 } } });
+  }
+  const line = { type: "line", line: { dash: "dash", width: 1, color: "#5b6a74" } }, shapes = [];
+  if (state.cap !== null && picked("capped") === x) shapes.push({ ...line, x0: state.cap, x1: state.cap, yref: "paper", y0: 0, y1: 1 });
+  if (state.cap !== null && picked("capped") === y) shapes.push({ ...line, y0: state.cap, y1: state.cap, xref: "paper", x0: 0, x1: 1 });
+  const axis = (k) => ({ title: { text: inert(data.objectives[k]) + (data.signs[k] < 0 ? " (maximised)" : "") }, zeroline: false, automargin: true });
+  return Plotly.react("front", traces, {
+    xaxis: axis(x), yaxis: axis(y), shapes, hovermode: "closest", uirevision: `${x} ${y}`, showlegend: true,
+    legend: { orientation: "h", y: 1, yanchor: "bottom", traceorder: "reversed" }, margin: { l: 60, r: 10, t: 30, b: 45 },
+  }, CONFIG);
+}
+
+function drawNetwork(flow, before) {
+  const change = (arc) => (before ? flow[arc] - before[arc] : 0);
+  const active = [...flow.keys()].filter((arc) => flow[arc] || change(arc));
+  const arcs = active.sort((a, b) => Math.abs(change(b)) - Math.abs(change(a)) || Math.abs(flow[b]) - Math.abs(flow[a])).slice(0, MOST_ARCS);
+  const most = Math.max(...arcs.map((arc) => Math.abs(flow[arc]))) || 1, [x, y] = data.layout;
+  const styles = { 0: [before ? "same" : "flow", before ? "#c9d1d6" : "#8496a1"], 1: ["more", "#0072b2"], "-1": ["less", "#d55e00"] };
+  const groups = new Map(), seen = new Map(), middles = { x: [], y: [], text: [] };
+  for (const arc of arcs.reverse()) {
+    const [tail, head] = [data.tails[arc], data.heads[arc]], sign = Math.sign(change(arc));
+    const width = 1 + Math.round(5 * Math.sqrt(Math.abs(flow[arc]) / most)), [name, color] = styles[sign];
+    const twin = seen.get(`${tail} ${head}`) || 0;
+    seen.set(`${tail} ${head}`, twin + 1);
+    // Parallel arcs, and arcs within a column, bow so that they can be told apart.
+    const middle = [(x[tail] + x[head]) / 2 + (x[tail] === x[head] ? 0.25 * (y[head] - y[tail]) + 0.05 * twin : 0), (y[tail] + y[head]) / 2 + 0.025 * twin];
+    if (!groups.has(`${sign} ${width}`)) {
+      const first = ![...groups.values()].some((trace) => trace.name === name);
+      groups.set(`${sign} ${width}`, {
+        x: [], y: [], name, legendgroup: name, showlegend: first, mode: "lines+markers", hoverinfo: "skip",
+        line: { width, color, shape: "spline" }, marker: { symbol: "arrow", angleref: "previous", size: [], color, line: { width: 0 } },
+      });
+    }
+    const trace = groups.get(`${sign} ${width}`);
+    trace.x.push(x[tail], middle[0], x[head], null);
+    trace.y.push(y[tail], middle[1], y[head], null);
+    trace.marker.size.push(0, arcs.length > 150 ? 0 : 6 + 1.5 * width, 0, 0);
+    middles.x.push(middle[0]);
+    middles.y.push(middle[1]);
+    middles.text.push(`${ends(arc).map(inert).join(" → ")}: ${show(flow[arc])}` + (sign ? ` (${signed(minus(flow[arc], before[arc]))})` : ""));
+  }
+  const nodes = [...new Set(arcs.flatMap((arc) => [data.tails[arc], data.heads[arc]]))];
+  const dots = [[1, "supply", "#009e73", "square", "top center"], [0, "transit", "#1d2730", "circle", "top center"], [-1, "demand", "#e69f00", "circle", "middle right"]].map(([role, name, color, symbol, textposition]) => {
+    const members = nodes.filter((node) => data.roles[node] === role);
+    return {
+      x: members.map((node) => x[node]), y: members.map((node) => y[node]), text: members.map((node) => inert(data.names[node])), name, textposition,
+      mode: nodes.length <= 60 ? "markers+text" : "markers", hoverinfo: "text", cliponaxis: false, textfont: { size: 11 }, marker: { color, symbol, size: nodes.length <= 60 ? 10 : 6 },
+    };
+  });
+  byId("network-note").textContent = (active.length > MOST_ARCS ? `The ${MOST_ARCS} largest of ${show(active.length)} arcs. ` : "") + "Width shows flow.";
+  return Plotly.react("network", [...groups.values(), { ...middles, mode: "markers", hoverinfo: "text", showlegend: false, marker: { opacity: 0 } }, ...dots], {
+    xaxis: { visible: false }, yaxis: { visible: false }, hovermode: "closest", uirevision: "kept",
+    legend: { orientation: "h", y: 1, yanchor: "bottom", traceorder: "normal" }, margin: { l: 20, r: 70, t: 30, b: 5 },
+  }, CONFIG);
+}
+
+function drawPlan(flow) {
+  const plan = state.chosen, used = [...flow.keys()].filter((arc) => flow[arc]).sort((a, b) => flow[b] - flow[a]);
+  byId("plan-title").textContent = `Plan ${data.numbers[plan]} (${data.styles[data.kinds[plan]][0]})`;
+  byId("totals").textContent = data.objectives.map((name, k) => `${name} ${show(values[k][plan])}`).join("  ·  ");
+  byId("previous").disabled = plan === 0;
+  byId("next").disabled = plan === plans.length - 1;
+  const rows = used.map((arc) => [...ends(arc), show(flow[arc]), data.capacity[arc] === -1 ? "" : show(data.capacity[arc]), ...data.costs.map((cost) => show(cost[arc] * flow[arc]))]);
+  fillTable("flows", ["from", "to", "flow", "capacity", ...data.objectives], rows, 2);
+}
+
+function drawComparison(flow, before) {
+  const [from, to] = [state.pinned, state.chosen], both = before && from !== to;
+  byId("compare-title").textContent = both ? `From plan ${data.numbers[from]} to plan ${data.numbers[to]}` : "Compare two plans";
+  byId("compare-hint").textContent = both ? "" : before ? "Now choose another plan." : "Press the button and choose another plan, or shift-click a second point.";
+  byId("unpin").disabled = !before;
+  const steps = both ? values.map((column) => minus(column[to], column[from])) : [];
+  const titles = [`plan ${data.numbers[from]}`, `plan ${data.numbers[to]}`, "change"];
+  fillTable("differences", ["", ...titles], steps.map((step, k) => [data.objectives[k], show(values[k][from]), show(values[k][to]), signed(step)]), 1);
+  const better = [...steps.keys()].filter((k) => steps[k] * data.signs[k] < 0), worse = [...steps.keys()].filter((k) => steps[k] * data.signs[k] > 0);
+  byId("price").textContent = better.flatMap((k) => worse.map((j) =>
+    `Each unit of ${data.objectives[k]} ${data.signs[k] < 0 ? "gained" : "saved"} takes ${brief(Math.abs(steps[j] / steps[k]))} of ${data.objectives[j]}.`)).join(" ");
+  const change = (arc) => minus(flow[arc], before[arc]);
+  const changed = both ? [...flow.keys()].filter(change).sort((a, b) => Math.abs(change(b)) - Math.abs(change(a))) : [];
+  const rows = changed.map((arc) => [...ends(arc), show(before[arc]), show(flow[arc]), signed(change(arc)), ...data.costs.map((cost) => signed(cost[arc] * change(arc) + 0))]);
+  fillTable("changes", ["from", "to", ...titles, ...data.objectives], rows, 2);
+}
+
+function update(changes) {
+  Object.assign(state, changes);
+  const flow = flowOf(state.chosen), before = state.pinned === null ? null : flowOf(state.pinned);
+  drawPlan(flow);
+  drawComparison(flow, before);
+  drawNetwork(flow, before);
+  return drawFront();
+}
+
+function caps() {
+  const k = picked("capped");
+  return [...new Set(values[k])].sort((a, b) => a - b);
+}
+
+function resetCap() {
+  const most = data.signs[picked("capped")] > 0;
+  byId("cap-word").textContent = most ? "at most" : "at least";
+  byId("cap").max = caps().length - 1;
+  byId("cap").value = most ? byId("cap").max : 0;
+  byId("cap-value").textContent = "any";
+  state.cap = null;
+}
+
+function applyCap() {
+  const k = picked("goal");
+  state.cap = caps()[byId("cap").value];
+  byId("cap-value").textContent = show(state.cap);
+  update({ chosen: plans.filter(meetsCap).reduce((best, plan) => (data.signs[k] * (values[k][plan] - values[k][best]) < 0 ? plan : best)) });
+}
+
+function download() {
+  const text = (name) => `"${(/^'*\s*[=+\-@\t\r]/.test(name) && !/^[-+]?\d+(\.\d+)?$/.test(name) ? "'" : "") + name.replaceAll('"', '""')}"`;
+  const lines = flowOf(state.chosen).flatMap((amount, arc) => (amount ? [[data.arcs[arc], ...ends(arc).map(text), amount].join(",")] : []));
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob(["\ufeff" + ["arc,from,to,flow", ...lines, ""].join("\n")], { type: "text/csv" }));
+  link.download = `plan-${data.numbers[state.chosen]}.csv`;
+  link.click();
+}
+
+byId("summary").textContent = data.summary;
+byId("axes").hidden = values.length <= 2;
+for (const [id, first] of [["x-axis", 0], ["y-axis", 1], ["goal", 0], ["capped", 1]]) {
+  byId(id).append(...data.objectives.map((name) => new Option(name)));
+  byId(id).selectedIndex = Math.min(first, values.length - 1);
+}
+byId("x-axis").onchange = byId("y-axis").onchange = drawFront;
+byId("cap").oninput = byId("goal").onchange = applyCap;
+byId("capped").onchange = () => (resetCap(), drawFront());
+byId("previous").onclick = () => update({ chosen: state.chosen - 1 });
+byId("next").onclick = () => update({ chosen: state.chosen + 1 });
+byId("pin").onclick = () => update({ pinned: state.chosen });
+byId("unpin").onclick = () => update({ pinned: null });
+byId("download").onclick = download;
+resetCap();
+update({}).then((plot) => {
+  plot.on("plotly_click", ({ points, event }) => {
+    const changes = { chosen: points[0].customdata, pinned: event && event.shiftKey ? state.pinned ?? state.chosen : state.pinned };
+    setTimeout(() => update(changes)); // a redraw inside Plotly's own handler would fire the click again
+  });
+  document.body.dataset.ready = "yes";
+});

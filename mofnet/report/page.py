@@ -1,0 +1,103 @@
+"""One HTML file for exploring a front: the data, Plotly and the page's own script, with nothing to fetch."""
+
+import json
+from html import escape
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+import numpy as np
+
+from .._numbers import NO_LIMIT, Array, as_text
+from ..errors import InputError, require
+from ..front import Front
+from ..io.files import FilePath, replacing
+from .plot import STYLES
+from .thinning import reach, thin
+
+MOST_BYTES = 14_500_000
+MOST_POINTS = 2000
+
+
+def _layout(nodes: int, tails: Array, heads: Array, sources: Array) -> list[list[float]]:
+    """Columns by the number of arcs from a source; within one, each node goes near those that feed it."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import dijkstra
+
+    links = csr_array((np.ones(len(tails)), (tails.astype(np.int32), heads.astype(np.int32))), shape=(nodes, nodes))
+    steps = dijkstra(links, indices=sources, unweighted=True, min_only=True) if len(sources) else np.zeros(nodes)
+    column, height = np.where(np.isfinite(steps), steps, 0), np.zeros(nodes)
+    if not column.any():
+        angle = 2 * np.pi * np.arange(nodes) / max(nodes, 1)
+        return np.round([np.cos(angle), np.sin(angle)], 4).tolist()
+    for level in np.unique(column):
+        members, feeding = np.flatnonzero(column == level), (column[heads] == level) & (column[tails] < level)
+        pull = np.bincount(heads[feeding], height[tails[feeding]], nodes) / np.maximum(
+            1, np.bincount(heads[feeding], None, nodes)
+        )
+        height[members[np.argsort(pull[members], kind="stable")]] = (np.arange(len(members)) + 0.5) / len(members)
+    return [column.tolist(), height.round(4).tolist()]
+
+
+def _data(front: Front, rows: Array, room: int) -> dict[str, Any] | None:
+    """Each plan is stored as its changes from the one before, over the arcs that any plan uses. None if they overrun."""
+    net, model = front.network, front.network._model
+    changes, before = [], np.zeros(len(net.tails), np.int64)
+    for row in rows:
+        flow = front.flow(row)
+        changed = np.flatnonzero(flow != before)
+        changes.append((changed, flow[changed]))
+        before, room = flow, room - 4 * len(changed)
+        if room < 0:
+            return None
+    arcs = np.unique(np.concatenate([changed for changed, _ in changes]))
+    nodes, ends = np.unique(np.append(net.tails[arcs], net.heads[arcs]), return_inverse=True)
+    tails, heads = ends.reshape(2, -1)
+    summary = f"{front._tally()}; {front._status()}."
+    if len(rows) < len(front):
+        percent = np.ceil(1e4 * reach(front, rows)) / 100
+        summary += f" {len(rows):,} are shown. Each of the others is within {percent:g}% of one, with each objective scaled to its range."
+    return {
+        "summary": summary,
+        "objectives": net.objectives,
+        "signs": front._signs.tolist(),
+        "styles": STYLES,
+        "numbers": (rows + 1).tolist(),
+        "totals": list(map(as_text, front._found.points.values[rows].T, model.units)),
+        "kinds": front._found.points.kind[rows].tolist(),
+        "start": int(np.abs(rows - front.knee()).argmin()),
+        "changes": [
+            [np.diff(np.searchsorted(arcs, changed), prepend=0).tolist(), flow.tolist()] for changed, flow in changes
+        ],
+        "arcs": (arcs + 1).tolist(),
+        "tails": tails.tolist(),
+        "heads": heads.tolist(),
+        "capacity": np.where(model.upper[arcs] == NO_LIMIT, -1, net.upper[arcs]).tolist(),
+        "costs": net.costs[arcs].T.tolist(),
+        "names": [str(net.nodes[node]) for node in nodes.tolist()],
+        "roles": np.sign(model.supply[nodes]).tolist(),
+        "layout": _layout(len(nodes), tails, heads, np.flatnonzero(model.supply[nodes] > 0)),
+    }
+
+
+def write_report(front: Front, path: FilePath, title: str | None) -> None:
+    if not len(front):
+        raise InputError("the front has no points to report")
+    library, here = require("plotly.offline", "report").get_plotlyjs(), files(__package__)
+    template, script = (here.joinpath(name).read_text("utf-8") for name in ("page.html", "page.js"))
+    most = MOST_POINTS
+    while most:
+        rows = thin(front, most)
+        if data := _data(front, rows, MOST_BYTES - len(library)):
+            text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")  # so that no name can end the script
+            page = (
+                Template(template)
+                .substitute(title=escape(title or "Trade-offs"), library=library, data=text, script=script)
+                .encode()
+            )
+            if len(page) <= MOST_BYTES:
+                with replacing(path) as file:
+                    file.write(page)
+                return
+        most = min(most, len(rows)) // 2
+    raise InputError("the plans of this network use too many arcs for a page of 15 MB: write one with --flows instead")

@@ -1,0 +1,35 @@
+"""Fewer points to draw, and how well they stand for the rest."""
+
+import numpy as np
+
+from .._numbers import Array
+from ..front import Front
+
+
+def unit_cube(front: Front) -> Array:
+    """The points with each objective scaled to run from 0 to 1."""
+    values = front._found.points.values
+    return (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1)
+
+
+def thin(front: Front, most: int) -> Array:
+    """About `most` rows at the most: one from each cell of a grid, extreme ones first, and each objective's best."""
+    if len(front) <= most:
+        return np.arange(len(front))
+    order = np.argsort(front._found.points.kind, kind="stable")
+    cube = unit_cube(front)[order]
+    mixing = np.random.default_rng(0).integers(1 << 62, size=cube.shape[1], dtype=np.uint64)
+    cells = float(most)
+    while True:
+        first = np.unique((cube * cells).astype(np.uint64) @ mixing, return_index=True)[1]
+        if len(first) + cube.shape[1] <= most or cells < 1:
+            return np.unique(order[np.append(first, cube.argmin(axis=0))])
+        cells *= 0.95 * (most / (len(first) + cube.shape[1])) ** (1 / max(1, cube.shape[1] - 1))
+
+
+def reach(front: Front, rows: Array) -> float:
+    """The farthest that any row is from these, with each objective scaled to its range."""
+    from scipy.spatial import KDTree
+
+    cube = unit_cube(front)
+    return float(KDTree(cube[rows]).query(cube)[0].max())

@@ -1,0 +1,99 @@
+import networkx as nx
+import numpy as np
+import pytest
+
+import mofnet
+from mofnet import generate
+from mofnet._problem import Graph
+from mofnet.single import METHODS, certify
+from oracles import BruteForce, case, changed, check_flow, example, highs_best, signs, small_network
+
+
+def check_potentials(net, weights, solution):
+    cost = net.costs.astype(object) @ (np.array(weights, object) * signs(net))
+    reduced = cost - solution.potentials[net.tails] + solution.potentials[net.heads]
+    assert (solution.flow == net.lower)[reduced > 0].all() and (solution.flow == net.upper)[reduced < 0].all()
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_lower_bounds_example_of_the_thesis(method):
+    net = mofnet.Network(
+        [0, 0, 1, 1, 1, 2, 2, 3, 3, 4], [1, 2, 2, 3, 4, 3, 4, 4, 5, 5], [10, 10, 20, 70, 50, 25, 20, 10, 50, 20],
+        [10, 0, 0, 0, 0, -10], lower=[0, 2, 0, 2, 0, 0, 3, 0, 0, 4], upper=[9, 12, 8, 10, 6, 10, 10, 7, 10, 9],
+    )  # fmt: skip
+    best = mofnet.min_cost_flow(net, method=method)
+    assert best.value == 640 and best.flow.tolist() == [2, 8, 0, 2, 0, 0, 8, 1, 1, 9]
+    assert {"simplex": "pivots", "primal_dual": "iterations", "cycle_cancel": "cycles"}[method] in best.counts
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_each_method_agrees_with_brute_force(method):
+    for seed in range(700):
+        net, weights = small_network(seed), [seed % 4, 1 + seed % 3]
+        best = mofnet.min_cost_flow(net, weights, method=method)
+        assert best.value == (BruteForce(net).images * signs(net) @ weights).min(), seed
+        check_flow(net, best.flow, best.point)
+        check_potentials(net, weights, best)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_each_method_agrees_with_highs(method):
+    for seed in range(4):
+        net = generate.netgen(150, 1200, min_cost=-30, objectives=1, seed=seed)
+        assert [mofnet.min_cost_flow(net, method=method).value] == highs_best(net, net.costs[:, 0])
+    net = changed(generate.netgen(60, 300, objectives=1), upper=None)
+    check_potentials(net, [1], mofnet.min_cost_flow(net, method=method))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_published_optimum(method):
+    assert mofnet.min_cost_flow(case("single/netgen_8_13a")[0], method=method).value == 1184953451
+
+
+def test_weights_past_64_bits_are_exact():
+    for seed in range(300):
+        net, weights = small_network(seed, 3), [10**40 + seed, 10**20, 1]
+        best = mofnet.min_cost_flow(net, weights)
+        assert best.value == ((BruteForce(net).images * signs(net)).astype(object) @ np.array(weights, object)).min(), (
+            seed
+        )
+        check_potentials(net, weights, best)
+
+
+def test_lexicographic_agrees_with_brute_force():
+    for seed in range(400):
+        net, order = small_network(seed, 3), [[0, 1, 2], [2, 0, 1], [1, 0, 2]][seed % 3]
+        best = mofnet.lexicographic(net, order[: 1 + seed % 2])
+        assert (best.point * signs(net))[order].tolist() == min(
+            (BruteForce(net).images * signs(net))[:, order].tolist()
+        ), seed
+        check_flow(net, best.flow, best.point)
+
+
+def test_decimal_and_named_weights():
+    net = example(objectives=["cost", "co2"])
+    assert mofnet.min_cost_flow(net, [0.1, 0.2]).value == 33.4
+    assert mofnet.min_cost_flow(net, {"co2": 1}).point[1] == 99
+    for weights in ([1], [1, np.nan], {"time": 1}):
+        with pytest.raises(mofnet.InputError):
+            mofnet.min_cost_flow(net, weights)
+
+
+def test_it_matches_networkx_on_its_own_graph():
+    graph = nx.gnp_random_graph(25, 0.3, seed=1, directed=True)
+    for i, (_, _, data) in enumerate(graph.edges(data=True)):
+        data.update({"weight": i * 7 % 19, **({"capacity": 1 + i % 3} if i % 4 else {})})
+    graph.nodes[0]["demand"], graph.nodes[9]["demand"] = -6, 6
+    best = mofnet.min_cost_flow(mofnet.Network.from_networkx(graph))
+    assert best.value == nx.min_cost_flow_cost(graph) == nx.cost_of_flow(graph, best.to_dict())
+
+
+def test_the_checker_refuses_a_flow_that_is_not_best_or_not_feasible():
+    graph, cost = (
+        Graph.of(np.array([0, 0]), np.array([1, 1]), np.array([5, 5]), np.array([3, -3])),
+        np.array([1, 2, 0, 0]),
+    )
+    certify(graph, cost, np.array([3, 0, 0, 0]), np.array([0, 1, 0]))
+    for flow, potential in (([0, 3], 2), ([0, 3], 1), ([2, 0], 1), ([4, -1], 1)):
+        with pytest.raises(mofnet.MofnetError):
+            certify(graph, cost, np.array([*flow, 0, 0]), np.array([0, potential, 0]))

@@ -100,6 +100,9 @@ class Control:
             if outcome and hasattr(outcome[0], "complete"):
                 raise Interrupted(outcome[0]) from None
             raise
+        finally:
+            if not done.is_set():
+                self.stop[0] = 1
         if isinstance(outcome[0], BaseException):
             raise outcome.pop()
         return outcome.pop()

@@ -23,6 +23,7 @@ from .staircase import (
     PROVEN,
     SHIFT,
     SINGLE,
+    WANTED,
     WEIGHT_X,
     WEIGHT_Y,
     Staircase,
@@ -63,7 +64,7 @@ def new_workspace(nodes: int, arcs: int, space: int, stop: Array) -> Workspace:
 
 
 @inline
-def _open_window(w: Workspace, b: Basis, plane: Plane, window: Array, single: int) -> None:
+def _open_window(w: Workspace, b: Basis, plane: Plane, window: Array, options: Options) -> None:
     stairs, core = w.stairs, w.search.core
     stairs.x[0], stairs.y[0] = window[LEFT_X] - window[BASE_X], window[LEFT_Y] - window[BASE_Y]
     stairs.x[1], stairs.y[1] = window[RIGHT_X] - window[BASE_X], window[RIGHT_Y] - window[BASE_Y]
@@ -71,7 +72,8 @@ def _open_window(w: Workspace, b: Basis, plane: Plane, window: Array, single: in
     while weigh(weight_x, stairs.x[1] - stairs.x[0], 0, 0, shift) >> 52:
         shift += 1
     count = stairs.count
-    count[POINTS], count[MOVES], count[PROVEN], count[SINGLE] = 2, 0, -1, single
+    count[POINTS], count[MOVES], count[PROVEN], count[SINGLE] = 2, 0, -1, options.single
+    count[WANTED] = 0 if options.supported else HUGE
     count[WEIGHT_X], count[WEIGHT_Y], count[SHIFT] = weight_x, weight_y, shift
     if widest(stairs) < 0:
         return
@@ -94,13 +96,13 @@ def _search_window(
     for i in range(ties):
         along += reduced_cost(b, cost, potential, s.core.arc[i]) != 0
     # Where several arcs move along the face, branching goes first; but it is lost among ties that change nothing.
-    crowded = along >= 2
-    credit = 0 if not crowded else 5000 * ties if 6 * along > ties and options.idle < 0 else 1
+    crowded, coarse = along >= 2, stairs.count[WEIGHT_X] + stairs.count[WEIGHT_Y] < 64
+    credit = 0 if not crowded else (100_000 if coarse else 5000) * ties if 6 * along > ties and options.idle < 0 else 1
     policy = LOOSE if crowded else LAZY
     ranked = branched = ties  # the size of the last core that each search finished
     deepest, boost, bound = 0, 1 if crowded else 32, 0
     while True:
-        gap = min(widest(stairs), 0 if options.supported else HUGE)
+        gap = widest(stairs)
         if gap <= stairs.count[PROVEN]:
             return DONE, bound
         if meter[WORK] > end or raised(s.meter.stop):
@@ -182,7 +184,7 @@ def search_windows(
         while pivots < window[PIVOTS]:
             reprice(b, plane, entering[pivots], pivot(b, entering[pivots])[2])
             pivots += 1
-        _open_window(w, b, plane, window, options.single)
+        _open_window(w, b, plane, window, options)
         w.search.graph.count[IDLE] = -1 if w.stairs.count[SHIFT] else options.idle
         unit = (float(window[STEP_X]) - window[STEP_Y]) / 2.0 ** w.stairs.count[SHIFT]
         status, bound = _search_window(w, b, cost, potential, options, int(min(1.5 * share * unit, 2.0**60)))

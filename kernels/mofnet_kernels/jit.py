@@ -10,10 +10,11 @@ import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import config, types
+from numba.core import codegen, compiler, config, types
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -26,6 +27,9 @@ SPENT = 2  # the work budget ran out, or the stop flag was raised
 FAILED = 3  # the problem has no answer
 
 HUGE = 1 << 62  # stands for infinity; two finite values add without overflow
+
+# The shortcut of _LinkOnly rests on Numba's internals. Other versions compile the usual, slower way.
+LINK_ONLY_VERSIONS = {(0, 68)}
 
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -77,8 +81,33 @@ def inline(function: Function) -> Function:
     return _helper(function, forceinline=True)
 
 
+class _LinkOnly(codegen.JITCodeLibrary):
+    """Leaves a helper as LLVM code, to be optimised and assembled within the entry that calls it.
+
+    Numba would do both for each helper with all its callees, over again at each level of calls.
+    """
+
+    codegen: Any = SimpleNamespace(set_env=lambda name, environment: None)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+
+class _HelperCompiler(compiler.Compiler):
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        if numba.version_info.short in LINK_ONLY_VERSIONS:
+            self.state.library = _LinkOnly(self.state.targetctx.codegen(), "helper")
+
+
 def _helper(function: Function, forceinline: bool) -> Function:
-    dispatcher: Any = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)(function)
+    dispatcher: Any = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, pipeline_class=_HelperCompiler, **_OPTIONS)(function)
     template = dispatcher.get_call_template
 
     # Left alone, Numba compiles a copy for each constant argument and each integer width.

@@ -99,7 +99,7 @@ def walk(basis: Basis, objectives: Plane, shortlist: Shortlist, log: Array, reac
     b, plane, short = bare(basis), bare(objectives), bare(shortlist)
     set_potentials(b, plane.cost_x, plane.potential_x)
     set_potentials(b, plane.cost_y, plane.potential_y)
-    rows = count = place = x = 0
+    rows = count = place = listed_at = x = 0
     y = -1
     now = drift = fastest = slowest = 0.0
     horizon = allowance = -1.0
@@ -117,15 +117,15 @@ def walk(basis: Basis, objectives: Plane, shortlist: Shortlist, log: Array, reac
             step_x, step_y = step(b, plane, entering)
             then = step_x * short.unit_x / (step_x * short.unit_x - step_y * short.unit_y)
         reached = drift + (fastest - slowest) * (abs(then - now) + 1e-12)
-        if count < b.arcs and (then + 1e-12 > horizon or reached > allowance):
+        if then + 1e-12 > horizon or reached > allowance:
             if span == 0.0:
                 span = 0.25 / (1.0 + b.arcs) ** 0.5
             else:  # keep the time spent on pricing level with the time spent on listing
-                span = span * 0.7 if priced > 2 * b.arcs else span * 1.6
+                span = span * 0.7 if priced > 2 * b.arcs and rows > listed_at else span * 1.6
             pace = max(0.5 * (pace + 0.5 * (fastest - slowest)), 0.5)
             horizon, allowance = now + span, pace * span
             count = _relist(b, plane, short, now, horizon, allowance)
-            place = priced = 0
+            place, priced, listed_at = 0, 0, rows
             drift = fastest = slowest = 0.0
             continue
         if found < 0:

@@ -12,7 +12,7 @@ import numpy as np
 from .jit import Array, inline, kernel
 from .machine import beyond, copy, weigh
 
-POINTS, MOVES, PROVEN, WEIGHT_X, WEIGHT_Y, SHIFT, SINGLE = range(7)  # the places in Staircase.count
+POINTS, MOVES, PROVEN, WEIGHT_X, WEIGHT_Y, SHIFT, SINGLE, WANTED = range(8)  # the places in Staircase.count
 
 
 class Staircase(NamedTuple):
@@ -30,7 +30,7 @@ def new_staircase(space: int, arcs: int) -> Staircase:
     x, y, first_move = np.empty((3, space), np.int64)
     moves = 16 * space + 2 * arcs
     arc, amount = np.empty(moves, np.int32), np.empty(moves, np.int64)
-    return Staircase(space, moves, np.zeros(7, np.int64), x, y, first_move, arc, amount)
+    return Staircase(space, moves, np.zeros(8, np.int64), x, y, first_move, arc, amount)
 
 
 @inline
@@ -41,11 +41,11 @@ def weight(stairs: Staircase, x: int, y: int) -> int:
 
 @kernel
 def widest(stairs: Staircase) -> int:
-    """The most that a missing point could weigh."""
+    """The most that a missing point could weigh, or the most that is WANTED."""
     gap = -1
     for i in range(stairs.count[POINTS] - 1):
         gap = max(gap, weight(stairs, stairs.x[i + 1] - 1, stairs.y[i] - 1))
-    return gap
+    return min(gap, stairs.count[WANTED])
 
 
 @inline

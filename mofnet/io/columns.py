@@ -13,7 +13,7 @@ from .._numbers import exact
 from ..errors import InputError, ItemError, check_choice, did_you_mean, some, warn
 from ..network import Columns, Network
 from .cells import is_missing, is_number, marks_shown, reading
-from .sheets import Uncalculated, unguard
+from .sheets import Uncalculated
 
 HEADERS = {
     "from": ("from", "source", "tail", "origin", "src", "fromnode", "sourcenode", "start", "u"),
@@ -134,7 +134,7 @@ class Table:
 
 def _name(cell: Any) -> Hashable:
     if isinstance(cell, str):
-        return unguard(" ".join(unicodedata.normalize("NFC", cell).replace("\u200b", "").split())) or None
+        return " ".join(unicodedata.normalize("NFC", cell).replace("\u200b", "").split()) or None
     return None if cell != cell else int(cell) if isinstance(cell, float) and cell.is_integer() else cell
 
 

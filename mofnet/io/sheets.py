@@ -63,7 +63,7 @@ def _split(text: str, delimiter: str, name: str, strict: bool) -> Iterator[tuple
             ):
                 if text.count('"') % 2:  # noqa: SIM102
                     raise InputError(f"{name}, line {line}: a quotation mark is opened here and never closed")
-            if any(cells := [cell.strip() for cell in cells]):
+            if any(cells := [_unguard(cell.strip()) for cell in cells]):
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
@@ -121,7 +121,7 @@ def _guard(cell: Any) -> Any:
     return "'" + text if _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
 
 
-def unguard(text: str) -> str:
+def _unguard(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 

@@ -13,7 +13,7 @@ from ..network import Network
 from .cells import is_number
 from .columns import MAXIMIZE, Table, network_of, places
 from .files import FilePath, check_writable, read_bytes, suffix
-from .sheets import Sheet, read_sheets, unguard, write_sheets, written
+from .sheets import Sheet, read_sheets, write_sheets, written
 
 IsHeader = Callable[[list[Any]], bool]
 
@@ -80,7 +80,7 @@ def _table(sheet: Sheet, is_header: IsHeader) -> Table:
                 f"A value that contains {sheet.delimiter!r} must be in quotation marks"
             )
     columns = [[cells[i] if i < len(cells) else "" for _, cells, _ in rows] for i in range(width)]
-    names = [unguard(" ".join(str(header).split())) for header in headers[:width]]
+    names = [" ".join(str(header).split()) for header in headers[:width]]
     return Table(sheet.name, names, columns, lambda row: f"{word} {rows[row][0]}", sheet.delimiter)
 
 
@@ -118,7 +118,7 @@ def write_tables(net: Network, path: FilePath, nodes: FilePath | None) -> None:
     }
     if model.lower.any():
         columns["lower"] = written(model.lower, unit)
-    upper = zip(written(model.upper % NO_LIMIT, unit), model.upper == NO_LIMIT, strict=True)
+    upper = zip(written(np.fmod(model.upper, NO_LIMIT), unit), model.upper == NO_LIMIT, strict=True)
     columns["capacity"] = ["" if unlimited else cell for cell, unlimited in upper]
     headers = [*columns, *(name + MAXIMIZE * (name in net.maximize) for name in net.objectives)]
     arcs = [headers, *zip(*columns.values(), *map(written, model.costs, model.cost_units), strict=True)]

@@ -77,7 +77,7 @@ MID_SIZE = {
     "freight": lambda seed: generate.freight(4, plants=2, hubs=3, max_load=3, seed=seed),
     "transport": lambda seed: generate.transport(3, 6, max_load=4, seed=seed),
     "inventory": lambda seed: generate.inventory(5, max_load=6, seed=seed),
-    "tolls": lambda seed: generate.tolls(6, supply=4, seed=seed),
+    "tolls": lambda seed: generate.tolls(5, supply=4, seed=seed),
     "mostly free": mostly_free,
     "proportional": proportional,
 }

@@ -1,0 +1,45 @@
+"""Importing, compiling and reading."""
+
+import tempfile
+from pathlib import Path
+
+import mofnet
+
+SOLVE = "import mofnet; mofnet.pareto_front(mofnet.generate.netgen(10, 30))"
+
+
+def timeraw_import():
+    return "import mofnet"
+
+
+class Warm:
+    def setup(self):
+        exec(SOLVE)
+
+    def timeraw_first_front(self):
+        return SOLVE
+
+
+class Cold:
+    repeat = rounds = number = 1
+
+    def timeraw_compile(self):
+        empty_cache = "import os, tempfile; folder = tempfile.TemporaryDirectory(); os.environ['MOFNET_CACHE_DIR'] = folder.name"
+        return SOLVE, empty_cache
+
+
+class Reading:
+    params = ["min", "csv"]
+    param_names = ["format"]
+
+    def setup(self, ending):
+        self.folder = tempfile.TemporaryDirectory()
+        self.path = Path(self.folder.name, f"net.{ending}")
+        mofnet.write(mofnet.generate.netgen(5000, 50_000), self.path)
+        mofnet.read(self.path)
+
+    def teardown(self, ending):
+        self.folder.cleanup()
+
+    def time_read(self, ending):
+        mofnet.read(self.path)

@@ -1,0 +1,96 @@
+"""Result and checkpoint files, and the promise that a failed write damages nothing."""
+
+import json
+import os
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import mofnet
+from mofnet import generate
+from oracles import EXAMPLE_FRONT, check_flows, example, small_network
+
+DATA = Path(__file__).parents[1] / "data"
+
+
+def same(one, other):
+    flows = all((one.flow(row) == other.flow(row)).all() for row in range(0, len(one), 1 + len(one) // 50))
+    return flows and one.points.tolist() == other.points.tolist() and one.kinds.tolist() == other.kinds.tolist()
+
+
+def test_files_of_version_1_keep_opening(tmp_path):
+    front = mofnet.load(DATA / "result_v1.npz")
+    assert front.points.tolist() == EXAMPLE_FRONT and front.network.nodes == tuple("abcde") and front.complete
+    check_flows(front)
+    checkpoint = shutil.copy(DATA / "checkpoint_v1.bin", tmp_path)
+    resumed = mofnet.pareto_front(example(), checkpoint=checkpoint)
+    assert resumed.points.tolist() == EXAMPLE_FRONT and resumed.counts["resumed"] == 3
+    check_flows(resumed)
+
+
+def test_every_kind_of_front_reads_back(tmp_path):
+    named = example([0.1] * 7, range(7), nodes=["a", 2, (3, 4), "é", 5.5], maximize=1)
+    fronts = [mofnet.pareto_front(net) for net in (named, *(small_network(seed, 1 + seed % 3) for seed in range(40)))]
+    fronts += [mofnet.extreme_points(example(), method="primal_dual"), mofnet.represent(generate.grid(), size=4, relative=True)]
+    for front in fronts:
+        front.save(tmp_path / "front.npz")
+        back = mofnet.load(tmp_path / "front.npz")
+        assert same(front, back) and back.network.nodes == front.network.nodes and repr(back) == repr(front)
+        assert (back.coverage, back.spacing, back.counts) == (front.coverage, front.spacing, front.counts)
+
+
+def test_damaged_and_newer_results_are_refused(tmp_path):
+    path, good = tmp_path / "front.npz", (DATA / "result_v1.npz").read_bytes()
+    arrays = dict(np.load(DATA / "result_v1.npz"))
+    newer = json.loads(arrays["about"].tobytes()) | {"version": 2}
+    for name, array, message in (
+        ("about", np.frombuffer(json.dumps(newer).encode(), np.uint8), "version 2"),
+        ("graph_tail", arrays["graph_tail"] + 99, "damaged"),
+        ("points_start", arrays["points_start"][1:], "damaged"),
+        ("points_kind", np.array([print] * 10), "damaged"),
+    ):
+        np.savez(path, **arrays | {name: array})
+        with pytest.raises(mofnet.InputError, match=message):
+            mofnet.load(path)
+    for data in (b"", good[: len(good) // 2], good[:80] + bytes(60) + good[140:]):
+        path.write_bytes(data)
+        with pytest.raises(mofnet.InputError, match="front.npz"):
+            mofnet.load(path)
+
+
+def test_a_full_disk_leaves_the_earlier_file(tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    path = tmp_path / "front.npz"
+    path.write_bytes(b"earlier")
+    monkeypatch.setattr(os, "fsync", full)
+    for write in (mofnet.pareto_front(example()).save, lambda path: mofnet.write(example(), path)):
+        with pytest.raises(mofnet.InputError, match="No space left"):
+            write(path)
+        assert path.read_bytes() == b"earlier" and list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("net", [generate.netgen(60, 500), generate.assignment(9, objectives=3)])
+def test_a_checkpoint_cut_anywhere_resumes_to_the_same_front(tmp_path, net):
+    path, whole = tmp_path / "run", mofnet.pareto_front(net)
+    assert same(whole, mofnet.pareto_front(net, checkpoint=path))
+    data, resumed = path.read_bytes(), []
+    for length in (0, 70, len(data) // 3, len(data) - 1, len(data)):
+        path.write_bytes(data[:length])
+        front = mofnet.pareto_front(net, checkpoint=path, workers=1 + length % 2)
+        assert same(whole, front) and path.stat().st_size == len(data)
+        resumed.append(front.counts.get("resumed", 0))
+    assert 0 == resumed[1] < resumed[2] < resumed[3] == resumed[4] - 1
+
+
+def test_a_wrong_checkpoint_is_refused_by_name_and_left_alone(tmp_path):
+    path, good = tmp_path / "run.ckpt", (DATA / "checkpoint_v1.bin").read_bytes()
+    flipped = [good[:at] + bytes([good[at] ^ 1]) + good[at + 1 :] for at in (3, 30, 95, len(good) // 2, len(good) - 1)]
+    for net, data, message in [(example(upper=9), good, "another network"), *((example(), data, "damaged") for data in flipped)]:
+        path.write_bytes(data)
+        with pytest.raises(mofnet.InputError, match=f"run.ckpt .*{message}"):
+            mofnet.pareto_front(net, checkpoint=path)
+        assert path.read_bytes() == data

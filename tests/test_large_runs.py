@@ -1,0 +1,111 @@
+"""Threads, a cluster, signals and limits."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import mofnet
+from mofnet import generate
+from oracles import check_flows, rows, true_coverage
+
+
+def fingerprint(front):
+    return front.points.tolist(), [front.flow(row).tolist() for row in range(0, len(front), 1 + len(front) // 150)]
+
+
+@pytest.mark.parametrize("net", [generate.netgen(80, 700), generate.netgen(80, 700, max_cost=4), generate.assignment(11, objectives=3)])
+def test_any_number_of_workers_gives_the_same_points_and_flows(net):
+    expected = fingerprint(mofnet.pareto_front(net, workers=1))
+    with ThreadPoolExecutor(2) as executor:
+        for options in ({"workers": 2}, {"workers": 7}, {"executor": executor}, {"time_limit": 1e6}):
+            assert fingerprint(mofnet.pareto_front(net, **options)) == expected
+
+
+def test_a_cluster_survives_a_killed_worker(command):
+    from distributed import Client, LocalCluster
+
+    net, many = generate.netgen(400, 4000), generate.assignment(7, objectives=3)
+    expected = fingerprint(mofnet.pareto_front(net))
+    cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, silence_logs=50)
+    with cluster, Client(cluster) as client:
+        victim, submit, submitted = next(iter(client.run(os.getpid).values())), client.submit, []
+
+        def kill_once_under_way(future):
+            submitted.remove(future)
+            if len(submitted) == 50:
+                os.kill(victim, signal.SIGKILL)
+
+        def watched(*arguments, **options):
+            submitted.append(future := submit(*arguments, **options))
+            future.add_done_callback(kill_once_under_way)
+            return future
+
+        client.submit = watched
+        assert fingerprint(mofnet.pareto_front(net, executor=client)) == expected
+        client.submit = submit
+        assert victim not in client.run(os.getpid).values()
+        assert fingerprint(mofnet.pareto_front(many, executor=client)) == fingerprint(mofnet.pareto_front(many))
+        mofnet.write(generate.grid(), "grid.min")
+        assert command("solve", "grid.min", "--scheduler", cluster.scheduler_address)[:2] == command("solve", "grid.min")[:2]
+
+
+def test_a_time_limit_spreads_its_effort():
+    net = generate.netgen(3000, 30000)
+    mofnet.pareto_front(generate.grid())
+    front, extremes = mofnet.pareto_front(net, time_limit=4), mofnet.extreme_points(net)
+    assert not front.complete and not front.finished and "PARTIAL" in repr(front)
+    assert true_coverage(extremes.points, front.points) == 0 < front.coverage <= extremes.coverage
+    eighths = (front.points[front.kinds == "unsupported", 0] - front.ideal[0]) * 8 // (front.nadir[0] - front.ideal[0])
+    assert set(eighths) == set(range(8))
+    check_flows(front, 2)
+
+
+@pytest.mark.parametrize("objectives", [2, 3])
+def test_a_time_limit_too_short_for_anything_claims_nothing(objectives):
+    net = generate.netgen(20000, 200000, objectives=objectives)
+    for front in (mofnet.pareto_front(net, time_limit=0), mofnet.represent(net, size=5, time_limit=0)):
+        assert not front.finished and not front.complete and front.coverage == float("inf")
+
+
+def test_ctrl_c_raises_with_the_partial_front():
+    net = generate.netgen(3000, 30000)
+    mofnet.pareto_front(generate.grid())
+    timer = threading.Timer(2, os.kill, (os.getpid(), signal.SIGINT))
+    timer.start()
+    with pytest.raises(mofnet.Interrupted) as stop:
+        mofnet.pareto_front(net)
+    assert len(stop.value.front) and not stop.value.front.complete
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_the_command_can_be_stopped_and_resumed(command, tmp_path, how):
+    net = generate.netgen(600, 6000)
+    whole, words = mofnet.pareto_front(net), ["solve", "net.min", "--checkpoint", "run", "-o", "front.npz"]
+    mofnet.write(net, "net.min")
+    with subprocess.Popen([sys.executable, "-m", "mofnet", *words, "--workers", "1"], stderr=subprocess.DEVNULL) as process:
+        while process.poll() is None and (not os.path.exists("run") or os.path.getsize("run") < 100_000):
+            time.sleep(0.005)
+        process.send_signal(how)
+    if how == signal.SIGINT:
+        partial = mofnet.load("front.npz")
+        assert process.returncode == 5 and not partial.complete
+        assert set(rows(partial.points[partial.proven])) < set(rows(whole.points))
+    assert command(*words)[0] == 0
+    resumed = mofnet.load("front.npz")
+    assert fingerprint(resumed) == fingerprint(whole) and resumed.counts["resumed"] > 0
+
+
+def test_a_front_too_large_for_memory_points_to_represent(monkeypatch):
+    vast = mofnet.Network([0, 0], [1, 1], [[0, 1], [1, 0]], [10**12, -(10**12)])
+    with pytest.raises(mofnet.TooLarge, match="represent"):
+        mofnet.pareto_front(vast)
+    assert len(mofnet.represent(vast, size=5)) == 5
+    monkeypatch.setenv("MOFNET_MEMORY_MB", "5")
+    with pytest.raises(mofnet.TooLarge, match="found so far.*represent"):
+        mofnet.pareto_front(generate.netgen(300, 3000))

@@ -24,7 +24,9 @@ class Cold:
     repeat = rounds = number = 1
 
     def timeraw_compile(self):
-        empty_cache = "import os, tempfile; folder = tempfile.TemporaryDirectory(); os.environ['MOFNET_CACHE_DIR'] = folder.name"
+        empty_cache = (
+            "import os, tempfile; folder = tempfile.TemporaryDirectory(); os.environ['MOFNET_CACHE_DIR'] = folder.name"
+        )
         return SOLVE, empty_cache
 
 

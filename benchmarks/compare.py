@@ -34,8 +34,13 @@ STAND_INS = {
     "freight_300": lambda: generate.freight(300, plants=5, hubs=15),
     "freight_1000": lambda: generate.freight(1000, plants=10, hubs=30),
     "flow3_15": lambda: generate.netgen(15, 54, supply=40, max_cost=30, max_capacity=10, objectives=3),
-    "netgen_8_13a": lambda: generate.netgen(8192, 65_536, supply=90_000, sources=91, sinks=91, max_cost=10_000, max_capacity=1000, objectives=1),
-    **{f"kirlik_{size}": lambda size=size: generate.assignment(size, min_cost=1, max_cost=20, objectives=3) for size in (10, 20, 50)},
+    "netgen_8_13a": lambda: generate.netgen(
+        8192, 65_536, supply=90_000, sources=91, sinks=91, max_cost=10_000, max_capacity=1000, objectives=1
+    ),
+    **{
+        f"kirlik_{size}": lambda size=size: generate.assignment(size, min_cost=1, max_cost=20, objectives=3)
+        for size in (10, 20, 50)
+    },
 }
 FILES = {}
 
@@ -62,11 +67,12 @@ def front_of(net, **options):
 
 
 def sampled_loop(solve, points, steps, name):
-    """The seconds that an ε-constraint loop would take, from evenly spread steps. A step that gives up counts as done."""
+    """The seconds that an ε-constraint loop would take, from evenly spread steps."""
     rows = np.unique(np.linspace(1, len(points) - 1, steps).astype(int))
     start = time.perf_counter()
     for row in rows:
         answer = solve(int(points[row - 1, 1]) - 1)
+        # A step on which CP-SAT gives up counts as done, which only flatters it.
         agree(int(points[row, 0]), points[row, 0] if answer is None and "CP-SAT" in name else answer, name)
     return (time.perf_counter() - start) / len(rows) * len(points), len(rows)
 
@@ -82,7 +88,15 @@ def fronts():
             if peer == "HiGHS" and name.startswith("thesis"):
                 own, slow = front_of(net, method="epsilon")
                 agree(front.points.tolist(), own.points.tolist(), "the epsilon method")
-                yield f"{name}, by `epsilon`", f"{len(own):,}", brief(slow), peer, steps, brief(theirs), brief(theirs / slow)
+                yield (
+                    f"{name}, by `epsilon`",
+                    f"{len(own):,}",
+                    brief(slow),
+                    peer,
+                    steps,
+                    brief(theirs),
+                    brief(theirs / slow),
+                )
 
 
 def many():
@@ -95,13 +109,24 @@ def many():
             continue
         corners, solve = _corners(front.points, 10**6, np.random.default_rng(0)), peers.highs(net)
         answers, theirs = timed(lambda: [solve(*corner[1:]) for corner in corners], 1)
-        agree([], [corner for corner, least in zip(corners, answers, strict=True) if least is not None and least <= corner[0]], name)
+        agree(
+            [],
+            [
+                corner
+                for corner, least in zip(corners, answers, strict=True)
+                if least is not None and least <= corner[0]
+            ],
+            name,
+        )
         yield *row, len(corners), brief(theirs), brief(theirs / seconds)
 
 
 def single():
     yield "network", "arcs", "mofnet, s", "of LEMON's time", "of OR-Tools' time"
-    sizes = [(f"netgen, {nodes:,} nodes", generate.netgen(nodes, 10 * nodes, objectives=1)) for nodes in (1000, 10_000, 100_000)]
+    sizes = [
+        (f"netgen, {nodes:,} nodes", generate.netgen(nodes, 10 * nodes, objectives=1))
+        for nodes in (1000, 10_000, 100_000)
+    ]
     for name, net in [*cases("netgen_8_13a"), *sizes, ("grid, 150 by 150", generate.grid(150, objectives=1))]:
         best, seconds = timed(lambda: mofnet.min_cost_flow(net))
         solve, order = peers.lemon(net)
@@ -124,7 +149,13 @@ def budgets():
             ours.append(seconds)
             theirs.append(slow)
         ratios = np.divide(theirs, ours)
-        yield name, brief(1e3 * np.median(ours)), brief(1e3 * np.median(theirs)), brief(ratios.min()), brief(np.median(ratios))
+        yield (
+            name,
+            brief(1e3 * np.median(ours)),
+            brief(1e3 * np.median(theirs)),
+            brief(ratios.min()),
+            brief(np.median(ratios)),
+        )
 
 
 def parts():
@@ -173,18 +204,27 @@ ask = {"front": lambda net: mofnet.pareto_front(net, workers=1), "extreme points
 ask(mofnet.generate.netgen())
 net = mofnet.generate.netgen(nodes, 10 * nodes, supply=supply, max_capacity=capacity, max_cost=cost)
 start = time.perf_counter()
-print(json.dumps([len(ask(net)), time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024]))
+points, seconds = len(ask(net)), time.perf_counter() - start
+print(json.dumps([points, seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024]))
 """
 
 
 def scale():
     """Each in a process of its own, for its peak memory."""
     yield "question", "nodes", "arcs", "supply", "points", "seconds", "µs a point", "peak MB"
-    jobs = [(nodes, 10 * nodes, 50, 100, "front") for nodes in (100, 1000, 10_000)] + [(30, 50_000, 6000, 1000, "front")]
+    jobs = [(nodes, 10 * nodes, 50, 100, "front") for nodes in (100, 1000, 10_000)] + [
+        (30, 50_000, 6000, 1000, "front")
+    ]
     for job in [*jobs, *((100_000, 10**6, 50, 100, question) for question in ("extreme points", "1% coverage"))]:
         points, seconds, megabytes = json.loads(python("-c", MEASURE, json.dumps(job)))
         each = brief(1e6 * seconds / points) if points > 1000 else ""
-        yield job[4], *(f"{count:,}" for count in (job[0], 10 * job[0], job[1], points)), brief(seconds), each, megabytes
+        yield (
+            job[4],
+            *(f"{count:,}" for count in (job[0], 10 * job[0], job[1], points)),
+            brief(seconds),
+            each,
+            megabytes,
+        )
 
 
 def main():
@@ -201,7 +241,14 @@ def main():
     mofnet.extreme_points(generate.assignment(6), method="primal_dual")
     for name in arguments.tables or tables:
         for count, row in enumerate(tables[name]()):
-            print("\n" * (count == 0) + "| " + " | ".join(map(str, row)) + " |" + ("\n" + "|---" * len(row) + "|") * (count == 0), flush=True)
+            print(
+                "\n" * (count == 0)
+                + "| "
+                + " | ".join(map(str, row))
+                + " |"
+                + ("\n" + "|---" * len(row) + "|") * (count == 0),
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

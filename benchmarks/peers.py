@@ -79,7 +79,9 @@ def highs(net):
 
     def solve(*limits):
         caps = LinearConstraint(net.costs[:, 1:].T, ub=np.array(limits, float))
-        answer = milp(net.costs[:, 0], integrality=1, bounds=bounds, constraints=[balance, caps], options={"mip_rel_gap": 0})
+        answer = milp(
+            net.costs[:, 0], integrality=1, bounds=bounds, constraints=[balance, caps], options={"mip_rel_gap": 0}
+        )
         return None if answer.x is None else round(answer.fun)
 
     return solve
@@ -91,7 +93,9 @@ def cp_sat(net):
 
     def solve(limit):
         model, solver = cp_model.CpModel(), cp_model.CpSolver()
-        flow = np.array([model.new_int_var(*bounds, "") for bounds in zip(net.lower.tolist(), net.upper.tolist(), strict=True)])
+        flow = np.array(
+            [model.new_int_var(*bounds, "") for bounds in zip(net.lower.tolist(), net.upper.tolist(), strict=True)]
+        )
         for row, supply in zip(_incidence(net), net.supply.tolist(), strict=True):
             model.add(cp_model.LinearExpr.weighted_sum(flow[row.indices].tolist(), row.data.tolist()) == supply)
         cost, other = (cp_model.LinearExpr.weighted_sum(flow.tolist(), column.tolist()) for column in net.costs.T)

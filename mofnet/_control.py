@@ -57,6 +57,7 @@ class Control:
             raise InputError(f"the time limit must be a number of seconds, not {time_limit!r}")
         self.stop = np.zeros(1, np.int64)
         self.deadline = math.inf if time_limit is None else compiling.clock() + time_limit
+        self.reserve = 0.0  # the seconds that putting a partial result together is expected to take
         self.counts: dict[str, int] = {}
         self._lock = threading.Lock()
 
@@ -91,7 +92,7 @@ class Control:
         try:
             threading.Thread(target=attempt, daemon=True).start()
             while not done.wait(0.02):
-                if compiling.clock() >= self.deadline:
+                if compiling.clock() + self.reserve >= self.deadline:
                     self.stop[0] = 1
         except KeyboardInterrupt:
             self.stop[0] = 1

@@ -84,6 +84,6 @@ def bottleneck(net: Network, control: Control) -> Infeasible | None:
     if not narrow.any():
         lone = not many and not (inward | outward).any()
         return Infeasible(f"{message}, but no arc leads {way}" + " or touches it" * lone)
-    cut = np.flatnonzero(narrow)
+    cut = np.flatnonzero(narrow).tolist()
     limits = [f"{net._arc_name(arc)} ({number(int(model.upper[arc]) * model.flow_unit):,})" for arc in cut]
     return Infeasible(f"{message}, but the arcs {way} can carry only {number(can * model.flow_unit):,}: {some(limits)}")

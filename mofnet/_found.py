@@ -70,7 +70,7 @@ class Points(NamedTuple):
     @classmethod
     def written(cls, out: Output, basis: Array | int) -> "Points":
         """A copy of what a kernel wrote."""
-        count, moves = out.count
+        count, moves = out.tally
         values = out.point.reshape(out.space, -1)[:count].copy()
         return cls.of(values, out.kind[:count], basis, out.moves[:count], out.arc[:moves], out.amount[:moves])
 

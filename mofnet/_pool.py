@@ -42,7 +42,9 @@ def _keep(arrays: Arrays) -> Arrays:
 def _remote(kind: type[Worker], shared: Arrays, batch: Arrays, deadline: float) -> tuple[Arrays, bool]:
     """Run one batch elsewhere. Arrays may arrive read-only, which would compile the kernels anew."""
     control = Control(None if deadline == math.inf else max(0, deadline - time.time()))
-    shared, batch = ([np.require(array, requirements="CAW") for array in arrays] for arrays in (shared, batch))
+    shared, batch = (
+        [np.require(array, requirements=["C", "A", "W"]) for array in arrays] for arrays in (shared, batch)
+    )
     return control.run(lambda: kind(shared, control)(batch)), control.stopped
 
 

@@ -101,5 +101,5 @@ def prepare(net: Network, control: Control, *, whole: bool = True, every_flow: b
 def check_flows(arcs: Arcs) -> None:
     if not flows_fit(arcs.capacity):
         raise InputError(
-            f"out of range: the most that the arcs may need to carry adds up to over {TOTAL_RANGE:.1e}. Use larger units"
+            f"out of range: the flows on the arcs could add up to over {TOTAL_RANGE:.1e}. Use larger units"
         )

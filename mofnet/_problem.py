@@ -129,12 +129,20 @@ class Problem:
         return np.array(self.units, float)
 
 
+def pricing_order(capacity: Array, nodes: int) -> Array:
+    """The arcs that can carry flow, dealt out so that each node's, which files list together, are priced apart."""
+    stripes = max(3, len(capacity) // max(nodes, 1))
+    order = np.arange(-(-len(capacity) // stripes) * stripes).reshape(stripes, -1).T.ravel()
+    return order[np.append(capacity > 0, np.zeros(stripes, bool))[order]]
+
+
 def reduce(net: Network, arcs: Arcs, merge: bool) -> Problem:
     """Drop the arcs that can carry nothing, merge those that act as one, and divide costs by their common factor."""
     given, cost, capacity = len(arcs.tail), arcs.cost, arcs.capacity
     model, nodes = net._model, len(arcs.supply)
     tail, head = arcs.tail, arcs.head
-    into, offset, width = np.arange(given), np.zeros(given, np.int64), capacity
+    into: Array = np.arange(given)
+    offset, width = np.zeros(given, np.int64), capacity
     if merge:
         bits = (2 * given).bit_length() + 1
         tail, head, into, gone = np.empty((4, 2 * given), np.int32)
@@ -149,7 +157,7 @@ def reduce(net: Network, arcs: Arcs, merge: bool) -> Problem:
             into, offset, width, gone, arriving, departing, np.empty(1 << bits, np.int32), bits,
         )  # fmt: skip
         capacity = capacity[: merge_arcs(state, given)]
-    kept = np.flatnonzero(capacity > 0)
+    kept = pricing_order(capacity, nodes)
     place = np.zeros(len(capacity), np.int32)
     place[kept] = np.arange(len(kept))
     padded = np.zeros((len(cost), len(kept) + nodes), np.int64)

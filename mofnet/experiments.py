@@ -199,6 +199,5 @@ def run_studies(
             write_sheets(folder / "chapter7_regression.csv", {"regression": _regressions(results)})
         if plots:
             _plot(chapter, results, folder / f"chapter{chapter}.png")
-        say(
-            f"chapter {chapter}: {len(runs):,} runs, {sum(seconds for _, seconds in results.values()):.1f} s of solving; see {folder}"
-        )
+        solving = sum(seconds for _, seconds in results.values())
+        say(f"chapter {chapter}: {len(runs):,} runs, {solving:.1f} s of solving; see {folder}")

@@ -207,10 +207,13 @@ class Front:
 
         write_report(self, path, title)
 
+    def _distance(self, length: float) -> str:
+        return f"{100 * length:.4g}% of the ranges" if self.relative else f"{length:,.6g}"
+
     def _status(self) -> str:
         if self.complete:
             return "complete"
-        reach = f"{100 * self.coverage:.4g}% of the ranges" if self.relative else f"{self.coverage:,.6g}"
+        reach = self._distance(self.coverage)
         covered = (
             f"every non-dominated point is within {reach} of one" if self.coverage < math.inf else "coverage unknown"
         )

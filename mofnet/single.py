@@ -10,7 +10,7 @@ import numpy as np
 from ._control import Control
 from ._numbers import Array, combine, exact, in_units, largest, number, totals
 from ._prepare import bounded_arcs, check_flows, check_network, explained, flows_fit
-from ._problem import Arcs, Graph, flow_of, shifted_arcs
+from ._problem import Arcs, Graph, flow_of, pricing_order, shifted_arcs
 from .algorithms import network_simplex
 from .errors import InputError, MofnetError, check_choice
 from .network import Network, Objective
@@ -78,8 +78,7 @@ def _minimise(net: Network, arcs: Arcs, stages: list[Array], method: str, contro
     """The flow on the network's own arcs, and potentials for the first row of costs."""
     arcs = bounded_arcs(net, arcs, {"the cost": stages}, flows_fit, control)
     check_flows(arcs)
-    order = _interleaved(len(arcs.tail))
-    order = order if arcs.capacity.all() else order[arcs.capacity[order] > 0]
+    order = pricing_order(arcs.capacity, len(arcs.supply))
     graph = Graph.of(arcs.tail[order], arcs.head[order], arcs.capacity[order], arcs.supply)
     costs = [np.append(cost[order], np.zeros(len(arcs.supply), np.int64)) for cost in stages]
     with explained(net, control):
@@ -110,10 +109,3 @@ def certify(graph: Graph, cost: Array, flow: Array, potential: Array) -> None:
     feasible = not left.any() and (flow[used] > 0).all() and (flow[used] <= capacity[used]).all()
     if not feasible or (reduced[used] > 0).any() or ((reduced < 0) & (flow < capacity)).any():
         raise MofnetError("the flow found failed its check of optimality. This is a fault in mofnet: please report it")
-
-
-def _interleaved(arcs: int) -> Array:
-    """An order that spreads each node's arcs over the pricing blocks, as files tend to list them together."""
-    stride = max(1, math.isqrt(arcs))
-    order = np.arange(-(-arcs // stride) * stride).reshape(stride, -1).T.ravel()
-    return order[order < arcs]

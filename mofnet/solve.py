@@ -245,7 +245,8 @@ def best_under(net: Network, objective: Objective, limits: Mapping[Objective, fl
         assert reached is not None
         within = f" within the limit on {' and '.join(net.objectives[j] for j in earlier)}" if earlier else ""
         raise Infeasible(
-            f"no flow has {net.objectives[k]} at {'least' if units[k] < 0 else 'most'} {number(exact(given[k], 'a limit'))}: "
+            f"no flow has {net.objectives[k]} at {'least' if units[k] < 0 else 'most'} "
+            f"{number(exact(given[k], 'a limit'))}: "
             f"the best reachable{within} is {reached.point[k]}"
         )
 

@@ -11,7 +11,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLE = re.compile(r"^```(python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda page: page.name
+)
 def test_the_examples_run(page, command):
     shutil.copytree(ROOT / "examples", "examples")
     names = {}
@@ -31,6 +33,8 @@ def test_links_lead_somewhere():
 
 def test_the_reference_names_all_that_is_public():
     text = (ROOT / "docs/api.md").read_text()
-    members = [name for kind in (mofnet.Front, mofnet.Network, mofnet.Solution) for name in vars(kind) if name[0] != "_"]
+    members = [
+        name for kind in (mofnet.Front, mofnet.Network, mofnet.Solution) for name in vars(kind) if name[0] != "_"
+    ]
     assert all(getattr(mofnet, name) for name in mofnet.__all__)
     assert [name for name in (*mofnet.__all__, *members) if not re.search(rf"\b{name}\b", text)] == []

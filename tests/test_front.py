@@ -48,7 +48,9 @@ def test_verify_catches_any_removed_point(net):
     front = FRONT(net)
     assert mofnet.verify(front, against_milp=100).gaps > len(front)
     for row in range(len(front)):
-        result = mofnet.verify(tampered(front, front._found.points.take(np.arange(len(front)) != row)), against_milp=100)
+        result = mofnet.verify(
+            tampered(front, front._found.points.take(np.arange(len(front)) != row)), against_milp=100
+        )
         assert not result and "HiGHS found a flow" in result.faults[0]
 
 

@@ -19,7 +19,9 @@ def fingerprint(front):
     return front.points.tolist(), [front.flow(row).tolist() for row in range(0, len(front), 1 + len(front) // 150)]
 
 
-@pytest.mark.parametrize("net", [generate.netgen(80, 700), generate.netgen(80, 700, max_cost=4), generate.assignment(11, objectives=3)])
+@pytest.mark.parametrize(
+    "net", [generate.netgen(80, 700), generate.netgen(80, 700, max_cost=4), generate.assignment(11, objectives=3)]
+)
 def test_any_number_of_workers_gives_the_same_points_and_flows(net):
     expected = fingerprint(mofnet.pareto_front(net, workers=1))
     with ThreadPoolExecutor(2) as executor:
@@ -52,7 +54,10 @@ def test_a_cluster_survives_a_killed_worker(command):
         assert victim not in client.run(os.getpid).values()
         assert fingerprint(mofnet.pareto_front(many, executor=client)) == fingerprint(mofnet.pareto_front(many))
         mofnet.write(generate.grid(), "grid.min")
-        assert command("solve", "grid.min", "--scheduler", cluster.scheduler_address)[:2] == command("solve", "grid.min")[:2]
+        assert (
+            command("solve", "grid.min", "--scheduler", cluster.scheduler_address)[:2]
+            == command("solve", "grid.min")[:2]
+        )
 
 
 def test_a_time_limit_spreads_its_effort():
@@ -88,7 +93,9 @@ def test_the_command_can_be_stopped_and_resumed(command, tmp_path, how):
     net = generate.netgen(600, 6000)
     whole, words = mofnet.pareto_front(net), ["solve", "net.min", "--checkpoint", "run", "-o", "front.npz"]
     mofnet.write(net, "net.min")
-    with subprocess.Popen([sys.executable, "-m", "mofnet", *words, "--workers", "1"], stderr=subprocess.DEVNULL) as process:
+    with subprocess.Popen(
+        [sys.executable, "-m", "mofnet", *words, "--workers", "1"], stderr=subprocess.DEVNULL
+    ) as process:
         while process.poll() is None and (not os.path.exists("run") or os.path.getsize("run") < 100_000):
             time.sleep(0.005)
         process.send_signal(how)

@@ -8,14 +8,14 @@ from .jit import Array, inline, kernel
 from .machine import GOLDEN, mix, raised
 
 JOIN = -1  # in place of an arc: the step's amount is a second step, to be taken as well
-HELD, BITS = range(2)  # the places in Bag.count
-WORK, LIMIT, FLOWS, BRANCHES, PASSES = range(5)  # the places in Meter.count
+HELD, BITS = range(2)  # the places in Bag.tally
+WORK, LIMIT, FLOWS, BRANCHES, PASSES = range(5)  # the places in Meter.tally
 
 
 class Meter(NamedTuple):
     """Counts work, in units of a few nanoseconds, so that a budget cuts a search at the same place every time."""
 
-    count: Array
+    tally: Array
     stop: Array
 
 
@@ -23,7 +23,7 @@ class Steps(NamedTuple):
     """A forest of moves. A step stands for its own move and those of its ancestors; step 0 is no move."""
 
     space: int
-    count: Array
+    tally: Array
     parent: Array
     arc: Array
     amount: Array
@@ -36,7 +36,7 @@ class Bag(NamedTuple):
 
     objectives: int
     space: int
-    count: Array
+    tally: Array
     low: Array
     high: Array
     point: Array
@@ -60,15 +60,15 @@ def new_bag(objectives: int, space: int) -> Bag:
 
 @inline
 def exhausted(meter: Meter) -> bool:
-    return meter.count[WORK] > meter.count[LIMIT] or raised(meter.stop)
+    return meter.tally[WORK] > meter.tally[LIMIT] or raised(meter.stop)
 
 
 @inline
 def add_step(steps: Steps, parent: int, arc: int, amount: int) -> int:
     """The caller makes sure that there is space."""
-    step = steps.count[0]
+    step = steps.tally[0]
     steps.parent[step], steps.arc[step], steps.amount[step] = parent, arc, amount
-    steps.count[0] = step + 1
+    steps.tally[0] = step + 1
     return step
 
 
@@ -110,8 +110,8 @@ def _find_slot(bag: Bag, point: Array, start: int) -> int:
     key, last = 0, bag.objectives - 1
     for k in range(last):
         key = mix(key, point[start + k], GOLDEN)
-    mask = (1 << bag.count[BITS]) - 1
-    slot = key >> (64 - bag.count[BITS]) & mask
+    mask = (1 << bag.tally[BITS]) - 1
+    slot = key >> (64 - bag.tally[BITS]) & mask
     while bag.table[slot] >= 0:
         held, k = bag.table[slot] * bag.objectives, 0
         while k < last and bag.point[held + k] == point[start + k]:
@@ -125,7 +125,7 @@ def _find_slot(bag: Bag, point: Array, start: int) -> int:
 @kernel
 def resize(bag: Bag, held: int, bits: int) -> None:
     """Keep the first `held` points, in a table of 2**bits slots. resize(bag, 0, 4) empties the bag."""
-    bag.count[HELD], bag.count[BITS] = held, bits
+    bag.tally[HELD], bag.tally[BITS] = held, bits
     for slot in range(1 << bits):
         bag.table[slot] = -1
     for i in range(held):
@@ -144,23 +144,23 @@ def put(bag: Bag, point: Array, start: int) -> tuple[int, bool]:
     slot, last = _find_slot(bag, point, start), bag.objectives - 1
     place = bag.table[slot]
     if place < 0:
-        place = bag.table[slot] = bag.count[HELD]
-        bag.count[HELD] += 1
+        place = bag.table[slot] = bag.tally[HELD]
+        bag.tally[HELD] += 1
     elif bag.point[place * bag.objectives + last] <= point[start + last]:
         return place if bag.point[place * bag.objectives + last] == point[start + last] else -1, False
     bag.tried[place] = 0
     for k in range(bag.objectives):
         bag.point[place * bag.objectives + k] = point[start + k]
-    if 2 * bag.count[HELD] > 1 << bag.count[BITS]:
-        resize(bag, bag.count[HELD], bag.count[BITS] + 2)
+    if 2 * bag.tally[HELD] > 1 << bag.tally[BITS]:
+        resize(bag, bag.tally[HELD], bag.tally[BITS] + 2)
     return place, True
 
 
 @inline
 def append(bag: Bag, point: Array, start: int) -> tuple[int, bool]:
     """As `put`, but keep the point whatever the bag holds. The table goes unused."""
-    place = bag.count[HELD]
-    bag.count[HELD] += 1
+    place = bag.tally[HELD]
+    bag.tally[HELD] += 1
     for k in range(bag.objectives):
         bag.point[place * bag.objectives + k] = point[start + k]
     return place, True

@@ -266,12 +266,14 @@ def pivot(b: Basis, entering: int) -> tuple[int, int, int]:
 
 
 @inline
-def smaller_side(b: Basis, entering: int, top: int, drift: int) -> tuple[int, int, int]:
-    """Whose potentials to move after a pivot: (first node, count, sign of the entering reduced cost to add).
+def smaller_side(b: Basis, entering: int, top: int, drift: int) -> tuple[int, int, int, int]:
+    """Whose potentials to move after a pivot: (first node, last node, count, sign of the entering reduced cost).
 
-    Moving the root's side is allowed only while `drift`, the size of its potential, is small.
+    Moving the root's side is allowed only while `drift`, the size of its potential, is small. Callers
+    walk the thread from both ends at once, since each step waits on the one before.
     """
     sign = 1 if b.tail[entering] == top else -1
-    if 2 * b.size[top] > b.nodes and drift < HUGE >> 3:
-        return np.int64(b.thread[b.last[top]]), b.nodes - b.size[top], -sign  # type: ignore[return-value]
-    return top, np.int64(b.size[top]), sign  # type: ignore[return-value]
+    first, last, count = top, b.last[top], b.size[top]
+    if 2 * count > b.nodes and drift < HUGE >> 3:
+        first, last, count, sign = b.thread[last], b.before[top], b.nodes - count, -sign
+    return first, last, count, sign

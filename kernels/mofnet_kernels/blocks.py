@@ -14,12 +14,14 @@ from .core import NODES, Core
 from .jit import HUGE, Array, inline, kernel
 
 UNUSED, RELAXED = -1, -2  # owners of an edge that are not blocks
-WHOLE, STRICT, LAZY, LOOSE = range(4)  # make one block; or relax no edge, those with room, or even the full ones
-BLOCKS, RELAXATIONS = range(2)  # the places in Blocks.count
+# Policies: make one block; or relax no edge; those with room; even the full ones; or only those on a cycle
+# that changes nothing, since to relax any other makes equal routes differ.
+WHOLE, STRICT, LAZY, LOOSE, PLAIN = range(5)
+BLOCKS, RELAXATIONS = range(2)  # the places in Blocks.tally
 
 
 class Blocks(NamedTuple):
-    count: Array
+    tally: Array
     # Per core arc. A block is named after its cheapest arc.
     reach: Array  # the most that the arc can move within the gap
     leader: Array
@@ -55,7 +57,7 @@ def _bound_reach(core: Core, blocks: Blocks, size: int, gap: int) -> None:
     for i in range(size):
         blocks.reach[i] = _affordable(core.capacity[i], core.weight[i], gap)
     for sweep in range(8):
-        for half in range(2 * core.count[NODES]):
+        for half in range(2 * core.tally[NODES]):
             blocks.load[half], blocks.left[half], blocks.cheapest[half] = 0, gap, HUGE
         for i in range(size):
             weight = core.weight[i]
@@ -95,7 +97,7 @@ def _binds(core: Core, blocks: Blocks, half: int) -> bool:
 
 
 @kernel
-def split(core: Core, blocks: Blocks, size: int, gap: int, policy: int) -> None:
+def split(core: Core, blocks: Blocks, size: int, gap: int, policy: int, idle: int) -> None:
     """Group the arcs that can move into blocks."""
     _bound_reach(core, blocks, size, gap)
     extent = 0.0
@@ -106,15 +108,24 @@ def split(core: Core, blocks: Blocks, size: int, gap: int, policy: int) -> None:
         for k in range(core.objectives):
             extent += abs(float(core.vector[i * core.objectives + k])) * blocks.reach[i]
     policy = policy if extent < HUGE else min(policy, STRICT)  # only feasible flows are known not to overflow
+    plain = blocks.left  # no longer needed as that
+    for edge in range(core.tally[NODES]):
+        plain[edge] = policy != PLAIN
+    for i in range(size if policy == PLAIN else 0):
+        free = True
+        for k in range(core.objectives):
+            free &= k == idle or core.vector[i * core.objectives + k] == 0
+        for j in range(core.path_start[i], core.path_start[i + 1] if free else 0):
+            plain[core.path[j] >> 1] = True
     while True:
-        for edge in range(core.count[NODES]):
+        for edge in range(core.tally[NODES]):
             blocks.owner[edge] = UNUSED
         for i in range(size):
             blocks.members[i] = 0
             for j in range(core.path_start[i], core.path_start[i + 1] if blocks.reach[i] else 0):
                 edge, enforced = core.path[j] >> 1, False
                 for half in (2 * edge, 2 * edge + 1):
-                    suspect = policy == STRICT or (policy == LAZY and core.room[half] == 0)
+                    suspect = policy == STRICT or not plain[edge] or (policy == LAZY and core.room[half] == 0)
                     enforced |= _binds(core, blocks, half) and (suspect or core.coupled[edge] != 0)
                 if enforced and blocks.owner[edge] == UNUSED:
                     blocks.owner[edge] = i
@@ -131,7 +142,7 @@ def split(core: Core, blocks: Blocks, size: int, gap: int, policy: int) -> None:
             break
         policy = STRICT  # little would be gained, and each overrun costs a pass
 
-    for edge in range(core.count[NODES]):
+    for edge in range(core.tally[NODES]):
         blocks.owner[edge] = UNUSED
     for i in range(size):
         blocks.following[i] = -1
@@ -151,7 +162,7 @@ def split(core: Core, blocks: Blocks, size: int, gap: int, policy: int) -> None:
                 shared = blocks.owner[half >> 1] != UNUSED and blocks.owner[half >> 1] != leader
                 blocks.owner[half >> 1] = RELAXED if shared else leader
                 relaxations += shared
-    blocks.count[BLOCKS], blocks.count[RELAXATIONS] = count, relaxations
+    blocks.tally[BLOCKS], blocks.tally[RELAXATIONS] = count, relaxations
 
 
 @inline

@@ -16,7 +16,7 @@ from .core import NODES, Core
 from .jit import DONE, FAILED, FULL, SPENT, Array, inline, kernel
 from .machine import beyond, copy, negative
 from .parametric import Plane, reprice, step
-from .staircase import MOVES, POINTS, Staircase, close_moves, insert, is_new, narrow
+from .staircase import MOVES, POINTS, SHORT, Staircase, close_moves, insert, is_new, narrow
 
 # A frame of the search. X and Y are the point of its basis, before the PUSHED units of the edge at hand.
 PHASE, RIGHTWARD, LOW, HIGH, X, Y, ENTERING, STEP_X, STEP_Y, AMOUNT, CUT, RISING, APEX, PUSHED, NEAR, FAR = range(16)
@@ -60,7 +60,7 @@ def _at_depth(w: Branching, nodes: int, arcs: int, depth: int) -> tuple[Basis, P
 @kernel
 def _load(w: Branching, core: Core, reach: Array, size: int) -> None:
     """Make the core the basis of depth 0."""
-    b, nodes = w.basis, core.count[NODES]
+    b, nodes = w.basis, core.tally[NODES]
     for arc in range(size):
         b.tail[arc], b.head[arc], b.capacity[arc] = core.source[arc], core.target[arc], reach[arc]
         b.state[arc], w.floor[arc] = AT_LOWER if reach[arc] else BASIC, 0
@@ -148,7 +148,7 @@ def _offer(
             node = up if rising else down
             w.flow[b.link[node]] += 1 if (b.tail[b.link[node]] == node) == rising else -1
             down, up = (down, b.parent[up]) if rising else (b.parent[down], up)
-    moves, first = 0, stairs.count[MOVES] + 1
+    moves, first = 0, stairs.tally[MOVES] + 1
     for arc in range(size):
         stairs.arc[first + moves], stairs.amount[first + moves] = arc, floor[arc] + w.flow[arc]
         moves += floor[arc] + w.flow[arc] != 0
@@ -165,14 +165,15 @@ def _offer_edge(
     """
     near, far = (f[LOW] - f[X], f[HIGH] - f[X]) if f[RIGHTWARD] else (f[X] - f[HIGH], f[X] - f[LOW])
     first, last = max(1, near // abs(f[STEP_X]) - 4), min(f[AMOUNT], far // abs(f[STEP_X]) + 5)
-    for aside in range(-1, b.arcs if wide and first <= last else 0):
+    wide = wide and 0 <= last - first < 2000 and stairs.tally[POINTS] < SHORT
+    for aside in range(-1, b.arcs if wide else 0):
         if aside >= 0 and (b.state[aside] == BASIC or aside == f[ENTERING]):
             continue
         step_x, step_y = step(b, plane, aside) if aside >= 0 else (0, 0)
         for units in range(first, last + 1):
             x, y = f[X] + units * f[STEP_X] + step_x, f[Y] + units * f[STEP_Y] + step_y
             if is_new(stairs, x, y):
-                if stairs.count[POINTS] == stairs.space or stairs.count[MOVES] + size + 2 > stairs.move_space:
+                if stairs.tally[POINTS] == stairs.space or stairs.tally[MOVES] + size + 2 > stairs.move_space:
                     return FULL
                 _push_to(b, f, units)
                 if aside < 0 or _has_room(b, aside):
@@ -205,25 +206,27 @@ def branch_and_bound(
     w: Branching, core: Core, reach: Array, stairs: Staircase, meter: Meter, size: int, deepest: int
 ) -> int:
     """Search the open zones. FAILED means that the depth limit cut the search, which then proves nothing."""
-    nodes = core.count[NODES]
+    nodes = core.tally[NODES]
     arcs = size + nodes - 1
     _load(w, core, reach, size)
     f, depth, status = w.frame, 0, DONE
     f[PHASE], f[RIGHTWARD], f[X], f[Y] = CHOOSING, True, 0, 0
-    f[LOW], f[HIGH] = stairs.x[0] + 1, stairs.x[stairs.count[POINTS] - 1] - 1
+    f[LOW], f[HIGH] = stairs.x[0] + 1, stairs.x[stairs.tally[POINTS] - 1] - 1
     while depth >= 0:
         b, plane, floor = _at_depth(w, nodes, arcs, depth)
         f = beyond(w.frame, depth * FRAME)
-        meter.count[WORK] += 8
+        meter.tally[WORK] += 8
         if exhausted(meter):
             return SPENT
         if f[PHASE] == CHOOSING:
-            meter.count[WORK] += arcs
+            meter.tally[WORK] += arcs
             if f[LOW] > f[HIGH] or not _choose(b, plane, f):
                 depth -= 1
                 continue
+            stored = stairs.tally[MOVES]
             if _offer_edge(w, b, plane, floor, f, stairs, size, depth <= 1) == FULL:
                 return FULL
+            meter.tally[WORK] += (stairs.tally[POINTS] >> 5) * (stairs.tally[MOVES] > stored)
             f[LOW], f[HIGH] = narrow(stairs, f[LOW], f[HIGH], f[X], f[Y], f[STEP_X], f[STEP_Y])
             f[PHASE] = STEPPING
         after = f[PHASE] == RETURNING
@@ -257,7 +260,7 @@ def branch_and_bound(
         _push_to(b, f, units)
         _spawn(b, plane, floor, f, after)
         f[PHASE] = STEPPING if after else RETURNING
-        meter.count[BRANCHES] += 1
-        meter.count[WORK] += arcs >> 1
+        meter.tally[BRANCHES] += 1
+        meter.tally[WORK] += arcs >> 1
         depth += 1
     return status

@@ -17,13 +17,13 @@ from .jit import DONE, FULL, HUGE, Array, inline, kernel
 from .machine import beyond
 from .sorting import Sorter, sort
 
-LISTED, CEILING, NODES = range(3)  # the places in Core.count
+LISTED, CEILING, NODES = range(3)  # the places in Core.tally
 
 
 class Core(NamedTuple):
     objectives: int
     space: int  # the length of `path`
-    count: Array  # every arc priced up to CEILING is among the LISTED ones
+    tally: Array  # every arc priced up to CEILING is among the LISTED ones
     price: Array  # per network arc; HUGE in the tree
     # Per core arc.
     arc: Array
@@ -67,7 +67,7 @@ def forget_overruns(core: Core, nodes: int) -> None:
 @inline
 def reset(core: Core, nodes: int) -> None:
     """Start on a new face, whose prices the caller writes."""
-    core.count[LISTED], core.count[CEILING] = 0, -1
+    core.tally[LISTED], core.tally[CEILING] = 0, -1
     forget_overruns(core, nodes)
 
 
@@ -78,7 +78,7 @@ def list_arcs(core: Core, arcs: int, sorter: Sorter, wanted: int, gap: int, gues
     The bound is the largest, up to `gap`, that admits only the `wanted` cheapest and their equals.
     `guess`, a likely bound, affects only the speed.
     """
-    listed, ceiling = core.count[LISTED], core.count[CEILING]
+    listed, ceiling = core.tally[LISTED], core.tally[CEILING]
     while ceiling < gap and (listed <= wanted or core.weight[listed - 1] == core.weight[wanted - 1]):
         floor, ceiling = ceiling, min(gap, max(guess, 2 * ceiling + 1))
         count, cheapest_left = 0, HUGE
@@ -93,7 +93,7 @@ def list_arcs(core: Core, arcs: int, sorter: Sorter, wanted: int, gap: int, gues
         for i in range(count):
             core.weight[listed + i], core.arc[listed + i] = sorter.key[i], sorter.item[i]
         listed, ceiling = listed + count, cheapest_left - 1
-    core.count[LISTED], core.count[CEILING] = listed, ceiling
+    core.tally[LISTED], core.tally[CEILING] = listed, ceiling
     size = 0
     while size < listed and core.weight[size] <= gap and (size < wanted or core.weight[size] == core.weight[size - 1]):
         size += 1
@@ -136,7 +136,7 @@ def contract(core: Core, b: Basis, cost: Array, potential: Array, size: int) -> 
             node = b.parent[node]
         core.parent[nodes], core.room[2 * nodes], core.room[2 * nodes + 1] = core.number[node], rise, fall
         nodes += 1
-    core.count[NODES] = nodes
+    core.tally[NODES] = nodes
     for j in range(seen):
         core.children[core.visited[j]] = 0
 

@@ -68,11 +68,11 @@ def _drain(w: Workspace, weights: Array, labels: Labels, sift: bool) -> int:
     """Move the bag's points into the labels, lightest first; if `sift`, only the non-dominated. Returns how many."""
     bag, sorter, p = w.search.bag, w.search.sorter, w.search.bag.objectives
     if sift:
-        for i in range(bag.count[HELD] * p):
+        for i in range(bag.tally[HELD] * p):
             w.sieve.point[i] = -bag.point[i]
-        rebuild(w.sieve, bag.count[HELD])
+        rebuild(w.sieve, bag.tally[HELD])
     count = 0
-    for i in range(bag.count[HELD]):
+    for i in range(bag.tally[HELD]):
         if not sift or find(w.sieve, beyond(w.sieve.point, i * p), w.found, 2) == 1:
             sorter.key[count], sorter.item[count] = _weigh(weights, beyond(bag.point, i * p), p), i
             count += 1
@@ -80,7 +80,7 @@ def _drain(w: Workspace, weights: Array, labels: Labels, sift: bool) -> int:
     for i in range(count):
         labels.weight[i], labels.step[i] = sorter.key[i], bag.step[sorter.item[i]]
         copy(beyond(labels.point, i * p), beyond(bag.point, sorter.item[i] * p), p)
-    w.search.meter.count[WORK] += (60 if sift else 4) * bag.count[HELD]
+    w.search.meter.tally[WORK] += (60 if sift else 4) * bag.tally[HELD]
     return count
 
 
@@ -93,14 +93,14 @@ def _add(w: Workspace, totals: int, parts: int, gap: int) -> int:
         for i in range(totals):
             if w.total.weight[i] + w.part.weight[j] > gap:
                 break
-            if s.bag.count[HELD] == s.bag.space or s.steps.count[0] == s.steps.space:
+            if s.bag.tally[HELD] == s.bag.space or s.steps.tally[0] == s.steps.space:
                 return FULL
             for k in range(p):
                 w.point[k] = w.total.point[i * p + k] + w.part.point[j * p + k]
             place, new = put(s.bag, w.point, 0)
             if new:
                 s.bag.step[place] = join_steps(s.steps, w.total.step[i], w.part.step[j])
-            s.meter.count[WORK] += 3
+            s.meter.tally[WORK] += 3
         if exhausted(s.meter):
             return SPENT
     return DONE
@@ -112,24 +112,24 @@ def _sum_blocks(w: Workspace, weights: Array, gap: int, mode: int) -> int:
     s, p = w.search, w.search.bag.objectives
     for k in range(p):
         s.bag.low[k], s.bag.high[k], w.point[k] = -HUGE, HUGE, 0
-    s.steps.count[0], s.bag.step[0] = 1, 0
+    s.steps.tally[0], s.bag.step[0] = 1, 0
     resize(s.bag, 0, 4)
     put(s.bag, w.point, 0)
     sifted = 32
-    for i in range(s.blocks.count[BLOCKS]):
+    for i in range(s.blocks.tally[BLOCKS]):
         leader = s.blocks.leaders[i]
         lone, gains = s.blocks.members[leader] == 1, False
         for k in range(p):
             gains |= s.core.vector[leader * p + k] < 0
         left = 1 if not lone else lone_reach(s.core, s.blocks, leader) if gains else 0
         while left:
-            sift = s.bag.count[HELD] > 2 * sifted
+            sift = s.bag.tally[HELD] > 2 * sifted
             totals, parts = _drain(w, weights, w.total, sift), 2
             sifted = max(totals, 32) if sift else sifted
             units = (left + 1) >> 1  # pieces of 1, 2, 4 ... units and a remainder add up to every amount
             left -= units
             if lone:
-                if s.steps.count[0] == s.steps.space:
+                if s.steps.tally[0] == s.steps.space:
                     return FULL
                 for k in range(p):
                     w.part.point[k], w.part.point[p + k] = 0, units * s.core.vector[leader * p + k]
@@ -141,7 +141,7 @@ def _sum_blocks(w: Workspace, weights: Array, gap: int, mode: int) -> int:
                     return status
                 if totals == 1 and w.total.step[0] == 0:
                     break
-                parts = _drain(w, weights, w.part, min(totals, s.bag.count[HELD]) > 64)
+                parts = _drain(w, weights, w.part, min(totals, s.bag.tally[HELD]) > 64)
             status = _add(w, totals, parts, gap)
             if status != DONE:
                 return status
@@ -154,17 +154,17 @@ def _report(
 ) -> int:
     """Write the bag's feasible points that lie in a zone; an infeasible one there lowers what the pass proves."""
     s, p = w.search, w.search.bag.objectives
-    for i in range(s.bag.count[HELD]):
+    for i in range(s.bag.tally[HELD]):
         for k in range(p):
             w.point[k] = base[k] + s.bag.point[i * p + k]
         if find(zones, w.point, w.found, 1) == 0:
             continue
-        points, first = out.count[0], out.count[1]
+        points, first = out.tally[0], out.tally[1]
         if points == out.space or first + b.arcs > out.move_space:
             return FULL
         arc, amount = beyond(out.arc, first), beyond(out.amount, first)
         moves = unfold(s.steps, s.bag.step[i], arc, amount)
-        if s.blocks.count[RELAXATIONS] and overruns(s.core, s.blocks, arc, amount, moves) >= 0:
+        if s.blocks.tally[RELAXATIONS] and overruns(s.core, s.blocks, arc, amount, moves) >= 0:
             weight = _weigh(weights, beyond(s.bag.point, i * p), p)
             job[ANY] = min(job[ANY], weight - 1)
             hits = find(zones, w.point, w.found, 64)
@@ -178,8 +178,8 @@ def _report(
         for j in range(moves):
             arc[j] = s.core.arc[arc[j]]
         copy(beyond(out.point, points * p), w.point, p)
-        out.moves[points], out.count[0], out.count[1] = moves, points + 1, first + moves
-    s.meter.count[WORK] += 20 * s.bag.count[HELD]
+        out.moves[points], out.tally[0], out.tally[1] = moves, points + 1, first + moves
+    s.meter.tally[WORK] += 20 * s.bag.tally[HELD]
     return DONE
 
 
@@ -208,30 +208,30 @@ def search_facets(
             for arc in range(b.arcs):
                 s.core.price[arc] += b.state[arc] * weight[k] * reduced_cost(b, row, potential, arc)
         size, gap = list_arcs(s.core, b.arcs, s.sorter, job[SIZE], job[GAP], job[GAP] >> 2)
-        s.graph.count[IDLE] = job[SPARE] if job[SPARE] >= 0 and weight[job[SPARE]] else -1
-        s.meter.count[LIMIT] = s.meter.count[WORK] + job[BUDGET]
-        points, moves = out.count[0], out.count[1]
+        s.graph.tally[IDLE] = job[SPARE] if job[SPARE] >= 0 and weight[job[SPARE]] else -1
+        s.meter.tally[LIMIT] = s.meter.tally[WORK] + job[BUDGET]
+        points, moves = out.tally[0], out.tally[1]
         status, job[OWN] = DONE, -2
         while status == DONE and job[OWN] < gap:
-            s.meter.count[PASSES] += 1
-            out.count[0], out.count[1] = points, moves
+            s.meter.tally[PASSES] += 1
+            out.tally[0], out.tally[1] = points, moves
             job[ANY] = job[OWN] = gap
             status = contract(s.core, b, cost, w.potential, size)
             if status == DONE:
-                split(s.core, s.blocks, size, gap, STRICT if job[MODE] == GREEDY else job[POLICY])
+                split(s.core, s.blocks, size, gap, STRICT if job[MODE] == GREEDY else job[POLICY], s.graph.tally[IDLE])
                 status = _sum_blocks(w, weight, gap, job[MODE])
             if status != FULL and not raised(s.meter.stop):  # what a spent pass has found is of use too
                 reported = _report(w, b, weight, base, bare(tree), bare(owners), job, out)
                 status = status if reported == DONE else FULL
         if status == FULL:
-            out.count[0], out.count[1] = points, moves
+            out.tally[0], out.tally[1] = points, moves
             return FULL, i
         if raised(s.meter.stop):
-            out.count[0], out.count[1] = points, moves
+            out.tally[0], out.tally[1] = points, moves
             return SPENT, i
         if status == SPENT or job[MODE] != POINT_BY_POINT:
             job[ANY] = job[OWN] = -1
-        job[FOUND], job[SIZE], job[GAP] = out.count[0] - points, size, gap
+        job[FOUND], job[SIZE], job[GAP] = out.tally[0] - points, size, gap
     return DONE, len(jobs) // COLUMNS
 
 
@@ -239,7 +239,7 @@ def search_facets(
 def small_prices(
     basis: Basis, supply: Array, costs: Array, states: Array, weights: Array, scratch: Array, grain: Array
 ) -> None:
-    """Write for each facet one more than the mean of its cheapest prices. They are as many as the scratch has room for."""
+    """Write for each facet one more than the mean of its cheapest prices: as many as the scratch can hold."""
     b, few = bare(basis), len(scratch) - basis.arcs - 2 * basis.nodes
     width = b.arcs + b.nodes - 1
     cost, potential, cheapest = bare(scratch), beyond(bare(scratch), width), beyond(bare(scratch), width + b.nodes)

@@ -14,7 +14,7 @@ INNER = -1  # in place of the size of a leaf
 class Index(NamedTuple):
     objectives: int
     space: int  # for points
-    count: Array  # tree nodes in use
+    tally: Array  # tree nodes in use
     point: Array
     leaf: Array  # per point; -1 once it is removed
     # Per tree node.
@@ -76,8 +76,8 @@ def _split(index: Index, node: int) -> None:
         for j in range(i, 0, -1):
             if index.point[member[j] * p + axis] < index.point[member[j - 1] * p + axis]:
                 member[j], member[j - 1] = member[j - 1], member[j]
-    first = index.count[0]
-    index.count[0] += 2
+    first = index.tally[0]
+    index.tally[0] += 2
     index.child[node], index.axis[node], index.size[node] = first, axis, INNER
     index.threshold[node] = index.point[member[BUCKET // 2] * p + axis]
     for side in range(2):
@@ -120,7 +120,7 @@ def remove(index: Index, item: int) -> None:
 @kernel
 def rebuild(index: Index, count: int) -> None:
     """Index the first `count` points, in a scattered order so that sorted ones give a shallow tree too."""
-    index.count[0], index.parent[0], index.size[0] = 1, -1, 0
+    index.tally[0], index.parent[0], index.size[0] = 1, -1, 0
     _refit(index, 0)
     mask = 1
     while mask < count:

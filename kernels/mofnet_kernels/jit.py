@@ -63,12 +63,12 @@ def cache_folder() -> str | None:
 
 def entry(function: Function) -> Function:
     """Compile a kernel that Python calls. It is compiled on first use and cached on disk."""
-    folder, before = cache_folder(), config.CACHE_DIR  # type: ignore[attr-defined]
-    config.CACHE_DIR = folder or before  # type: ignore[attr-defined]
+    folder, before = cache_folder(), config.CACHE_DIR
+    config.CACHE_DIR = folder or before
     try:
         return cast(Function, numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function))
     finally:
-        config.CACHE_DIR = before  # type: ignore[attr-defined]
+        config.CACHE_DIR = before
 
 
 def kernel(function: Function) -> Function:
@@ -107,7 +107,9 @@ class _HelperCompiler(compiler.Compiler):
 
 
 def _helper(function: Function, forceinline: bool) -> Function:
-    dispatcher: Any = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, pipeline_class=_HelperCompiler, **_OPTIONS)(function)
+    dispatcher: Any = numba.njit(
+        no_cpython_wrapper=True, forceinline=forceinline, pipeline_class=_HelperCompiler, **_OPTIONS
+    )(function)
     template = dispatcher.get_call_template
 
     # Left alone, Numba compiles a copy for each constant argument and each integer width.

@@ -22,9 +22,9 @@ def start_listing(basis: Basis, costs: Array, potentials: Array, gap: int, searc
     size = list_arcs(s.core, b.arcs, s.sorter, b.arcs + 1, gap, gap)[0]
     if contract(s.core, b, cost, potential, size) == FULL:
         return FULL
-    split(s.core, s.blocks, size, gap, WHOLE)
-    s.graph.count[NODES], s.graph.count[VARIABLES], s.graph.count[IDLE] = 0, 0, NONE_FREE
-    if s.blocks.count[BLOCKS] and build(s.graph, s.core, s.blocks, s.sorter, s.blocks.leaders[0], 0) == FULL:
+    split(s.core, s.blocks, size, gap, WHOLE, -1)
+    s.graph.tally[NODES], s.graph.tally[VARIABLES], s.graph.tally[IDLE] = 0, 0, NONE_FREE
+    if s.blocks.tally[BLOCKS] and build(s.graph, s.core, s.blocks, s.sorter, s.blocks.leaders[0], 0) == FULL:
         return FULL
     begin(s.graph, s.ranking, s.bag)
     return DONE
@@ -32,19 +32,20 @@ def start_listing(basis: Basis, costs: Array, potentials: Array, gap: int, searc
 
 @entry
 def next_flows(gap: int, work: int, search: Search, output: Output) -> int:
-    """Write the next flows, with their points counted from the basis. DONE after the last; FULL if a trail is too short.
+    """Write the next flows, with their points counted from the basis.
 
+    DONE after the last, and FULL if a trail is too short.
     The output needs a move for each core arc of each point that the bag can hold.
     """
     s, out, p = bare(search), bare(output), search.core.objectives
-    s.meter.count[LIMIT], s.steps.count[0] = s.meter.count[WORK] + work, 1
+    s.meter.tally[LIMIT], s.steps.tally[0] = s.meter.tally[WORK] + work, 1
     status = rank(s.graph, s.ranking, s.bag, s.steps, s.meter, gap, FLOW_BY_FLOW)
-    points, first = s.bag.count[HELD], 0
+    points, first = s.bag.tally[HELD], 0
     copy(out.point, s.bag.point, points * p)
     for i in range(points):
         out.moves[i] = unfold(s.steps, s.bag.step[i], beyond(out.arc, first), beyond(out.amount, first))
         for j in range(first, first + out.moves[i]):
             out.arc[j] = s.core.arc[out.arc[j]]
         first += out.moves[i]
-    out.count[0], out.count[1], s.bag.count[HELD] = points, first, 0
+    out.tally[0], out.tally[1], s.bag.tally[HELD] = points, first, 0
     return SPENT if status == FULL and points else status

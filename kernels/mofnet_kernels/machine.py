@@ -14,7 +14,7 @@ from numba.extending import intrinsic
 
 from .jit import HUGE, Array, inline
 
-_CHECKED = bool(config.BOUNDSCHECK)  # type: ignore[attr-defined]
+_CHECKED = bool(config.BOUNDSCHECK)
 
 
 def _operation(definition: Callable[..., Any]) -> Callable[..., Any]:

@@ -11,7 +11,7 @@ from .machine import beyond, copy
 from .ranking import POINT_BY_POINT
 from .search import Search, rank_block
 from .sorting import sort
-from .staircase import MOVES, POINTS, PROVEN, Staircase, close_moves, focus, weight
+from .staircase import MOVES, POINTS, PROVEN, Staircase, close_moves, focus, heaviest, weight
 
 
 class Sums(NamedTuple):
@@ -45,12 +45,12 @@ def _make_parts(s: Search, sums: Sums, low: int, high: int, gap: int) -> tuple[i
     """
     blocks, bag = s.blocks, s.bag
     largest = largest_part = -1
-    for i in range(blocks.count[BLOCKS]):
+    for i in range(blocks.tally[BLOCKS]):
         if largest < 0 or blocks.members[blocks.leaders[i]] > blocks.members[largest]:
             largest = blocks.leaders[i]
     parts = filled = 0
-    for i in range(blocks.count[BLOCKS] + 1 if largest >= 0 else 0):
-        final = i == blocks.count[BLOCKS]
+    for i in range(blocks.tally[BLOCKS] + 1 if largest >= 0 else 0):
+        final = i == blocks.tally[BLOCKS]
         leader = largest if final else blocks.leaders[i]
         if filled + 130 > sums.space:
             return FULL, 0
@@ -59,7 +59,7 @@ def _make_parts(s: Search, sums: Sums, low: int, high: int, gap: int) -> tuple[i
             x, y = s.core.vector[2 * leader], s.core.vector[2 * leader + 1]
             left = 0 if final or (x >= 0 and y >= 0) else lone_reach(s.core, blocks, leader)
             while left:
-                if s.steps.count[0] == s.steps.space:
+                if s.steps.tally[0] == s.steps.space:
                     return FULL, 0
                 units = (left + 1) >> 1
                 left -= units
@@ -77,13 +77,13 @@ def _make_parts(s: Search, sums: Sums, low: int, high: int, gap: int) -> tuple[i
         status = rank_block(s, leader, gap, POINT_BY_POINT)
         if status != DONE:
             return status, 0
-        if filled + bag.count[HELD] > sums.space:
+        if filled + bag.tally[HELD] > sums.space:
             return FULL, 0
-        for j in range(bag.count[HELD]):
+        for j in range(bag.tally[HELD]):
             s.sorter.key[j], s.sorter.item[j] = bag.point[2 * j], j
-        sort(s.sorter, bag.count[HELD])
+        sort(s.sorter, bag.tally[HELD])
         start, best = filled, HUGE
-        for j in range(bag.count[HELD]):
+        for j in range(bag.tally[HELD]):
             held = s.sorter.item[j]
             if bag.point[2 * held + 1] < best:
                 best = bag.point[2 * held + 1]
@@ -147,9 +147,9 @@ def _add_parts(
         growing_end = growing
         for by in range(few, few_end):
             length = growing_end - growing + many_end - many
-            if length > sums.space or s.steps.count[0] + length > s.steps.space:
+            if length > sums.space or s.steps.tally[0] + length > s.steps.space:
                 return FULL, 0, 0
-            s.meter.count[WORK] += length >> 1
+            s.meter.tally[WORK] += length >> 1
             if exhausted(s.meter):
                 return SPENT, 0, 0
             growing_end = _merge(sums, s.steps, stairs, spare, growing, growing_end, many, many_end, by, low, high, gap)
@@ -161,7 +161,7 @@ def _add_parts(
 @kernel
 def _accept(s: Search, sums: Sums, stairs: Staircase, start: int, end: int, size: int, gap: int) -> tuple[int, int]:
     """Merge the feasible labels into the staircase. Returns (status, the weight up to which all were feasible)."""
-    count = stairs.count[POINTS]
+    count = stairs.tally[POINTS]
     if count + end - start > min(stairs.space, sums.space):
         return FULL, 0
     out = old = 0  # the parts are no longer needed, so their stretch takes the new staircase
@@ -176,11 +176,11 @@ def _accept(s: Search, sums: Sums, stairs: Staircase, start: int, end: int, size
         if i == end:
             out = _write(sums, out, x, stairs.y[count - 1], 0)
         elif y < best and stairs.x[0] < x < stairs.x[count - 1]:
-            if stairs.count[MOVES] + size + 1 > stairs.move_space:
+            if stairs.tally[MOVES] + size + 1 > stairs.move_space:
                 return FULL, 0
-            arc, amount = beyond(stairs.arc, stairs.count[MOVES] + 1), beyond(stairs.amount, stairs.count[MOVES] + 1)
+            arc, amount = beyond(stairs.arc, stairs.tally[MOVES] + 1), beyond(stairs.amount, stairs.tally[MOVES] + 1)
             moves = unfold(s.steps, sums.step[i], arc, amount)
-            overrun = overruns(s.core, s.blocks, arc, amount, moves) if s.blocks.count[RELAXATIONS] else -1
+            overrun = overruns(s.core, s.blocks, arc, amount, moves) if s.blocks.tally[RELAXATIONS] else -1
             if overrun >= 0:
                 s.core.flagged[overrun] = 1
                 gap = min(gap, weight(stairs, x, y) - 1)
@@ -190,7 +190,7 @@ def _accept(s: Search, sums: Sums, stairs: Staircase, start: int, end: int, size
     copy(stairs.x, sums.x, out)
     copy(stairs.y, sums.y, out)
     copy(stairs.first_move, sums.step, out)
-    stairs.count[POINTS] = out
+    stairs.tally[POINTS] = out
     focus(stairs)
     return DONE, gap
 
@@ -199,12 +199,12 @@ def _accept(s: Search, sums: Sums, stairs: Staircase, start: int, end: int, size
 def ranking_pass(s: Search, sums: Sums, stairs: Staircase, size: int, gap: int) -> int:
     """Search the blocks of the core up to `gap`, and raise PROVEN as far as that proves."""
     low, high = HUGE, 0
-    for i in range(stairs.count[POINTS] - 1):
-        if weight(stairs, stairs.x[i + 1] - 1, stairs.y[i] - 1) > stairs.count[PROVEN]:
+    for i in range(stairs.tally[POINTS] - 1):
+        if heaviest(stairs, stairs.x[i + 1] - 1, stairs.y[i] - 1) > stairs.tally[PROVEN]:
             low, high = min(low, stairs.x[i]), stairs.x[i + 1] - 1
-    if s.blocks.count[RELAXATIONS]:
+    if s.blocks.tally[RELAXATIONS]:
         low = stairs.x[0]  # an infeasible sum in a closed zone can hide a point in an open one, so it must be seen
-    s.steps.count[0] = 1
+    s.steps.tally[0] = 1
     status, parts = _make_parts(s, sums, low, high, gap)
     if status != DONE:
         return status
@@ -213,5 +213,5 @@ def ranking_pass(s: Search, sums: Sums, stairs: Staircase, size: int, gap: int) 
         return status
     status, proven = _accept(s, sums, stairs, start, end, size, gap)
     if status == DONE:
-        stairs.count[PROVEN] = max(stairs.count[PROVEN], proven)
+        stairs.tally[PROVEN] = max(stairs.tally[PROVEN], proven)
     return status

@@ -117,7 +117,8 @@ def walk(basis: Basis, objectives: Plane, shortlist: Shortlist, log: Array, reac
             step_x, step_y = step(b, plane, entering)
             then = step_x * short.unit_x / (step_x * short.unit_x - step_y * short.unit_y)
         reached = drift + (fastest - slowest) * (abs(then - now) + 1e-12)
-        if then + 1e-12 > horizon or reached > allowance:
+        stale = priced > 4 * b.arcs + 256 and rows > listed_at
+        if stale or then + 1e-12 > horizon or reached > allowance:
             if span == 0.0:
                 span = 0.25 / (1.0 + b.arcs) ** 0.5
             else:  # keep the time spent on pricing level with the time spent on listing
@@ -134,17 +135,17 @@ def walk(basis: Basis, objectives: Plane, shortlist: Shortlist, log: Array, reac
         amount, leaving, top = pivot(b, entering)
         if top:
             offset = max(abs(plane.potential_x[0]), abs(plane.potential_y[0]))
-            node, moved, sign = smaller_side(b, entering, top, offset)
+            node, other, moved, sign = smaller_side(b, entering, top, offset)
             change_x = sign * reduced_cost(b, plane.cost_x, plane.potential_x, entering)
             change_y = sign * reduced_cost(b, plane.cost_y, plane.potential_y, entering)
             change = change_y * short.unit_y - change_x * short.unit_x
-            for _ in range(moved):
+            for turn in range(moved):
                 plane.potential_x[node] += change_x
                 plane.potential_y[node] += change_y
                 rate = short.rate[node] + change
                 short.rate[node] = rate
                 fastest, slowest = max(fastest, rate), min(slowest, rate)
-                node = b.thread[node]
+                node, other = other, b.before[node] if turn & 1 else b.thread[node]
         if leaving < b.arcs and not short.listed[leaving]:
             short.listed[leaving] = True
             short.arc[count] = leaving

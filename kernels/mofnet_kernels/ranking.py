@@ -54,8 +54,8 @@ def new_ranking(nodes: int, arcs: int, objectives: int, space: int) -> Ranking:
     half, cycle_start, cycle_step, raised_node = np.empty((4, space), np.int32)
     cycle_units, raised_by = np.empty((2, space), np.int64)
     return Ranking(
-        space, np.zeros(3, np.int64), np.empty(frames * FRAME, np.int64), point, change, potential, distance, via, waiting, settled,
-        half, cycle_start, cycle_units, cycle_step, raised_node, raised_by,
+        space, np.zeros(3, np.int64), np.empty(frames * FRAME, np.int64), point, change, potential, distance,
+        via, waiting, settled, half, cycle_start, cycle_units, cycle_step, raised_node, raised_by,
     )  # fmt: skip
 
 
@@ -163,13 +163,13 @@ def _record(g: Graph, r: Ranking, steps: Steps, recorded: int, cycles: int) -> i
 @kernel
 def begin(g: Graph, r: Ranking, bag: Bag) -> None:
     """Start at the flow of the basis, which goes into the emptied bag."""
-    for node in range(g.count[NODES]):
+    for node in range(g.tally[NODES]):
         r.potential[node], r.distance[node] = 0, HUGE
     for k in range(2 * g.objectives):
         r.point[k] = 0
     for field in range(FRAME):
         r.frame[field] = 0
-    r.frame[TOP] = g.count[VARIABLES]
+    r.frame[TOP] = g.tally[VARIABLES]
     r.place[0] = r.place[1] = r.place[2] = r.cycle_start[0] = bag.step[0] = 0
     resize(bag, 0, 4)
     put(bag, r.point, 0)
@@ -178,7 +178,7 @@ def begin(g: Graph, r: Ranking, bag: Bag) -> None:
 @kernel
 def rank(g: Graph, r: Ranking, bag: Bag, steps: Steps, meter: Meter, gap: int, mode: int) -> int:
     """Fill the bag with the points of the block. After FULL or SPENT, a call with an emptied bag goes on."""
-    p, nodes = g.objectives, g.count[NODES]
+    p, nodes = g.objectives, g.tally[NODES]
     depth, cycles, raises, recorded = r.place[0], r.place[1], r.place[2], 0
     f = beyond(r.frame, depth * FRAME)
     status = SPENT
@@ -201,10 +201,10 @@ def rank(g: Graph, r: Ranking, bag: Bag, steps: Steps, meter: Meter, gap: int, m
                 break
             r.half[start] = option
             end = _follow_skeleton(g, r, option, level, slack - unit, start + 1)
-            meter.count[WORK] += 8
+            meter.tally[WORK] += 8
             if end == 0:
                 length, settled = _search(g, r, g.to[option], g.to[option ^ 1], level, slack - unit)
-                meter.count[WORK] += 3 * settled
+                meter.tally[WORK] += 3 * settled
                 for i in range(settled):
                     node = r.settled[i]
                     if r.distance[node] < length:
@@ -251,7 +251,7 @@ def rank(g: Graph, r: Ranking, bag: Bag, steps: Steps, meter: Meter, gap: int, m
         run = 1 if level else min(f[LEFT], 256)
         if run > 1 and f[UNIT]:
             run = min(run, slack // f[UNIT])
-        if bag.count[HELD] + run > bag.space or steps.count[0] + r.cycle_start[cycles] + run * nodes > steps.space:
+        if bag.tally[HELD] + run > bag.space or steps.tally[0] + r.cycle_start[cycles] + run * nodes > steps.space:
             status = FULL
             break
         place = -1
@@ -265,8 +265,8 @@ def rank(g: Graph, r: Ranking, bag: Bag, steps: Steps, meter: Meter, gap: int, m
                 bag.step[place], recorded = _record(g, r, steps, recorded, cycles), cycles
         _move(g, r, cycles - 1, run)
         f[LEFT], f[PUSHED] = f[LEFT] - run, f[PUSHED] + run * f[UNIT]
-        meter.count[FLOWS] += run
-        meter.count[WORK] += 4 + 2 * run
+        meter.tally[FLOWS] += run
+        meter.tally[WORK] += 4 + 2 * run
         tried = 0
         if mode == GREEDY:
             tried = level if place < 0 else bag.tried[place]

@@ -29,7 +29,7 @@ class Output(NamedTuple):
 
     space: int
     move_space: int
-    count: Array  # points, moves
+    tally: Array  # points, moves
     point: Array
     kind: Array
     moves: Array  # per point
@@ -66,7 +66,7 @@ def rank_block(s: Search, leader: int, gap: int, mode: int) -> int:
     while s.blocks.following[arc] >= 0:
         equals += s.core.weight[arc] == s.core.weight[s.blocks.following[arc]]
         arc = s.blocks.following[arc]
-    exchanges = 64 if s.graph.count[IDLE] >= 0 else min(equals // 2, 64)
+    exchanges = 64 if s.graph.tally[IDLE] >= 0 else min(equals // 2, 64)
     status = build(s.graph, s.core, s.blocks, s.sorter, leader, exchanges)
     if status != DONE:
         return status

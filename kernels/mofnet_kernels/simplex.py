@@ -38,9 +38,11 @@ def optimise(basis: Basis, costs: Array, potentials: Array, stop: Array) -> tupl
         pivots += 1
         top = pivot(b, entering)[2]
         if top:
-            node, count, sign = smaller_side(b, entering, top, abs(potential[0]))
+            first, last, count, sign = smaller_side(b, entering, top, abs(potential[0]))
             change = sign * reduced_cost(b, cost, potential, entering)
-            for _ in range(count):
-                potential[node] += change
-                node = b.thread[node]
+            for _ in range(count >> 1):
+                potential[first] += change
+                potential[last] += change
+                first, last = b.thread[first], b.before[last]
+            potential[first] += change * (count & 1)
     return SPENT, pivots

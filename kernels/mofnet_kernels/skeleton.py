@@ -20,14 +20,14 @@ from .jit import DONE, FULL, Array, inline, kernel
 from .machine import GOLDEN, mix
 from .sorting import Sorter, sort
 
-NODES, ARCS, VARIABLES, IDLE = range(4)  # the places in Graph.count; the caller sets IDLE
+NODES, ARCS, VARIABLES, IDLE = range(4)  # the places in Graph.tally; the caller sets IDLE
 NONE_FREE = -2  # in place of the idle objective: every arc outside the skeleton is a variable
 
 
 class Graph(NamedTuple):
     objectives: int
     space: int  # the length of `crossing`
-    count: Array
+    tally: Array
     # Per half.
     to: Array
     room: Array
@@ -73,8 +73,8 @@ def new_graph(nodes: int, arcs: int, objectives: int, space: int) -> Graph:
 
 @kernel
 def _add_arc(g: Graph, tail: int, head: int, ahead: int, back: int, weight: int, origin: int) -> int:
-    arc = g.count[ARCS]
-    g.count[ARCS] += 1
+    arc = g.tally[ARCS]
+    g.tally[ARCS] += 1
     g.to[2 * arc], g.room[2 * arc], g.weight[2 * arc] = head, ahead, weight
     g.to[2 * arc + 1], g.room[2 * arc + 1], g.weight[2 * arc + 1] = tail, back, -weight
     g.origin[arc], g.in_skeleton[arc] = origin, origin < 0
@@ -93,7 +93,7 @@ def _holder(g: Graph, core: Core, node: int) -> int:
 
 @kernel
 def _extract(g: Graph, core: Core, blocks: Blocks, leader: int) -> None:
-    nodes, g.count[ARCS], i = 1, 0, leader
+    nodes, g.tally[ARCS], i = 1, 0, leader
     while i >= 0:
         for j in range(core.path_start[i], core.path_start[i + 1]):
             edge = core.path[j] >> 1
@@ -101,7 +101,7 @@ def _extract(g: Graph, core: Core, blocks: Blocks, leader: int) -> None:
                 g.number[edge], g.queue[nodes] = nodes, edge
                 nodes += 1
         i = blocks.following[i]
-    g.count[NODES] = nodes
+    g.tally[NODES] = nodes
     for node in range(1, nodes):
         edge = g.queue[node]
         _add_arc(g, node, _holder(g, core, core.parent[edge]), core.room[2 * edge], core.room[2 * edge + 1], 0, -1)
@@ -116,7 +116,7 @@ def _extract(g: Graph, core: Core, blocks: Blocks, leader: int) -> None:
         g.number[g.queue[node]] = 0
     for node in range(nodes):
         g.end[node] = 0
-    for half in range(2 * g.count[ARCS]):
+    for half in range(2 * g.tally[ARCS]):
         g.end[g.to[half]] += 1
     total = 0
     for node in range(nodes):
@@ -136,15 +136,15 @@ def _attach(g: Graph, arc: int) -> None:
 def _root(g: Graph) -> None:
     """Hang the skeleton from node 0, and measure every vector against it."""
     p = g.objectives
-    for node in range(g.count[NODES]):
+    for node in range(g.tally[NODES]):
         g.end[node] = g.first[node]
-    for arc in range(g.count[ARCS]):
+    for arc in range(g.tally[ARCS]):
         if g.in_skeleton[arc]:
             _attach(g, arc)
     g.queue[0], g.climb[0], g.depth[0], reached = 0, -1, 0, 1
     for k in range(p):
         g.height[k] = 0
-    for i in range(g.count[NODES]):
+    for i in range(g.tally[NODES]):
         node = g.queue[i]
         for j in range(g.first[node], g.end[node]):
             half = g.around[j]
@@ -155,7 +155,7 @@ def _root(g: Graph) -> None:
                 for k in range(p):
                     change = g.vector[(half >> 1) * p + k]
                     g.height[child * p + k] = g.height[node * p + k] + (change if half & 1 else -change)
-    for arc in range(g.count[ARCS]):
+    for arc in range(g.tally[ARCS]):
         for k in range(p):
             g.vector[arc * p + k] += g.height[g.to[2 * arc] * p + k] - g.height[g.to[2 * arc + 1] * p + k]
 
@@ -175,9 +175,9 @@ def _trace(g: Graph, half: int) -> int:
 
 @inline
 def _is_free(g: Graph, arc: int) -> bool:
-    bits = int(g.count[IDLE] == NONE_FREE and not g.in_skeleton[arc])
+    bits = int(g.tally[IDLE] == NONE_FREE and not g.in_skeleton[arc])
     for k in range(g.objectives):
-        bits |= g.vector[arc * g.objectives + k] * (k != g.count[IDLE])
+        bits |= g.vector[arc * g.objectives + k] * (k != g.tally[IDLE])
     return bits == 0
 
 
@@ -188,18 +188,18 @@ def _improve(g: Graph, sorter: Sorter) -> bool:
     Arcs with equal vectors that cross the same edge all become free when one of them replaces it.
     """
     count = 0
-    for arc in range(g.count[ARCS]):
+    for arc in range(g.tally[ARCS]):
         key = 0
         for k in range(g.objectives):
-            key = mix(key, g.vector[arc * g.objectives + k] * (k != g.count[IDLE]), GOLDEN)
+            key = mix(key, g.vector[arc * g.objectives + k] * (k != g.tally[IDLE]), GOLDEN)
         if key:
             against = key < 0
             sorter.key[count], sorter.item[count] = mix(0, key, 1 - 2 * against) >> 39, 2 * arc + against
             count += 1
     sort(sorter, count)
-    for node in range(g.count[NODES]):
+    for node in range(g.tally[NODES]):
         g.free_users[node] = g.votes[node] = 0
-    for arc in range(g.count[ARCS]):
+    for arc in range(g.tally[ARCS]):
         for j in range(_trace(g, 2 * arc) if _is_free(g, arc) else 0):
             g.free_users[g.cycle[j] >> 1] += 1  # the edge counts itself
     best = entering = leaving = start = 0
@@ -243,26 +243,26 @@ def build(g: Graph, core: Core, blocks: Blocks, sorter: Sorter, leader: int, exc
     while exchanges and _improve(g, sorter):
         _root(g)
         exchanges -= 1
-    for node in range(g.count[NODES]):
+    for node in range(g.tally[NODES]):
         g.end[node], g.crossing_end[node] = g.first[node], 0
-    for arc in range(g.count[ARCS]):
+    for arc in range(g.tally[ARCS]):
         g.level[arc] = -1
         for j in range(0 if g.in_skeleton[arc] else _trace(g, 2 * arc)):
             g.crossing_end[g.cycle[j] >> 1] += 1
     total = 0
-    for node in range(g.count[NODES]):
+    for node in range(g.tally[NODES]):
         g.crossing_first[node] = total
         total, g.crossing_end[node] = total + g.crossing_end[node], total
     if total > g.space:
         return FULL
     variables = 0
-    for arc in range(g.count[ARCS]):
+    for arc in range(g.tally[ARCS]):
         if not g.in_skeleton[arc] and _is_free(g, arc):
             _wire(g, arc, 0, False)
-    for arc in range(g.count[ARCS]):
+    for arc in range(g.tally[ARCS]):
         if not _is_free(g, arc):
             _wire(g, arc, variables, True)
             g.variable[variables] = arc
             variables += 1
-    g.count[VARIABLES] = variables
+    g.tally[VARIABLES] = variables
     return DONE

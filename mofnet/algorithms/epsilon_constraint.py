@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mofnet_kernels.faces import BRANCHING, CLOSED, LEFT_X, MIXED
+from mofnet_kernels.faces import CLOSED, LEFT_X
+from mofnet_kernels.portfolio import BRANCHING, MIXED
 
 from .._control import Control, check_memory
 from .._found import EXTREME, Found, Points

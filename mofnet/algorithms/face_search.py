@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from mofnet_kernels.faces import CLEARED, CLOSED, FOUND, MIXED
+from mofnet_kernels.faces import CLEARED, CLOSED, FOUND
+from mofnet_kernels.portfolio import MIXED
 
 from .._control import check_memory
 from .._found import UNPROVEN, Found, Points
@@ -38,7 +39,8 @@ def search_windows(
     A run that may be cut short goes in rounds, each with a larger budget for the windows still open,
     so that a hard one cannot starve the rest.
     """
-    control, parts, held = pool.control, [], 0
+    control, held = pool.control, 0
+    parts: list[tuple[Array, Points]] = []  # each with the window of each of its points
     latest = np.full(len(windows), -1)  # the part that has each window's points
     budget = 100_000 if control.deadline < math.inf or pool.checkpoint else UNLIMITED
     pool.share(Searcher, shared_arrays(problem, hull))
@@ -53,6 +55,7 @@ def search_windows(
             held += (outcome - before)[better, FOUND].sum()
             windows[batch[better]], latest[batch[better]] = outcome[better], len(parts)
             parts.append((np.repeat(batch, outcome[:, FOUND]), searched.points))
+            control.reserve = 4e-7 * held
             control.count_work(searched.work)
             check_memory(held * BYTES_A_POINT, f"the {held:,} points found so far")
             pool.progress(int(windows[:, CLOSED].sum()), len(windows))

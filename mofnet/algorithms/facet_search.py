@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mofnet_kernels import facets as kernels
-from mofnet_kernels.blocks import LAZY, LOOSE, STRICT
+from mofnet_kernels.blocks import LAZY, PLAIN, STRICT
 from mofnet_kernels.facets import ANY, BUDGET, FACET, FOUND, GAP, MODE, OWN, POLICY, SIZE, SPARE
 from mofnet_kernels.jit import FULL
 from mofnet_kernels.ranking import GREEDY, POINT_BY_POINT
@@ -44,13 +44,14 @@ class FacetWorker:
 
     def __call__(self, batch: Arrays) -> Arrays:
         jobs, done, parts, work = batch[0].copy(), 0, [], np.zeros(5, np.int64)
+        costs, states, weights, bases = self.tables
         if self.corners is not batch[1]:
             self.corners, self.zones = batch[1], index_of(batch[1])
         while True:
-            meter = self.workspace.search.meter.count
-            self.output.count[:] = meter[:] = 0
+            meter = self.workspace.search.meter.tally
+            self.output.tally[:] = meter[:] = 0
             status, written = kernels.search_facets(
-                self.basis, self.graph.supply, *self.tables, self.zones, batch[2],
+                self.basis, self.graph.supply, costs, states, weights, bases, self.zones, batch[2],
                 jobs[done:].ravel(), self.workspace, self.output,
             )  # fmt: skip
             reached = jobs[done : done + written]
@@ -74,10 +75,11 @@ def make_passes(pool: Pool, jobs: Array, corners: Array, owner: Array) -> tuple[
     ]
 
 
-def new_jobs(problem: Problem, count: int, policy: int) -> Array:
+def new_jobs(problem: Problem, count: int) -> Array:
     jobs = np.zeros((count, kernels.COLUMNS), np.int64)
     jobs[:, FACET], jobs[:, SIZE], jobs[:, BUDGET] = np.arange(count), 2 * len(problem.cost), 400_000
-    jobs[:, POLICY], jobs[:, SPARE] = policy, idle_objective(problem.cost[:, : problem.graph.arcs])
+    idle = idle_objective(problem.cost[:, : problem.graph.arcs])
+    jobs[:, POLICY], jobs[:, SPARE] = LAZY if idle < 0 else PLAIN, idle
     return jobs
 
 
@@ -94,7 +96,7 @@ class FacetSearch:
         self.ideal, self.worst = extremes.values.min(axis=0), self.dichotomy.solver.worst()
         corner = np.minimum(self.worst, self.worst if limits is None else limits)
         self.corners = split_zones(corner[None], extremes.values, self.ideal)
-        self.jobs, self.proven = new_jobs(problem, len(planes.states), LAZY), np.full(len(planes.states), -1)
+        self.jobs, self.proven = new_jobs(problem, len(planes.states)), np.full(len(planes.states), -1)
         self.failures, self.closed = np.zeros(len(planes.states), np.int64), 0
         pool.share(FacetWorker, [*problem.graph, problem.cost, planes.states, planes.weights, planes.points])
         self._assign()
@@ -135,7 +137,7 @@ class FacetSearch:
         jobs[facet, MODE], jobs[spent, MODE] = POINT_BY_POINT, GREEDY
         jobs[spent, BUDGET], jobs[spent, POLICY] = (
             np.minimum(3 * jobs[spent, BUDGET], 1 << 50),
-            LAZY + LOOSE - jobs[spent, POLICY],
+            jobs[spent, POLICY] % PLAIN + 1,
         )
         self.failures[spent] += 1
 
@@ -145,6 +147,7 @@ class FacetSearch:
         self._assign()
         held = sum(len(part.kind) for part in self.parts)
         check_memory((held + len(self.corners)) * BYTES_A_POINT, f"the {held:,} points found so far")
+        self.pool.control.reserve = 3e-6 * (held + len(self.corners))
         self.pool.control.count(rounds=1)
         self.pool.progress(self.closed, self.closed + len(self.corners))
         return True
@@ -181,7 +184,7 @@ def best_under(problem: Problem, objective: int, limits: Sequence[int], control:
     search = FacetSearch(problem, Pool(control), limits)
     while True:
         points = non_dominated(Points.joined(search.parts))
-        points = points.take((points.values <= limits).all(axis=1))
+        points = points.take(np.flatnonzero((points.values <= limits).all(axis=1)))
         if len(points.kind):
             search.cap(objective, int(points.values[:, objective].min()))
         if not search.advance():
@@ -199,8 +202,8 @@ def supported_points(problem: Problem, pool: Pool) -> Found:
     if all(dichotomy.solver.shrunk(each) == each for each in weights):
         planes = Planes.solved(problem, dichotomy.solver, weights)
         pool.share(FacetWorker, [*problem.graph, problem.cost, planes.states, planes.weights, planes.points])
-        jobs = new_jobs(problem, len(weights), STRICT)
-        jobs[:, BUDGET] *= 50
+        jobs = new_jobs(problem, len(weights))
+        jobs[:, BUDGET], jobs[:, POLICY] = 50 * jobs[:, BUDGET], STRICT
         done, parts = make_passes(pool, jobs, dichotomy.solver.worst()[None], np.zeros(1, np.int64))
         pool.control.check()
         if (done[:, OWN] == 0).all():

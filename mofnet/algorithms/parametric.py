@@ -93,7 +93,7 @@ def walk_hull(problem: Problem, control: Control, until: int = HUGE) -> Hull:
     shortlist = kernels.Shortlist(*listed, np.empty(graph.nodes), unit_x, unit_y)
     logs, status, reach = [], FULL, min(HUGE, until - int(start[0]))
     while status == FULL:
-        log = np.empty((graph.arcs + 64, kernels.COLUMNS), np.int64)
+        log = np.empty((3 * graph.arcs + 64, kernels.COLUMNS), np.int64)
         status, rows = kernels.walk(basis, plane, shortlist, log, reach, control.stop)
         logs.append(log[:rows])
         reach -= int(log[:rows, kernels.AMOUNT] @ log[:rows, kernels.STEP_X])

@@ -60,7 +60,7 @@ def on_efficient_face(hull: Polyhedron, values: Array) -> Array:
     wrapped = (exact % 2**64).astype(np.uint64).view(np.int64)
     weighed = np.zeros(values.shape, np.int8)
     touched(np.ascontiguousarray(values), wrapped, (exact[:, :-1] > 0).astype(np.int8), weighed)
-    supported = weighed.all(axis=1)
+    supported = np.asarray(weighed.all(axis=1))
     if largest(exact[:, :-1]) * largest(values) * values.shape[1] >= NO_LIMIT:  # that test was modulo 2**64
         for row in np.flatnonzero(supported):
             on = exact[:, :-1] @ values[row].astype(object) == exact[:, -1]

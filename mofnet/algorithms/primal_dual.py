@@ -30,9 +30,9 @@ def residual_network(graph: Graph, cost_x: Array, cost_y: Array) -> tuple[kernel
     origin = np.column_stack([graph.tail[arcs], graph.head[arcs]])
     around = np.argsort(origin.ravel(), kind="stable")
     first = np.searchsorted(origin.ravel()[around], np.arange(nodes + 1))
-    costs = [np.outer(cost[arcs].astype(np.int64), [1, -1]).ravel() for cost in (cost_x, cost_y)]
+    along_x, along_y = [np.outer(cost[arcs].astype(np.int64), [1, -1]).ravel() for cost in (cost_x, cost_y)]
     to = origin[:, ::-1].flatten()
-    network = kernels.Residual(nodes, len(to), first, around, to, *costs, np.empty(4 * nodes + 1, np.int64))
+    network = kernels.Residual(nodes, len(to), first, around, to, along_x, along_y, np.empty(4 * nodes + 1, np.int64))
     return network, np.concatenate(
         [graph.supply, np.zeros(2 * nodes, np.int64), np.outer(graph.capacity[arcs], [1, 0]).ravel()]
     )

@@ -11,7 +11,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from mofnet_kernels.faces import CLOSED, LEFT_X, MIXED
+from mofnet_kernels.faces import CLOSED, LEFT_X
+from mofnet_kernels.portfolio import MIXED
 
 from .._control import check_memory
 from .._found import UNPROVEN, Found, Points
@@ -133,7 +134,7 @@ class Known:
             if not self.sure[place - 1] and not control.stopped:
                 edge = np.searchsorted(hull.joints[:, 0], values[place - 1 : place, 0], side="right") - 1
                 start, step, length = hull.joints[edge[0]], hull.steps[edge[0]], int(hull.units[edge[0]])
-                units = bisect_left(range(length), True, key=lambda k: far(start + k * step))  # noqa: B023
+                units = bisect_left(range(length), True, key=lambda k: far(start + k * step))
                 row = hull.along(edge + units // length, np.array([units % length]))
                 searched = searcher.search(make_windows(hull, edge, row.values - step, row.values), MIXED)
                 control.count_work(searched.work)

@@ -19,7 +19,7 @@ from .zones import reach_of_boxes
 def farthest_first(
     values: Array, corners: Array, sides: Array, scale: Array, radius: float = 0, size: float = math.inf
 ) -> tuple[list[int], float]:
-    """Choose among the values until all boxes are within the radius of one, or no choice helps. Returns the reach too."""
+    """Choose values until every box is within the radius of one, or no choice helps. Returns the reach too."""
     rows, reach = [], np.full(len(corners), np.inf)
     waiting, covered, row = np.arange(len(corners)), 0.0, 0
     while True:

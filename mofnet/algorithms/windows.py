@@ -74,8 +74,8 @@ class Searcher:
         options = Options(search, budget, single, supported, self.idle)
         parts, work = [], np.zeros(5, np.int64)
         while True:
-            meter = self.workspace.search.meter.count
-            self.output.count[:] = meter[:] = 0
+            meter = self.workspace.search.meter.tally
+            self.output.tally[:] = meter[:] = 0
             status, written = faces.search_windows(
                 basis, self.cost.ravel(), self.potential, self.entering, pivots,
                 windows[done:].ravel(), options, self.workspace, self.output,
@@ -99,7 +99,7 @@ def idle_objective(cost: Array) -> int:
 
 
 def missing_within(windows: Array, values: Array, scale: Array) -> float:
-    """How far a point that the windows lack can be from the nearest of these, which are sorted by x. 0 if none can be."""
+    """How far a point that the windows lack can be from these, which are sorted by x; 0 if they lack none."""
     windows = windows[windows[:, CLOSED] == 0]
     if not len(windows):
         return 0.0

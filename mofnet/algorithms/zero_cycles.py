@@ -70,9 +70,9 @@ class Lister:
             while status != FULL:
                 status = next_flows(gap, 10_000_000, self.search, self.output)
                 points = Points.written(self.output, 0).take(slice(skip, None))
-                skip, seen = max(0, skip - self.output.count[0]), seen + len(points.kind)
+                skip, seen = max(0, skip - self.output.tally[0]), seen + len(points.kind)
                 self.control.count(flows=len(points.kind))
-                for row in np.flatnonzero(wanted(points.values + point)):
+                for row in np.flatnonzero(wanted(points.values + point)).tolist():
                     yield points.flow(row, graph, bases)
                 if status == DONE:
                     return

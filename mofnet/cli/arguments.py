@@ -81,7 +81,8 @@ def parser() -> argparse.ArgumentParser:
 
     solve = _command(
         commands, "solve", "find every non-dominated point, each with a flow",
-        "network.min", "arcs.csv --nodes nodes.csv -o front.npz --plot front.png", "front.npz --point 7 --flows plan.csv",
+        "network.min", "arcs.csv --nodes nodes.csv -o front.npz --plot front.png",
+        "front.npz --point 7 --flows plan.csv",
     )  # fmt: skip
     _add_input(solve, "a DIMACS, CSV, TSV or xlsx file, or a saved result to show again")
     add = solve.add_argument_group("search").add_argument
@@ -131,7 +132,8 @@ def parser() -> argparse.ArgumentParser:
 
     generate = _command(
         commands, "generate", "make a seeded network that is always feasible",
-        "netgen --nodes 100 --arcs 1000 -o network.min", "freight --towns 50 --objectives 3 -o lanes.xlsx", "thesis --class 72",
+        "netgen --nodes 100 --arcs 1000 -o network.min", "freight --towns 50 --objectives 3 -o lanes.xlsx",
+        "thesis --class 72",
     )  # fmt: skip
     add = generate.add_argument
     add("kind", choices=GENERATORS, help="the kind of network")
@@ -155,7 +157,8 @@ def parser() -> argparse.ArgumentParser:
     report.add_argument("--title", help="its heading")
 
     experiment = _command(
-        commands, "experiment", "rerun the thesis's studies, as CSV files and plots", "-o study", "7 --classes 1-8,72 --instances 5 -o study"
+        commands, "experiment", "rerun the thesis's studies, as CSV files and plots",
+        "-o study", "7 --classes 1-8,72 --instances 5 -o study"
     )  # fmt: skip
     add = experiment.add_argument
     add("chapters", nargs="*", type=int, metavar="CHAPTER", help="5, 6, 7 or 8 (default: all)")

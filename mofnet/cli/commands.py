@@ -80,10 +80,11 @@ def _read(args: Namespace) -> Network | Front:
         if is_result(data) or suffix(name) == ".npz":
             _refuse(args, "a saved result", "nodes", "objectives", "maximize", "surplus", "flow-unit", "source")
             return mofnet.load(source)  # type: ignore[arg-type]
+    passed_on = ("objectives", "surplus", "flow_unit", "decimal", "encoding", "sheet", "source", "target")
     net = mofnet.read(
         source, args.nodes, maximize=args.maximize and [_objective(word, args.objectives) for word in args.maximize],
         columns={role: header for role in ROLES if (header := getattr(args, f"{role}_column"))},
-        **{name: getattr(args, name) for name in ("objectives", "surplus", "flow_unit", "decimal", "encoding", "sheet", "source", "target")},
+        **{name: getattr(args, name) for name in passed_on},
     )  # fmt: skip
     if not args.quiet:
         say(output.describe(net))
@@ -213,7 +214,7 @@ def _verify(args: Namespace) -> int:
         print(f"FAILED with {len(result.faults):,} fault(s)")
         return 1
     print(
-        f"OK: {result.flows:,} of {len(front):,} flows are feasible and give their points, and no point dominates another"
+        f"OK: {result.flows:,} of {len(front):,} flows are feasible and give their points; no point dominates another"
     )
     if args.against_milp:
         what = "gaps hold no point" if front.complete else "rows are non-dominated (the front is not complete)"

@@ -64,9 +64,7 @@ def put_front(front: Front, args: Namespace, seconds: float | None) -> None:
     if not args.quiet or not front.finished:
         say(f"{front._tally()}; {front._status()}")
     if not args.quiet and args.command == "represent" and len(front) > 1:
-        say(
-            f"rows are at least {f'{100 * front.spacing:.4g}% of the ranges' if front.relative else f'{front.spacing:,.6g}'} apart"
-        )
+        say(f"rows are at least {front._distance(front.spacing)} apart")
     if not args.quiet and seconds is not None:
         say(_effort(seconds, front.counts))
     if args.output and suffix(args.output) == ".npz":

@@ -69,7 +69,8 @@ class Table:
             )
         if wanted is not None and not found:
             raise InputError(
-                f"{self.name} has no column {wanted!r}{did_you_mean(wanted, self.headers)}: it has {some(self.headers, 12)}"
+                f"{self.name} has no column {wanted!r}{did_you_mean(wanted, self.headers)}: "
+                f"it has {some(self.headers, 12)}"
             )
         return found[0] if found else None
 
@@ -138,7 +139,7 @@ def _name(cell: Any) -> Hashable:
     return None if cell != cell else int(cell) if isinstance(cell, float) and cell.is_integer() else cell
 
 
-def _objectives(arcs: Table, chosen: Sequence[str] | None, used: set[int]) -> list[int]:
+def _objectives(arcs: Table, chosen: Sequence[str] | None, used: set[Any]) -> list[int]:
     if chosen is not None:
         return [arcs.only(_exactly(arcs.headers, name), name) for name in chosen]  # type: ignore[misc]
     found = []

@@ -204,7 +204,9 @@ def write_dimacs(net: Network, file: IO[bytes]) -> None:
     _write_lines(file, "n", (listed + 1).tolist(), as_text(model.supply[listed], unit))
     for start in range(0, len(net.tails), 1 << 16):
         part = slice(start, start + (1 << 16))
-        upper = np.where(model.upper[part] == NO_LIMIT, "inf", as_text(np.fmod(model.upper[part], NO_LIMIT), unit)).tolist()
+        upper = np.where(
+            model.upper[part] == NO_LIMIT, "inf", as_text(np.fmod(model.upper[part], NO_LIMIT), unit)
+        ).tolist()
         costs = (as_text(row[part], cost_unit) for row, cost_unit in zip(model.costs, model.cost_units, strict=True))
         ends = ((nodes[part] + 1).tolist() for nodes in (model.tails, model.heads))
         _write_lines(file, "a", *ends, as_text(model.lower[part], unit), upper, *costs)

@@ -39,7 +39,8 @@ def from_networkx(
     try:
         net = Network(
             [index[edge[0]] for edge in edges], [index[edge[1]] for edge in edges],
-            Columns([edge[-1].get(name, 0) for edge in edges] for name in objectives), -as_numbers(needs, "the demand", "node"),
+            Columns([edge[-1].get(name, 0) for edge in edges] for name in objectives),
+            -as_numbers(needs, "the demand", "node"),
             lower=[edge[-1].get(lower, 0) for edge in edges], upper=[edge[-1].get(capacity) for edge in edges],
             objectives=objectives, nodes=nodes, **options,
         )  # fmt: skip

@@ -56,13 +56,8 @@ def _split(text: str, delimiter: str, name: str, strict: bool) -> Iterator[tuple
     reader, line = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), 1
     try:
         for cells in reader:
-            if (
-                strict
-                and reader.line_num > line
-                and any(cell.count(delimiter) > 1 and "\n" in cell for cell in cells[-1:])
-            ):
-                if text.count('"') % 2:  # noqa: SIM102
-                    raise InputError(f"{name}, line {line}: a quotation mark is opened here and never closed")
+            if strict and reader.line_num > line and cells[-1].count("\n") and text.count('"') % 2:
+                raise InputError(f"{name}, line {line}: a quotation mark is opened here and never closed")
             if any(cells := [_unguard(cell.strip()) for cell in cells]):
                 yield line, cells
             line = reader.line_num + 1
@@ -102,7 +97,7 @@ def _read_workbook(data: bytes, name: str) -> list[Sheet]:
     sheets = []
     for title, rows in values.items():
         pairs = zip(rows, written[title], strict=True)
-        cells = ([cell(*now, before[1]) for now, before in zip(*pair, strict=True)] for pair in pairs)
+        cells = ([cell(now[0], now[1], before[1]) for now, before in zip(*pair, strict=True)] for pair in pairs)
         kept = [(number, row) for number, row in enumerate(cells, 1) if any(each != "" for each in row)]
         sheets.append(Sheet(f"{name}, sheet {title!r}", kept, "", title))
     return sheets

@@ -125,7 +125,7 @@ def write_tables(net: Network, path: FilePath, nodes: FilePath | None) -> None:
     listed = np.flatnonzero(model.supply)
     supplies = [
         ("node", "supply"),
-        *zip((net.nodes[node] for node in listed), written(model.supply[listed], unit), strict=True),
+        *zip((net.nodes[node] for node in listed.tolist()), written(model.supply[listed], unit), strict=True),
     ]
     if suffix(path) == ".xlsx" and nodes is None:
         write_sheets(path, {"arcs": arcs, "nodes": supplies})

@@ -40,7 +40,7 @@ def _layout(nodes: int, tails: Array, heads: Array, sources: Array) -> list[list
 
 
 def _data(front: Front, rows: Array, room: int) -> dict[str, Any] | None:
-    """Each plan is stored as its changes from the one before, over the arcs that any plan uses. None if they overrun."""
+    """Each plan as its changes from the one before, over the arcs that any uses. None if they overrun the room."""
     net, model = front.network, front.network._model
     changes, before = [], np.zeros(len(net.tails), np.int64)
     for row in rows:
@@ -56,7 +56,8 @@ def _data(front: Front, rows: Array, room: int) -> dict[str, Any] | None:
     summary = f"{front._tally()}; {front._status()}."
     if len(rows) < len(front):
         percent = np.ceil(1e4 * reach(front, rows)) / 100
-        summary += f" {len(rows):,} are shown. Each of the others is within {percent:g}% of one, with each objective scaled to its range."
+        summary += f" {len(rows):,} are shown. Each of the others is within {percent:g}% of one,"
+        summary += " with each objective scaled to its range."
     return {
         "summary": summary,
         "objectives": net.objectives,

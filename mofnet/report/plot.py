@@ -40,7 +40,8 @@ def _scatter(ax: Any, front: Front, rows: Array, x: int, y: int) -> None:
             area = size * np.clip(160 / np.sqrt((kinds[rows] <= kind).sum()), 2, 24)
             ax.scatter(
                 *front.points[chosen][:, [x, y]].T, s=area, color=colour, marker=marker, zorder=5 - kind,
-                linewidths=0.8 * (marker == "x"), rasterized=len(chosen) > 5000, label=f"{label} ({(kinds == kind).sum():,})",
+                linewidths=0.8 * (marker == "x"), rasterized=len(chosen) > 5000,
+                label=f"{label} ({(kinds == kind).sum():,})",
             )  # fmt: skip
     ax.set(xlabel=_label(front, x), ylabel=_label(front, y))
     ax.grid(alpha=0.25)
@@ -69,7 +70,7 @@ def _parallel(ax: Any, front: Front, rows: Array) -> None:
         ax.plot([k, k], [0, 1], color="black", linewidth=0.8, marker="_")
         ax.text(k, -0.02, f"{best:,.10g}", ha="center", va="top")
         ax.text(k, 1.02, f"{worst:,.10g}", ha="center", va="bottom")
-    ax.set_xticks(axes, [_label(front, k) for k in axes])
+    ax.set_xticks(axes, [_label(front, k) for k in axes.tolist()])
     ax.set_yticks([0, 1], ["best", "worst"])
     ax.set(xlim=(-0.3, axes[-1] + 0.3), ylim=(-0.1, 1.1), title=_title(front, len(rows)))
     _legend(ax, ax, loc="upper center", bbox_to_anchor=(0.5, -0.08), ncols=4)

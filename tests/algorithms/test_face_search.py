@@ -9,7 +9,7 @@ from mofnet._control import Control
 from mofnet._pool import Pool
 from mofnet._prepare import prepare
 from mofnet.algorithms import face_search
-from mofnet_kernels.faces import BRANCHING, MIXED, RANKING
+from mofnet_kernels.portfolio import BRANCHING, MIXED, RANKING
 from oracles import (
     EXAMPLE_FRONT,
     BruteForce,

@@ -40,7 +40,9 @@ def test_solve_pipes_csv_and_talks_on_standard_error(command):
 
 def test_a_terminal_gets_a_short_table():
     reader, writer = pty.openpty()
-    subprocess.run([sys.executable, "-m", "mofnet", "solve", ARCS], stdout=writer, stderr=subprocess.DEVNULL, check=True)
+    subprocess.run(
+        [sys.executable, "-m", "mofnet", "solve", ARCS], stdout=writer, stderr=subprocess.DEVNULL, check=True
+    )
     lines = os.read(reader, 10_000).decode().strip().splitlines()
     assert lines[0].split() == ["point", "cost", "co2", "kind"] and len(lines) == 17
 
@@ -122,7 +124,9 @@ def test_each_failure_has_its_message_and_exit_code(command, tmp_path, text, cod
     assert result[:2] == (code, "") and message in result[2]
 
 
-@pytest.mark.parametrize("words", ["-o absent/front.csv", "-o .", "-o five.min", "-o a.csv --flows a.csv", "--plot a.doc"])
+@pytest.mark.parametrize(
+    "words", ["-o absent/front.csv", "-o .", "-o five.min", "-o a.csv --flows a.csv", "--plot a.doc"]
+)
 def test_a_bad_output_is_refused_before_the_input_is_read(command, words):
     code, _, err = command("solve", "five.min", *words.split())
     assert code == 2 and "nodes" not in err
@@ -132,11 +136,18 @@ def test_generate(command):
     assert command("generate", "freight", "--towns", 4, "--objectives", 3, "-o", "net.xlsx")[0] == 0
     assert mofnet.read("net.xlsx").costs.tolist() == mofnet.generate.freight(4, objectives=3).costs.tolist()
     assert "p min 30 306" in command("generate", "thesis", "--class", 72)[1]
-    assert command("generate", "grid", "--towns", 4)[0] == command("generate", "netgen", "--nodes", 3, "--arcs", 99)[0] == 2
+    assert (
+        command("generate", "grid", "--towns", 4)[0]
+        == command("generate", "netgen", "--nodes", 3, "--arcs", 99)[0]
+        == 2
+    )
 
 
 def test_an_experiment_resumes(command, tmp_path):
-    words, runs = ["experiment", "--classes", "1-4", "--instances", 2, "-o", "study"], tmp_path / "study/chapter7_runs.csv"
+    words, runs = (
+        ["experiment", "--classes", "1-4", "--instances", 2, "-o", "study"],
+        tmp_path / "study/chapter7_runs.csv",
+    )
     assert command(*words, "--workers", 1)[0] == 0
     before = runs.read_text()
     runs.write_text(before[: len(before) // 2])
@@ -144,7 +155,9 @@ def test_an_experiment_resumes(command, tmp_path):
     after = table(runs.read_text())
     assert after[:3] == table(before)[:3] and [row[:4] for row in after] == [row[:4] for row in table(before)]
     first = next(csv.DictReader((tmp_path / "study/chapter7_summary.csv").read_text().splitlines()))
-    assert float(first["points_mean"]) == np.mean([len(mofnet.pareto_front(mofnet.generate.thesis_class(1, seed=seed))) for seed in (1001, 1002)])
+    assert float(first["points_mean"]) == np.mean(
+        [len(mofnet.pareto_front(mofnet.generate.thesis_class(1, seed=seed))) for seed in (1001, 1002)]
+    )
     assert len(list((tmp_path / "study").iterdir())) == 13
 
 
@@ -155,7 +168,8 @@ def test_the_regression_recovers_known_coefficients():
 
 
 def test_help_and_import_stay_light():
-    code = "import sys, mofnet.cli\ntry: mofnet.cli.main(['solve', '--help'])\nexcept SystemExit: print({'numba', 'numpy'} & set(sys.modules))"
+    code = "import sys, mofnet.cli\ntry: mofnet.cli.main(['solve', '--help'])\n"
+    code += "except SystemExit: print({'numba', 'numpy'} & set(sys.modules))"
     assert python(code).stdout.endswith("set()\n")
 
 

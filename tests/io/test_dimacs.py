@@ -98,7 +98,14 @@ def test_assignment_and_shortest_path_files():
 
 @pytest.mark.parametrize("name", ["net.min", "net.min.gz"])
 def test_what_is_written_reads_back_the_same(tmp_path, name):
-    named = example([0.1] * 7, range(7), upper=[None] * 6 + [2.5], nodes=["a b", "é", 3, (1, 2), "=x"], objectives=["€", "t"], flow_unit=0.5)
+    named = example(
+        [0.1] * 7,
+        range(7),
+        upper=[None] * 6 + [2.5],
+        nodes=["a b", "é", 3, (1, 2), "=x"],
+        objectives=["€", "t"],
+        flow_unit=0.5,
+    )
     for net in [named, *map(small_network, range(70))]:
         mofnet.write(net, tmp_path / name)
         back = mofnet.read(tmp_path / name)

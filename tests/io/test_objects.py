@@ -15,7 +15,13 @@ from mofnet import Network
 from oracles import EXAMPLE_FRONT, example
 
 NET = example()
-ARCS = {"Source": list("aabbccd"), "Target": list("bccddee"), "capacity": [None, 5, 4, 7, 8, 6, 8], "cost": NET.costs[:, 0], "co2": NET.costs[:, 1]}
+ARCS = {
+    "Source": list("aabbccd"),
+    "Target": list("bccddee"),
+    "capacity": [None, 5, 4, 7, 8, 6, 8],
+    "cost": NET.costs[:, 0],
+    "co2": NET.costs[:, 1],
+}
 
 
 @pytest.mark.parametrize("library", [pd, pl])
@@ -31,7 +37,11 @@ def test_frames_in_and_out(library):
 
 def test_pandas_indexes_and_nullable_columns():
     arcs = pd.DataFrame(ARCS).astype({"capacity": "Int8", "cost": "uint8", "co2": "float32"})
-    for nodes in ({"a": 10, "e": -10}, pd.Series({"a": 10, "e": -10}), pd.DataFrame({"supply": [10, -10]}, index=["a", "e"])):
+    for nodes in (
+        {"a": 10, "e": -10},
+        pd.Series({"a": 10, "e": -10}),
+        pd.DataFrame({"supply": [10, -10]}, index=["a", "e"]),
+    ):
         for frame in (arcs, arcs.set_index(["Source", "Target"])):
             assert mofnet.pareto_front(Network.from_frame(frame, nodes)).points.tolist() == EXAMPLE_FRONT
     arcs.loc[2, "co2"] = np.nan
@@ -59,7 +69,11 @@ def test_an_undirected_edge_goes_both_ways():
 
 @pytest.mark.parametrize(
     ("data", "message"),
-    [({"weight": 1, "demand": 2}, "demand belongs on nodes"), ({"wieght": 1}, "did you mean 'wieght'"), ({"weight": np.nan}, r"edge \(1, 2\)")],
+    [
+        ({"weight": 1, "demand": 2}, "demand belongs on nodes"),
+        ({"wieght": 1}, "did you mean 'wieght'"),
+        ({"weight": np.nan}, r"edge \(1, 2\)"),
+    ],
 )
 def test_mistakes_in_a_graph_are_named(data, message):
     with pytest.raises(mofnet.InputError, match=message):
@@ -67,7 +81,9 @@ def test_mistakes_in_a_graph_are_named(data, message):
 
 
 def test_sparse_matrices():
-    cost, co2, upper = (sparse.csr_array((values, (NET.tails, NET.heads)), shape=(5, 5)) for values in (*NET.costs.T, NET.upper))
+    cost, co2, upper = (
+        sparse.csr_array((values, (NET.tails, NET.heads)), shape=(5, 5)) for values in (*NET.costs.T, NET.upper)
+    )
     net = Network.from_sparse({"cost": cost, "co2": co2.tocoo()}, NET.supply, upper=upper)
     assert net.objectives == ("cost", "co2") and mofnet.pareto_front(net).points.tolist() == EXAMPLE_FRONT
     repeated = sparse.coo_array((np.array([100, 100, 0], np.int8), ([0, 0, 1], [1, 1, 2])), shape=(3, 3))

@@ -33,7 +33,10 @@ def test_files_of_version_1_keep_opening(tmp_path):
 def test_every_kind_of_front_reads_back(tmp_path):
     named = example([0.1] * 7, range(7), nodes=["a", 2, (3, 4), "é", 5.5], maximize=1)
     fronts = [mofnet.pareto_front(net) for net in (named, *(small_network(seed, 1 + seed % 3) for seed in range(40)))]
-    fronts += [mofnet.extreme_points(example(), method="primal_dual"), mofnet.represent(generate.grid(), size=4, relative=True)]
+    fronts += [
+        mofnet.extreme_points(example(), method="primal_dual"),
+        mofnet.represent(generate.grid(), size=4, relative=True),
+    ]
     for front in fronts:
         front.save(tmp_path / "front.npz")
         back = mofnet.load(tmp_path / "front.npz")
@@ -89,7 +92,10 @@ def test_a_checkpoint_cut_anywhere_resumes_to_the_same_front(tmp_path, net):
 def test_a_wrong_checkpoint_is_refused_by_name_and_left_alone(tmp_path):
     path, good = tmp_path / "run.ckpt", (DATA / "checkpoint_v1.bin").read_bytes()
     flipped = [good[:at] + bytes([good[at] ^ 1]) + good[at + 1 :] for at in (3, 30, 95, len(good) // 2, len(good) - 1)]
-    for net, data, message in [(example(upper=9), good, "another network"), *((example(), data, "damaged") for data in flipped)]:
+    for net, data, message in [
+        (example(upper=9), good, "another network"),
+        *((example(), data, "damaged") for data in flipped),
+    ]:
         path.write_bytes(data)
         with pytest.raises(mofnet.InputError, match=f"run.ckpt .*{message}"):
             mofnet.pareto_front(net, checkpoint=path)

@@ -14,7 +14,9 @@ GERMAN = "from;to;capacity;cost;co2\nÉvora;Faro;1.200;1.500,5;3\nÉvora;Beja;;2
 
 
 def read(arcs, nodes=NODES, **options):
-    return mofnet.read(*(io.BytesIO(data.encode() if isinstance(data, str) else data) for data in (arcs, nodes)), **options)
+    return mofnet.read(
+        *(io.BytesIO(data.encode() if isinstance(data, str) else data) for data in (arcs, nodes)), **options
+    )
 
 
 def check(net):
@@ -36,14 +38,19 @@ def check(net):
         ARCS.replace(",", " , ").replace("É", "E\u0301"),
         ARCS.replace("from,to,capacity", "Origin,DESTINATION,Capacity (t)"),
         ARCS.replace("from,to", "source,target").replace("\n", ",\n"),
-        "".join(f"{key},{line},{note}\n" for key, line, note in zip(["id", 1, 2, 3], ARCS.split(), ["mode", "road", "rail", ""], strict=True)),
+        "".join(
+            f"{key},{line},{note}\n"
+            for key, line, note in zip(["id", 1, 2, 3], ARCS.split(), ["mode", "road", "rail", ""], strict=True)
+        ),
     ],
 )
 def test_files_as_people_save_them(arcs):
     check(read(arcs))
 
 
-@pytest.mark.parametrize("nodes", ["Node;Demand\nÉvora;-1500\nFaro;1500", "name,supply,demand\nÉvora,1500,\nFaro,,1500\nBeja,0.1,0.1"])
+@pytest.mark.parametrize(
+    "nodes", ["Node;Demand\nÉvora;-1500\nFaro;1500", "name,supply,demand\nÉvora,1500,\nFaro,,1500\nBeja,0.1,0.1"]
+)
 def test_supply_or_demand_or_both(nodes):
     check(read(ARCS, nodes))
 
@@ -57,7 +64,9 @@ def test_guesses_are_announced():
 
 
 def test_columns_can_be_named_and_objectives_chosen():
-    net = read(ARCS.replace("from,to,capacity", "de,para,limite"), columns={"from": "de", "to": "para", "capacity": "limite"})
+    net = read(
+        ARCS.replace("from,to,capacity", "de,para,limite"), columns={"from": "de", "to": "para", "capacity": "limite"}
+    )
     check(net)
     net = read(ARCS, objectives=["CO2"], maximize="co2")
     assert net.objectives == net.maximize == ("co2",)
@@ -102,7 +111,9 @@ def test_a_workbook_with_titles_and_other_sheets(tmp_path):
     for title, text in (("Depots", NODES), ("Lanes", ARCS)):
         sheet = book.create_sheet(title)
         for row in [[title], [], *csv.reader(text.split())]:
-            sheet.append([None, *(float(cell) if cell[-1:].isdigit() and cell != "co2" else cell or None for cell in row)])
+            sheet.append(
+                [None, *(float(cell) if cell[-1:].isdigit() and cell != "co2" else cell or None for cell in row)]
+            )
     book.save(tmp_path / "plan.xlsx")
     check(mofnet.read(tmp_path / "plan.xlsx"))
     sheet["D4"] = "=2*600"
@@ -114,12 +125,26 @@ def test_a_workbook_with_titles_and_other_sheets(tmp_path):
 @pytest.mark.parametrize("name", ["net.csv", "net.tsv", "net.csv.gz", "net.xlsx"])
 def test_names_stay_text_and_read_back(tmp_path, name):
     names = ["=1+1", "@x", "-a, b", "007", "'+q"]
-    net = example([0.1] * 7, range(7), lower=[1] + [0] * 6, upper=[None] * 6 + [9], nodes=names, objectives=["=c", "t"], maximize="t")
+    net = example(
+        [0.1] * 7,
+        range(7),
+        lower=[1] + [0] * 6,
+        upper=[None] * 6 + [9],
+        nodes=names,
+        objectives=["=c", "t"],
+        maximize="t",
+    )
     mofnet.write(net, tmp_path / name)
     back = mofnet.read(tmp_path / name)
     assert (back.nodes, back.objectives, back.maximize) == (net.nodes, net.objectives, net.maximize)
     assert all((getattr(back, part) == getattr(net, part)).all() for part in ("costs", "supply", "lower", "upper"))
     if name == "net.xlsx":
-        assert all(cell.data_type != "f" for sheet in openpyxl.load_workbook(tmp_path / name) for row in sheet for cell in row)
+        assert all(
+            cell.data_type != "f" for sheet in openpyxl.load_workbook(tmp_path / name) for row in sheet for cell in row
+        )
     if name == "net.csv":
-        assert not any(cell.startswith(tuple("=@-+")) for row in csv.reader((tmp_path / name).read_text().splitlines()) for cell in row)
+        assert not any(
+            cell.startswith(tuple("=@-+"))
+            for row in csv.reader((tmp_path / name).read_text().splitlines())
+            for cell in row
+        )

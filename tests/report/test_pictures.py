@@ -34,7 +34,9 @@ def test_thinning_states_its_true_reach(net):
     front = mofnet.pareto_front(net)
     rows = thin(front, 100)
     assert 40 < len(rows) <= 100
-    assert reach(front, rows) == pytest.approx(true_coverage(front.points, front.points[rows], 1 / np.ptp(front.points, axis=0)))
+    assert reach(front, rows) == pytest.approx(
+        true_coverage(front.points, front.points[rows], 1 / np.ptp(front.points, axis=0))
+    )
 
 
 @pytest.fixture
@@ -45,10 +47,16 @@ def visit(tmp_path):
     if not program:
         pytest.skip("Chromium is not installed")
     with sync_playwright() as playwright:
-        page, trouble = playwright.chromium.launch(executable_path=program).new_page(viewport={"width": 1400, "height": 1100}), []
+        page, trouble = (
+            playwright.chromium.launch(executable_path=program).new_page(viewport={"width": 1400, "height": 1100}),
+            [],
+        )
         page.on("pageerror", lambda error: trouble.append(error))
         page.on("dialog", lambda dialog: trouble.append(dialog.message))
-        page.on("request", lambda request: request.url.startswith(("file:", "blob:", "data:")) or trouble.append(request.url))
+        page.on(
+            "request",
+            lambda request: request.url.startswith(("file:", "blob:", "data:")) or trouble.append(request.url),
+        )
 
         def open_report(front):
             front.report(tmp_path / "page.html", title=NAMES[0])
@@ -62,7 +70,8 @@ def visit(tmp_path):
 
 
 def click(page, point):
-    place = "([x, y]) => { const {xaxis, yaxis} = front._fullLayout; return [xaxis._offset + xaxis.l2p(x), yaxis._offset + yaxis.l2p(y)] }"
+    place = "([x, y]) => { const {xaxis, yaxis} = front._fullLayout; "
+    place += "return [xaxis._offset + xaxis.l2p(x), yaxis._offset + yaxis.l2p(y)] }"
     (x, y), box = page.evaluate(place, point), page.locator("#front").bounding_box()
     page.mouse.move(box["x"] + x, box["y"] + y)
     page.wait_for_selector("#front .hovertext")
@@ -89,7 +98,9 @@ def test_choosing_comparing_capping_and_downloading(visit):
     with page.expect_download() as download:
         page.click("#download")
     rows = list(csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines()))
-    assert {int(row["arc"]) - 1: int(row["flow"]) for row in rows} == {arc: flow for arc, flow in enumerate(front.flow(8)) if flow}
+    assert {int(row["arc"]) - 1: int(row["flow"]) for row in rows} == {
+        arc: flow for arc, flow in enumerate(front.flow(8)) if flow
+    }
     assert "'=1+1" in {row["to"] for row in rows}
 
 

@@ -22,31 +22,36 @@ class Stopped(Exception):
 
 
 class _Compiling(event.Listener):
-    """Keeps a clock that stands still while kernels compile, so that a first run gets its whole time limit."""
+    """Keeps a clock that stands still while kernels compile or load, so that a first run gets its whole time limit."""
 
     def __init__(self) -> None:
         self.depth, self.since, self.spent = 0, 0.0, 0.0
-        self.announce: Callable[[], None] | None = None
+        self.announce: Callable[[], None] | None = None  # called once, when a kernel is not in the cache
+        self._lock = threading.Lock()
 
     def on_start(self, event: Any) -> None:
-        if self.depth == 0:
-            self.since = time.monotonic()
-        self.depth += 1
-        if self.announce:
+        with self._lock:
+            if self.depth == 0:
+                self.since = time.monotonic()
+            self.depth += 1
+        if self.announce and event.kind == "numba:compile":
             announce, self.announce = self.announce, None
             announce()
 
     def on_end(self, event: Any) -> None:
-        if self.depth == 1:
-            self.spent += time.monotonic() - self.since
-        self.depth -= 1
+        with self._lock:
+            self.depth -= 1
+            if self.depth == 0:
+                self.spent += time.monotonic() - self.since
 
     def clock(self) -> float:
-        return (self.since if self.depth else time.monotonic()) - self.spent
+        with self._lock:
+            return (self.since if self.depth else time.monotonic()) - self.spent
 
 
 compiling = _Compiling()
 event.register("numba:compile", compiling)
+event.register("numba:compiler_lock", compiling)
 
 
 class Control:

@@ -77,6 +77,8 @@ def _scale_quantities(
     """Bring supplies and bounds to one unit. A bound between two multiples of a given unit moves inwards."""
     unit = Fraction(1)
     unlimited = upper >= BEYOND
+    _refuse(np.abs(supply) >= BEYOND, "node", "out of range: its supply must be under 1e18 (see the surplus option)")
+    _refuse(np.abs(lower) >= BEYOND, "arc", "out of range: its lower bound must be under 1e18 in magnitude")
     if "f" in (supply.dtype.kind, lower.dtype.kind, upper.dtype.kind):
         vast = upper > max(1e6 * (np.abs(supply).sum() + np.abs(lower).sum()), 1e9)  # these must not cost precision
         joined = np.concatenate([supply, lower, np.where(vast | unlimited, 0, upper)])

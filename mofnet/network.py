@@ -65,7 +65,7 @@ class Network:
         self._model, self.objectives = model, tuple(objectives)
         self.nodes: Sequence[Hashable] = nodes
         self._keys: Sequence[Hashable] | None = None  # of the edges, if it came from a multigraph
-        self._unused: list[str] = []  # the columns left out, if it came from a table
+        self._labels: dict[str, list[str]] = {}  # the other columns of its table, which tell parallel arcs apart
         return self
 
     @classmethod
@@ -195,7 +195,13 @@ class Network:
             name: [self.nodes[node] for node in nodes] for name, nodes in (("from", self.tails), ("to", self.heads))
         }
         return to_frame(
-            [*ends.items(), ("flow", self._checked(flow)), *zip(self.objectives, self.costs.T, strict=True)], library
+            [
+                *ends.items(),
+                *self._labels.items(),
+                ("flow", self._checked(flow)),
+                *zip(self.objectives, self.costs.T, strict=True),
+            ],
+            library,
         )
 
     def _checked(self, flow: Any) -> Array:

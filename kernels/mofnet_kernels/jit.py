@@ -31,7 +31,7 @@ HUGE = 1 << 62  # stands for infinity; two finite values add without overflow
 # The shortcut of _LinkOnly rests on Numba's internals. Other versions compile the usual, slower way.
 LINK_ONLY_VERSIONS = {(0, 68)}
 
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"_nrt": bool(config.BOUNDSCHECK), "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 @cache

@@ -10,6 +10,8 @@ from typing import Any, cast
 
 from llvmlite import ir
 from numba.core import config, types
+from numba.core.cgutils import raw_memmove
+from numba.core.imputils import impl_ret_borrowed
 from numba.extending import intrinsic
 
 from .jit import HUGE, Array, inline
@@ -45,7 +47,10 @@ def bare(typing: Any, state: Any) -> Any:
             return context.make_tuple(builder, _bare_type(kind), members)
         return value if _CHECKED else _address(context, builder, kind, value)
 
-    return _bare_type(state)(state), lambda context, builder, _, values: strip(context, builder, state, values[0])
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return impl_ret_borrowed(context, builder, signature.return_type, strip(context, builder, state, values[0]))
+
+    return _bare_type(state)(state), generate
 
 
 @_operation
@@ -66,8 +71,6 @@ def copy(typing: Any, target: Any, source: Any, count: Any) -> Any:
     """target[:count] = source[:count]. The two may overlap."""
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        from numba.core.cgutils import raw_memmove
-
         ends = [_address(context, builder, kind, value) for kind, value in zip((target, source), values, strict=False)]
         raw_memmove(builder, ends[0], ends[1], values[2], target.dtype.bitwidth // 8)
         return context.get_dummy_value()

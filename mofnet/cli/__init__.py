@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
+from io import TextIOWrapper
 from typing import Any
 
 from ..errors import PARTIAL, InputError, MofnetError, MofnetWarning
@@ -22,6 +23,8 @@ def _show_warning(message: Any, *_: Any, **__: Any) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit code."""
     arguments = parser().parse_args(argv)
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may not have the letters of every name
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", MofnetWarning)

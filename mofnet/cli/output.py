@@ -21,7 +21,7 @@ Rows = Iterable[Sequence[Any]]
 
 def describe(net: Network) -> str:
     names = ", ".join(name + " (maximised)" * (name in net.maximize) for name in net.objectives)
-    unused = f"; columns not used: {', '.join(net._unused)}" * bool(net._unused)
+    unused = f"; other columns: {', '.join(net._labels)}" * bool(net._labels)
     return f"{len(net.nodes):,} nodes, {len(net.tails):,} arcs; objectives: {names}{unused}"
 
 
@@ -50,11 +50,11 @@ def _arc_rows(net: Network, flow: Any, arcs: Any) -> Iterator[list[Any]]:
     for arc, tail, head, amount in zip(
         *(array.tolist() for array in (arcs, net.tails[arcs], net.heads[arcs], flow[arcs])), strict=True
     ):
-        yield [arc + 1, net.nodes[tail], net.nodes[head], amount]
+        yield [arc + 1, net.nodes[tail], net.nodes[head], amount, *(texts[arc] for texts in net._labels.values())]
 
 
 def _flow_rows(front: Front, numbers: Iterable[int]) -> Iterator[Sequence[Any]]:
-    yield ["point", "arc", "from", "to", "flow"]
+    yield ["point", "arc", "from", "to", "flow", *front.network._labels]
     for number in numbers:
         flow = front.flow(number - 1)
         yield from ([number, *row] for row in _arc_rows(front.network, flow, np.flatnonzero(flow)))
@@ -112,7 +112,7 @@ def put_solution(solution: Solution, args: Namespace, seconds: float) -> None:
     totals = ", ".join(f"{name} {total}" for name, total in zip(net.objectives, solution.point.tolist(), strict=True))
     if solution.value is not None and (len(net.objectives) > 1 or args.weights):
         totals += f"; weighted total {solution.value}"
-    header = ["arc", "from", "to", "flow"]
+    header = ["arc", "from", "to", "flow", *net._labels]
     shown = not args.output and not args.format and sys.stdout.isatty()
     if not args.quiet:
         say(_effort(seconds, solution.counts) if shown else f"{totals}\n{_effort(seconds, solution.counts)}")

@@ -14,7 +14,7 @@ _SPELLINGS = {
     for mark, groups in ((".", ", '"), (",", ". '"))
 }
 _ENDLESS = {"inf", "+inf", "infinity", "infinite", "∞", "unlimited", "no limit"}
-_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "—", "\\n"}
+_MISSING = {"", "na", "n/a", "null", "none", "-", "—", "\\n"}
 
 
 def _tidy(text: str) -> str:

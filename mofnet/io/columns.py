@@ -139,6 +139,12 @@ def _name(cell: Any) -> Hashable:
     return None if cell != cell else int(cell) if isinstance(cell, float) and cell.is_integer() else cell
 
 
+def _looks(name: Any) -> str:
+    """A name without its case, accents or a last full stop."""
+    letters = unicodedata.normalize("NFKD", str(name)).casefold().rstrip(".")
+    return letters if letters.isascii() else re.sub("[\u0300-\u036f]", "", letters)
+
+
 def _objectives(arcs: Table, chosen: Sequence[str] | None, used: set[Any]) -> list[int]:
     if chosen is not None:
         return [arcs.only(_exactly(arcs.headers, name), name) for name in chosen]  # type: ignore[misc]
@@ -149,7 +155,8 @@ def _objectives(arcs: Table, chosen: Sequence[str] | None, used: set[Any]) -> li
         filled = cells[:1] if isinstance(cells, np.ndarray) else [cell for cell in cells[:2000] if not is_missing(cell)]
         # Numbers with a unit, and errors of a spreadsheet, count: such a column must be refused, not passed over.
         numeric = sum(
-            is_number(cell) or bool(re.match(r"[#=]|\W{0,2}\d[\d.,]* ?[^\W\d]*\W?$", str(cell))) for cell in filled
+            is_number(cell) or bool(re.match(r"[#=]|(?i:nan)$|\W{0,2}\d[\d.,]* ?[^\W\d]*\W?$", str(cell)))
+            for cell in filled
         )
         if 2 * numeric >= max(1, len(filled)) or not len(cells):
             if _key(header) in ("supply", "demand"):
@@ -167,6 +174,8 @@ def _supplies(
     nodes: Table, known: Mapping[Hashable, int], named: Mapping[str, str], marks: set[str], decimal: str | None
 ) -> dict[Hashable, Any]:
     names = nodes.names(nodes.find("node", named, needed=True))
+    if not names:
+        raise InputError(f"{nodes.name} has no rows under its header")
     demand = nodes.find("demand", named)
     supply = nodes.find("supply", named, needed=demand is None)
     offered, needed = (
@@ -223,12 +232,12 @@ def network_of(
     }
     spellings: dict[str, Hashable] = {}
     for name in index:
-        if (other := spellings.setdefault(str(name).casefold(), name)) != name:
+        if (other := spellings.setdefault(_looks(name), name)) != name:
             warn(f"{arcs.name}: {other!r} and {name!r} look alike, but are taken as different nodes")
     if ends:
         supplies: dict[Hashable, Any] = {}
         for end, amount in zip(ends, (1, -1), strict=True):
-            name = end if end in index else spellings.get(str(end).casefold())
+            name = end if end in index else spellings.get(_looks(end))
             if name is None:
                 raise InputError(f"{arcs.name} has no node {end!r}{did_you_mean(end, index)}")
             supplies[name] = supplies.get(name, 0) + amount
@@ -252,7 +261,7 @@ def network_of(
         if error.kind == "arc":
             raise arcs.fault(error.index, error.cause) from None
         raise InputError(f"{nodes.name if nodes else arcs.name}, node {names[error.index]!r}: {error.cause}") from None
-    net._unused = [
-        header for i, header in enumerate(arcs.headers) if header and i not in {tail, head, upper, lower, *costs}
-    ]
+    for column, header in enumerate(arcs.headers):
+        if header and column not in {tail, head, upper, lower, *costs}:
+            net._labels[header] = ["" if is_missing(cell) else str(cell) for cell in arcs.columns[column]]
     return net

@@ -3,6 +3,7 @@
 import codecs
 import io
 import os
+import re
 import shutil
 import sys
 import zlib
@@ -78,10 +79,13 @@ def decode(data: bytes, name: str, encoding: str | None, names_matter: bool = Tr
         line = data.count(b"\n", 0, error.start) + 1
         if encoding:
             raise InputError(f"{name}, line {line}: this is not {encoding} text") from None
-        text = data.decode("cp1252", "surrogateescape").encode("utf-8", "backslashreplace").decode()
+        # If most of its other letters are UTF-8, only the stray bytes are from a code page.
+        mixed = 2 * len(data.decode("utf-8", "ignore").encode()) > len(data) + len(data.decode("ascii", "ignore"))
+        text = data.decode("utf-8" if mixed else "ascii", "surrogateescape")
+        text = re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) & 255]).decode("cp1252", "replace"), text)
         if names_matter and "\0" not in text:
             warn(
-                f"{name}, line {line}: the file is not UTF-8 and does not say what it is, so it was read as "
+                f"{name}, line {line}: this is not UTF-8 and does not say what it is, so it was read as "
                 "Windows-1252. If names look wrong, give the encoding (--encoding)"
             )
     text = text.rstrip("\0\x1a")

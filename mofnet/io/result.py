@@ -48,6 +48,7 @@ def save(front: Front, path: FilePath) -> None:
         if isinstance(net.nodes, range) and net.nodes.step == 1
         else list(net.nodes),
         "keys": net._keys,
+        "labels": net._labels,
         "cost_units": list(map(str, model.cost_units)),
         "flow_unit": str(model.flow_unit),
         "divisible": bool(model.divisible),
@@ -167,6 +168,9 @@ def _front(about: dict[str, Any], *groups: list[Array]) -> Front:
     _check(len(points.amount), 0, width - 1, points.arc)
     net = Network._of(model, about["objectives"], names)
     net._keys = None if about["keys"] is None else names_from_json(about["keys"])
+    net._labels = dict(about["labels"])
+    if any(len(texts) != arcs for texts in net._labels.values()):
+        raise ValueError("its labels do not fit its arcs")
     coverage, scale = about["coverage"], about["scale"] and np.array(about["scale"], float)
     found = Found(points, bases, np.inf if coverage is None else coverage, about["complete"], about["finished"], scale)
     return Front(net, graph, expansion, found, about["counts"])

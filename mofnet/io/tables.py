@@ -44,7 +44,7 @@ def _choose(sheets: list[Sheet], is_header: IsHeader, title: str, insist: bool) 
 
 
 def _table(sheet: Sheet, is_header: IsHeader) -> Table:
-    """The rows under the header, without repeats of it, comments, or totals and notes at the foot."""
+    """The rows under the header, without repeats of it, units, comments, or totals and notes at the foot."""
     if not sheet.rows:
         raise InputError(f"{sheet.name} is empty")
     start = _header_row(sheet, is_header)
@@ -55,8 +55,10 @@ def _table(sheet: Sheet, is_header: IsHeader) -> Table:
     for number, cells in sheet.rows[start + 1 :]:
         filled = [cell for cell in cells if cell != ""]
         comment = str(filled[0]).startswith(("#", "//")) and not any(map(is_number, filled[1:]))
-        if cells != headers and not comment and not re.fullmatch(r"[-=:| ]+", "".join(map(str, filled))):
+        if cells != headers and not comment and not re.fullmatch(r"[-=:| ]+|```\w*", "".join(map(str, filled))):
             rows.append((number, cells, filled))
+    if rows and rows[0][1][0] == "" and not any(map(is_number, rows[0][2])):
+        rows.pop(0)  # units, under the headers
     while rows:
         number, _, filled = rows[-1]
         total = re.fullmatch(r"(grand )?(totals?|sum):?", str(filled[0]), re.IGNORECASE) and all(

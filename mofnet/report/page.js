@@ -15,6 +15,8 @@ const minus = (a, b) => Number((a - b).toFixed(Math.max(0, 14 - Math.ceil(Math.l
 const inert = (text) => text.replace(/[&<>%$]/g, (letter) => `&#${letter.charCodeAt(0)};`);
 const picked = (id) => byId(id).selectedIndex;
 const ends = (arc) => [data.names[data.tails[arc]], data.names[data.heads[arc]]];
+const labels = (arc) => Object.values(data.labels).map((texts) => texts[arc]);
+const NAMING = ["from", "to", ...Object.keys(data.labels)];
 
 function flowOf(plan) {
   const flow = new Array(data.arcs.length).fill(0);
@@ -54,7 +56,8 @@ function drawFront() {
       ...at(members), name, customdata: members, hoverinfo: "text",
       mode: kind === 0 && values.length === 2 ? "markers+lines" : "markers", line: { width: 1, color },
       text: members.map((plan) => `plan ${data.numbers[plan]}` + data.objectives.map((each, k) => `<br>${inert(each)} ${show(values[k][plan])}`).join("")),
-      marker: { color, symbol, line: { width: 0 }, size: Math.sqrt(size) * (plans.length > 300 ? 4.5 : 8), opacity: members.map((plan) => (meetsCap(plan) ? 1 : 0.15)) },
+      marker: { color, symbol, line: { width: 0 }, size: Math.sqrt(size) * (plans.length > 300 ? 4.5 : 8) },
+      selectedpoints: [...members.keys()].filter((i) => meetsCap(members[i])), unselected: { marker: { opacity: 0.25 } },
     };
   }).reverse();
   for (const [plan, name, symbol] of [[state.pinned, "compared from", "square-open"], [state.chosen, "chosen", "circle-open"]]) {
@@ -63,10 +66,10 @@ function drawFront() {
   const line = { type: "line", line: { dash: "dash", width: 1, color: "#5b6a74" } }, shapes = [];
   if (state.cap !== null && picked("capped") === x) shapes.push({ ...line, x0: state.cap, x1: state.cap, yref: "paper", y0: 0, y1: 1 });
   if (state.cap !== null && picked("capped") === y) shapes.push({ ...line, y0: state.cap, y1: state.cap, xref: "paper", x0: 0, x1: 1 });
-  const axis = (k) => ({ title: { text: inert(data.objectives[k]) + (data.signs[k] < 0 ? " (maximised)" : "") }, zeroline: false, automargin: true });
+  const axis = (k) => ({ title: { text: inert(data.objectives[k]) + (data.signs[k] < 0 ? " (maximised)" : "") }, zeroline: false, exponentformat: "none", separatethousands: true, automargin: true });
   return Plotly.react("front", traces, {
     xaxis: axis(x), yaxis: axis(y), shapes, hovermode: "closest", uirevision: `${x} ${y}`, showlegend: true,
-    legend: { orientation: "h", y: 1, yanchor: "bottom", traceorder: "reversed" }, margin: { l: 60, r: 10, t: 30, b: 45 },
+    legend: { orientation: "h", y: 1, yanchor: "bottom", traceorder: "reversed" }, margin: { l: 60, r: 10, t: 30, b: 60 },
   }, CONFIG);
 }
 
@@ -94,10 +97,10 @@ function drawNetwork(flow, before) {
     const trace = groups.get(`${sign} ${width}`);
     trace.x.push(x[tail], middle[0], x[head], null);
     trace.y.push(y[tail], middle[1], y[head], null);
-    trace.marker.size.push(0, arcs.length > 150 ? 0 : 6 + 1.5 * width, 0, 0);
+    trace.marker.size.push(0, arcs.length > 150 ? 0 : 9 + 1.5 * width, 0, 0);
     middles.x.push(middle[0]);
     middles.y.push(middle[1]);
-    middles.text.push(`${ends(arc).map(inert).join(" → ")}: ${show(flow[arc])}` + (sign ? ` (${signed(minus(flow[arc], before[arc]))})` : ""));
+    middles.text.push(`${ends(arc).map(inert).join(" → ")} ${labels(arc).map(inert).join(" ")}: ${show(flow[arc])}` + (sign ? ` (${signed(minus(flow[arc], before[arc]))})` : ""));
   }
   const nodes = [...new Set(arcs.flatMap((arc) => [data.tails[arc], data.heads[arc]]))];
   const dots = [[1, "supply", "#009e73", "square", "top center"], [0, "transit", "#1d2730", "circle", "top center"], [-1, "demand", "#e69f00", "circle", "middle right"]].map(([role, name, color, symbol, textposition]) => {
@@ -120,8 +123,8 @@ function drawPlan(flow) {
   byId("totals").textContent = data.objectives.map((name, k) => `${name} ${show(values[k][plan])}`).join("  ·  ");
   byId("previous").disabled = plan === 0;
   byId("next").disabled = plan === plans.length - 1;
-  const rows = used.map((arc) => [...ends(arc), show(flow[arc]), data.capacity[arc] === -1 ? "" : show(data.capacity[arc]), ...data.costs.map((cost) => show(cost[arc] * flow[arc]))]);
-  fillTable("flows", ["from", "to", "flow", "capacity", ...data.objectives], rows, 2);
+  const rows = used.map((arc) => [...ends(arc), ...labels(arc), show(flow[arc]), data.capacity[arc] === -1 ? "" : show(data.capacity[arc]), ...data.costs.map((cost) => show(cost[arc] * flow[arc]))]);
+  fillTable("flows", [...NAMING, "flow", "capacity", ...data.objectives], rows, NAMING.length);
 }
 
 function drawComparison(flow, before) {
@@ -137,8 +140,8 @@ function drawComparison(flow, before) {
     `Each unit of ${data.objectives[k]} ${data.signs[k] < 0 ? "gained" : "saved"} takes ${brief(Math.abs(steps[j] / steps[k]))} of ${data.objectives[j]}.`)).join(" ");
   const change = (arc) => minus(flow[arc], before[arc]);
   const changed = both ? [...flow.keys()].filter(change).sort((a, b) => Math.abs(change(b)) - Math.abs(change(a))) : [];
-  const rows = changed.map((arc) => [...ends(arc), show(before[arc]), show(flow[arc]), signed(change(arc)), ...data.costs.map((cost) => signed(cost[arc] * change(arc) + 0))]);
-  fillTable("changes", ["from", "to", ...titles, ...data.objectives], rows, 2);
+  const rows = changed.map((arc) => [...ends(arc), ...labels(arc), show(before[arc]), show(flow[arc]), signed(change(arc)), ...data.costs.map((cost) => signed(cost[arc] * change(arc) + 0))]);
+  fillTable("changes", [...NAMING, ...titles, ...data.objectives], rows, NAMING.length);
 }
 
 function update(changes) {
@@ -173,9 +176,9 @@ function applyCap() {
 
 function download() {
   const text = (name) => `"${(/^'*\s*[=+\-@\t\r]/.test(name) && !/^[-+]?\d+(\.\d+)?$/.test(name) ? "'" : "") + name.replaceAll('"', '""')}"`;
-  const lines = flowOf(state.chosen).flatMap((amount, arc) => (amount ? [[data.arcs[arc], ...ends(arc).map(text), amount].join(",")] : []));
+  const lines = flowOf(state.chosen).flatMap((amount, arc) => (amount ? [[data.arcs[arc], ...ends(arc).map(text), amount, ...labels(arc).map(text)].join(",")] : []));
   const link = document.createElement("a");
-  link.href = URL.createObjectURL(new Blob(["\ufeff" + ["arc,from,to,flow", ...lines, ""].join("\n")], { type: "text/csv" }));
+  link.href = URL.createObjectURL(new Blob(["\ufeff" + [["arc,from,to,flow", ...Object.keys(data.labels).map(text)].join(","), ...lines, ""].join("\n")], { type: "text/csv" }));
   link.download = `plan-${data.numbers[state.chosen]}.csv`;
   link.click();
 }

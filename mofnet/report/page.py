@@ -71,6 +71,7 @@ def _data(front: Front, rows: Array, room: int) -> dict[str, Any] | None:
             [np.diff(np.searchsorted(arcs, changed), prepend=0).tolist(), flow.tolist()] for changed, flow in changes
         ],
         "arcs": (arcs + 1).tolist(),
+        "labels": {name: [texts[arc] for arc in arcs.tolist()] for name, texts in net._labels.items()},
         "tails": tails.tolist(),
         "heads": heads.tolist(),
         "capacity": np.where(model.upper[arcs] == NO_LIMIT, -1, net.upper[arcs]).tolist(),

@@ -32,6 +32,7 @@ def check(net):
         ARCS.replace(",", "\t").encode("utf-16"),
         gzip.compress(ARCS.encode()),
         GERMAN,
+        ARCS.replace("co2\n", "co2\n,,t,€/t,kg/t\n"),
         "sep=;\n" + GERMAN.replace("1.500", "1\u202f500").replace("\n", "\r\n"),
         ARCS.replace("1200", '"1,200"').replace("1500.5", '"€1,500.50"').replace("-4", "(4)"),
         "Lanes, winter 2026\n\n" + ARCS.replace("\n", "\n,,,,\n"),
@@ -60,6 +61,10 @@ def test_guesses_are_announced():
         check(read(ARCS.encode("cp1252")))
     with pytest.warns(mofnet.MofnetWarning, match="line 5: 'Total' is taken as a footer"):
         check(read(ARCS + "Total,,2000,,\n"))
+    with pytest.warns(mofnet.MofnetWarning, match="line 1.*Windows-1252"):
+        check(read(b"Price in \x80\n" + ARCS.encode()))
+    with pytest.warns(mofnet.MofnetWarning, match="'Évora' and 'EVORA.' look alike"):
+        read(ARCS.replace("Évora,Beja", "EVORA.,Beja"))
     check(read(ARCS.encode("cp850"), NODES.encode("cp850"), encoding="cp850"))
 
 
@@ -84,7 +89,10 @@ def test_an_ambiguous_number_is_not_guessed():
     [
         (ARCS.replace("2.25", "two"), NODES, "line 3: 'two' in 'cost' is not a number"),
         (ARCS.replace("2.25", ""), NODES, "line 3: 'cost' has no value"),
-        (ARCS.replace("2.25", "NaN"), NODES, "line 3: 'cost' has no value"),
+        (ARCS.replace("2.25", "NaN"), NODES, "line 3: 'NaN' in 'cost' is not a number"),
+        (ARCS.replace("800", "#N/A"), NODES, "line 4: '#N/A' in 'capacity' is not a number"),
+        (ARCS, NODES.replace("-1500", "NaN"), "line 3: 'NaN' in 'supply' is not a number"),
+        (ARCS, "node,supply", "no rows under its header"),
         (ARCS.replace("1200", "1,200"), NODES, "line 2: there are 6 cells under 5 headers"),
         (ARCS.replace("800", "-8"), NODES, "line 4: its capacity is less"),
         (ARCS.replace("Beja,Faro", ",Faro"), NODES, "line 4: 'from' is empty"),

@@ -7,6 +7,7 @@ Where the folder has no file of a case's name, a generated network of the same k
 
 import argparse
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -66,15 +67,20 @@ def front_of(net, **options):
     return timed(lambda: mofnet.pareto_front(net, **{"workers": 1, **options}))
 
 
-def sampled_loop(solve, points, steps, name):
-    """The seconds that an ε-constraint loop would take, from evenly spread steps."""
+def sampled_loop(solve, front, steps, name):
+    """The seconds that an ε-constraint loop would take, from evenly spread steps; and a note on those steps."""
+    points = front.points
     rows = np.unique(np.linspace(1, len(points) - 1, steps).astype(int))
-    start = time.perf_counter()
-    for row in rows:
-        answer = solve(int(points[row - 1, 1]) - 1)
-        # A step on which CP-SAT gives up counts as done, which only flatters it.
-        agree(int(points[row, 0]), points[row, 0] if answer is None and "CP-SAT" in name else answer, name)
-    return (time.perf_counter() - start) / len(rows) * len(points), len(rows)
+    answers, seconds = timed(lambda: [solve(int(points[row - 1, 1]) - 1) for row in rows], 1)
+    short = 0
+    for row, answer in zip(rows, answers, strict=True):
+        if answer is None or answer > points[row, 0]:
+            # The peer gave up, or stopped short within its tolerances. The flow that beats it settles who is right.
+            agree(points[row].tolist(), peers.point_of(front.network, front.flow(row)), name)
+            short += 1
+        else:
+            agree(points[row, 0], answer, name)
+    return seconds / len(rows) * len(points), f"{len(rows)}" + f" (peer worse on {short})" * bool(short)
 
 
 def fronts():
@@ -83,17 +89,17 @@ def fronts():
         front, seconds = front_of(net)
         loops = [("HiGHS", peers.highs(net), 50)] + [("CP-SAT", peers.cp_sat(net), 10)] * name.startswith("thesis")
         for peer, solve, steps in loops:
-            theirs, steps = sampled_loop(solve, front.points, steps, f"{name} by {peer}")
-            yield name, f"{len(front):,}", brief(seconds), peer, steps, brief(theirs), brief(theirs / seconds)
+            theirs, note = sampled_loop(solve, front, steps, f"{name} by {peer}")
+            yield name, f"{len(front):,}", brief(seconds), peer, note, brief(theirs), brief(theirs / seconds)
             if peer == "HiGHS" and name.startswith("thesis"):
                 own, slow = front_of(net, method="epsilon")
                 agree(front.points.tolist(), own.points.tolist(), "the epsilon method")
                 yield (
-                    f"{name}, by `epsilon`",
+                    f"{name}, `epsilon`",
                     f"{len(own):,}",
                     brief(slow),
                     peer,
-                    steps,
+                    note,
                     brief(theirs),
                     brief(theirs / slow),
                 )
@@ -239,6 +245,8 @@ def main():
     for objectives in (2, 3):  # compile, or load the cache
         mofnet.pareto_front(generate.assignment(6, objectives=objectives))
     mofnet.extreme_points(generate.assignment(6), method="primal_dual")
+    out = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)  # HiGHS prints notes of its own
     for name in arguments.tables or tables:
         for count, row in enumerate(tables[name]()):
             print(
@@ -247,6 +255,7 @@ def main():
                 + " | ".join(map(str, row))
                 + " |"
                 + ("\n" + "|---" * len(row) + "|") * (count == 0),
+                file=out,
                 flush=True,
             )
 

@@ -73,6 +73,12 @@ def _incidence(net):
     return coo_array(entries, shape=(len(net.nodes), len(arcs))).tocsr()
 
 
+def point_of(net, flow):
+    """The totals of a flow, or None if it is not feasible."""
+    feasible = (_incidence(net) @ flow == net.supply).all() and (net.lower <= flow).all() and (flow <= net.upper).all()
+    return (flow @ net.costs).tolist() if feasible else None
+
+
 def highs(net):
     """A function from limits on the other objectives to the least value of the first, or None."""
     balance, bounds = LinearConstraint(_incidence(net), net.supply, net.supply), Bounds(net.lower, net.upper)

@@ -74,8 +74,8 @@ class Pool:
     def slices(self, count: int, least: int) -> list[slice]:
         """Cut items into batches, many enough to balance uneven ones. `least` items are worth a batch of their own."""
         fewest = 64 if self.checkpoint or self.executor else 1 if self.workers == 1 else 8 * self.workers
-        edges = np.linspace(0, count, min(count, max(fewest, min(count // least, 1024))) + 1).astype(int).tolist()
-        parts = list(map(slice, edges, edges[1:]))
+        batches = min(count, max(fewest, min(count // least, 1024)))
+        parts = [slice(count * i // batches, count * (i + 1) // batches) for i in range(batches)]
         # In this order an early stop leaves its gaps all along the front.
         return [parts[i] for i in sorted(range(len(parts)), key=lambda i: f"{i:012b}"[::-1])]
 

@@ -22,8 +22,8 @@ from .sorting import sort
 
 # A row of the jobs: up to what GAP to search with about SIZE arcs, for how much work, and how.
 FACET, GAP, SIZE, BUDGET, POLICY, MODE, SPARE = range(7)
-# What the pass writes there, besides the SIZE and GAP that it took: the points that it reports, and up
-# to what weight it has seen every flow in ANY zone, and in the facet's OWN zones; -1 if it ran out.
+# What the pass writes there, besides the SIZE, GAP and BUDGET that it took: the points that it reports,
+# and up to what weight it has seen every flow in ANY zone, and in the facet's OWN zones; -1 if it ran out.
 FOUND, ANY, OWN = range(7, 10)
 COLUMNS = 10
 
@@ -232,6 +232,7 @@ def search_facets(
         if status == SPENT or job[MODE] != POINT_BY_POINT:
             job[ANY] = job[OWN] = -1
         job[FOUND], job[SIZE], job[GAP] = out.tally[0] - points, size, gap
+        job[BUDGET] -= s.meter.tally[LIMIT] - s.meter.tally[WORK]
     return DONE, len(jobs) // COLUMNS
 
 
@@ -239,7 +240,7 @@ def search_facets(
 def small_prices(
     basis: Basis, supply: Array, costs: Array, states: Array, weights: Array, scratch: Array, grain: Array
 ) -> None:
-    """Write for each facet one more than the mean of its cheapest prices: as many as the scratch can hold."""
+    """Write for each facet the mean of its cheapest prices: as many as the scratch can hold."""
     b, few = bare(basis), len(scratch) - basis.arcs - 2 * basis.nodes
     width = b.arcs + b.nodes - 1
     cost, potential, cheapest = bare(scratch), beyond(bare(scratch), width), beyond(bare(scratch), width + b.nodes)
@@ -257,6 +258,6 @@ def small_prices(
                 while place and cheapest[place - 1] > price:
                     cheapest[place], place = cheapest[place - 1], place - 1
                 cheapest[place], count = price, min(count + 1, few)
-        grain[facet] = 1.0
+        grain[facet] = 0.01  # so that a facet on which everything ties is the last resort
         for i in range(count):
             grain[facet] += cheapest[i] / count

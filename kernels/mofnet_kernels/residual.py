@@ -30,8 +30,7 @@ def _unpack(g: Residual, state: Array) -> tuple[Array, Array, Array, Array]:
 
 @inline
 def _below_zero(weight_x: int, weight_y: int, x: int, y: int) -> bool:
-    weight = weigh(weight_x, x, weight_y, y, 0)
-    return weight < 0 or (weight == 0 and y < 0)
+    return bool(weigh(weight_x, x, weight_y, y, 0) < (y < 0))
 
 
 @entry
@@ -77,7 +76,8 @@ def raise_duals(graph: Residual, state: Array, weight_x: int, weight_y: int) -> 
     unseen, settled = -1, -2
     size = deficits = 0
     for node in range(g.nodes):
-        place[node], far_x[node], far_y[node] = size if excess[node] > 0 else unseen, 0, 0
+        place[node] = size if excess[node] > 0 else unseen
+        far_x[node] = far_y[node] = 0 if excess[node] > 0 else HUGE
         heap[size] = node
         size += excess[node] > 0
         deficits += excess[node] < 0
@@ -100,15 +100,13 @@ def raise_duals(graph: Residual, state: Array, weight_x: int, weight_y: int) -> 
         for j in range(g.first[node], g.first[node + 1]):
             half = g.around[j]
             other = g.to[half]
-            if (room[half] == 0) | (place[other] == settled):
-                continue
             x = reach_x + g.cost_x[half] + distance_x[node] - distance_x[other]
             y = reach_y + g.cost_y[half] + distance_y[node] - distance_y[other]
+            if not _below_zero(weight_x, weight_y, x - far_x[other], y - far_y[other]) & (room[half] > 0):
+                continue
             hole = place[other]
             if hole == unseen:
                 hole, size = size, size + 1
-            elif not _below_zero(weight_x, weight_y, x - far_x[other], y - far_y[other]):
-                continue
             while hole:
                 above = heap[(hole - 1) >> 1]
                 if not _below_zero(weight_x, weight_y, x - far_x[above], y - far_y[above]):

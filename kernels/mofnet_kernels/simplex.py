@@ -1,8 +1,8 @@
 """The network simplex method (Algorithm 1), with block pricing."""
 
-from .basis import Basis, pivot, reduced_cost, set_potentials, smaller_side
-from .jit import DONE, SPENT, Array, entry, inline
-from .machine import bare, raised
+from .basis import AT_UPPER, Basis, link_flow, pivot, reduced_cost, set_potentials, smaller_side
+from .jit import DONE, SPENT, Array, entry, inline, kernel
+from .machine import bare, beyond, raised
 
 
 @inline
@@ -26,7 +26,35 @@ def optimise(basis: Basis, costs: Array, potentials: Array, stop: Array) -> tupl
 
     Fills `potentials`. A non-tree arc whose state is set to BASIC beforehand stays where it is.
     """
-    b, cost, potential = bare(basis), bare(costs), bare(potentials)
+    return _optimise(bare(basis), bare(costs), bare(potentials), bare(stop))
+
+
+@entry
+def optimise_sum(basis: Basis, costs: Array, vector: Array, scratch: Array, stop: Array) -> int:
+    """Minimise the objectives under the weights in `vector`, and leave the point there. Returns the pivots.
+
+    Needs scratch for all the arcs and nodes.
+    """
+    b, cost, width = bare(basis), bare(scratch), len(costs) // len(vector)
+    for arc in range(width):
+        cost[arc] = 0
+    for k in range(len(vector)):
+        row = beyond(bare(costs), k * width)
+        for arc in range(width):
+            cost[arc] += vector[k] * row[arc]
+    pivots = _optimise(b, cost, beyond(cost, width), bare(stop))[1]
+    for k in range(len(vector)):
+        row, total = beyond(bare(costs), k * width), 0
+        for arc in range(b.arcs):
+            total += row[arc] * b.capacity[arc] if b.state[arc] == AT_UPPER else 0
+        for node in range(1, b.nodes):
+            total += row[b.link[node]] * link_flow(b, node)
+        vector[k] = total
+    return pivots
+
+
+@kernel
+def _optimise(b: Basis, cost: Array, potential: Array, stop: Array) -> tuple[int, int]:
     block = max(10, int(b.arcs**0.5))
     set_potentials(b, cost, potential)
     pivots = start = 0

@@ -74,11 +74,14 @@ class Polyhedron:
                 del self.facets[facet]
         self.facets.update(dict.fromkeys(fresh))
         around = [facet for facet in seen if not heights[facet]] + fresh
+        # Two facets are neighbours if no third holds all that they share; in space, if they share anything.
         for i, one in enumerate(around):
             for two in around[:i]:
                 shared = one.touching & two.touching
                 if len(shared) >= self.objectives - 2 and two not in one.neighbours:  # noqa: SIM102
-                    if not any(shared <= third.touching for third in around if third is not one and third is not two):
+                    if self.objectives == 3 or not any(
+                        shared <= third.touching for third in around if third is not one and third is not two
+                    ):
                         one.neighbours.append(two)
                         two.neighbours.append(one)
         for facet in around:
@@ -148,13 +151,12 @@ class Dichotomy:
             if facet not in hull.facets:
                 continue
             point = solver.minimise(facet.weights)
-            control.count(iterations=1)
             if facet.height(point) < 0:
                 waiting += hull.add(point, facet)
                 self.states.append(solver.state())
             elif keep_facets:
                 self.optima[facet] = solver.state(), point
-            if control.counts["iterations"] % 256 == 0:
+            if (len(self.states) + len(self.optima)) % 256 == 0:
                 check_memory((len(self.states) + len(self.optima)) * (len(self.states[0]) + 1500.0), "the hull")
 
     def extreme_points(self) -> tuple[Points, list[Array]]:

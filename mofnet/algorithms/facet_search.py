@@ -102,7 +102,7 @@ class FacetSearch:
         self._assign()
 
     def _assign(self) -> None:
-        owner, gap = self.planes.nearest(self.corners, self.proven, 1.3**self.failures)
+        owner, gap = self.planes.nearest(self.corners, self.proven, 1.6**self.failures)
         still = gap > self.proven[owner]
         self.closed += int((~still).sum())
         self.corners, self.owner, self.gap = self.corners[still], owner[still], gap[still]
@@ -122,25 +122,12 @@ class FacetSearch:
         done, parts = make_passes(self.pool, jobs[jobs[:, GAP] >= 0], self.corners, self.owner)
         if parts:
             self.parts.append(non_dominated(Points.joined(parts)).packed())
-        if (
-            self.pool.control.stopped
-        ):  # there is no time to cut the zones, which as they are still hold all that is missing
-            return False
+        if self.pool.control.stopped:
+            return False  # there is no time to cut the zones; as they are, they still hold all that is missing
 
         facet, cleared = done[:, FACET], np.full(len(jobs), -1)
         self.proven[facet], cleared[facet] = np.maximum(self.proven[facet], done[:, ANY]), done[:, OWN]
-        # A pass that ran out is followed by a greedy one, and then by another try with a larger budget.
-        greedy = done[:, MODE] == GREEDY
-        grown, spent = facet[done[:, OWN] >= 0], facet[(done[:, OWN] < 0) & ~greedy]
-        jobs[grown, SIZE] = np.maximum(jobs[grown, SIZE], done[done[:, OWN] >= 0, SIZE]) * 7 // 5 + 1
-        jobs[grown, BUDGET] = np.minimum(jobs[grown, BUDGET] * 2, 1 << 50)
-        jobs[facet, MODE], jobs[spent, MODE] = POINT_BY_POINT, GREEDY
-        jobs[spent, BUDGET], jobs[spent, POLICY] = (
-            np.minimum(3 * jobs[spent, BUDGET], 1 << 50),
-            jobs[spent, POLICY] % PLAIN + 1,
-        )
-        self.failures[spent] += 1
-
+        self._plan(done)
         still = self.gap > cleared[self.owner]
         self.closed += int((~still).sum())
         self.corners = split_zones(self.corners[still], self.parts[-1].values, self.ideal)
@@ -151,6 +138,22 @@ class FacetSearch:
         self.pool.control.count(rounds=1)
         self.pool.progress(self.closed, self.closed + len(self.corners))
         return True
+
+    def _plan(self, done: Array) -> None:
+        """Grow the core of each finished pass, the faster the cheaper it was.
+
+        One that ran out is followed by a greedy pass, and then by the next policy with a larger budget.
+        """
+        jobs, finished = self.jobs, done[done[:, OWN] >= 0]
+        grown, spent = finished[:, FACET], done[(done[:, OWN] < 0) & (done[:, MODE] != GREEDY), FACET]
+        growth = np.interp(finished[:, BUDGET], [2000, 30_000], [2, 1.35])
+        jobs[grown, SIZE] = np.maximum(jobs[grown, SIZE], finished[:, SIZE]) * growth + 1
+        jobs[grown, BUDGET] = np.maximum(jobs[grown, BUDGET], 20 * finished[:, BUDGET])
+        jobs[done[:, FACET], MODE] = POINT_BY_POINT
+        if len(spent):
+            jobs[spent, MODE], jobs[spent, POLICY] = GREEDY, jobs[spent, POLICY] % PLAIN + 1
+            jobs[spent, BUDGET] *= 3
+            self.failures[spent] += 1
 
     def boxes(self) -> tuple[Array, Array]:
         """The high corners and the sides of boxes that hold every point still missing."""

@@ -5,8 +5,8 @@ from operator import mul
 
 import numpy as np
 
-from mofnet_kernels.basis import AT_LOWER, BASIC, Basis, read_flow
-from mofnet_kernels.simplex import optimise
+from mofnet_kernels.basis import AT_LOWER, BASIC, Basis
+from mofnet_kernels.simplex import optimise, optimise_sum
 
 from .._control import Control
 from .._numbers import PATH_RANGE, TOTAL_RANGE, Array, combine, largest
@@ -91,29 +91,26 @@ class Weighted:
         self.problem, self.control = problem, control
         self.basis, _ = solve(problem.graph, [problem.cost[0]], control)
         sizes = np.abs(problem.cost)
-        self._longest = [int(size) * problem.graph.nodes for size in sizes.max(axis=1, initial=0)]
+        self._longest = [(int(size) + 1) * problem.graph.nodes for size in sizes.max(axis=1, initial=0)]
         self._extents = (sizes[:, : problem.graph.arcs] @ problem.graph.capacity[: problem.graph.arcs]).tolist()
-        self._potential, self._flow = np.empty(problem.graph.nodes, np.int64), np.empty(len(self.basis.tail), np.int64)
+        self._costs, self._scratch = problem.cost.ravel(), np.empty(len(self.basis.tail) + self.basis.nodes, np.int64)
 
     def point(self) -> list[int]:
-        read_flow(self.basis, self._flow)
-        return self.problem.point(self._flow).tolist()
+        return self.problem.point(flow_of(self.basis)).tolist()
 
     def state(self) -> Array:
         return self.basis.state.copy()
 
     def minimise(self, weights: Sequence[int]) -> list[int]:
         """The point of a best flow."""
-        if (
-            sum(abs(weight) * (longest + 1) for weight, longest in zip(weights, self._longest, strict=True))
-            < PATH_RANGE
-        ):
-            cost = np.array(weights, np.int64) @ self.problem.cost
-            self.control.count(pivots=optimise(self.basis, cost, self._potential, self.control.stop)[1])
-            self.control.check()
-        else:
+        if sum(map(mul, map(abs, weights), self._longest)) >= PATH_RANGE:
             resolve(self.basis, [combine(self.problem.cost, weights)], self.control)
-        return self.point()
+            return self.point()
+        vector = np.array(weights, np.int64)
+        pivots = optimise_sum(self.basis, self._costs, vector, self._scratch, self.control.stop)
+        self.control.count(pivots=pivots, iterations=1)
+        self.control.check()
+        return vector.tolist()
 
     def optimum(self, weights: Sequence[int]) -> tuple[Array, list[int]]:
         point = self.minimise(weights)
@@ -127,7 +124,7 @@ class Weighted:
     def shrunk(self, weights: list[int]) -> list[int]:
         """The weights, or smaller ones in about the same ratio under which every price and total is in range."""
         totals = sum(weight * (extent + 1) for weight, extent in zip(weights, self._extents, strict=True))
-        paths = sum(weight * (longest + 1) for weight, longest in zip(weights, self._longest, strict=True))
+        paths = sum(map(mul, weights, self._longest))
         excess = max(totals // TOTAL_RANGE, paths // PATH_RANGE)
         if not excess:
             return weights

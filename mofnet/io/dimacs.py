@@ -34,7 +34,7 @@ class _Lines:
         source[: len(data)] = np.frombuffer(data, np.uint8)
         most = len(data) // 2 + 2  # pages that are never written cost nothing
         lines, self.digits, self.powers = (
-            np.empty((data.count(b"\n") + 1, 3), np.int64),
+            np.empty((np.count_nonzero(source == ord("\n")), 3), np.int64),
             np.empty(most, np.int64),
             np.empty(most, np.int16),
         )
@@ -169,7 +169,8 @@ def _details(data: bytes, name: str) -> dict[str, Any]:
     if start < 0:
         return {}
     try:
-        details = json.JSONDecoder().raw_decode(data[start + len(_DETAILS) :].partition(b"\n")[0].decode())[0]
+        end = data.find(b"\n", start)
+        details = json.JSONDecoder().raw_decode(data[start + len(_DETAILS) : end if end > 0 else None].decode())[0]
         if "nodes" in details:
             details["nodes"] = names_from_json(details["nodes"])
         return {

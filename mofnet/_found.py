@@ -20,6 +20,11 @@ KINDS = ("extreme", "supported", "unsupported")
 EXTREME, SUPPORTED, UNSUPPORTED, UNPROVEN = range(4)  # an unproven point is feasible, but may be dominated
 
 
+def _narrow(values: Array) -> Array:
+    """In the smallest type that holds them; none is negative."""
+    return values.astype(np.min_scalar_type(-1 - int(values.max(initial=0))))
+
+
 class Bases(NamedTuple):
     """Basis i has the states of `first` after the first i changes."""
 
@@ -57,14 +62,13 @@ class Points(NamedTuple):
         cls, values: Array, kind: Array | int, basis: Array | int,
         moves: Array | int = 0, arc: Array | None = None, amount: Array | None = None,
     ) -> "Points":  # fmt: skip
-        """From moves that follow each other point by point. The amounts take the narrowest type that holds them."""
+        """From moves that follow each other point by point."""
         count = len(values)
         arc, amount = np.empty(0) if arc is None else arc, np.empty(0) if amount is None else amount
         moves = np.full(count, moves, np.int32)
-        narrow = np.min_scalar_type(-1 - int(amount.max(initial=0)))
         return cls(
-            values, np.full(count, kind, np.int8), np.full(count, basis, np.int64),
-            np.cumsum(moves, dtype=np.int64) - moves, moves, arc.astype(np.int32), amount.astype(narrow),
+            values, np.full(count, kind, np.int8), np.full(count, basis, np.int32),
+            np.cumsum(moves, dtype=np.int64) - moves, moves, _narrow(arc), _narrow(amount),
         )  # fmt: skip
 
     @classmethod
@@ -78,14 +82,20 @@ class Points(NamedTuple):
     def joined(cls, parts: Sequence["Points"]) -> "Points":
         if len(parts) == 1:
             return parts[0]
-        offsets = np.cumsum([0, *(len(part.arc) for part in parts)])
-        parts = [part._replace(start=part.start + offset) for part, offset in zip(parts, offsets, strict=False)]
-        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+        whole, row, offset = cls(*map(np.concatenate, zip(*parts, strict=True))), 0, 0
+        for part in parts:
+            whole.start[row : row + len(part.start)] += offset
+            row, offset = row + len(part.start), offset + len(part.arc)
+        return whole
 
     def take(self, rows: Array | slice) -> "Points":
-        return Points(
-            self.values[rows], self.kind[rows], self.basis[rows], self.start[rows], self.moves[rows], *self[5:]
-        )
+        """The rows of a slice, a mask or a list of places. The moves are shared."""
+        if isinstance(rows, slice):
+            return Points._make([*(column[rows] for column in self[:5]), self.arc, self.amount])
+        if rows.dtype == bool and rows.all():
+            return self
+        places = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return Points._make([*(column.take(places, axis=0) for column in self[:5]), self.arc, self.amount])
 
     def packed(self) -> "Points":
         """With the moves in the order of the points, and no others."""

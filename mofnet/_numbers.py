@@ -1,6 +1,7 @@
 """From the user's numbers to exact integers and back."""
 
 import math
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -110,6 +111,8 @@ def exact(value: Any, what: str) -> Fraction:
         if isinstance(value, float | np.floating):
             simple = Fraction(float(value)).limit_denominator(10**4)
             return simple if float(simple) == value else Fraction(str(value))
+        if isinstance(value, str | Decimal) and re.search(r"[eE][-+]?\d{4}", str(value)):
+            raise OverflowError
         return Fraction(_plain(value))
     except (ValueError, TypeError, OverflowError, ZeroDivisionError):
         raise InputError(f"{what} must be a finite number, not {value!r}") from None

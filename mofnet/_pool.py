@@ -71,9 +71,16 @@ class Pool:
                 _keep, tuple(shared), pure=False
             )  # unlike scattered data, it outlives a worker
 
-    def slices(self, count: int, least: int) -> list[slice]:
-        """Cut items into batches, many enough to balance uneven ones. `least` items are worth a batch of their own."""
-        fewest = 64 if self.checkpoint or self.executor else 1 if self.workers == 1 else 8 * self.workers
+    def release(self) -> None:
+        """Free the workers' memory."""
+        self._idle.clear()
+
+    def slices(self, count: int, least: int, small: bool = False) -> list[slice]:
+        """Cut items into batches, many enough to balance uneven ones.
+
+        `least` items are worth a batch of their own, and `small` work is not worth threads.
+        """
+        fewest = 64 if self.checkpoint or self.executor else 1 if self.workers == 1 or small else 8 * self.workers
         batches = min(count, max(fewest, min(count // least, 1024)))
         parts = [slice(count * i // batches, count * (i + 1) // batches) for i in range(batches)]
         # In this order an early stop leaves its gaps all along the front.

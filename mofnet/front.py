@@ -34,16 +34,17 @@ class Front:
         self._graph, self._expansion, self._found = graph, expansion, found
         self.network, self.counts = network, dict(counts)
         self.complete, self.finished, self.coverage = bool(found.complete), bool(found.finished), float(found.coverage)
-        columns = zip(found.points.values.T, network._model.units, strict=True)
-        self.points: Array = np.column_stack([in_units(column, unit) for column, unit in columns])
+        values, units = found.points.values, network._model.units
+        self.points: Array = values.copy() if set(units) == {1} else np.column_stack([*map(in_units, values.T, units)])
 
     @classmethod
     def _of(cls, problem: Problem, found: Found, counts: Mapping[str, int]) -> "Front":
-        units = problem.net._model.units
-        points = found.points._replace(values=found.points.values * problem.divisor + problem.base)
-        keys = points.values * [1 if unit > 0 else -1 for unit in units]
-        if not (keys[1:, 0] > keys[:-1, 0]).all():
-            points = points.take(np.lexsort(keys.T[::-1]))
+        points = found.points
+        if any(problem.base) or set(problem.divisor) != {1}:
+            points = points._replace(values=points.values * problem.divisor + problem.base)
+        keys = [row if unit > 0 else -row for row, unit in zip(points.values.T, problem.net._model.units, strict=True)]
+        if not (keys[0][1:] > keys[0][:-1]).all():
+            points = points.take(np.lexsort(keys[::-1]))
         scale = None if found.scale is None else found.scale / problem.scale
         return cls(problem.net, problem.graph, problem.expansion, replace(found, points=points, scale=scale), counts)
 

@@ -115,7 +115,7 @@ def pareto_front(
 def _dichotomic(problem: Problem, control: Control) -> Found:
     from .algorithms.dichotomy import Dichotomy, hull_points
 
-    dichotomy = Dichotomy(problem, control)
+    dichotomy = Dichotomy(problem, control).run()
     return hull_points(problem, *dichotomy.extreme_points(), dichotomy)
 
 

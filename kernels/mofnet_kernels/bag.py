@@ -6,6 +6,7 @@ import numpy as np
 
 from .jit import Array, inline, kernel
 from .machine import GOLDEN, mix, raised
+from .memory import blank
 
 JOIN = -1  # in place of an arc: the step's amount is a second step, to be taken as well
 HELD, BITS = range(2)  # the places in Bag.tally
@@ -46,15 +47,15 @@ class Bag(NamedTuple):
 
 
 def new_steps(arcs: int, space: int) -> Steps:
-    parent, arc = np.empty((2, space), np.int32)
-    pending, total = np.empty(64 * (arcs + 1), np.int32), np.zeros(arcs + 1, np.int64)
-    return Steps(space, np.ones(1, np.int64), parent, arc, np.empty(space, np.int64), pending, total)
+    parent, arc = blank((2, space), np.int32)
+    pending, total = blank(64 * (arcs + 1), np.int32), np.zeros(arcs + 1, np.int64)
+    return Steps(space, np.ones(1, np.int64), parent, arc, blank(space, np.int64), pending, total)
 
 
 def new_bag(objectives: int, space: int) -> Bag:
-    low, high = np.empty((2, objectives), np.int64)
-    point, table = np.empty(space * objectives, np.int64), np.empty(8 * space, np.int32)
-    step, tried = np.empty((2, space), np.int32)
+    low, high = blank((2, objectives), np.int64)
+    point, table = blank(space * objectives, np.int64), blank(8 * space, np.int32)
+    step, tried = blank((2, space), np.int32)
     return Bag(objectives, space, np.zeros(2, np.int64), low, high, point, step, tried, table)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from .jit import HUGE, Array, entry, inline, kernel
 from .machine import bare
+from .memory import blank
 
 # The state of an arc is the direction in which its flow can move.
 AT_LOWER = 1
@@ -37,8 +38,8 @@ class Basis(NamedTuple):
 
 def new_basis(nodes: int, arcs: int, tail: Array, head: Array, capacity: Array, state: Array) -> Basis:
     """Allocate the tree over these arc arrays, which are not copied. `plant` fills it."""
-    parent, link, thread, before, size, last = np.empty((6, nodes), np.int32)
-    rise, fall = np.empty((2, nodes), np.int64)
+    parent, link, thread, before, size, last = blank((6, nodes), np.int32)
+    rise, fall = blank((2, nodes), np.int64)
     return Basis(nodes, arcs, tail, head, capacity, state, parent, link, rise, fall, thread, before, size, last)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from .core import NODES, Core
 from .jit import HUGE, Array, inline, kernel
+from .memory import blank
 
 UNUSED, RELAXED = -1, -2  # owners of an edge that are not blocks
 # Policies: make one block; or relax no edge; those with room; even the full ones; or only those on a cycle
@@ -38,11 +39,11 @@ class Blocks(NamedTuple):
 
 
 def new_blocks(nodes: int, arcs: int) -> Blocks:
-    leader, following, members, leaders = np.empty((4, arcs + 1), np.int32)
-    load, left, cheapest = np.empty((3, 2 * nodes + 2), np.int64)
+    leader, following, members, leaders = blank((4, arcs + 1), np.int32)
+    load, left, cheapest = blank((3, 2 * nodes + 2), np.int64)
     return Blocks(
-        np.zeros(2, np.int64), np.empty(arcs + 1, np.int64), leader, following, members, leaders,
-        load, left, cheapest, np.empty(nodes + 1, np.int32), np.zeros(nodes + 1, np.int64),
+        np.zeros(2, np.int64), blank(arcs + 1, np.int64), leader, following, members, leaders,
+        load, left, cheapest, blank(nodes + 1, np.int32), np.zeros(nodes + 1, np.int64),
     )  # fmt: skip
 
 

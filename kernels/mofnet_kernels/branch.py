@@ -15,6 +15,7 @@ from .basis import AT_LOWER, AT_UPPER, BASIC, Basis, ends, exchange, link_flow, 
 from .core import NODES, Core
 from .jit import DONE, FAILED, FULL, SPENT, Array, inline, kernel
 from .machine import beyond, copy, negative
+from .memory import blank
 from .parametric import Plane, reprice, step
 from .staircase import MOVES, POINTS, SHORT, Staircase, close_moves, insert, is_new, narrow
 
@@ -37,12 +38,12 @@ class Branching(NamedTuple):
 
 def new_branching(nodes: int, arcs: int, space: int) -> Branching:
     space += 4 * (nodes + arcs)
-    tail, head = np.empty((2, nodes + arcs), np.int32)
-    cost_x, cost_y, flow = np.empty((3, nodes + arcs), np.int64)
-    capacity, floor, potential_x, potential_y = np.empty((4, space), np.int64)
-    basis = new_basis(space, 0, tail, head, capacity, np.empty(space, np.int8))
+    tail, head = blank((2, nodes + arcs), np.int32)
+    cost_x, cost_y, flow = blank((3, nodes + arcs), np.int64)
+    capacity, floor, potential_x, potential_y = blank((4, space), np.int64)
+    basis = new_basis(space, 0, tail, head, capacity, blank(space, np.int8))
     plane = Plane(cost_x, cost_y, potential_x, potential_y)
-    return Branching(space, basis, plane, floor, flow, np.empty(space + FRAME, np.int64))
+    return Branching(space, basis, plane, floor, flow, blank(space + FRAME, np.int64))
 
 
 @inline

@@ -15,6 +15,7 @@ import numpy as np
 from .basis import Basis, ends
 from .jit import DONE, FULL, HUGE, Array, inline, kernel
 from .machine import beyond
+from .memory import blank
 from .sorting import Sorter, sort
 
 LISTED, CEILING, NODES = range(3)  # the places in Core.tally
@@ -47,11 +48,11 @@ class Core(NamedTuple):
 
 
 def new_core(nodes: int, arcs: int, objectives: int, space: int) -> Core:
-    price, weight, capacity = np.empty((3, arcs + 1), np.int64)
-    arc, source, target, path_start = np.empty((4, arcs + 1), np.int32)
+    price, weight, capacity = blank((3, arcs + 1), np.int64)
+    arc, source, target, path_start = blank((4, arcs + 1), np.int32)
     parent, coupled, flagged, children, number, visited = np.zeros((6, nodes + 1), np.int32)
-    vector, path = np.empty(arcs * objectives, np.int64), np.empty(space, np.int32)
-    room, tightest = np.empty(2 * nodes + 2, np.int64), np.empty(2 * nodes + 2, np.int32)
+    vector, path = blank(arcs * objectives, np.int64), blank(space, np.int32)
+    room, tightest = blank(2 * nodes + 2, np.int64), blank(2 * nodes + 2, np.int32)
     return Core(
         objectives, space, np.zeros(3, np.int64), price, arc, weight, source, target, capacity, vector,
         path_start, path, parent, room, tightest, coupled, flagged, children, number, visited,

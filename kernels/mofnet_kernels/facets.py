@@ -15,6 +15,7 @@ from .core import contract, list_arcs, reset
 from .index import Index, find, new_index, rebuild
 from .jit import DONE, FULL, HUGE, SPENT, Array, entry, inline, kernel
 from .machine import bare, beyond, copy, mix, raised
+from .memory import blank
 from .ranking import GREEDY, POINT_BY_POINT
 from .search import Output, Search, new_search, rank_block
 from .skeleton import IDLE
@@ -47,10 +48,10 @@ class Workspace(NamedTuple):
 
 
 def new_workspace(nodes: int, arcs: int, objectives: int, space: int, stop: Array) -> Workspace:
-    total, part = (Labels(np.empty(space * objectives, np.int64), *np.empty((2, space), np.int64)) for _ in range(2))
+    total, part = (Labels(blank(space * objectives, np.int64), *blank((2, space), np.int64)) for _ in range(2))
     return Workspace(
         new_search(nodes, arcs, objectives, space, stop), total, part, new_index(objectives, space),
-        np.empty(nodes * objectives, np.int64), np.empty(64, np.int32), np.empty(objectives, np.int64),
+        blank(nodes * objectives, np.int64), blank(64, np.int32), blank(objectives, np.int64),
     )  # fmt: skip
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from .jit import HUGE, Array, entry, inline, kernel
 from .machine import bare, beyond
+from .memory import blank
 
 BUCKET = 12
 INNER = -1  # in place of the size of a leaf
@@ -29,11 +30,11 @@ class Index(NamedTuple):
 
 def new_index(objectives: int, space: int) -> Index:
     nodes = space // 3 + 4  # a split needs half a bucket of new points
-    parent, child, axis, size = np.empty((4, nodes), np.int32)
+    parent, child, axis, size = blank((4, nodes), np.int32)
     return Index(
-        objectives, space, np.zeros(1, np.int64), np.empty(space * objectives, np.int64), np.empty(space, np.int32),
-        np.empty(nodes * objectives, np.int64), parent, child, axis, np.empty(nodes, np.int64), size,
-        np.empty(nodes * BUCKET, np.int32),
+        objectives, space, np.zeros(1, np.int64), blank(space * objectives, np.int64), blank(space, np.int32),
+        blank(nodes * objectives, np.int64), parent, child, axis, blank(nodes, np.int64), size,
+        blank(nodes * BUCKET, np.int32),
     )  # fmt: skip
 
 

@@ -8,6 +8,7 @@ from .bag import HELD, WORK, Steps, add_step, exhausted, join_steps, unfold
 from .blocks import BLOCKS, RELAXATIONS, lone_reach, overruns
 from .jit import DONE, FULL, HUGE, SPENT, Array, inline, kernel
 from .machine import beyond, copy
+from .memory import blank
 from .ranking import POINT_BY_POINT
 from .search import Search, rank_block
 from .sorting import sort
@@ -26,8 +27,8 @@ class Sums(NamedTuple):
 
 
 def new_sums(space: int) -> Sums:
-    x, y, step = np.empty((3, 4 * space), np.int64)
-    part_start, part_end = np.empty((2, space), np.int32)
+    x, y, step = blank((3, 4 * space), np.int64)
+    part_start, part_end = blank((2, space), np.int32)
     return Sums(space, x, y, step, part_start, part_end)
 
 

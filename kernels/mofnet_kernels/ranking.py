@@ -14,6 +14,7 @@ import numpy as np
 from .bag import FLOWS, HELD, WORK, Bag, Meter, Steps, add_step, append, exhausted, put, resize
 from .jit import DONE, FULL, HUGE, SPENT, Array, inline, kernel
 from .machine import beyond
+from .memory import blank
 from .skeleton import NODES, VARIABLES, Graph
 
 # A frame of the search.
@@ -48,13 +49,13 @@ class Ranking(NamedTuple):
 
 def new_ranking(nodes: int, arcs: int, objectives: int, space: int) -> Ranking:
     frames = arcs + 3
-    point, change = np.empty((2, frames * objectives), np.int64)
-    potential, distance = np.empty((2, nodes + 1), np.int64)
-    via, waiting, settled = np.empty((3, nodes + 1), np.int32)
-    half, cycle_start, cycle_step, raised_node = np.empty((4, space), np.int32)
-    cycle_units, raised_by = np.empty((2, space), np.int64)
+    point, change = blank((2, frames * objectives), np.int64)
+    potential, distance = blank((2, nodes + 1), np.int64)
+    via, waiting, settled = blank((3, nodes + 1), np.int32)
+    half, cycle_start, cycle_step, raised_node = blank((4, space), np.int32)
+    cycle_units, raised_by = blank((2, space), np.int64)
     return Ranking(
-        space, np.zeros(3, np.int64), np.empty(frames * FRAME, np.int64), point, change, potential, distance,
+        space, np.zeros(3, np.int64), blank(frames * FRAME, np.int64), point, change, potential, distance,
         via, waiting, settled, half, cycle_start, cycle_units, cycle_step, raised_node, raised_by,
     )  # fmt: skip
 

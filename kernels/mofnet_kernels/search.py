@@ -8,6 +8,7 @@ from .bag import Bag, Meter, Steps, new_bag, new_steps
 from .blocks import Blocks, new_blocks
 from .core import Core, new_core
 from .jit import DONE, Array, inline
+from .memory import blank
 from .ranking import Ranking, begin, new_ranking, rank
 from .skeleton import IDLE, Graph, build, new_graph
 from .sorting import Sorter, new_sorter
@@ -39,8 +40,8 @@ class Output(NamedTuple):
 
 def new_output(objectives: int, space: int, moves: int) -> Output:
     return Output(
-        space, moves, np.zeros(2, np.int64), np.empty(space * objectives, np.int64), np.zeros(space, np.int8),
-        np.empty(space, np.int32), np.empty(moves, np.int32), np.empty(moves, np.int64),
+        space, moves, np.zeros(2, np.int64), blank(space * objectives, np.int64), np.zeros(space, np.int8),
+        blank(space, np.int32), blank(moves, np.int32), blank(moves, np.int64),
     )  # fmt: skip
 
 

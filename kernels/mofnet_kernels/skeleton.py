@@ -18,6 +18,7 @@ from .blocks import Blocks
 from .core import Core
 from .jit import DONE, FULL, Array, inline, kernel
 from .machine import GOLDEN, mix
+from .memory import blank
 from .sorting import Sorter, sort
 
 NODES, ARCS, VARIABLES, IDLE = range(4)  # the places in Graph.tally; the caller sets IDLE
@@ -58,16 +59,16 @@ class Graph(NamedTuple):
 
 def new_graph(nodes: int, arcs: int, objectives: int, space: int) -> Graph:
     nodes, arcs = nodes + 1, arcs + nodes + 1
-    to, around = np.empty((2, 2 * arcs), np.int32)
-    room, weight = np.empty((2, 2 * arcs), np.int64)
-    origin, level, in_skeleton, variable = np.empty((4, arcs), np.int32)
+    to, around = blank((2, 2 * arcs), np.int32)
+    room, weight = blank((2, 2 * arcs), np.int64)
+    origin, level, in_skeleton, variable = blank((4, arcs), np.int32)
     climb, depth, first, end, crossing_first, crossing_end, number, queue, cycle, free_users, votes = np.zeros(
         (11, nodes), np.int32
     )
     return Graph(
-        objectives, space, np.array([0, 0, 0, -1]), to, room, weight, origin, np.empty(arcs * objectives, np.int64),
+        objectives, space, np.array([0, 0, 0, -1]), to, room, weight, origin, blank(arcs * objectives, np.int64),
         level, in_skeleton, variable, climb, depth, first, end, around, crossing_first, crossing_end,
-        np.empty(space, np.int32), number, queue, cycle, free_users, votes, np.empty(nodes * objectives, np.int64),
+        blank(space, np.int32), number, queue, cycle, free_users, votes, blank(nodes * objectives, np.int64),
     )  # fmt: skip
 
 

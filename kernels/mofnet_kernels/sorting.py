@@ -6,6 +6,7 @@ import numpy as np
 
 from .jit import Array, kernel
 from .machine import copy
+from .memory import blank
 
 
 class Sorter(NamedTuple):
@@ -19,8 +20,8 @@ class Sorter(NamedTuple):
 
 
 def new_sorter(length: int) -> Sorter:
-    keys, items = np.empty((2, length), np.int64), np.empty((2, length), np.int32)
-    return Sorter(keys[0], items[0], keys[1], items[1], np.empty(2048, np.int32))
+    keys, items = blank((2, length), np.int64), blank((2, length), np.int32)
+    return Sorter(keys[0], items[0], keys[1], items[1], blank(2048, np.int32))
 
 
 @kernel

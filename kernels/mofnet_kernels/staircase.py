@@ -11,6 +11,7 @@ import numpy as np
 
 from .jit import HUGE, Array, inline, kernel
 from .machine import beyond, copy, weigh
+from .memory import blank
 
 POINTS, MOVES, PROVEN, WEIGHT_X, WEIGHT_Y, SHIFT, SINGLE, WANTED = range(8)  # the places in Staircase.tally
 # And there too: every point is i (STRIDE, SLANT) + j (0, PERIOD) for whole i and j.
@@ -30,9 +31,9 @@ class Staircase(NamedTuple):
 
 
 def new_staircase(space: int, arcs: int) -> Staircase:
-    x, y, first_move = np.empty((3, space), np.int64)
+    x, y, first_move = blank((3, space), np.int64)
     moves = 16 * space + 2 * arcs
-    arc, amount = np.empty(moves, np.int32), np.empty(moves, np.int64)
+    arc, amount = blank(moves, np.int32), blank(moves, np.int64)
     return Staircase(space, moves, np.zeros(11, np.int64), x, y, first_move, arc, amount)
 
 

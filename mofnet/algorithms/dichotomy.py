@@ -6,6 +6,7 @@ is a true facet. With two objectives, a facet is the segment between two neighbo
 """
 
 import math
+from collections import deque
 from collections.abc import Iterator, Sequence
 from operator import mul
 
@@ -138,26 +139,35 @@ def hull_of(points: Sequence[list[int]]) -> Polyhedron:
 
 
 class Dichotomy:
-    """The hull of a problem, with a basis for each of its points, and for each facet if `keep_facets`."""
+    """The hull of a problem, with a basis for each of its points, and for each facet if `keep_facets`. Call `run`."""
 
     def __init__(self, problem: Problem, control: Control, keep_facets: bool = False) -> None:
-        self.solver = solver = Weighted(problem, control)
-        self.hull = hull = Polyhedron(solver.point())
-        self.states = [solver.state()]
+        self.solver, self.keep_facets = Weighted(problem, control), keep_facets
+        self.hull, self.states = Polyhedron(self.solver.point()), [self.solver.state()]
+        self.supported = [False]  # for each point, whether it was best for strictly positive weights
         self.optima: dict[Facet, tuple[Array, list[int]]] = {}
-        waiting = hull.finite()
+        self.worst = self.solver.worst()
+        self.ideal = self.worst  # until `run` has found it
+
+    def run(self) -> "Dichotomy":
+        """Find the hull. The first points are spread all over it; later ones follow each other, for short re-solves."""
+        solver, hull, waiting = self.solver, self.hull, deque(self.hull.finite())
+        self.ideal = np.array([solver.minimise(facet.weights)[k] for k, facet in enumerate(waiting)], np.int64)
+        spread = hull.objectives + len(self.states[0]) // 16
         while waiting:
-            facet = waiting.pop()
+            facet = waiting.popleft() if len(self.states) <= spread else waiting.pop()
             if facet not in hull.facets:
                 continue
             point = solver.minimise(facet.weights)
             if facet.height(point) < 0:
                 waiting += hull.add(point, facet)
                 self.states.append(solver.state())
-            elif keep_facets:
+                self.supported.append(all(facet.weights))
+            elif self.keep_facets:
                 self.optima[facet] = solver.state(), point
             if (len(self.states) + len(self.optima)) % 256 == 0:
                 check_memory((len(self.states) + len(self.optima)) * (len(self.states[0]) + 1500.0), "the hull")
+        return self
 
     def extreme_points(self) -> tuple[Points, list[Array]]:
         """The vertices, whose `basis` is a place in the list of states that comes with them."""
@@ -177,6 +187,6 @@ def hull_points(problem: Problem, points: Points, states: Sequence[Array], dicho
     """The result for some points of the hull, the extreme ones among them. Others may be anywhere behind them."""
     if len(points.kind) == 1:
         return Found(*with_bases(points, states))
-    ideal, worst = points.values.min(axis=0), dichotomy.solver.worst()
+    ideal, worst = points.values.min(axis=0), dichotomy.worst
     coverage = farthest(worst - points.values, worst - ideal, problem.scale).min()
     return Found(*with_bases(points, states), float(coverage), False)

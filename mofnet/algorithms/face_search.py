@@ -40,7 +40,7 @@ def search_windows(
     so that a hard one cannot starve the rest.
     """
     control, held = pool.control, 0
-    parts: list[tuple[Array, Points]] = []  # each with the window of each of its points
+    parts: list[tuple[Array, Array, Points]] = []  # each with its windows, and how many points each has
     latest = np.full(len(windows), -1)  # the part that has each window's points
     budget = 100_000 if control.deadline < math.inf or pool.checkpoint else UNLIMITED
     pool.share(Searcher, shared_arrays(problem, hull))
@@ -54,20 +54,25 @@ def search_windows(
             better = (outcome[:, CLOSED] == 1) | (outcome[:, FOUND] >= before[:, FOUND])
             held += (outcome - before)[better, FOUND].sum()
             windows[batch[better]], latest[batch[better]] = outcome[better], len(parts)
-            parts.append((np.repeat(batch, outcome[:, FOUND]), searched.points))
+            parts.append((batch, outcome[:, FOUND], searched.points))
             control.reserve = 4e-7 * held
             control.count_work(searched.work)
             check_memory(held * BYTES_A_POINT, f"the {held:,} points found so far")
             pool.progress(int(windows[:, CLOSED].sum()), len(windows))
         budget = min(8 * budget, UNLIMITED)
-    return [points.take(latest[window] == part) for part, (window, points) in enumerate(parts)]
+    pool.release()
+    return [points.take(np.repeat(latest[batch] == i, found)) for i, (batch, found, points) in enumerate(parts)]
 
 
 def assemble(problem: Problem, hull: Hull, windows: Array, inside: list[Points], finished: bool) -> Found:
     """Put the extreme points with those inside the faces, and bound what is missing."""
-    points = Points.joined([hull.extreme_points(), *inside])
+    # A front can fill much of the memory, so each array is let go as soon as it has been copied.
+    columns = list(Points.joined([hull.extreme_points(), *inside]))
     inside.clear()
-    points = points.take(np.argsort(points.values[:, 0], kind="stable"))
+    order = np.argsort(columns[0][:, 0], kind="stable")
+    for i in range(Points._fields.index("arc")):
+        columns[i] = columns[i].take(order, axis=0)
+    points = Points(*columns)
     coverage = missing_within(windows, points.values, problem.scale) if hull.finished else math.inf
     complete = coverage == 0 and not (points.kind == UNPROVEN).any()
     return Found(points, hull.bases, coverage, complete, finished)

@@ -16,7 +16,7 @@ from mofnet_kernels.jit import FULL
 from mofnet_kernels.ranking import GREEDY, POINT_BY_POINT
 from mofnet_kernels.search import new_output
 
-from .._control import Control, check_memory
+from .._control import Control, Stopped, check_memory
 from .._found import EXTREME, SUPPORTED, UNPROVEN, UNSUPPORTED, Found, Points
 from .._numbers import Array
 from .._pool import Arrays, Pool
@@ -24,7 +24,7 @@ from .._problem import Graph, Problem
 from .dichotomy import Dichotomy, hull_points, with_bases
 from .face_search import BYTES_A_POINT
 from .planes import Planes, facet_planes, on_efficient_face
-from .windows import BYTES_A_PLACE, idle_objective
+from .windows import grown, idle_objective
 from .zones import above, index_of, non_dominated, reach_of_boxes, split_zones
 
 
@@ -59,14 +59,13 @@ class FacetWorker:
             done, work = done + written, work + meter
             if status != FULL:
                 return [jobs[:done], work, *Points.joined(parts)]
-            if written == 0 or self.space < 1 << 16:
-                check_memory(4 * self.space * BYTES_A_PLACE * (written == 0), "one facet of this front")
-                self._allocate(4 * self.space)
+            if larger := grown(self.space, written, "one facet of this front"):
+                self._allocate(larger)
 
 
 def make_passes(pool: Pool, jobs: Array, corners: Array, owner: Array) -> tuple[Array, list[Points]]:
     """The jobs that were done, with their outcomes, and the points that they found; in the jobs' order."""
-    parts = pool.slices(len(jobs), 256)
+    parts = pool.slices(len(jobs), 256, small=len(corners) < 500)
     answers = sorted(pool.map([[jobs[part], corners, owner] for part in parts]), key=lambda each: parts[each[0]].start)
     for _, answer in answers:
         pool.control.count_work(answer[1])
@@ -86,15 +85,14 @@ def new_jobs(problem: Problem, count: int) -> Array:
 class FacetSearch:
     """Call `advance` until it says no. With `limits`, only points at or below them are sought."""
 
-    def __init__(self, problem: Problem, pool: Pool, limits: Sequence[int] | None = None) -> None:
-        self.problem, self.pool = problem, pool
-        self.dichotomy = Dichotomy(problem, pool.control, keep_facets=True)
-        self.planes = planes = facet_planes(problem, self.dichotomy)
-        extremes, states = self.dichotomy.extreme_points()
+    def __init__(self, problem: Problem, pool: Pool, dichotomy: Dichotomy, limits: Sequence[int] | None = None) -> None:
+        self.problem, self.pool, self.dichotomy = problem, pool, dichotomy
+        self.planes = planes = facet_planes(problem, dichotomy)
+        extremes, states = dichotomy.extreme_points()
         self.states = [*planes.states, *states]
         self.parts = [extremes._replace(basis=extremes.basis + len(planes.states))]
-        self.ideal, self.worst = extremes.values.min(axis=0), self.dichotomy.solver.worst()
-        corner = np.minimum(self.worst, self.worst if limits is None else limits)
+        self.ideal = extremes.values.min(axis=0)
+        corner = dichotomy.worst if limits is None else np.minimum(dichotomy.worst, limits)
         self.corners = split_zones(corner[None], extremes.values, self.ideal)
         self.jobs, self.proven = new_jobs(problem, len(planes.states)), np.full(len(planes.states), -1)
         self.failures, self.closed = np.zeros(len(planes.states), np.int64), 0
@@ -145,10 +143,10 @@ class FacetSearch:
         One that ran out is followed by a greedy pass, and then by the next policy with a larger budget.
         """
         jobs, finished = self.jobs, done[done[:, OWN] >= 0]
-        grown, spent = finished[:, FACET], done[(done[:, OWN] < 0) & (done[:, MODE] != GREEDY), FACET]
+        raised, spent = finished[:, FACET], done[(done[:, OWN] < 0) & (done[:, MODE] != GREEDY), FACET]
         growth = np.interp(finished[:, BUDGET], [2000, 30_000], [2, 1.35])
-        jobs[grown, SIZE] = np.maximum(jobs[grown, SIZE], finished[:, SIZE]) * growth + 1
-        jobs[grown, BUDGET] = np.maximum(jobs[grown, BUDGET], 20 * finished[:, BUDGET])
+        jobs[raised, SIZE] = np.maximum(jobs[raised, SIZE], finished[:, SIZE]) * growth + 1
+        jobs[raised, BUDGET] = np.maximum(jobs[raised, BUDGET], 20 * finished[:, BUDGET])
         jobs[done[:, FACET], MODE] = POINT_BY_POINT
         if len(spent):
             jobs[spent, MODE], jobs[spent, POLICY] = GREEDY, jobs[spent, POLICY] % PLAIN + 1
@@ -173,8 +171,35 @@ class FacetSearch:
         return points._replace(kind=kind.astype(np.int8))
 
 
+class UnfinishedHull:
+    """Stands in for a search that was stopped before its hull was known."""
+
+    def __init__(self, dichotomy: Dichotomy) -> None:
+        self.dichotomy, self.states, self.corners = dichotomy, dichotomy.states, dichotomy.worst[None]
+
+    def advance(self) -> bool:
+        return False
+
+    def points(self) -> Points:
+        values, kind = np.array(self.dichotomy.hull.points), np.where(self.dichotomy.supported, SUPPORTED, UNPROVEN)
+        return non_dominated(Points.of(values, kind, np.arange(len(values))))
+
+    def boxes(self) -> tuple[Array, Array]:
+        return self.corners, self.corners - self.dichotomy.ideal
+
+
+def start_search(problem: Problem, pool: Pool) -> FacetSearch | UnfinishedHull:
+    dichotomy = Dichotomy(problem, pool.control, keep_facets=True)
+    try:
+        return FacetSearch(problem, pool, dichotomy.run())
+    except Stopped:
+        if not any(dichotomy.supported):
+            raise
+        return UnfinishedHull(dichotomy)
+
+
 def pareto_front(problem: Problem, pool: Pool) -> Found:
-    search = FacetSearch(problem, pool)
+    search = start_search(problem, pool)
     while search.advance():
         pass
     points, complete = search.points(), not len(search.corners)
@@ -184,7 +209,7 @@ def pareto_front(problem: Problem, pool: Pool) -> Found:
 
 def best_under(problem: Problem, objective: int, limits: Sequence[int], control: Control) -> Found:
     """The non-dominated point that is least in one objective within limits on all; no point if there is none."""
-    search = FacetSearch(problem, Pool(control), limits)
+    search = FacetSearch(problem, Pool(control), Dichotomy(problem, control, keep_facets=True).run(), limits)
     while True:
         points = non_dominated(Points.joined(search.parts))
         points = points.take(np.flatnonzero((points.values <= limits).all(axis=1)))
@@ -199,7 +224,7 @@ def best_under(problem: Problem, objective: int, limits: Sequence[int], control:
 
 def supported_points(problem: Problem, pool: Pool) -> Found:
     """Rank each efficient face with a gap of 0. Where ties or vast weights defeat that, sift the whole front."""
-    dichotomy = Dichotomy(problem, pool.control)
+    dichotomy = Dichotomy(problem, pool.control).run()
     extremes, states = dichotomy.extreme_points()
     weights = [weights for weights, _ in dichotomy.hull.efficient_faces()]
     if all(dichotomy.solver.shrunk(each) == each for each in weights):
@@ -207,7 +232,7 @@ def supported_points(problem: Problem, pool: Pool) -> Found:
         pool.share(FacetWorker, [*problem.graph, problem.cost, planes.states, planes.weights, planes.points])
         jobs = new_jobs(problem, len(weights))
         jobs[:, BUDGET], jobs[:, POLICY] = 50 * jobs[:, BUDGET], STRICT
-        done, parts = make_passes(pool, jobs, dichotomy.solver.worst()[None], np.zeros(1, np.int64))
+        done, parts = make_passes(pool, jobs, dichotomy.worst[None], np.zeros(1, np.int64))
         pool.control.check()
         if (done[:, OWN] == 0).all():
             parts = [part._replace(basis=part.basis + len(states), kind=part.kind + SUPPORTED) for part in parts]

@@ -10,7 +10,7 @@ from .._numbers import Array
 from .._pool import Pool
 from .._problem import Problem
 from .dichotomy import with_bases
-from .facet_search import FacetSearch
+from .facet_search import start_search
 from .representation import Request
 from .windows import farthest
 from .zones import reach_of_boxes
@@ -61,7 +61,7 @@ def _spaced(values: Array, units: list[Fraction], spacing: Fraction, size: float
 
 def represent(problem: Problem, request: Request, pool: Pool) -> Found:
     """Search round by round, and stop once the proven points can stand for the others and for the open zones."""
-    search, radius, size = FacetSearch(problem, pool), float(request.coverage or 0), request.size or math.inf
+    search, radius, size = start_search(problem, pool), float(request.coverage or 0), request.size or math.inf
     while True:
         more = search.advance()
         if more and (request.spacing or not (radius or request.size)):
@@ -84,5 +84,5 @@ def represent(problem: Problem, request: Request, pool: Pool) -> Found:
         if not more or coverage <= radius or (len(rows) == size and 2 * least <= coverage):
             break
     finished = not pool.control.stopped if request.coverage is None else coverage <= radius
-    chosen, bases = with_bases(proven.take(rows), search.states)  # type: ignore[arg-type]
+    chosen, bases = with_bases(proven.take(np.arange(len(proven.kind))[rows]), search.states)
     return Found(chosen, bases, coverage, coverage == 0, finished, scale if request.relative else None)

@@ -54,7 +54,7 @@ class Searcher:
         self.graph, self.bases, (self.cost, self.entering) = Graph(*shared[:4]), Bases(*shared[4:7]), shared[7:]
         self.control, self.idle = control, idle_objective(self.cost[:, : self.graph.arcs])
         self.potential = np.empty(2 * self.graph.nodes, np.int64)
-        self._allocate(8192)
+        self._allocate(8192 if self.graph.arcs < 250 else 32768)
 
     def _allocate(self, space: int) -> None:
         self.space = space
@@ -86,9 +86,18 @@ class Searcher:
             if status != FULL:
                 return Searched(windows[:done], work, Points.joined(parts))
             pivots = int(windows[done, PIVOTS])
-            if written == 0 or self.space < 1 << 16:
-                check_memory(4 * self.space * BYTES_A_PLACE * (written == 0), "one face of this front")
-                self._allocate(4 * self.space)
+            if larger := grown(self.space, written, "one face of this front"):
+                self._allocate(larger)
+
+
+def grown(space: int, written: int, what: str) -> int:
+    """The size for a workspace that filled after so many items, or 0 if emptying its output will do."""
+    if space < 1 << 16:
+        return 4 * space
+    if written:
+        return 0
+    check_memory(2 * space * BYTES_A_PLACE, what)
+    return 2 * space
 
 
 def idle_objective(cost: Array) -> int:

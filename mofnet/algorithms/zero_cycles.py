@@ -9,7 +9,7 @@ from mofnet_kernels.jit import DONE, FULL, HUGE
 from mofnet_kernels.listing import next_flows, start_listing
 from mofnet_kernels.search import new_output, new_search
 
-from .._control import Control, check_memory
+from .._control import Control
 from .._found import Bases, Points
 from .._numbers import Array, combine
 from .._problem import Problem
@@ -17,14 +17,14 @@ from .dichotomy import Dichotomy
 from .network_simplex import Weighted
 from .parametric import walk_hull
 from .planes import Planes, facet_planes
-from .windows import BYTES_A_PLACE
+from .windows import grown
 
 Face = tuple[list[int], list[list[int]]]  # strictly positive weights, and the extreme points that are least for them
 
 
 def efficient_faces(problem: Problem, control: Control) -> list[Face]:
     if len(problem.cost) != 2:
-        hull = Dichotomy(problem, control).hull
+        hull = Dichotomy(problem, control).run().hull
         return [(weights, [hull.points[vertex] for vertex in corners]) for weights, corners in hull.efficient_faces()]
     walk = walk_hull(problem, control)
     control.check()
@@ -76,8 +76,7 @@ class Lister:
                     yield points.flow(row, graph, bases)
                 if status == DONE:
                     return
-            check_memory(4 * self.space * BYTES_A_PLACE, "listing these flows")
-            self._allocate(4 * self.space)
+            self._allocate(grown(self.space, 0, "listing these flows"))
 
 
 def face_bases(
@@ -111,7 +110,7 @@ def supported_flows(problem: Problem, faces: list[Face], control: Control) -> It
 
 def front_planes(problem: Problem, control: Control) -> Planes:
     if len(problem.cost) != 2:
-        return facet_planes(problem, Dichotomy(problem, control, keep_facets=True))
+        return facet_planes(problem, Dichotomy(problem, control, keep_facets=True).run())
     solver = Weighted(problem, control)
     return Planes.solved(problem, solver, [solver.shrunk(weights) for weights, _ in efficient_faces(problem, control)])
 

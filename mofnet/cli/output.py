@@ -36,14 +36,18 @@ def _put(path: str | None, title: str, rows: Rows) -> None:
         write_sheets(path, {title: rows})
 
 
-def _point_rows(front: Front) -> Iterator[Sequence[Any]]:
-    partial, values = not front.finished, front._found.points.values
-    yield [*front.objectives, "kind", *["proven"] * partial]
-    proven = np.where(front.proven, "yes", "no") if partial else front.kinds
+def _point_rows(front: Front, weights: bool) -> Iterator[Sequence[Any]]:
+    """With `weights`, also the range of the first objective's weight in which each point is best."""
+    notes = {"kind": front.kinds}
+    if not front.finished:
+        notes["proven"] = np.where(front.proven, "yes", "no")
+    elif weights and len(front.objectives) == 2:
+        notes["least_weight"], notes["most_weight"] = front.weight_ranges.T
+    yield [*front.objectives, *notes]
     for start in range(0, len(front), 1 << 16):
         part = slice(start, start + (1 << 16))
-        columns = map(written, values[part].T, front.network._model.units)
-        yield from zip(*columns, *(words[part].tolist() for words in [front.kinds, proven][: 1 + partial]), strict=True)
+        columns = map(written, front._found.points.values[part].T, front.network._model.units)
+        yield from zip(*columns, *(note[part].tolist() for note in notes.values()), strict=True)
 
 
 def _arc_rows(net: Network, flow: Any, arcs: Any) -> Iterator[list[Any]]:
@@ -70,7 +74,7 @@ def put_front(front: Front, args: Namespace, seconds: float | None) -> None:
     if args.output and suffix(args.output) == ".npz":
         front.save(args.output)
     elif args.output or (args.flows != "-" and not sys.stdout.isatty()):
-        _put(args.output, "points", _point_rows(front))
+        _put(args.output, "points", _point_rows(front, getattr(args, "kind", None) == "extreme"))
     elif args.flows != "-":
         print("\n" + as_columns(preview(front, 40 if args.command == "represent" else 16)))
     for number in args.point or ():

@@ -153,3 +153,19 @@ def test_known_fronts(name):
         assert (front.kinds == "extreme").sum() == answer["extreme"]
         assert (front.kinds != "unsupported").sum() == answer["supported"]
     check_flows(front, 5)
+
+
+def test_tolled_blocks_never_lead_to_listing_equal_routes():
+    for seed in range(1, 13):
+        assert mofnet.pareto_front(generate.tolls(15, supply=20, seed=seed)).counts["flows"] < 2 * 10**6, seed
+    assert mofnet.pareto_front(mostly_free(5, 100)).counts["flows"] < 2 * 10**6
+
+
+def test_a_coarse_lattice_of_points_loses_none():
+    for seed in range(300):
+        net, random = small_network(seed), np.random.default_rng(seed)
+        costs = random.integers(-3, 9, net.costs.shape) @ random.integers(-3, 6, (2, 2))
+        potentials = random.integers(50, size=(len(net.nodes), 2))  # these hide the lattice from each arc's own costs
+        net = changed(net, costs=costs + potentials[net.tails] - potentials[net.heads])
+        truth = BruteForce(net).points
+        assert all(rows(forced(net, search).points) == truth for search in (MIXED, RANKING, BRANCHING)), seed

@@ -70,3 +70,19 @@ def test_a_search_cut_short_reports_a_true_coverage(rounds):
     assert true_coverage(whole.points, partial.points) <= partial.coverage
     assert set(rows(partial.points[partial.proven])) <= set(rows(whole.points))
     check_flows(partial)
+
+
+def test_a_search_stopped_on_the_hull_keeps_the_points_that_it_has(monkeypatch):
+    net = generate.assignment(12, objectives=3)
+    whole, count = mofnet.pareto_front(net), Control.count
+
+    def stop_early(control, **amounts):
+        count(control, **amounts)
+        control.stop.fill(control.counts.get("iterations", 0) > 40)
+
+    monkeypatch.setattr(Control, "count", stop_early)
+    for partial in (mofnet.pareto_front(net), mofnet.represent(net, size=4)):
+        assert not partial.finished and partial.proven.sum() >= 4
+        assert true_coverage(whole.points, partial.points) <= partial.coverage < np.inf
+        assert set(rows(partial.points[partial.proven])) <= set(rows(whole.points))
+        check_flows(partial)

@@ -84,6 +84,11 @@ def test_a_saved_result_gives_flows_a_plot_and_a_verdict(command):
     assert code == 1 and "does not give its point" in out
 
 
+def test_extreme_points_come_with_their_weights(command):
+    header, first, *_ = table(command("solve", "five.min", "--kind", "extreme")[1])
+    assert header[3:] == ["least_weight", "most_weight"] and first[3:] == ["0.6", "1.0"]
+
+
 def test_represent(command):
     assert len(points(command("represent", "five.min", "--spacing", 10)[1])) == 6
     code, out, err = command("represent", "five.min", "--coverage", "30%")

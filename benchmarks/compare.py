@@ -17,7 +17,6 @@ import numpy as np
 
 import mofnet
 from mofnet import generate
-from mofnet.verification import _corners
 
 from . import peers
 from .peers import timed
@@ -112,18 +111,9 @@ def many():
         if len(front) > 1000:
             yield *row, "", "", ""
             continue
-        corners, solve = _corners(front.points, 10**6, np.random.default_rng(0)), peers.highs(net)
-        answers, theirs = timed(lambda: [solve(*corner[1:]) for corner in corners], 1)
-        agree(
-            [],
-            [
-                corner
-                for corner, least in zip(corners, answers, strict=True)
-                if least is not None and least <= corner[0]
-            ],
-            name,
-        )
-        yield *row, len(corners), brief(theirs), brief(theirs / seconds)
+        (points, zones), theirs = timed(lambda: peers.highs_zones(net), 1)
+        agree(front.points.tolist(), points, name)
+        yield *row, zones, brief(theirs), brief(theirs / seconds)
 
 
 def single():
@@ -183,7 +173,9 @@ def parts():
             seconds = timed(lambda: mofnet.extreme_points(net, method=method))[1]
             yield row(f"`{method}` on {name}", seconds, "`parametric`", walk)
     for name, net in cases("netgen_300", "grid_30"):
-        yield row(f"two threads on {name}", front_of(net, workers=2)[1], "one thread", front_of(net)[1])
+        turns = [[timed(lambda: mofnet.pareto_front(net, workers=count), 1)[1] for count in (2, 1)] for _ in range(20)]
+        two, one = np.min(turns, axis=0)
+        yield row(f"two threads on {name}", two, "one thread", one)
     with tempfile.TemporaryDirectory() as folder:
         path, arcs, trivial = (Path(folder, name) for name in ("net.min", "arcs.txt", "trivial.py"))
         mofnet.write(generate.netgen(100_000, 1_000_000), path)
@@ -202,7 +194,7 @@ def python(*words):
 
 
 MEASURE = """
-import json, resource, sys, time, mofnet
+import json, sys, time, mofnet
 nodes, supply, capacity, cost, question = json.loads(sys.argv[1])
 ask = {"front": lambda net: mofnet.pareto_front(net, workers=1), "extreme points": mofnet.extreme_points,
        "1% coverage": lambda net: mofnet.represent(net, coverage=0.01, relative=True)}[question]
@@ -210,12 +202,12 @@ ask(mofnet.generate.netgen())
 net = mofnet.generate.netgen(nodes, 10 * nodes, supply=supply, max_capacity=capacity, max_cost=cost)
 start = time.perf_counter()
 points, seconds = len(ask(net)), time.perf_counter() - start
-print(json.dumps([points, seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024]))
+print(json.dumps([points, seconds, int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) // 1024]))
 """
 
 
 def scale():
-    """Each in a process of its own, for its peak memory."""
+    """Each in a process of its own, for its peak memory, which only Linux tells apart from the parent's."""
     yield "question", "nodes", "arcs", "supply", "points", "seconds", "µs a point", "peak MB"
     jobs = [(nodes, 10 * nodes, 50, 100, "front") for nodes in (100, 1000, 10_000)] + [
         (30, 50_000, 6000, 1000, "front")

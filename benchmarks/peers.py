@@ -1,10 +1,13 @@
 """The other solvers, each driven as its users would drive it. None of this is part of the package."""
 
 import time
+from operator import ge
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
+
+EXACT = {"mip_rel_gap": 0}
 
 
 def timed(work, repeats=5, budget=2.0):
@@ -85,12 +88,32 @@ def highs(net):
 
     def solve(*limits):
         caps = LinearConstraint(net.costs[:, 1:].T, ub=np.array(limits, float))
-        answer = milp(
-            net.costs[:, 0], integrality=1, bounds=bounds, constraints=[balance, caps], options={"mip_rel_gap": 0}
-        )
+        answer = milp(net.costs[:, 0], integrality=1, bounds=bounds, constraints=[balance, caps], options=EXACT)
         return None if answer.x is None else round(answer.fun)
 
     return solve
+
+
+def highs_zones(net):
+    """The front by one solve for each search zone: the least sum under a corner is a new point, or the zone is empty.
+
+    Returns the points and the number of solves.
+    """
+    balance, bounds = LinearConstraint(_incidence(net), net.supply, net.supply), Bounds(net.lower, net.upper)
+    points, empty, waiting = [], [], [(np.inf,) * len(net.objectives)]
+    while waiting:
+        constraints = [balance, LinearConstraint(net.costs.T, ub=waiting[-1])]
+        answer = milp(net.costs.sum(axis=1), integrality=1, bounds=bounds, constraints=constraints, options=EXACT)
+        if answer.x is None:
+            empty.append(waiting.pop())
+            continue
+        points.append(point := (np.rint(answer.x).astype(np.int64) @ net.costs).tolist())
+        struck = [corner for corner in waiting if all(map(ge, corner, point))]
+        waiting = [corner for corner in waiting if corner not in struck]
+        cut = {(*corner[:k], value - 1, *corner[k + 1 :]) for corner in struck for k, value in enumerate(point)}
+        rivals = [*cut, *waiting, *empty]
+        waiting += sorted(corner for corner in cut if sum(all(map(ge, other, corner)) for other in rivals) == 1)
+    return sorted(points), len(points) + len(empty)
 
 
 def cp_sat(net):

@@ -94,7 +94,7 @@ def _run_missing(chapter: int, runs: list[Run], path: Path, workers: int) -> dic
     write_sheets(path, {"runs": [HEADER, *((*run, *outcome) for run, outcome in done.items())]})
     missing = [run for run in runs if run not in done]
     context, deaf = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
-    executor = ProcessPoolExecutor(workers, context, signal.signal, deaf) if min(workers, len(missing)) > 1 else None  # type: ignore[arg-type]
+    executor = ProcessPoolExecutor(workers, context, signal.signal, deaf) if min(workers, len(missing)) > 1 else None
     try:
         with path.open("a") as file:
             if executor:

@@ -61,7 +61,7 @@ class Network:
 
     def _adopt(self, model: Model, objectives: Sequence[str], nodes: Sequence[Hashable]) -> "Network":
         for array in model[:6]:
-            array.flags.writeable = False  # type: ignore[attr-defined]
+            array.flags.writeable = False
         self._model, self.objectives = model, tuple(objectives)
         self.nodes: Sequence[Hashable] = nodes
         self._keys: Sequence[Hashable] | None = None  # of the edges, if it came from a multigraph

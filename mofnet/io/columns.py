@@ -1,5 +1,6 @@
 """From a table of arcs and a table of nodes to a network, whatever the tables came from."""
 
+import difflib
 import math
 import re
 import unicodedata
@@ -37,7 +38,7 @@ def _key(header: Any) -> str:
 
 def _exactly(headers: Sequence[Any], name: str) -> list[int]:
     for key in (str, lambda text: str(text).strip().casefold(), _key):
-        if found := [i for i, header in enumerate(headers) if key(header) == key(name)]:  # type: ignore[operator]
+        if found := [i for i, header in enumerate(headers) if key(header) == key(name)]:
             return found
     return []
 
@@ -163,6 +164,10 @@ def _objectives(arcs: Table, chosen: Sequence[str] | None, used: set[Any]) -> li
                 raise InputError(
                     f"{arcs.name} has a column {header!r}, but supply and demand belong to nodes: move it to the "
                     "table of nodes, or name the objectives (--objectives) to leave it out"
+                )
+            if difflib.get_close_matches(_key(header), ["capacity"], cutoff=0.75):
+                warn(
+                    f"{arcs.name}: {header!r} is taken as an objective. If it is the capacity, say so (--capacity-column)"
                 )
             found.append(arcs.only([i for i, other in enumerate(arcs.headers) if other == header], None))
     if not found:

@@ -54,19 +54,21 @@ function drawFront() {
     const symbol = { D: "diamond", o: "circle", x: "x" }[marker];
     return {
       ...at(members), name, customdata: members, hoverinfo: "text",
-      mode: kind === 0 && values.length === 2 ? "markers+lines" : "markers", line: { width: 1, color },
+      mode: "markers",
       text: members.map((plan) => `plan ${data.numbers[plan]}` + data.objectives.map((each, k) => `<br>${inert(each)} ${show(values[k][plan])}`).join("")),
       marker: { color, symbol, line: { width: 0 }, size: Math.sqrt(size) * (plans.length > 300 ? 4.5 : 8) },
       selectedpoints: [...members.keys()].filter((i) => meetsCap(members[i])), unselected: { marker: { opacity: 0.25 } },
     };
   }).reverse();
+  const hull = { ...at(plans.filter((plan) => data.kinds[plan] <= 1)), mode: "lines", line: { width: 1, color: data.styles[0][1] } };
+  if (values.length === 2) traces.unshift({ ...hull, hoverinfo: "skip", showlegend: false });
   for (const [plan, name, symbol] of [[state.pinned, "compared from", "square-open"], [state.chosen, "chosen", "circle-open"]]) {
     if (plan !== null) traces.push({ ...at([plan]), name, mode: "markers", hoverinfo: "skip", marker: { symbol, size: 17, color: "#1d2730", line: { width: 2 } } });
   }
   const line = { type: "line", line: { dash: "dash", width: 1, color: "#5b6a74" } }, shapes = [];
   if (state.cap !== null && picked("capped") === x) shapes.push({ ...line, x0: state.cap, x1: state.cap, yref: "paper", y0: 0, y1: 1 });
   if (state.cap !== null && picked("capped") === y) shapes.push({ ...line, y0: state.cap, y1: state.cap, xref: "paper", x0: 0, x1: 1 });
-  const axis = (k) => ({ title: { text: inert(data.objectives[k]) + (data.signs[k] < 0 ? " (maximised)" : "") }, zeroline: false, exponentformat: "none", separatethousands: true, automargin: true });
+  const axis = (k) => ({ title: { text: inert(data.objectives[k]) + (data.signs[k] < 0 ? " (maximised)" : "") }, zeroline: false, exponentformat: "none", separatethousands: true, nticks: 6, automargin: true });
   return Plotly.react("front", traces, {
     xaxis: axis(x), yaxis: axis(y), shapes, hovermode: "closest", uirevision: `${x} ${y}`, showlegend: true,
     legend: { orientation: "h", y: 1, yanchor: "bottom", traceorder: "reversed" }, margin: { l: 60, r: 10, t: 30, b: 60 },

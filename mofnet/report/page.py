@@ -30,6 +30,7 @@ def _layout(nodes: int, tails: Array, heads: Array, sources: Array) -> list[list
     if not column.any():
         angle = 2 * np.pi * np.arange(nodes) / max(nodes, 1)
         return np.round([np.cos(angle), np.sin(angle)], 4).tolist()
+    column[np.setdiff1d(heads, tails)] = column[tails].max() + 1  # nodes that only receive go last
     for level in np.unique(column):
         members, feeding = np.flatnonzero(column == level), (column[heads] == level) & (column[tails] < level)
         pull = np.bincount(heads[feeding], height[tails[feeding]], nodes) / np.maximum(

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._found import EXTREME
+from .._found import EXTREME, SUPPORTED
 from .._numbers import Array
 from ..errors import InputError, check_choice, require
 from ..front import Front
@@ -45,7 +45,8 @@ def _scatter(ax: Any, front: Front, rows: Array, x: int, y: int) -> None:
             )  # fmt: skip
     ax.set(xlabel=_label(front, x), ylabel=_label(front, y))
     ax.grid(alpha=0.25)
-    ax.ticklabel_format(useOffset=False)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter("{x:,.12g}")
     ax.locator_params(nbins=5)
 
 
@@ -100,13 +101,10 @@ def plot(front: Front, ax: Any, style: str, new_figure: Any = None) -> Any:
         return ax
     rows = thin(front, 20_000)
     _scatter(ax, front, rows, 0, 1)
-    if (front._found.points.kind == EXTREME).sum() > 1:
+    hull = front.points[front._found.points.kind <= (EXTREME if front.complete else SUPPORTED)]
+    if len(hull) > 1:
         ax.plot(
-            *front.points[front._found.points.kind == EXTREME].T,
-            color=STYLES[0][1],
-            linewidth=0.7,
-            zorder=1,
-            label="hull" if front.complete else "through the extreme rows",
+            *hull.T, color=STYLES[0][1], linewidth=0.7, zorder=1, label="hull" + " of the rows" * (not front.complete)
         )
     ax.set_title(_title(front, len(rows)))
     _legend(ax, ax, loc=("upper right", "lower right", "upper left", "lower left")[int((front._signs < 0) @ [1, 2])])

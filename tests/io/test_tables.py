@@ -65,6 +65,8 @@ def test_guesses_are_announced():
         check(read(b"Price in \x80\n" + ARCS.encode()))
     with pytest.warns(mofnet.MofnetWarning, match="'Évora' and 'EVORA.' look alike"):
         read(ARCS.replace("Évora,Beja", "EVORA.,Beja"))
+    with pytest.warns(mofnet.MofnetWarning, match="'capacty' is taken as an objective"):
+        read(ARCS.replace("capacity", "capacty").replace(",,", ",9,"))
     check(read(ARCS.encode("cp850"), NODES.encode("cp850"), encoding="cp850"))
 
 

@@ -1,17 +1,19 @@
 """Threads, a cluster, signals and limits."""
 
+import itertools
 import os
 import signal
 import subprocess
 import sys
-import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
 import mofnet
 from mofnet import generate
+from mofnet._control import Control
 from oracles import check_flows, rows, true_coverage
 
 
@@ -60,14 +62,29 @@ def test_a_cluster_survives_a_killed_worker(command):
         )
 
 
-def test_a_time_limit_spreads_its_effort():
-    net = generate.netgen(3000, 30000)
-    mofnet.pareto_front(generate.grid())
-    front, extremes = mofnet.pareto_front(net, time_limit=4), mofnet.extreme_points(net)
+def after_batches(monkeypatch, count, act):
+    """Act on the search's control once so many batches are done, whatever the machine's speed."""
+    done, counted = itertools.count(1), Control.count_work
+
+    def counting(control, work):
+        counted(control, work)
+        if next(done) == count:
+            act(control)
+            while not control.stopped:
+                time.sleep(0.005)
+
+    monkeypatch.setattr(Control, "count_work", counting)
+
+
+def test_a_time_limit_spreads_its_effort(monkeypatch):
+    net = generate.netgen(1500, 15000)
+    extremes = mofnet.extreme_points(net)
+    after_batches(monkeypatch, 16, lambda control: setattr(control, "deadline", 0))
+    front = mofnet.pareto_front(net, time_limit=1e6, workers=1)
     assert not front.complete and not front.finished and "PARTIAL" in repr(front)
     assert true_coverage(extremes.points, front.points) == 0 < front.coverage <= extremes.coverage
-    eighths = (front.points[front.kinds == "unsupported", 0] - front.ideal[0]) * 8 // (front.nadir[0] - front.ideal[0])
-    assert set(eighths) == set(range(8))
+    face = np.searchsorted(extremes.points[:, 0], front.points[front.kinds == "unsupported", 0])
+    assert set(face * 4 // len(extremes)) == {0, 1, 2, 3}
     check_flows(front, 2)
 
 
@@ -78,11 +95,9 @@ def test_a_time_limit_too_short_for_anything_claims_nothing(objectives):
         assert not front.finished and not front.complete and front.coverage == float("inf")
 
 
-def test_ctrl_c_raises_with_the_partial_front():
-    net = generate.netgen(3000, 30000)
-    mofnet.pareto_front(generate.grid())
-    timer = threading.Timer(2, os.kill, (os.getpid(), signal.SIGINT))
-    timer.start()
+def test_ctrl_c_raises_with_the_partial_front(monkeypatch):
+    net = generate.netgen(1500, 15000)
+    after_batches(monkeypatch, 2, lambda control: os.kill(os.getpid(), signal.SIGINT))
     with pytest.raises(mofnet.Interrupted) as stop:
         mofnet.pareto_front(net)
     assert len(stop.value.front) and not stop.value.front.complete
@@ -90,7 +105,7 @@ def test_ctrl_c_raises_with_the_partial_front():
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_the_command_can_be_stopped_and_resumed(command, tmp_path, how):
-    net = generate.netgen(600, 6000)
+    net = generate.netgen(1200, 12000)
     whole, words = mofnet.pareto_front(net), ["solve", "net.min", "--checkpoint", "run", "-o", "front.npz"]
     mofnet.write(net, "net.min")
     with subprocess.Popen(

@@ -166,9 +166,7 @@ def _objectives(arcs: Table, chosen: Sequence[str] | None, used: set[Any]) -> li
                     "table of nodes, or name the objectives (--objectives) to leave it out"
                 )
             if difflib.get_close_matches(_key(header), ["capacity"], cutoff=0.75):
-                warn(
-                    f"{arcs.name}: {header!r} is taken as an objective. If it is the capacity, say so (--capacity-column)"
-                )
+                warn(f"{arcs.name}: {header!r} is taken as an objective; use --capacity-column if it is the capacity")
             found.append(arcs.only([i for i, other in enumerate(arcs.headers) if other == header], None))
     if not found:
         raise InputError(f"{arcs.name} has no column of costs: it has {some(arcs.headers, 12)}")

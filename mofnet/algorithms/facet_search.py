@@ -25,7 +25,9 @@ from .dichotomy import Dichotomy, hull_points, with_bases
 from .face_search import BYTES_A_POINT
 from .planes import Planes, facet_planes, on_efficient_face
 from .windows import grown, idle_objective
-from .zones import above, index_of, non_dominated, reach_of_boxes, split_zones
+from .zones import above, index_of, non_dominated, reaches, split_zones
+
+SECONDS_A_POINT = 7e-6  # to sift a point and bound the coverage, after a stop
 
 
 class FacetWorker:
@@ -65,13 +67,14 @@ class FacetWorker:
 
 def make_passes(pool: Pool, jobs: Array, corners: Array, owner: Array) -> tuple[Array, list[Points]]:
     """The jobs that were done, with their outcomes, and the points that they found; in the jobs' order."""
-    parts = pool.slices(len(jobs), 256, small=len(corners) < 500)
-    answers = sorted(pool.map([[jobs[part], corners, owner] for part in parts]), key=lambda each: parts[each[0]].start)
-    for _, answer in answers:
+    parts = pool.slices(len(jobs), 256 if len(corners) < 5000 else 16, small=len(corners) < 500)
+    answers = {}
+    for place, answer in pool.map([[jobs[part], corners, owner] for part in parts]):
+        answers[parts[place].start] = answer[0], Points(*answer[2:])
         pool.control.count_work(answer[1])
-    return np.concatenate([jobs[:0], *(answer[0] for _, answer in answers)]), [
-        Points(*answer[2:]) for _, answer in answers
-    ]
+        pool.control.reserve += SECONDS_A_POINT * len(answer[2])
+    ordered = [answers[start] for start in sorted(answers)]
+    return np.concatenate([jobs[:0], *(done for done, _ in ordered)]), [points for _, points in ordered]
 
 
 def new_jobs(problem: Problem, count: int) -> Array:
@@ -93,30 +96,37 @@ class FacetSearch:
         self.parts = [extremes._replace(basis=extremes.basis + len(planes.states))]
         self.ideal = extremes.values.min(axis=0)
         corner = dichotomy.worst if limits is None else np.minimum(dichotomy.worst, limits)
-        self.corners = split_zones(corner[None], extremes.values, self.ideal)
         self.jobs, self.proven = new_jobs(problem, len(planes.states)), np.full(len(planes.states), -1)
         self.failures, self.closed = np.zeros(len(planes.states), np.int64), 0
         pool.share(FacetWorker, [*problem.graph, problem.cost, planes.states, planes.weights, planes.points])
-        self._assign()
+        self._assign(split_zones(corner[None], extremes.values, self.ideal, pool.control))
 
-    def _assign(self) -> None:
-        owner, gap = self.planes.nearest(self.corners, self.proven, 1.6**self.failures)
+    def _assign(self, corners: Array) -> None:
+        """Make these the zones, less those that are closed. After a stop the old ones stay, if there are any."""
+        handicap, chosen = 1.6**self.failures, []
+        for start in range(0, len(corners) + 1, 30_000):
+            if self.pool.control.stopped and hasattr(self, "owner"):
+                return
+            chosen.append(self.planes.nearest(corners[start : start + 30_000], self.proven, handicap))
+        owner, gap = map(np.concatenate, zip(*chosen, strict=True))
         still = gap > self.proven[owner]
         self.closed += int((~still).sum())
-        self.corners, self.owner, self.gap = self.corners[still], owner[still], gap[still]
+        self.corners, self.owner, self.gap = corners[still], owner[still], gap[still]
+        self.depth = self.gap - self.proven[self.owner] - 1
 
     def cap(self, objective: int, most: int) -> None:
         """From now on, seek only points that are at most this in one objective."""
-        self.corners[:, objective] = np.minimum(self.corners[:, objective], most)
-        self._assign()
+        corners = self.corners.copy()
+        corners[:, objective] = np.minimum(corners[:, objective], most)
+        self._assign(corners)
 
-    def advance(self) -> bool:
-        """Make a round, unless no zone is left or the search has been stopped."""
+    def advance(self, wanted: Array | None = None) -> bool:
+        """Make a round for the zones in a mask, or for all; unless no zone is left or the search has been stopped."""
         if not len(self.corners) or self.pool.control.stopped:
             return False
         jobs = self.jobs
         jobs[:, GAP] = -1
-        np.maximum.at(jobs[:, GAP], self.owner, self.gap)
+        np.maximum.at(jobs[:, GAP], self.owner, self.gap if wanted is None else np.where(wanted, self.gap, -1))
         done, parts = make_passes(self.pool, jobs[jobs[:, GAP] >= 0], self.corners, self.owner)
         if parts:
             self.parts.append(non_dominated(Points.joined(parts)).packed())
@@ -128,11 +138,10 @@ class FacetSearch:
         self._plan(done)
         still = self.gap > cleared[self.owner]
         self.closed += int((~still).sum())
-        self.corners = split_zones(self.corners[still], self.parts[-1].values, self.ideal)
-        self._assign()
+        self._assign(split_zones(self.corners[still], self.parts[-1].values, self.ideal, self.pool.control))
         held = sum(len(part.kind) for part in self.parts)
         check_memory((held + len(self.corners)) * BYTES_A_POINT, f"the {held:,} points found so far")
-        self.pool.control.reserve = 3e-6 * (held + len(self.corners))
+        self.pool.control.reserve = SECONDS_A_POINT * (held + len(self.corners))
         self.pool.control.count(rounds=1)
         self.pool.progress(self.closed, self.closed + len(self.corners))
         return True
@@ -155,20 +164,21 @@ class FacetSearch:
 
     def boxes(self) -> tuple[Array, Array]:
         """The high corners and the sides of boxes that hold every point still missing."""
-        weights, depth = self.planes.weights[self.owner], (self.gap - self.proven[self.owner] - 1)[:, None]
+        weights, depth = self.planes.weights[self.owner], self.depth[:, None]
         sides = self.corners - self.ideal
         return self.corners, np.where(weights > 0, np.minimum(depth // np.maximum(weights, 1), sides), sides)
 
     def points(self) -> Points:
         """The points so far, with their kinds."""
         points = non_dominated(Points.joined(self.parts))
-        self.parts = [points]
-        kind = np.where(on_efficient_face(self.dichotomy.hull, points.values), SUPPORTED, UNSUPPORTED)
-        if len(self.corners):
-            corners, sides = self.boxes()
-            kind[(above(sides - corners, -points.values, 1) > 0) & (kind == UNSUPPORTED)] = UNPROVEN
-        kind[points.basis >= len(self.jobs)] = EXTREME
-        return points._replace(kind=kind.astype(np.int8))
+        self.parts, kind = [points], points.kind
+        fresh = (kind == EXTREME) & (points.basis < len(self.jobs))  # a pass leaves the kind at 0
+        kind[fresh] = np.where(on_efficient_face(self.dichotomy.hull, points.values[fresh]), SUPPORTED, UNSUPPORTED)
+        if not len(self.corners):
+            return points
+        corners, sides = self.boxes()
+        doubted = (above(sides - corners, -points.values, 1) > 0) & (kind == UNSUPPORTED)
+        return points._replace(kind=np.where(doubted, np.int8(UNPROVEN), kind))
 
 
 class UnfinishedHull:
@@ -177,7 +187,7 @@ class UnfinishedHull:
     def __init__(self, dichotomy: Dichotomy) -> None:
         self.dichotomy, self.states, self.corners = dichotomy, dichotomy.states, dichotomy.worst[None]
 
-    def advance(self) -> bool:
+    def advance(self, wanted: Array | None = None) -> bool:
         return False
 
     def points(self) -> Points:
@@ -203,7 +213,7 @@ def pareto_front(problem: Problem, pool: Pool) -> Found:
     while search.advance():
         pass
     points, complete = search.points(), not len(search.corners)
-    coverage = reach_of_boxes(*search.boxes(), points.values, problem.scale)
+    coverage = float(reaches(*search.boxes(), points.values, problem.scale).max(initial=0))
     return Found(*with_bases(points, search.states), coverage, complete, complete)
 
 
@@ -242,6 +252,6 @@ def supported_points(problem: Problem, pool: Pool) -> Found:
     found = pareto_front(problem, pool)
     pool.control.check()
     whole, found.points = found.points.values, found.points.take(found.points.kind <= SUPPORTED)
-    found.coverage = reach_of_boxes(whole, np.zeros_like(whole), found.points.values, problem.scale)
+    found.coverage = float(reaches(whole, np.zeros_like(whole), found.points.values, problem.scale).max())
     found.complete = found.coverage == 0
     return found

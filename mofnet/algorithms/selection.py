@@ -13,7 +13,7 @@ from .dichotomy import with_bases
 from .facet_search import start_search
 from .representation import Request
 from .windows import farthest
-from .zones import reach_of_boxes
+from .zones import reaches
 
 
 def farthest_first(
@@ -60,29 +60,41 @@ def _spaced(values: Array, units: list[Fraction], spacing: Fraction, size: float
 
 
 def represent(problem: Problem, request: Request, pool: Pool) -> Found:
-    """Search round by round, and stop once the proven points can stand for the others and for the open zones."""
+    """Search round by round, only where a zone is too far from the proven points for them to stand for it."""
     search, radius, size = start_search(problem, pool), float(request.coverage or 0), request.size or math.inf
+    whole = bool(request.spacing) or not (radius or request.size)
+    while whole and search.advance():
+        pass
     while True:
-        more = search.advance()
-        if more and (request.spacing or not (radius or request.size)):
-            continue
-        points = search.points()
-        proven, (corners, sides) = points.take(points.kind != UNPROVEN), search.boxes()
-        units = problem.units
+        points, (corners, sides) = search.points(), search.boxes()
+        proven, units = points.take(points.kind != UNPROVEN), problem.units
         if request.relative:  # a range that is not yet known in full is too short, which only adds to distances
             units = [Fraction(1, max(1, each)) for each in np.ptp(proven.values, axis=0).tolist()]
-        scale = np.array(units, float)
-        corners, sides = np.vstack([points.values, corners]), np.vstack([np.zeros_like(points.values), sides])
-        if request.spacing or not (radius or request.size):
-            rows = _spaced(proven.values, units, request.spacing, size) if request.spacing else slice(None)
-            coverage = reach_of_boxes(corners, sides, proven.values[rows], scale)
+        scale, dots = np.array(units, float), np.zeros_like(points.values)
+        everything = np.vstack([points.values, corners]), np.vstack([dots, sides])
+        if whole:
+            rows = (
+                _spaced(proven.values, units, request.spacing, size)
+                if request.spacing
+                else list(range(len(proven.kind)))
+            )
+            coverage = float(reaches(*everything, proven.values[rows], scale).max())
             break
-        least = reach_of_boxes(corners, sides, proven.values, scale) if more else 0
-        if more and not request.size and least > radius:
-            continue
-        rows, coverage = farthest_first(proven.values, corners, sides, scale, radius, size)
-        if not more or coverage <= radius or (len(rows) == size and 2 * least <= coverage):
-            break
+        aim = radius
+        if request.size or pool.control.stopped:
+            rows, reached = farthest_first(proven.values, points.values, dots, scale, radius, size)
+            coverage = max(reached, float(reaches(corners, sides, proven.values[rows], scale).max(initial=0)))
+            aim = max(radius, reached)
+            enough = coverage <= radius or (len(rows) == size and coverage <= 1.25 * reached)
+            if enough or pool.control.stopped or not len(corners):
+                break
+        reach = reaches(*everything, proven.values, scale)
+        if not request.size and reach.max() <= radius:
+            rows, coverage = farthest_first(proven.values, *everything, scale, radius)
+            if coverage <= radius:
+                break
+        far = reach[len(dots) :] > (aim / 4 if request.size else aim)
+        search.advance(far if far.any() else None)
     finished = not pool.control.stopped if request.coverage is None else coverage <= radius
-    chosen, bases = with_bases(proven.take(np.arange(len(proven.kind))[rows]), search.states)
+    chosen, bases = with_bases(proven.take(np.array(rows)), search.states)
     return Found(chosen, bases, coverage, coverage == 0, finished, scale if request.relative else None)

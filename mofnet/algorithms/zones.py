@@ -5,6 +5,7 @@ import numpy as np
 from mofnet_kernels import zones as kernels
 from mofnet_kernels.index import Index, count_above, new_index
 
+from .._control import Control
 from .._found import Points
 from .._numbers import Array
 from .windows import farthest
@@ -42,27 +43,33 @@ def non_dominated(points: Points) -> Points:
     return points.take(order[first][above(negated, negated, 2) == 1])
 
 
-def split_zones(corners: Array, points: Array, ideal: Array) -> Array:
-    """The corners of what is left of the zones once all that the points dominate is cut out."""
+def split_zones(corners: Array, points: Array, ideal: Array, control: Control) -> Array:
+    """The corners of what is left of the zones once all that the points dominate is cut out.
+
+    After a stop they may be larger than that.
+    """
     corners, p = corners[(corners >= ideal).all(axis=1)], len(ideal)
     # In sorted order each point would strike the same long zones, and the tree would grow to one side.
     points, space = points[np.argsort(np.arange(len(points)) * 0.6180339887 % 1)], 64
-    while len(points) and len(corners):
-        space = max(space, 2 * len(corners) + 2 * p * len(points))
+    while len(points) and len(corners) and not control.stopped:
+        some = points[:20_000]
+        space = max(space, 2 * len(corners) + 2 * p * len(some))
         index = _loaded(corners, space)
-        used, done = kernels.split_zones(index, len(corners), points.ravel(), ideal, np.empty(space + 1, np.int32))
+        used, done = kernels.split_zones(index, len(corners), some.ravel(), ideal, np.empty(space + 1, np.int32))
         corners, points = index.point.reshape(space, p)[:used][index.leaf[:used] >= 0], points[done:]
         space *= 1 if done else 2
     return corners
 
 
-def reach_of_boxes(corners: Array, sides: Array, rows: Array, scale: Array) -> float:
-    """A bound on the distance from any point of the boxes under these corners to the nearest row."""
+def reaches(corners: Array, sides: Array, rows: Array, scale: Array) -> Array:
+    """For each box under these corners, a bound on the distance from any point in it to the nearest row."""
     if not len(corners):
-        return 0.0
+        return np.empty(0)
     from scipy.spatial import KDTree
 
     origin = rows[0]
     tree = KDTree((rows - origin) * scale, balanced_tree=False)
-    nearest = tree.query((corners - origin - sides / 2) * scale, eps=0.5 if sides.any() else 0)[1]
-    return float(farthest(corners - rows[nearest], sides, scale).max())
+    nearest = tree.query((corners - origin - sides / 2) * scale, eps=1 if len(corners) > 10_000 and sides.any() else 0)[
+        1
+    ]
+    return farthest(corners - rows[nearest], sides, scale)

@@ -73,7 +73,7 @@ def bottleneck(net: Network, control: Control) -> Infeasible | None:
     inside[nodes] = True
     inward, outward = inside[model.heads] & ~inside[model.tails], inside[model.tails] & ~inside[model.heads]
     narrow, forced = (outward, inward) if stranded else (inward, outward)
-    supply = np.minimum(model.supply, 0) if stranded and model.surplus else model.supply
+    supply = np.minimum(model.supply, 0) if stranded and len(arcs.supply) > len(net.nodes) else model.supply
     must = total(supply[nodes]) * (1 if stranded else -1) + total(model.lower[forced])
     can = total(np.minimum(model.upper[narrow], NO_LIMIT))
     busy = nodes[np.argsort(-np.abs(model.supply[nodes]), kind="stable")]

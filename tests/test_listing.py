@@ -55,12 +55,19 @@ def test_the_worked_cases(name):
     assert mofnet.pareto_front(net).points.tolist() == answer["points"]
 
 
-@pytest.mark.parametrize("name", ["koenen_200_800", "koenen_1000_4000", "koenen_2000_8000", "koenen_5000_10000"])
-def test_published_counts(name):
+@pytest.mark.parametrize(
+    ("name", "distinct"),
+    [("koenen_200_800", 65), ("koenen_1000_4000", 49), ("koenen_2000_8000", 149), ("koenen_5000_10000", 14)],
+)
+def test_published_counts(name, distinct):
     net, _ = case(f"public/{name}")
     counts = json.loads((CASES / "public/supported_counts.json").read_text())[name]
     assert len(mofnet.supported_points(net)) == counts["supported"]
-    assert sum(1 for _ in mofnet.supported_flows(net)) == counts["supported_flows"]
+    solutions, inner = list(mofnet.supported_flows(net)), rows(mofnet.extreme_points(net).points[1:-1])
+    assert len(set(flows(solutions))) == len(solutions) == distinct
+    # The published figures count a flow twice if it is a second one at a point where two faces meet.
+    twice = sum(tuple(solution.point) in inner for solution in solutions) - len(inner)
+    assert distinct + twice == counts["supported_flows"]
 
 
 @pytest.mark.parametrize("listing", [mofnet.supported_flows, mofnet.efficient_flows, mofnet.extreme_flows])

@@ -82,8 +82,8 @@ def represent(problem: Problem, request: Request, pool: Pool) -> Found:
             break
         aim = radius
         if request.size or pool.control.stopped:
-            rows, reached = farthest_first(proven.values, points.values, dots, scale, radius, size)
-            coverage = max(reached, float(reaches(corners, sides, proven.values[rows], scale).max(initial=0)))
+            rows, reached = farthest_first(proven.values, proven.values, 0 * proven.values, scale, radius, size)
+            coverage = float(reaches(*everything, proven.values[rows], scale).max()) if len(corners) else reached
             aim = max(radius, reached)
             enough = coverage <= radius or (len(rows) == size and coverage <= 1.25 * reached)
             if enough or pool.control.stopped or not len(corners):

@@ -34,15 +34,24 @@ LINK_ONLY_VERSIONS = {(0, 68)}
 _OPTIONS: dict[str, Any] = {"_nrt": bool(config.BOUNDSCHECK), "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+PACKAGE = Path(__file__).parent
+
+
+def sources_digest(package: Path) -> str:
+    """A name that changes with any source file under the package, at any depth, and with how Numba compiles."""
+    digest = hashlib.sha256(f"{numba.__version__} {config.BOUNDSCHECK}".encode())
+    for source in sorted(package.rglob("*.py")):
+        digest.update(source.relative_to(package).as_posix().encode())
+        digest.update(source.read_bytes())
+    return digest.hexdigest()[:16]
+
+
 @cache
 def cache_folder() -> str | None:
     """A writable folder named after the kernel sources, or None if there is none.
 
     Numba notices a change only in the file of the function that it caches, not in its callees.
     """
-    digest = hashlib.sha256(f"{numba.__version__} {config.BOUNDSCHECK}".encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
-        digest.update(source.read_bytes())
     user = os.getuid() if hasattr(os, "getuid") else None
     home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
     bases = [os.environ.get("MOFNET_CACHE_DIR"), Path(home, "mofnet"), None]
@@ -52,7 +61,7 @@ def cache_folder() -> str | None:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
             if base is None and user is not None and root.stat().st_uid != user:
                 continue  # cached code is executed, so another user's folder is not to be trusted
-            folder = root / digest.hexdigest()[:16]
+            folder = root / sources_digest(PACKAGE)
             folder.mkdir(exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
         except OSError:

@@ -20,7 +20,7 @@ _HOMES = {
     "Network": "network",
     "Front": "front",
     "Solution": "solution",
-    "load": "io.result",
+    "load": "formats.result",
     "read": "io",
     "write": "io",
     "lexicographic": "single",
@@ -38,6 +38,8 @@ _HOMES = {
 __all__ = [*_HOMES, "generate"]
 
 if TYPE_CHECKING:
+    from mofnet.formats.result import load as load
+
     from . import generate as generate
     from .errors import Infeasible as Infeasible
     from .errors import InputError as InputError
@@ -50,7 +52,6 @@ if TYPE_CHECKING:
     from .front import Front as Front
     from .io import read as read
     from .io import write as write
-    from .io.result import load as load
     from .listing import efficient_flows as efficient_flows
     from .listing import extreme_flows as extreme_flows
     from .listing import supported_flows as supported_flows

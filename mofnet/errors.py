@@ -10,7 +10,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .front import Front
+    from mofnet.front import Front
 
 PARTIAL = 5
 

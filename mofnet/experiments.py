@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 import mofnet
-
-from ._control import compiling, cores
-from .errors import InputError, require
-from .generate import THESIS_CLASSES, netgen
-from .io.sheets import write_sheets
+from mofnet.errors import InputError, require
+from mofnet.formats.sheets import write_sheets
+from mofnet.generate import THESIS_CLASSES, netgen
+from mofnet.runtime.control import compiling
+from mofnet.runtime.resources import cores
 
 # Table 5.5. Table 6.2 is its first five rows.
 TYPES = tuple(
@@ -153,7 +153,7 @@ def _summary(results: dict[Run, tuple[int, float]]) -> list[Sequence[Any]]:
 
 
 def _plot(chapter: int, results: dict[Run, tuple[int, float]], path: Path) -> None:
-    from .report.plot import save_figure
+    from mofnet.report.plot import save_figure
 
     figure = require("matplotlib.figure", "plot").Figure(figsize=(11, 4.2), layout="constrained")
     by_class, by_points = figure.subplots(1, 2)

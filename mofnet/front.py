@@ -9,12 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from ._found import EXTREME, KINDS, UNPROVEN, Found
-from ._numbers import Array, in_units
-from ._problem import Expansion, Graph, Problem
-from .errors import InputError
-from .network import Network
-from .solution import Solution, solution_of
+from mofnet.errors import InputError
+from mofnet.model.numbers import in_units
+from mofnet.network import Network
+from mofnet.problem.graph import Graph
+from mofnet.problem.points import EXTREME, KINDS, UNPROVEN, Found
+from mofnet.problem.reduced import Expansion, Problem
+from mofnet.solution import Solution, solution_of
+from mofnet_kernels.constants import Array
 
 
 class Front:
@@ -140,13 +142,13 @@ class Front:
 
     def hypervolume(self, reference: Sequence[float], points: Any = None) -> float:
         """The volume that the rows, or other `points` in the same units, dominate up to a reference point."""
-        from .indicators import hypervolume
+        from mofnet.indicators import hypervolume
 
         return hypervolume(self, reference, points)
 
     def epsilon(self, points: Any, multiplicative: bool = False) -> float:
         """The epsilon indicator of a heuristic's points: by how much they must improve to match every row."""
-        from .indicators import epsilon
+        from mofnet.indicators import epsilon
 
         return epsilon(self, points, multiplicative)
 
@@ -160,7 +162,7 @@ class Front:
 
     @cached_property
     def _weight_corners(self) -> dict[int, Array]:
-        from .algorithms.dichotomy import hull_of
+        from mofnet.algorithms.hull.polyhedron import hull_of
 
         rows = np.flatnonzero(self._found.points.kind == EXTREME)
         at = hull_of(self._found.points.values[rows].tolist()).incidence()
@@ -181,7 +183,7 @@ class Front:
 
     def to_frame(self, library: str = "pandas") -> Any:
         """A pandas or polars frame of the points and their kinds."""
-        from .io.frames import to_frame
+        from mofnet.formats.frames import to_frame
 
         columns = zip(self.objectives, self._found.points.values.T, self.network._model.units, strict=True)
         named = [(name, in_units(values, unit)) for name, values, unit in columns]
@@ -189,7 +191,7 @@ class Front:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the network, points and flows to one file, which `mofnet.load` reads."""
-        from .io.result import save
+        from mofnet.formats.result import save
 
         save(self, path)
 
@@ -198,13 +200,13 @@ class Front:
 
         style: for three or more objectives, "pairs" (an array of axes) or "parallel" coordinates.
         """
-        from .report.plot import plot
+        from mofnet.report.plot import plot
 
         return plot(self, ax, style)
 
     def report(self, path: str | os.PathLike[str], *, title: str | None = None) -> None:
         """Write an HTML page, which works offline, for exploring the points and their flows."""
-        from .report.page import write_report
+        from mofnet.report.page import write_report
 
         write_report(self, path, title)
 
@@ -229,6 +231,6 @@ class Front:
         return f"<Front of {', '.join(self.objectives)}: {self._tally()}; {self._status()}>"
 
     def _repr_html_(self) -> str:
-        from .report.summary import as_html
+        from mofnet.report.summary import as_html
 
         return as_html(self)

@@ -4,10 +4,10 @@ import itertools
 
 import numpy as np
 
-from ._model import check_size
-from ._numbers import Array
-from .errors import InputError
-from .network import Network
+from mofnet.errors import InputError
+from mofnet.model.scaled import check_size
+from mofnet.network import Network
+from mofnet_kernels.constants import Array
 
 __all__ = ["assignment", "freight", "grid", "inventory", "netgen", "thesis_class", "tolls", "transport"]
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ._numbers import Array
-from .errors import InputError, require
-from .front import Front
+from mofnet.errors import InputError, require
+from mofnet.front import Front
+from mofnet_kernels.constants import Array
 
 
 def _points(front: Front, points: Any) -> Array:

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 
-from ._control import Control
-from ._numbers import Array
-from ._pool import Pool
-from ._prepare import explained, prepare
-from ._problem import Problem
-from .algorithms import vertices, zero_cycles
-from .network import Network
-from .solution import Solution, solution_of
-from .solve import whole_front
+from mofnet.algorithms.enumeration import vertices, zero_cycles
+from mofnet.network import Network
+from mofnet.prepare.bounds import explained, prepare
+from mofnet.problem.reduced import Problem
+from mofnet.runtime.control import Control
+from mofnet.runtime.pool import Pool
+from mofnet.solution import Solution, solution_of
+from mofnet.solve import whole_front
+from mofnet_kernels.constants import Array
 
 
 def _solutions(problem: Problem, flows: Iterator[Array], control: Control) -> Iterator[Solution]:

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ._model import Model, build_model
-from ._numbers import NO_LIMIT, Array, in_units
-from .errors import InputError, did_you_mean
-
-Objective = int | str
+from mofnet.errors import InputError, did_you_mean
+from mofnet.model.numbers import NO_LIMIT, in_units
+from mofnet.model.scaled import Columns, Model, Objective, build_model
+from mofnet_kernels.constants import Array
 
 
 class Network:
@@ -139,7 +138,7 @@ class Network:
 
         An undirected edge becomes an arc each way. `options` are maximize, surplus and flow_unit.
         """
-        from .io.graphs import from_networkx
+        from mofnet.formats.graphs import from_networkx
 
         return from_networkx(graph, objectives, demand, capacity, lower, options)
 
@@ -149,7 +148,7 @@ class Network:
 
         Columns are recognised as in a CSV file, and `options` are those of `mofnet.read`.
         """
-        from .io.frames import from_frames
+        from mofnet.formats.frames import from_frames
 
         return from_frames(arcs, nodes, options)
 
@@ -160,7 +159,7 @@ class Network:
         There is an arc, in row order, wherever a cost matrix or `upper` stores an entry, even a zero.
         The bounds are numbers or sparse matrices; an arc that `upper` leaves out has no limit.
         """
-        from .io.matrices import from_sparse
+        from mofnet.formats.matrices import from_sparse
 
         return from_sparse(costs, supply, lower, upper, options)
 
@@ -170,26 +169,26 @@ class Network:
 
         Arcs are in row order, so `flow.reshape(sources, sinks)` is the plan.
         """
-        from .io.matrices import from_transport
+        from mofnet.formats.matrices import from_transport
 
         return from_transport(costs, supply, demand, upper, options)
 
     @classmethod
     def from_assignment(cls, costs: Any, **options: Any) -> "Network":
         """As `from_transport`, matching rows with columns. If their numbers differ, the fewer are all matched."""
-        from .io.matrices import from_assignment
+        from mofnet.formats.matrices import from_assignment
 
         return from_assignment(costs, options)
 
     def flow_dict(self, flow: Any) -> Mapping[Any, Any]:
         """A flow as NetworkX gives it: flow[tail][head], or flow[tail][head][key] where arcs can be parallel."""
-        from .io.graphs import flow_dict
+        from mofnet.formats.graphs import flow_dict
 
         return flow_dict(self, self._checked(flow))
 
     def flow_frame(self, flow: Any, library: str = "pandas") -> Any:
         """A flow as a pandas or polars frame, with a row for each arc."""
-        from .io.frames import to_frame
+        from mofnet.formats.frames import to_frame
 
         ends = {
             name: [self.nodes[node] for node in nodes] for name, nodes in (("from", self.tails), ("to", self.heads))
@@ -210,10 +209,6 @@ class Network:
         return np.asarray(flow)
 
 
-class Columns(list[Any]):
-    """Costs given objective by objective, so that each keeps its own number type."""
-
-
 def _columns(costs: Any, named: int) -> list[Any]:
     if isinstance(costs, Columns):
         return costs
@@ -228,3 +223,8 @@ def _columns(costs: Any, named: int) -> list[Any]:
     if table.ndim != 2 or table.shape[1] == 0:
         raise InputError(f"costs must have the shape (arcs, objectives) or (arcs,), not {table.shape}")
     return list(table.T)
+
+
+def check_network(net: Network) -> None:
+    if not isinstance(net, Network):
+        raise InputError(f"expected a Network, not {type(net).__name__}: see mofnet.read and Network.from_networkx")

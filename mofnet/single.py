@@ -7,14 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from ._control import Control
-from ._numbers import Array, combine, exact, in_units, largest, number, totals
-from ._prepare import bounded_arcs, check_flows, check_network, explained, flows_fit
-from ._problem import Arcs, Graph, flow_of, pricing_order, shifted_arcs
-from .algorithms import network_simplex
-from .errors import InputError, MofnetError, check_choice
-from .network import Network, Objective
-from .solution import Solution, exact_array, solution_of
+from mofnet.algorithms.mincost import network_simplex
+from mofnet.algorithms.mincost.certificate import certify
+from mofnet.errors import InputError, check_choice
+from mofnet.model.numbers import combine, exact, in_units, largest, number, totals
+from mofnet.model.scaled import Objective
+from mofnet.network import Network, check_network
+from mofnet.prepare.bounds import bounded_arcs, check_flows, explained, flows_fit
+from mofnet.prepare.reduce import pricing_order, shifted_arcs
+from mofnet.problem.graph import Graph, flow_of
+from mofnet.problem.reduced import Arcs
+from mofnet.runtime.control import Control
+from mofnet.solution import Solution, exact_array, solution_of
+from mofnet_kernels.constants import Array
 
 METHODS = ("simplex", "primal_dual", "cycle_cancel")
 
@@ -86,7 +91,7 @@ def _minimise(net: Network, arcs: Arcs, stages: list[Array], method: str, contro
             basis, potential = network_simplex.solve(graph, costs, control)
             found = flow_of(basis)
         else:
-            from .algorithms import cycle_cancel, primal_dual
+            from mofnet.algorithms.mincost import cycle_cancel, primal_dual
 
             found, potential = (primal_dual if method == "primal_dual" else cycle_cancel).solve(
                 graph, costs[0], control
@@ -97,15 +102,3 @@ def _minimise(net: Network, arcs: Arcs, stages: list[Array], method: str, contro
     if len(arcs.supply) > len(net.nodes):
         potential = potential - potential[-1]  # supply that is left over is worth nothing
     return flow[: len(net.tails)] + net._model.lower, potential[1 : len(net.nodes) + 1]
-
-
-def certify(graph: Graph, cost: Array, flow: Array, potential: Array) -> None:
-    """Check, whichever method found it, that the flow is feasible and that the potentials prove it best."""
-    tail, head, capacity, cost, flow = (array[: graph.arcs] for array in (*graph[:3], cost, flow))
-    used, left = np.flatnonzero(flow != 0), graph.supply.copy()
-    np.subtract.at(left, tail[used], flow[used])
-    np.add.at(left, head[used], flow[used])
-    reduced = cost - potential.take(tail) + potential.take(head)
-    feasible = not left.any() and (flow[used] > 0).all() and (flow[used] <= capacity[used]).all()
-    if not feasible or (reduced[used] > 0).any() or ((reduced < 0) & (flow < capacity)).any():
-        raise MofnetError("the flow found failed its check of optimality. This is a fault in mofnet: please report it")

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ._numbers import Array, in_units, number, totals
-from .network import Network
+from mofnet.model.numbers import in_units, number, totals
+from mofnet.network import Network
+from mofnet_kernels.constants import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,19 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from ._control import Control, Stopped
-from ._found import Bases, Found, Points
-from ._numbers import NO_LIMIT, exact, number
-from ._pool import Pool
-from ._prepare import check_network, explained, prepare
-from ._problem import Problem, flow_of
-from .algorithms import face_search
-from .algorithms.parametric import walk_hull
-from .algorithms.windows import face_windows
-from .errors import Infeasible, InputError, check_choice
-from .front import Front
-from .network import Network, Objective
-from .solution import Solution, solution_of
+from mofnet.algorithms.biobjective import front as face_search
+from mofnet.algorithms.biobjective.windows import face_windows
+from mofnet.algorithms.hull.parametric import walk_hull
+from mofnet.errors import Infeasible, InputError, check_choice
+from mofnet.front import Front
+from mofnet.model.numbers import NO_LIMIT, exact, number
+from mofnet.model.scaled import Objective
+from mofnet.network import Network, check_network
+from mofnet.prepare.bounds import explained, prepare
+from mofnet.problem.graph import flow_of
+from mofnet.problem.points import Bases, Found, Points
+from mofnet.problem.reduced import Problem
+from mofnet.runtime.control import Control, Stopped
+from mofnet.runtime.pool import Pool
+from mofnet.solution import Solution, solution_of
 
 FRONT_METHODS = ("auto", "epsilon")
 EXTREME_METHODS = ("auto", "parametric", "dichotomic", "primal_dual", "primal_dual_modified")
@@ -67,7 +69,7 @@ def whole_front(problem: Problem, pool: Pool) -> Found:
         return face_search.pareto_front(problem, pool)
     if len(problem.cost) == 1:
         return _dichotomic(problem, pool.control)
-    from .algorithms import facet_search
+    from mofnet.algorithms.multiobjective import front as facet_search
 
     return facet_search.pareto_front(problem, pool)
 
@@ -97,7 +99,7 @@ def pareto_front(
     check_choice("method", method, FRONT_METHODS)
     algorithm, control = whole_front, Control(time_limit)
     if method == "epsilon":
-        from .algorithms import epsilon_constraint
+        from mofnet.algorithms.biobjective import epsilon_constraint
 
         _check_two(net, method)
         if checkpoint is not None or executor is not None:
@@ -106,14 +108,14 @@ def pareto_front(
     with ExitStack() as stack:
         pool = Pool(control, workers, executor, progress=stack.enter_context(_progress_bar(progress)))
         if checkpoint is not None:
-            from .io.checkpoint import Checkpoint
+            from mofnet.formats.checkpoint import Checkpoint
 
             pool.checkpoint = stack.enter_context(Checkpoint(checkpoint, net))
         return _front(net, control, lambda problem: algorithm(problem, pool))
 
 
 def _dichotomic(problem: Problem, control: Control) -> Found:
-    from .algorithms.dichotomy import Dichotomy, hull_points
+    from mofnet.algorithms.hull.dichotomic import Dichotomy, hull_points
 
     dichotomy = Dichotomy(problem, control).run()
     return hull_points(problem, *dichotomy.extreme_points(), dichotomy)
@@ -138,7 +140,7 @@ def extreme_points(net: Network, *, method: str = "auto") -> Front:
             hull = walk_hull(problem, control)
             found = face_search.assemble(problem, hull, face_windows(hull), [], hull.finished)
         else:
-            from .algorithms import primal_dual
+            from mofnet.algorithms.hull import primal_dual
 
             found = primal_dual.extreme_points(problem, control, modified=method == "primal_dual_modified")
             found.coverage = math.inf
@@ -160,7 +162,7 @@ def supported_points(net: Network) -> Front:
     def algorithm(problem: Problem) -> Found:
         if len(problem.cost) == 2:
             return face_search.pareto_front(problem, Pool(control, None), supported=True)
-        from .algorithms import facet_search
+        from mofnet.algorithms.multiobjective import front as facet_search
 
         return facet_search.supported_points(problem, Pool(control, None))
 
@@ -187,7 +189,7 @@ def represent(
     Spacing and size always hold. If they or the time limit leave the coverage unmet, `finished` is
     False. The result's `coverage` is proven in every case.
     """
-    from .algorithms.representation import Request
+    from mofnet.algorithms.coverage import Request
 
     if coverage is None and spacing is None and size is None and time_limit is None:
         raise InputError("say how to choose: give a coverage, a spacing, a size or a time limit")
@@ -202,9 +204,9 @@ def represent(
 
     def algorithm(problem: Problem) -> Found:
         if len(problem.cost) == 2:
-            from .algorithms.representation import represent
+            from mofnet.algorithms.biobjective.representation import represent
         else:
-            from .algorithms.selection import represent
+            from mofnet.algorithms.multiobjective.representation import represent
         return represent(problem, request, Pool(control, None))
 
     return _front(net, control, algorithm)
@@ -256,16 +258,16 @@ def best_under(net: Network, objective: Objective, limits: Mapping[Objective, fl
 def _best_under(problem: Problem, goal: int, bounds: dict[int, int], control: Control) -> Solution | None:
     net, p = problem.net, len(problem.cost)
     if p == 2 and 1 - goal in bounds:
-        from .algorithms import epsilon_constraint
+        from mofnet.algorithms.biobjective import epsilon_constraint
 
         points, hull = epsilon_constraint.best_under(problem if goal else problem.swapped(), bounds[1 - goal], control)
         found = Found(points._replace(values=points.values if goal else points.values[:, ::-1]), hull.bases)
     elif bounds.keys() - {goal}:
-        from .algorithms import facet_search
+        from mofnet.algorithms.multiobjective import front as facet_search
 
         found = facet_search.best_under(problem, goal, [bounds.get(k, NO_LIMIT) for k in range(p)], control)
     else:
-        from .algorithms import network_simplex
+        from mofnet.algorithms.mincost import network_simplex
 
         basis, _ = network_simplex.solve(problem.graph, [problem.cost[goal], *problem.cost], control)
         found = Found(Points.of(problem.point(flow_of(basis))[None], 0, 0), Bases.of([basis.state])[0])

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError
-from .front import Front
+from mofnet.errors import InputError
+from mofnet.front import Front
 
 
 @dataclass

@@ -13,7 +13,7 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet._control import Control
+from mofnet.runtime.control import Control
 from oracles import check_flows, rows, true_coverage
 
 

@@ -56,18 +56,24 @@ def test_the_worked_cases(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "distinct"),
-    [("koenen_200_800", 65), ("koenen_1000_4000", 49), ("koenen_2000_8000", 149), ("koenen_5000_10000", 14)],
+    ("name", "distinct", "published"),
+    [
+        ("koenen_200_800", 65, 65),
+        ("koenen_1000_4000", 49, 49),
+        ("koenen_2000_8000", 149, 153),
+        ("koenen_5000_10000", 14, 14),
+    ],
 )
-def test_published_counts(name, distinct):
+def test_published_counts(name, distinct, published):
     net, _ = case(f"public/{name}")
     counts = json.loads((CASES / "public/supported_counts.json").read_text())[name]
     assert len(mofnet.supported_points(net)) == counts["supported"]
     solutions, inner = list(mofnet.supported_flows(net)), rows(mofnet.extreme_points(net).points[1:-1])
     assert len(set(flows(solutions))) == len(solutions) == distinct
-    # The published figures count a flow twice if it is a second one at a point where two faces meet.
+    # Könen and Stiglmayr count a flow twice if it is a second one at a point where two faces meet. So they publish
+    # 153 for a network with 149 distinct flows, which is also what CP-SAT gives when it enumerates each face.
     twice = sum(tuple(solution.point) in inner for solution in solutions) - len(inner)
-    assert distinct + twice == counts["supported_flows"]
+    assert distinct + twice == published
 
 
 @pytest.mark.parametrize("listing", [mofnet.supported_flows, mofnet.efficient_flows, mofnet.extreme_flows])

@@ -4,8 +4,9 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet._problem import Graph
-from mofnet.single import METHODS, certify
+from mofnet.algorithms.mincost.certificate import certify
+from mofnet.problem.graph import Graph
+from mofnet.single import METHODS
 from oracles import BruteForce, case, changed, check_flow, example, highs_best, signs, small_network
 
 

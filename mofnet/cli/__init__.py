@@ -8,12 +8,9 @@ from importlib import import_module
 from io import TextIOWrapper
 from typing import Any
 
-from ..errors import PARTIAL, InputError, MofnetError, MofnetWarning
-from .arguments import parser
-
-
-def say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+from mofnet.cli.arguments import parser
+from mofnet.cli.messages import say
+from mofnet.errors import PARTIAL, InputError, MofnetError, MofnetWarning
 
 
 def _show_warning(message: Any, *_: Any, **__: Any) -> None:

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from .. import __version__
+from mofnet import __version__
 
 EXITS = "exit codes: 0 done, 1 verification failed, 2 bad input, 3 infeasible, 4 unbounded, 5 partial result"
 ROLES = ("from", "to", "capacity", "lower", "node", "supply", "demand")

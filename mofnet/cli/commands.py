@@ -12,15 +12,15 @@ from pathlib import Path
 from typing import Any
 
 import mofnet
-
-from .._control import compiling
-from .._numbers import exact
-from ..errors import PARTIAL, InputError, Interrupted, require
-from ..front import Front
-from ..io.files import check_writable, read_bytes, suffix
-from ..network import Network
-from . import output, say
-from .arguments import ROLES, SIZES
+from mofnet.cli import output
+from mofnet.cli.arguments import ROLES, SIZES
+from mofnet.cli.messages import say
+from mofnet.errors import PARTIAL, InputError, Interrupted, require
+from mofnet.formats.files import check_writable, read_bytes, suffix
+from mofnet.front import Front
+from mofnet.model.numbers import exact
+from mofnet.network import Network
+from mofnet.runtime.control import compiling
 
 
 def run(args: Namespace) -> int:
@@ -53,7 +53,7 @@ def _check_front_outputs(args: Namespace) -> None:
     if args.point and not args.flows:
         args.flows = "-"
     if args.plot:
-        from ..report.plot import check_picture
+        from mofnet.report.plot import check_picture
 
         check_picture(args.plot)
 
@@ -72,7 +72,7 @@ def _objective(word: str, names: Any) -> int | str:
 def _read(args: Namespace) -> Network | Front:
     source = args.file
     if source == "-" or suffix(source) == ".npz" or not os.path.isfile(source):
-        from ..io.result import is_result
+        from mofnet.formats.result import is_result
 
         data, name = read_bytes(source)
         source = BytesIO(data)
@@ -197,7 +197,7 @@ def _generate(args: Namespace) -> None:
         raise InputError(f"--{'class' if name == 'number' else name.replace('_', '-')} does not go with {args.kind}")
     net = generator(objectives=args.objectives, seed=args.seed, **sizes)
     if args.output in (None, "-"):
-        from ..io.dimacs import write_dimacs
+        from mofnet.formats.dimacs import write_dimacs
 
         write_dimacs(net, sys.stdout.buffer)
     else:
@@ -240,7 +240,7 @@ def _report(args: Namespace) -> int:
 
 
 def _experiment(args: Namespace) -> None:
-    from ..experiments import run_studies
+    from mofnet.experiments import run_studies
 
     classes: list[int] = []
     for part in args.classes.split(",") if args.classes else ():

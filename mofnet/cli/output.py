@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import PARTIAL, InputError
-from ..front import Front
-from ..io.files import replacing, suffix
-from ..io.sheets import write_csv, write_sheets, written
-from ..network import Network
-from ..report.summary import as_columns, preview
-from ..solution import Solution
-from . import say
+from mofnet.cli.messages import say
+from mofnet.errors import PARTIAL, InputError
+from mofnet.formats.files import replacing, suffix
+from mofnet.formats.sheets import write_csv, write_sheets, written
+from mofnet.front import Front
+from mofnet.network import Network
+from mofnet.report.summary import as_columns, preview
+from mofnet.solution import Solution
 
 Rows = Iterable[Sequence[Any]]
 
@@ -83,7 +83,7 @@ def put_front(front: Front, args: Namespace, seconds: float | None) -> None:
     if args.flows:
         _put(args.flows, "flows", _flow_rows(front, args.point or range(1, len(front) + 1)))
     if args.plot:
-        from ..report.plot import save_picture
+        from mofnet.report.plot import save_picture
 
         save_picture(front, args.plot)
 
@@ -126,7 +126,7 @@ def put_solution(solution: Solution, args: Namespace, seconds: float) -> None:
         if len(used) > 30:
             print(f"and {len(used) - 30:,} more arcs in use: -o FILE writes them all")
     elif args.format == "dimacs" or (not args.format and suffix(args.output or "") in (".sol", ".dimacs", ".flow")):
-        from ..io.dimacs import write_solution
+        from mofnet.formats.dimacs import write_solution
 
         if args.output in (None, "-"):
             write_solution(solution, sys.stdout.buffer)

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from .._numbers import NO_LIMIT, Array, as_text
-from ..errors import InputError, require
-from ..front import Front
-from ..io.files import FilePath, replacing
-from .plot import STYLES
-from .thinning import reach, thin
+from mofnet.errors import InputError, require
+from mofnet.formats.files import FilePath, replacing
+from mofnet.front import Front
+from mofnet.model.numbers import NO_LIMIT, as_text
+from mofnet.report.styles import STYLES
+from mofnet.report.thinning import reach, thin
+from mofnet_kernels.constants import Array
 
 MOST_BYTES = 14_500_000
 MOST_POINTS = 2000

@@ -4,20 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from .._found import EXTREME, SUPPORTED
-from .._numbers import Array
-from ..errors import InputError, check_choice, require
-from ..front import Front
-from ..io.files import FilePath, replacing, suffix
-from .thinning import thin, unit_cube
-
-# By kind: label, colour, marker and relative size. The colours stay apart for colour-blind readers.
-STYLES = (
-    ("extreme", "#d55e00", "D", 2.2),
-    ("supported", "#0072b2", "o", 1.4),
-    ("unsupported", "#7f9c96", "o", 0.8),
-    ("not proven", "#cc79a7", "x", 0.8),
-)
+from mofnet.errors import InputError, check_choice, require
+from mofnet.formats.files import FilePath, replacing, suffix
+from mofnet.front import Front
+from mofnet.problem.points import EXTREME, SUPPORTED
+from mofnet.report.styles import STYLES
+from mofnet.report.thinning import thin, unit_cube
+from mofnet_kernels.constants import Array
 
 
 def _label(front: Front, objective: int) -> str:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._numbers import as_text
-from ..front import Front
+from mofnet.front import Front
+from mofnet.model.numbers import as_text
 
 
 def preview(front: Front, most: int) -> list[Sequence[Any]]:

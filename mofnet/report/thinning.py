@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._numbers import Array
-from ..front import Front
+from mofnet.front import Front
+from mofnet_kernels.constants import Array
 
 
 def unit_cube(front: Front) -> Array:

@@ -2,7 +2,7 @@ import shutil
 from pathlib import Path
 
 import mofnet_kernels
-from mofnet_kernels.jit import PACKAGE, cache_folder, sources_digest
+from mofnet_kernels.compiler.cache import PACKAGE, cache_folder, sources_digest
 
 
 def test_editing_any_kernel_file_changes_the_cache_folder(tmp_path):

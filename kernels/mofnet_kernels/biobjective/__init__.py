@@ -1,0 +1,1 @@
+"""The search between the supported points of two objectives."""

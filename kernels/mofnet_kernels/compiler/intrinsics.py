@@ -1,0 +1,132 @@
+"""The few operations that Numba lacks: bare pointers, 128-bit products and a volatile load.
+
+An entry kernel passes its arrays through `bare`, and the helpers then index plain pointers, which
+have no shape to carry and no negative index to test. With NUMBA_BOUNDSCHECK=1 they stay arrays,
+and every access is checked.
+"""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+from llvmlite import ir
+from numba.core import config, types
+from numba.core.cgutils import raw_memmove
+from numba.core.imputils import impl_ret_borrowed
+from numba.extending import intrinsic
+
+from mofnet_kernels.compiler.decorators import inline
+from mofnet_kernels.constants import HUGE, Array
+
+_CHECKED = bool(config.BOUNDSCHECK)
+
+
+def _operation(definition: Callable[..., Any]) -> Callable[..., Any]:
+    return cast(Callable[..., Any], intrinsic(definition))
+
+
+def _bare_type(kind: Any) -> Any:
+    if isinstance(kind, types.Array) and not _CHECKED:
+        return types.CPointer(kind.dtype) if kind.layout == "C" else None
+    if isinstance(kind, types.BaseNamedTuple):
+        return types.BaseTuple.from_types([_bare_type(member) for member in kind], kind.instance_class)
+    return kind
+
+
+def _address(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    return context.make_array(kind)(context, builder, value).data if isinstance(kind, types.Array) else value
+
+
+@_operation
+def bare(typing: Any, state: Any) -> Any:
+    """The same array, or named tuple of arrays, as pointers."""
+
+    def strip(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+        if isinstance(kind, types.BaseNamedTuple):
+            members = [
+                strip(context, builder, member, builder.extract_value(value, i)) for i, member in enumerate(kind)
+            ]
+            return context.make_tuple(builder, _bare_type(kind), members)
+        return value if _CHECKED else _address(context, builder, kind, value)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return impl_ret_borrowed(context, builder, signature.return_type, strip(context, builder, state, values[0]))
+
+    return _bare_type(state)(state), generate
+
+
+@_operation
+def _advance(typing: Any, pointer: Any, start: Any) -> Any:
+    return pointer(pointer, types.int64), lambda context, builder, _, values: builder.gep(values[0], [values[1]])
+
+
+@inline
+def _slice(array: Array, start: int) -> Array:
+    return array[start:]
+
+
+beyond: Callable[[Array, int], Array] = _slice if _CHECKED else _advance  # array[start:]
+
+
+@_operation
+def copy(typing: Any, target: Any, source: Any, count: Any) -> Any:
+    """target[:count] = source[:count]. The two may overlap."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        ends = [_address(context, builder, kind, value) for kind, value in zip((target, source), values, strict=False)]
+        raw_memmove(builder, ends[0], ends[1], values[2], target.dtype.bitwidth // 8)
+        return context.get_dummy_value()
+
+    return (types.none(target, source, types.int64), generate) if target.dtype == source.dtype else None
+
+
+@_operation
+def raised(typing: Any, flag: Any) -> Any:
+    """Whether another thread has set flag[0]. The compiler may not move this load out of a loop."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        value = builder.load_atomic(_address(context, builder, flag, values[0]), "monotonic", 8)
+        return builder.icmp_signed("!=", value, value.type(0))
+
+    return types.boolean(flag), generate
+
+
+def _wide_sum(builder: Any, values: Any) -> Any:
+    a, x, b, y = (builder.sext(value, ir.IntType(128)) for value in values[:4])
+    return builder.add(builder.mul(a, x), builder.mul(b, y))
+
+
+@_operation
+def weigh(typing: Any, a: Any, x: Any, b: Any, y: Any, shift: Any) -> Any:
+    """floor((a x + b y) / 2**shift), computed in 128 bits and clipped to ±HUGE."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        wide = ir.IntType(128)
+        total = builder.ashr(_wide_sum(builder, values), builder.zext(values[4], wide))
+        for test, end in ((">", wide(HUGE)), ("<", wide(-HUGE))):
+            total = builder.select(builder.icmp_signed(test, total, end), end, total)
+        return builder.trunc(total, ir.IntType(64))
+
+    return types.int64(*[types.int64] * 5), generate
+
+
+@_operation
+def negative(typing: Any, a: Any, x: Any, b: Any, y: Any) -> Any:
+    """Whether a x + b y < 0, computed in 128 bits."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return builder.icmp_signed("<", _wide_sum(builder, values), ir.IntType(128)(0))
+
+    return types.boolean(*[types.int64] * 4), generate
+
+
+@_operation
+def mix(typing: Any, total: Any, value: Any, factor: Any) -> Any:
+    """(total + value) * factor modulo 2**64, for hashing. Numba's own overflow is undefined."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return builder.mul(builder.add(values[0], values[1]), values[2])
+
+    return types.int64(*[types.int64] * 3), generate
+
+
+GOLDEN = -7046029254386353131  # 2**64 over the golden ratio, as a signed number

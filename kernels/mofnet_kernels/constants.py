@@ -1,0 +1,23 @@
+"""What kernels and their callers agree on. This module does not import Numba."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+# What a kernel reports.
+DONE = 0
+
+
+FULL = 1  # an array was too short: call again with longer ones
+
+
+SPENT = 2  # the work budget ran out, or the stop flag was raised
+
+
+FAILED = 3  # the problem has no answer
+
+
+HUGE = 1 << 62  # stands for infinity; two finite values add without overflow

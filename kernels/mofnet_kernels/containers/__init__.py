@@ -1,0 +1,1 @@
+"""Sets, trees and sorting on arrays that the caller owns."""

@@ -1,0 +1,1 @@
+"""The search behind the facets of three or more objectives."""

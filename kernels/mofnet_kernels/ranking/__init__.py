@@ -1,0 +1,1 @@
+"""Listing the flows that weigh little more than a basis."""

@@ -1,0 +1,1 @@
+"""Whole-unit fronts of two objectives."""

@@ -1,0 +1,70 @@
+"""The ε-constraint method with network branch and bound: Algorithm 8 of Eusébio (2009)."""
+
+import numpy as np
+
+from mofnet.algorithms.biobjective.front import assemble
+from mofnet.algorithms.biobjective.windows import Searcher, face_windows, make_windows, shared_arrays
+from mofnet.algorithms.hull.parametric import Hull, walk_hull
+from mofnet.problem.points import EXTREME, Found, Points
+from mofnet.problem.reduced import Problem
+from mofnet.runtime.control import Control
+from mofnet.runtime.pool import Pool
+from mofnet.runtime.resources import BYTES_A_POINT, check_memory
+from mofnet_kernels.biobjective.schedule import BRANCHING, MIXED
+from mofnet_kernels.biobjective.window_search import CLOSED, LEFT_X
+
+
+def constrained_optimum(hull: Hull, searcher: Searcher, limit: int, search: int) -> Points:
+    """The non-dominated point of least y with x at most `limit`, which the hull's first point must meet.
+
+    The relaxed optimum lies in one unit step of the hull, and only the zone over that step is searched.
+    """
+    edge = np.searchsorted(hull.joints[:, 0], [limit], side="right") - 1
+    if edge[0] == len(hull.edges):
+        return hull.along(edge, np.zeros(1, np.int64))
+    units = (limit - hull.joints[edge, 0]) // hull.steps[edge, 0]
+    left = hull.joints[edge] + units * hull.steps[edge]
+    if left[0, 0] < limit:
+        right = np.array([[limit + 1, left[0, 1] + hull.steps[edge[0], 1]]])
+        searched = searcher.search(make_windows(hull, edge, left, right), search, single=1)
+        searcher.control.count_work(searched.work)
+        if len(searched.points.kind):
+            return searched.points
+    return hull.along(edge, units)
+
+
+def best_under(problem: Problem, limit: int, control: Control) -> tuple[Points, Hull]:
+    """The best point with x at most `limit`; if there is none, the one of least x."""
+    hull = walk_hull(problem, control, until=limit)
+    control.check()
+    searcher = Searcher(shared_arrays(problem, hull), control)
+    best = constrained_optimum(hull, searcher, max(limit, int(hull.start[0])), MIXED)
+    control.check()
+    return best, hull
+
+
+def pareto_front(problem: Problem, pool: Pool) -> Found:
+    """Minimise the first objective, again and again, with the second held below its last value."""
+    control, swapped = pool.control, problem.swapped()
+    hull = walk_hull(swapped, control)
+    check_memory(hull.units.sum(dtype=float) * BYTES_A_POINT, f"the {hull.units.sum():,} points on the hull alone")
+    searcher, inside = Searcher(shared_arrays(swapped, hull), control), []
+    least, most = int(hull.start[0]), int(hull.joints[-1, 0])
+    epsilon = most - 1
+    while epsilon >= least:
+        point = constrained_optimum(hull, searcher, epsilon, BRANCHING)
+        if control.stopped:
+            break
+        if point.kind[0] != EXTREME:
+            inside.append(point)
+        epsilon = int(point.values[0, 0]) - 1
+        control.count(iterations=1)
+        pool.progress(most - epsilon - 1, most - least)
+        if control.counts["iterations"] % 4096 == 0:
+            inside = [Points.joined(inside)] if inside else []
+            check_memory(control.counts["iterations"] * BYTES_A_POINT, "the points found so far")
+    windows = face_windows(hull)
+    windows[:, CLOSED] = windows[:, LEFT_X] >= epsilon
+    found = assemble(swapped, hull, windows, inside, hull.finished and epsilon < least)
+    found.points = found.points._replace(values=found.points.values[:, ::-1])
+    return found

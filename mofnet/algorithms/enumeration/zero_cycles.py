@@ -1,0 +1,130 @@
+"""Listing flows by cycles in the residual network: Algorithm 7 of Eusébio (2009), and its form with a gap."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from mofnet.algorithms.hull.dichotomic import Dichotomy
+from mofnet.algorithms.hull.parametric import walk_hull
+from mofnet.algorithms.hull.planes import Planes, facet_planes
+from mofnet.algorithms.mincost.network_simplex import Weighted
+from mofnet.algorithms.workspace import grown
+from mofnet.model.numbers import combine
+from mofnet.problem.points import Bases, Points
+from mofnet.problem.reduced import Problem
+from mofnet.runtime.control import Control
+from mofnet_kernels.constants import DONE, FULL, HUGE, Array
+from mofnet_kernels.containers.output import new_output
+from mofnet_kernels.flow.basis import BASIC, tree_potentials
+from mofnet_kernels.ranking.list_flows import next_flows, start_listing
+from mofnet_kernels.ranking.workspace import new_search
+
+Face = tuple[list[int], list[list[int]]]  # strictly positive weights, and the extreme points that are least for them
+
+
+def efficient_faces(problem: Problem, control: Control) -> list[Face]:
+    if len(problem.cost) != 2:
+        hull = Dichotomy(problem, control).run().hull
+        return [(weights, [hull.points[vertex] for vertex in corners]) for weights, corners in hull.efficient_faces()]
+    walk = walk_hull(problem, control)
+    control.check()
+    ends, directions = walk.joints[walk.corners].tolist(), walk.directions[walk.corners[:-1]].tolist()
+    return [([-y, x], ends[i : i + 2]) for i, (x, y) in enumerate(directions)] or [([1, 1], ends)]
+
+
+def prices(problem: Problem, state: Array, weights: Sequence[int]) -> Array:
+    """The weighted cost of moving each arc off its bound, in exact integers; 0 in the tree."""
+    graph, basis = problem.graph, problem.graph.basis(state)
+    reduced, potential = problem.cost.copy(), np.empty(graph.nodes, np.int64)
+    for row in reduced:
+        tree_potentials(basis, row, potential)
+        row += potential[graph.head] - potential[graph.tail]
+    return combine(reduced * state, weights)[: graph.arcs]
+
+
+class Lister:
+    """Lists the flows near one basis after another, in a workspace that does not grow with their number."""
+
+    def __init__(self, problem: Problem, control: Control) -> None:
+        self.problem, self.control = problem, control
+        self.potential = np.empty(len(problem.cost) * problem.graph.nodes, np.int64)
+        self._allocate(512 + 64 * problem.graph.nodes)
+
+    def _allocate(self, space: int) -> None:
+        graph, p, self.space = self.problem.graph, len(self.problem.cost), space
+        search = new_search(graph.nodes, graph.arcs, p, space, self.control.stop)
+        self.search = search._replace(bag=search.bag._replace(space=300))
+        self.output = new_output(p, 300, 1)
+
+    def flows(
+        self, state: Array, point: Array, price: Array, gap: int, wanted: Callable[[Array], Array]
+    ) -> Iterator[Array]:
+        """Each flow within the gap of the basis at `point`, if its own point is wanted."""
+        graph, bases, seen = self.problem.graph, Bases.of([state])[0], 0
+        moves = 300 * (int((price[state[: graph.arcs] != BASIC] <= gap).sum()) + 1)
+        while True:
+            self.output = new_output(len(point), 300, moves)
+            self.search.core.price[: graph.arcs] = np.where(state[: graph.arcs] == BASIC, HUGE, price)
+            status = start_listing(graph.basis(state), self.problem.cost.ravel(), self.potential, gap, self.search)
+            skip = seen  # after a restart with longer trails, the same flows come in the same order
+            while status != FULL:
+                status = next_flows(gap, 10_000_000, self.search, self.output)
+                points = Points.written(self.output, 0).take(slice(skip, None))
+                skip, seen = max(0, skip - self.output.tally[0]), seen + len(points.kind)
+                self.control.count(flows=len(points.kind))
+                for row in np.flatnonzero(wanted(points.values + point)).tolist():
+                    yield points.flow(row, graph, bases)
+                if status == DONE:
+                    return
+            self._allocate(grown(self.space, 0, "listing these flows"))
+
+
+def face_bases(
+    problem: Problem, faces: list[Face], control: Control
+) -> Iterator[tuple[Array, Array, Array, list[Face]]]:
+    """For each face: an optimal basis, its point, which arcs must stay, and the earlier faces that it meets."""
+    solver = Weighted(problem, control)
+    holders: dict[tuple[int, ...], list[int]] = {}
+    for place, (weights, corners) in enumerate(faces):
+        earlier = sorted({other for corner in corners for other in holders.get(tuple(corner), [])})
+        for corner in corners:
+            holders.setdefault(tuple(corner), []).append(place)
+        state, point = solver.optimum(weights)
+        yield state, np.array(point), prices(problem, state, weights) != 0, [faces[other] for other in earlier]
+
+
+def off_faces(faces: list[Face], values: Array) -> Array:
+    """Which of these feasible points lie on none of the faces."""
+    off = np.ones(len(values), bool)
+    for weights, corners in faces:
+        off &= combine((values - corners[0]).T, weights) != 0
+    return off
+
+
+def supported_flows(problem: Problem, faces: list[Face], control: Control) -> Iterator[Array]:
+    """The flows of each efficient face are one optimum plus cycles of zero cost. A flow belongs to its first face."""
+    lister = Lister(problem, control)
+    for state, point, fixed, earlier in face_bases(problem, faces, control):
+        yield from lister.flows(state, point, fixed.astype(np.int64), 0, lambda values: off_faces(earlier, values))  # noqa: B023
+
+
+def front_planes(problem: Problem, control: Control) -> Planes:
+    if len(problem.cost) != 2:
+        return facet_planes(problem, Dichotomy(problem, control, keep_facets=True).run())
+    solver = Weighted(problem, control)
+    return Planes.solved(problem, solver, [solver.shrunk(weights) for weights, _ in efficient_faces(problem, control)])
+
+
+def efficient_flows(problem: Problem, front: Array, planes: Planes, control: Control) -> Iterator[Array]:
+    """Each point of the front goes to its nearest plane, whose flows are listed as far as its farthest point."""
+    lister = Lister(problem, control)
+    owner, gaps = planes.nearest(front, np.full(len(planes.grain), -1))
+    for plane in np.unique(owner):
+        own = set(map(tuple, front[owner == plane].tolist()))
+
+        def wanted(values: Array, own: set[tuple[int, ...]] = own) -> Array:
+            return np.array([tuple(value) in own for value in values.tolist()], bool)
+
+        state, gap = planes.states[plane], int(gaps[owner == plane].max())
+        price = np.minimum(prices(problem, state, planes.weights[plane].tolist()), gap + 1).astype(np.int64)
+        yield from lister.flows(state, planes.points[plane], price, gap, wanted)

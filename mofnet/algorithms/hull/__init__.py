@@ -1,0 +1,1 @@
+"""The convex hull of the front: its extreme points and faces."""

@@ -1,0 +1,69 @@
+"""Supporting planes of the hull, each with an optimal basis, and where points lie among them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mofnet.algorithms.hull.dichotomic import Dichotomy
+from mofnet.algorithms.hull.polyhedron import Polyhedron
+from mofnet.algorithms.mincost.network_simplex import Weighted
+from mofnet.model.numbers import NO_LIMIT, largest
+from mofnet.problem.reduced import Problem
+from mofnet_kernels.constants import Array
+from mofnet_kernels.multiobjective.facet_passes import small_prices
+from mofnet_kernels.multiobjective.zones import assign, touched
+
+
+class Planes(NamedTuple):
+    weights: Array
+    states: Array
+    points: Array  # of the bases
+    grain: Array  # a typical small price: how far from the plane a search can cheaply go
+
+    @classmethod
+    def of(cls, problem: Problem, weights: Sequence[list[int]], optima: Sequence[tuple[Array, list[int]]]) -> "Planes":
+        table, states = np.array(weights, np.int64), np.array([state for state, _ in optima])
+        graph, grain = problem.graph, np.empty(len(table))
+        few = 2 * graph.nodes  # far more than can tie by degeneracy alone
+        scratch = np.empty(len(graph.tail) + graph.nodes + few + 1, np.int64)
+        small_prices(graph.basis(states[0].copy()), graph.supply, problem.cost, states, table, scratch, grain)
+        return cls(table, states, np.array([point for _, point in optima], np.int64), grain)
+
+    @classmethod
+    def solved(cls, problem: Problem, solver: Weighted, weights: Sequence[list[int]]) -> "Planes":
+        return cls.of(problem, weights, [solver.optimum(each) for each in weights])
+
+    def nearest(self, points: Array, proven: Array, handicap: Array | float = 1.0) -> tuple[Array, Array]:
+        """The plane that each point is least far above, or one that is proven up to it; and its weight above it."""
+        origin, unit = self.points[0], handicap / self.grain
+        levels = (self.weights * (self.points - origin)).sum(axis=1)
+        chosen = np.empty(len(points), np.int64)
+        slopes, offsets = np.ascontiguousarray(self.weights.T * unit), (0.5 - levels) * unit
+        assign(points - origin, slopes, offsets, (proven + 1) * unit, np.empty(len(levels)), chosen)
+        return chosen, (self.weights[chosen] * (points - self.points[chosen])).sum(axis=1)
+
+
+def facet_planes(problem: Problem, dichotomy: Dichotomy) -> Planes:
+    """A plane for each facet. Weights too large to search with are rounded: any weights give a true bound."""
+    weights, optima = [], []
+    for facet in dichotomy.hull.finite():
+        weights.append(dichotomy.solver.shrunk(facet.weights))
+        known = weights[-1] == facet.weights and facet in dichotomy.optima
+        optima.append(dichotomy.optima[facet] if known else dichotomy.solver.optimum(weights[-1]))
+    return Planes.of(problem, weights, optima)
+
+
+def on_efficient_face(hull: Polyhedron, values: Array) -> Array:
+    """Which points are least for some strictly positive weights: those whose facets together weigh every objective."""
+    facets = hull.finite()
+    exact = np.array([[*facet.weights, facet.level] for facet in facets], object)
+    wrapped = (exact % 2**64).astype(np.uint64).view(np.int64)
+    weighed = np.zeros(values.shape, np.int8)
+    touched(np.ascontiguousarray(values), wrapped, (exact[:, :-1] > 0).astype(np.int8), weighed)
+    supported = np.asarray(weighed.all(axis=1))
+    if largest(exact[:, :-1]) * largest(values) * values.shape[1] >= NO_LIMIT:  # that test was modulo 2**64
+        for row in np.flatnonzero(supported):
+            on = exact[:, :-1] @ values[row].astype(object) == exact[:, -1]
+            supported[row] = (exact[on, :-1] > 0).any(axis=0).all()
+    return supported

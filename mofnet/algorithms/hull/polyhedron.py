@@ -1,0 +1,123 @@
+"""The hull of points in exact integers, by the double description method."""
+
+import math
+from collections.abc import Iterator, Sequence
+from operator import mul
+
+
+class Facet:
+    """The half-space weights @ y >= level. `touching` has k for a zero weight k, and p + i for a point i on it."""
+
+    __slots__ = ("level", "neighbours", "touching", "weights")
+
+    def __init__(self, weights: Sequence[int], level: int, touching: set[int]) -> None:
+        common = math.gcd(*weights) or 1
+        self.weights, self.level = [weight // common for weight in weights], level // common
+        self.touching = touching
+        self.neighbours: list[Facet] = []
+
+    def height(self, point: Sequence[int]) -> int:
+        return sum(map(mul, self.weights, point)) - self.level
+
+
+class Polyhedron:
+    """The hull of some points, and all that they dominate. One facet, with no weights, lies at infinity."""
+
+    def __init__(self, point: list[int]) -> None:
+        self.points, self.objectives = [point], len(point)
+        axes = set(range(p := len(point)))
+        first = [Facet([int(k == axis) for k in range(p)], point[axis], axes - {axis} | {p}) for axis in range(p)]
+        self.facets = dict.fromkeys([*first, Facet([0] * p, -1, axes)])  # an ordered set
+        for facet in self.facets:
+            facet.neighbours = [other for other in self.facets if other is not facet]
+
+    def finite(self) -> list[Facet]:
+        return [facet for facet in self.facets if any(facet.weights)]
+
+    def add(self, point: list[int], beyond: Facet) -> list[Facet]:
+        """Add a point that lies beyond the given facet. Returns the new facets."""
+        label, heights, seen = self.objectives + len(self.points), {beyond: beyond.height(point)}, [beyond]
+        self.points.append(point)
+        fresh = []
+        for facet in seen:
+            for other in facet.neighbours:
+                if other not in heights:
+                    heights[other] = other.height(point)
+                    if heights[other] <= 0:
+                        seen.append(other)
+                above, below = heights[other], -heights[facet]
+                if below and above >= 0:
+                    other.neighbours.remove(facet)
+                if below and above > 0:
+                    weights = [above * one + below * two for one, two in zip(facet.weights, other.weights, strict=True)]
+                    fresh.append(
+                        Facet(weights, above * facet.level + below * other.level, facet.touching & other.touching)
+                    )
+                    fresh[-1].neighbours.append(other)
+                    other.neighbours.append(fresh[-1])
+        for facet in seen:
+            if heights[facet]:
+                del self.facets[facet]
+        self.facets.update(dict.fromkeys(fresh))
+        around = [facet for facet in seen if not heights[facet]] + fresh
+        # Two facets are neighbours if no third holds all that they share; in space, if they share anything.
+        for i, one in enumerate(around):
+            for two in around[:i]:
+                shared = one.touching & two.touching
+                if len(shared) >= self.objectives - 2 and two not in one.neighbours:  # noqa: SIM102
+                    if self.objectives == 3 or not any(
+                        shared <= third.touching for third in around if third is not one and third is not two
+                    ):
+                        one.neighbours.append(two)
+                        two.neighbours.append(one)
+        for facet in around:
+            facet.touching.add(label)
+        return fresh
+
+    def incidence(self) -> dict[int, list[Facet]]:
+        """The facets at each vertex, by the vertex's place among the points."""
+        at: dict[int, list[Facet]] = {}
+        for facet in self.facets:
+            for label in facet.touching:
+                at.setdefault(label, []).append(facet)
+        return {
+            label - self.objectives: facets
+            for label, facets in sorted(at.items())
+            if label >= self.objectives and len(set.intersection(*(facet.touching for facet in facets))) == 1
+        }
+
+    def efficient_faces(self) -> Iterator[tuple[list[int], frozenset[int]]]:
+        """Each largest face on which some strictly positive weights are least: such weights, and its vertices."""
+        at, p = self.incidence(), self.objectives
+        vertices = {
+            facet: frozenset(label - p for label in facet.touching if label - p in at) for facet in self.finite()
+        }
+        bounded: dict[frozenset[int], list[int]] = {}
+        waiting = [frozenset(facet.touching) for facet in self.finite()]
+        seen = set(waiting)
+        while waiting:  # a face along an axis is not efficient, but faces on its border may be
+            face = waiting.pop()
+            corners = frozenset(label - p for label in face if label - p in at)
+            near = list({facet: None for vertex in sorted(corners) for facet in at[vertex]})
+            if min(face) >= p:
+                holding = [facet.weights for facet in near if corners <= vertices[facet]]
+                bounded[corners] = [sum(column) for column in zip(*holding, strict=True)]
+                continue
+            for smaller in (face & facet.touching for facet in near):
+                if smaller not in seen:
+                    seen.add(smaller)
+                    waiting.append(smaller)
+        holders: dict[int, list[frozenset[int]]] = {}
+        for corners in sorted(bounded, key=lambda corners: (-len(corners), sorted(corners))):
+            if not any(corners <= larger for larger in holders.get(min(corners), [])):
+                for vertex in corners:
+                    holders.setdefault(vertex, []).append(corners)
+                yield bounded[corners], corners
+
+
+def hull_of(points: Sequence[list[int]]) -> Polyhedron:
+    """The polyhedron of points that are all known to be its vertices. They keep their order."""
+    hull = Polyhedron(points[0])
+    for point in points[1:]:
+        hull.add(point, next(facet for facet in reversed(hull.facets) if facet.height(point) < 0))
+    return hull

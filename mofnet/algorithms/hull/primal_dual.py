@@ -1,0 +1,43 @@
+"""Extreme points by the primal-dual method: Algorithms 5 and 6 of Eusébio (2009)."""
+
+import numpy as np
+
+from mofnet.algorithms.mincost.primal_dual import ONLY_X, ONLY_Y, Weight, dual_step, read_state, residual_network
+from mofnet.problem.points import EXTREME, Found, from_flows
+from mofnet.problem.reduced import Problem
+from mofnet.runtime.control import Control
+from mofnet_kernels.constants import Array
+from mofnet_kernels.flow import residual as kernels
+
+
+def _before(one: Weight, other: Weight) -> bool:
+    return one[1] * other[0] < other[1] * one[0]
+
+
+def extreme_points(problem: Problem, control: Control, modified: bool) -> Found:
+    """Algorithm 5; or, if `modified`, Algorithm 6, which skips the weights for which a flow found stays best."""
+    network, empty = residual_network(problem.graph, *problem.cost)
+    intervals: list[tuple[Weight, Array | None]] = [(ONLY_Y, None)]  # where each ends, and its state; the next one last
+    flows: dict[tuple[int, ...], Array] = {}
+    start = ONLY_X
+    while intervals:
+        end, saved = intervals[-1]
+        if not _before(start, end):
+            intervals.pop()
+            continue
+        state = (empty if saved is None else saved).copy()
+        if saved is None:
+            kernels.saturate(network, state, *start)
+        else:
+            dual_step(network, state, start, control)
+        end = kernels.feasible_until(network, state, *end)
+        if kernels.augment(network, state, control.stop):
+            intervals.append((end, state))
+            continue
+        control.check()
+        control.count(intervals=1)
+        flow = read_state(problem.graph, state)[0]
+        flows.setdefault(tuple(problem.point(flow).tolist()), flow)
+        start = kernels.feasible_until(network, state, *ONLY_Y) if modified else end
+    # Each flow is best on an open interval of weights, so its point is extreme, and they came in order.
+    return from_flows(problem.graph, np.array(list(flows), np.int64), list(flows.values()), EXTREME)

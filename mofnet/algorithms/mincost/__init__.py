@@ -1,0 +1,1 @@
+"""One objective, or one weighted sum."""

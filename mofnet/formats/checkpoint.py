@@ -1,0 +1,124 @@
+"""The checkpoint file: a journal of finished batches, each under a digest of all that went into it.
+
+Records are only ever appended, so a crash can leave nothing worse than a last one cut short. A
+record whose digest is not asked for again is ignored: that work is simply redone.
+"""
+
+import io
+import os
+import struct
+import time
+import zlib
+from contextlib import suppress
+from typing import IO
+
+import numpy as np
+
+from mofnet.errors import InputError
+from mofnet.formats.files import FilePath, replacing
+from mofnet.network import Network
+from mofnet.runtime.pool import Arrays, digest
+
+MAGIC, VERSION = b"mofnet checkpoint\n", 1
+_HEADER = struct.Struct("<I32s")  # the version, and the network's digest
+_RECORD = struct.Struct("<32sQI")  # the key, and the length and CRC-32 of the arrays that follow
+_SUM = struct.Struct("<I")  # after each of those: its own CRC-32
+
+
+def _sealed(data: bytes) -> bytes:
+    return data + _SUM.pack(zlib.crc32(data))
+
+
+class Checkpoint:
+    def __init__(self, path: FilePath, net: Network) -> None:
+        self.path, self.places, self.synced = path, {}, time.monotonic()  # type: ignore[var-annotated]
+        network = digest(net._model[:6], repr([*map(str, net._model.units), net.surplus]).encode())
+        if not os.path.exists(path) or (os.path.isfile(path) and os.path.getsize(path) == 0):
+            with replacing(path) as file:
+                file.write(MAGIC + _sealed(_HEADER.pack(VERSION, network)))
+        try:
+            self.file: IO[bytes] = open(path, "r+b")  # noqa: SIM115
+        except OSError as error:
+            raise InputError(f"cannot use the checkpoint {path}: {error.strerror}") from None
+        try:
+            self._lock()
+            self._read(network)
+        except BaseException:
+            self.file.close()
+            raise
+
+    def _refusal(self, cause: str) -> InputError:
+        return InputError(f"{self.path} {cause}. It was left alone: give the checkpoint another name, or delete it")
+
+    def _lock(self) -> None:
+        with suppress(ImportError):
+            import fcntl
+
+            try:
+                fcntl.flock(self.file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(f"the checkpoint {self.path} is in use by another run") from None
+            except OSError:
+                pass  # this file system has no locks
+
+    def _fields(self, layout: struct.Struct) -> tuple[object, ...] | None:
+        """The next header; None if the file ends first."""
+        data = self.file.read(layout.size + _SUM.size)
+        if len(data) < layout.size + _SUM.size:
+            return None
+        if data != _sealed(data[: layout.size]):
+            raise self._refusal("is a damaged checkpoint")
+        return layout.unpack(data[: layout.size])
+
+    def _read(self, network: bytes) -> None:
+        header = self._fields(_HEADER) if self.file.read(len(MAGIC)) == MAGIC else None
+        if header is None:
+            raise self._refusal("is not a mofnet checkpoint, or is damaged")
+        if header[0] != VERSION:
+            raise self._refusal(f"has checkpoint format version {header[0]}, and this mofnet reads version {VERSION}")
+        if header[1] != network:
+            raise self._refusal("is the checkpoint of another network")
+        self.end = self.file.tell()
+        while record := self._fields(_RECORD):
+            key, length, checksum = record
+            data = self.file.read(length)  # type: ignore[arg-type]
+            if len(data) != length:
+                break
+            if zlib.crc32(data) != checksum:
+                raise self._refusal("is a damaged checkpoint")
+            self.end = self.file.tell()
+            self.places[key] = self.end - len(data), len(data)
+
+    def __enter__(self) -> "Checkpoint":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with suppress(OSError):  # a failed write has been reported already
+            self.file.close()
+
+    def __contains__(self, key: bytes) -> bool:
+        return key in self.places
+
+    def get(self, key: bytes) -> Arrays:
+        start, length = self.places[key]
+        self.file.seek(start)
+        data, arrays = io.BytesIO(self.file.read(length)), []
+        while data.tell() < length:
+            arrays.append(np.lib.format.read_array(data, allow_pickle=False))
+        return arrays
+
+    def put(self, key: bytes, arrays: Arrays) -> None:
+        buffer = io.BytesIO()
+        for array in arrays:
+            np.lib.format.write_array(buffer, array, allow_pickle=False)
+        data = buffer.getvalue()
+        try:
+            self.file.truncate(self.file.seek(self.end))
+            self.file.write(_sealed(_RECORD.pack(key, len(data), zlib.crc32(data))) + data)
+            self.file.flush()
+            if time.monotonic() > self.synced + 5:
+                os.fsync(self.file.fileno())
+                self.synced = time.monotonic()
+        except OSError as error:
+            raise InputError(f"cannot write the checkpoint {self.path}: {error.strerror}") from None
+        self.end = self.file.tell()

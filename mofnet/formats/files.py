@@ -1,0 +1,149 @@
+"""Getting bytes and text from a file, and replacing a file without ever damaging it."""
+
+import codecs
+import io
+import os
+import re
+import shutil
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from pathlib import Path
+from typing import IO, Any
+
+from mofnet.errors import InputError, warn
+
+FilePath = str | os.PathLike[str]
+MOST_BYTES = 1 << 32
+COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh9": "bz2", b"\xfd7zXZ": "lzma"}
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+def read_bytes(source: Any) -> tuple[bytes, str]:
+    """The unpacked content of a path, an open file or "-" for standard input; and a name for messages."""
+    if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
+        raise InputError(f"expected a path or an open file, not {type(source).__name__}")
+    name = (
+        "standard input"
+        if source == "-"
+        else str(getattr(source, "name", "the file") if hasattr(source, "read") else source)
+    )
+    try:
+        if source == "-" or hasattr(source, "read"):
+            data = (sys.stdin.buffer if source == "-" else source).read()
+            data = data.encode() if isinstance(data, str) else data
+        else:
+            if os.path.getsize(source) > MOST_BYTES:
+                raise InputError(f"{name} is past the limit of {MOST_BYTES >> 30} GB")
+            data = Path(source).read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror}") from None
+    for magic, module in COMPRESSIONS.items():
+        if data.startswith(magic):
+            return _unpack(data, import_module(module), name), name
+    return data, name
+
+
+def _unpack(data: bytes, module: Any, name: str) -> bytes:
+    chunks: list[bytes] = []
+    try:
+        with module.open(io.BytesIO(data)) as file:
+            while chunk := file.read(1 << 24):
+                chunks.append(chunk)
+                if len(chunks) << 24 > MOST_BYTES:
+                    raise InputError(f"{name} unpacks to more than the limit of {MOST_BYTES >> 30} GB")
+    except (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
+        raise InputError(f"{name} is damaged and cannot be unpacked: {error}") from None
+    return b"".join(chunks)
+
+
+def decode(data: bytes, name: str, encoding: str | None, names_matter: bool = True) -> str:
+    """Text with plain line ends. A file that is not Unicode is taken as Windows-1252, with a warning."""
+    encoding = next((marked for mark, marked in MARKS.items() if data.startswith(mark)), encoding)
+    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+    if encoding is None and 4 * max(even, odd) > len(data[:400]):
+        encoding = "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        if encoding:
+            raise InputError(f"{name}, line {line}: this is not {encoding} text") from None
+        # If most of its other letters are UTF-8, only the stray bytes are from a code page.
+        mixed = 2 * len(data.decode("utf-8", "ignore").encode()) > len(data) + len(data.decode("ascii", "ignore"))
+        text = data.decode("utf-8" if mixed else "ascii", "surrogateescape")
+        text = re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) & 255]).decode("cp1252", "replace"), text)
+        if names_matter and "\0" not in text:
+            warn(
+                f"{name}, line {line}: this is not UTF-8 and does not say what it is, so it was read as "
+                "Windows-1252. If names look wrong, give the encoding (--encoding)"
+            )
+    text = text.rstrip("\0\x1a")
+    if "\0" in text:
+        raise InputError(f"{name} is not a text file or a workbook")
+    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def suffix(path: FilePath) -> str:
+    """The ending that tells the format, in lower case, looking past ".gz"."""
+    return Path(str(path).lower().removesuffix(".gz")).suffix
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f".{path.name[:100]}.{os.urandom(4).hex()}.tmp")
+
+
+def check_writable(path: FilePath) -> None:
+    """Fail now, rather than after a long solve."""
+    target = Path(os.path.realpath(path))
+    try:
+        if target.is_dir():
+            raise InputError(f"cannot write {path}: it is a folder")
+        if os.path.exists(path) and not os.access(path, os.W_OK):
+            raise InputError(f"cannot write {path}: it is read-only")
+        if os.path.isfile(path) or not os.path.exists(path):
+            probe = _beside(target)
+            probe.touch(exist_ok=False)
+            probe.unlink()
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+@contextmanager
+def replacing(path: FilePath) -> Iterator[IO[bytes]]:
+    """Write beside the file, and swap the two only once all is on disk. A name that ends in ".gz" is packed."""
+    check_writable(path)
+    target = Path(os.path.realpath(path))
+    device = os.path.exists(path) and not os.path.isfile(path)
+    draft = Path(path) if device else _beside(target)
+    try:
+        with open(draft, "wb" if device else "xb") as file:
+            if str(path).lower().endswith(".gz"):
+                with import_module("gzip").GzipFile("", "wb", 6, file, 0) as packed:
+                    yield packed
+            else:
+                yield file
+            file.flush()
+            if not device:
+                os.fsync(file.fileno())
+        if not device:
+            with suppress(OSError):
+                shutil.copymode(target, draft)
+            os.replace(draft, target)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from None
+    finally:
+        if not device:
+            draft.unlink(missing_ok=True)

@@ -1,0 +1,1 @@
+"""From a model to a problem that is bounded, in range and reduced."""

@@ -1,0 +1,1 @@
+"""What the methods work on, and what they return."""

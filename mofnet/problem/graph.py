@@ -1,0 +1,58 @@
+"""The graph that the kernels solve: no lower bounds, finite capacities, and an artificial root."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mofnet.errors import InputError
+from mofnet.model.numbers import NO_LIMIT
+from mofnet_kernels.constants import Array
+from mofnet_kernels.flow.basis import AT_LOWER, BASIC, Basis, new_basis, plant, read_flow
+
+
+class Graph(NamedTuple):
+    """Node 0 is the root, and node v + 1 the network's node v. An arc from each node to the root follows the others."""
+
+    tail: Array
+    head: Array
+    capacity: Array
+    supply: Array
+
+    @classmethod
+    def of(cls, tail: Array, head: Array, capacity: Array, supply: Array) -> "Graph":
+        """From arcs between zero-based nodes."""
+        arcs, nodes = len(tail), len(supply)
+        ends = np.zeros((2, arcs + nodes), np.int32)
+        np.add(tail, 1, out=ends[0, :arcs], casting="unsafe")
+        np.add(head, 1, out=ends[1, :arcs], casting="unsafe")
+        ends[0, arcs:] = np.arange(1, nodes + 1)
+        return cls(ends[0], ends[1], np.append(capacity, np.full(nodes, NO_LIMIT)), np.append(np.int64(0), supply))
+
+    @property
+    def nodes(self) -> int:
+        return len(self.supply)
+
+    @property
+    def arcs(self) -> int:
+        return len(self.tail) - len(self.supply) + 1
+
+    def basis(self, state: Array, supply: Array | None = None) -> Basis:
+        """The basis with these arc states, which it goes on to own."""
+        basis = new_basis(self.nodes, self.arcs, self.tail, self.head, self.capacity, state)
+        if not plant(basis, self.supply if supply is None else supply):
+            raise InputError("the stored flows are damaged: a basis is not a spanning tree")
+        return basis
+
+    def star(self) -> Basis:
+        """The basis that sends all supply by way of the root. Its arcs to sinks point away from the root."""
+        tail, head, sinks = self.tail.copy(), self.head.copy(), np.flatnonzero(self.supply < 0)
+        tail[self.arcs + sinks - 1], head[self.arcs + sinks - 1] = 0, sinks
+        state = np.full(len(tail), AT_LOWER, np.int8)
+        state[self.arcs :] = BASIC
+        return self._replace(tail=tail, head=head).basis(state)
+
+
+def flow_of(basis: Basis) -> Array:
+    flow = np.empty(len(basis.tail), np.int64)
+    read_flow(basis, flow)
+    return flow

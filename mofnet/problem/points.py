@@ -1,0 +1,136 @@
+"""Points with their flows in compact form.
+
+A basis fixes a flow, so a series of bases is kept as one list of arc states and a log of changes to
+it. The flow of a point is one of those bases with a few non-tree arcs moved off their bounds: the
+tree takes up the difference.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from mofnet.problem.graph import Graph, flow_of
+from mofnet_kernels.constants import Array
+from mofnet_kernels.containers.output import Output
+
+KINDS = ("extreme", "supported", "unsupported")
+EXTREME, SUPPORTED, UNSUPPORTED, UNPROVEN = range(4)  # an unproven point is feasible, but may be dominated
+
+
+def _narrow(values: Array) -> Array:
+    """In the smallest type that holds them; none is negative."""
+    return values.astype(np.min_scalar_type(-1 - int(values.max(initial=0))))
+
+
+class Bases(NamedTuple):
+    """Basis i has the states of `first` after the first i changes."""
+
+    first: Array
+    arc: Array
+    state: Array
+
+    @classmethod
+    def of(cls, states: Sequence[Array]) -> tuple["Bases", Array]:
+        """The log through these lists of states, and the number of each in it."""
+        changed = [np.flatnonzero(old != new) for old, new in zip([states[0], *states], states, strict=False)]
+        values = [state[arcs] for state, arcs in zip(states, changed, strict=True)]
+        log = cls(states[0], np.concatenate(changed).astype(np.int32), np.concatenate(values))
+        return log, np.cumsum([len(arcs) for arcs in changed])
+
+    def at(self, basis: int) -> Array:
+        state = self.first.copy()
+        state[self.arc[:basis]] = self.state[:basis]  # of repeated places, the last is kept
+        return state
+
+
+class Points(NamedTuple):
+    """Point i has moves[i] moves, from `start[i]` on in `arc` and `amount`."""
+
+    values: Array  # (points, objectives), in the problem's costs
+    kind: Array
+    basis: Array
+    start: Array
+    moves: Array
+    arc: Array
+    amount: Array
+
+    @classmethod
+    def of(
+        cls, values: Array, kind: Array | int, basis: Array | int,
+        moves: Array | int = 0, arc: Array | None = None, amount: Array | None = None,
+    ) -> "Points":  # fmt: skip
+        """From moves that follow each other point by point."""
+        count = len(values)
+        arc, amount = np.empty(0) if arc is None else arc, np.empty(0) if amount is None else amount
+        moves = np.full(count, moves, np.int32)
+        return cls(
+            values, np.full(count, kind, np.int8), np.full(count, basis, np.int32),
+            np.cumsum(moves, dtype=np.int64) - moves, moves, _narrow(arc), _narrow(amount),
+        )  # fmt: skip
+
+    @classmethod
+    def written(cls, out: Output, basis: Array | int) -> "Points":
+        """A copy of what a kernel wrote."""
+        count, moves = out.tally
+        values = out.point.reshape(out.space, -1)[:count].copy()
+        return cls.of(values, out.kind[:count], basis, out.moves[:count], out.arc[:moves], out.amount[:moves])
+
+    @classmethod
+    def joined(cls, parts: Sequence["Points"]) -> "Points":
+        if len(parts) == 1:
+            return parts[0]
+        whole, row, offset = cls(*map(np.concatenate, zip(*parts, strict=True))), 0, 0
+        for part in parts:
+            whole.start[row : row + len(part.start)] += offset
+            row, offset = row + len(part.start), offset + len(part.arc)
+        return whole
+
+    def take(self, rows: Array | slice) -> "Points":
+        """The rows of a slice, a mask or a list of places. The moves are shared."""
+        if isinstance(rows, slice):
+            return Points._make([*(column[rows] for column in self[:5]), self.arc, self.amount])
+        if rows.dtype == bool and rows.all():
+            return self
+        places = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return Points._make([*(column.take(places, axis=0) for column in self[:5]), self.arc, self.amount])
+
+    def packed(self) -> "Points":
+        """With the moves in the order of the points, and no others."""
+        start = np.cumsum(self.moves, dtype=np.int64) - self.moves
+        entries = np.repeat(self.start - start, self.moves)
+        entries += np.arange(len(entries))
+        return self._replace(start=start, arc=self.arc[entries], amount=self.amount[entries])
+
+    def flow(self, row: int, graph: Graph, bases: Bases) -> Array:
+        state, supply = bases.at(self.basis[row]), graph.supply.copy()
+        moves = slice(self.start[row], self.start[row] + self.moves[row])
+        arcs = self.arc[moves]
+        amounts = state[arcs] * self.amount[moves].astype(np.int64)
+        np.subtract.at(supply, graph.tail[arcs], amounts)
+        np.add.at(supply, graph.head[arcs], amounts)
+        flow = flow_of(graph.basis(state, supply))
+        flow[arcs] += amounts
+        return flow
+
+
+@dataclass
+class Found:
+    """What an algorithm returns. Any non-dominated point that it lacks is within `coverage` of one that it has."""
+
+    points: Points
+    bases: Bases
+    coverage: float = 0.0
+    complete: bool = True  # it has every non-dominated point
+    finished: bool = True  # it answers the question that was asked
+    scale: Array | None = None  # the length of a unit in each objective, if distances are relative
+
+
+def from_flows(graph: Graph, values: Array, flows: Sequence[Array], kind: int) -> Found:
+    """Store flows that come without a basis, as moves from the star."""
+    moved = [np.flatnonzero(flow[: graph.arcs]) for flow in flows]
+    amounts = [flow[arcs] for flow, arcs in zip(flows, moved, strict=True)]
+    counts = np.array([len(arcs) for arcs in moved])
+    points = Points.of(values, kind, 0, counts, np.concatenate(moved), np.concatenate(amounts))
+    return Found(points, Bases.of([graph.star().state])[0])

@@ -1,0 +1,1 @@
+"""Stopping, threads, progress and memory."""

@@ -1,0 +1,37 @@
+"""The cores and the memory that a search may use."""
+
+import os
+
+from mofnet.errors import InputError, TooLarge
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def memory() -> float:
+    """The bytes that a search may use: MOFNET_MEMORY_MB, or half of what the machine or container has."""
+    if given := os.environ.get("MOFNET_MEMORY_MB"):
+        if not given.isdecimal():
+            raise InputError(f"MOFNET_MEMORY_MB must be a whole number, not {given!r}")
+        return int(given) * 2.0**20
+    if not hasattr(os, "sysconf"):
+        return 2.0**32
+    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    try:
+        with open("/sys/fs/cgroup/memory.max") as file:
+            limits.append(int(file.read()))
+    except (OSError, ValueError):
+        pass
+    return min(limits) / 2
+
+
+def check_memory(size: float, what: str) -> None:
+    if size > 2**20 and size > memory():
+        raise TooLarge(
+            f"{what} would need more than the {memory() / 2**20:,.0f} MB allowed (see MOFNET_MEMORY_MB). "
+            "Use represent for a small set that stands for the whole front, or best_under for one plan"
+        )
+
+
+BYTES_A_POINT = 200  # at the peak, while the batches are put together

@@ -14,13 +14,14 @@ _HOMES = {
     "Interrupted": "errors",
     "MofnetError": "errors",
     "MofnetWarning": "errors",
+    "OutOfTime": "errors",
     "TooLarge": "errors",
     "Unbalanced": "errors",
     "Unbounded": "errors",
     "Network": "network",
     "Front": "front",
     "Solution": "solution",
-    "load": "formats.result",
+    "load": "io",
     "read": "io",
     "write": "io",
     "lexicographic": "single",
@@ -38,7 +39,7 @@ _HOMES = {
 __all__ = [*_HOMES, "generate"]
 
 if TYPE_CHECKING:
-    from mofnet.formats.result import load as load
+    from mofnet.io import load as load
 
     from . import generate as generate
     from .errors import Infeasible as Infeasible

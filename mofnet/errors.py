@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from mofnet.front import Front
+    from mofnet.solution import Solution
 
 PARTIAL = 5
 
@@ -51,12 +52,18 @@ class Unbounded(MofnetError):
     exit_code = 4
 
 
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a search. `front` holds what had been found."""
+class OutOfTime(MofnetError, TimeoutError):
+    """The time limit came before any plan within the limits was found."""
 
-    def __init__(self, front: "Front") -> None:
+    exit_code = PARTIAL
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a search. `front` holds what had been found; after `best_under`, `solution` does."""
+
+    def __init__(self, front: "Front | None" = None, solution: "Solution | None" = None) -> None:
         super().__init__()
-        self.front = front
+        self.front, self.solution = front, solution
 
 
 class MofnetWarning(UserWarning):
@@ -108,3 +115,14 @@ def some(items: Sequence[Any], most: int = 8) -> str:
 def check_choice(what: str, value: Any, choices: Iterable[str]) -> None:
     if value not in choices:
         raise InputError(f"unknown {what} {value!r}: choose from {', '.join(choices)}")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def whole_units_needed(what: str) -> InputError:
+    return InputError(
+        f"{what} is about whole units of flow, and this network's flows are divisible: "
+        "give the unit, as flow_unit=1 (--flow-unit 1), or ask for the front or its extreme flows"
+    )

@@ -1,162 +1,228 @@
 """What comes out: points, each with a flow."""
 
-import math
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
 from mofnet.errors import InputError
-from mofnet.model.numbers import in_units
 from mofnet.network import Network
-from mofnet.problem.graph import Graph
-from mofnet.problem.points import EXTREME, KINDS, UNPROVEN, Found
-from mofnet.problem.reduced import Expansion, Problem
-from mofnet.solution import Solution, solution_of
-from mofnet_kernels.constants import Array
+from mofnet.problem.result import FrontData
+from mofnet.solution import Solution
+from mofnet_kernels.constants import EXTREME, Array
 
 
 class Front:
-    """Points in lexicographic order, each with a flow. `front[i]` is a `Solution`.
+    """Points in lexicographic order, each with a flow. `front[i]` is a `Solution`, and `front[a:b]` a `Front`.
 
-    points: one row for each, in the user's units; int64 for whole costs.
-    complete: these are all the non-dominated points.
-    finished: the question was answered in full; False after a time limit or Ctrl-C.
-    coverage: a proven bound on the distance from any non-dominated point to its nearest row.
-    counts: the method's pivots, iterations, passes, flows ranked and nodes branched.
+    Attributes:
+        points: one row for each, in the user's units; int64 for whole costs and flows.
+        complete: these are all the non-dominated points; if flows are divisible, with the `faces` between them.
+        finished: the question was answered in full; False after a time limit or Ctrl-C.
+        coverage: a proven bound on the distance from any non-dominated point to its nearest row.
+        counts: the method's pivots, iterations, passes, flows ranked and nodes branched.
+
+    Example:
+        >>> front = mofnet.pareto_front(lanes)
+        >>> front.points.tolist()
+        [[2, 10], [4, 7], [6, 4]]
+        >>> front[1].flow.tolist(), len(front[1:])
+        ([1, 1], 2)
     """
 
-    def __init__(
-        self, network: Network, graph: Graph, expansion: Expansion, found: Found, counts: Mapping[str, int]
-    ) -> None:
-        """For mofnet's own use. `found` holds the network's exact totals, in order."""
-        self._graph, self._expansion, self._found = graph, expansion, found
-        self.network, self.counts = network, dict(counts)
-        self.complete, self.finished, self.coverage = bool(found.complete), bool(found.finished), float(found.coverage)
-        values, units = found.points.values, network._model.units
-        self.points: Array = values.copy() if set(units) == {1} else np.column_stack([*map(in_units, values.T, units)])
-
-    @classmethod
-    def _of(cls, problem: Problem, found: Found, counts: Mapping[str, int]) -> "Front":
-        points = found.points
-        if any(problem.base) or set(problem.divisor) != {1}:
-            points = points._replace(values=points.values * problem.divisor + problem.base)
-        keys = [row if unit > 0 else -row for row, unit in zip(points.values.T, problem.net._model.units, strict=True)]
-        if not (keys[0][1:] > keys[0][:-1]).all():
-            points = points.take(np.lexsort(keys[::-1]))
-        scale = None if found.scale is None else found.scale / problem.scale
-        return cls(problem.net, problem.graph, problem.expansion, replace(found, points=points, scale=scale), counts)
+    def __init__(self, network: Network, data: FrontData) -> None:
+        """For mofnet's own use."""
+        self._data, self.network, self.counts = data, network, dict(data.counts)
+        self.complete, self.finished = bool(data.found.complete), bool(data.found.finished)
+        self.coverage = float(data.found.coverage)
+        self.points: Array = data.points
 
     def __len__(self) -> int:
         return len(self.points)
 
-    def __getitem__(self, row: int) -> Solution:
-        return solution_of(self.network, self._exact_flow(row))
+    @overload
+    def __getitem__(self, rows: int) -> Solution: ...
+
+    @overload
+    def __getitem__(self, rows: slice) -> "Front": ...
+
+    def __getitem__(self, rows: int | slice) -> "Solution | Front":
+        if isinstance(rows, slice):
+            return Front(self.network, self._data.part(np.sort(np.arange(len(self))[rows])))
+        return Solution(self.flow(rows), self.points[rows].copy(), self.network)
 
     def __iter__(self) -> Iterator[Solution]:
-        return map(self.__getitem__, range(len(self)))
+        return (self[row] for row in range(len(self)))
 
     def flow(self, row: int) -> Array:
-        """The flow of a point, with the arcs in their input order."""
-        return in_units(self._exact_flow(row), self.network._model.flow_unit)
+        """The flow of a point.
 
-    def _exact_flow(self, row: int) -> Array:
-        if not isinstance(row, int | np.integer) or not -len(self) <= row < len(self):
-            raise IndexError(f"there is no row {row!r}: the front has {len(self):,} points")
-        return self._expansion.apply(self.network, self._found.points.flow(row, self._graph, self._found.bases))
+        Parameters:
+            row: its place, from 0.
+
+        Returns:
+            The amount on each arc, in their input order.
+
+        Raises:
+            IndexError: there is no such row.
+
+        Example:
+            >>> mofnet.pareto_front(lanes).flow(0).tolist()
+            [2, 0]
+        """
+        return self._data.flow(row)
 
     @property
     def objectives(self) -> tuple[str, ...]:
+        """The name of each column of `points`."""
         return self.network.objectives
 
     @property
     def size(self) -> int:
+        """The number of rows."""
         return len(self)
+
+    @property
+    def divisible(self) -> bool:
+        """Whether flows may be any real amount, so that any mixture of the rows' flows is a plan too."""
+        return self.network.divisible
+
+    @cached_property
+    def faces(self) -> list[list[int]]:
+        """Of a complete divisible front, the rows at the corners of each face; of any other front, none.
+
+        Every mixture of the rows of one face is a non-dominated plan.
+        """
+        from mofnet.algorithms.divisible.front import faces_of
+
+        return faces_of(self._data)
 
     @cached_property
     def kinds(self) -> Array:
         """For each row: "extreme", "supported" or "unsupported"."""
-        return np.array([*KINDS, KINDS[-1]])[self._found.points.kind]
+        return self._data.kind_names
 
     @property
     def proven(self) -> Array:
         """For each row, whether it is proven non-dominated. Only a partial front has others."""
-        return self._found.points.kind != UNPROVEN
+        return self._data.proven
 
     @property
     def relative(self) -> bool:
         """Whether `coverage` and `spacing` are measured with each objective scaled to its range."""
-        return self._found.scale is not None
+        return self._data.found.scale is not None
 
     @cached_property
     def spacing(self) -> float:
         """The least distance between two rows; inf if there are not two."""
-        if len(self) < 2:
-            return math.inf
-        values = self._found.points.values
-        scale = np.abs(np.array(self.network._model.units, float)) * (
-            1 if self._found.scale is None else self._found.scale
-        )
-        if values.shape[1] == 2:
-            return float(np.hypot(*(np.diff(values, axis=0) * scale).T).min())
-        from scipy.spatial import KDTree
-
-        placed = (values - values[0]) * scale
-        return float(KDTree(placed).query(placed, 2)[0][:, 1].min())
-
-    @property
-    def _signs(self) -> Array:
-        """-1 for each maximised objective, else 1."""
-        return np.array([-1 if name in self.network.maximize else 1 for name in self.objectives])
+        return self._data.spacing()
 
     @property
     def ideal(self) -> Array:
         """The best value of each objective among the rows."""
-        return (self.points * self._signs).min(axis=0) * self._signs
+        return self._data.ideal
 
     @property
     def nadir(self) -> Array:
         """The worst value of each objective among the rows."""
-        return (self.points * self._signs).max(axis=0) * self._signs
+        return self._data.nadir
 
     def knee(self) -> int:
-        """The row that is best when each objective is scaled to its range and all count alike."""
-        return int((self._scaled(self.points - self.ideal) * self._signs).sum(axis=1).argmin())
+        """A fair compromise.
+
+        Returns:
+            The row that is best when each objective is scaled to its range and all count alike.
+
+        Example:
+            >>> net = mofnet.Network([0, 0, 0], [1, 1, 1], [[0, 9], [2, 2], [9, 0]], [1, -1])
+            >>> mofnet.pareto_front(net).knee()
+            1
+        """
+        return self._data.knee()
 
     def nearest(self, reference: Sequence[float], relative: bool = True) -> int:
-        """The row nearest to a point; if `relative`, with each objective scaled to its range."""
-        offsets = self.points - self._point(reference)
-        return int(np.linalg.norm(self._scaled(offsets) if relative else offsets, axis=1).argmin())
+        """The row nearest to a point.
 
-    def _scaled(self, offsets: Array) -> Array:
-        ranges = np.ptp(self.points, axis=0)
-        return offsets / np.where(ranges > 0, ranges, np.inf)
+        Parameters:
+            reference: a value for each objective.
+            relative: measure with each objective scaled to its range.
 
-    def _point(self, values: Sequence[float]) -> Array:
-        if np.shape(values) != (len(self.objectives),) or not np.isfinite(np.asarray(values, float)).all():
-            raise InputError(f"give a finite number for each of {', '.join(self.objectives)}")
-        return np.asarray(values, float)
+        Returns:
+            The row's place.
+
+        Raises:
+            InputError: the reference does not have a finite number for each objective.
+
+        Example:
+            >>> mofnet.pareto_front(lanes).nearest([6, 5])
+            2
+        """
+        offsets = (self.points - self._data.checked_point(reference)).astype(float)
+        return int(np.linalg.norm(self._data.scaled(offsets) if relative else offsets, axis=1).argmin())
 
     def hypervolume(self, reference: Sequence[float], points: Any = None) -> float:
-        """The volume that the rows, or other `points` in the same units, dominate up to a reference point."""
+        """The volume that points dominate, up to a reference point.
+
+        Parameters:
+            reference: a value for each objective, worse than those of interest.
+            points: a heuristic's, in the same units; by default the rows.
+
+        Returns:
+            The volume, in the product of the objectives' units.
+
+        Raises:
+            InputError: a point has the wrong length, or moocore is not installed.
+
+        Example:
+            >>> mofnet.pareto_front(lanes).hypervolume([7, 11])
+            17.0
+        """
         from mofnet.indicators import hypervolume
 
-        return hypervolume(self, reference, points)
+        return hypervolume(self._data, reference, self.points if points is None else _points_of(points))
 
     def epsilon(self, points: Any, multiplicative: bool = False) -> float:
-        """The epsilon indicator of a heuristic's points: by how much they must improve to match every row."""
+        """The epsilon indicator of a heuristic's points.
+
+        Parameters:
+            points: an array with a column for each objective, or another `Front`.
+            multiplicative: give a factor instead of an amount.
+
+        Returns:
+            By how much the points must improve to match every row.
+
+        Raises:
+            InputError: a point has the wrong length, or moocore is not installed.
+
+        Example:
+            >>> mofnet.pareto_front(lanes).epsilon([[2, 10], [6, 4]])
+            2.0
+        """
         from mofnet.indicators import epsilon
 
-        return epsilon(self, points, multiplicative)
+        return epsilon(self._data, _points_of(points), multiplicative)
 
     def weights(self, row: int) -> Array:
-        """The corners of the set of weights, each summing to 1, for which an extreme row beats the other rows."""
-        if self._found.points.kind[row] != EXTREME:
+        """The weights for which an extreme row beats the other rows.
+
+        Parameters:
+            row: its place, from 0.
+
+        Returns:
+            The corners of that set of weights, each summing to 1.
+
+        Raises:
+            InputError: the row is not an extreme point.
+
+        Example:
+            >>> mofnet.pareto_front(lanes).weights(0).tolist()
+            [[0.6, 0.4], [1.0, 0.0]]
+        """
+        if self._data.kinds[row] != EXTREME:
             raise InputError(f"row {row} is not an extreme point")
-        corners = self._weight_corners[row % len(self)] / np.abs(np.array(self.network._model.units, float))
+        corners = self._weight_corners[row % len(self)] / np.abs(np.array(self._data.units, float))
         corners = corners / corners.sum(axis=1, keepdims=True)
         return corners[np.lexsort(corners.T[::-1])]
 
@@ -164,8 +230,8 @@ class Front:
     def _weight_corners(self) -> dict[int, Array]:
         from mofnet.algorithms.hull.polyhedron import hull_of
 
-        rows = np.flatnonzero(self._found.points.kind == EXTREME)
-        at = hull_of(self._found.points.values[rows].tolist()).incidence()
+        rows = np.flatnonzero(self._data.kinds == EXTREME)
+        at = hull_of(self._data.values[rows].tolist()).incidence() if len(rows) else {}
         return {int(rows[i]): np.array([facet.weights for facet in facets], float) for i, facets in at.items()}
 
     @property
@@ -177,60 +243,105 @@ class Front:
         if len(self.objectives) != 2:
             raise InputError("weight ranges are for two objectives: see Front.weights")
         ranges = np.full((len(self), 2), np.nan)
-        for row in self._weight_corners if len(self) else ():
+        for row in self._weight_corners:
             ranges[row] = self.weights(row)[[0, -1], 0]
         return ranges
 
     def to_frame(self, library: str = "pandas") -> Any:
-        """A pandas or polars frame of the points and their kinds."""
+        """The points as a frame.
+
+        Parameters:
+            library: "pandas" or "polars".
+
+        Returns:
+            A column for each objective, then `kind`, and in a partial front `proven`.
+
+        Raises:
+            InputError: the library is unknown or not installed.
+
+        Example:
+            >>> mofnet.pareto_front(lanes).to_frame()
+               cost  co2       kind
+            0     2   10    extreme
+            1     4    7  supported
+            2     6    4    extreme
+        """
         from mofnet.formats.frames import to_frame
 
-        columns = zip(self.objectives, self._found.points.values.T, self.network._model.units, strict=True)
-        named = [(name, in_units(values, unit)) for name, values, unit in columns]
-        return to_frame([*named, ("kind", self.kinds), *[("proven", self.proven)] * (not self.finished)], library)
+        columns = [*zip(self.objectives, self._data.columns, strict=True), ("kind", self.kinds)]
+        if not self.finished:
+            columns.append(("proven", self.proven))
+        return to_frame(columns, library)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the network, points and flows to one file, which `mofnet.load` reads."""
+        """Write the network, points and flows to one file, which `mofnet.load` reads.
+
+        Parameters:
+            path: the file, by custom ending in ".npz".
+
+        Raises:
+            InputError: it cannot be written. An earlier file of that name is then left whole.
+
+        Example:
+            >>> mofnet.pareto_front(lanes).save("front.npz")
+        """
         from mofnet.formats.result import save
 
-        save(self, path)
+        save(self._data, path)
 
     def plot(self, ax: Any = None, *, style: str = "auto") -> Any:
-        """Draw the points with matplotlib and return the axes.
+        """Draw the points with matplotlib.
 
-        style: for three or more objectives, "pairs" (an array of axes) or "parallel" coordinates.
+        Parameters:
+            ax: the axes to draw on; by default those of a new figure.
+            style: for three or more objectives, "pairs" of them or "parallel" coordinates.
+
+        Returns:
+            The axes; an array of them for pairs.
+
+        Raises:
+            InputError: there are no points, or matplotlib is not installed.
+
+        Example:
+            >>> mofnet.pareto_front(lanes).plot().get_ylabel()
+            'co2'
         """
         from mofnet.report.plot import plot
 
-        return plot(self, ax, style)
+        return plot(self._data, ax, style)
 
     def report(self, path: str | os.PathLike[str], *, title: str | None = None) -> None:
-        """Write an HTML page, which works offline, for exploring the points and their flows."""
+        """Write an HTML page, which works offline, for exploring the points and their flows.
+
+        Parameters:
+            path: the file.
+            title: its heading.
+
+        Raises:
+            InputError: there are no points, the file cannot be written, or Plotly is not installed.
+
+        Example:
+            >>> mofnet.pareto_front(lanes).report("front.html", title="Winter plan")
+        """
         from mofnet.report.page import write_report
 
-        write_report(self, path, title)
-
-    def _distance(self, length: float) -> str:
-        return f"{100 * length:.4g}% of the ranges" if self.relative else f"{length:,.6g}"
-
-    def _status(self) -> str:
-        if self.complete:
-            return "complete"
-        reach = self._distance(self.coverage)
-        covered = (
-            f"every non-dominated point is within {reach} of one" if self.coverage < math.inf else "coverage unknown"
-        )
-        return covered if self.finished else f"PARTIAL: {self.proven.sum():,} proven non-dominated; {covered}"
-
-    def _tally(self) -> str:
-        counts = np.bincount(np.minimum(self._found.points.kind, 2), minlength=3)
-        kinds = ", ".join(f"{count:,} {kind}" for count, kind in zip(counts, KINDS, strict=True) if count)
-        return f"{len(self):,} point{'s' * (len(self) != 1)}" + f" ({kinds})" * bool(kinds)
+        write_report(self._data, path, title)
 
     def __repr__(self) -> str:
-        return f"<Front of {', '.join(self.objectives)}: {self._tally()}; {self._status()}>"
+        return f"<Front of {', '.join(self.objectives)}: {self._data.summary()}>"
 
     def _repr_html_(self) -> str:
         from mofnet.report.summary import as_html
 
-        return as_html(self)
+        return as_html(self._data)
+
+
+def _points_of(points: Any) -> Any:
+    return points.points if isinstance(points, Front) else points
+
+
+def data_of(front: Front) -> FrontData:
+    """What is inside a front, for mofnet's own use. Refuses anything else."""
+    if not isinstance(front, Front):
+        raise InputError(f"expected a Front, not {type(front).__name__}: see mofnet.pareto_front and mofnet.load")
+    return front._data

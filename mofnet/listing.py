@@ -1,53 +1,115 @@
 """Lazy lists of flows. There can be vastly more of them than points."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
+from mofnet.algorithms import dispatch
 from mofnet.algorithms.enumeration import vertices, zero_cycles
-from mofnet.network import Network
-from mofnet.prepare.bounds import explained, prepare
+from mofnet.errors import whole_units_needed
+from mofnet.model.scaled import Model
+from mofnet.network import Network, model_of
+from mofnet.prepare.bounds import prepare
+from mofnet.prepare.diagnosis import explained
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.control import Control
 from mofnet.runtime.pool import Pool
 from mofnet.solution import Solution, solution_of
-from mofnet.solve import whole_front
 from mofnet_kernels.constants import Array
 
-
-def _solutions(problem: Problem, flows: Iterator[Array], control: Control) -> Iterator[Solution]:
-    for flow in flows:
-        yield solution_of(problem.net, problem.expansion.apply(problem.net, flow), counts=dict(control.counts))
+Flows = tuple[Problem, Iterator[Array]]
 
 
-def _faces(net: Network, control: Control, whole: bool) -> tuple[Problem, list[zero_cycles.Face]]:
-    with explained(net, control):
-        problem = prepare(net, control, whole=whole, every_flow=True)
-        return problem, zero_cycles.efficient_faces(problem, control)
+def _solutions(net: Network, start: Callable[[Model, Control], Flows]) -> Iterator[Solution]:
+    """`start` does at once all that can fail, and returns the rest of the work as an iterator."""
+    model, control = model_of(net), Control()
+    problem, flows = control.run(lambda: explained(model, lambda model: start(model, control), control))
+    return (
+        solution_of(net, problem.expansion.apply(problem.model, flow), counts=dict(control.counts)) for flow in flows
+    )
+
+
+def _check_whole(net: Network, what: str) -> None:
+    if model_of(net).divisible:
+        raise whole_units_needed(f"a list of all {what} flows")
 
 
 def extreme_flows(net: Network) -> Iterator[Solution]:
-    """Every efficient flow that is a vertex of the set of flows, each once (Algorithm 4)."""
-    control = Control()
-    problem, faces = control.run(lambda: _faces(net, control, whole=False))
-    return _solutions(problem, vertices.extreme_flows(problem, faces, control), control)
+    """Every efficient flow that is a vertex of the set of flows (Algorithm 4).
+
+    Parameters:
+        net: the network.
+
+    Returns:
+        An iterator that gives each once.
+
+    Raises:
+        Infeasible: no flow meets the supplies and bounds.
+        Unbounded: a cycle without a capacity betters an objective, or costs nothing.
+
+    Example:
+        >>> sorted(plan.flow.tolist() for plan in mofnet.extreme_flows(lanes))
+        [[0, 2], [2, 0]]
+    """
+
+    def start(model: Model, control: Control) -> Flows:
+        problem = prepare(model, control, narrow=False, every_flow=True)
+        return problem, vertices.extreme_flows(problem, zero_cycles.efficient_faces(problem, control), control)
+
+    return _solutions(net, start)
 
 
 def supported_flows(net: Network) -> Iterator[Solution]:
-    """Every flow that is best for some strictly positive weights, each once (Algorithm 7)."""
-    control = Control()
-    problem, faces = control.run(lambda: _faces(net, control, whole=True))
-    return _solutions(problem, zero_cycles.supported_flows(problem, faces, control), control)
+    """Every whole flow that is best for some strictly positive weights (Algorithm 7).
+
+    Parameters:
+        net: the network.
+
+    Returns:
+        An iterator that gives each once, in memory that does not grow with them.
+
+    Raises:
+        Infeasible: no flow meets the supplies and bounds.
+        Unbounded: a cycle without a capacity betters an objective, or costs nothing.
+        InputError: flows are divisible.
+
+    Example:
+        >>> sorted(plan.flow.tolist() for plan in mofnet.supported_flows(lanes))
+        [[0, 2], [1, 1], [2, 0]]
+    """
+
+    def start(model: Model, control: Control) -> Flows:
+        problem = prepare(model, control, every_flow=True)
+        return problem, zero_cycles.supported_flows(problem, zero_cycles.efficient_faces(problem, control), control)
+
+    _check_whole(net, "supported")
+    return _solutions(net, start)
 
 
 def efficient_flows(net: Network) -> Iterator[Solution]:
-    """Every flow whose point is non-dominated, each once. The points are found first, by this call."""
-    control = Control()
+    """Every whole flow whose point is non-dominated. The points are found first, by this call.
 
-    def start() -> Iterator[Solution]:
-        with explained(net, control):
-            problem, merged = prepare(net, control, every_flow=True), prepare(net, control)
-            front = whole_front(merged, Pool(control, None)).points.values * merged.divisor // problem.divisor
-            control.check()
-            planes = zero_cycles.front_planes(problem, control)
-        return _solutions(problem, zero_cycles.efficient_flows(problem, front, planes, control), control)
+    Parameters:
+        net: the network.
 
-    return control.run(start)
+    Returns:
+        An iterator that gives each once.
+
+    Raises:
+        Infeasible: no flow meets the supplies and bounds.
+        Unbounded: a cycle without a capacity betters an objective, or costs nothing.
+        InputError: flows are divisible.
+
+    Example:
+        >>> sum(1 for _ in mofnet.efficient_flows(lanes))
+        3
+    """
+
+    def start(model: Model, control: Control) -> Flows:
+        problem = prepare(model, control, every_flow=True)
+        merged = prepare(problem.model, control)
+        found = dispatch.choose(dispatch.FRONT, "auto", merged.objectives)(merged, Pool(control, None))
+        control.check()
+        front = found.points.values * merged.divisor // problem.divisor
+        return problem, zero_cycles.efficient_flows(problem, front, zero_cycles.front_planes(problem, control), control)
+
+    _check_whole(net, "efficient")
+    return _solutions(net, start)

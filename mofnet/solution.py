@@ -1,23 +1,32 @@
 """One flow and what it costs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from mofnet.model.numbers import in_units, number, totals
-from mofnet.network import Network
+from mofnet.network import Network, model_of
 from mofnet_kernels.constants import Array
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A flow, with the arcs in their input order, and its total in each objective.
+    """One plan.
 
-    After a weighted solve, `value` is the weighted total and `potentials` prove it least: an arc with
-    weighted cost - potentials[tail] + potentials[head] above zero is at its lower bound, and one
-    below zero at its capacity. `counts` holds the method's pivots, iterations or nodes.
+    Attributes:
+        flow: the amount on each arc, in their input order.
+        point: its total in each objective, at the costs as they were given.
+        value: after `min_cost_flow`, the weighted total.
+        potentials: after `min_cost_flow`, the duals that prove it least. An arc whose weighted cost
+            - potentials[tail] + potentials[head] is above zero is at its lower bound, and one below zero is full.
+        counts: the method's pivots, iterations or nodes.
+        bound: after `best_under`, a value that no plan within the limits betters.
+        proven: after `best_under`, whether the plan is proven to be the best and non-dominated.
+        finished: False if a search stopped before it had reached the gap that was asked for.
+
+    Example:
+        >>> plan = mofnet.min_cost_flow(mofnet.Network([0, 0], [1, 1], [3, 5], [4, -4], upper=3))
+        >>> plan.flow.tolist(), plan.point.tolist()
+        ([3, 1], [14])
     """
 
     flow: Array
@@ -26,28 +35,43 @@ class Solution:
     value: float | None = None
     potentials: Array | None = field(default=None, repr=False)
     counts: Mapping[str, int] = field(default_factory=dict, repr=False)
+    bound: float | None = None
+    proven: bool | None = None
+    finished: bool = True
 
     def to_dict(self) -> Mapping[Any, Any]:
-        """The flow as NetworkX gives it."""
+        """The flow as NetworkX gives it.
+
+        Returns:
+            flow[tail][head], or flow[tail][head][key] where arcs can be parallel.
+
+        Example:
+            >>> mofnet.min_cost_flow(mofnet.Network([0], [1], [3], [2, -2], nodes="ab")).to_dict()
+            {'a': {'b': 2}, 'b': {}}
+        """
         return self.network.flow_dict(self.flow)
 
     def to_frame(self, library: str = "pandas") -> Any:
-        """The flow as a pandas or polars frame."""
+        """The flow as a frame.
+
+        Parameters:
+            library: "pandas" or "polars".
+
+        Returns:
+            A row for each arc: its ends, its labels, its flow and its costs for a unit.
+
+        Raises:
+            InputError: the library is unknown or not installed.
+
+        Example:
+            >>> mofnet.min_cost_flow(mofnet.Network([0], [1], [3], [2, -2], nodes="ab")).to_frame()
+              from to  flow  cost
+            0    a  b     2     3
+        """
         return self.network.flow_frame(self.flow, library)
 
 
-def exact_array(values: Sequence[Any]) -> Array:
-    """Fractions as floats, or as integers if all are whole: Python's own if they are past 64 bits."""
-    numbers = [number(value) for value in values]
-    if any(isinstance(each, float) for each in numbers):
-        return np.array(numbers, float)
-    return np.array(numbers, np.int64 if all(abs(each) < 1 << 63 for each in numbers) else object)
-
-
 def solution_of(net: Network, flow: Array, **details: Any) -> Solution:
-    """The solution for a flow in the model's integers."""
-    model = net._model
-    point = exact_array([value * unit for value, unit in zip(totals(model.costs, flow), model.units, strict=True)])
-    if any(unit.denominator > 1 for unit in model.units):
-        point = point.astype(float)
-    return Solution(in_units(flow, model.flow_unit), point, net, **details)
+    """The solution for a flow in the model's integers, for mofnet's own use."""
+    model = model_of(net)
+    return Solution(model.user_amounts(flow), model.user_point(model.own_totals(flow)), net, **details)

@@ -9,6 +9,7 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 import mofnet
+from mofnet.problem.result import FrontData
 
 ROOT = Path(__file__).resolve().parents[1]
 CASES = ROOT.parent / "shared" / "cases"
@@ -205,3 +206,37 @@ def highs_front(net):
         points = [*(each for each in points if each[0] < point[0]), point]
         limits = {1: point[1] - 1}
     return points
+
+
+def front_of(net, problem, found, counts=None):
+    """The public form of what an algorithm found."""
+    return mofnet.Front(net, FrontData.of(problem, found, counts or {}))
+
+
+def highs_divisible(net, cost, limits=None):
+    """The least cost of a divisible flow under limits on the objectives, or None."""
+    sides = {k: signs(net)[k] for k in limits or {}}
+    constraints = [LinearConstraint(incidence(net), least_supply(net), net.supply)]
+    constraints += [LinearConstraint(sign * net.costs[:, k], ub=sign * limits[k]) for k, sign in sides.items()]
+    return milp(cost, bounds=Bounds(net.lower, net.upper), constraints=constraints).fun
+
+
+def check_divisible_flow(net, flow, point):
+    sent, slack = incidence(net) @ flow, 1e-9 * (1 + np.abs(flow).max(initial=0))
+    assert (net.lower <= flow).all() and (flow <= net.upper).all()
+    assert (least_supply(net) - slack <= sent).all() and (sent <= net.supply + slack).all()
+    assert (np.abs(flow @ net.costs - point) <= 1e-12 * (np.abs(flow) @ np.abs(net.costs))).all()
+
+
+def loops_in(net, flow):
+    """The cycles that carry flow, cost nothing in every objective and could carry less, by NetworkX."""
+    import networkx as nx
+
+    graph = nx.DiGraph()
+    for arc, (tail, head, amount) in enumerate(zip(net.tails, net.heads, flow, strict=True)):
+        if amount > max(net.lower[arc], 0):
+            nx.add_path(graph, [tail, (arc, 1), head])
+        elif amount < min(net.upper[arc], 0):
+            nx.add_path(graph, [head, (arc, -1), tail])
+    cycles = ([step for step in cycle if isinstance(step, tuple)] for cycle in nx.simple_cycles(graph))
+    return [cycle for cycle in cycles if not sum(sign * net.costs[arc] for arc, sign in cycle).any()]

@@ -7,7 +7,8 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from oracles import example
+from mofnet.front import data_of
+from oracles import example, true_coverage
 
 FRONT = mofnet.pareto_front
 
@@ -40,7 +41,8 @@ def test_a_front_shows_itself_in_a_notebook():
 
 
 def tampered(front, points):
-    return mofnet.Front(front.network, front._graph, front._expansion, replace(front._found, points=points), {})
+    data = data_of(front)
+    return mofnet.Front(front.network, replace(data, found=replace(data.found, points=points)))
 
 
 @pytest.mark.parametrize("net", [example(), generate.assignment(4, objectives=3)])
@@ -49,14 +51,14 @@ def test_verify_catches_any_removed_point(net):
     assert mofnet.verify(front, against_milp=100).gaps > len(front)
     for row in range(len(front)):
         result = mofnet.verify(
-            tampered(front, front._found.points.take(np.arange(len(front)) != row)), against_milp=100
+            tampered(front, data_of(front).found.points.take(np.arange(len(front)) != row)), against_milp=100
         )
         assert not result and "HiGHS found a flow" in result.faults[0]
 
 
 def test_verify_catches_a_changed_point_a_broken_flow_and_a_repeat():
     front = FRONT(example())
-    points = front._found.points
+    points = data_of(front).found.points
     for changed, fault in (
         (points._replace(values=points.values + (np.arange(10) == 4)[:, None]), "point 5 does not give its point"),
         (points._replace(amount=points.amount + 50), "does not balance|breaks the bounds"),
@@ -69,3 +71,12 @@ def test_verify_catches_a_changed_point_a_broken_flow_and_a_repeat():
 def test_verify_asks_whether_the_rows_of_a_representation_are_dominated():
     result = mofnet.verify(mofnet.represent(generate.grid(5), size=6), against_milp=10)
     assert result and (result.flows, result.gaps, result.undecided) == (6, 6, 0)
+
+
+def test_a_slice_is_a_front_with_a_true_coverage():
+    front = FRONT(example())
+    part = front[2:6]
+    assert part.points.tolist() == front.points[2:6].tolist() and part.flow(1).tolist() == front.flow(3).tolist()
+    assert not part.complete and part.coverage == pytest.approx(true_coverage(front.points, part.points))
+    assert front[:].complete and front[::-3].points.tolist() == front.points[::3].tolist() and not len(front[4:4])
+    assert mofnet.verify(part, against_milp=4).gaps == 4

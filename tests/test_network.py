@@ -1,8 +1,6 @@
 """What a network accepts, what it refuses, and how it explains a network with no answer."""
 
 import re
-from decimal import Decimal
-from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -10,7 +8,7 @@ import pytest
 import mofnet
 from mofnet import Network, generate
 from mofnet.single import METHODS
-from oracles import EXAMPLE_FRONT, BruteForce, changed, example, small_network
+from oracles import BruteForce, changed, example, small_network
 
 COSTS = example().costs
 QUESTIONS = [
@@ -21,60 +19,6 @@ QUESTIONS = [
     lambda net: mofnet.represent(net, size=3),
     lambda net: mofnet.best_under(net, 0, {1: 1000}),
 ]
-
-
-@pytest.mark.parametrize("divisor", [10, 1000, 3, 60])
-def test_decimals_and_simple_fractions_are_exact(divisor):
-    front = mofnet.pareto_front(changed(example(), costs=COSTS / [divisor, 1]))
-    assert front.points.tolist() == (np.array(EXAMPLE_FRONT) / [divisor, 1]).tolist()
-
-
-def test_other_kinds_of_number():
-    for costs in ((COSTS / 10).astype(np.float32), [[Decimal(int(a)) / 10, Fraction(int(b), 10)] for a, b in COSTS]):
-        assert changed(example(), costs=costs).costs.tolist() == (COSTS / 10).tolist()
-    assert Network([0], [1], [[2**55 + 1, 0.5]], [1, -1])._model.costs[0, 0] == 2**55 + 1
-
-
-def test_long_floats_are_rounded_with_a_warning_that_says_by_how_much():
-    with pytest.warns(mofnet.MofnetWarning, match=r"'cost1' were rounded to multiples of 1e-08, by at most \de-09"):
-        net = changed(example(), costs=COSTS * [np.pi, 1])
-    assert np.abs(net.costs - COSTS * [np.pi, 1]).max() <= 5e-9
-    assert mofnet.pareto_front(net).points[0] == pytest.approx([96 * np.pi, 144])
-
-
-def test_narrow_integers_do_not_overflow_and_inputs_stay_as_they_were():
-    costs, supply = np.array([[127, -128], [100, 127]], np.int8), np.array([120, -120], np.int8)
-    net = Network(
-        np.zeros(2, np.uint8), np.ones(2, np.uint8), costs, supply, upper=np.full(2, 255, np.uint8), maximize=1
-    )
-    assert mofnet.pareto_front(net).points.tolist() == [[12000, 15240]]
-    assert costs.tolist() == [[127, -128], [100, 127]] and costs.flags.writeable
-    given = COSTS.copy()
-    net = changed(example(), costs=given, maximize=[0])
-    assert (given == COSTS).all() and (net.costs == COSTS).all()
-
-
-def test_fractional_quantities():
-    net = changed(example(), supply=example().supply / 4, upper=example().upper / 4)
-    assert mofnet.min_cost_flow(net, [1, 0]).value == 24
-    assert mofnet.extreme_points(net).points[0].tolist() == [24, 36]
-    with pytest.raises(mofnet.InputError, match="flow_unit"):
-        mofnet.pareto_front(net)
-    front = mofnet.pareto_front(changed(net, flow_unit=0.25))
-    assert (4 * front.points).tolist() == EXAMPLE_FRONT and front.flow(0) @ COSTS[:, 0] == 24
-    assert mofnet.pareto_front(changed(example(), flow_unit=5)).flow(0).tolist() == [5, 5, 0, 5, 0, 5, 5]
-    with pytest.raises(mofnet.InputError, match="node 0.*not a multiple"):
-        changed(example(), flow_unit=3)
-
-
-def test_supplies_that_balance_only_up_to_rounding():
-    assert mofnet.min_cost_flow(Network([0, 1], [2, 2], [1, 2], [0.1, 0.2, -0.3])).value == 0.5
-    assert mofnet.min_cost_flow(Network([0, 1, 2], [3, 3, 3], [3, 3, 3], [1 / 3, 1 / 3, 1 / 3, -1])).value == 3
-    for seed in range(20):
-        shares = np.random.default_rng(seed).dirichlet(np.ones(9))
-        with pytest.warns(mofnet.MofnetWarning):
-            net = Network(range(9), [9] * 9, [1] * 9, [*shares, -1])
-        assert mofnet.min_cost_flow(net).value == pytest.approx(1, abs=1e-10)
 
 
 @pytest.mark.parametrize("cost", [1e32, np.inf, 2**63 - 1, 10**40])
@@ -122,13 +66,6 @@ def test_the_bottleneck_is_always_a_true_one():
                 mofnet.min_cost_flow(net)
             must, can = re.search(r"(?:needs?|send) (-?\d+).*?(?:only (-?\d+)|no arc)", str(error.value)).groups()
             assert int(must) > int(can or 0), seed
-
-
-def test_totals_past_64_bits_are_exact_or_refused():
-    net = Network([0, 0], [1, 1], [[10**17, 1], [10**17 + 1, 0]], [10**6, -(10**6)])
-    assert mofnet.min_cost_flow(net, [1, 0]).value == 10**23
-    with pytest.raises(mofnet.InputError, match="out of range: in 'cost1'"):
-        mofnet.pareto_front(net)
 
 
 @pytest.mark.parametrize(

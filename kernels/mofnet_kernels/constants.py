@@ -9,15 +9,13 @@ Array = NDArray[Any]
 
 # What a kernel reports.
 DONE = 0
-
-
 FULL = 1  # an array was too short: call again with longer ones
-
-
 SPENT = 2  # the work budget ran out, or the stop flag was raised
-
-
 FAILED = 3  # the problem has no answer
 
 
 HUGE = 1 << 62  # stands for infinity; two finite values add without overflow
+
+
+# The kinds of a point. An unproven one is feasible, but may be dominated.
+EXTREME, SUPPORTED, UNSUPPORTED, UNPROVEN = range(4)

@@ -50,7 +50,19 @@ def _add_input(command: argparse.ArgumentParser, what: str = "a DIMACS, CSV, TSV
     add("--objectives", **names, help="the cost columns (default: all other numeric ones); for DIMACS, their names")
     add("--maximize", **names, help="the objectives to maximise, by name or by number from 1")
     add("--surplus", action="store_true", default=None, help="let supply that is not needed stay at its source")
-    add("--flow-unit", metavar="X", help="flows are whole multiples of this; fractional quantities need it")
+    add(
+        "--divisible",
+        action="store_true",
+        default=None,
+        help="flows may be any amount (default: if amounts are fractional)",
+    )
+    add("--flow-unit", metavar="X", help="flows are whole multiples of this")
+    add(
+        "--round-supplies",
+        action="store_true",
+        default=None,
+        help="round supplies to such multiples, keeping their balance",
+    )
     add("--source", metavar="NODE", help="with --target: send one unit, for shortest paths")
     add("--target", metavar="NODE", help="where that unit goes")
     add("--decimal", choices=".,", metavar="MARK", help="the decimal mark, . or , if the numbers do not show it")
@@ -80,10 +92,13 @@ def parser() -> argparse.ArgumentParser:
     commands = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     solve = _command(
-        commands, "solve", "find every non-dominated point, each with a flow",
-        "network.min", "arcs.csv --nodes nodes.csv -o front.npz --plot front.png",
+        commands,
+        "solve",
+        "find every non-dominated point, each with a flow",
+        "network.min",
+        "arcs.csv --nodes nodes.csv -o front.npz --plot front.png",
         "front.npz --point 7 --flows plan.csv",
-    )  # fmt: skip
+    )
     _add_input(solve, "a DIMACS, CSV, TSV or xlsx file, or a saved result to show again")
     add = solve.add_argument_group("search").add_argument
     add("--kind", choices=("all", "supported", "extreme"), default="all", help="which points (default: all)")
@@ -100,9 +115,12 @@ def parser() -> argparse.ArgumentParser:
     _add_front_output(solve)
 
     represent = _command(
-        commands, "represent", "find a few points that provably stand for the whole front",
-        "network.min --size 10", "arcs.csv --nodes nodes.csv --coverage 5%",
-    )  # fmt: skip
+        commands,
+        "represent",
+        "find a few points that provably stand for the whole front",
+        "network.min --size 10",
+        "arcs.csv --nodes nodes.csv --coverage 5%",
+    )
     _add_input(represent)
     add = represent.add_argument_group("what to ask for").add_argument
     add("--coverage", metavar="D", help="every point is within D of a row; 10%% is relative to the ranges")
@@ -113,9 +131,13 @@ def parser() -> argparse.ArgumentParser:
     _add_front_output(represent)
 
     mincost = _command(
-        commands, "mincost", "find one best flow: by weights, by priority, or under limits",
-        "network.min", "arcs.csv --nodes nodes.csv --weights 1,0.08", "lanes.xlsx --best cost --limit co2=5000",
-    )  # fmt: skip
+        commands,
+        "mincost",
+        "find one best flow: by weights, by priority, or under limits",
+        "network.min",
+        "arcs.csv --nodes nodes.csv --weights 1,0.08",
+        "lanes.xlsx --best cost --limit co2=5000",
+    )
     _add_input(mincost)
     group = mincost.add_argument_group("what is best")
     add = group.add_mutually_exclusive_group().add_argument
@@ -124,6 +146,8 @@ def parser() -> argparse.ArgumentParser:
     add("--best", metavar="A", help="the objective to optimise under the limits (default: the first without one)")
     add = group.add_argument
     add("--limit", action="append", metavar="A=X", help="hold objective A to at most X, or at least X if maximised")
+    add("--gap", metavar="G", help="under limits: stop once the plan is proven this near the best, as 1e-4 or 0.01%%")
+    add("--time-limit", type=float, metavar="SECONDS", help="under limits: stop then, with the best plan so far")
     add("--method", default="simplex", help="with weights: simplex, primal_dual or cycle_cancel")
     add = mincost.add_argument_group("output").add_argument
     add("-o", "--output", metavar="FILE", help="write the flow: .csv, .tsv, .xlsx, or .sol for DIMACS")
@@ -131,10 +155,13 @@ def parser() -> argparse.ArgumentParser:
     add("-q", "--quiet", action="store_true", help="no summary")
 
     generate = _command(
-        commands, "generate", "make a seeded network that is always feasible",
-        "netgen --nodes 100 --arcs 1000 -o network.min", "freight --towns 50 --objectives 3 -o lanes.xlsx",
+        commands,
+        "generate",
+        "make a seeded network that is always feasible",
+        "netgen --nodes 100 --arcs 1000 -o network.min",
+        "freight --towns 50 --objectives 3 -o lanes.xlsx",
         "thesis --class 72",
-    )  # fmt: skip
+    )
     add = generate.add_argument
     add("kind", choices=GENERATORS, help="the kind of network")
     add("-o", "--output", metavar="FILE", help=".csv, .tsv, .xlsx or DIMACS (default: DIMACS on standard output)")
@@ -157,9 +184,12 @@ def parser() -> argparse.ArgumentParser:
     report.add_argument("--title", help="its heading")
 
     experiment = _command(
-        commands, "experiment", "rerun the thesis's studies, as CSV files and plots",
-        "-o study", "7 --classes 1-8,72 --instances 5 -o study"
-    )  # fmt: skip
+        commands,
+        "experiment",
+        "rerun the thesis's studies, as CSV files and plots",
+        "-o study",
+        "7 --classes 1-8,72 --instances 5 -o study",
+    )
     add = experiment.add_argument
     add("chapters", nargs="*", type=int, metavar="CHAPTER", help="5, 6, 7 or 8 (default: all)")
     add(

@@ -5,7 +5,7 @@ import os
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
@@ -19,8 +19,10 @@ from mofnet.errors import PARTIAL, InputError, Interrupted, require
 from mofnet.formats.files import check_writable, read_bytes, suffix
 from mofnet.front import Front
 from mofnet.model.numbers import exact
-from mofnet.network import Network
+from mofnet.model.scaled import place_of
+from mofnet.network import Network, model_of
 from mofnet.runtime.control import compiling
+from mofnet.solution import Solution
 
 
 def run(args: Namespace) -> int:
@@ -29,7 +31,7 @@ def run(args: Namespace) -> int:
             "compiling the kernels that this needs: it happens once, and can take half a minute"
         )
     try:
-        return int(globals()[f"_{args.command}"](args) or 0)
+        return int(COMMANDS[args.command](args) or 0)
     finally:
         compiling.announce = None
 
@@ -60,7 +62,8 @@ def _check_front_outputs(args: Namespace) -> None:
 
 def _refuse(args: Namespace, reason: str, *flags: str) -> None:
     for flag in flags:
-        if getattr(args, flag.replace("-", "_")) not in (None, False, "auto", "all", "simplex"):
+        given = getattr(args, flag.replace("-", "_"))
+        if given is not False and given not in (None, "auto", "all", "simplex"):
             raise InputError(f"--{flag} does not go with {reason}")
 
 
@@ -78,14 +81,38 @@ def _read(args: Namespace) -> Network | Front:
         source = BytesIO(data)
         source.name = name
         if is_result(data) or suffix(name) == ".npz":
-            _refuse(args, "a saved result", "nodes", "objectives", "maximize", "surplus", "flow-unit", "source")
-            return mofnet.load(source)  # type: ignore[arg-type]
-    passed_on = ("objectives", "surplus", "flow_unit", "decimal", "encoding", "sheet", "source", "target")
+            _refuse(
+                args,
+                "a saved result",
+                "nodes",
+                "objectives",
+                "maximize",
+                "surplus",
+                "flow-unit",
+                "divisible",
+                "round-supplies",
+                "source",
+            )
+            return mofnet.load(source)
+    passed_on = (
+        "objectives",
+        "surplus",
+        "flow_unit",
+        "divisible",
+        "round_supplies",
+        "decimal",
+        "encoding",
+        "sheet",
+        "source",
+        "target",
+    )
     net = mofnet.read(
-        source, args.nodes, maximize=args.maximize and [_objective(word, args.objectives) for word in args.maximize],
+        source,
+        args.nodes,
+        maximize=args.maximize and [_objective(word, args.objectives) for word in args.maximize],
         columns={role: header for role in ROLES if (header := getattr(args, f"{role}_column"))},
         **{name: getattr(args, name) for name in passed_on},
-    )  # fmt: skip
+    )
     if not args.quiet:
         say(output.describe(net))
     return net
@@ -116,6 +143,7 @@ def _answer(args: Namespace, ask: Any) -> int:
     try:
         front = ask()
     except Interrupted as stop:
+        assert stop.front is not None
         front = stop.front
     output.put_front(front, args, compiling.clock() - start)
     return 0 if front.finished else PARTIAL
@@ -128,8 +156,10 @@ def _solve(args: Namespace) -> int:
     whole_only = ("workers", "scheduler", "time-limit", "checkpoint")
     if args.all_flows:
         _refuse(args, "--all-flows", "method", "flows", "point", "plot", *whole_only)
-    elif args.kind != "all":
-        _refuse(args, f"{args.kind} points", *whole_only[1:], *["method"] * (args.kind == "supported"))
+    elif args.kind == "supported":
+        _refuse(args, "supported points", *whole_only[1:], "method")
+    elif args.kind == "extreme":
+        _refuse(args, "extreme points", *whole_only[1:])
     _check_front_outputs(args)
     net = _read(args)
     if isinstance(net, Front):
@@ -149,15 +179,18 @@ def _solve(args: Namespace) -> int:
         return _answer(args, lambda: mofnet.pareto_front(net, executor=client, progress=progress, **options))
 
 
+def _share(text: str, what: str) -> Any:
+    """A number, or a percentage."""
+    text = text.strip()
+    return exact(text.removesuffix("%"), what) / (100 if text.endswith("%") else 1)
+
+
 def _represent(args: Namespace) -> int:
     texts = {name: text.strip() for name in ("coverage", "spacing") if (text := getattr(args, name)) is not None}
     percent = {text.endswith("%") for text in texts.values()}
     if len(percent) > 1 and not args.relative:
         raise InputError("give both the coverage and the spacing as percentages, or neither")
-    distances: Any = {
-        name: exact(text.removesuffix("%"), f"the {name}") / (100 if text.endswith("%") else 1)
-        for name, text in texts.items()
-    }
+    distances = {name: _share(text, f"the {name}") for name, text in texts.items()}
     _check_front_outputs(args)
     net, relative = _network(args), args.relative or True in percent
     return _answer(
@@ -165,27 +198,41 @@ def _represent(args: Namespace) -> int:
     )
 
 
-def _mincost(args: Namespace) -> None:
+def _best_under(args: Namespace, net: Network) -> tuple[Solution, int]:
+    """The plan, after Ctrl-C too, and the objective that it is best in."""
+    _refuse(args, "--limit or --best", "weights", "order", "method")
+    limits: Any = {}
+    for limit in args.limit or ():
+        name, equals, value = limit.rpartition("=")
+        if not equals:
+            raise InputError(f"a limit is written OBJECTIVE=NUMBER, not {limit!r}")
+        limits[place_of(_objective(name.rstrip(" <>"), net.objectives), net.objectives)] = exact(value, "a limit")
+    free = next((k for k in range(len(net.objectives)) if k not in limits), 0)
+    goal = place_of(_objective(args.best, net.objectives), net.objectives) if args.best else free
+    try:
+        plan = mofnet.best_under(net, goal, limits, gap=_share(args.gap or "0", "the gap"), time_limit=args.time_limit)
+    except Interrupted as stop:
+        assert stop.solution is not None
+        plan = stop.solution
+    return plan, goal
+
+
+def _mincost(args: Namespace) -> int:
     _check_outputs(args, args.output)
     if args.output and suffix(args.output) == ".npz":
         raise InputError("one flow is written as .csv, .tsv, .xlsx or .sol, not as .npz")
-    net, start = _network(args), compiling.clock()
+    if not (args.limit or args.best):
+        _refuse(args, "a plan that has no --limit", "gap", "time-limit")
+    net, start, goal = _network(args), compiling.clock(), None
     if args.limit or args.best:
-        _refuse(args, "--limit or --best", "weights", "order", "method")
-        limits: Any = {}
-        for limit in args.limit or ():
-            name, equals, value = limit.rpartition("=")
-            if not equals:
-                raise InputError(f"a limit is written OBJECTIVE=NUMBER, not {limit!r}")
-            limits[net._objective(_objective(name.rstrip(" <>"), net.objectives))] = exact(value, "a limit")
-        free = next((k for k in range(len(net.objectives)) if k not in limits), 0)
-        solution = mofnet.best_under(net, _objective(args.best, net.objectives) if args.best else free, limits)
+        solution, goal = _best_under(args, net)
     elif args.order:
         _refuse(args, "--order", "method")
         solution = mofnet.lexicographic(net, [_objective(word, net.objectives) for word in args.order])
     else:
         solution = mofnet.min_cost_flow(net, args.weights, method=args.method.replace("-", "_"))
-    output.put_solution(solution, args, compiling.clock() - start)
+    output.put_solution(solution, args, compiling.clock() - start, goal)
+    return 0 if solution.finished else PARTIAL
 
 
 def _generate(args: Namespace) -> None:
@@ -193,13 +240,14 @@ def _generate(args: Namespace) -> None:
     generator = getattr(mofnet.generate, "thesis_class" if args.kind == "thesis" else args.kind)
     names = ("number", *(size.replace("-", "_") for size in SIZES))
     sizes = {name: getattr(args, name) for name in names if getattr(args, name) is not None}
-    for name in sizes.keys() - inspect.signature(generator).parameters:
+    if unknown := sizes.keys() - inspect.signature(generator).parameters:
+        name = min(unknown)
         raise InputError(f"--{'class' if name == 'number' else name.replace('_', '-')} does not go with {args.kind}")
     net = generator(objectives=args.objectives, seed=args.seed, **sizes)
     if args.output in (None, "-"):
         from mofnet.formats.dimacs import write_dimacs
 
-        write_dimacs(net, sys.stdout.buffer)
+        write_dimacs(model_of(net), sys.stdout.buffer)
     else:
         mofnet.write(net, args.output)
     say(output.describe(net))
@@ -217,11 +265,11 @@ def _verify(args: Namespace) -> int:
         f"OK: {result.flows:,} of {len(front):,} flows are feasible and give their points; no point dominates another"
     )
     if args.against_milp:
-        what = "gaps hold no point" if front.complete else "rows are non-dominated (the front is not complete)"
-        print(
-            f"HiGHS confirmed that {result.gaps:,} {what}"
-            + f"; it left {result.undecided:,} undecided" * bool(result.undecided)
-        )
+        what = "ends and faces cannot be bettered" if front.divisible else "gaps hold no point"
+        if not front.complete:
+            what = "rows are non-dominated (the front is not complete)"
+        left = f"; it left {result.undecided:,} undecided" if result.undecided else ""
+        print(f"HiGHS confirmed that {result.gaps:,} {what}{left}")
     say(f"{time.monotonic() - start:.2f} s")
     return PARTIAL if result.undecided else 0
 
@@ -266,3 +314,14 @@ def _experiment(args: Namespace) -> None:
     except KeyboardInterrupt:
         say(f"the runs so far are kept in {args.output}: the same command resumes")
         raise
+
+
+COMMANDS: dict[str, Callable[[Namespace], int | None]] = {
+    "solve": _solve,
+    "represent": _represent,
+    "mincost": _mincost,
+    "generate": _generate,
+    "verify": _verify,
+    "report": _report,
+    "experiment": _experiment,
+}

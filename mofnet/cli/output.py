@@ -3,6 +3,7 @@
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -10,19 +11,29 @@ import numpy as np
 from mofnet.cli.messages import say
 from mofnet.errors import PARTIAL, InputError
 from mofnet.formats.files import replacing, suffix
-from mofnet.formats.sheets import write_csv, write_sheets, written
-from mofnet.front import Front
-from mofnet.network import Network
+from mofnet.formats.plans import plan_rows
+from mofnet.formats.sheets import Number, write_csv, write_sheets
+from mofnet.front import Front, data_of
+from mofnet.network import Network, model_of
+from mofnet.problem.result import DIVISIBLE
 from mofnet.report.summary import as_columns, preview
 from mofnet.solution import Solution
 
 Rows = Iterable[Sequence[Any]]
 
+ROWS_AT_A_TIME = 1 << 16
+SHOWN_POINTS, SHOWN_FEW, SHOWN_ARCS = 16, 40, 30  # on a terminal: of a front, of a representation, of a plan
+
 
 def describe(net: Network) -> str:
-    names = ", ".join(name + " (maximised)" * (name in net.maximize) for name in net.objectives)
-    unused = f"; other columns: {', '.join(net._labels)}" * bool(net._labels)
-    return f"{len(net.nodes):,} nodes, {len(net.tails):,} arcs; objectives: {names}{unused}"
+    model = model_of(net)
+    names = ", ".join(f"{name} (maximised)" if name in net.maximize else name for name in net.objectives)
+    parts = [f"{len(net.nodes):,} nodes, {len(net.tails):,} arcs", f"objectives: {names}"]
+    if model.labels:
+        parts.append(f"other columns: {', '.join(model.labels)}")
+    if model.divisible:
+        parts.append(f"{DIVISIBLE} (--flow-unit asks for whole units)")
+    return "; ".join(parts)
 
 
 def _effort(seconds: float, counts: Mapping[str, int]) -> str:
@@ -44,31 +55,28 @@ def _point_rows(front: Front, weights: bool) -> Iterator[Sequence[Any]]:
     elif weights and len(front.objectives) == 2:
         notes["least_weight"], notes["most_weight"] = front.weight_ranges.T
     yield [*front.objectives, *notes]
-    for start in range(0, len(front), 1 << 16):
-        part = slice(start, start + (1 << 16))
-        columns = map(written, front._found.points.values[part].T, front.network._model.units)
+    for start in range(0, len(front), ROWS_AT_A_TIME):
+        part = slice(start, start + ROWS_AT_A_TIME)
+        columns: Iterable[Iterable[Any]] = front.points[part].T.tolist()
+        if front.points.dtype.kind == "f":
+            columns = (map(Number, texts) for texts in data_of(front).texts(part))
         yield from zip(*columns, *(note[part].tolist() for note in notes.values()), strict=True)
 
 
-def _arc_rows(net: Network, flow: Any, arcs: Any) -> Iterator[list[Any]]:
-    for arc, tail, head, amount in zip(
-        *(array.tolist() for array in (arcs, net.tails[arcs], net.heads[arcs], flow[arcs])), strict=True
-    ):
-        yield [arc + 1, net.nodes[tail], net.nodes[head], amount, *(texts[arc] for texts in net._labels.values())]
-
-
 def _flow_rows(front: Front, numbers: Iterable[int]) -> Iterator[Sequence[Any]]:
-    yield ["point", "arc", "from", "to", "flow", *front.network._labels]
-    for number in numbers:
-        flow = front.flow(number - 1)
-        yield from ([number, *row] for row in _arc_rows(front.network, flow, np.flatnonzero(flow)))
+    model = model_of(front.network)
+    yield ["point", *plan_rows(model, model.lower, np.arange(0))[0]]
+    for point in numbers:
+        flow = front.flow(point - 1)
+        yield from ([point, *row] for row in plan_rows(model, flow, np.flatnonzero(flow))[1:])
 
 
 def put_front(front: Front, args: Namespace, seconds: float | None) -> None:
+    data = data_of(front)
     if not args.quiet or not front.finished:
-        say(f"{front._tally()}; {front._status()}")
+        say(data.summary())
     if not args.quiet and args.command == "represent" and len(front) > 1:
-        say(f"rows are at least {front._distance(front.spacing)} apart")
+        say(f"rows are at least {data.distance_text(front.spacing)} apart")
     if not args.quiet and seconds is not None:
         say(_effort(seconds, front.counts))
     if args.output and suffix(args.output) == ".npz":
@@ -76,16 +84,16 @@ def put_front(front: Front, args: Namespace, seconds: float | None) -> None:
     elif args.output or (args.flows != "-" and not sys.stdout.isatty()):
         _put(args.output, "points", _point_rows(front, getattr(args, "kind", None) == "extreme"))
     elif args.flows != "-":
-        print("\n" + as_columns(preview(front, 40 if args.command == "represent" else 16)))
-    for number in args.point or ():
-        if not 1 <= number <= len(front):
-            raise InputError(f"there is no point {number}: the points are 1 to {len(front):,}")
+        print("\n" + as_columns(preview(data, SHOWN_FEW if args.command == "represent" else SHOWN_POINTS)))
+    for point in args.point or ():
+        if not 1 <= point <= len(front):
+            raise InputError(f"there is no point {point}: the points are 1 to {len(front):,}")
     if args.flows:
         _put(args.flows, "flows", _flow_rows(front, args.point or range(1, len(front) + 1)))
     if args.plot:
         from mofnet.report.plot import save_picture
 
-        save_picture(front, args.plot)
+        save_picture(data, args.plot)
 
 
 def put_listing(net: Network, solutions: Iterator[Solution], args: Namespace) -> int:
@@ -95,7 +103,7 @@ def put_listing(net: Network, solutions: Iterator[Solution], args: Namespace) ->
 
     def rows() -> Iterator[Sequence[Any]]:
         nonlocal interrupted
-        yield [*net.objectives, *map(net._arc_name, range(len(net.tails)))]
+        yield [*net.objectives, *map(model_of(net).arc_name, range(len(net.tails)))]
         try:
             for solution in solutions:
                 yield [*solution.point.tolist(), *solution.flow.tolist()]
@@ -106,32 +114,48 @@ def put_listing(net: Network, solutions: Iterator[Solution], args: Namespace) ->
     if args.output and suffix(args.output) == ".npz":
         raise InputError("a list of flows is written as .csv, .tsv or .xlsx, not as .npz")
     _put(args.output, "flows", rows())
-    if interrupted or not args.quiet:
-        say("PARTIAL: " * interrupted + ", ".join(f"{count:,} {name}" for name, count in counts.items()))
+    tally = ", ".join(f"{count:,} {name}" for name, count in counts.items())
+    if interrupted:
+        say(f"PARTIAL: {tally}")
+    elif not args.quiet:
+        say(tally)
     return PARTIAL if interrupted else 0
 
 
-def put_solution(solution: Solution, args: Namespace, seconds: float) -> None:
-    net, flow = solution.network, solution.flow
-    totals = ", ".join(f"{name} {total}" for name, total in zip(net.objectives, solution.point.tolist(), strict=True))
-    if solution.value is not None and (len(net.objectives) > 1 or args.weights):
-        totals += f"; weighted total {solution.value}"
-    header = ["arc", "from", "to", "flow", *net._labels]
+def _verdict(solution: Solution, goal: int) -> str:
+    """What is proven of a plan under limits."""
+    if solution.proven:
+        return "proven best within the limits"
+    value, bound, name = solution.point.tolist()[goal], solution.bound, solution.network.objectives[goal]
+    if value == bound:
+        verdict = f"best in {name} within the limits, but not proven non-dominated"
+    else:
+        nearer = min(abs(value), abs(bound or 0))
+        share = f", so this one is within {100 * abs(value - bound) / nearer:.2g}% of the best" if nearer else ""
+        verdict = f"no plan within the limits has a better {name} than {bound}{share}"
+    return verdict if solution.finished else f"PARTIAL: {verdict}"
+
+
+def put_solution(solution: Solution, args: Namespace, seconds: float, goal: int | None) -> None:
+    """`goal` is the objective that it is best in, if it is a plan under limits."""
+    model, flow, point = model_of(solution.network), solution.flow, solution.point.tolist()
+    sums = ", ".join(f"{name} {value}" for name, value in zip(model.objectives, point, strict=True))
+    if solution.value is not None and (len(point) > 1 or args.weights):
+        sums += f"; weighted total {solution.value}"
     shown = not args.output and not args.format and sys.stdout.isatty()
+    if goal is not None and not (args.quiet and solution.finished):
+        say(_verdict(solution, goal))
     if not args.quiet:
-        say(_effort(seconds, solution.counts) if shown else f"{totals}\n{_effort(seconds, solution.counts)}")
+        say(_effort(seconds, solution.counts) if shown else f"{sums}\n{_effort(seconds, solution.counts)}")
     if shown:
         used = np.flatnonzero(flow)
-        print(f"\n{totals}\n\n" + as_columns([header, *_arc_rows(net, flow, used[:30])]))
-        if len(used) > 30:
-            print(f"and {len(used) - 30:,} more arcs in use: -o FILE writes them all")
+        print(f"\n{sums}\n\n" + as_columns(plan_rows(model, flow, used[:SHOWN_ARCS])))
+        if len(used) > SHOWN_ARCS:
+            print(f"and {len(used) - SHOWN_ARCS:,} more arcs in use: -o FILE writes them all")
     elif args.format == "dimacs" or (not args.format and suffix(args.output or "") in (".sol", ".dimacs", ".flow")):
         from mofnet.formats.dimacs import write_solution
 
-        if args.output in (None, "-"):
-            write_solution(solution, sys.stdout.buffer)
-        else:
-            with replacing(args.output) as file:
-                write_solution(solution, file)
+        with nullcontext(sys.stdout.buffer) if args.output in (None, "-") else replacing(args.output) as file:
+            write_solution(model, point if solution.value is None else [solution.value], flow, file)
     else:
-        _put(args.output, "flow", [header, *_arc_rows(net, flow, np.arange(len(flow)))])
+        _put(args.output, "flow", plan_rows(model, flow))

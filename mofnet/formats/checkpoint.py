@@ -16,10 +16,11 @@ import numpy as np
 
 from mofnet.errors import InputError
 from mofnet.formats.files import FilePath, replacing
-from mofnet.network import Network
+from mofnet.model.numbers import TOTAL_RANGE, largest
+from mofnet.model.scaled import Model
 from mofnet.runtime.pool import Arrays, digest
 
-MAGIC, VERSION = b"mofnet checkpoint\n", 1
+MAGIC, VERSION = b"mofnet checkpoint\n", 2
 _HEADER = struct.Struct("<I32s")  # the version, and the network's digest
 _RECORD = struct.Struct("<32sQI")  # the key, and the length and CRC-32 of the arrays that follow
 _SUM = struct.Struct("<I")  # after each of those: its own CRC-32
@@ -29,10 +30,21 @@ def _sealed(data: bytes) -> bytes:
     return data + _SUM.pack(zlib.crc32(data))
 
 
+def _digest_may_differ_in_version_1(model: Model) -> bool:
+    """Version 1 rounded long numbers otherwise, so it knows such a network by another digest.
+
+    Its file is then taken on trust, which is safe: a record is used only for the very same batch.
+    """
+    amounts = np.abs(model.supply).sum(dtype=float) + np.abs(model.lower).sum(dtype=float) + 1
+    carried = np.minimum(model.upper, amounts).sum()
+    decimal = [largest(row) for row, unit in zip(model.costs, model.cost_units, strict=True) if unit.denominator > 1]
+    return model.rounded or any(not 0 <= 2 * carried * size < TOTAL_RANGE for size in decimal)
+
+
 class Checkpoint:
-    def __init__(self, path: FilePath, net: Network) -> None:
+    def __init__(self, path: FilePath, model: Model) -> None:
         self.path, self.places, self.synced = path, {}, time.monotonic()  # type: ignore[var-annotated]
-        network = digest(net._model[:6], repr([*map(str, net._model.units), net.surplus]).encode())
+        network = digest(model.arrays, repr([*map(str, model.units), model.surplus]).encode())
         if not os.path.exists(path) or (os.path.isfile(path) and os.path.getsize(path) == 0):
             with replacing(path) as file:
                 file.write(MAGIC + _sealed(_HEADER.pack(VERSION, network)))
@@ -42,7 +54,7 @@ class Checkpoint:
             raise InputError(f"cannot use the checkpoint {path}: {error.strerror}") from None
         try:
             self._lock()
-            self._read(network)
+            self._read(network, _digest_may_differ_in_version_1(model))
         except BaseException:
             self.file.close()
             raise
@@ -70,13 +82,13 @@ class Checkpoint:
             raise self._refusal("is a damaged checkpoint")
         return layout.unpack(data[: layout.size])
 
-    def _read(self, network: bytes) -> None:
+    def _read(self, network: bytes, rescaled: bool) -> None:
         header = self._fields(_HEADER) if self.file.read(len(MAGIC)) == MAGIC else None
         if header is None:
             raise self._refusal("is not a mofnet checkpoint, or is damaged")
-        if header[0] != VERSION:
-            raise self._refusal(f"has checkpoint format version {header[0]}, and this mofnet reads version {VERSION}")
-        if header[1] != network:
+        if header[0] not in range(1, VERSION + 1):
+            raise self._refusal(f"has checkpoint format version {header[0]}, and this mofnet reads up to {VERSION}")
+        if header[1] != network and not (header[0] == 1 and rescaled):
             raise self._refusal("is the checkpoint of another network")
         self.end = self.file.tell()
         while record := self._fields(_RECORD):

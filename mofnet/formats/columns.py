@@ -4,7 +4,7 @@ import difflib
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,10 +12,11 @@ import numpy as np
 
 from mofnet.errors import InputError, ItemError, check_choice, did_you_mean, some, warn
 from mofnet.formats.cells import is_missing, is_number, marks_shown, reading
+from mofnet.formats.options import ReadOptions
 from mofnet.formats.sheets import Uncalculated
+from mofnet.model.building import Columns, Given, build_model
 from mofnet.model.numbers import exact
-from mofnet.model.scaled import Columns
-from mofnet.network import Network
+from mofnet.model.scaled import Model
 
 HEADERS = {
     "from": ("from", "source", "tail", "origin", "src", "fromnode", "sourcenode", "start", "u"),
@@ -206,66 +207,81 @@ def _supplies(
     return supplies
 
 
-def network_of(
-    arcs: Table, nodes: Table | None, objectives: Sequence[str] | None, named: Mapping[str, str],
-    decimal: str | None, ends: Any, options: dict[str, Any],
-) -> Network:  # fmt: skip
-    """Build the network. Without a table of nodes, one unit goes between the two `ends`."""
+def _node_places(arcs: Table, tails: list[Hashable], heads: list[Hashable]) -> dict[Hashable, int]:
+    """The place of each node, in the order in which the arcs name them."""
+    names = dict.fromkeys(name for pair in zip(tails, heads, strict=True) for name in pair)
+    spellings: dict[str, Hashable] = {}
+    for name in names:
+        if (other := spellings.setdefault(_looks(name), name)) != name:
+            warn(f"{arcs.name}: {other!r} and {name!r} look alike, but are taken as different nodes")
+    return {name: place for place, name in enumerate(names)}
+
+
+def _one_unit(arcs: Table, known: Mapping[Hashable, int], ends: tuple[Hashable, Hashable]) -> dict[Hashable, Any]:
+    supplies: dict[Hashable, Any] = {}
+    for end, amount in zip(ends, (1, -1), strict=True):
+        name = end if end in known else next((name for name in known if _looks(name) == _looks(end)), None)
+        if name is None:
+            raise InputError(f"{arcs.name} has no node {end!r}{did_you_mean(end, known)}")
+        supplies[name] = supplies.get(name, 0) + amount
+    return supplies
+
+
+def _marks(table: Table, columns: Iterable[int | None]) -> set[str]:
+    """The decimal marks that these columns show."""
+    cells = [table.columns[column] for column in columns if column is not None]
+    return set().union(*(marks_shown(column) for column in cells if isinstance(column, list)))
+
+
+def model_of_tables(arcs: Table, nodes: Table | None, options: ReadOptions) -> Model:
+    """Without a table of nodes, one unit goes between the options' ends."""
+    named, decimal = options.columns, options.decimal
     for role in named:
         check_choice("kind of column", role, HEADERS)
     check_choice("decimal mark", decimal or ".", ".,")
     tail, head = arcs.find("from", named, needed=True), arcs.find("to", named, needed=True)
-    wanted = {column for name in objectives or () for column in _exactly(arcs.headers, name)}
+    wanted = {column for name in options.objectives or () for column in _exactly(arcs.headers, name)}
     upper, lower = (
         None if (found := arcs.find(role, named)) in wanted and role not in named else found
         for role in ("capacity", "lower")
     )
-    costs = _objectives(arcs, objectives, {tail, head, upper, lower})
-    amounts = (
-        [nodes.columns[i] for role in ("supply", "demand") for i in places(nodes.headers, role, named)] if nodes else []
-    )
-    groups = ([arcs.columns[i] for i in (*costs, upper, lower) if i is not None], amounts)
-    arc_marks, node_marks = (
-        set().union(*(marks_shown(cells) for cells in group if isinstance(cells, list))) for group in groups
-    )
-
+    costs = _objectives(arcs, options.objectives, {tail, head, upper, lower})
+    marks = _marks(arcs, [*costs, upper, lower])
     tails, heads = arcs.names(tail), arcs.names(head)
-    index = {
-        name: i
-        for i, name in enumerate(dict.fromkeys(name for pair in zip(tails, heads, strict=True) for name in pair))
-    }
-    spellings: dict[str, Hashable] = {}
-    for name in index:
-        if (other := spellings.setdefault(_looks(name), name)) != name:
-            warn(f"{arcs.name}: {other!r} and {name!r} look alike, but are taken as different nodes")
-    if ends:
-        supplies: dict[Hashable, Any] = {}
-        for end, amount in zip(ends, (1, -1), strict=True):
-            name = end if end in index else spellings.get(_looks(end))
-            if name is None:
-                raise InputError(f"{arcs.name} has no node {end!r}{did_you_mean(end, index)}")
-            supplies[name] = supplies.get(name, 0) + amount
+    index = _node_places(arcs, tails, heads)
+    if nodes is None:
+        assert options.ends is not None
+        supplies = _one_unit(arcs, index, options.ends)
     else:
-        assert nodes is not None
-        supplies = _supplies(nodes, index, named, node_marks or arc_marks, decimal)
+        node_marks = _marks(nodes, [*places(nodes.headers, "supply", named), *places(nodes.headers, "demand", named)])
+        supplies = _supplies(nodes, index, named, node_marks or marks, decimal)
+        marks = marks or node_marks
     names = list(dict.fromkeys([*index, *supplies]))
 
     def numbers(column: int | None, empty: float | None = None) -> Any:
-        return empty if column is None else arcs.numbers(column, arc_marks or node_marks, decimal, empty)
+        return empty if column is None else arcs.numbers(column, marks, decimal, empty)
 
-    headers = [arcs.headers[column].removesuffix(MAXIMIZE) for column in costs]
     marked = [k for k, column in enumerate(costs) if arcs.headers[column].endswith(MAXIMIZE)]
+    labels = {
+        header: ["" if is_missing(cell) else str(cell) for cell in arcs.columns[column]]
+        for column, header in enumerate(arcs.headers)
+        if header and column not in {tail, head, upper, lower, *costs}
+    }
+    given = Given(
+        tails=[index[name] for name in tails],
+        heads=[index[name] for name in heads],
+        costs=Columns(map(numbers, costs)),
+        supply=[supplies.get(name, 0) for name in names],
+        lower=numbers(lower, 0),
+        upper=numbers(upper, math.inf),
+        objectives=[arcs.headers[column].removesuffix(MAXIMIZE) for column in costs],
+        nodes=names,
+        labels=labels,
+        **{"maximize": marked, **options.network},
+    )
     try:
-        net = Network(
-            [index[name] for name in tails], [index[name] for name in heads], Columns(map(numbers, costs)),
-            [supplies.get(name, 0) for name in names], lower=numbers(lower, 0), upper=numbers(upper, math.inf),
-            objectives=headers, nodes=names, **{"maximize": marked, **options},
-        )  # fmt: skip
+        return build_model(given)
     except ItemError as error:
         if error.kind == "arc":
             raise arcs.fault(error.index, error.cause) from None
-        raise InputError(f"{nodes.name if nodes else arcs.name}, node {names[error.index]!r}: {error.cause}") from None
-    for column, header in enumerate(arcs.headers):
-        if header and column not in {tail, head, upper, lower, *costs}:
-            net._labels[header] = ["" if is_missing(cell) else str(cell) for cell in arcs.columns[column]]
-    return net
+        raise InputError(f"{(nodes or arcs).name}, node {names[error.index]!r}: {error.cause}") from None

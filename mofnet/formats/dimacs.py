@@ -3,27 +3,38 @@
 import json
 import re
 from collections.abc import Sequence
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
 from mofnet.errors import InputError, ItemError
 from mofnet.formats.names import names_from_json, names_to_json
-from mofnet.model.numbers import BEYOND, NO_LIMIT, as_text
-from mofnet.model.scaled import Columns, check_size
-from mofnet.network import Network
-from mofnet.solution import Solution
+from mofnet.formats.options import ReadOptions
+from mofnet.model.building import Columns, Given, build_model, check_size
+from mofnet.model.numbers import BEYOND, FLOAT_INTEGERS, NO_LIMIT, as_text, largest
+from mofnet.model.scaled import Model
 from mofnet_kernels.constants import Array
 from mofnet_kernels.dimacs import FIELDS, NUMBER, START, UNREADABLE, scan
 
 _PROBLEM = re.compile(r"p\s+(\w+)\s+(\d{1,30})\s+(\d{1,30})(\s+\d+)?(\s+(#|%|c\b).*)?", re.IGNORECASE)
 _TERMINAL = re.compile(r"n\s+(\d{1,30})\s+([st])(\s+(#|%|c\b).*)?", re.IGNORECASE)
 _DETAILS = b"c mofnet "  # a comment that keeps what DIMACS has no place for
+
+
+class _Layout(NamedTuple):
+    leading: int  # the numbers of an arc line before its costs
+    arc: str
+    node_width: int
+    node: str
+
+
 _LAYOUTS = {
-    "min": (4, "a TAIL HEAD LOWER UPPER COST...", 2, "n NODE SUPPLY"),
-    "asn": (2, "a TAIL HEAD COST...", 1, "n NODE"),
-    "sp": (2, "a TAIL HEAD COST...", 2, "n NODE s, n NODE t or n NODE SUPPLY"),
+    "min": _Layout(4, "a TAIL HEAD LOWER UPPER COST...", 2, "n NODE SUPPLY"),
+    "asn": _Layout(2, "a TAIL HEAD COST...", 1, "n NODE"),
+    "sp": _Layout(2, "a TAIL HEAD COST...", 2, "n NODE s, n NODE t or n NODE SUPPLY"),
 }
+_STORED = ("objectives", "maximize", "nodes", "surplus", "flow_unit", "divisible")
+_LINES_AT_A_TIME = 1 << 16
 
 
 class _Lines:
@@ -57,14 +68,9 @@ class _Lines:
 
     def numbers(self, rows: Array, width: int, layout: str) -> list[Array]:
         """The columns of these lines, which must each have `width` numbers."""
-        for row in rows[self.fields[rows] != width][:1]:
-            if self.fields[row] != UNREADABLE:
-                raise self.fault(row, f"expected {width} numbers ({layout}) but found {self.fields[row]}")
-            letter, *words = self.text(row).split()
-            odd = [word for word in words if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|inf", word)]
-            raise self.fault(
-                row, f"{odd[0][:40]!r} is not a number" if odd and len(letter) == 1 else f"expected {layout}"
-            )
+        misfits = rows[self.fields[rows] != width]
+        if len(misfits):
+            raise self._misfit(misfits[0], width, layout)
         first = self.first[rows]
         if len(rows) and first[-1] - first[0] == (len(rows) - 1) * width:
             digits, powers = (
@@ -73,6 +79,13 @@ class _Lines:
         else:
             digits, powers = (part[first[:, None] + np.arange(width)] for part in (self.digits, self.powers))
         return [digits[:, k] if self.whole else _values(digits[:, k], powers[:, k]) for k in range(width)]
+
+    def _misfit(self, row: int, width: int, layout: str) -> InputError:
+        if self.fields[row] != UNREADABLE:
+            return self.fault(row, f"expected {width} numbers ({layout}) but found {self.fields[row]}")
+        letter, *words = self.text(row).split()
+        odd = [word for word in words if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|inf", word)]
+        return self.fault(row, f"{odd[0][:40]!r} is not a number" if odd and len(letter) == 1 else f"expected {layout}")
 
     def nodes(self, rows: Array, ids: Array, count: int) -> Array:
         """Zero-based nodes from one-based ones."""
@@ -84,69 +97,88 @@ class _Lines:
 
 
 def _values(digits: Array, powers: Array) -> Array:
-    tens = 10.0 ** np.minimum(np.abs(powers), 280)
-    floats = np.where(powers < 0, digits / tens, digits * tens)
+    # A float would round the longest digits once before the division rounds them again.
+    exact_type = np.longdouble if largest(digits) >= FLOAT_INTEGERS else np.float64
+    tens = exact_type(10) ** np.minimum(np.abs(powers), 280)
+    floats = np.where(powers < 0, digits / tens, digits * tens).astype(float)
     if (powers < 0).any():
         return floats
-    return np.where(
-        np.abs(floats) >= BEYOND, np.sign(digits) * BEYOND, digits * 10 ** np.minimum(powers, 18).astype(np.int64)
-    )
+    whole = digits * 10 ** np.minimum(powers, 18).astype(np.int64)
+    return np.where(np.abs(floats) >= BEYOND, np.sign(digits) * BEYOND, whole)
 
 
-def read_dimacs(
-    data: bytes, name: str, objectives: Sequence[str] | None, ends: Any, options: dict[str, Any]
-) -> Network:
+def read_dimacs(data: bytes, name: str, options: ReadOptions) -> Model:
     lines = _Lines(data, name)
     kind, nodes, arcs = _problem(lines)
-    leading, arc_layout, node_width, node_layout = _LAYOUTS[kind]
-    rows, node_rows = lines.of("a"), lines.of("n")
-    width = max(leading + 1, int(lines.fields[rows[0]])) if len(rows) else leading + 1
-    if (lines.fields[rows] != width).any():  # the odd one out may be the first
-        width = max(leading + 1, int(np.bincount(lines.fields[rows] + 1).argmax()) - 1)
-    columns = lines.numbers(rows, width, arc_layout)
+    layout, rows = _LAYOUTS[kind], lines.of("a")
+    columns = lines.numbers(rows, _arc_width(lines.fields[rows], layout.leading + 1), layout.arc)
     if len(rows) != arcs:
         raise lines.fault(lines.of("p")[0], f"this line promises {arcs:,} arcs, but the file has {len(rows):,}")
     tails, heads = (lines.nodes(rows, ids, nodes) for ids in columns[:2])
+    supply, node_rows = _supplies(lines, kind, nodes, options.ends)
+    details = _keywords({"nodes": range(1, nodes + 1), **_details(data, name)}, options)
+    bounds = {"lower": columns[2], "upper": columns[3]} if kind == "min" else {"upper": 1 if kind == "asn" else None}
+    costs = columns[layout.leading :]
+    if not len(rows):
+        costs = [costs[0] for _ in details.get("objectives", ["cost"])]
+    try:
+        return build_model(Given(tails, heads, Columns(costs), supply, **bounds, **details))
+    except ItemError as error:
+        raise lines.fault((rows if error.kind == "arc" else node_rows)[error.index], error.cause) from None
 
-    marks = {row: _TERMINAL.fullmatch(lines.text(row)) for row in node_rows[lines.fields[node_rows] == UNREADABLE]}
+
+def _arc_width(fields: Array, least: int) -> int:
+    """How many numbers most arc lines have. The odd one out may be the first."""
+    if len(fields) and (fields != fields[0]).any():
+        return max(least, int(np.bincount(fields + 1).argmax()) - 1)
+    return max(least, int(fields[0])) if len(fields) else least
+
+
+def _supplies(lines: _Lines, kind: str, nodes: int, ends: tuple[Any, Any] | None) -> tuple[Array, Array]:
+    """Each node's supply, and the line that gives it."""
+    layout, rows = _LAYOUTS[kind], lines.of("n")
+    marks = {row: _TERMINAL.fullmatch(lines.text(row)) for row in rows[lines.fields[rows] == UNREADABLE]}
     terminals = {mark[2].lower(): mark[1] for mark in marks.values() if mark and kind == "sp"}
-    if terminals and all(marks.values()) and len(node_rows) == len(terminals) == 2:
-        ends, node_rows = ends or (terminals["s"], terminals["t"]), node_rows[:0]
-    ids, *amounts = lines.numbers(node_rows, node_width, node_layout)
-    listed = lines.nodes(node_rows, ids, nodes)
-    order = np.argsort(listed, kind="stable")
-    for place in order[1:][np.diff(listed[order]) == 0][:1]:
-        raise lines.fault(node_rows[place], f"node {ids[place]} is listed twice")
+    if terminals and all(marks.values()) and len(rows) == len(terminals) == 2:
+        ends, rows = ends or (terminals["s"], terminals["t"]), rows[:0]
+    ids, *amounts = lines.numbers(rows, layout.node_width, layout.node)
+    named = lines.nodes(rows, ids, nodes)
+    order = np.argsort(named, kind="stable")
+    repeated = order[1:][np.diff(named[order]) == 0]
+    if len(repeated):
+        raise lines.fault(rows[repeated[0]], f"node {ids[repeated[0]]} is listed twice")
     supply = np.full(nodes, -1 if kind == "asn" else 0, amounts[0].dtype if amounts else np.int64)
-    supply[listed] = amounts[0] if amounts else 1
+    supply[named] = amounts[0] if amounts else 1
     if ends:
         supply[:] = 0
         for end, amount in zip(ends, (1, -1), strict=True):
             if not str(end).isdecimal() or not 1 <= int(end) <= nodes:
-                raise InputError(f"{name} has no node {end!r}: the nodes are 1 to {nodes}")
+                raise InputError(f"{lines.name} has no node {end!r}: the nodes are 1 to {nodes}")
             supply[int(end) - 1] += amount
-    elif kind == "sp" and not len(listed):
-        raise InputError(f"{name} is a shortest-path file: give a source and a target (--source and --target)")
+    elif kind == "sp" and not len(named):
+        raise InputError(f"{lines.name} is a shortest-path file: give a source and a target (--source and --target)")
+    row_of = np.full(nodes, lines.of("p")[0])
+    row_of[named] = rows
+    return supply, row_of
 
-    details = {"nodes": range(1, nodes + 1), **_details(data, name)}
-    if objectives is not None:
-        stored = details.get("objectives", [])
-        details |= {
-            "objectives": objectives,
-            "maximize": [stored.index(each) for each in details.get("maximize", []) if each in stored],
-        }
-    bounds = {"lower": columns[2], "upper": columns[3]} if kind == "min" else {"upper": 1 if kind == "asn" else None}
-    costs = columns[leading:] * (1 if len(rows) else len(details.get("objectives", "1")))
-    try:
-        return Network(tails, heads, Columns(costs), supply, **bounds, **(details | options))
-    except ItemError as error:
-        row = rows[error.index] if error.kind == "arc" else node_rows[listed == error.index][0]
-        raise lines.fault(row, error.cause) from None
+
+def _keywords(stored: dict[str, Any], options: ReadOptions) -> dict[str, Any]:
+    """The network's keywords: the user's, and the file's own where the user says nothing."""
+    if options.objectives is not None:
+        names = stored.get("objectives", [])
+        maximised = [names.index(each) for each in stored.get("maximize", []) if each in names]
+        stored = stored | {"objectives": options.objectives, "maximize": maximised}
+    if options.network.get("divisible"):
+        stored.pop("flow_unit", None)
+    if options.network.keys() & {"flow_unit", "round_supplies"}:
+        stored.pop("divisible", None)
+    return {**stored, **options.network}
 
 
 def _problem(lines: _Lines) -> tuple[str, int, int]:
     known = (lines.letter == ord("a")) | (lines.letter == ord("n")) | (lines.letter == ord("p"))
-    for row in np.flatnonzero(~known)[:1]:
+    if not known.all():
+        row = int(known.argmin())
         raise lines.fault(row, f"a line must start with c, p, n or a, not {lines.text(row)[:30]!r}")
     rows = lines.of("p")
     if not len(rows):
@@ -174,43 +206,39 @@ def _details(data: bytes, name: str) -> dict[str, Any]:
         details = json.JSONDecoder().raw_decode(data[start + len(_DETAILS) : end if end > 0 else None].decode())[0]
         if "nodes" in details:
             details["nodes"] = names_from_json(details["nodes"])
-        return {
-            key: details[key] for key in ("objectives", "maximize", "nodes", "surplus", "flow_unit") if key in details
-        }
+        return {key: details[key] for key in _STORED if key in details}
     except (ValueError, TypeError):
         line = data.count(b"\n", 0, start) + 1
         raise InputError(f"{name}, line {line}: the comment that holds the names is damaged") from None
 
 
-def write_dimacs(net: Network, file: IO[bytes]) -> None:
-    model, unit = net._model, net._model.flow_unit
+def write_dimacs(model: Model, file: IO[bytes]) -> None:
+    unit = model.flow_unit
     details = {
-        "objectives": net.objectives,
-        "maximize": net.maximize,
-        "surplus": net.surplus,
+        "objectives": model.objectives,
+        "maximize": model.maximize,
+        "surplus": model.surplus,
         "flow_unit": None if model.divisible or unit == 1 else str(unit),
-        "nodes": None if isinstance(net.nodes, range) else net.nodes,
+        "divisible": model.divisible,
+        "nodes": None if isinstance(model.nodes, range) else model.nodes,
     }
     file.write(_DETAILS + names_to_json({key: value for key, value in details.items() if value}).encode())
-    file.write(f"\np min {len(net.nodes)} {len(net.tails)}\n".encode())
-    listed = np.flatnonzero(model.supply)
-    _write_lines(file, "n", (listed + 1).tolist(), as_text(model.supply[listed], unit))
-    for start in range(0, len(net.tails), 1 << 16):
-        part = slice(start, start + (1 << 16))
-        upper = np.where(
-            model.upper[part] == NO_LIMIT, "inf", as_text(np.fmod(model.upper[part], NO_LIMIT), unit)
-        ).tolist()
-        costs = (as_text(row[part], cost_unit) for row, cost_unit in zip(model.costs, model.cost_units, strict=True))
+    file.write(f"\np min {len(model.nodes)} {len(model.tails)}\n".encode())
+    supplied = np.flatnonzero(model.supply)
+    _write_lines(file, "n", (supplied + 1).tolist(), as_text(model.supply[supplied], unit))
+    for start in range(0, len(model.tails), _LINES_AT_A_TIME):
+        part = slice(start, start + _LINES_AT_A_TIME)
+        finite = as_text(np.fmod(model.upper[part], NO_LIMIT), unit)
+        upper = np.where(model.upper[part] == NO_LIMIT, "inf", finite).tolist()
+        costs = (model.costs_as_text(k, part) for k in range(len(model.objectives)))
         ends = ((nodes[part] + 1).tolist() for nodes in (model.tails, model.heads))
         _write_lines(file, "a", *ends, as_text(model.lower[part], unit), upper, *costs)
 
 
-def write_solution(solution: Solution, file: IO[bytes]) -> None:
-    """An s line with the value, or else the totals; then an f line for every arc, in order."""
-    net = solution.network
-    values = solution.point.tolist() if solution.value is None else [solution.value]
+def write_solution(model: Model, values: Sequence[float], flow: Array, file: IO[bytes]) -> None:
+    """An s line with the values, then an f line for every arc, in order."""
     file.write(f"s {' '.join(map(str, values))}\n".encode())
-    _write_lines(file, "f", (net.tails + 1).tolist(), (net.heads + 1).tolist(), solution.flow.tolist())
+    _write_lines(file, "f", (model.tails + 1).tolist(), (model.heads + 1).tolist(), flow.tolist())
 
 
 def _write_lines(file: IO[bytes], letter: str, *columns: list[Any]) -> None:

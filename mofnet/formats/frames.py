@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 
 from mofnet.errors import InputError, check_choice, require
-from mofnet.formats.columns import Table, network_of, places
-from mofnet.network import Network
+from mofnet.formats.columns import Table, model_of_tables, places
+from mofnet.formats.options import ReadOptions
+from mofnet.model.amounts import float32_error
+from mofnet.model.numbers import widened
+from mofnet.model.scaled import Model, listed
 
 
 def _cells(series: Any) -> Any:
@@ -15,7 +18,7 @@ def _cells(series: Any) -> Any:
     array = series.to_numpy()
     missing = np.asarray(series.isna() if hasattr(series, "isna") else series.is_null())
     if array.dtype.kind in "iuf" and not missing.any():
-        return array.astype(str).astype(float) if array.dtype.kind == "f" and array.itemsize < 8 else array
+        return widened(array) if array.dtype.kind == "f" else array
     narrow = array.dtype == np.float32
     return [
         None if gone else float(str(np.float32(cell))) if narrow else cell
@@ -35,19 +38,22 @@ def _table(frame: Any, name: str, role: str, named: Mapping[str, str]) -> Table:
     return Table(f"the {name}", list(map(str, frame.columns)), list(map(_cells, series)), lambda row: f"row {row}")
 
 
-def from_frames(arcs: Any, nodes: Any, options: dict[str, Any]) -> Network:
-    named, objectives = options.pop("columns", None) or {}, options.pop("objectives", None)
+def from_frames(arcs: Any, nodes: Any, keywords: dict[str, Any]) -> Model:
+    named, objectives = keywords.pop("columns", None) or {}, listed(keywords.pop("objectives", None))
     if hasattr(nodes, "items") and not hasattr(nodes, "columns"):
-        pairs = list(nodes.items())
         role = "demand" if str(getattr(nodes, "name", "")).casefold() == "demand" else "supply"
-        columns = [[pair[k] for pair in pairs] for k in (0, 1)]
+        pairs = list(nodes.items())
+        columns = [[name for name, _ in pairs], [amount for _, amount in pairs]]
         supplies = Table("the nodes", ["node", role], columns, lambda row: f"entry {row}")
+        amounts = [nodes.to_numpy() if hasattr(nodes, "to_numpy") else columns[1]]
     else:
         supplies = _table(nodes, "nodes", "node", named)
-    objectives = [objectives] if isinstance(objectives, str) else objectives
-    return network_of(
-        _table(arcs, "arcs", "from", named), supplies, objectives, named, options.pop("decimal", None), None, options
-    )
+        headers = list(nodes.columns)
+        found = [column for role in ("supply", "demand") for column in places(headers, role, named)]
+        amounts = [nodes[headers[column]].to_numpy() for column in found]
+    keywords["supply_error"] = sum(map(float32_error, amounts))
+    options = ReadOptions(objectives, named, keywords.pop("decimal", None), network=keywords)
+    return model_of_tables(_table(arcs, "arcs", "from", named), supplies, options)
 
 
 def distinct(names: Sequence[str]) -> list[str]:

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from mofnet.errors import InputError
-from mofnet.model.numbers import as_numbers
-from mofnet.model.scaled import Columns
-from mofnet.network import Network
+from mofnet.model.amounts import float32_error
+from mofnet.model.building import Columns, Given, build_model
+from mofnet.model.numbers import as_array, as_numbers
+from mofnet.model.scaled import Model
 from mofnet_kernels.constants import Array
 
 
@@ -21,7 +22,7 @@ def _listed(costs: Any, options: dict[str, Any]) -> list[Any]:
     return [costs] if single or (not hasattr(costs[0], "tocoo") and np.ndim(costs[0]) < 2) else list(costs)
 
 
-def from_sparse(costs: Any, supply: Any, lower: Any, upper: Any, options: dict[str, Any]) -> Network:
+def from_sparse(costs: Any, supply: Any, lower: Any, upper: Any, options: dict[str, Any]) -> Model:
     nodes = len(supply)
 
     def entries(matrix: Any) -> tuple[Array, Array]:
@@ -42,16 +43,19 @@ def from_sparse(costs: Any, supply: Any, lower: Any, upper: Any, options: dict[s
         return full
 
     matrices = _listed(costs, options)
-    pairs = np.unique(np.concatenate([entries(matrix)[0] for matrix in matrices + [upper] * hasattr(upper, "tocoo")]))
+    giving_arcs = [*matrices, upper] if hasattr(upper, "tocoo") else matrices
+    pairs = np.unique(np.concatenate([entries(matrix)[0] for matrix in giving_arcs]))
     lower = spread(lower, 0) if hasattr(lower, "tocoo") else lower
     upper = spread(upper, None) if hasattr(upper, "tocoo") else upper
     columns = Columns(spread(matrix, 0) for matrix in matrices)
-    return Network(pairs // max(nodes, 1), pairs % max(nodes, 1), columns, supply, lower=lower, upper=upper, **options)
+    return build_model(
+        Given(pairs // max(nodes, 1), pairs % max(nodes, 1), columns, supply, lower=lower, upper=upper, **options)
+    )
 
 
 def _dense(costs: Any, options: dict[str, Any]) -> list[Array]:
     try:
-        matrices = [np.asarray(matrix) for matrix in _listed(costs, options)]
+        matrices = [as_array(matrix) for matrix in _listed(costs, options)]
     except ValueError:
         matrices = []
     if not matrices or any(matrix.ndim != 2 or matrix.shape != matrices[0].shape for matrix in matrices):
@@ -61,15 +65,17 @@ def _dense(costs: Any, options: dict[str, Any]) -> list[Array]:
 
 def _bipartite(
     matrices: list[Array], supply: Array, upper: Any, options: dict[str, Any], backward: bool = False
-) -> Network:
+) -> Model:
     rows, columns = np.indices(matrices[0].shape).reshape(2, -1)
-    ends = (rows, columns + len(matrices[0]))
+    columns += len(matrices[0])
+    tails, heads = (columns, rows) if backward else (rows, columns)
     costs = Columns(matrix.ravel() for matrix in matrices)
-    return Network(ends[backward], ends[not backward], costs, supply, upper=upper, **options)
+    return build_model(Given(tails, heads, costs, supply, upper=upper, **options))
 
 
-def from_transport(costs: Any, supply: Any, demand: Any, upper: Any, options: dict[str, Any]) -> Network:
+def from_transport(costs: Any, supply: Any, demand: Any, upper: Any, options: dict[str, Any]) -> Model:
     matrices = _dense(costs, options)
+    options["supply_error"] = float32_error(supply) + float32_error(demand)
     supply, demand = as_numbers(supply, "the supply", "source"), as_numbers(demand, "the demand", "sink")
     if matrices[0].shape != (len(supply), len(demand)) or np.shape(upper) not in ((), matrices[0].shape):
         raise InputError(f"with {len(supply)} supplies and {len(demand)} demands, each matrix must be of that shape")
@@ -78,7 +84,7 @@ def from_transport(costs: Any, supply: Any, demand: Any, upper: Any, options: di
     return _bipartite(matrices, np.append(supply, -demand), np.ravel(upper) if np.ndim(upper) else upper, options)
 
 
-def from_assignment(costs: Any, options: dict[str, Any]) -> Network:
+def from_assignment(costs: Any, options: dict[str, Any]) -> Model:
     matrices = _dense(costs, options)
     rows, columns = matrices[0].shape
     backward = rows < columns  # the larger side supplies, so that its surplus can stay

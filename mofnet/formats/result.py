@@ -2,6 +2,7 @@
 
 import io
 import json
+import math
 import zipfile
 import zlib
 from fractions import Fraction
@@ -12,16 +13,18 @@ import numpy as np
 from mofnet.errors import InputError
 from mofnet.formats.files import FilePath, read_bytes, replacing
 from mofnet.formats.names import names_from_json, names_to_json
-from mofnet.front import Front
+from mofnet.model.numbers import BEYOND
 from mofnet.model.scaled import Model
-from mofnet.network import Network
 from mofnet.problem.graph import Graph
-from mofnet.problem.points import UNPROVEN, Bases, Found, Points
+from mofnet.problem.points import WHOLE_SHARE, Bases, Found, Mixtures, Points
 from mofnet.problem.reduced import Expansion
-from mofnet_kernels.constants import Array
+from mofnet.problem.result import FrontData
+from mofnet_kernels.constants import UNPROVEN, Array
 
-VERSION = 1
-# The arrays are stored as group_field. These are the types that they are read as.
+VERSION = 2
+LOW_BITS = 62  # a total that passes 64 bits is stored as its last so many bits, and the rest
+
+# The arrays of every version are stored as group_field. These are the types that they are read as.
 _GROUPS: dict[str, dict[str, Any]] = {
     "network": dict.fromkeys(("tails", "heads", "costs", "supply", "lower", "upper"), np.int64),
     "graph": {"tail": np.int32, "head": np.int32, "capacity": np.int64, "supply": np.int64},
@@ -37,141 +40,185 @@ _GROUPS: dict[str, dict[str, Any]] = {
         "amount": None,
     },
 }
+_DAMAGE = (
+    ValueError,
+    KeyError,
+    IndexError,
+    TypeError,
+    OSError,
+    EOFError,
+    ZeroDivisionError,
+    RuntimeError,
+    MemoryError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
+_MISFIT = "its arrays do not fit together"
+_END = np.iinfo(np.int64).max
 
 
-def save(front: Front, path: FilePath) -> None:
-    net, model, found = front.network, front.network._model, front._found
-    about = {
+def _about(data: FrontData) -> dict[str, Any]:
+    model, found = data.model, data.found
+    numbered = isinstance(model.nodes, range) and model.nodes.step == 1
+    return {
         "format": "mofnet result",
         "version": VERSION,
-        "objectives": net.objectives,
-        "nodes": {"first": net.nodes[0] if net.nodes else 0}
-        if isinstance(net.nodes, range) and net.nodes.step == 1
-        else list(net.nodes),
-        "keys": net._keys,
-        "labels": net._labels,
+        "objectives": model.objectives,
+        "nodes": {"first": next(iter(model.nodes), 0)} if numbered else list(model.nodes),
+        "keys": model.keys,
+        "labels": model.labels,
         "cost_units": list(map(str, model.cost_units)),
         "flow_unit": str(model.flow_unit),
-        "divisible": bool(model.divisible),
+        "divisible": model.divisible,
         "surplus": model.surplus,
-        "complete": front.complete,
-        "finished": front.finished,
-        "coverage": front.coverage if front.coverage < np.inf else None,
+        "rounded_objectives": list(model.given_costs),
+        "loops_kept": data.loops_kept,
+        "complete": bool(found.complete),
+        "finished": bool(found.finished),
+        "coverage": found.coverage if found.coverage < np.inf else None,
         "scale": None if found.scale is None else found.scale.tolist(),
-        "counts": front.counts,
+        "counts": data.counts,
     }
+
+
+def _arrays(data: FrontData) -> dict[str, Array]:
+    found = data.found
     sparse = 2 * found.points.moves.sum() < len(found.points.arc)
-    parts = (model, front._graph, front._expansion, found.bases, found.points.packed() if sparse else found.points)
+    parts = (data.model, data.graph, data.expansion, found.bases, found.points.packed() if sparse else found.points)
     arrays = {
-        f"{group}_{field}": getattr(part, field)
+        f"{group}_{name}": getattr(part, name)
         for (group, fields), part in zip(_GROUPS.items(), parts, strict=True)
-        for field in fields
+        for name in fields
     }
-    arrays["about"] = np.frombuffer(names_to_json(about).encode(), np.uint8)
+    values = found.points.values
+    if values.dtype == object:
+        arrays["points_values"] = (values % (1 << LOW_BITS)).astype(np.int64)
+        arrays["points_high"] = (values >> LOW_BITS).astype(np.int64)
+    if found.mixtures is not None:
+        arrays["mixtures_parts"], arrays["mixtures_shares"] = found.mixtures
+    if data.corrections is not None:
+        arrays["given_costs"] = np.array(list(data.model.given_costs.values()), float)
+        arrays["points_corrections"] = data.corrections
+    return arrays
+
+
+def save(data: FrontData, path: FilePath) -> None:
+    arrays = _arrays(data) | {"about": np.frombuffer(names_to_json(_about(data)).encode(), np.uint8)}
     with replacing(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, array in arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
 
 
-def is_result(data: bytes) -> bool:
-    return data.startswith(b"PK") and b"network_tails.npy" in data[:200] + data[-4096:]
+def is_result(content: bytes) -> bool:
+    return content.startswith(b"PK") and b"network_tails.npy" in content[:200] + content[-4096:]
 
 
-def load(path: FilePath) -> Front:
-    """Read a front that `Front.save` or the command wrote."""
-    data, name = read_bytes(path)
-    if not is_result(data):
+def read_result(path: Any) -> FrontData:
+    content, name = read_bytes(path)
+    if not is_result(content):
         raise InputError(f"{name} is not a mofnet result file")
     try:
-        with np.load(io.BytesIO(data), allow_pickle=False) as archive:
+        with np.load(io.BytesIO(content), allow_pickle=False) as archive:
             about = json.loads(archive["about"].tobytes())
             if about["version"] > VERSION:
                 raise InputError(
                     f"{name} has format version {about['version']}, and this mofnet reads up to {VERSION}: upgrade it"
                 )
-            groups = [
-                [_typed(archive[f"{group}_{field}"], kind) for field, kind in fields.items()]
-                for group, fields in _GROUPS.items()
-            ]
-        return _front(about, *groups)
+            return _front(about, archive)
     except InputError:
         raise
-    except (
-        ValueError,
-        KeyError,
-        TypeError,
-        OSError,
-        EOFError,
-        ZeroDivisionError,
-        RuntimeError,
-        MemoryError,
-        zipfile.BadZipFile,
-        zlib.error,
-    ) as error:
+    except _DAMAGE as error:
         raise InputError(f"{name} is damaged: {error}") from None
 
 
 def _typed(array: Array, kind: Any) -> Array:
-    if array.dtype.kind != "i":
-        raise ValueError("an array does not hold integers")
+    if array.dtype.kind != ("f" if kind is float else "i"):
+        raise ValueError("an array holds the wrong kind of number")
     return np.ascontiguousarray(array, kind)
 
 
-def _check(length: int, least: float, most: float, *arrays: Array) -> None:
+def _group(archive: Any, group: str) -> dict[str, Any]:
+    return {name: _typed(archive[f"{group}_{name}"], kind) for name, kind in _GROUPS[group].items()}
+
+
+def _check(shape: int | tuple[int, ...], least: float, most: float, *arrays: Array) -> None:
     """The kernels trust their indices, so none may be out of range."""
-    if any(
-        array.shape != (length,) or array.min(initial=most) < least or array.max(initial=least) > most
-        for array in arrays
-        if length or array.size
-    ):
-        raise ValueError("its arrays do not fit together")
+    for array in arrays:
+        if array.shape != (shape if isinstance(shape, tuple) else (shape,)):
+            raise ValueError(_MISFIT)
+        if array.size and not least <= array.min() <= array.max() <= most:
+            raise ValueError(_MISFIT)
 
 
-def _front(about: dict[str, Any], *groups: list[Array]) -> Front:
-    units = tuple(map(Fraction, about["cost_units"]))
-    model = Model(*groups[0], units, Fraction(about["flow_unit"]), about["divisible"], about["surplus"])  # type: ignore[call-arg,arg-type]
-    graph, expansion, bases, points = Graph(*groups[1]), Expansion(*groups[2]), Bases(*groups[3]), Points(*groups[4])
-    nodes, arcs, width, count, end = (
-        len(model.supply),
-        len(model.tails),
-        len(graph.tail),
-        len(points.kind),
-        np.iinfo(np.int64).max,
-    )
+def _model(about: dict[str, Any], archive: Any) -> Model:
+    arrays = _group(archive, "network")
+    nodes, arcs, objectives = len(arrays["supply"]), len(arrays["tails"]), len(about["objectives"])
+    rounded = about.get("rounded_objectives", [])
+    given = _typed(archive["given_costs"], float) if rounded else np.empty((0, arcs))
     first = about["nodes"]["first"] if isinstance(about["nodes"], dict) else None
-    names = names_from_json(about["nodes"]) if first is None else range(first, first + nodes)
-    shapes = (
-        model.costs.shape,
-        points.values.shape,
-        len(about["objectives"]),
-        len(names),
-        graph.supply.ndim,
-        model.supply.ndim,
+    model = Model(
+        **arrays,
+        cost_units=tuple(map(Fraction, about["cost_units"])),
+        flow_unit=Fraction(about["flow_unit"]),
+        divisible=bool(about["divisible"]),
+        surplus=bool(about["surplus"]),
+        objectives=tuple(about["objectives"]),
+        nodes=names_from_json(about["nodes"]) if first is None else range(first, first + nodes),
+        keys=None if about["keys"] is None else names_from_json(about["keys"]),
+        labels=dict(about["labels"]),
+        given_costs=dict(zip(rounded, given, strict=True)),
     )
-    if (
-        shapes != ((len(units), arcs), (count, len(units)), len(units), nodes, 1, 1)
-        or graph.arcs < 0
-        or not graph.nodes
-    ):
-        raise ValueError("its arrays do not fit together")
     _check(arcs, 0, nodes - 1, model.tails, model.heads)
-    _check(arcs, -end, end, model.lower, model.upper, expansion.offset, expansion.width)
-    _check(arcs, 0, max(0, width - 1), expansion.into)
-    _check(width, 0, graph.nodes - 1, graph.tail, graph.head)
-    _check(width, 0, end, graph.capacity)
+    _check(arcs, -_END, _END, model.lower, model.upper)
+    _check(nodes, -_END, _END, model.supply)
+    _check((objectives, arcs), -_END, _END, model.costs)
+    _check((len(rounded), arcs), -BEYOND, BEYOND, given)
+    _check(len(rounded), 0, objectives - 1, np.array(rounded, np.int64))
+    if len(model.cost_units) != objectives or len(model.nodes) != nodes:
+        raise ValueError(_MISFIT)
+    if any(len(texts) != arcs for texts in model.labels.values()):
+        raise ValueError("its labels do not fit its arcs")
+    return model
+
+
+def _found(about: dict[str, Any], archive: Any, width: int) -> Found:
+    bases, points = Bases(**_group(archive, "bases")), Points(**_group(archive, "points"))
+    count, mixtures = len(points.kind), None
     _check(width, -1, 1, bases.first)
     _check(len(bases.arc), 0, width - 1, bases.arc)
     _check(len(bases.arc), -1, 1, bases.state)
+    _check((count, len(about["objectives"])), -_END, _END, points.values)
     _check(count, 0, UNPROVEN, points.kind)
     _check(count, 0, len(bases.arc), points.basis)
     _check(count, 0, len(points.arc), points.start, points.moves, points.start + points.moves)
     _check(len(points.amount), 0, width - 1, points.arc)
-    net = Network._of(model, about["objectives"], names)
-    net._keys = None if about["keys"] is None else names_from_json(about["keys"])
-    net._labels = dict(about["labels"])
-    if any(len(texts) != arcs for texts in net._labels.values()):
-        raise ValueError("its labels do not fit its arcs")
-    coverage, scale = about["coverage"], about["scale"] and np.array(about["scale"], float)
-    found = Found(points, bases, np.inf if coverage is None else coverage, about["complete"], about["finished"], scale)
-    return Front(net, graph, expansion, found, about["counts"])
+    if "points_high" in archive:
+        high = _typed(archive["points_high"], np.int64)
+        _check(points.values.shape, -_END, _END, high)
+        points = points._replace(values=(high.astype(object) << LOW_BITS) + points.values.astype(object))
+    if "mixtures_parts" in archive:
+        mixtures = Mixtures(_typed(archive["mixtures_parts"], np.int64), _typed(archive["mixtures_shares"], np.int64))
+        _check(mixtures.parts.shape, 0, WHOLE_SHARE, mixtures.shares)
+        _check((len(mixtures.parts), mixtures.parts.shape[1]), 0, count - 1, mixtures.parts)
+    coverage = np.inf if about["coverage"] is None else about["coverage"]
+    scale = None if about["scale"] is None else np.array(about["scale"], float)
+    return Found(points, bases, coverage, about["complete"], about["finished"], scale, mixtures)
+
+
+def _front(about: dict[str, Any], archive: Any) -> FrontData:
+    model = _model(about, archive)
+    graph, expansion = Graph(**_group(archive, "graph")), Expansion(**_group(archive, "expansion"))
+    width, arcs = len(graph.tail), len(model.tails)
+    if graph.arcs < 0 or not graph.nodes:
+        raise ValueError(_MISFIT)
+    _check(graph.nodes, -_END, _END, graph.supply)
+    _check(width, 0, graph.nodes - 1, graph.tail, graph.head)
+    _check(width, 0, _END, graph.capacity)
+    _check(arcs, -_END, _END, expansion.offset, expansion.width)
+    _check(arcs, 0, max(0, width - 1), expansion.into)
+    found, corrections = _found(about, archive, width), None
+    if model.given_costs:
+        corrections = _typed(archive["points_corrections"], float)
+        _check(found.points.values.shape, -math.inf, math.inf, corrections)
+    return FrontData(model, graph, expansion, found, about["counts"], corrections, about.get("loops_kept", True))

@@ -2,18 +2,19 @@
 
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from mofnet.errors import InputError, did_you_mean, some, warn
 from mofnet.formats.cells import is_number
-from mofnet.formats.columns import MAXIMIZE, Table, network_of, places
+from mofnet.formats.columns import MAXIMIZE, Table, model_of_tables, places
 from mofnet.formats.files import FilePath, check_writable, read_bytes, suffix
-from mofnet.formats.sheets import Sheet, read_sheets, write_sheets, written
+from mofnet.formats.options import ReadOptions
+from mofnet.formats.sheets import Number, Sheet, read_sheets, write_sheets, written
 from mofnet.model.numbers import NO_LIMIT
-from mofnet.network import Network
+from mofnet.model.scaled import Model
 
 IsHeader = Callable[[list[Any]], bool]
 
@@ -36,7 +37,7 @@ def _choose(sheets: list[Sheet], is_header: IsHeader, title: str, insist: bool) 
     if titled and (insist or len(fitting) != 1):
         return titled[0]
     if len(fitting) > 1:
-        hint = " or choose one with --sheet" * (title == "arcs")
+        hint = " or choose one with --sheet" if title == "arcs" else ""
         raise InputError(
             f"{fitting[0].name} and sheet {fitting[1].title!r} both look like {title}: call one {title!r}{hint}"
         )
@@ -86,10 +87,9 @@ def _table(sheet: Sheet, is_header: IsHeader) -> Table:
     return Table(sheet.name, names, columns, lambda row: f"{word} {rows[row][0]}", sheet.delimiter)
 
 
-def read_tables(
-    data: bytes, name: str, nodes: Any, objectives: Sequence[str] | None, named: Mapping[str, str],
-    decimal: str | None, encoding: str | None, title: str | None, ends: Any, options: dict[str, Any],
-) -> Network:  # fmt: skip
+def read_tables(data: bytes, name: str, nodes: Any, options: ReadOptions) -> Model:
+    named, encoding, title = options.columns, options.encoding, options.sheet
+
     def of_arcs(cells: list[Any]) -> bool:
         return bool(places(cells, "from", named) and places(cells, "to", named)) and len(cells) > 2
 
@@ -101,8 +101,8 @@ def read_tables(
     arcs, others = _table(chosen, of_arcs), [sheet for sheet in sheets if sheet is not chosen and sheet.rows]
     for role in ("from", "to"):
         arcs.find(role, named, needed=True)
-    if ends:
-        return network_of(arcs, None, objectives, named, decimal, ends, options)
+    if options.ends:
+        return model_of_tables(arcs, None, options)
     if nodes is None and not others and os.path.isfile(nodes_beside(name)):
         nodes = nodes_beside(name)
     if nodes is not None:
@@ -110,24 +110,26 @@ def read_tables(
     if not others:
         raise InputError(f"{name} has only arcs: give the table of nodes and their supplies too (--nodes FILE)")
     supplies = _table(_choose(others, of_nodes, "nodes", insist=False) or others[0], of_nodes)
-    return network_of(arcs, supplies, objectives, named, decimal, None, options)
+    return model_of_tables(arcs, supplies, options)
 
 
-def write_tables(net: Network, path: FilePath, nodes: FilePath | None) -> None:
-    model, unit = net._model, net._model.flow_unit
+def write_tables(model: Model, path: FilePath, nodes: FilePath | None) -> None:
+    unit = model.flow_unit
     columns = {
-        name: [net.nodes[node] for node in ends.tolist()] for name, ends in (("from", net.tails), ("to", net.heads))
+        name: [model.nodes[node] for node in ends.tolist()]
+        for name, ends in (("from", model.tails), ("to", model.heads))
     }
     if model.lower.any():
         columns["lower"] = written(model.lower, unit)
     upper = zip(written(np.fmod(model.upper, NO_LIMIT), unit), model.upper == NO_LIMIT, strict=True)
     columns["capacity"] = ["" if unlimited else cell for cell, unlimited in upper]
-    headers = [*columns, *(name + MAXIMIZE * (name in net.maximize) for name in net.objectives)]
-    arcs = [headers, *zip(*columns.values(), *map(written, model.costs, model.cost_units), strict=True)]
-    listed = np.flatnonzero(model.supply)
+    headers = [*columns, *(name + MAXIMIZE if name in model.maximize else name for name in model.objectives)]
+    costs = [list(map(Number, model.costs_as_text(k))) for k in range(len(model.objectives))]
+    arcs = [headers, *zip(*columns.values(), *costs, strict=True)]
+    supplied = np.flatnonzero(model.supply)
     supplies = [
         ("node", "supply"),
-        *zip((net.nodes[node] for node in listed.tolist()), written(model.supply[listed], unit), strict=True),
+        *zip((model.nodes[node] for node in supplied.tolist()), written(model.supply[supplied], unit), strict=True),
     ]
     if suffix(path) == ".xlsx" and nodes is None:
         write_sheets(path, {"arcs": arcs, "nodes": supplies})

@@ -1,45 +1,51 @@
-"""From the user's numbers to exact integers and back."""
+"""From the user's numbers to arrays, and from exact integers back to the user's units."""
 
 import math
 import re
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
+from operator import mul
 from typing import Any
 
 import numpy as np
 
-from mofnet.errors import InputError, ItemError
-from mofnet_kernels.constants import Array
+from mofnet.errors import InputError, ItemError, warn
+from mofnet_kernels.constants import HUGE, Array
 
 BEYOND = 10**18  # a capacity this large is no limit, and a cost this large forbids its arc
-NO_LIMIT = 1 << 62
-MOST_NODES = 20_000_000
-MOST_ARCS = 200_000_000
+NO_LIMIT = HUGE
 PATH_RANGE = 1 << 58  # nodes times the largest cost
-TOTAL_RANGE = 1 << 61  # the sum over the arcs of cost times the most that can flow
+TOTAL_RANGE = 1 << 61  # the sum over the arcs of cost times the most that can flow, where totals have 64 bits
+FLOAT_INTEGERS = 1 << 53  # a float holds every whole number under this
+FLOAT_DIGITS = 10**15  # and tells apart all decimals with as many digits as this
+MOST_DECIMALS = 22  # the highest power of ten that a float holds exactly
+
+
+def as_array(values: Any) -> Array:
+    """As numpy.asarray, except that a float or a text in a list does not change the integers beside it."""
+    array = np.asarray(values)
+    if hasattr(values, "dtype"):
+        return array
+    lossy = array.dtype.kind in "US" or (array.dtype.kind == "f" and (np.abs(array) >= FLOAT_INTEGERS).any())
+    return np.asarray(values, object) if lossy else array
 
 
 def as_numbers(values: Any, what: str, kind: str, missing: float = math.nan) -> Array:
     """A new int64 or float64 vector. Whole numbers stay exact; those past BEYOND are clipped to it.
 
-    None stands for `missing`.
+    None stands for `missing`. `what` and `kind` name a value and its place in messages.
     """
     try:
-        array = np.asarray(values)
-        mixed = array.dtype.kind in "US" or (array.dtype.kind == "f" and (np.abs(array) > 2**53).any())
-        if mixed and not hasattr(values, "dtype"):
-            array = np.asarray(values, object)  # one float or text in a list must not change the integers beside it
+        array = as_array(values)
     except ValueError:
         raise InputError(f"{what} must be a flat list of numbers") from None
     if array.ndim != 1:
         raise InputError(f"{what} must be a flat list of numbers, not of shape {array.shape}")
     if array.dtype.kind not in "biuf":
-        items = [_as_number(item, missing, kind, index, what) for index, item in enumerate(array.tolist())]
-        array = np.array(items, np.int64 if all(isinstance(item, int) for item in items) else np.float64)
+        array = _from_objects([missing if item is None else item for item in array.tolist()], what, kind)
     if array.dtype.kind == "f":
-        # By way of text, so that a float32 of 0.1 means 0.1.
-        array = (array if array.itemsize >= 8 else array.astype(str)).astype(np.float64)
+        array = widened(array)
         if np.isnan(array).any():
             raise ItemError(kind, int(np.isnan(array).argmax()), f"{what} is missing or not a number (NaN)")
         array = np.clip(array, -BEYOND, BEYOND)
@@ -50,14 +56,30 @@ def as_numbers(values: Any, what: str, kind: str, missing: float = math.nan) -> 
     return array if largest(array) <= BEYOND else np.clip(array, -BEYOND, BEYOND)
 
 
-def _as_number(item: Any, missing: float, kind: str, index: int, what: str) -> float:
-    item = missing if item is None else item
-    if not isinstance(item, int | float | Decimal | Fraction | np.integer | np.floating):
-        raise ItemError(kind, index, f"{what} is {item!r}, not a number")
-    if item != item:
-        return math.nan
-    item = max(-BEYOND, min(BEYOND, item))
-    return int(item) if item == int(item) else float(item)
+def widened(floats: Array) -> Array:
+    """As float64. Narrower floats go by way of text, so that a float32 of 0.1 means 0.1."""
+    return (floats if floats.itemsize >= 8 else floats.astype(str)).astype(np.float64)
+
+
+def _from_objects(items: list[Any], what: str, kind: str) -> Array:
+    for index, item in enumerate(items):
+        if not isinstance(item, int | float | Decimal | Fraction | np.integer | np.floating):
+            raise ItemError(kind, index, f"{what} is {item!r}, not a number")
+        if item != item:
+            raise ItemError(kind, index, f"{what} is missing or not a number (NaN)")
+        if isinstance(item, np.floating):
+            item = float(str(item))
+        items[index] = max(-BEYOND, min(BEYOND, item))
+    if all(item == int(item) for item in items):
+        return np.array([int(item) for item in items], np.int64)
+    too_long = [item for item in items if not isinstance(item, float) and not _survives_as_float(item)]
+    if too_long:
+        warn(f"{what} was rounded to 16 digits in {len(too_long):,} place(s): {too_long[0]} to {float(too_long[0])!r}")
+    return np.array(items, np.float64)
+
+
+def _survives_as_float(value: Any) -> bool:
+    return bool(value == float(value)) or exact(float(value), "") == Fraction(value)
 
 
 def largest(values: Array) -> Any:
@@ -69,38 +91,34 @@ def _plain(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def scale_to_integers(values: Array, most: float, most_rounded: float) -> tuple[Array, Fraction, float]:
-    """Write values as integers times a unit. Returns (integers, unit, the largest rounding error).
+def exact_scale(values: Array, most: float) -> int | None:
+    """What makes all these floats whole and at most `most`: a power of ten, or a small common denominator."""
+    size, most = largest(values), min(most, FLOAT_DIGITS)
 
-    Decimals, and fractions with small denominators, are exact if the integers stay under `most`.
-    Anything else is rounded to a power of ten that keeps them under `most_rounded`.
-    """
-    if values.dtype.kind == "i":
-        return values, Fraction(1), 0.0
-    size, most = largest(values), min(most, 1e15)
+    def misfits(scale: int, among: Array) -> Array:
+        return among[np.rint(among * float(scale)) / float(scale) != among]
 
-    def misfits(scale: int) -> Array:
-        return values[np.rint(values * scale) / scale != values]
-
-    exact = next((10**digits for digits in range(23) if size * 10**digits <= most and not misfits(10**digits).size), 0)
+    sample = values[:: 1 + len(values) // 64]  # rules most scales out at little cost
+    for scale in (10**digits for digits in range(MOST_DECIMALS + 1)):
+        if size * scale <= most and not misfits(scale, sample).size and not misfits(scale, values).size:
+            return scale
     scale = 1
-    while not exact and scale <= 10**6 and size * scale <= most:
-        left = misfits(scale)
+    while scale <= 10**6 and size * scale <= most:
+        left = misfits(scale, sample)
         if not left.size:
-            exact = scale
-            break
+            left = misfits(scale, values)
+        if not left.size:
+            return scale
         wider = math.lcm(scale, Fraction(left[0]).limit_denominator(10**4).denominator)
         if wider == scale:
             break
         scale = wider
-    if exact:
-        return np.rint(values * exact).astype(np.int64), Fraction(1, exact), 0.0
-    digits = max(0, min(300, math.floor(math.log10(max(min(most, most_rounded), 1)) - math.log10(size))))
-    integers = np.rint(values * 10.0**digits).astype(np.int64)
-    error = largest(integers / 10.0**digits - values)
-    while digits and not (integers % 10).any():
-        integers, digits = integers // 10, digits - 1
-    return integers, Fraction(1, 10**digits), error
+    return None
+
+
+def decimal_scale(size: float, most: float) -> int:
+    """The greatest power of ten, from 1 on, by which `size` can grow and be at most `most`."""
+    return 10 ** max(0, min(290, math.floor(math.log10(most) - math.log10(size))))
 
 
 def exact(value: Any, what: str) -> Fraction:
@@ -116,10 +134,29 @@ def exact(value: Any, what: str) -> Fraction:
         raise InputError(f"{what} must be a finite number, not {value!r}") from None
 
 
+def integer_array(values: Any) -> Array:
+    """Whole numbers as int64 if sums of two fit that, else as Python's own."""
+    array = np.array(values, object)
+    return array if largest(array) >= NO_LIMIT else array.astype(np.int64)
+
+
+def exact_array(values: Sequence[Fraction]) -> Array:
+    """Fractions as floats, or as integers if all are whole: Python's own if they are past 64 bits."""
+    numbers = [number(value) for value in values]
+    if any(isinstance(each, float) for each in numbers):
+        return np.array(numbers, float)
+    return np.array(numbers, np.int64 if all(abs(each) < 1 << 63 for each in numbers) else object)
+
+
 def in_units(integers: Array, unit: Fraction) -> Array:
     """Integers times a unit: still integers if the unit is whole, else the nearest floats."""
+    if unit == 1:
+        return integers
     if unit.denominator == 1:
-        return integers if unit == 1 else integers * unit.numerator
+        wide = largest(integers) * abs(unit.numerator) >= 1 << 63
+        return (integers.astype(object) if wide else integers) * unit.numerator
+    if unit.denominator > 10**MOST_DECIMALS or largest(integers) * abs(unit.numerator) >= FLOAT_INTEGERS:
+        return (integers.astype(object) * unit.numerator / unit.denominator).astype(np.float64) + 0.0
     return integers.astype(np.float64) * float(unit.numerator) / float(unit.denominator) + 0.0
 
 
@@ -135,8 +172,14 @@ def as_text(integers: Array, unit: Fraction) -> list[str]:
     factor, texts = int(unit * 10**digits), []
     for value in integers.tolist():
         whole, part = divmod(abs(value * factor), 10**digits)
-        texts.append(f"{'-' * (value * factor < 0)}{whole}.{part:0{digits}}".rstrip("0").rstrip("."))
+        sign = "-" if value * factor < 0 else ""
+        texts.append(f"{sign}{whole}.{part:0{digits}}".rstrip("0").rstrip("."))
     return texts
+
+
+def floats_as_text(floats: Array) -> list[str]:
+    """The shortest texts that read back as these floats."""
+    return [repr(value).removesuffix(".0") for value in floats.tolist()]
 
 
 def total(values: Array) -> int:
@@ -147,16 +190,32 @@ def total(values: Array) -> int:
 def totals(rows: Array | Sequence[Array], flow: Array) -> list[int]:
     """The exact cost of a flow in each row of costs."""
     used = np.flatnonzero(flow != 0)
-    amounts, sums = flow[used], []
-    for row in rows:
-        costs = row[used]
-        wide = largest(costs) * largest(amounts) * len(used) >= 1 << 63
-        sums.append(int(costs.astype(object) @ amounts.astype(object) if wide else costs @ amounts))
-    return sums
+    amounts = flow[used]
+    return [_dot(row[used], amounts) for row in rows]
+
+
+def _dot(costs: Array, amounts: Array) -> int:
+    reach = largest(costs) * largest(amounts) * len(costs)
+    if reach < 1 << 63:
+        return int(costs @ amounts)
+    if costs.dtype == object or reach * len(costs) >= 1 << 114:
+        return int(costs.astype(object) @ amounts.astype(object))
+    # Unsigned arithmetic gives the last 64 bits, and floats are near enough to give the others.
+    low = int(costs.view(np.uint64) @ amounts.view(np.uint64))
+    near = int((costs.astype(float) * amounts).sum())
+    return low + ((near - low + (1 << 63)) >> 64 << 64)
 
 
 def combine(rows: Array, weights: Sequence[int]) -> Array:
     """The weighted sum of rows of costs, as Python integers if it would not fit in 64 bits."""
-    if sum(abs(weight) * max(1, largest(row)) for weight, row in zip(weights, rows, strict=True)) < NO_LIMIT:
+    reach = sum(abs(weight) * max(1, largest(row)) for weight, row in zip(weights, rows, strict=True))
+    if reach < NO_LIMIT and rows.dtype != object:
         return rows[0] if list(weights) == [1] else np.array(weights, np.int64) @ rows
     return np.array(weights, object) @ rows.astype(object)
+
+
+ROUNDED_UP = 1 + 1e-12  # a distance in floats times this is a true bound
+
+
+def dot(one: Sequence[Any], other: Sequence[Any]) -> Any:
+    return sum(map(mul, one, other))

@@ -1,30 +1,25 @@
 """A network in exact integers, with every objective minimised: the checked form of the user's input."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from mofnet.errors import InputError, ItemError, warn
-from mofnet.model.numbers import (
-    BEYOND,
-    MOST_ARCS,
-    MOST_NODES,
-    NO_LIMIT,
-    PATH_RANGE,
-    TOTAL_RANGE,
-    as_numbers,
-    exact,
-    largest,
-    scale_to_integers,
-    total,
-)
+from mofnet.errors import InputError, did_you_mean
+from mofnet.model.costs import Costs, scale_costs
+from mofnet.model.numbers import NO_LIMIT, as_text, exact_array, floats_as_text, in_units, totals
 from mofnet_kernels.constants import Array
 
+Objective = int | str
 
-class Model(NamedTuple):
+REMAINDER_UNIT = 1 << 40  # remainders are this much finer than costs, and still add up along any path in 64 bits
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
     tails: Array
     heads: Array
     costs: Array  # (objectives, arcs)
@@ -33,125 +28,138 @@ class Model(NamedTuple):
     upper: Array  # NO_LIMIT where there is none
     cost_units: tuple[Fraction, ...]  # what a cost of 1 is to the user; negative if maximised
     flow_unit: Fraction
-    divisible: bool  # the quantities are fractional and no unit of flow was given
+    divisible: bool
     surplus: bool
+    objectives: tuple[str, ...]
+    nodes: Sequence[Hashable]
+    keys: Sequence[Hashable] | None = None  # of the edges, if it came from a multigraph
+    labels: Mapping[str, list[str]] = field(default_factory=dict)  # other columns, which tell parallel arcs apart
+    given_costs: Mapping[int, Array] = field(default_factory=dict)  # by objective, where `costs` are rounded
+    doubt: int = 0  # by how many units, in all, rounding may have moved the supplies and bounds
+    rounded: bool = False  # some number was changed on its way in
+
+    def __post_init__(self) -> None:
+        for array in self.arrays:
+            array.flags.writeable = False
 
     @property
+    def arrays(self) -> tuple[Array, ...]:
+        return self.tails, self.heads, self.costs, self.supply, self.lower, self.upper
+
+    @cached_property
     def units(self) -> list[Fraction]:
         """What a total of 1 in each objective is to the user."""
         return [unit * self.flow_unit for unit in self.cost_units]
 
+    @property
+    def signs(self) -> Array:
+        """-1 for each maximised objective, else 1."""
+        return np.array([-1 if unit < 0 else 1 for unit in self.cost_units])
 
-def check_size(nodes: int, arcs: int) -> None:
-    if nodes > MOST_NODES or arcs > MOST_ARCS:
-        raise InputError(
-            f"{nodes:,} nodes and {arcs:,} arcs are past the limits of {MOST_NODES:,} nodes and {MOST_ARCS:,} arcs"
-        )
+    @property
+    def maximize(self) -> tuple[str, ...]:
+        return tuple(name for name, unit in zip(self.objectives, self.cost_units, strict=True) if unit < 0)
 
+    def objective(self, objective: Objective) -> int:
+        """The place of an objective that is given by name or place."""
+        return place_of(objective, self.objectives)
 
-def _refuse(faulty: Array, kind: str, cause: str) -> None:
-    if faulty.any():
-        raise ItemError(kind, int(faulty.argmax()), cause)
+    def arc_name(self, arc: int) -> str:
+        return f"{self.nodes[self.tails[arc]]} -> {self.nodes[self.heads[arc]]}"
 
+    def user_costs(self, objective: int) -> Array:
+        """One objective's costs as the user gave them."""
+        if objective in self.given_costs:
+            return self.given_costs[objective]
+        return in_units(self.costs[objective], self.cost_units[objective])
 
-def _per_arc(values: Any, arcs: int, what: str, missing: float = math.nan) -> Array:
-    if np.ndim(values) == 0:
-        return np.full(arcs, as_numbers([values], what, "arc", missing)[0])
-    array = as_numbers(values, what, "arc", missing)
-    if len(array) != arcs:
-        raise InputError(f"there are {arcs:,} arcs but {len(array):,} values for {what}")
-    return array
+    def costs_as_text(self, objective: int, arcs: slice = slice(None)) -> list[str]:
+        if objective in self.given_costs:
+            return floats_as_text(self.given_costs[objective][arcs])
+        return as_text(self.costs[objective, arcs], self.cost_units[objective])
 
+    def user_amounts(self, amounts: Array) -> Array:
+        """Flows, supplies or bounds in the user's units: floats if flows are divisible."""
+        scaled = in_units(amounts, self.flow_unit)
+        return scaled.astype(float) if self.divisible else scaled
 
-def _ends(values: Any, arcs: int, nodes: int, what: str) -> Array:
-    ends = _per_arc(values, arcs, what)
-    if ends.dtype.kind == "f" or (arcs and (ends.min() < 0 or ends.max() >= nodes)):
-        index = int(((ends < 0) | (ends >= nodes) | (ends != np.rint(ends))).argmax())
-        raise ItemError("arc", index, f"{what} is {ends[index]:g}, but the supplies give nodes 0 to {nodes - 1}")
-    return ends
+    def user_capacities(self) -> Array:
+        """Floats, with inf, if an arc has none."""
+        unlimited = self.upper == NO_LIMIT
+        upper = self.user_amounts(np.where(unlimited, 0, self.upper))
+        return np.where(unlimited, np.inf, upper) if unlimited.any() else upper
 
+    @cached_property
+    def _lost(self) -> Array:
+        """A row for each of `given_costs`: what rounding took off each, as a share of a cost of 1."""
+        rows = [given * float(1 / self.cost_units[k]) - self.costs[k] for k, given in self.given_costs.items()]
+        return np.reshape(rows, (len(rows), len(self.tails)))
 
-def _scale_quantities(
-    supply: Array, lower: Array, upper: Array, flow_unit: Any
-) -> tuple[Array, Array, Array, Fraction]:
-    """Bring supplies and bounds to one unit. A bound between two multiples of a given unit moves inwards."""
-    unit = Fraction(1)
-    unlimited = upper >= BEYOND
-    _refuse(np.abs(supply) >= BEYOND, "node", "out of range: its supply must be under 1e18 (see the surplus option)")
-    _refuse(np.abs(lower) >= BEYOND, "arc", "out of range: its lower bound must be under 1e18 in magnitude")
-    if "f" in (supply.dtype.kind, lower.dtype.kind, upper.dtype.kind):
-        vast = upper > max(1e6 * (np.abs(supply).sum() + np.abs(lower).sum()), 1e9)  # these must not cost precision
-        joined = np.concatenate([supply, lower, np.where(vast | unlimited, 0, upper)])
-        joined, unit, error = scale_to_integers(joined, 1e15, 1e12)
-        if error:
-            warn(f"supplies and bounds were rounded to multiples of {float(unit):g}, by at most {error:.1g}")
-        wide = np.minimum(upper / float(unit), BEYOND).astype(np.int64)
-        supply, lower, upper = np.split(joined, [len(supply), len(supply) + len(lower)])
-        upper = np.where(vast, wide, upper)
-        excess = total(supply)
-        if excess and unit < 1 and abs(excess) <= min(len(supply), 1e-9 * largest(supply)):
-            supply[np.abs(supply).argmax()] -= excess
-            warn(f"the supplies add up to {float(excess * unit):.1g}: the largest was changed by that to balance them")
-    if flow_unit is not None:
-        given = exact(flow_unit, "the unit of flow")
-        if given <= 0:
-            raise InputError(f"the unit of flow must be positive, not {flow_unit}")
-        up, down = (unit / given).as_integer_ratio()
-        supply, lower, upper = (values.astype(object) * up for values in (supply, lower, upper))
-        _refuse(supply % down != 0, "node", f"its supply is not a multiple of the unit of flow, {flow_unit}")
-        rescaled = (supply // down, -(-lower // down), upper // down)
-        supply, lower, upper = (np.clip(values, -BEYOND, BEYOND).astype(np.int64) for values in rescaled)
-        unit = given
-    if total(np.abs(supply)) + total(np.abs(lower)) >= BEYOND:
-        raise InputError("out of range: the supplies and lower bounds must add up to less than 1e18 in magnitude")
-    return supply, lower, np.where(unlimited | (upper >= BEYOND), NO_LIMIT, upper), unit
+    @cached_property
+    def remainders(self) -> Array:
+        """The same in parts of REMAINDER_UNIT, so that they can be merged and priced as costs are."""
+        return np.rint(self._lost * REMAINDER_UNIT).astype(np.int64)
 
+    def own_totals(self, flow: Array) -> list[Fraction]:
+        """A flow's totals at the costs as they were given, in the units of `units`."""
+        sums = list(map(Fraction, totals(self.costs, flow)))
+        for objective, lost in zip(self.given_costs, self._lost, strict=True):
+            sums[objective] += Fraction((lost * flow).sum())
+        return sums
 
-def build_model(
-    tails: Any, heads: Any, columns: Sequence[Any], supply: Any, lower: Any, upper: Any,
-    names: Sequence[str], maximised: Sequence[int], flow_unit: Any, surplus: bool,
-) -> Model:  # fmt: skip
-    """Check the input and scale it. `columns` holds the costs of each objective."""
-    if np.ndim(tails) != 1 or np.ndim(supply) != 1:
-        raise InputError("tails, heads and supply must be flat lists of numbers")
-    check_size(len(supply), arcs := len(tails))
-    supply = as_numbers(supply, "the supply", "node")
-    tails, heads = _ends(tails, arcs, len(supply), "the tail"), _ends(heads, arcs, len(supply), "the head")
-    lower, upper = _per_arc(lower, arcs, "the lower bound"), _per_arc(upper, arcs, "the capacity", math.inf)
-    _refuse(lower > upper, "arc", "its capacity is less than its lower bound")
-    supply, lower, upper, unit = _scale_quantities(supply, lower, upper, flow_unit)
-    _refuse(lower > upper, "arc", "no multiple of the unit of flow lies between its bounds")
+    @property
+    def reports_floats(self) -> bool:
+        """Whether totals are long by nature, and so are written as floats and not in full."""
+        return self.divisible or bool(self.given_costs)
 
-    costs = [_per_arc(column, arcs, f"the cost in {name!r}") for column, name in zip(columns, names, strict=True)]
-    for k, (cost, name) in enumerate(zip(costs, names, strict=True)):
-        if k in maximised:
-            np.negative(cost, out=cost)
-        if largest(cost) >= BEYOND:
-            _refuse(cost <= -BEYOND, "arc", f"out of range: the gain in {name!r} is 1e18 or more")
-            forbidden = cost >= BEYOND
-            _refuse(
-                forbidden & (lower > 0), "arc", f"a cost of 1e18 or more in {name!r} forbids it, yet it must carry flow"
-            )
-            warn(f"{forbidden.sum():,} arc(s) with a cost of 1e18 or more in {name!r} are taken as forbidden")
-            cost[forbidden] = lower[forbidden] = upper[forbidden] = 0
-    cost_units = []
-    for k, name in enumerate(names):
-        most = math.inf
-        if costs[k].dtype.kind == "f":
-            carried = np.minimum(upper, np.abs(supply).sum() + np.abs(lower).sum() + 1).sum(dtype=float)
-            most = min(PATH_RANGE / (len(supply) + 2), TOTAL_RANGE / (2 * carried + 1))
-        costs[k], cost_unit, error = scale_to_integers(costs[k], most, 1e10)
-        if error:
-            warn(
-                f"the costs in {name!r} were rounded to multiples of {float(cost_unit):g}, by at most {error:.1g} each"
-            )
-        cost_units.append(-cost_unit if k in maximised else cost_unit)
-    divisible = flow_unit is None and unit != 1
-    return Model(tails, heads, np.array(costs), supply, lower, upper, tuple(cost_units), unit, divisible, bool(surplus))
+    def user_point(self, sums: Sequence[Fraction]) -> Array:
+        """Totals in the user's units: integers if they always are."""
+        point = exact_array([each * unit for each, unit in zip(sums, self.units, strict=True)])
+        fractional = self.reports_floats or any(unit.denominator > 1 for unit in self.units)
+        return point.astype(float) if fractional else point
+
+    def with_costs(self, changes: Mapping[int, Costs]) -> "Model":
+        """With these objectives scaled otherwise. The new costs have the signs that the user gave them."""
+        costs, units, given = self.costs.copy(), list(self.cost_units), dict(self.given_costs)
+        for objective, new in changes.items():
+            sign = int(self.signs[objective])
+            costs[objective], units[objective] = sign * new.integers, sign * new.unit
+            given.pop(objective, None)
+            if new.given is not None:
+                given[objective] = new.given
+        return replace(self, costs=costs, cost_units=tuple(units), given_costs=given)
+
+    def at_full_precision(self) -> "Model":
+        """With any costs that were rounded for a search as fine as they were before it."""
+        if not self.given_costs:
+            return self
+        return self.with_costs({k: scale_costs(given, len(self.supply))[0] for k, given in self.given_costs.items()})
+
+    @cached_property
+    def free_arcs(self) -> Array:
+        """The arcs that cost nothing in any objective."""
+        costly = self.costs.any(axis=0)
+        for given in self.given_costs.values():
+            costly |= given != 0
+        return np.flatnonzero(~costly)
+
+    @cached_property
+    def has_gains(self) -> bool:
+        """Whether flow on some arc can lower an objective."""
+        return bool(self.costs.min(initial=0) < 0 or self.lower.min(initial=0) < 0)
 
 
-Objective = int | str
+def place_of(objective: Objective, names: Sequence[str]) -> int:
+    if isinstance(objective, int | np.integer) and 0 <= objective < len(names):
+        return int(objective)
+    for key in (str, str.casefold):
+        keys = list(map(key, names))
+        if isinstance(objective, str) and key(objective) in keys:
+            return keys.index(key(objective))
+    hint = did_you_mean(objective, names) if isinstance(objective, str) else ""
+    raise InputError(f"there is no objective {objective!r}{hint}: the objectives are {', '.join(names)}")
 
 
-class Columns(list[Any]):
-    """Costs given objective by objective, so that each keeps its own number type."""
+def listed(names: Any) -> Any:
+    """One objective, by name or place, stands for a list of one."""
+    return [names] if isinstance(names, str | int | np.integer) else names

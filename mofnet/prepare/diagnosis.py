@@ -1,18 +1,21 @@
 """Why a network has no answer: the cut that is too narrow, or the cycle that pays for ever."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from mofnet.algorithms.mincost.network_simplex import NoFlow, solve
-from mofnet.errors import Infeasible, some
-from mofnet.model.numbers import NO_LIMIT, number, total, totals
-from mofnet.network import Network
+from mofnet.errors import Infeasible, some, warn
+from mofnet.model.numbers import largest, number, total, totals
+from mofnet.model.scaled import Model
 from mofnet.prepare.reduce import shifted_arcs
-from mofnet.problem.graph import Graph, flow_of
+from mofnet.problem.graph import Graph, flow_of, residual_arcs
 from mofnet.problem.reduced import Arcs
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
+from mofnet_kernels.flow.basis import Basis
 
 
 def paying_cycle(arcs: Arcs, among: Array, stages: Sequence[Array], control: Control) -> list[int]:
@@ -21,7 +24,7 @@ def paying_cycle(arcs: Arcs, among: Array, stages: Sequence[Array], control: Con
         return []
     chosen, nodes = np.flatnonzero(among), len(arcs.supply)
     graph = Graph.of(arcs.tail[chosen], arcs.head[chosen], np.ones(len(chosen), np.int64), np.zeros(nodes, np.int64))
-    basis, _ = solve(graph, [np.append(cost[chosen], np.zeros(nodes, np.int64)) for cost in stages], control)
+    basis, _ = solve(graph, [graph.padded(cost[chosen]) for cost in stages], control)
     leaving: dict[int, list[int]] = {}
     for arc in chosen[flow_of(basis)[: len(chosen)] > 0].tolist():
         leaving.setdefault(int(arcs.tail[arc]), []).append(arc)
@@ -41,52 +44,96 @@ def paying_cycle(arcs: Arcs, among: Array, stages: Sequence[Array], control: Con
     return []
 
 
-def describe_cycle(net: Network, cycle: list[int]) -> str:
-    names = [str(net.nodes[net.tails[arc]]) for arc in [*cycle, cycle[0]]]
+def describe_cycle(model: Model, cycle: list[int]) -> str:
+    names = [str(model.nodes[model.tails[arc]]) for arc in [*cycle, cycle[0]]]
     return " -> ".join(names if len(names) <= 20 else [*names[:18], "...", names[-1]])
 
 
-def bottleneck(net: Network, control: Control) -> Infeasible | None:
-    """The error that names a set of nodes whose arcs are too narrow; None if the network is feasible."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import breadth_first_order
+Answer = TypeVar("Answer")
 
-    arcs, model = shifted_arcs(net), net._model
+
+def explained(model: Model, work: Callable[[Model], Answer], control: Control) -> Answer:
+    """Do the work on the model, and turn a bare failure into an error that names the bottleneck.
+
+    If only the rounding of amounts leaves no flow, the work is done on supplies that are changed by as little.
+    """
+    try:
+        return work(model)
+    except NoFlow:
+        basis = _best_effort(model, control)
+        assert basis is not None
+    mended = _mended(model, basis)
+    if mended is None:
+        raise _bottleneck(model, basis)
+    change = float(largest(mended.supply - model.supply) * model.flow_unit)
+    warn(f"rounding left the network just short of a flow, so supplies were changed by at most {change:.1g}")
+    return explained(mended, work, control)
+
+
+def check_feasible(model: Model, control: Control) -> None:
+    if _best_effort(model, control) is not None:
+        raise NoFlow
+
+
+def _best_effort(model: Model, control: Control) -> Basis | None:
+    """A basis that ships as much as can be shipped; None if that is all."""
+    arcs = shifted_arcs(model)
     graph = Graph.of(arcs.tail, arcs.head, arcs.capacity, arcs.supply)
     try:
         solve(graph, [np.zeros(len(graph.tail), np.int64)], control)
-        return None
     except NoFlow as failure:
-        basis = failure.basis
-    assert basis is not None
-    flow = flow_of(basis)
-    real, used = np.arange(len(flow)) < graph.arcs, flow > 0
-    ahead, back = np.where(real, flow < graph.capacity, False), used
+        return failure.basis
+    return None
+
+
+def _mended(model: Model, basis: Basis) -> Model | None:
+    """The model with the supplies that the basis ships, if it falls short by no more than rounding explains."""
+    artificial = slice(basis.arcs, None)
+    stranded = np.where(basis.tail[artificial] == 0, -1, 1) * flow_of(basis)[artificial]
+    if total(stranded[stranded > 0]) > model.doubt:
+        return None
+    return replace(model, supply=model.supply - stranded[: len(model.supply)], doubt=0)
+
+
+def _smaller_side(model: Model, basis: Basis) -> tuple[Array, bool]:
+    """The nodes on the smaller side of a cut that is too narrow, and whether they are the ones with supply."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import breadth_first_order
+
+    ahead, back = residual_arcs(basis, flow_of(basis))
     start, end = np.append(basis.tail[ahead], basis.head[back]), np.append(basis.head[ahead], basis.tail[back])
-    residual = csr_array((np.ones(len(start)), (start, end)), shape=(graph.nodes, graph.nodes))
+    residual = csr_array((np.ones(len(start)), (start, end)), shape=(basis.nodes, basis.nodes))
     # From the root the residual arcs lead to the stranded supply, and to it from the unmet demand.
     sides = []
-    for reach, needy in ((residual.T.tocsr(), True), (residual, False)):
+    for reach, stranded in ((residual.T.tocsr(), False), (residual, True)):
         nodes = np.sort(breadth_first_order(reach, 0, return_predecessors=False)[1:]) - 1
-        if nodes[-1] < len(net.nodes):
-            sides.append((len(nodes), not needy, nodes))
-    _, stranded, nodes = min(sides, key=lambda side: side[:2])
+        if nodes[-1] < len(model.nodes):
+            sides.append((nodes, stranded))
+    return min(sides, key=lambda side: len(side[0]))
 
-    inside = np.zeros(len(net.nodes), bool)
+
+def _bottleneck(model: Model, basis: Basis) -> Infeasible:
+    """The error that names a set of nodes whose arcs are too narrow."""
+    nodes, stranded = _smaller_side(model, basis)
+    inside = np.zeros(len(model.nodes), bool)
     inside[nodes] = True
     inward, outward = inside[model.heads] & ~inside[model.tails], inside[model.tails] & ~inside[model.heads]
     narrow, forced = (outward, inward) if stranded else (inward, outward)
-    supply = np.minimum(model.supply, 0) if stranded and len(arcs.supply) > len(net.nodes) else model.supply
-    must = total(supply[nodes]) * (1 if stranded else -1) + total(model.lower[forced])
-    can = total(np.minimum(model.upper[narrow], NO_LIMIT))
+    supply = np.minimum(model.supply, 0) if stranded and total(model.supply) else model.supply
+    must = total(supply[nodes] if stranded else -supply[nodes]) + total(model.lower[forced])
+
+    def amount(count: int) -> str:
+        return f"{number(count * model.flow_unit):,}"
+
     busy = nodes[np.argsort(-np.abs(model.supply[nodes]), kind="stable")]
-    many = len(nodes) > 1
-    verb, way = ("must send", "out") if stranded else ("need" + "s" * (not many), "in")
-    message = f"infeasible: node{'s' * many} {some([net.nodes[node] for node in busy])} {verb}"
-    message += f" {number(must * model.flow_unit):,}" + " (lower bounds included)" * bool(model.lower[forced].any())
+    noun, need = ("nodes", "need") if len(nodes) > 1 else ("node", "needs")
+    verb, way = ("must send", "out") if stranded else (need, "in")
+    message = f"infeasible: {noun} {some([model.nodes[node] for node in busy])} {verb} {amount(must)}"
+    if model.lower[forced].any():
+        message += " (lower bounds included)"
     if not narrow.any():
-        lone = not many and not (inward | outward).any()
-        return Infeasible(f"{message}, but no arc leads {way}" + " or touches it" * lone)
-    cut = np.flatnonzero(narrow).tolist()
-    limits = [f"{net._arc_name(arc)} ({number(int(model.upper[arc]) * model.flow_unit):,})" for arc in cut]
-    return Infeasible(f"{message}, but the arcs {way} can carry only {number(can * model.flow_unit):,}: {some(limits)}")
+        lone = len(nodes) == 1 and not (inward | outward).any()
+        return Infeasible(f"{message}, but no arc leads {way}" + (" or touches it" if lone else ""))
+    can = total(model.upper[narrow])
+    limits = [f"{model.arc_name(arc)} ({amount(int(model.upper[arc]))})" for arc in np.flatnonzero(narrow).tolist()]
+    return Infeasible(f"{message}, but the arcs {way} can carry only {amount(can)}: {some(limits)}")

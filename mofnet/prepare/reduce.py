@@ -4,15 +4,14 @@ import numpy as np
 
 from mofnet.errors import Unbalanced
 from mofnet.model.numbers import NO_LIMIT, number, totals
-from mofnet.network import Network
+from mofnet.model.scaled import Model
 from mofnet.problem.graph import Graph
 from mofnet.problem.reduced import Arcs, Expansion, Problem
 from mofnet_kernels.constants import Array
-from mofnet_kernels.flow.merge_arcs import Merging, merge_arcs
+from mofnet_kernels.flow.merge_arcs import merge_arcs, new_merging
 
 
-def shifted_arcs(net: Network) -> Arcs:
-    model = net._model
+def shifted_arcs(model: Model) -> Arcs:
     tail, head, capacity, cost, supply = model.tails, model.heads, model.upper, model.costs, model.supply
     excess = int(supply.sum())
     if excess < 0 or (excess and not model.surplus):
@@ -20,13 +19,16 @@ def shifted_arcs(net: Network) -> Arcs:
         hint = "; surplus=True (--surplus) lets the rest stay at the sources" if excess > 0 else ""
         raise Unbalanced(f"the network is unbalanced: supply totals {offered:,} and demand {-needed:,}{hint}")
     if model.lower.any():
-        capacity, supply = np.where(capacity == NO_LIMIT, NO_LIMIT, capacity - model.lower), supply.copy()
+        capacity = np.where(capacity == NO_LIMIT, NO_LIMIT, capacity - model.lower)
+        supply = supply.copy()
         np.subtract.at(supply, tail, model.lower)
         np.add.at(supply, head, model.lower)
     if excess:
         sources = np.flatnonzero(model.supply > 0)
-        tail, head = np.append(tail, sources), np.append(head, np.full(len(sources), len(supply)))
-        capacity, supply = np.append(capacity, model.supply[sources]), np.append(supply, -excess)
+        tail = np.append(tail, sources)
+        head = np.append(head, np.full(len(sources), len(supply)))
+        capacity = np.append(capacity, model.supply[sources])
+        supply = np.append(supply, -excess)
         cost = np.pad(cost, ((0, 0), (0, len(sources))))
     return Arcs(tail, head, capacity, cost, supply)
 
@@ -38,40 +40,41 @@ def pricing_order(capacity: Array, nodes: int) -> Array:
     return order[np.append(capacity > 0, np.zeros(stripes, bool))[order]]
 
 
-def reduce(net: Network, arcs: Arcs, merge: bool) -> Problem:
+def _merged(arcs: Arcs) -> tuple[Arcs, Expansion]:
+    """With an arc added for each series or parallel pair. The arcs that went into one are left with no capacity."""
+    given = len(arcs.tail)
+    merging = new_merging(*arcs)
+    count = merge_arcs(merging, given)
+    cost = merging.cost.reshape(len(arcs.cost), -1)
+    merged = Arcs(merging.tail, merging.head, merging.capacity[:count], cost, arcs.supply)
+    return merged, Expansion(merging.into, merging.offset, merging.width)
+
+
+def reduce(model: Model, arcs: Arcs, merge: bool) -> Problem:
     """Drop the arcs that can carry nothing, merge those that act as one, and divide costs by their common factor."""
-    given, cost, capacity = len(arcs.tail), arcs.cost, arcs.capacity
-    model, nodes = net._model, len(arcs.supply)
-    tail, head = arcs.tail, arcs.head
-    into: Array = np.arange(given)
-    offset, width = np.zeros(given, np.int64), capacity
+    objectives, real, given = len(arcs.cost), len(model.tails), len(arcs.tail)
+    if model.given_costs:  # arcs are equal only if their remainders are
+        arcs = arcs._replace(cost=np.vstack([arcs.cost, np.pad(model.remainders, ((0, 0), (0, given - real)))]))
     if merge:
-        bits = (2 * given).bit_length() + 1
-        tail, head, into, gone = np.empty((4, 2 * given), np.int32)
-        capacity, offset, width = np.zeros((3, 2 * given), np.int64)
-        cost = np.empty((len(cost), 2 * given), np.int64)
-        tail[:given], head[:given], capacity[:given], cost[:, :given] = arcs[:4]
-        into[:] = np.arange(2 * given)
-        width[:given] = arcs.capacity
-        arriving, departing = np.empty((2, nodes), np.int32)
-        state = Merging(
-            nodes, 2 * given, len(cost), tail, head, capacity, cost.ravel(), arcs.supply.copy(),
-            into, offset, width, gone, arriving, departing, np.empty(1 << bits, np.int32), bits,
-        )  # fmt: skip
-        capacity = capacity[: merge_arcs(state, given)]
-    kept = pricing_order(capacity, nodes)
-    place = np.zeros(len(capacity), np.int32)
+        arcs, into = _merged(arcs)
+    else:
+        into = Expansion(np.arange(given), np.zeros(given, np.int64), arcs.capacity)
+    kept = pricing_order(arcs.capacity, len(arcs.supply))
+    place = np.zeros(len(arcs.capacity), np.int32)
     place[kept] = np.arange(len(kept))
-    padded = np.zeros((len(cost), len(kept) + nodes), np.int64)
-    divisors = []
-    for row, out in zip(cost, padded, strict=True):
-        np.take(row, kept, out=out[: len(kept)])
-        divisor = 1 if np.gcd.reduce(out[:64]) == 1 else max(1, int(np.gcd.reduce(out)))
-        divisors.append(divisor)
-        if divisor > 1:
-            out //= divisor
-    real = len(model.tails)
-    expansion = Expansion(place[into[:real]], offset[:real].copy(), width[:real].copy())
-    graph = Graph.of(tail[kept], head[kept], capacity[kept], arcs.supply)
+    expansion = Expansion(place[into.into[:real]], into.offset[:real].copy(), into.width[:real].copy())
+    graph = Graph.of(arcs.tail[kept], arcs.head[kept], arcs.capacity[kept], arcs.supply)
+    cost, remainders = np.split(graph.padded(arcs.cost.take(kept, axis=1)), [objectives])
+    divisors = tuple(map(_divide_out, cost))
     units = [abs(unit) * divisor for unit, divisor in zip(model.units, divisors, strict=True)]
-    return Problem(net, graph, padded, tuple(totals(model.costs, model.lower)), tuple(divisors), expansion, units)
+    return Problem(model, graph, cost, remainders, tuple(totals(model.costs, model.lower)), divisors, expansion, units)
+
+
+def _divide_out(cost: Array) -> int:
+    """Divide a row of costs by its greatest common divisor, and return that."""
+    if np.gcd.reduce(cost[:: 1 + len(cost) // 64]) == 1:
+        return 1
+    divisor = max(1, int(np.gcd.reduce(cost)))
+    if divisor > 1:
+        cost //= divisor
+    return divisor

@@ -36,6 +36,12 @@ class Graph(NamedTuple):
     def arcs(self) -> int:
         return len(self.tail) - len(self.supply) + 1
 
+    def padded(self, cost: Array) -> Array:
+        """A row or rows of costs of the real arcs, with 0 for the artificial ones."""
+        padded = np.zeros((*cost.shape[:-1], len(self.tail)), cost.dtype)
+        padded[..., : self.arcs] = cost
+        return padded
+
     def basis(self, state: Array, supply: Array | None = None) -> Basis:
         """The basis with these arc states, which it goes on to own."""
         basis = new_basis(self.nodes, self.arcs, self.tail, self.head, self.capacity, state)
@@ -56,3 +62,9 @@ def flow_of(basis: Basis) -> Array:
     flow = np.empty(len(basis.tail), np.int64)
     read_flow(basis, flow)
     return flow
+
+
+def residual_arcs(basis: Basis, flow: Array) -> tuple[Array, Array]:
+    """The real arcs on which the flow can rise, and all on which it can fall."""
+    real = slice(basis.arcs)
+    return np.flatnonzero(flow[real] < basis.capacity[real]), np.flatnonzero(flow > 0)

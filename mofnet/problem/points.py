@@ -5,6 +5,7 @@ it. The flow of a point is one of those bases with a few non-tree arcs moved off
 tree takes up the difference.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,8 +16,7 @@ from mofnet.problem.graph import Graph, flow_of
 from mofnet_kernels.constants import Array
 from mofnet_kernels.containers.output import Output
 
-KINDS = ("extreme", "supported", "unsupported")
-EXTREME, SUPPORTED, UNSUPPORTED, UNPROVEN = range(4)  # an unproven point is feasible, but may be dominated
+WHOLE_SHARE = 1 << 50  # a share this fine is still exact as a float
 
 
 def _narrow(values: Array) -> Array:
@@ -115,6 +115,20 @@ class Points(NamedTuple):
         return flow
 
 
+class Mixtures(NamedTuple):
+    """Divisible plans. Plan i takes shares[i, j] parts in WHOLE_SHARE of the flow of point parts[i, j]."""
+
+    parts: Array
+    shares: Array
+
+    def take(self, rows: Array | slice) -> "Mixtures":
+        return Mixtures(self.parts[rows], self.shares[rows])
+
+    def mix(self, values: Array) -> Array:
+        """WHOLE_SHARE times the mixtures of these rows of integers, exactly."""
+        return (values[self.parts].astype(object) * self.shares[:, :, None].astype(object)).sum(axis=1)
+
+
 @dataclass
 class Found:
     """What an algorithm returns. Any non-dominated point that it lacks is within `coverage` of one that it has."""
@@ -122,9 +136,16 @@ class Found:
     points: Points
     bases: Bases
     coverage: float = 0.0
-    complete: bool = True  # it has every non-dominated point
+    complete: bool = True  # it has every non-dominated point; if flows are divisible, with the faces between them
     finished: bool = True  # it answers the question that was asked
     scale: Array | None = None  # the length of a unit in each objective, if distances are relative
+    mixtures: Mixtures | None = None  # if there are any, they are the answer, and `points` only their parts
+
+
+def nothing_found(graph: Graph, objectives: int) -> Found:
+    """The result of a search that was stopped before any point was known to be of use."""
+    nothing = Points.of(np.empty((0, objectives), np.int64), 0, 0)
+    return Found(nothing, Bases.of([graph.star().state])[0], math.inf, False, False)
 
 
 def from_flows(graph: Graph, values: Array, flows: Sequence[Array], kind: int) -> Found:

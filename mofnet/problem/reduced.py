@@ -1,27 +1,16 @@
-"""The form that the kernels solve: no lower bounds, finite capacities, and an artificial root."""
+"""The problem that the methods solve, and the way back from its flows to the network's."""
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mofnet.network import Network
+from mofnet.model.numbers import TOTAL_RANGE, totals
+from mofnet.model.scaled import Model
 from mofnet.problem.graph import Graph
 from mofnet_kernels.constants import Array
-
-
-class Expansion(NamedTuple):
-    """Arc a of the network carries its lower bound plus clip(flow[into[a]] - offset[a], 0, width[a])."""
-
-    into: Array
-    offset: Array
-    width: Array
-
-    def apply(self, net: Network, flow: Array) -> Array:
-        if not len(flow):
-            return net._model.lower.copy()
-        return net._model.lower + np.clip(flow[self.into] - self.offset, 0, self.width)
 
 
 class Arcs(NamedTuple):
@@ -34,25 +23,69 @@ class Arcs(NamedTuple):
     supply: Array
 
 
+class Expansion(NamedTuple):
+    """Arc a of the network carries its lower bound plus clip(flow[into[a]] - offset[a], 0, width[a])."""
+
+    into: Array
+    offset: Array
+    width: Array
+
+    def apply(self, model: Model, flow: Array) -> Array:
+        if not len(flow):
+            return model.lower.copy()
+        return model.lower + np.clip(flow[self.into] - self.offset, 0, self.width)
+
+
 @dataclass(frozen=True)
 class Problem:
-    """A total in the network's objective k is base[k] + divisor[k] times the total in `cost`."""
+    """A total in the model's objective k is base[k] + divisor[k] times the total in `cost`."""
 
-    net: Network
+    model: Model
     graph: Graph
     cost: Array  # (objectives, the graph's arcs); 0 on the artificial ones
+    remainders: Array  # likewise, for the model's remainders
     base: tuple[int, ...]
     divisor: tuple[int, ...]
     expansion: Expansion
     units: list[Fraction]  # the length to the user of 1 in each row of `cost`
 
+    @property
+    def objectives(self) -> int:
+        return len(self.cost)
+
+    @property
+    def scale(self) -> Array:
+        return np.array(self.units, float)
+
+    @cached_property
+    def extents(self) -> Array:
+        """For each objective, cost times capacity over all the arcs: more than any total."""
+        arcs = slice(self.graph.arcs)
+        return np.abs(self.cost[:, arcs]).astype(float) @ self.graph.capacity[arcs].astype(float)
+
+    @property
+    def wide(self) -> bool:
+        """Whether totals may pass 64 bits. They are then held as Python's own integers."""
+        return bool(self.extents.max() >= TOTAL_RANGE)
+
+    def as_totals(self, values: Any) -> Array:
+        return np.array(values, object if self.wide else np.int64)
+
     def point(self, flow: Array) -> Array:
-        return self.cost @ flow
+        return self.as_totals(totals(self.cost, flow)) if self.wide else self.cost @ flow
 
     def swapped(self) -> "Problem":
         """With the objectives in reverse. The caller turns the points back."""
         return replace(self, cost=self.cost[::-1].copy(), units=self.units[::-1])
 
-    @property
-    def scale(self) -> Array:
-        return np.array(self.units, float)
+    def within(self, lower: Array, upper: Array) -> tuple["Problem", Array]:
+        """The problem of the flow above `lower`, up to `upper`, for points alone; and which arcs it has."""
+        graph, arcs = self.graph, np.flatnonzero(lower < upper)
+        supply = graph.supply.copy()
+        np.subtract.at(supply, graph.tail[: graph.arcs], lower)
+        np.add.at(supply, graph.head[: graph.arcs], lower)
+        used = supply != 0
+        used[graph.tail[arcs]] = used[graph.head[arcs]] = True
+        place = np.cumsum(used) - 1
+        small = Graph.of(place[graph.tail[arcs]], place[graph.head[arcs]], (upper - lower)[arcs], supply[used])
+        return replace(self, graph=small, cost=small.padded(self.cost[:, arcs])), arcs

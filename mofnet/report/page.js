@@ -18,11 +18,60 @@ const ends = (arc) => [data.names[data.tails[arc]], data.names[data.heads[arc]]]
 const labels = (arc) => Object.values(data.labels).map((texts) => texts[arc]);
 const NAMING = ["from", "to", ...Object.keys(data.labels)];
 
+// On a divisible front of two objectives, a cap is met exactly by mixing two neighbours.
+const mixtures = new Map();
+const CAP_STEPS = 1000;
+const tidy = (number) => Number(number.toPrecision(12));
+
+function mixture(one, other, share) {
+  const plan = values[0].length;
+  values.forEach((column) => column.push(tidy(column[one] + share * (column[other] - column[one]))));
+  data.numbers.push(`${data.numbers[one]}–${data.numbers[other]}`);
+  data.kinds.push(1);
+  mixtures.set(plan, [one, other, share]);
+  return plan;
+}
+
+function neighbours(plan) {
+  return mixtures.has(plan) ? mixtures.get(plan).slice(0, 2).sort((a, b) => a - b) : [plan - 1, plan + 1];
+}
+
 function flowOf(plan) {
+  if (mixtures.has(plan)) {
+    const [one, other, share] = mixtures.get(plan), far = flowOf(other);
+    return withoutLoops(flowOf(one).map((amount, arc) => tidy(amount + share * (far[arc] - amount))));
+  }
   const flow = new Array(data.arcs.length).fill(0);
   for (const [skips, amounts] of data.changes.slice(0, plan + 1)) {
     let arc = 0;
     skips.forEach((skip, i) => (flow[(arc += skip)] = amounts[i]));
+  }
+  return flow;
+}
+
+// Two plans may use free lines in opposite directions, and their mixture need carry only the difference.
+function withoutLoops(flow) {
+  const leaving = data.names.map(() => []), finished = new Set();
+  for (const [arc, least] of data.free) if (flow[arc] > least) leaving[data.tails[arc]].push([arc, least]);
+  for (const root of leaving.keys()) {
+    const nodes = [root], path = [];
+    while (nodes.length) {
+      const step = leaving[nodes.at(-1)].at(-1);
+      if (!step) {
+        finished.add(nodes.pop());
+        path.pop();
+      } else if (flow[step[0]] <= step[1] || finished.has(data.heads[step[0]])) {
+        leaving[nodes.at(-1)].pop();
+      } else if (nodes.includes(data.heads[step[0]])) {
+        const start = nodes.indexOf(data.heads[step[0]]), cycle = [...path.splice(start), step];
+        const amount = Math.min(...cycle.map(([arc, least]) => flow[arc] - least));
+        for (const [arc, least] of cycle) flow[arc] = flow[arc] - least === amount ? least : tidy(flow[arc] - amount);
+        nodes.length = start + 1;
+      } else {
+        nodes.push(data.heads[step[0]]);
+        path.push(step);
+      }
+    }
   }
   return flow;
 }
@@ -60,8 +109,8 @@ function drawFront() {
       selectedpoints: [...members.keys()].filter((i) => meetsCap(members[i])), unselected: { marker: { opacity: 0.25 } },
     };
   }).reverse();
-  const hull = { ...at(plans.filter((plan) => data.kinds[plan] <= 1)), mode: "lines", line: { width: 1, color: data.styles[0][1] } };
-  if (values.length === 2) traces.unshift({ ...hull, hoverinfo: "skip", showlegend: false });
+  const hull = { ...at(plans.filter((plan) => data.kinds[plan] <= 1)), mode: "lines", line: { width: data.continuous ? 2.5 : 1, color: data.styles[0][1] } };
+  if (values.length === 2) traces.unshift({ ...hull, hoverinfo: "skip", name: "every point is a plan", showlegend: data.continuous });
   for (const [plan, name, symbol] of [[state.pinned, "compared from", "square-open"], [state.chosen, "chosen", "circle-open"]]) {
     if (plan !== null) traces.push({ ...at([plan]), name, mode: "markers", hoverinfo: "skip", marker: { symbol, size: 17, color: "#1d2730", line: { width: 2 } } });
   }
@@ -121,10 +170,10 @@ function drawNetwork(flow, before) {
 
 function drawPlan(flow) {
   const plan = state.chosen, used = [...flow.keys()].filter((arc) => flow[arc]).sort((a, b) => flow[b] - flow[a]);
-  byId("plan-title").textContent = `Plan ${data.numbers[plan]} (${data.styles[data.kinds[plan]][0]})`;
+  byId("plan-title").textContent = `Plan ${data.numbers[plan]} (${mixtures.has(plan) ? "a mixture of the two" : data.styles[data.kinds[plan]][0]})`;
   byId("totals").textContent = data.objectives.map((name, k) => `${name} ${show(values[k][plan])}`).join("  ·  ");
-  byId("previous").disabled = plan === 0;
-  byId("next").disabled = plan === plans.length - 1;
+  byId("previous").disabled = neighbours(plan)[0] < 0;
+  byId("next").disabled = neighbours(plan)[1] === plans.length;
   const rows = used.map((arc) => [...ends(arc), ...labels(arc), show(flow[arc]), data.capacity[arc] === -1 ? "" : show(data.capacity[arc]), ...data.costs.map((cost) => show(cost[arc] * flow[arc]))]);
   fillTable("flows", [...NAMING, "flow", "capacity", ...data.objectives], rows, NAMING.length);
 }
@@ -156,8 +205,10 @@ function update(changes) {
 }
 
 function caps() {
-  const k = picked("capped");
-  return [...new Set(values[k])].sort((a, b) => a - b);
+  const own = [...new Set(plans.map((plan) => values[picked("capped")][plan]))].sort((a, b) => a - b);
+  if (!data.continuous || own.length < 2) return own;
+  const inner = [...Array(CAP_STEPS).keys()].slice(1).map((step) => tidy(own[0] + (step / CAP_STEPS) * (own.at(-1) - own[0])));
+  return [own[0], ...inner, own.at(-1)];
 }
 
 function resetCap() {
@@ -173,7 +224,10 @@ function applyCap() {
   const k = picked("goal");
   state.cap = caps()[byId("cap").value];
   byId("cap-value").textContent = show(state.cap);
-  update({ chosen: plans.filter(meetsCap).reduce((best, plan) => (data.signs[k] * (values[k][plan] - values[k][best]) < 0 ? plan : best)) });
+  const best = plans.filter(meetsCap).reduce((best, plan) => (data.signs[k] * (values[k][plan] - values[k][best]) < 0 ? plan : best));
+  const capped = values[picked("capped")], beyond = [best - 1, best + 1].find((plan) => plan in plans && !meetsCap(plan));
+  const mixed = data.continuous && k !== picked("capped") && beyond !== undefined && capped[best] !== state.cap;
+  update({ chosen: mixed ? mixture(best, beyond, (state.cap - capped[best]) / (capped[beyond] - capped[best])) : best });
 }
 
 function download() {
@@ -194,8 +248,8 @@ for (const [id, first] of [["x-axis", 0], ["y-axis", 1], ["goal", 0], ["capped",
 byId("x-axis").onchange = byId("y-axis").onchange = drawFront;
 byId("cap").oninput = byId("goal").onchange = applyCap;
 byId("capped").onchange = () => (resetCap(), drawFront());
-byId("previous").onclick = () => update({ chosen: state.chosen - 1 });
-byId("next").onclick = () => update({ chosen: state.chosen + 1 });
+byId("previous").onclick = () => update({ chosen: neighbours(state.chosen)[0] });
+byId("next").onclick = () => update({ chosen: neighbours(state.chosen)[1] });
 byId("pin").onclick = () => update({ pinned: state.chosen });
 byId("unpin").onclick = () => update({ pinned: null });
 byId("download").onclick = download;

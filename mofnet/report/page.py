@@ -10,8 +10,9 @@ import numpy as np
 
 from mofnet.errors import InputError, require
 from mofnet.formats.files import FilePath, replacing
-from mofnet.front import Front
-from mofnet.model.numbers import NO_LIMIT, as_text
+from mofnet.model.numbers import NO_LIMIT
+from mofnet.model.scaled import Model
+from mofnet.problem.result import FrontData
 from mofnet.report.styles import STYLES
 from mofnet.report.thinning import reach, thin
 from mofnet_kernels.constants import Array
@@ -41,10 +42,16 @@ def _layout(nodes: int, tails: Array, heads: Array, sources: Array) -> list[list
     return [column.tolist(), height.round(4).tolist()]
 
 
-def _data(front: Front, rows: Array, room: int) -> dict[str, Any] | None:
+def _free_arcs(model: Model, arcs: Array) -> list[tuple[int, float]]:
+    """Of these arcs, the place of each that costs nothing, and the least that it can carry forwards."""
+    free = np.flatnonzero(np.isin(arcs, model.free_arcs))
+    return list(zip(free.tolist(), model.user_amounts(np.maximum(model.lower[arcs[free]], 0)).tolist(), strict=True))
+
+
+def _data(front: FrontData, rows: Array, room: int) -> dict[str, Any] | None:
     """Each plan as its changes from the one before, over the arcs that any uses. None if they overrun the room."""
-    net, model = front.network, front.network._model
-    changes, before = [], np.zeros(len(net.tails), np.int64)
+    model = front.model
+    changes, before = [], np.zeros(len(model.tails), np.int64)
     for row in rows:
         flow = front.flow(row)
         changed = np.flatnonzero(flow != before)
@@ -53,38 +60,40 @@ def _data(front: Front, rows: Array, room: int) -> dict[str, Any] | None:
         if room < 0:
             return None
     arcs = np.unique(np.concatenate([changed for changed, _ in changes]))
-    nodes, ends = np.unique(np.append(net.tails[arcs], net.heads[arcs]), return_inverse=True)
+    nodes, ends = np.unique(np.append(model.tails[arcs], model.heads[arcs]), return_inverse=True)
     tails, heads = ends.reshape(2, -1)
-    summary = f"{front._tally()}; {front._status()}."
+    summary = f"{front.summary()}."
     if len(rows) < len(front):
         percent = np.ceil(1e4 * reach(front, rows)) / 100
         summary += f" {len(rows):,} are shown. Each of the others is within {percent:g}% of one,"
         summary += " with each objective scaled to its range."
     return {
         "summary": summary,
-        "objectives": net.objectives,
-        "signs": front._signs.tolist(),
+        "objectives": model.objectives,
+        "signs": front.model.signs.tolist(),
         "styles": STYLES,
+        "continuous": front.has_faces and len(model.objectives) == 2,
         "numbers": (rows + 1).tolist(),
-        "totals": list(map(as_text, front._found.points.values[rows].T, model.units)),
-        "kinds": front._found.points.kind[rows].tolist(),
+        "totals": front.texts(rows),
+        "kinds": front.kinds[rows].tolist(),
         "start": int(np.abs(rows - front.knee()).argmin()),
         "changes": [
             [np.diff(np.searchsorted(arcs, changed), prepend=0).tolist(), flow.tolist()] for changed, flow in changes
         ],
         "arcs": (arcs + 1).tolist(),
-        "labels": {name: [texts[arc] for arc in arcs.tolist()] for name, texts in net._labels.items()},
+        "labels": {name: [texts[arc] for arc in arcs.tolist()] for name, texts in model.labels.items()},
+        "free": _free_arcs(model, arcs) if front.has_faces else [],
         "tails": tails.tolist(),
         "heads": heads.tolist(),
-        "capacity": np.where(model.upper[arcs] == NO_LIMIT, -1, net.upper[arcs]).tolist(),
-        "costs": net.costs[arcs].T.tolist(),
-        "names": [str(net.nodes[node]) for node in nodes.tolist()],
+        "capacity": np.where(model.upper[arcs] == NO_LIMIT, -1, model.user_capacities()[arcs]).tolist(),
+        "costs": [model.user_costs(k)[arcs].tolist() for k in range(len(model.objectives))],
+        "names": [str(model.nodes[node]) for node in nodes.tolist()],
         "roles": np.sign(model.supply[nodes]).tolist(),
         "layout": _layout(len(nodes), tails, heads, np.flatnonzero(model.supply[nodes] > 0)),
     }
 
 
-def write_report(front: Front, path: FilePath, title: str | None) -> None:
+def write_report(front: FrontData, path: FilePath, title: str | None) -> None:
     if not len(front):
         raise InputError("the front has no points to report")
     library, here = require("plotly.offline", "report").get_plotlyjs(), files(__package__)

@@ -1,41 +1,56 @@
 """Drawing a front with matplotlib."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from mofnet.errors import InputError, check_choice, require
+from mofnet.algorithms.divisible.front import faces_of
+from mofnet.errors import InputError, check_choice, counted, require
 from mofnet.formats.files import FilePath, replacing, suffix
-from mofnet.front import Front
-from mofnet.problem.points import EXTREME, SUPPORTED
+from mofnet.problem.result import FrontData
 from mofnet.report.styles import STYLES
 from mofnet.report.thinning import thin, unit_cube
-from mofnet_kernels.constants import Array
+from mofnet_kernels.constants import EXTREME, SUPPORTED, Array
+
+MOST_DOTS = 20_000
+MOST_LINES = 1500
 
 
-def _label(front: Front, objective: int) -> str:
-    name = front.objectives[objective]
-    return name.replace("$", r"\$") + " (maximised)" * (name in front.network.maximize)
+def _label(front: FrontData, objective: int) -> str:
+    name = front.model.objectives[objective].replace("$", r"\$")
+    return f"{name} (maximised)" if front.model.signs[objective] < 0 else name
 
 
-def _title(front: Front, shown: int) -> str:
-    title = f"{len(front):,} {'non-dominated ' * bool(front.proven.all())}point{'s' * (len(front) != 1)}"
-    title += "" if front.complete else " (not the whole front)" if front.finished else " (partial result)"
-    return title + f", {shown:,} drawn" * (shown < len(front))
+def _title(front: FrontData, shown: int) -> str:
+    if front.has_faces:
+        title = f"Divisible flows: {counted(len(front), 'extreme point')}, and the plans between"
+    else:
+        title = counted(len(front), "non-dominated point" if front.proven.all() else "point")
+        if front.model.divisible:
+            title += " of divisible flows"
+    if not front.found.complete:
+        title += " (not the whole front)" if front.found.finished else " (partial result)"
+    return f"{title}, {shown:,} drawn" if shown < len(front) else title
 
 
-def _scatter(ax: Any, front: Front, rows: Array, x: int, y: int) -> None:
-    kinds = front._found.points.kind
+def _scatter(ax: Any, front: FrontData, rows: Array, x: int, y: int) -> None:
+    kinds = front.kinds
     for kind in reversed(range(len(STYLES))):
         label, colour, marker, size = STYLES[kind]
         chosen = rows[kinds[rows] == kind]
         if len(chosen):
             area = size * np.clip(160 / np.sqrt((kinds[rows] <= kind).sum()), 2, 24)
             ax.scatter(
-                *front.points[chosen][:, [x, y]].T, s=area, color=colour, marker=marker, zorder=5 - kind,
-                linewidths=0.8 * (marker == "x"), rasterized=len(chosen) > 5000,
+                *front.points[chosen][:, [x, y]].T,
+                s=area,
+                color=colour,
+                marker=marker,
+                zorder=5 - kind,
+                linewidths=0.8 if marker == "x" else 0,
+                rasterized=len(chosen) > 5000,
                 label=f"{label} ({(kinds == kind).sum():,})",
-            )  # fmt: skip
+            )
     ax.set(xlabel=_label(front, x), ylabel=_label(front, y))
     ax.grid(alpha=0.25)
     for axis in (ax.xaxis, ax.yaxis):
@@ -50,16 +65,16 @@ def _legend(holder: Any, ax: Any, **place: Any) -> None:
             handle.set_sizes([30])
 
 
-def _parallel(ax: Any, front: Front, rows: Array) -> None:
+def _parallel(ax: Any, front: FrontData, rows: Array) -> None:
     from matplotlib.collections import LineCollection
 
-    cube, kinds, axes = unit_cube(front), front._found.points.kind, np.arange(len(front.objectives))
+    cube, kinds, axes = unit_cube(front), front.kinds, np.arange(len(front.model.objectives))
     for kind in reversed(range(len(STYLES))):
         if len(chosen := rows[kinds[rows] == kind]):
             lines = np.stack(np.broadcast_arrays(axes, cube[chosen]), axis=2)
-            label, alpha = f"{STYLES[kind][0]} ({(kinds == kind).sum():,})", np.clip(4 / np.sqrt(len(rows)), 0.1, 1)
-            ax.add_collection(LineCollection(list(lines), colors=STYLES[kind][1], linewidths=0.8, alpha=alpha))
-            ax.plot([], [], color=STYLES[kind][1], label=label)
+            label, alpha = f"{STYLES[kind].label} ({(kinds == kind).sum():,})", np.clip(4 / np.sqrt(len(rows)), 0.1, 1)
+            ax.add_collection(LineCollection(list(lines), colors=STYLES[kind].colour, linewidths=0.8, alpha=alpha))
+            ax.plot([], [], color=STYLES[kind].colour, label=label)
     for k, best, worst in zip(axes, front.ideal.tolist(), front.nadir.tolist(), strict=True):
         ax.plot([k, k], [0, 1], color="black", linewidth=0.8, marker="_")
         ax.text(k, -0.02, f"{best:,.10g}", ha="center", va="top")
@@ -70,37 +85,67 @@ def _parallel(ax: Any, front: Front, rows: Array) -> None:
     _legend(ax, ax, loc="upper center", bbox_to_anchor=(0.5, -0.08), ncols=4)
 
 
-def plot(front: Front, ax: Any, style: str, new_figure: Any = None) -> Any:
+def _faces(ax: Any, front: FrontData, faces: list[list[int]], x: int, y: int) -> None:
+    """Shade the shadow of each face."""
+    from matplotlib.collections import PolyCollection
+    from scipy.spatial import ConvexHull, QhullError
+
+    shadows, cube = [], unit_cube(front)
+    for face in map(np.array, faces):
+        with suppress(QhullError):  # it is a line from this side
+            face = face[ConvexHull(cube[face][:, [x, y]]).vertices] if len(face) > 3 else face
+        shadows.append(front.points[face][:, [x, y]])
+    colour = STYLES[EXTREME].colour
+    ax.add_collection(
+        PolyCollection(shadows, facecolors=colour, edgecolors=colour, alpha=0.15, label="faces: all are plans")
+    )
+
+
+def _pairs(front: FrontData, new_figure: Any) -> Array:
+    side = len(front.model.objectives) - 1
+    figure = new_figure(figsize=(1 + 3 * side, 0.6 + 2.8 * side), layout="constrained")
+    grid, rows = figure.subplots(side, side, sharex="col", sharey="row"), thin(front, MOST_DOTS)
+    faces = faces_of(front) if len(rows) == len(front) else []
+    for row, column in np.ndindex(grid.shape):
+        ax = grid[row, column]
+        ax.set_visible(column <= row)
+        if column <= row:
+            if faces:
+                _faces(ax, front, faces, column, row + 1)
+            _scatter(ax, front, rows, column, row + 1)
+            ax.label_outer()
+    figure.suptitle(_title(front, len(rows)))
+    _legend(figure, grid[0, 0], loc="upper right", bbox_to_anchor=(0.95, 0.9))
+    return grid
+
+
+def _plane(ax: Any, front: FrontData) -> None:
+    rows, complete = thin(front, MOST_DOTS), front.found.complete
+    _scatter(ax, front, rows, 0, 1)
+    hull = front.points[front.kinds <= (EXTREME if complete else SUPPORTED)]
+    if len(hull) > 1:
+        label = "front: every point is a plan" if front.has_faces else "hull" if complete else "hull of the rows"
+        ax.plot(*hull.T, color=STYLES[EXTREME].colour, linewidth=2 if front.has_faces else 0.7, zorder=1, label=label)
+    ax.set_title(_title(front, len(rows)))
+    x_sign, y_sign = front.model.signs
+    _legend(ax, ax, loc=f"{'upper' if x_sign > 0 else 'lower'} {'right' if y_sign > 0 else 'left'}")
+
+
+def plot(front: FrontData, ax: Any, style: str, new_figure: Any = None) -> Any:
     check_choice("style", style, ("auto", "pairs", "parallel"))
     if not len(front):
         raise InputError("the front has no points to draw")
-    p, new_figure = len(front.objectives), new_figure or require("matplotlib.pyplot", "plot").figure
-    if p > 2 and (style == "pairs" or (style == "auto" and p <= 4 and ax is None)):
+    objectives = len(front.model.objectives)
+    new_figure = new_figure or require("matplotlib.pyplot", "plot").figure
+    if objectives > 2 and (style == "pairs" or (style == "auto" and objectives <= 4 and ax is None)):
         if ax is not None:
             raise InputError("the style 'pairs' makes its own axes")
-        figure = new_figure(figsize=(1 + 3 * (p - 1), 0.6 + 2.8 * (p - 1)), layout="constrained")
-        grid, rows = figure.subplots(p - 1, p - 1, sharex="col", sharey="row"), thin(front, 20_000)
-        for row, column in np.ndindex(grid.shape):
-            grid[row, column].set_visible(column <= row)
-            if column <= row:
-                _scatter(grid[row, column], front, rows, column, row + 1)
-                grid[row, column].label_outer()
-        figure.suptitle(_title(front, len(rows)))
-        _legend(figure, grid[0, 0], loc="upper right", bbox_to_anchor=(0.95, 0.9))
-        return grid
+        return _pairs(front, new_figure)
     ax = ax or new_figure(figsize=(7, 4.5), layout="constrained").subplots()
-    if p != 2 or style == "parallel":
-        _parallel(ax, front, thin(front, 1500))
-        return ax
-    rows = thin(front, 20_000)
-    _scatter(ax, front, rows, 0, 1)
-    hull = front.points[front._found.points.kind <= (EXTREME if front.complete else SUPPORTED)]
-    if len(hull) > 1:
-        ax.plot(
-            *hull.T, color=STYLES[0][1], linewidth=0.7, zorder=1, label="hull" + " of the rows" * (not front.complete)
-        )
-    ax.set_title(_title(front, len(rows)))
-    _legend(ax, ax, loc=("upper right", "lower right", "upper left", "lower left")[int((front._signs < 0) @ [1, 2])])
+    if objectives != 2 or style == "parallel":
+        _parallel(ax, front, thin(front, MOST_LINES))
+    else:
+        _plane(ax, front)
     return ax
 
 
@@ -114,7 +159,7 @@ def save_figure(figure: Any, path: FilePath) -> None:
         figure.savefig(file, format=suffix(path)[1:], dpi=130)
 
 
-def save_picture(front: Front, path: FilePath) -> None:
+def save_picture(front: FrontData, path: FilePath) -> None:
     """Needs no display."""
     axes = plot(front, None, "auto", require("matplotlib.figure", "plot").Figure)
     save_figure(np.ravel(axes)[0].figure, path)

@@ -6,18 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from mofnet.front import Front
-from mofnet.model.numbers import as_text
+from mofnet.problem.result import KIND_LABELS, FrontData
 
 
-def preview(front: Front, most: int) -> list[Sequence[Any]]:
+def preview(data: FrontData, most: int) -> list[Sequence[Any]]:
     """A header and up to `most` rows, evenly spread and numbered from 1."""
-    rows = np.linspace(0, len(front) - 1, min(most, len(front))).round().astype(int)
-    columns = map(as_text, front._found.points.values[rows].T, front.network._model.units)
-    kinds = [
-        kind + " (unproven)" * (not sure) for kind, sure in zip(front.kinds[rows], front.proven[rows], strict=True)
-    ]
-    return [["point", *front.objectives, "kind"], *zip((rows + 1).tolist(), *columns, kinds, strict=True)]
+    rows = np.linspace(0, len(data) - 1, min(most, len(data))).round().astype(int)
+    kinds = [KIND_LABELS[kind] for kind in data.kinds[rows]]
+    return [["point", *data.model.objectives, "kind"], *zip((rows + 1).tolist(), *data.texts(rows), kinds, strict=True)]
 
 
 def as_columns(rows: Sequence[Sequence[Any]]) -> str:
@@ -26,10 +22,10 @@ def as_columns(rows: Sequence[Sequence[Any]]) -> str:
     return "\n".join("  ".join(map(str.rjust, row, widths)) for row in cells)
 
 
-def as_html(front: Front) -> str:
-    header, *rows = preview(front, 10)
+def as_html(data: FrontData) -> str:
+    header, *rows = preview(data, 10)
     lines = ["".join(f"<th>{escape(name)}</th>" for name in ["row", *header[1:]])]
     lines += ["".join(f"<td>{escape(str(cell))}</td>" for cell in (row[0] - 1, *row[1:])) for row in rows]
-    spread = f" {len(rows)} rows are shown, evenly spread." * (len(rows) < len(front))
+    spread = f" {len(rows)} rows are shown, evenly spread." if len(rows) < len(data) else ""
     table = "".join(f"<tr>{line}</tr>" for line in lines)
-    return f"<p><b>Front</b> of {escape(front._tally())}; {escape(front._status())}.{spread}</p><table>{table}</table>"
+    return f"<p><b>Front</b> of {escape(data.summary())}.{spread}</p><table>{table}</table>"

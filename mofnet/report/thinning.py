@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from mofnet.front import Front
+from mofnet.problem.result import FrontData
 from mofnet_kernels.constants import Array
 
 
-def unit_cube(front: Front) -> Array:
+def unit_cube(front: FrontData) -> Array:
     """The points with each objective scaled to run from 0 to 1."""
-    values = front._found.points.values
-    return (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1)
+    offsets = (front.values - front.values.min(axis=0)).astype(float)
+    return offsets / np.maximum(offsets.max(axis=0), 1)
 
 
-def thin(front: Front, most: int) -> Array:
+def thin(front: FrontData, most: int) -> Array:
     """About `most` rows at the most: one from each cell of a grid, extreme ones first, and each objective's best."""
     if len(front) <= most:
         return np.arange(len(front))
-    order = np.argsort(front._found.points.kind, kind="stable")
+    order = np.argsort(front.kinds, kind="stable")
     cube = unit_cube(front)[order]
     mixing = np.random.default_rng(0).integers(1 << 62, size=cube.shape[1], dtype=np.uint64)
     cells = float(most)
@@ -27,7 +27,7 @@ def thin(front: Front, most: int) -> Array:
         cells *= 0.95 * (most / (len(first) + cube.shape[1])) ** (1 / max(1, cube.shape[1] - 1))
 
 
-def reach(front: Front, rows: Array) -> float:
+def reach(front: FrontData, rows: Array) -> float:
     """The farthest that any row is from these, with each objective scaled to its range."""
     from scipy.spatial import KDTree
 

@@ -80,8 +80,11 @@ class Control:
     def count_work(self, meter: Any) -> None:
         self.count(passes=meter[PASSES], flows=meter[FLOWS], nodes=meter[BRANCHES])
 
-    def run(self, work: Callable[[], Result]) -> Result:
-        """Do the work in a thread, since Python handles Ctrl-C only between the steps of the main one."""
+    def run(self, work: Callable[[], Result], keep: str | None = None) -> Result:
+        """Do the work in a thread, since Python handles Ctrl-C only between the steps of the main one.
+
+        keep: the attribute of `Interrupted` that takes what the work returns after Ctrl-C.
+        """
         outcome: list[Any] = []
         done = threading.Event()
 
@@ -101,8 +104,8 @@ class Control:
             self.stop[0] = 1
             while not compiling.depth and not done.wait(0.02):
                 pass
-            if outcome and hasattr(outcome[0], "complete"):
-                raise Interrupted(outcome[0]) from None
+            if keep and outcome and not isinstance(outcome[0], BaseException):
+                raise Interrupted(**{keep: outcome[0]}) from None
             raise
         finally:
             if not done.is_set():

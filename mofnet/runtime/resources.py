@@ -34,4 +34,5 @@ def check_memory(size: float, what: str) -> None:
         )
 
 
+BYTES_A_MIXTURE = 500  # a divisible row, whose totals are long integers
 BYTES_A_POINT = 200  # at the peak, while the batches are put together

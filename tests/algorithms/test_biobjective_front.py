@@ -6,6 +6,7 @@ import pytest
 import mofnet
 from mofnet import generate
 from mofnet.algorithms.biobjective import front as face_search
+from mofnet.network import model_of
 from mofnet.prepare.bounds import prepare
 from mofnet.runtime.control import Control
 from mofnet.runtime.pool import Pool
@@ -17,6 +18,7 @@ from oracles import (
     changed,
     check_flows,
     example,
+    front_of,
     highs_front,
     rows,
     small_network,
@@ -26,8 +28,8 @@ from oracles import (
 
 def forced(net, search):
     control = Control()
-    problem = prepare(net, control)
-    return mofnet.Front._of(problem, face_search.pareto_front(problem, Pool(control), search), control.counts)
+    problem = prepare(model_of(net), control)
+    return front_of(net, problem, face_search.pareto_front(problem, Pool(control), search), control.counts)
 
 
 def twinned(net):
@@ -123,9 +125,9 @@ def test_weights_times_costs_may_pass_64_bits():
 def test_a_search_cut_short_reports_a_true_coverage(rounds):
     net = generate.netgen(120, 1200, seed=4)
     whole, control = mofnet.pareto_front(net), Control(time_limit=1e9)
-    problem, calls = prepare(net, control), iter(range(1, 10**6))
+    problem, calls = prepare(model_of(net), control), iter(range(1, 10**6))
     pool = Pool(control, progress=lambda *_: control.stop.fill(next(calls) >= rounds))
-    partial = mofnet.Front._of(problem, face_search.pareto_front(problem, pool), {})
+    partial = front_of(net, problem, face_search.pareto_front(problem, pool), {})
     assert partial.finished == (rounds == 30) == (partial.coverage == 0)
     assert true_coverage(whole.points, partial.points) <= partial.coverage
     assert set(rows(partial.points[partial.proven])) <= set(rows(whole.points))

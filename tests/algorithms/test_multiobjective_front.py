@@ -4,10 +4,11 @@ import pytest
 import mofnet
 from mofnet import generate
 from mofnet.algorithms.multiobjective import front as facet_search
+from mofnet.network import model_of
 from mofnet.prepare.bounds import prepare
 from mofnet.runtime.control import Control
 from mofnet.runtime.pool import Pool
-from oracles import BruteForce, changed, check_flows, example, rows, small_network, true_coverage
+from oracles import BruteForce, changed, check_flows, example, front_of, rows, small_network, true_coverage
 
 
 @pytest.mark.parametrize("objectives", [1, 3, 4, 5])
@@ -63,9 +64,9 @@ def test_ties_do_not_lead_to_listing_flows():
 def test_a_search_cut_short_reports_a_true_coverage(rounds):
     net = generate.assignment(12, objectives=3)
     whole, control = mofnet.pareto_front(net), Control()
-    problem, calls = prepare(net, control), iter(range(1, 100))
+    problem, calls = prepare(model_of(net), control), iter(range(1, 100))
     pool = Pool(control, progress=lambda *_: control.stop.fill(next(calls) >= rounds))
-    partial = mofnet.Front._of(problem, facet_search.pareto_front(problem, pool), {})
+    partial = front_of(net, problem, facet_search.pareto_front(problem, pool), {})
     assert not partial.complete and not partial.finished
     assert true_coverage(whole.points, partial.points) <= partial.coverage
     assert set(rows(partial.points[partial.proven])) <= set(rows(whole.points))

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import mofnet
+from mofnet.network import model_of
 from oracles import EXAMPLE_FRONT, example, small_network
 
 TEXT = """c five nodes
@@ -106,8 +107,10 @@ def test_what_is_written_reads_back_the_same(tmp_path, name):
         objectives=["€", "t"],
         flow_unit=0.5,
     )
-    for net in [named, *map(small_network, range(70))]:
+    for net in [named, example(divisible=True), *map(small_network, range(70))]:
         mofnet.write(net, tmp_path / name)
         back = mofnet.read(tmp_path / name)
-        assert all(np.array_equal(one, other) for one, other in zip(net._model, back._model, strict=True))
+        for part in ("tails", "heads", "costs", "supply", "lower", "upper", "maximize", "surplus", "divisible"):
+            assert np.array_equal(getattr(net, part), getattr(back, part)), part
+        assert model_of(net).units == model_of(back).units
         assert back.objectives == net.objectives and (net is not named or back.nodes == net.nodes)

@@ -47,9 +47,9 @@ def test_every_kind_of_front_reads_back(tmp_path):
 def test_damaged_and_newer_results_are_refused(tmp_path):
     path, good = tmp_path / "front.npz", (DATA / "result_v1.npz").read_bytes()
     arrays = dict(np.load(DATA / "result_v1.npz"))
-    newer = json.loads(arrays["about"].tobytes()) | {"version": 2}
+    newer = json.loads(arrays["about"].tobytes()) | {"version": 3}
     for name, array, message in (
-        ("about", np.frombuffer(json.dumps(newer).encode(), np.uint8), "version 2"),
+        ("about", np.frombuffer(json.dumps(newer).encode(), np.uint8), "version 3"),
         ("graph_tail", arrays["graph_tail"] + 99, "damaged"),
         ("points_start", arrays["points_start"][1:], "damaged"),
         ("points_kind", np.array([print] * 10), "damaged"),

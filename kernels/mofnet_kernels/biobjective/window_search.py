@@ -24,7 +24,7 @@ from mofnet_kernels.biobjective.staircase import (
 )
 from mofnet_kernels.compiler.decorators import entry, inline, kernel
 from mofnet_kernels.compiler.intrinsics import bare, beyond, raised, weigh
-from mofnet_kernels.constants import DONE, FULL, HUGE, SPENT, Array
+from mofnet_kernels.constants import DONE, FULL, HUGE, SPENT, SUPPORTED, UNPROVEN, UNSUPPORTED, Array
 from mofnet_kernels.containers.output import Output
 from mofnet_kernels.flow.basis import Basis, pivot, set_potentials
 from mofnet_kernels.flow.parametric_simplex import Plane, reprice, step
@@ -38,8 +38,6 @@ PIVOTS, BASE_X, BASE_Y, STEP_X, STEP_Y, LEFT_X, LEFT_Y, RIGHT_X, RIGHT_Y = range
 # line can be moved up, along y, with nothing missing below it.
 FOUND, CLOSED, CLEARED = range(9, 12)
 COLUMNS = 12
-
-SUPPORTED, UNSUPPORTED, UNPROVEN = 1, 2, 3  # the kinds of a point; 0 is for extreme points
 
 
 class Options(NamedTuple):

@@ -129,4 +129,24 @@ def mix(typing: Any, total: Any, value: Any, factor: Any) -> Any:
     return types.int64(*[types.int64] * 3), generate
 
 
+@_operation
+def wrapping_sum(typing: Any, one: Any, other: Any) -> Any:
+    """one + other modulo 2**64, for a sum that is in range in the end though not on the way."""
+    return types.int64(types.int64, types.int64), lambda context, builder, _, values: builder.add(*values)
+
+
+@_operation
+def add_product(typing: Any, high: Any, low: Any, one: Any, other: Any) -> Any:
+    """Add one * other to a number of 128 bits: high * 2**64 plus the bits of `low`. Returns the new (high, low)."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        wide, word = ir.IntType(128), ir.IntType(64)
+        total = builder.or_(builder.shl(builder.zext(values[0], wide), wide(64)), builder.zext(values[1], wide))
+        total = builder.add(total, builder.mul(builder.sext(values[2], wide), builder.sext(values[3], wide)))
+        halves = [builder.trunc(builder.lshr(total, wide(64)), word), builder.trunc(total, word)]
+        return context.make_tuple(builder, signature.return_type, halves)
+
+    return types.UniTuple(types.int64, 2)(*[types.int64] * 4), generate
+
+
 GOLDEN = -7046029254386353131  # 2**64 over the golden ratio, as a signed number

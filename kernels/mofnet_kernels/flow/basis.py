@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet_kernels.compiler.decorators import entry, inline, kernel
-from mofnet_kernels.compiler.intrinsics import bare
+from mofnet_kernels.compiler.intrinsics import bare, beyond, wrapping_sum
 from mofnet_kernels.compiler.memory import blank
 from mofnet_kernels.constants import HUGE, Array
 
@@ -64,8 +64,8 @@ def replant(b: Basis, supply: Array) -> bool:
                 degree[node] += 1
                 b.link[node] ^= arc  # once the node is a leaf, only the arc to its parent is left
         elif b.state[arc] == AT_UPPER:
-            excess[b.tail[arc]] -= b.capacity[arc]
-            excess[b.head[arc]] += b.capacity[arc]
+            excess[b.tail[arc]] = wrapping_sum(excess[b.tail[arc]], -b.capacity[arc])
+            excess[b.head[arc]] = wrapping_sum(excess[b.head[arc]], b.capacity[arc])
     peeled = 0
     for start in range(1, b.nodes):
         node = start
@@ -79,7 +79,7 @@ def replant(b: Basis, supply: Array) -> bool:
             b.size[parent] += b.size[node]
             b.last[parent] = b.last[node]
             sent = excess[node]
-            excess[parent] += sent
+            excess[parent] = wrapping_sum(excess[parent], sent)
             b.fall[node] = sent if b.tail[arc] == node else b.capacity[arc] + sent
             b.rise[node] = b.capacity[arc] - b.fall[node]
             b.before[node] = peeled
@@ -134,6 +134,23 @@ def set_potentials(b: Basis, cost: Array, potential: Array) -> None:
         arc = b.link[node]
         potential[node] = potential[b.parent[node]] + (cost[arc] if b.tail[arc] == node else -cost[arc])
         node = b.thread[node]
+
+
+@inline
+def cost_row(basis: Basis, costs: Array, objective: int) -> Array:
+    """One objective's costs, of all that lie one after another."""
+    return beyond(costs, objective * (basis.arcs + basis.nodes - 1))
+
+
+@inline
+def potential_row(basis: Basis, potentials: Array, objective: int) -> Array:
+    return beyond(potentials, objective * basis.nodes)
+
+
+@inline
+def set_all_potentials(basis: Basis, costs: Array, potentials: Array, objectives: int) -> None:
+    for objective in range(objectives):
+        set_potentials(basis, cost_row(basis, costs, objective), potential_row(basis, potentials, objective))
 
 
 @entry

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from mofnet_kernels.compiler.decorators import entry, inline, kernel
 from mofnet_kernels.compiler.intrinsics import GOLDEN, bare, mix
 from mofnet_kernels.constants import HUGE, Array
@@ -29,6 +31,36 @@ class Merging(NamedTuple):
 
 
 NONE, MANY = -1, -2
+
+
+def new_merging(tail: Array, head: Array, capacity: Array, cost: Array, supply: Array) -> Merging:
+    """Copies of these arcs, with room for as many again."""
+    given, bits = len(tail), (2 * len(tail)).bit_length() + 1
+    tails, heads, into, gone = np.empty((4, 2 * given), np.int32)
+    capacities, offset, width = np.zeros((3, 2 * given), np.int64)
+    costs = np.empty((len(cost), 2 * given), np.int64)
+    tails[:given], heads[:given], costs[:, :given] = tail, head, cost
+    capacities[:given] = width[:given] = capacity
+    into[:] = np.arange(2 * given)
+    arriving, departing = np.empty((2, len(supply)), np.int32)
+    return Merging(
+        nodes=len(supply),
+        arcs=2 * given,
+        objectives=len(cost),
+        tail=tails,
+        head=heads,
+        capacity=capacities,
+        cost=costs.ravel(),
+        supply=supply.copy(),
+        into=into,
+        offset=offset,
+        width=width,
+        gone=gone,
+        arriving=arriving,
+        departing=departing,
+        table=np.empty(1 << bits, np.int32),
+        bits=bits,
+    )
 
 
 @inline

@@ -1,77 +1,96 @@
-"""The network simplex method (Algorithm 1), with block pricing."""
+"""The network simplex method: Algorithm 1 of Eusébio (2009), with the block pricing of Grigoriadis (1986).
+
+Problem: a flow of least cost. Invariant: the basis is feasible and strongly so, which rules out cycling, and every tree
+arc has a reduced cost of zero. Cost: a pivot prices about the square root of the arcs, and walks one cycle and one
+side of the tree.
+"""
 
 from mofnet_kernels.compiler.decorators import entry, inline, kernel
-from mofnet_kernels.compiler.intrinsics import bare, beyond, raised
-from mofnet_kernels.constants import DONE, SPENT, Array
+from mofnet_kernels.compiler.intrinsics import add_product, bare, raised
+from mofnet_kernels.constants import Array
 from mofnet_kernels.flow.basis import AT_UPPER, Basis, link_flow, pivot, reduced_cost, set_potentials, smaller_side
+
+LEAST_BLOCK = 10  # arcs priced before one enters
 
 
 @inline
-def _find_entering(b: Basis, cost: Array, potential: Array, start: int, block: int) -> tuple[int, int]:
+def pricing_block(basis: Basis) -> int:
+    return max(LEAST_BLOCK, int(basis.arcs**0.5))
+
+
+@inline
+def _find_entering(basis: Basis, cost: Array, potential: Array, start: int, block: int) -> tuple[int, int]:
     """The most violating arc of the first block that has one, or -1; and where to look next time."""
     entering, steepest, seen = -1, 0, 0
-    while entering < 0 and seen < b.arcs:
-        end = min(start + block, b.arcs)
+    while entering < 0 and seen < basis.arcs:
+        end = min(start + block, basis.arcs)
         for arc in range(start, end):
-            gain = b.state[arc] * reduced_cost(b, cost, potential, arc)
+            gain = basis.state[arc] * reduced_cost(basis, cost, potential, arc)
             if gain < steepest:
                 entering, steepest = arc, gain
         seen += end - start
-        start = end if end < b.arcs else 0
+        start = end if end < basis.arcs else 0
     return entering, start
 
 
-@entry
-def optimise(basis: Basis, costs: Array, potentials: Array, stop: Array) -> tuple[int, int]:
-    """Pivot from any strongly feasible basis to an optimal one. Returns (status, pivots).
-
-    Fills `potentials`. A non-tree arc whose state is set to BASIC beforehand stays where it is.
-    """
-    return _optimise(bare(basis), bare(costs), bare(potentials), bare(stop))
-
-
-@entry
-def optimise_sum(basis: Basis, costs: Array, vector: Array, scratch: Array, stop: Array) -> int:
-    """Minimise the objectives under the weights in `vector`, and leave the point there. Returns the pivots.
-
-    Needs scratch for all the arcs and nodes.
-    """
-    b, cost, width = bare(basis), bare(scratch), len(costs) // len(vector)
-    for arc in range(width):
-        cost[arc] = 0
-    for k in range(len(vector)):
-        row = beyond(bare(costs), k * width)
-        for arc in range(width):
-            cost[arc] += vector[k] * row[arc]
-    pivots = _optimise(b, cost, beyond(cost, width), bare(stop))[1]
-    for k in range(len(vector)):
-        row, total = beyond(bare(costs), k * width), 0
-        for arc in range(b.arcs):
-            total += row[arc] * b.capacity[arc] if b.state[arc] == AT_UPPER else 0
-        for node in range(1, b.nodes):
-            total += row[b.link[node]] * link_flow(b, node)
-        vector[k] = total
-    return pivots
+@inline
+def update_potentials(basis: Basis, cost: Array, potential: Array, entering: int, top: int) -> None:
+    """Bring the entering arc's reduced cost to zero, after a pivot that moved the subtree under `top`."""
+    first, last, count, sign = smaller_side(basis, entering, top, abs(potential[0]))
+    change = sign * reduced_cost(basis, cost, potential, entering)
+    for _ in range(count >> 1):
+        potential[first] += change
+        potential[last] += change
+        first, last = basis.thread[first], basis.before[last]
+    if count & 1:
+        potential[first] += change
 
 
 @kernel
-def _optimise(b: Basis, cost: Array, potential: Array, stop: Array) -> tuple[int, int]:
-    block = max(10, int(b.arcs**0.5))
-    set_potentials(b, cost, potential)
+def _optimise(basis: Basis, cost: Array, potential: Array, stop: Array) -> int:
+    block = pricing_block(basis)
+    set_potentials(basis, cost, potential)
     pivots = start = 0
     while not raised(stop):
-        entering, start = _find_entering(b, cost, potential, start, block)
+        entering, start = _find_entering(basis, cost, potential, start, block)
         if entering < 0:
-            set_potentials(b, cost, potential)
-            return DONE, pivots
+            set_potentials(basis, cost, potential)
+            break
         pivots += 1
-        top = pivot(b, entering)[2]
+        top = pivot(basis, entering)[2]
         if top:
-            first, last, count, sign = smaller_side(b, entering, top, abs(potential[0]))
-            change = sign * reduced_cost(b, cost, potential, entering)
-            for _ in range(count >> 1):
-                potential[first] += change
-                potential[last] += change
-                first, last = b.thread[first], b.before[last]
-            potential[first] += change * (count & 1)
-    return SPENT, pivots
+            update_potentials(basis, cost, potential, entering, top)
+    return pivots
+
+
+@entry
+def optimise(basis: Basis, cost: Array, potential: Array, stop: Array) -> int:
+    """Pivot from any strongly feasible basis to an optimal one, or until the stop flag. Returns the pivots.
+
+    Fills `potential`. A non-tree arc whose state is set to BASIC beforehand stays where it is.
+    """
+    return _optimise(bare(basis), bare(cost), bare(potential), bare(stop))
+
+
+@entry
+def total_costs(basis: Basis, costs: Array, sums: Array) -> None:
+    """Write the flow's total in each row of costs, as a row of `sums`: its high 64 bits, then its low ones."""
+    basis = bare(basis)
+    for objective in range(len(costs)):
+        high = low = 0
+        for arc in range(basis.arcs):
+            if basis.state[arc] == AT_UPPER:
+                high, low = add_product(high, low, costs[objective, arc], basis.capacity[arc])
+        for node in range(1, basis.nodes):
+            high, low = add_product(high, low, costs[objective, basis.link[node]], link_flow(basis, node))
+        sums[objective, 0], sums[objective, 1] = high, low
+
+
+@entry
+def weigh_costs(costs: Array, weights: Array, cost: Array) -> None:
+    """Write the weighted sum of the rows of costs. The weights are integers, or floats whose sum is cut to one."""
+    for arc in range(len(cost)):
+        total = weights[0] * costs[0, arc]
+        for objective in range(1, len(weights)):
+            total += weights[objective] * costs[objective, arc]
+        cost[arc] = total

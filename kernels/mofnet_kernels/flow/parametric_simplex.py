@@ -10,8 +10,8 @@ the entering arc is chosen in exact arithmetic.
 from typing import NamedTuple
 
 from mofnet_kernels.compiler.decorators import entry, inline, kernel
-from mofnet_kernels.compiler.intrinsics import bare, negative, raised
-from mofnet_kernels.constants import DONE, FULL, SPENT, Array
+from mofnet_kernels.compiler.intrinsics import bare, negative, raised, weigh
+from mofnet_kernels.constants import DONE, FULL, HUGE, SPENT, Array
 from mofnet_kernels.flow.basis import Basis, pivot, reduced_cost, set_potentials, smaller_side
 
 # A row of the log: one pivot, and the step that each unit of it makes in the two objectives.
@@ -93,7 +93,7 @@ def _steepest(b: Basis, plane: Plane, short: Shortlist, count: int, start: int, 
 
 @entry
 def walk(basis: Basis, objectives: Plane, shortlist: Shortlist, log: Array, reach: int, stop: Array) -> tuple[int, int]:
-    """Pivot from an efficient basis to the least y, or until x has grown by more than `reach`.
+    """Pivot from an efficient basis to the least y, or until x has grown by more than `reach`, if that is under HUGE.
 
     Fills rows of `log` and returns (status, rows). After FULL, call again to go on.
     """
@@ -154,5 +154,6 @@ def walk(basis: Basis, objectives: Plane, shortlist: Shortlist, log: Array, reac
         log[rows, ENTERING], log[rows, LEAVING], log[rows, LEFT_AT] = entering, leaving, b.state[leaving]
         log[rows, AMOUNT], log[rows, STEP_X], log[rows, STEP_Y] = amount, x, y
         rows += 1
-        reach -= amount * x
+        if reach < HUGE:
+            reach = weigh(1, reach, -amount, x, 0)
     return DONE, rows

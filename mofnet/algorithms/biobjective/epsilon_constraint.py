@@ -5,13 +5,14 @@ import numpy as np
 from mofnet.algorithms.biobjective.front import assemble
 from mofnet.algorithms.biobjective.windows import Searcher, face_windows, make_windows, shared_arrays
 from mofnet.algorithms.hull.parametric import Hull, walk_hull
-from mofnet.problem.points import EXTREME, Found, Points
+from mofnet.problem.points import Found, Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.control import Control
 from mofnet.runtime.pool import Pool
 from mofnet.runtime.resources import BYTES_A_POINT, check_memory
 from mofnet_kernels.biobjective.schedule import BRANCHING, MIXED
 from mofnet_kernels.biobjective.window_search import CLOSED, LEFT_X
+from mofnet_kernels.constants import EXTREME
 
 
 def constrained_optimum(hull: Hull, searcher: Searcher, limit: int, search: int) -> Points:
@@ -33,14 +34,13 @@ def constrained_optimum(hull: Hull, searcher: Searcher, limit: int, search: int)
     return hull.along(edge, units)
 
 
-def best_under(problem: Problem, limit: int, control: Control) -> tuple[Points, Hull]:
-    """The best point with x at most `limit`; if there is none, the one of least x."""
+def best_under(problem: Problem, limit: int, control: Control) -> Found:
+    """The best point with x at most `limit`; if there is none, the one of least x. After a stop, the best so far."""
     hull = walk_hull(problem, control, until=limit)
     control.check()
     searcher = Searcher(shared_arrays(problem, hull), control)
     best = constrained_optimum(hull, searcher, max(limit, int(hull.start[0])), MIXED)
-    control.check()
-    return best, hull
+    return Found(best, hull.bases, finished=not control.stopped)
 
 
 def pareto_front(problem: Problem, pool: Pool) -> Found:

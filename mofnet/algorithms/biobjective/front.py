@@ -12,14 +12,15 @@ from mofnet.algorithms.biobjective.windows import (
     missing_within,
     shared_arrays,
 )
+from mofnet.algorithms.coverage import between_extremes
 from mofnet.algorithms.hull.parametric import Hull, walk_hull
-from mofnet.problem.points import UNPROVEN, Found, Points
+from mofnet.problem.points import Found, Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.pool import Pool
 from mofnet.runtime.resources import BYTES_A_POINT, check_memory
 from mofnet_kernels.biobjective.schedule import MIXED
 from mofnet_kernels.biobjective.window_search import CLEARED, CLOSED, FOUND
-from mofnet_kernels.constants import Array
+from mofnet_kernels.constants import SUPPORTED, UNPROVEN, Array
 
 
 def pareto_front(problem: Problem, pool: Pool, search: int = MIXED, supported: bool = False) -> Found:
@@ -30,9 +31,20 @@ def pareto_front(problem: Problem, pool: Pool, search: int = MIXED, supported: b
     inside = search_windows(problem, hull, windows, pool, search, supported)
     finished = hull.finished and bool(windows[:, CLOSED].all())
     if supported:
-        inside = [part.take(part.kind < 2) for part in inside]
+        inside = [part.take(part.kind == SUPPORTED) for part in inside]
         windows[:, CLOSED] = windows[:, CLEARED] = 0
     return assemble(problem, hull, windows, inside, finished)
+
+
+def supported_points(problem: Problem, pool: Pool) -> Found:
+    return pareto_front(problem, pool, supported=True)
+
+
+def extreme_points(problem: Problem, pool: Pool) -> Found:
+    hull = walk_hull(problem, pool.control)
+    if problem.wide or problem.model.divisible:
+        return between_extremes(problem, Found(hull.extreme_points(), hull.bases, math.inf, False, hull.finished))
+    return between_extremes(problem, assemble(problem, hull, face_windows(hull), [], hull.finished))
 
 
 def search_windows(

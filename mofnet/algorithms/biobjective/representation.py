@@ -14,13 +14,13 @@ from mofnet.algorithms.biobjective.front import search_windows
 from mofnet.algorithms.biobjective.windows import Searcher, face_windows, make_windows, shared_arrays
 from mofnet.algorithms.coverage import Request
 from mofnet.algorithms.hull.parametric import walk_hull
-from mofnet.problem.points import UNPROVEN, Found, Points
+from mofnet.problem.points import Found, Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.pool import Pool
 from mofnet.runtime.resources import BYTES_A_POINT, check_memory
 from mofnet_kernels.biobjective.schedule import MIXED
 from mofnet_kernels.biobjective.window_search import CLOSED, LEFT_X
-from mofnet_kernels.constants import Array
+from mofnet_kernels.constants import UNPROVEN, Array
 
 
 class Known:
@@ -136,7 +136,7 @@ class Known:
         return Points.joined(rows)
 
 
-def represent(problem: Problem, request: Request, pool: Pool) -> Found:
+def represent(problem: Problem, pool: Pool, request: Request) -> Found:
     known = Known(problem, pool, request.relative)
     radius, size, bound = float(request.coverage or 0), request.size, math.inf
     if request.spacing is not None:

@@ -7,7 +7,7 @@ import numpy as np
 from mofnet.algorithms.hull.dichotomic import Dichotomy
 from mofnet.algorithms.hull.parametric import walk_hull
 from mofnet.algorithms.hull.planes import Planes, facet_planes
-from mofnet.algorithms.mincost.network_simplex import Weighted
+from mofnet.algorithms.mincost.weighted import Weighted
 from mofnet.algorithms.workspace import grown
 from mofnet.model.numbers import combine
 from mofnet.problem.points import Bases, Points
@@ -90,14 +90,14 @@ def face_bases(
         for corner in corners:
             holders.setdefault(tuple(corner), []).append(place)
         state, point = solver.optimum(weights)
-        yield state, np.array(point), prices(problem, state, weights) != 0, [faces[other] for other in earlier]
+        yield state, problem.as_totals(point), prices(problem, state, weights) != 0, [faces[other] for other in earlier]
 
 
 def off_faces(faces: list[Face], values: Array) -> Array:
     """Which of these feasible points lie on none of the faces."""
     off = np.ones(len(values), bool)
     for weights, corners in faces:
-        off &= combine((values - corners[0]).T, weights) != 0
+        off &= combine((values - np.array(corners[0], values.dtype)).T, weights) != 0
     return off
 
 

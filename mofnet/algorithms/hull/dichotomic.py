@@ -10,14 +10,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mofnet.algorithms.coverage import farthest
+from mofnet.algorithms.coverage import between_extremes, farthest
 from mofnet.algorithms.hull.polyhedron import Facet, Polyhedron
-from mofnet.algorithms.mincost.network_simplex import Weighted
-from mofnet.problem.points import EXTREME, Bases, Found, Points
+from mofnet.algorithms.mincost.weighted import Weighted
+from mofnet.problem.points import Bases, Found, Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.control import Control
+from mofnet.runtime.pool import Pool
 from mofnet.runtime.resources import check_memory
-from mofnet_kernels.constants import Array
+from mofnet_kernels.constants import EXTREME, Array
 
 
 class Dichotomy:
@@ -34,7 +35,7 @@ class Dichotomy:
     def run(self) -> "Dichotomy":
         """Find the hull. The first points are spread all over it; later ones follow each other, for short re-solves."""
         solver, hull, waiting = self.solver, self.hull, deque(self.hull.finite())
-        self.ideal = np.array([solver.minimise(facet.weights)[k] for k, facet in enumerate(waiting)], np.int64)
+        self.ideal = solver.problem.as_totals([solver.minimise(facet.weights)[k] for k, facet in enumerate(waiting)])
         spread = hull.objectives + len(self.states[0]) // 16
         while waiting:
             facet = waiting.popleft() if len(self.states) <= spread else waiting.pop()
@@ -54,7 +55,7 @@ class Dichotomy:
     def extreme_points(self) -> tuple[Points, list[Array]]:
         """The vertices, whose `basis` is a place in the list of states that comes with them."""
         vertices = list(self.hull.incidence())
-        values = np.array([self.hull.points[vertex] for vertex in vertices], np.int64)
+        values = self.solver.problem.as_totals([self.hull.points[vertex] for vertex in vertices])
         return Points.of(values, EXTREME, np.arange(len(vertices))), [self.states[vertex] for vertex in vertices]
 
 
@@ -72,3 +73,8 @@ def hull_points(problem: Problem, points: Points, states: Sequence[Array], dicho
     ideal, worst = points.values.min(axis=0), dichotomy.worst
     coverage = farthest(worst - points.values, worst - ideal, problem.scale).min()
     return Found(*with_bases(points, states), float(coverage), False)
+
+
+def extreme_points(problem: Problem, pool: Pool) -> Found:
+    dichotomy = Dichotomy(problem, pool.control).run()
+    return between_extremes(problem, hull_points(problem, *dichotomy.extreme_points(), dichotomy))

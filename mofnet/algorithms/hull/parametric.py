@@ -7,10 +7,10 @@ import numpy as np
 
 from mofnet.algorithms.mincost import network_simplex
 from mofnet.problem.graph import flow_of
-from mofnet.problem.points import EXTREME, SUPPORTED, Bases, Points
+from mofnet.problem.points import Bases, Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.control import Control
-from mofnet_kernels.constants import DONE, FULL, HUGE, Array
+from mofnet_kernels.constants import DONE, EXTREME, FULL, HUGE, SUPPORTED, Array
 from mofnet_kernels.flow import parametric_simplex as kernels
 from mofnet_kernels.flow.basis import BASIC
 
@@ -20,7 +20,7 @@ class Hull:
     """A walk from the least x to the least y. An edge is a pivot that moves; a face is a run of parallel edges."""
 
     first: Array  # the arc states at the start
-    start: Array  # the point there
+    start: Array  # the point there, in the type that holds all totals
     log: Array  # a row for each pivot
     finished: bool
 
@@ -57,7 +57,8 @@ class Hull:
     @cached_property
     def joints(self) -> Array:
         """The point at the start of each edge, and at the end of the last."""
-        return np.cumsum(np.concatenate([self.start[None], self.steps * self.units[:, None]]), axis=0)
+        moves = self.steps.astype(self.start.dtype) * self.units[:, None].astype(self.start.dtype)
+        return np.cumsum(np.concatenate([self.start[None], moves]), axis=0)
 
     @cached_property
     def corners(self) -> Array:
@@ -81,7 +82,7 @@ class Hull:
         return self.along(self.corners, np.zeros(len(self.corners), np.int64))
 
 
-def walk_hull(problem: Problem, control: Control, until: int = HUGE) -> Hull:
+def walk_hull(problem: Problem, control: Control, until: int | None = None) -> Hull:
     """Walk the whole hull, or only as far as the first edge that passes x = `until`."""
     graph, cost = problem.graph, problem.cost
     basis, _ = network_simplex.solve(graph, list(cost), control)
@@ -90,11 +91,12 @@ def walk_hull(problem: Problem, control: Control, until: int = HUGE) -> Hull:
     unit_x, unit_y = (max(1, graph.arcs) / (np.abs(cost).sum(axis=1, dtype=float) + 1)).tolist()
     listed = np.empty(graph.arcs + 1, np.int32), np.empty(graph.arcs + 1, np.int8)
     shortlist = kernels.Shortlist(*listed, np.empty(graph.nodes), unit_x, unit_y)
-    logs, status, reach = [], FULL, min(HUGE, until - int(start[0]))
+    logs, status, reach = [], FULL, HUGE if until is None else until - int(start[0])
     while status == FULL:
         log = np.empty((3 * graph.arcs + 64, kernels.COLUMNS), np.int64)
         status, rows = kernels.walk(basis, plane, shortlist, log, reach, control.stop)
         logs.append(log[:rows])
-        reach -= int(log[:rows, kernels.AMOUNT] @ log[:rows, kernels.STEP_X])
+        if until is not None:
+            reach -= int(log[:rows, kernels.AMOUNT] @ log[:rows, kernels.STEP_X])
         control.count(pivots=rows)
     return Hull(first, start, np.concatenate(logs), status == DONE and reach >= 0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from mofnet.algorithms.hull.dichotomic import Dichotomy
 from mofnet.algorithms.hull.polyhedron import Polyhedron
-from mofnet.algorithms.mincost.network_simplex import Weighted
+from mofnet.algorithms.mincost.weighted import Weighted
 from mofnet.model.numbers import NO_LIMIT, largest
 from mofnet.problem.reduced import Problem
 from mofnet_kernels.constants import Array

@@ -114,6 +114,21 @@ class Polyhedron:
                     holders.setdefault(vertex, []).append(corners)
                 yield bounded[corners], corners
 
+    def simplices(self) -> list[list[int]]:
+        """The efficient faces cut into simplices, each by joining its first vertex to its sides that lack it."""
+        at = self.incidence()
+        on = {facet: frozenset(label - self.objectives for label in facet.touching) for facet in self.facets}
+
+        def cut(face: frozenset[int]) -> list[list[int]]:
+            if len(face) <= 3:
+                return [sorted(face)]
+            apex = min(face)
+            borders = {face & on[facet] for vertex in face for facet in at[vertex]} - {face}
+            sides = [side for side in borders if apex not in side and not any(side < other for other in borders)]
+            return [[apex, *simplex] for side in sorted(sides, key=sorted) for simplex in cut(side)]
+
+        return [simplex for _, face in self.efficient_faces() for simplex in cut(face)]
+
 
 def hull_of(points: Sequence[list[int]]) -> Polyhedron:
     """The polyhedron of points that are all known to be its vertices. They keep their order."""

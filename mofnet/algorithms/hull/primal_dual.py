@@ -1,12 +1,14 @@
 """Extreme points by the primal-dual method: Algorithms 5 and 6 of Eusébio (2009)."""
 
-import numpy as np
+import math
+from dataclasses import replace
 
+from mofnet.algorithms.coverage import between_extremes
 from mofnet.algorithms.mincost.primal_dual import ONLY_X, ONLY_Y, Weight, dual_step, read_state, residual_network
-from mofnet.problem.points import EXTREME, Found, from_flows
+from mofnet.problem.points import Found, from_flows
 from mofnet.problem.reduced import Problem
-from mofnet.runtime.control import Control
-from mofnet_kernels.constants import Array
+from mofnet.runtime.pool import Pool
+from mofnet_kernels.constants import EXTREME, Array
 from mofnet_kernels.flow import residual as kernels
 
 
@@ -14,8 +16,14 @@ def _before(one: Weight, other: Weight) -> bool:
     return one[1] * other[0] < other[1] * one[0]
 
 
-def extreme_points(problem: Problem, control: Control, modified: bool) -> Found:
-    """Algorithm 5; or, if `modified`, Algorithm 6, which skips the weights for which a flow found stays best."""
+def extreme_points_modified(problem: Problem, pool: Pool) -> Found:
+    """Algorithm 6, which skips the weights for which a flow found stays best."""
+    return extreme_points(problem, pool, modified=True)
+
+
+def extreme_points(problem: Problem, pool: Pool, modified: bool = False) -> Found:
+    """Algorithm 5."""
+    control = pool.control
     network, empty = residual_network(problem.graph, *problem.cost)
     intervals: list[tuple[Weight, Array | None]] = [(ONLY_Y, None)]  # where each ends, and its state; the next one last
     flows: dict[tuple[int, ...], Array] = {}
@@ -40,4 +48,5 @@ def extreme_points(problem: Problem, control: Control, modified: bool) -> Found:
         flows.setdefault(tuple(problem.point(flow).tolist()), flow)
         start = kernels.feasible_until(network, state, *ONLY_Y) if modified else end
     # Each flow is best on an open interval of weights, so its point is extreme, and they came in order.
-    return from_flows(problem.graph, np.array(list(flows), np.int64), list(flows.values()), EXTREME)
+    found = from_flows(problem.graph, problem.as_totals(list(flows)), list(flows.values()), EXTREME)
+    return between_extremes(problem, replace(found, coverage=math.inf))

@@ -9,7 +9,7 @@ import numpy as np
 
 from mofnet.algorithms.mincost.network_simplex import NoFlow
 from mofnet.errors import InputError
-from mofnet.model.numbers import PATH_RANGE, largest
+from mofnet.model.numbers import PATH_RANGE, TOTAL_RANGE, largest
 from mofnet.problem.graph import Graph
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import FAILED, FULL, Array
@@ -17,7 +17,7 @@ from mofnet_kernels.flow import residual as kernels
 
 Weight = tuple[int, int]
 ONLY_X, ONLY_Y = (1, 0), (0, 1)
-OUT_OF_RANGE = "out of range: the costs are too large for this method. Use larger units, or the simplex method"
+OUT_OF_RANGE = "out of range: the numbers are too large for this method. Use larger units, or the simplex method"
 
 
 def residual_network(graph: Graph, cost_x: Array, cost_y: Array) -> tuple[kernels.Residual, Array]:
@@ -25,6 +25,9 @@ def residual_network(graph: Graph, cost_x: Array, cost_y: Array) -> tuple[kernel
     if max(largest(cost_x), largest(cost_y)) * graph.nodes >= PATH_RANGE:
         raise InputError(OUT_OF_RANGE)
     arcs, nodes = slice(graph.arcs), graph.nodes
+    filled = (cost_x[arcs] < 0) | (cost_y[arcs] < 0)  # at the start, which piles up excess at their ends
+    if graph.capacity[arcs][filled].sum(dtype=float) >= TOTAL_RANGE:
+        raise InputError(OUT_OF_RANGE)
     origin = np.column_stack([graph.tail[arcs], graph.head[arcs]])
     around = np.argsort(origin.ravel(), kind="stable")
     first = np.searchsorted(origin.ravel()[around], np.arange(nodes + 1))

@@ -14,12 +14,12 @@ from mofnet.algorithms.hull.planes import Planes, facet_planes, on_efficient_fac
 from mofnet.algorithms.multiobjective.zones import above, index_of, non_dominated, reaches, split_zones
 from mofnet.algorithms.workspace import grown, idle_objective
 from mofnet.problem.graph import Graph
-from mofnet.problem.points import EXTREME, SUPPORTED, UNPROVEN, UNSUPPORTED, Found, Points
+from mofnet.problem.points import Found, Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.control import Control, Stopped
 from mofnet.runtime.pool import Arrays, Pool
 from mofnet.runtime.resources import BYTES_A_POINT, check_memory
-from mofnet_kernels.constants import FULL, Array
+from mofnet_kernels.constants import EXTREME, FULL, SUPPORTED, UNPROVEN, UNSUPPORTED, Array
 from mofnet_kernels.containers.output import new_output
 from mofnet_kernels.multiobjective import facet_passes as kernels
 from mofnet_kernels.multiobjective.facet_passes import ANY, BUDGET, FACET, FOUND, GAP, MODE, OWN, POLICY, SIZE, SPARE
@@ -225,10 +225,8 @@ def best_under(problem: Problem, objective: int, limits: Sequence[int], control:
         if len(points.kind):
             search.cap(objective, int(points.values[:, objective].min()))
         if not search.advance():
-            control.check()
-            return Found(
-                *with_bases(points.take(np.argsort(points.values[:, objective], kind="stable")[:1]), search.states)
-            )
+            best = points.take(np.argsort(points.values[:, objective], kind="stable")[:1])
+            return Found(*with_bases(best, search.states), finished=not control.stopped)
 
 
 def supported_points(problem: Problem, pool: Pool) -> Found:

@@ -9,10 +9,10 @@ from mofnet.algorithms.coverage import Request, farthest
 from mofnet.algorithms.hull.dichotomic import with_bases
 from mofnet.algorithms.multiobjective.front import start_search
 from mofnet.algorithms.multiobjective.zones import reaches
-from mofnet.problem.points import UNPROVEN, Found
+from mofnet.problem.points import Found
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.pool import Pool
-from mofnet_kernels.constants import Array
+from mofnet_kernels.constants import UNPROVEN, Array
 
 
 def farthest_first(
@@ -58,7 +58,7 @@ def _spaced(values: Array, units: list[Fraction], spacing: Fraction, size: float
     return rows
 
 
-def represent(problem: Problem, request: Request, pool: Pool) -> Found:
+def represent(problem: Problem, pool: Pool, request: Request) -> Found:
     """Search round by round, only where a zone is too far from the proven points for them to stand for it."""
     search, radius, size = start_search(problem, pool), float(request.coverage or 0), request.size or math.inf
     whole = bool(request.spacing) or not (radius or request.size)

@@ -1,0 +1,1 @@
+"""Whole flows near the best divisible one under limits."""

@@ -1,0 +1,1 @@
+"""The best plan in one objective, within limits on others."""

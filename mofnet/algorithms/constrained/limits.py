@@ -1,0 +1,168 @@
+"""From the user's limits to the problem's, and from the problem's answer to a plan at the user's own costs.
+
+Two things stand between them. Costs may have been rounded, so a plan is checked at the costs as given, and the limits
+are moved by the difference. And a limit that was copied from a reported total may fall short of that total by the
+last digit of a float, which must not rule its plan out.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from mofnet.algorithms.constrained.answer import Tolerance
+from mofnet.algorithms.constrained.divisible_plan import best_divisible
+from mofnet.algorithms.constrained.relaxation import Relaxation
+from mofnet.algorithms.constrained.whole_plan import best_whole
+from mofnet.errors import Infeasible, OutOfTime, warn
+from mofnet.model.numbers import FLOAT_DIGITS, dot, exact, number, totals
+from mofnet.model.scaled import REMAINDER_UNIT, Model
+from mofnet.problem.reduced import Problem
+from mofnet.problem.result import mixed
+from mofnet.runtime.control import Control, Stopped
+from mofnet_kernels.constants import Array
+
+ATTEMPTS = 8  # at moving the limits; the second nearly always holds
+FIRST_INSET = Fraction(1, 10**18)  # of a total: how far inside its limit the second attempt aims
+# Allowances, in units of a limit's last place: for a total that rounds to it, and one that was summed otherwise.
+ROUNDS_TO, AS_GOOD = Fraction(4999, 10000), Fraction(4)
+
+
+class Plan(NamedTuple):
+    model: Model  # as it was solved
+    flow: Array  # in the model's unit; floats if it is a mixture
+    sums: list[Fraction]  # its totals at the costs as given, in the model's units
+    bound: Fraction  # on the goal, likewise
+    proven: bool
+    finished: bool
+    too_wide: bool
+
+
+class Constrained:
+    """Questions under limits about one problem."""
+
+    def __init__(self, problem: Problem, gap: Fraction, control: Control, may_coarsen: bool) -> None:
+        self.problem, self.model, self.gap, self.may_coarsen = problem, problem.model, gap, may_coarsen
+        self.relaxation = Relaxation(problem, control)
+        self.near_miss: Plan | None = None  # within the limits at the rounded costs, where none is at the given ones
+        # The most that rounding has moved the total of any flow, in each objective.
+        self.errors = [Fraction(0)] * problem.objectives
+        arcs = slice(problem.graph.arcs)
+        for k, own, reduced in zip(self.model.given_costs, self.model.remainders, problem.remainders, strict=True):
+            most = np.abs(reduced[arcs]) @ problem.graph.capacity[arcs].astype(float)
+            most += np.abs(own) @ np.abs(self.model.lower).astype(float)
+            self.errors[k] = Fraction(1.001 * most / REMAINDER_UNIT)
+
+    def best_plan(self, goal: int, limits: Mapping[int, Fraction]) -> Plan | None:
+        """None if no plan is known only because totals are too wide. Raises `Infeasible` or `OutOfTime`."""
+        try:
+            plan = self._best(goal, limits)
+        except Stopped:
+            raise OutOfTime("the search stopped before it had found any plan within the limits") from None
+        except _TooWide:
+            return None
+        if plan is None and self.near_miss is not None:
+            excess = max(
+                float(self.near_miss.sums[k] * abs(self.model.units[k]) - limit * int(self.model.signs[k]))
+                for k, limit in limits.items()
+            )
+            warn(
+                f"the rounding of costs hides whether the limits can be met: the nearest plan passes one by {excess:.1g}"
+            )
+            return self.near_miss._replace(proven=False)
+        if plan is None:
+            raise self._out_of_reach(limits)
+        return plan
+
+    def _best(self, goal: int, limits: Mapping[int, Fraction]) -> Plan | None:
+        for allowance in (Fraction(0), ROUNDS_TO, AS_GOOD) if self.model.divisible and limits else (None,):
+            if plan := self._within(goal, {k: self._target(k, limit, allowance) for k, limit in limits.items()}):
+                return plan
+        return None
+
+    def _target(self, objective: int, limit: Fraction, allowance: Fraction | None) -> Fraction:
+        """A limit as a total of the model. If it could be a total that lost digits as a float, it gets them back."""
+        model, unit = self.model, self.model.units[objective]
+        rounded = objective in model.given_costs
+        if allowance is None:
+            long = unit.denominator > 1 and abs(limit / unit) >= FLOAT_DIGITS
+            allowance = AS_GOOD if rounded else ROUNDS_TO if long else Fraction(0)
+        if allowance and abs(limit) < 1e300 and exact(float(limit), "") == limit:
+            return Fraction(float(limit)) / unit + allowance * Fraction(math.ulp(limit)) / abs(unit)
+        return limit / unit
+
+    def _within(self, goal: int, targets: Mapping[int, Fraction]) -> Plan | None:
+        """The best plan whose own totals are at most the targets. The first attempt rules no such plan out."""
+        problem, margins = self.problem, {k: self.errors[k] for k in targets}
+        plan: Plan | None = None
+        least = None  # the bound, in the problem's totals
+        tolerance = Tolerance(self.gap, Fraction(problem.base[goal], problem.divisor[goal]))
+        for attempt in range(ATTEMPTS):
+            limits = {k: (target + margins[k] - problem.base[k]) / problem.divisor[k] for k, target in targets.items()}
+            if self.model.divisible:
+                answer = best_divisible(self.relaxation, goal, limits, tolerance)
+            else:
+                whole = {k: math.floor(limit) for k, limit in limits.items()}
+                answer = best_whole(self.relaxation, goal, whole, tolerance, self.may_coarsen)
+            if not answer.parts:
+                if answer.finished:
+                    self.near_miss = plan or self.near_miss
+                    return None
+                raise _TooWide if answer.too_wide else Stopped
+            if answer.bound is not None and (attempt == 0 or answer.finished):
+                least = answer.bound
+            parts = [(share, problem.expansion.apply(self.model, flow)) for share, flow in answer.parts]
+            solved = _mixed_totals([(share, totals(self.model.costs, flow)) for share, flow in parts])
+            own = (
+                _mixed_totals([(share, self.model.own_totals(flow)) for share, flow in parts])
+                if any(self.errors)
+                else solved
+            )
+            over = [k for k, target in targets.items() if own[k] > target]
+            bound = own[goal] if answer.proven else self._own_bound(goal, least)
+            plan = Plan(self.model, mixed(parts), own, bound, answer.proven, answer.finished, answer.too_wide)
+            if not over:
+                return plan
+            for k in over:
+                margins[k] = solved[k] - own[k] - abs(own[k]) * FIRST_INSET * 100**attempt
+            if attempt == ATTEMPTS - 2:  # the last attempt leaves nothing to chance
+                margins = {k: -self.errors[k] for k in targets}
+        raise AssertionError("a plan within limits that allow for all rounding is within those given")
+
+    def _own_bound(self, goal: int, least: Fraction | int | None) -> Fraction:
+        """Where the search has no bound yet, the goal is least with every arc that gains full."""
+        problem = self.problem
+        if least is None:
+            least = totals([np.minimum(problem.cost[goal], 0)], problem.graph.capacity)[0]
+        return problem.base[goal] + problem.divisor[goal] * least - self.errors[goal]
+
+    def _out_of_reach(self, limits: Mapping[int, Fraction]) -> Infeasible:
+        """Name the first limit that fails, given those before it."""
+        model, earlier = self.model, dict[int, Fraction]()
+        with suppress(Stopped, _TooWide):
+            for k, limit in limits.items():
+                best = self._best(k, earlier)
+                if best is not None and best.bound > limit / model.units[k]:
+                    reached = str(model.user_point(best.sums)[k])
+                    if best.bound < best.sums[k]:
+                        reached = f"between {number(best.bound * model.units[k])} and {reached}"
+                    within = " and ".join(model.objectives[j] for j in earlier)
+                    side = "least" if model.units[k] < 0 else "most"
+                    return Infeasible(
+                        f"no flow has {model.objectives[k]} at {side} {number(limit)}: "
+                        f"the best reachable{f' within the limit on {within}' if earlier else ''} is {reached}"
+                    )
+                earlier[k] = limit
+        return Infeasible(f"no flow is within the limits on {' and '.join(model.objectives[k] for k in limits)}")
+
+
+class _TooWide(Exception):
+    """No plan is known, and the search for one needs totals of 64 bits."""
+
+
+def _mixed_totals(parts: Sequence[tuple[Fraction, Sequence[Fraction | int]]]) -> list[Fraction]:
+    shares = [share for share, _ in parts]
+    return [dot(shares, column) for column in zip(*(sums for _, sums in parts), strict=True)]

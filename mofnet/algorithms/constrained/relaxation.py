@@ -1,0 +1,95 @@
+"""The best divisible plan within limits, by column generation (Dantzig and Wolfe 1960).
+
+Problem: a network flow with a few side constraints. The master problem mixes the extreme points found so far, and its
+duals are weights under which one warm network simplex solve finds a better point, or proves that there is none. With
+one limit this is a dichotomic search for the face that crosses it. Invariant: `master` is the best mixture so far, and
+`bound` holds for every plan within the limits. Cost: about ten solves for one limit, and thirty for two.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from mofnet.algorithms.constrained.master import Limits, Master
+from mofnet.algorithms.mincost.network_simplex import resolve
+from mofnet.algorithms.mincost.weighted import Weighted
+from mofnet.problem.graph import flow_of
+from mofnet.problem.reduced import Problem
+from mofnet.runtime.control import Control
+from mofnet_kernels.constants import Array
+
+
+class Relaxation:
+    """It keeps its points, so a question with other limits starts from all that earlier ones found."""
+
+    def __init__(self, problem: Problem, control: Control) -> None:
+        self.problem, self.control = problem, control
+        self.sizes = (
+            [1 + int(size) for size in np.abs(problem.cost).mean(axis=1)]
+            if problem.cost.size
+            else [1] * problem.objectives
+        )
+        self.points: list[list[int]] = []
+        self.states: list[Array] = []
+        self._flows: dict[int, Array] = {}
+        self.weights: list[int] = []  # under which the solver's basis is optimal
+        self.least: list[int] = []  # and its point
+        self.bound: Fraction | None = None
+
+    def ask(self, goal: Sequence[int], limits: Limits) -> None:
+        """Set the question: the least weighted `goal` within the limits. `refine` then answers it."""
+        if not self.points:
+            # Weights that count all the objectives alike start nearer to most answers than an end of the front.
+            most = 16 * max(self.sizes)
+            weights = [most // size if goal[k] or k in limits else 0 for k, size in enumerate(self.sizes)]
+            self.solver = Weighted(self.problem, self.control, weights)
+            self._keep(self.solver.point())
+        self.master, self.bound = Master(goal, limits, self.points, self.sizes), None
+
+    def _keep(self, point: list[int]) -> None:
+        self.points.append(point)
+        self.states.append(self.solver.state())
+
+    def refine(self) -> bool:
+        """Make one solve. False once the mixture is the best, or it is proven that none is within the limits."""
+        weights = self.master.weights()
+        common = math.gcd(*weights)
+        weights = [weight // common for weight in weights]
+        if weights != self.weights:
+            self.weights = []
+            self.least = self.solver.minimise(weights)
+            self.weights = weights
+        if self.master.feasible:
+            bound = self.master.bound(self.least)
+            self.bound = bound if self.bound is None else max(self.bound, bound)
+        improved = self.master.add(self.least)
+        if improved:
+            self._keep(self.least)
+        return improved
+
+    def solve(self, goal: Sequence[int], limits: Limits) -> None:
+        self.ask(goal, limits)
+        while self.refine():
+            pass
+
+    def lexicographic(self, goal: int) -> int:
+        """The place of a new point that is least in the goal, and then in each objective in turn."""
+        self.weights = []
+        resolve(self.solver.basis, [self.problem.cost[goal], *self.problem.cost], self.control)
+        self._keep(self.solver.point())
+        return len(self.points) - 1
+
+    def flow(self, place: int) -> Array:
+        if place not in self._flows:
+            self._flows[place] = flow_of(self.problem.graph.basis(self.states[place]))
+        return self._flows[place]
+
+    def meets(self, place: int, limits: Limits) -> bool:
+        return all(self.points[place][k] <= limit for k, limit in limits.items())
+
+
+def only(objective: int, objectives: int) -> list[int]:
+    """The weights that count one objective."""
+    return [int(k == objective) for k in range(objectives)]

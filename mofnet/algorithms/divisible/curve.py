@@ -1,0 +1,86 @@
+"""Rows on a divisible front of two objectives, which is a convex curve.
+
+Along it, the distance from any one of its points only grows. So a point between two rows is nearest to one of those,
+and the worst of them is the one that is equally far from both.
+"""
+
+import itertools
+import math
+
+import numpy as np
+
+from mofnet.algorithms.coverage import Request
+from mofnet.problem.points import WHOLE_SHARE, Mixtures
+from mofnet.runtime.control import Control
+from mofnet.runtime.resources import BYTES_A_MIXTURE, check_memory
+from mofnet_kernels.constants import Array
+
+MARGIN = 1e-13  # of the curve's length: more than floats and rounded shares can move a row
+HALVINGS = 60  # enough to place a point to the last digit
+
+
+class Curve:
+    """Points on it are given by the length of curve before them."""
+
+    def __init__(self, corners: Array) -> None:
+        self.corners = corners
+        self.lengths = np.append(0, np.cumsum(np.hypot(*np.diff(corners, axis=0).T)))
+        self.length = float(self.lengths[-1])
+
+    def at(self, along: Array | float) -> Array:
+        """As complex numbers."""
+        x, y = (np.interp(along, self.lengths, column) for column in self.corners.T)
+        return x + 1j * y
+
+    def mixtures(self, along: Array) -> Mixtures:
+        edge = np.minimum(np.searchsorted(self.lengths, along, side="right"), len(self.lengths) - 1) - 1
+        share = (along - self.lengths[edge]) / np.maximum(np.diff(self.lengths)[edge], np.finfo(float).tiny)
+        share[along >= self.length] = 1
+        shares = np.rint(share * WHOLE_SHARE).astype(np.int64)
+        return Mixtures(np.column_stack([edge, edge + 1]), np.column_stack([WHOLE_SHARE - shares, shares]))
+
+    def between(self, low: Array, high: Array, one: Array, other: Array) -> Array:
+        """Where, from low to high, the curve is as far from one point as from the other."""
+        for _ in range(HALVINGS):
+            middle = (low + high) / 2
+            nearer = np.abs(self.at(middle) - one) < np.abs(self.at(middle) - other)
+            low, high = np.where(nearer, middle, low), np.where(nearer, high, middle)
+        return high
+
+    def coverage(self, along: Array) -> float:
+        rows = self.at(along)
+        inner = np.abs(self.at(self.between(along[:-1], along[1:], rows[:-1], rows[1:])) - rows[:-1])
+        outer = max(abs(self.at(0.0) - rows[0]), abs(self.at(self.length) - rows[-1]))
+        return float(inner.max(initial=outer)) + MARGIN * self.length
+
+    def chain(self, spacing: float, control: Control) -> Array:
+        """From the start on, each row is the first point at this distance from the last."""
+        corners, lengths = (self.corners @ [1, 1j]).tolist(), self.lengths.tolist()
+        rows, last = [0.0], corners[0]
+        for (start, end), before in zip(itertools.pairwise(corners), lengths, strict=False):
+            while abs(end - last) >= spacing and not control.stopped:
+                direction = (end - start) / abs(end - start)
+                seen = (last - start) / direction  # with the edge as the real axis
+                step = seen.real + math.sqrt(max(0, spacing**2 - seen.imag**2))
+                rows.append(before + step)
+                last = start + step * direction
+        return np.array(rows)
+
+
+def rows_on_curve(corners: Array, request: Request, control: Control) -> tuple[Mixtures, float]:
+    """The rows and their coverage. Without a spacing they are evenly spread, from end to end."""
+    curve = Curve(corners)
+    margin = 2 * MARGIN * curve.length
+    if request.spacing:
+        check_memory(curve.length / request.spacing * BYTES_A_MIXTURE, "so fine a representation")
+        along = curve.chain(float(request.spacing) + margin, control)
+        along = along[request.thinned(len(along))]
+    else:
+        radius = float(request.coverage or 0) - margin
+        count = min(request.size or math.inf, curve.length / (2 * radius) + 2 if radius > 0 else math.inf)
+        check_memory(count * BYTES_A_MIXTURE, "so fine a representation")
+        along = np.linspace(0, curve.length, int(count))
+        if len(along) == 1:
+            ends = np.array([[0], [curve.length]])
+            along = curve.between(*ends, *curve.at(ends))
+    return curve.mixtures(along), curve.coverage(along)

@@ -1,0 +1,102 @@
+"""Rows on a divisible front of three or more objectives, chosen farthest first (Gonzalez 1985).
+
+The front is cut into simplices. Invariant: a simplex's `reach` bounds the distance from any of its points to the
+nearest row, since distance from a row is greatest at a corner. One whose reach is well past the farthest corner is
+halved across its longest edge, which either finds a point that is farther or lowers the bound.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mofnet.algorithms.coverage import Request
+from mofnet.algorithms.divisible.curve import MARGIN
+from mofnet.problem.points import WHOLE_SHARE, Mixtures
+from mofnet.runtime.control import Control
+from mofnet.runtime.resources import check_memory
+from mofnet_kernels.constants import Array
+
+LOOSE = 1.1  # the coverage may overstate the truth by this factor; nearer 1, the simplices grow many
+FINEST = 2.0**-30  # of the front's size: a simplex this small is not halved, and its shares stay exact
+CHUNK = 1 << 20  # distances taken at a time
+
+
+class Cells(NamedTuple):
+    """Simplices, each within one of the front's own."""
+
+    parts: Array  # (cells, corners): the extreme points of that one
+    shares: Array  # (cells, corners, corners): how each corner mixes them
+    place: Array  # (cells, corners, objectives)
+    nearest: Array  # (cells, corners): the distance to the nearest row
+    reach: Array
+
+    def take(self, chosen: Array) -> "Cells":
+        return Cells._make(column[chosen] for column in self)
+
+    def seen_from(self, rows: Array) -> "Cells":
+        """With these further rows."""
+        nearest, reach = self.nearest, self.reach
+        for some_rows in np.array_split(rows, min(len(rows), 1 + len(rows) * nearest.size // CHUNK)):
+            distance = np.linalg.norm(self.place - some_rows[:, None, None], axis=3)
+            nearest, reach = (
+                np.minimum(nearest, distance.min(axis=0)),
+                np.minimum(reach, distance.max(axis=2).min(axis=0)),
+            )
+        return self._replace(nearest=nearest, reach=reach)
+
+    def edges(self) -> Array:
+        """The length between each two corners, in a row for each cell."""
+        lengths = np.linalg.norm(self.place[:, :, None] - self.place[:, None], axis=3)
+        return lengths.reshape(len(lengths), self.parts.shape[1] ** 2)
+
+    def halved(self, rows: Array) -> "Cells":
+        count = len(self.parts)
+        ends = np.divmod(self.edges().argmax(axis=1), self.parts.shape[1])
+        halves = Cells._make(np.concatenate([column, column]) for column in self)
+        cell, moved, kept = np.arange(2 * count), np.concatenate(ends), np.concatenate(ends[::-1])
+        for column in (halves.shares, halves.place):
+            column[cell, moved] = (column[cell, moved] + column[cell, kept]) / 2
+        halves.nearest[cell, moved] = np.inf
+        return halves.seen_from(rows)
+
+
+def rows_on_simplices(placed: Array, simplices: Array, request: Request, control: Control) -> tuple[Mixtures, float]:
+    """The rows and their coverage. With a spacing, a row is added only if it is that far from all."""
+    count, corners = simplices.shape
+    shares = np.tile(np.identity(corners), (count, 1, 1))
+    cells = Cells(simplices, shares, placed[simplices], np.full((count, corners), np.inf), np.full(count, np.inf))
+    margin = MARGIN * float(np.linalg.norm(np.ptp(placed, axis=0)))
+    spacing = float(request.spacing or 0) + margin
+    radius = spacing if request.spacing else float(request.coverage or 0) - 2 * margin
+    rows, chosen, covered = placed[:0], [], 0.0
+    cell, corner = divmod(int(cells.place[:, :, 0].argmin()), corners)
+    while True:
+        chosen.append((cells.parts[cell], cells.shares[cell, corner].copy()))
+        rows = np.vstack([rows, cells.place[cell, corner]])
+        cells = _refined(cells.seen_from(rows[-1:]), rows, radius, FINEST * margin / MARGIN, control)
+        done = cells.reach <= radius
+        covered, cells = cells.reach[done].max(initial=covered), cells.take(~done)
+        if (
+            cells.nearest.max(initial=0) < spacing
+            or len(rows) == request.size
+            or (control.stopped and not request.size)
+        ):
+            break
+        cell, corner = divmod(int(cells.nearest.argmax()), corners)
+    parts, mixing = map(np.array, zip(*chosen, strict=True))
+    whole = np.floor(mixing * WHOLE_SHARE).astype(np.int64)
+    whole[np.arange(len(whole)), whole.argmax(axis=1)] += WHOLE_SHARE - whole.sum(axis=1)
+    return Mixtures(parts, whole), float(cells.reach.max(initial=covered)) + margin
+
+
+def _refined(cells: Cells, rows: Array, radius: float, finest: float, control: Control) -> Cells:
+    """Halve until the reach is within the radius, or little more than a corner's distance that is past it."""
+    while not control.stopped:
+        farthest_corner = cells.nearest.max(initial=0)
+        loose = cells.reach > (LOOSE * farthest_corner if farthest_corner > radius else radius)
+        loose[loose] = cells.take(loose).edges().max(axis=1, initial=0) > finest
+        if not loose.any():
+            break
+        check_memory(2 * sum(column.nbytes for column in cells), "so fine a representation")
+        cells = Cells._make(map(np.concatenate, zip(cells.take(~loose), cells.take(loose).halved(rows), strict=True)))
+    return cells

@@ -1,0 +1,59 @@
+"""A model's flow of least cost: the graph for one solve, the solve, and the way back."""
+
+from fractions import Fraction
+from importlib import import_module
+
+import numpy as np
+
+from mofnet.algorithms.mincost import network_simplex
+from mofnet.algorithms.mincost.certificate import certify
+from mofnet.model.scaled import Model
+from mofnet.model.weighing import Row
+from mofnet.prepare.bounds import bounded_arcs, check_flows, flows_fit
+from mofnet.prepare.diagnosis import explained
+from mofnet.prepare.reduce import pricing_order, shifted_arcs
+from mofnet.problem.graph import Graph, flow_of
+from mofnet.problem.loops import without_loops
+from mofnet.runtime.control import Control
+from mofnet_kernels.constants import Array
+
+
+def least_flow(model: Model, rows: list[Row], method: str, control: Control) -> tuple[Array, Array, Fraction]:
+    """The flow that minimises each row in turn, and potentials for the first with their unit."""
+
+    def minimise(model: Model) -> tuple[Array, Array, Fraction]:
+        flow, potential = _minimise(model, rows, method, control)
+        if not any(row.is_too_coarse(flow) for row in rows):
+            return flow, potential, rows[0].unit
+        exact_rows = [row.unrounded() for row in rows]  # only the simplex method takes costs of any length
+        return *_minimise(model, exact_rows, "simplex", control), exact_rows[0].unit
+
+    return explained(model, minimise, control)
+
+
+def _minimise(model: Model, rows: list[Row], method: str, control: Control) -> tuple[Array, Array]:
+    arcs, real = shifted_arcs(model), len(model.tails)
+    stages = [row.cost for row in rows]
+    if len(arcs.tail) > real:
+        stages = [np.append(cost, np.zeros(len(arcs.tail) - real, cost.dtype)) for cost in stages]
+    arcs = bounded_arcs(model, arcs, {"the cost": stages}, flows_fit, control)
+    check_flows(arcs)
+    order = pricing_order(arcs.capacity, len(arcs.supply))
+    graph = Graph.of(arcs.tail[order], arcs.head[order], arcs.capacity[order], arcs.supply)
+    costs = [graph.padded(cost[order]) for cost in stages]
+    if method == "simplex":
+        basis, potential = network_simplex.solve(graph, costs, control)
+        found = flow_of(basis)
+    else:
+        found, potential = import_module(f"mofnet.algorithms.mincost.{method}").solve(graph, costs[0], control)
+    certify(graph, costs[0], found, potential)
+    flow = np.zeros(len(arcs.tail), np.int64)
+    flow[order] = found[: len(order)]
+    if len(arcs.supply) > len(model.nodes):
+        potential = potential - potential[-1]  # supply that is left over is worth nothing
+    flow, potential = flow[:real] + model.lower, potential[1 : len(model.nodes) + 1]
+    reduced = None
+    if len(model.objectives) == 1 and model.has_gains and rows[0].cost.dtype != object and rows[0].cost.any():
+        # Every cycle of the plan that costs nothing has only arcs with no reduced cost, so all are found at once.
+        reduced = rows[0].cost - potential[model.tails] + potential[model.heads] != 0
+    return without_loops(model, flow, reduced), potential

@@ -1,0 +1,72 @@
+"""Checking a front by plain arithmetic and by HiGHS, with none of the solver's code."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mofnet.errors import InputError
+from mofnet.front import Front, data_of
+from mofnet.verification import arithmetic
+
+
+@dataclass
+class Verification:
+    """What was checked, and what was wrong. It is true if nothing was."""
+
+    flows: int = 0
+    gaps: int = 0  # that HiGHS confirmed
+    undecided: int = 0  # gaps where HiGHS gave no answer that holds in exact arithmetic
+    faults: list[str] = field(default_factory=list)
+
+    def __bool__(self) -> bool:
+        return not self.faults
+
+
+def verify(front: Front, *, against_milp: int = 0, sample: int | None = None, seed: int = 0) -> Verification:
+    """Check that each flow is feasible and gives its point, and that no point dominates another.
+
+    Parameters:
+        front: any front, such as one that was loaded.
+        against_milp: also ask HiGHS about this many gaps between neighbours, the widest and some at random. If
+            the front is not complete, ask it instead whether that many rows are dominated. If flows are divisible,
+            the gaps are the ends of the front and the middles of its faces.
+        sample: check only this many flows, evenly spread.
+        seed: of the random choice of gaps.
+
+    Returns:
+        A result that is true if no fault was found, with its `faults`, `flows`, `gaps` and `undecided`.
+
+    Raises:
+        InputError: a count is negative.
+
+    Example:
+        >>> result = mofnet.verify(mofnet.pareto_front(lanes), against_milp=10)
+        >>> bool(result), result.flows, result.gaps
+        (True, 3, 4)
+    """
+    data = data_of(front)
+    if against_milp < 0 or (sample is not None and sample < 1):
+        raise InputError("the numbers of gaps and of flows to check must be positive")
+    rows = np.unique(np.linspace(0, len(front) - 1, min(sample or len(front), len(front))).round().astype(int))
+    result = Verification(flows=len(rows))
+    if not arithmetic.points_match(data, front.points):
+        result.faults.append("the points differ from their stored totals")
+    for row in rows.tolist():
+        if fault := arithmetic.flow_fault(data, row):
+            result.faults.append(f"the flow of point {row + 1} {fault}")
+    result.faults += [
+        f"point {row + 1} is dominated by another, or repeats it" for row in arithmetic.dominated(data.values)
+    ]
+    if against_milp and not result.faults and len(front) and len(data.model.tails):
+        from mofnet.verification.highs import ask_highs
+
+        for verdict in ask_highs(data, front.faces, against_milp, np.random.default_rng(seed)):
+            if verdict.better:
+                result.faults.append(
+                    f"HiGHS found a flow with the point ({verdict.better}), which no row is as good as"
+                )
+            elif verdict.confirmed:
+                result.gaps += 1
+            else:
+                result.undecided += 1
+    return result

@@ -1,0 +1,87 @@
+"""The checks that need only sums and comparisons."""
+
+from importlib import import_module
+from importlib.util import find_spec
+
+import numpy as np
+
+from mofnet.errors import InputError
+from mofnet.model.scaled import Model
+from mofnet.problem.result import FrontData
+from mofnet_kernels.constants import Array
+
+CLOSE = 1e-9  # of the size of its terms: how near a sum of floats must be
+
+
+def points_match(data: FrontData, points: Array) -> bool:
+    """Whether the points shown are the stored totals. Those of rounded costs are checked against their flows."""
+    if points.shape != data.values.shape:
+        return False
+    stored = data.values.astype(float) * np.array(data.units, float)
+    for objective in data.model.given_costs:
+        stored[:, objective] = data.columns[objective]
+    return bool(np.allclose(points.astype(float), stored, rtol=1e-14, atol=0))
+
+
+def flow_fault(data: FrontData, row: int) -> str:
+    """What is wrong with a row's flow; nothing if it is feasible and gives its point."""
+    model = data.model
+    try:
+        parts = data.parts(row)
+    except InputError as error:
+        return f"cannot be rebuilt: {error}"
+    if sum(share for share, _ in parts) != 1:
+        return "mixes shares that do not add up to 1"
+    sums = np.zeros(len(model.objectives), object)
+    for share, flow in parts:
+        if fault := infeasibility(model, flow):
+            return fault
+        sums += share * np.array(exact_totals(model, flow), object)
+    if (sums * model.units != data.values[row].astype(object) * data.units).any():
+        return "does not give its point"
+    return _shown_fault(model, data.model_flow(parts), data.points[row])
+
+
+def _shown_fault(model: Model, flow: Array, point: Array) -> str:
+    """As `flow_fault`, for what the user is given: the mixture without its loops, at the user's own costs."""
+    amounts = flow * float(model.flow_unit)
+    for objective, shown in enumerate(point):
+        terms = model.user_costs(objective) * amounts
+        if abs(terms.sum() - shown) > CLOSE * np.abs(terms).sum():
+            return "does not give its point"
+    return infeasibility(model, flow, CLOSE * np.abs(flow).max(initial=0) if flow.dtype.kind == "f" else 0)
+
+
+def infeasibility(model: Model, flow: Array, slack: float = 0) -> str:
+    outside = (flow < model.lower - slack) | (flow > model.upper + slack)
+    if outside.any():
+        return f"breaks the bounds of arc {model.arc_name(int(outside.argmax()))}"
+    used, left = np.flatnonzero(flow != 0), model.supply.astype(flow.dtype)
+    np.subtract.at(left, model.tails[used], flow[used])
+    np.add.at(left, model.heads[used], flow[used])
+    wrong = (left < -slack) | (left > slack + (np.maximum(model.supply, 0) if model.surplus else 0))
+    return f"does not balance at node {model.nodes[int(wrong.argmax())]}" if wrong.any() else ""
+
+
+def exact_totals(model: Model, flow: Array) -> list[int]:
+    used = np.flatnonzero(flow != 0)
+    costs, amounts = model.costs[:, used], flow[used]
+    safe = (np.abs(costs) @ np.abs(amounts).astype(float) < 2.0**62).all()
+    return (costs @ amounts if safe else costs.astype(object) @ amounts.astype(object)).tolist()
+
+
+def dominated(values: Array) -> list[int]:
+    """The rows that another is as good as in every objective; of equal rows, all but the first."""
+    places = np.column_stack([np.unique(column, return_inverse=True)[1] for column in values.T])
+    order = np.lexsort(places.T[::-1])  # only an earlier point can dominate
+    rest, beaten = places[order, 1:], np.zeros(len(values), bool)
+    if rest.shape[1] == 1:
+        beaten[1:] = rest[1:, 0] >= np.minimum.accumulate(rest[:-1, 0])
+    elif rest.size and find_spec("moocore"):  # it works in doubles, which hold these ranks exactly
+        beaten = ~import_module("moocore").is_nondominated(places[order].astype(float), keep_weakly=True)
+        beaten[1:] |= (places[order[1:]] == places[order[:-1]]).all(axis=1)
+    else:
+        columns = np.ascontiguousarray(rest.T)
+        for row in range(1, len(values)):
+            beaten[row] = (columns[:, :row] <= columns[:, row, None]).all(axis=0).any()
+    return sorted(order[beaten].tolist())

@@ -1,0 +1,149 @@
+"""Asking HiGHS whether a front lacks a point, or has one that is dominated."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import coo_array
+
+from mofnet.model.numbers import BEYOND
+from mofnet.model.scaled import Model
+from mofnet.problem.result import FrontData
+from mofnet.verification.arithmetic import exact_totals, infeasibility
+from mofnet_kernels.constants import Array
+
+OPTIMAL, INFEASIBLE = 0, 2
+SECONDS = 600  # for one question
+ALL_CORNERS = 2000  # up to this many points of three or more objectives, every corner is listed
+LINEAR_TOLERANCE = 1e-6  # of the objectives' ranges: a divisible point that HiGHS betters by less is confirmed
+TOP = np.iinfo(np.int64).max
+
+
+class Verdict(NamedTuple):
+    confirmed: bool
+    better: str = ""  # the point of a flow that shows a fault
+
+
+def ask_highs(data: FrontData, faces: list[list[int]], count: int, random: np.random.Generator) -> Iterator[Verdict]:
+    if data.model.divisible:
+        return _ask_divisible(data, faces, count, random)
+    if data.found.complete:
+        corners = _corners(data.values, count, random)
+    else:
+        corners = data.values[random.permutation(np.flatnonzero(data.proven))[:count]].astype(object)
+    return (_ask_whole(data.model, corner, data.found.complete) for corner in corners)
+
+
+def _solve(model: Model, cost: Array, rows: Array, limits: Array) -> Any:
+    """Minimise the cost with these rows at most their limits. Divisible flows are in the user's units."""
+    unit, arcs = float(model.flow_unit) if model.divisible else 1, np.arange(len(model.tails))
+    places = np.append(model.tails, model.heads).astype(np.int32), np.tile(arcs, 2).astype(np.int32)
+    incidence = coo_array((np.repeat([1, -1], len(arcs)), places), shape=(len(model.supply), len(arcs)))
+    least = np.minimum(model.supply, 0) if model.surplus else model.supply
+    constraints = [LinearConstraint(incidence, least * unit, model.supply * unit)]
+    if len(rows):
+        constraints.append(LinearConstraint(rows, ub=limits))
+    return milp(
+        cost,
+        integrality=np.full(len(arcs), not model.divisible),
+        bounds=Bounds(model.lower * unit, np.where(model.upper >= BEYOND, np.inf, model.upper * unit)),
+        constraints=constraints,
+        options={"mip_rel_gap": 0, "time_limit": SECONDS},
+    )
+
+
+def _ask_whole(model: Model, corner: Array, empty: bool) -> Verdict:
+    """Whether no flow is at or below a corner that should be `empty`; or, for a row, below it in some objective."""
+    limited = np.array([limit != math.inf for limit in corner])
+    if empty:
+        goal = int(limited.argmax())
+        limited[goal] = False
+        cost, least = model.costs[goal], corner[goal] + 1
+    else:
+        cost, least = model.costs.sum(axis=0), sum(corner)
+    answer = _solve(model, cost, model.costs[limited], corner[limited].astype(float) + 0.25)
+    flow = None if answer.x is None else np.rint(answer.x).astype(np.int64)
+    point = None if flow is None or infeasibility(model, flow) else exact_totals(model, flow)
+    if point and all(np.array(point, object) <= corner) and (empty or sum(point) < least):
+        return Verdict(False, _written([each * unit for each, unit in zip(point, model.units, strict=True)]))
+    return Verdict(answer.status == INFEASIBLE or (answer.status == OPTIMAL and answer.mip_dual_bound > least - 0.5))
+
+
+def _ask_divisible(
+    data: FrontData, faces: list[list[int]], count: int, random: np.random.Generator
+) -> Iterator[Verdict]:
+    """A missing vertex betters an end of the front, or dominates the middle of a face that should not be there."""
+    model = data.model
+    points = data.points * model.signs
+    ranges = np.maximum(np.ptp(points, axis=0), 1e-3 * np.abs(points).max(axis=0))
+    ranges[ranges == 0] = 1
+    costs = np.array([model.user_costs(k) * sign for k, sign in enumerate(model.signs)], float)
+    ends = list(np.identity(len(costs))) if faces else []
+    groups = faces or [[row] for row in np.flatnonzero(data.proven).tolist()]
+    for question in [*range(len(ends)), *(len(ends) + random.permutation(len(groups)))][:count]:
+        if question < len(ends):
+            weights, point = ends[question] / ranges, points.min(axis=0)
+            limited = np.zeros(len(costs), bool)
+        else:
+            weights, point = 1 / ranges, points[groups[question - len(ends)]].mean(axis=0)
+            limited = np.ones(len(costs), bool)
+        cost = weights @ costs
+        answer = _solve(model, cost / (np.abs(cost).max() or 1), costs[limited], (point + 1e-12 * ranges)[limited])
+        if answer.status == OPTIMAL and weights @ (point - costs @ answer.x) > LINEAR_TOLERANCE:
+            yield Verdict(False, _written(costs @ answer.x * model.signs))
+        else:
+            yield Verdict(answer.status == OPTIMAL)
+
+
+def _written(point: Iterable[Any]) -> str:
+    return ", ".join(f"{float(value):.15g}" for value in point)
+
+
+def _corners(values: Array, count: int, random: np.random.Generator) -> Array:
+    """Corners of the region that no point dominates. A complete front leaves no flow at or below any of them."""
+    if values.shape[1] == 2:
+        return _plane_corners(values, count, random)
+    if len(values) <= ALL_CORNERS:
+        corners = _all_corners(values)
+        corners = corners[random.permutation(len(corners))[:count]]
+    else:
+        corners = _some_corners(values, count, random)
+    return np.where(corners == TOP, math.inf, corners.astype(object))
+
+
+def _plane_corners(values: Array, count: int, random: np.random.Generator) -> Array:
+    """The widest half, and the rest at random."""
+    points = values[np.argsort(values[:, 0])].astype(object)
+    corners = np.full((len(points) + 1, 2), math.inf, object)
+    corners[:-1, 0], corners[1:, 1] = points[:, 0] - 1, points[:, 1] - 1
+    areas = np.concatenate([[math.inf], -np.diff(points.astype(float), axis=0).prod(axis=1), [math.inf]])
+    widest = np.argsort(-areas, kind="stable")
+    return corners[np.append(widest[: count // 2], random.permutation(widest[count // 2 :]))[:count]]
+
+
+def _all_corners(values: Array) -> Array:
+    axes = np.arange(values.shape[1])
+    corners = np.full((1, len(axes)), TOP)
+    for point in values:
+        hit = (corners >= point).all(axis=1)
+        kept = [corners[~hit]]
+        for k in axes:
+            cut = np.unique(np.where(axes == k, point[k] - 1, corners[hit]), axis=0)
+            rivals = np.vstack([cut, kept[0][kept[0][:, k] == point[k] - 1]])
+            kept.append(cut[(rivals[None] >= cut[:, None]).all(axis=2).sum(axis=1) == 1])
+        corners = np.vstack(kept)
+    return corners
+
+
+def _some_corners(values: Array, count: int, random: np.random.Generator) -> Array:
+    """Start just beside a point, and move out along each axis until another blocks the way."""
+    objectives = values.shape[1]
+    beside = np.identity(objectives, int)
+    corners = values[random.integers(len(values), size=count)] - beside[random.integers(objectives, size=count)]
+    for corner in corners:
+        for k in random.permutation(objectives):
+            corner[k] = TOP
+            corner[k] = (values[(values <= corner).all(axis=1), k] - 1).min(initial=TOP)
+    return corners

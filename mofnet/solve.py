@@ -12,7 +12,7 @@ import numpy as np
 from mofnet.algorithms import dispatch
 from mofnet.algorithms.coverage import Request
 from mofnet.algorithms.dispatch import Algorithm
-from mofnet.errors import InputError, OutOfTime, warn, whole_units_needed
+from mofnet.errors import InputError, whole_units_needed
 from mofnet.front import Front
 from mofnet.model.numbers import exact, number
 from mofnet.model.scaled import Model, Objective
@@ -237,19 +237,10 @@ def best_under(
     bounds = {k: exact(limit, "a limit") for k, limit in given.items() if limit != model.signs[k] * math.inf}
 
     def search(model: Model) -> Solution:
-        plan = Constrained(prepare(model, Control(), narrow=False), share, control, True).best_plan(goal, bounds)
-        if plan is None or plan.too_wide:
-            try:
-                problem = prepare(model, Control())
-                plan = Constrained(problem, share, control, False).best_plan(goal, bounds) or plan
-            except (InputError, OutOfTime) as error:
-                if plan is None:
-                    raise
-                warn(f"the plan is not proven best: {error}")
-        assert plan is not None
-        flow = plan.model.user_amounts(without_loops(plan.model, plan.flow))
-        point = plan.model.user_point(plan.sums)
-        bound = point.tolist()[goal] if plan.bound == plan.sums[goal] else number(plan.bound * plan.model.units[goal])
+        plan = Constrained(prepare(model, Control(), narrow=False), share, control).best_plan(goal, bounds)
+        flow = model.user_amounts(without_loops(model, plan.flow))
+        point = model.user_point(plan.sums)
+        bound = point.tolist()[goal] if plan.bound == plan.sums[goal] else number(plan.bound * model.units[goal])
         return Solution(
             flow, point, net, counts=control.counts, bound=bound, proven=plan.proven, finished=plan.finished
         )

@@ -1,5 +1,6 @@
 """The problem that the methods solve, and the way back from its flows to the network's."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -78,8 +79,8 @@ class Problem:
         """With the objectives in reverse. The caller turns the points back."""
         return replace(self, cost=self.cost[::-1].copy(), units=self.units[::-1])
 
-    def within(self, lower: Array, upper: Array) -> tuple["Problem", Array]:
-        """The problem of the flow above `lower`, up to `upper`, for points alone; and which arcs it has."""
+    def within(self, lower: Array, upper: Array, rows: Sequence[Array] = ()) -> "Part":
+        """The problem of the flow above `lower` and up to `upper`, with further rows of costs on the real arcs."""
         graph, arcs = self.graph, np.flatnonzero(lower < upper)
         supply = graph.supply.copy()
         np.subtract.at(supply, graph.tail[: graph.arcs], lower)
@@ -88,4 +89,20 @@ class Problem:
         used[graph.tail[arcs]] = used[graph.head[arcs]] = True
         place = np.cumsum(used) - 1
         small = Graph.of(place[graph.tail[arcs]], place[graph.head[arcs]], (upper - lower)[arcs], supply[used])
-        return replace(self, graph=small, cost=small.padded(self.cost[:, arcs])), arcs
+        cost = np.vstack([self.cost[:, : graph.arcs], *rows])
+        problem = replace(self, graph=small, cost=small.padded(cost[:, arcs]))
+        return Part(problem, arcs, graph.padded(lower), totals(cost, lower))
+
+
+class Part(NamedTuple):
+    """A problem with most of its flow fixed. Its own `problem` serves to find flows and totals, and nothing else."""
+
+    problem: Problem
+    arcs: Array  # the place of each of its arcs in the whole
+    fixed: Array  # the whole's flow without it
+    totals: list[int]  # of that flow
+
+    def whole_flow(self, flow: Array) -> Array:
+        whole = self.fixed.copy()
+        whole[self.arcs] += flow[: len(self.arcs)]
+        return whole

@@ -10,9 +10,11 @@ import numpy as np
 from numba.core import event
 
 from mofnet.errors import InputError, Interrupted
-from mofnet_kernels.containers.point_set import BRANCHES, FLOWS, PASSES
+from mofnet_kernels.containers.point_set import BRANCHES, FLOWS, PASSES, WORK
 
 Result = TypeVar("Result")
+
+SOLVE_WORK = 50_000  # what a weighted solve and its share of a hull cost, in the units of a kernel's meter
 
 
 class Stopped(Exception):
@@ -69,7 +71,7 @@ class Control:
         return bool(self.stop[0])
 
     def check(self) -> None:
-        if self.stop[0]:
+        if self.stopped:
             raise Stopped
 
     def count(self, **amounts: int) -> None:
@@ -79,6 +81,9 @@ class Control:
 
     def count_work(self, meter: Any) -> None:
         self.count(passes=meter[PASSES], flows=meter[FLOWS], nodes=meter[BRANCHES])
+
+    def rationed(self, work: int) -> "Control":
+        return _Rationed(self, work)
 
     def run(self, work: Callable[[], Result], keep: str | None = None) -> Result:
         """Do the work in a thread, since Python handles Ctrl-C only between the steps of the main one.
@@ -113,3 +118,23 @@ class Control:
         if isinstance(outcome[0], BaseException):
             raise outcome.pop()
         return outcome.pop()
+
+
+class _Rationed(Control):
+    """Part of a run, which counts as stopped once it has done so much work. A kernel under way is not cut short."""
+
+    def __init__(self, whole: Control, work: int) -> None:
+        super().__init__()
+        self.whole, self.stop, self.left = whole, whole.stop, work
+
+    @property
+    def stopped(self) -> bool:
+        return self.left < 0 or self.whole.stopped
+
+    def count(self, **amounts: int) -> None:
+        self.whole.count(**amounts)
+        self.left -= SOLVE_WORK * amounts.get("iterations", 0)
+
+    def count_work(self, meter: Any) -> None:
+        super().count_work(meter)
+        self.left -= meter[WORK]

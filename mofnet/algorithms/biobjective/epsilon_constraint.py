@@ -3,7 +3,7 @@
 import numpy as np
 
 from mofnet.algorithms.biobjective.front import assemble
-from mofnet.algorithms.biobjective.windows import Searcher, face_windows, make_windows, shared_arrays
+from mofnet.algorithms.biobjective.windows import UNLIMITED, Searcher, face_windows, make_windows, shared_arrays
 from mofnet.algorithms.hull.parametric import Hull, walk_hull
 from mofnet.problem.points import Found, Points
 from mofnet.problem.reduced import Problem
@@ -15,7 +15,7 @@ from mofnet_kernels.biobjective.window_search import CLOSED, LEFT_X
 from mofnet_kernels.constants import EXTREME
 
 
-def constrained_optimum(hull: Hull, searcher: Searcher, limit: int, search: int) -> Points:
+def constrained_optimum(hull: Hull, searcher: Searcher, limit: int, search: int, budget: int = UNLIMITED) -> Points:
     """The non-dominated point of least y with x at most `limit`, which the hull's first point must meet.
 
     The relaxed optimum lies in one unit step of the hull, and only the zone over that step is searched.
@@ -27,19 +27,22 @@ def constrained_optimum(hull: Hull, searcher: Searcher, limit: int, search: int)
     left = hull.joints[edge] + units * hull.steps[edge]
     if left[0, 0] < limit:
         right = np.array([[limit + 1, left[0, 1] + hull.steps[edge[0], 1]]])
-        searched = searcher.search(make_windows(hull, edge, left, right), search, single=1)
+        searched = searcher.search(make_windows(hull, edge, left, right), search, budget, single=1)
         searcher.control.count_work(searched.work)
         if len(searched.points.kind):
             return searched.points
     return hull.along(edge, units)
 
 
-def best_under(problem: Problem, limit: int, control: Control) -> Found:
-    """The best point with x at most `limit`; if there is none, the one of least x. After a stop, the best so far."""
+def best_under(problem: Problem, limit: int, control: Control, budget: int) -> Found:
+    """The best point with x at most `limit`; if there is none, the one of least x.
+
+    After a stop, or past the budget of work, it is the best so far.
+    """
     hull = walk_hull(problem, control, until=limit)
     control.check()
     searcher = Searcher(shared_arrays(problem, hull), control)
-    best = constrained_optimum(hull, searcher, max(limit, int(hull.start[0])), MIXED)
+    best = constrained_optimum(hull, searcher, max(limit, int(hull.start[0])), MIXED, budget)
     return Found(best, hull.bases, finished=not control.stopped)
 
 

@@ -28,4 +28,3 @@ class Answer(NamedTuple):
     bound: Fraction | int | None = None  # on the goal of any plan within the limits, if one is known
     proven: bool = False  # the plan is best and non-dominated
     finished: bool = True  # it is within the tolerance; or there is proven to be none
-    too_wide: bool = False  # the search went no further because its totals would pass 64 bits

@@ -28,14 +28,14 @@ class Plane(NamedTuple):
         weights = relaxation.weights
         return cls(weights, dot(weights, relaxation.least), relaxation.solver.prices(weights))
 
-    def narrowed(self, corner: Sequence[int], lower: Array, upper: Array, capacity: Array) -> tuple[Array, Array]:
-        """Bounds on the real arcs, within those given, that hold all flows at or below the corner."""
+    def narrowed(self, corner: Sequence[int], capacity: Array) -> tuple[Array, Array]:
+        """Bounds on the real arcs that hold all flows at or below the corner."""
         gap = max(0, dot(self.weights, corner) - self.level) / self.prices.unit
         price = self.prices.weighted
         with np.errstate(all="ignore"):
             reach = np.fmin(gap / np.abs(price) * WIDER, HUGE).astype(np.int64)
-        return np.where(price < 0, np.maximum(lower, capacity - reach), lower), np.where(
-            price > 0, np.minimum(upper, reach), upper
+        return np.where(price < 0, np.maximum(0, capacity - reach), 0), np.where(
+            price > 0, np.minimum(capacity, reach), capacity
         )
 
 

@@ -19,7 +19,7 @@ from mofnet.algorithms.constrained.relaxation import Relaxation
 from mofnet.algorithms.constrained.whole_plan import best_whole
 from mofnet.errors import Infeasible, OutOfTime, warn
 from mofnet.model.numbers import FLOAT_DIGITS, dot, exact, number, totals
-from mofnet.model.scaled import REMAINDER_UNIT, Model
+from mofnet.model.scaled import REMAINDER_UNIT
 from mofnet.problem.reduced import Problem
 from mofnet.problem.result import mixed
 from mofnet.runtime.control import Control, Stopped
@@ -32,20 +32,18 @@ ROUNDS_TO, AS_GOOD = Fraction(4999, 10000), Fraction(4)
 
 
 class Plan(NamedTuple):
-    model: Model  # as it was solved
     flow: Array  # in the model's unit; floats if it is a mixture
     sums: list[Fraction]  # its totals at the costs as given, in the model's units
     bound: Fraction  # on the goal, likewise
     proven: bool
     finished: bool
-    too_wide: bool
 
 
 class Constrained:
     """Questions under limits about one problem."""
 
-    def __init__(self, problem: Problem, gap: Fraction, control: Control, may_coarsen: bool) -> None:
-        self.problem, self.model, self.gap, self.may_coarsen = problem, problem.model, gap, may_coarsen
+    def __init__(self, problem: Problem, gap: Fraction, control: Control) -> None:
+        self.problem, self.model, self.gap = problem, problem.model, gap
         self.relaxation = Relaxation(problem, control)
         self.near_miss: Plan | None = None  # within the limits at the rounded costs, where none is at the given ones
         # The most that rounding has moved the total of any flow, in each objective.
@@ -56,22 +54,18 @@ class Constrained:
             most += np.abs(own) @ np.abs(self.model.lower).astype(float)
             self.errors[k] = Fraction(1.001 * most / REMAINDER_UNIT)
 
-    def best_plan(self, goal: int, limits: Mapping[int, Fraction]) -> Plan | None:
-        """None if no plan is known only because totals are too wide. Raises `Infeasible` or `OutOfTime`."""
+    def best_plan(self, goal: int, limits: Mapping[int, Fraction]) -> Plan:
+        """Raises `Infeasible` or `OutOfTime`."""
         try:
             plan = self._best(goal, limits)
         except Stopped:
             raise OutOfTime("the search stopped before it had found any plan within the limits") from None
-        except _TooWide:
-            return None
         if plan is None and self.near_miss is not None:
             excess = max(
                 float(self.near_miss.sums[k] * abs(self.model.units[k]) - limit * int(self.model.signs[k]))
                 for k, limit in limits.items()
             )
-            warn(
-                f"the rounding of costs hides whether the limits can be met: the nearest plan passes one by {excess:.1g}"
-            )
+            warn(f"rounded costs hide whether the limits can be met: the nearest plan passes one by {excess:.1g}")
             return self.near_miss._replace(proven=False)
         if plan is None:
             raise self._out_of_reach(limits)
@@ -106,12 +100,12 @@ class Constrained:
                 answer = best_divisible(self.relaxation, goal, limits, tolerance)
             else:
                 whole = {k: math.floor(limit) for k, limit in limits.items()}
-                answer = best_whole(self.relaxation, goal, whole, tolerance, self.may_coarsen)
+                answer = best_whole(self.relaxation, goal, whole, tolerance)
             if not answer.parts:
                 if answer.finished:
                     self.near_miss = plan or self.near_miss
                     return None
-                raise _TooWide if answer.too_wide else Stopped
+                raise Stopped
             if answer.bound is not None and (attempt == 0 or answer.finished):
                 least = answer.bound
             parts = [(share, problem.expansion.apply(self.model, flow)) for share, flow in answer.parts]
@@ -123,7 +117,7 @@ class Constrained:
             )
             over = [k for k, target in targets.items() if own[k] > target]
             bound = own[goal] if answer.proven else self._own_bound(goal, least)
-            plan = Plan(self.model, mixed(parts), own, bound, answer.proven, answer.finished, answer.too_wide)
+            plan = Plan(mixed(parts), own, bound, answer.proven, answer.finished)
             if not over:
                 return plan
             for k in over:
@@ -142,7 +136,7 @@ class Constrained:
     def _out_of_reach(self, limits: Mapping[int, Fraction]) -> Infeasible:
         """Name the first limit that fails, given those before it."""
         model, earlier = self.model, dict[int, Fraction]()
-        with suppress(Stopped, _TooWide):
+        with suppress(Stopped):
             for k, limit in limits.items():
                 best = self._best(k, earlier)
                 if best is not None and best.bound > limit / model.units[k]:
@@ -157,10 +151,6 @@ class Constrained:
                     )
                 earlier[k] = limit
         return Infeasible(f"no flow is within the limits on {' and '.join(model.objectives[k] for k in limits)}")
-
-
-class _TooWide(Exception):
-    """No plan is known, and the search for one needs totals of 64 bits."""
 
 
 def _mixed_totals(parts: Sequence[tuple[Fraction, Sequence[Fraction | int]]]) -> list[Fraction]:

@@ -17,13 +17,11 @@ from mofnet.algorithms.constrained.fixing import WIDER, Plane
 from mofnet.model.numbers import largest
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.control import Control
-from mofnet_kernels.constants import DONE, FULL, HUGE, Array
+from mofnet_kernels.constants import DONE, HUGE, Array
 from mofnet_kernels.constrained.candidates import Cycles, Near, Target, new_trial, try_candidates
 from mofnet_kernels.constrained.walks import CLOSING, LONGEST, Lattice, Moves, Walks, light_walks, new_walks
 
-FIRST_SPACE = 2048  # labels
-MOST_SPACE = 1 << 17  # past this many, the exhaustive search is the better one
-BUDGET = 3_000_000  # steps of trying candidates in one pass: some tens of milliseconds
+STEPS_A_LABEL = 100  # the budget for trying candidates, for each label that there is space for
 
 
 class Outcome(NamedTuple):
@@ -43,7 +41,6 @@ class NearSearch:
         self.dimensions = dimensions = sum(weight > 0 for weight in weights)
         self.weights = np.array([weights[k] / weights[goal] for k in self.order[:dimensions]])
         self.origin = [int(value) for value in problem.point(flow)[self.order]]
-        self.space = FIRST_SPACE
 
         to = np.column_stack([graph.head[movable], graph.tail[movable]]).ravel().astype(np.int64)
         self.tail = to.reshape(-1, 2)[:, ::-1].ravel()
@@ -102,15 +99,11 @@ class NearSearch:
         scaled = basis * self.weights
         return np.ascontiguousarray(np.linalg.solve(scaled @ scaled.T, scaled) * self.weights)
 
-    def _walks(self, moves: Moves, gap: float, closing: bool) -> tuple[Walks, int] | None:
-        while self.space <= MOST_SPACE:
-            walks = new_walks(self.dimensions, self.space)
-            status, count = light_walks(moves, self.lattice, gap * WIDER, closing, walks, self.control.stop)
-            self.control.check()
-            if status != FULL:
-                return (walks, count) if status == DONE else None
-            self.space *= 8
-        return None
+    def _walks(self, moves: Moves, gap: float, closing: bool, space: int) -> tuple[Walks, int] | None:
+        walks = new_walks(self.dimensions, space)
+        status, count = light_walks(moves, self.lattice, gap * WIDER, closing, walks, self.control.stop)
+        self.control.check()
+        return (walks, count) if status == DONE else None
 
     def _cycles(self, walks: Walks, count: int) -> tuple[Cycles, Moves]:
         """The closed walks by kind, and a graph of one node with a loop for each kind."""
@@ -148,21 +141,23 @@ class NearSearch:
         np.add.at(steps, owner, self.change[half, : self.dimensions] @ self.along.T)
         return Cycles(half_start, half[order], kind_start, int(tied), steps[:tied].ravel()), loops
 
-    def search(self, gap: float, corner: Sequence[int], best: Sequence[int], enough: int) -> Outcome | None:
-        """One pass over all that weighs at most the gap; None if that is too much.
+    def search(self, gap: float, corner: Sequence[int], best: Sequence[int], enough: int, space: int) -> Outcome | None:
+        """One pass over all that weighs at most the gap; None if that takes more than `space` labels.
 
         A candidate is at most `corner` in each objective, and lexicographically before `best`. A plan with at most
         `enough` in the goal ends the pass. Both points are in the problem's order of objectives.
         """
         limits, best_change = (self._from_origin(point) for point in (corner, best))
-        if largest(limits[: self.dimensions]) >= LONGEST or not (closed := self._walks(self.moves, gap, True)):
+        if largest(limits[: self.dimensions]) >= LONGEST or not (
+            closed := self._walks(self.moves, gap, True, space + 8 * len(self.halves))
+        ):
             return None
         cycles, loops = self._cycles(*closed)
-        if not (sums := self._walks(loops, gap, False)):
+        if not (sums := self._walks(loops, gap, False, space)):
             return None
         best_room, good = np.empty_like(self.near.room), max(-HUGE, min(HUGE, enough - self.origin[0]))
         target = Target(self.weights, limits, good, best_change, best_change.copy(), best_room, self.along.ravel())
-        trial = new_trial(len(self.near.first), self.near.objectives, len(cycles.half_start), BUDGET)
+        trial = new_trial(len(self.near.first), self.near.objectives, len(cycles.half_start), STEPS_A_LABEL * space)
         status = try_candidates(self.near, cycles, self.lattice, *sums, target, trial, self.control.stop)
         self.control.count(passes=1, sums=sums[1])
         flow = None

@@ -24,13 +24,11 @@ from mofnet_kernels.constants import Array
 class Relaxation:
     """It keeps its points, so a question with other limits starts from all that earlier ones found."""
 
-    def __init__(self, problem: Problem, control: Control) -> None:
-        self.problem, self.control = problem, control
-        self.sizes = (
-            [1 + int(size) for size in np.abs(problem.cost).mean(axis=1)]
-            if problem.cost.size
-            else [1] * problem.objectives
-        )
+    def __init__(self, problem: Problem, control: Control, start: Sequence[int] | None = None) -> None:
+        """`start` has weights for the first solve, if good ones are known."""
+        self.problem, self.control, self.start = problem, control, start
+        sums = np.abs(problem.cost).sum(axis=1, dtype=float)
+        self.sizes = [1 + int(size) for size in sums / max(1, problem.graph.arcs)]  # of a typical cost
         self.points: list[list[int]] = []
         self.states: list[Array] = []
         self._flows: dict[int, Array] = {}
@@ -44,7 +42,7 @@ class Relaxation:
             # Weights that count all the objectives alike start nearer to most answers than an end of the front.
             most = 16 * max(self.sizes)
             weights = [most // size if goal[k] or k in limits else 0 for k, size in enumerate(self.sizes)]
-            self.solver = Weighted(self.problem, self.control, weights)
+            self.solver = Weighted(self.problem, self.control, self.start or weights)
             self._keep(self.solver.point())
         self.master, self.bound = Master(goal, limits, self.points, self.sizes), None
 

@@ -5,6 +5,8 @@ to its amount, give a feasible flow. Rounding each cycle's share against the err
 cycle's cost from the mixture's. Cost: linear in the lengths of the cycles, whatever the loads.
 """
 
+import math
+
 import numpy as np
 
 from mofnet.algorithms.constrained.master import Master
@@ -32,4 +34,19 @@ def rounded(relaxation: Relaxation, master: Master) -> Array:
         error *= float(1 - share / held)
         round_cycles(support, np.abs(difference[arcs]), changes, float(share / held), error, moved)
         flow[arcs] += signs * moved
+    return flow
+
+
+def exactly(relaxation: Relaxation) -> Array | None:
+    """The relaxation's mixture, if it happens to be whole. Rounding it a flow at a time can miss that."""
+    shares, places = zip(*relaxation.master.shares(), strict=True)
+    flows, common = (
+        np.array([relaxation.flow(place) for place in places]),
+        math.lcm(*(share.denominator for share in shares)),
+    )
+    flow, varying = flows[0], (flows != flows[0]).any(axis=0)
+    sums = np.array([int(share * common) for share in shares], object) @ flows[:, varying].astype(object)
+    if (sums % common).any():
+        return None
+    flow[varying] = sums // common
     return flow

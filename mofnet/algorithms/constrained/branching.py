@@ -1,0 +1,150 @@
+"""Branch and bound over the arcs that a better plan can move (Land and Doig 1960).
+
+A tariff is all the arcs with one vector of costs. Branching on a single arc gets nowhere if another of its tariff can
+take over the fraction, so the total on a tariff is branched on first, as one more limit. Of the fractional totals, the
+one is taken whose rounding raises the bound most by the penalties of Driebeek (1966). Invariant: every plan that is
+worth finding is in an open node, and the node of least bound goes next.
+"""
+
+import heapq
+import itertools
+import math
+from contextlib import suppress
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from mofnet.algorithms.constrained.bounding import Bounding
+from mofnet.algorithms.constrained.relaxation import Relaxation
+from mofnet.algorithms.mincost.network_simplex import NoFlow
+from mofnet.model.numbers import dot, total
+from mofnet_kernels.constants import Array
+from mofnet_kernels.flow.basis import tree_potentials
+
+CANDIDATES = 16  # the largest fractional totals, whose penalties are compared
+NODE_SPACE = 1024  # labels for the near search of each node
+ROUND_OFF = 1e-9  # a rate under this is taken as none; it affects only the choice
+
+
+class Cut(NamedTuple):
+    """`sign` times the total flow on the arcs is at most `most`."""
+
+    arcs: tuple[int, ...]
+    sign: int
+    most: int
+
+
+class Node(NamedTuple):
+    bound: int
+    number: int  # negative, so that of equal bounds the latest goes first
+    cuts: tuple[Cut, ...]
+
+
+class BranchAndBound:
+    def __init__(self, root: Bounding) -> None:
+        """`root` has been run and is not settled. It takes the plans and the bounds that are found."""
+        self.root, self.numbers = root, itertools.count(0, -1)
+        self.open: list[Node] = []
+        self._branch(Node(root.bound, 0, ()), root, np.arange(root.problem.graph.arcs), 0)
+
+    def advance(self, nodes: int) -> None:
+        """Solve so many nodes, unless fewer settle the question."""
+        root = self.root
+        for _ in range(nodes):
+            if root.settled:
+                return
+            with suppress(NoFlow):
+                self._solve(heapq.heappop(self.open))
+            root.control.count(nodes=1)
+            root.bound = max(root.bound, min([root.ceiling + 1, *(node.bound for node in self.open[:1])]))
+
+    def _solve(self, node: Node) -> None:
+        root, ceiling = self.root, self.root.ceiling
+        lower, upper = root.narrowed(ceiling)
+        rows, corner = [], root.corner_at(ceiling)
+        for cut in node.cuts:
+            if len(cut.arcs) > 1:
+                rows.append(np.zeros(len(lower), np.int64))
+                rows[-1][list(cut.arcs)] = cut.sign
+                corner.append(cut.most)
+            elif cut.sign > 0:
+                upper[cut.arcs] = min(upper[cut.arcs], cut.most)
+            else:
+                lower[cut.arcs] = max(lower[cut.arcs], -cut.most)
+        if (lower > upper).any():
+            return
+        part = root.problem.within(lower, upper, rows)
+        limited = [root.goal, *root.limits, *range(root.problem.objectives, len(corner))]
+        limits = {k: corner[k] - part.totals[k] for k in limited}
+        tolerance = root.tolerance._replace(offset=root.tolerance.offset + part.totals[root.goal])
+        relaxation = Relaxation(part.problem, root.control, root.plane.weights + [0] * len(rows))
+        child = Bounding(relaxation, root.goal, limits, tolerance)
+        try:
+            child.run(NODE_SPACE)
+        finally:
+            if child.flow is not None:
+                root.offer(part.whole_flow(child.flow))
+        if not child.settled:
+            bound = max(node.bound, child.bound + part.totals[root.goal])
+            self._branch(node._replace(bound=bound), child, part.arcs, part.fixed)
+
+    def _branch(self, node: Node, solved: Bounding, places: Array, fixed: Array | int) -> None:
+        """Open the two sides of a fractional total. `places` and `fixed` lead from its arcs and flows to the root's."""
+        group, amount = _choose(solved)
+        arcs = places[group]
+        amount += total(np.broadcast_to(fixed, self.root.problem.graph.tail.shape)[arcs])
+        members = tuple(arcs.tolist())
+        for cut in (Cut(members, 1, math.floor(amount)), Cut(members, -1, -math.ceil(amount))):
+            kept = [other for other in node.cuts if other[:2] != cut[:2]]
+            heapq.heappush(self.open, Node(node.bound, next(self.numbers), (*kept, cut)))
+
+
+def _choose(solved: Bounding) -> tuple[Array, Fraction]:
+    """The arcs to branch on, and their total in the relaxation's mixture."""
+    relaxation, problem = solved.relaxation, solved.problem
+    shares, places = zip(*relaxation.master.shares(), strict=True)
+    flows = np.array([relaxation.flow(place)[: problem.graph.arcs] for place in places])
+    varying = np.flatnonzero((flows != flows[0]).any(axis=0))
+    varying = varying[np.argsort(-flows[0, varying], kind="stable")]
+    lower, upper = solved.narrowed(solved.ceiling)
+    movable = np.flatnonzero((lower < upper) | (flows != flows[0]).any(axis=0))
+    own = problem.cost[: len(problem.units)]
+    tariffs = dict.fromkeys(map(tuple, own[:, varying].T.tolist()))
+    by_tariff = (movable[np.equal(own[:, movable].T, tariff).all(axis=1)] for tariff in tariffs if any(tariff))
+    for groups in (by_tariff, varying[:, None]):
+        sums = ((group, [total(flow) for flow in flows[:, group]]) for group in groups)
+        fractional = ((group, each) for group, each in sums if dot(shares, each).denominator > 1)
+        if candidates := list(itertools.islice(fractional, CANDIDATES)):
+            group, each = max(candidates, key=lambda candidate: _penalty(solved, *candidate))
+            return group, dot(shares, each)
+    raise AssertionError("a whole mixture is a plan, and settles its node")
+
+
+def _penalty(solved: Bounding, group: Array, sums: list[int]) -> float:
+    """About how much rounding the group's total down, times rounding it up, adds to the bound.
+
+    `sums` are its totals in the flows that are mixed. As an arc leaves its bound the mixture shifts to keep to the
+    limits, and the total moves at a rate that follows from those.
+    """
+    relaxation, plane, graph = solved.relaxation, solved.plane, solved.problem.graph
+    shares, places = zip(*relaxation.master.shares(), strict=True)
+    binding = [k for k in solved.limits if plane.weights[k]]
+    points = np.array([relaxation.points[place] for place in places], object)[:, binding]
+    rises = np.array(sums, object) - sums[0]
+    slope = np.linalg.lstsq((points - points[0]).astype(float), rises.astype(float), rcond=None)[0]
+    member, potential = np.zeros(len(graph.tail), np.int64), np.empty(graph.nodes, np.int64)
+    member[group] = 1
+    basis = relaxation.solver.basis
+    tree_potentials(basis, member, potential)
+    direct = (member - potential[graph.tail] + potential[graph.head])[: graph.arcs]
+    state = basis.state[: graph.arcs]
+    rates = np.append(state * (direct - plane.prices.changes[:, binding] @ slope), -slope)
+    prices = np.append(np.abs(plane.prices.weighted), [plane.weights[k] / plane.prices.unit for k in binding])
+    prices *= plane.prices.unit / plane.weights[solved.goal]
+    fraction, room = float(dot(shares, sums) % 1), float(solved.ceiling + 1 - relaxation.master.value())
+    penalty = 1.0
+    for side, distance in ((-rates, fraction), (rates, 1 - fraction)):
+        moving = side > ROUND_OFF
+        penalty *= min(room, distance * (prices[moving] / side[moving]).min(initial=math.inf)) + 1e-3 * room
+    return penalty

@@ -14,7 +14,7 @@ from mofnet_kernels.containers.point_set import BRANCHES, FLOWS, PASSES, WORK
 
 Result = TypeVar("Result")
 
-SOLVE_WORK = 50_000  # what a weighted solve and its share of a hull cost, in the units of a kernel's meter
+SOLVE_WORK = 100_000  # what a weighted solve and its share of a hull cost, in the units of a kernel's meter
 
 
 class Stopped(Exception):

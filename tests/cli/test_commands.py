@@ -1,6 +1,7 @@
 import csv
 import os
 import pty
+import signal
 import subprocess
 import sys
 
@@ -8,6 +9,7 @@ import numpy as np
 import pytest
 
 import mofnet
+from mofnet.algorithms.constrained.bounding import Bounding
 from mofnet.experiments import regression
 from oracles import EXAMPLE_FRONT, ROOT, example
 
@@ -190,3 +192,35 @@ def test_a_first_run_says_that_it_compiles_even_without_a_cache_folder(tmp_path)
     code = "from mofnet.cli import main; main(['mincost', 'five.min'])"
     first, second = (python(code, env=os.environ | blocked | {"TMPDIR": str(tmp_path)}) for _ in range(2))
     assert "compiling" in first.stderr and "compiling" not in second.stderr and first.stdout == second.stdout != ""
+
+
+def test_divisible_flows(command):
+    code, out, err = command("solve", "five.min", "--divisible")
+    assert code == 0 and len(points(out)) == 4 and "flows are divisible" in err
+    assert command("represent", "five.min", "--divisible", "--size", 9, "-o", "few.npz")[0] == 0
+    assert (
+        len(table(command("solve", "few.npz")[1])) == 10 and command("verify", "few.npz", "--against-milp", 9)[0] == 0
+    )
+    assert "cost 101.0, co2 136.5" in command("mincost", "five.min", "--divisible", "--limit", "co2=136.5")[2]
+    code, _, err = command("mincost", "five.min", "--flow-unit", 3)
+    assert code == 2 and "--round-supplies" in err
+    assert command("mincost", "five.min", "--flow-unit", 3, "--round-supplies")[0] == 0
+
+
+def test_a_plan_under_limits_says_what_is_proven(command, monkeypatch):
+    assert "proven best" in command("mincost", "five.min", "--limit", "co2=137.5", "--time-limit", 99)[2]
+    code, _, err = command("mincost", "five.min", "--limit", "co2=137.5", "--gap", "5%")
+    assert code == 0 and "has a better cost than 101" in err
+    assert command("mincost", "five.min", "--gap", 0.1)[0] == 2
+
+    def interrupt(search, *_):
+        os.kill(os.getpid(), signal.SIGINT)
+        while True:
+            search.control.check()
+
+    monkeypatch.setattr(Bounding, "_search_near", interrupt)
+    code, out, err = command("mincost", "five.min", "--limit", "co2=137.5", "-q")
+    assert code == 5 and err.startswith("PARTIAL") and len(table(out)) == 8
+    with pytest.raises(mofnet.Interrupted) as stop:
+        mofnet.best_under(example(), 0, {1: 137.5})
+    assert stop.value.solution.bound == 101 and not stop.value.solution.finished

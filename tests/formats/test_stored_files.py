@@ -30,12 +30,33 @@ def test_files_of_version_1_keep_opening(tmp_path):
     check_flows(resumed)
 
 
+def long_floats(**options):
+    with pytest.warns(mofnet.MofnetWarning, match="rounded"):
+        return example(*(example().costs * [np.pi, 1]).T, **options)
+
+
+def test_files_of_version_2_keep_opening(tmp_path):
+    front = mofnet.load(DATA / "result_v2.npz")
+    assert front.divisible and len(front) == 5 and front.points[0] == pytest.approx([96e6 * np.pi, 144e6], rel=1e-15)
+    assert mofnet.verify(front, against_milp=5).gaps == 5 and (front.network.costs == long_floats().costs).all()
+    resumed = mofnet.pareto_front(example(), checkpoint=shutil.copy(DATA / "checkpoint_v2.bin", tmp_path))
+    assert resumed.points.tolist() == EXAMPLE_FRONT and resumed.counts["resumed"] == 3
+
+
+def test_a_checkpoint_of_version_1_resumes_though_its_costs_were_rounded_otherwise(tmp_path):
+    checkpoint, net = shutil.copy(DATA / "checkpoint_v1_floats.bin", tmp_path), long_floats()
+    assert same(mofnet.pareto_front(net, checkpoint=checkpoint), mofnet.pareto_front(net))
+
+
 def test_every_kind_of_front_reads_back(tmp_path):
     named = example([0.1] * 7, range(7), nodes=["a", 2, (3, 4), "é", 5.5], maximize=1)
     fronts = [mofnet.pareto_front(net) for net in (named, *(small_network(seed, 1 + seed % 3) for seed in range(40)))]
     fronts += [
         mofnet.extreme_points(example(), method="primal_dual"),
         mofnet.represent(generate.grid(), size=4, relative=True),
+        mofnet.pareto_front(long_floats(divisible=True)),
+        mofnet.represent(example(divisible=True), size=7)[2:5],
+        mofnet.extreme_points(mofnet.Network([0, 0], [1, 1], [[10**9, 1], [1, 10**9]], [10**15, -(10**15)])),
     ]
     for front in fronts:
         front.save(tmp_path / "front.npz")

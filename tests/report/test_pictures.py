@@ -9,8 +9,9 @@ import pytest
 
 import mofnet
 from mofnet import generate
+from mofnet.front import data_of
 from mofnet.report.thinning import reach, thin
-from oracles import example, true_coverage
+from oracles import changed, example, true_coverage
 
 matplotlib.use("agg")
 NAMES = ["<img src=x onerror=alert(1)>", "</script><b>", "=1+1", "a & b", "$x$"]
@@ -32,9 +33,9 @@ def test_more_objectives_are_drawn_in_pairs_or_in_parallel():
 @pytest.mark.parametrize("net", [generate.thesis_class(72), generate.assignment(14, objectives=3)])
 def test_thinning_states_its_true_reach(net):
     front = mofnet.pareto_front(net)
-    rows = thin(front, 100)
+    rows = thin(data_of(front), 100)
     assert 40 < len(rows) <= 100
-    assert reach(front, rows) == pytest.approx(
+    assert reach(data_of(front), rows) == pytest.approx(
         true_coverage(front.points, front.points[rows], 1 / np.ptp(front.points, axis=0))
     )
 
@@ -107,3 +108,22 @@ def test_choosing_comparing_capping_and_downloading(visit):
 @pytest.mark.parametrize("net", [generate.netgen(200, 2000), generate.netgen(20, 120, supply=100, objectives=3)])
 def test_a_large_front_is_thinned_and_says_so(visit, net):
     assert "Each of the others is within" in visit(mofnet.pareto_front(net)).text_content("#summary")
+
+
+def test_a_divisible_front_is_drawn_as_faces_and_any_cap_is_met_exactly(visit):
+    from playwright.sync_api import expect
+
+    front = mofnet.pareto_front(example(divisible=True, objectives=["cost", "co2"]))
+    assert front.plot().lines[0].get_label() == "front: every point is a plan"
+    solid = mofnet.pareto_front(changed(generate.assignment(5, objectives=3), divisible=True))
+    assert len(solid.plot()[0, 0].collections[0].get_paths()) == len(solid.faces)
+    page = visit(front)
+    expect(page.locator("#summary")).to_contain_text("flows are divisible")
+    page.locator("#cap").fill("800")
+    expect(page.locator("#totals")).to_have_text("cost 102  ·  co2 135")
+    with page.expect_download() as download:
+        page.click("#download")
+    rows = csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines())
+    assert sum(float(row["flow"]) * front.network.costs[int(row["arc"]) - 1] for row in rows).tolist() == [102, 135]
+    page.click("#next")
+    expect(page.locator("#plan-title")).to_contain_text("Plan 2 ")

@@ -16,6 +16,7 @@ from mofnet_kernels.constants import DONE, FAILED, FULL, HUGE, SPENT, Array
 
 CLOSING = -1  # in place of the node of a walk that is back at its start
 CELL_START = 0.4713  # where a cell begins: near a half, but so that no change lies on a border
+TRIES_A_LABEL = 12  # arcs tried, for each label that there is space for; most lead to labels that are known
 LONGEST = HUGE >> 2  # of a change in one objective, so that sums and reductions do not overflow
 
 
@@ -116,6 +117,7 @@ def light_walks(
     """
     moves, lattice, walks = bare(moves), bare(lattice), bare(walks)
     label = count = 0
+    budget = TRIES_A_LABEL * walks.space
     for start in range(moves.nodes):
         if count == walks.space:
             return FULL, count
@@ -135,7 +137,8 @@ def light_walks(
                         break
                     if moves.head[arc] < start:
                         continue
-                    if count == walks.space:
+                    budget -= 1
+                    if count == walks.space or budget < 0:
                         return FULL, count
                     if not _extend(walks, moves, lattice, label, arc, count):
                         return FAILED, count

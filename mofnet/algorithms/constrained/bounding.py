@@ -38,16 +38,11 @@ class Bounding:
         most = [int(1.01 * extent) + 1 for extent in self.problem.extents]
         self.corner = [min(limits.get(k, top), top) for k, top in enumerate(most)]
         self.bound = -most[goal]
+        self.ceiling = self.corner[goal]  # the most in the goal that a plan may have, if it is to be worth finding
         self.flow: Array | None = None
         self.point: list[int] = []
         self.non_dominated = False  # proven of `flow`
-
-    @property
-    def ceiling(self) -> int:
-        """The most in the goal that a plan may have, if it is to be worth finding."""
-        if self.flow is None:
-            return self.corner[self.goal]
-        return math.ceil(self.tolerance.needed(self.point[self.goal])) - 1
+        self.near_helped: bool | None = None  # whether the near search settled it or found a plan, if it ran
 
     @property
     def ceiling_with_ties(self) -> int:
@@ -68,10 +63,14 @@ class Bounding:
         better = self.flow is None or [point[self.goal], *point] < [self.point[self.goal], *self.point]
         if better and all(map(le, point, self.corner)):
             self.flow, self.point, self.non_dominated = flow, point, False
+            self.ceiling = math.ceil(self.tolerance.needed(point[self.goal])) - 1
         return point
 
     def run(self, space: int) -> None:
-        """Unless this settles it, the relaxation is left at its optimum, whose plane is `plane`."""
+        """Unless this settles it, the relaxation is left at its optimum, whose plane is `plane`.
+
+        space: the labels that the near search may use; with none it is left out.
+        """
         self.relaxation.ask(only(self.goal, self.problem.objectives), self.limits)
         try:
             self._relax()
@@ -82,10 +81,13 @@ class Bounding:
             return
         on_face = self._round()
         self.plane = plane = Plane.of(self.relaxation)
-        if self.flow is not None and all(plane.weights):
+        # A plan on a face with positive weights is non-dominated; but of several such, ties go to the first objective.
+        if self.flow is not None and all(plane.weights) and (len(plane.weights) <= 2 or self.tolerance.gap):
             self.non_dominated = dot(plane.weights, self.point) == plane.level
-        if not self.settled:
+        if space and not self.settled:
+            before = self.flow
             self._search_near(on_face[0], space)
+            self.near_helped = self.settled or self.flow is not before
         if not self.settled and (whole := exactly(self.relaxation)) is not None:
             self.offer(whole)
 

@@ -19,11 +19,14 @@ from mofnet.algorithms.constrained.bounding import Bounding
 from mofnet.algorithms.constrained.relaxation import Relaxation
 from mofnet.algorithms.mincost.network_simplex import NoFlow
 from mofnet.model.numbers import dot, total
-from mofnet_kernels.constants import Array
+from mofnet_kernels.constants import HUGE, Array
 from mofnet_kernels.flow.basis import tree_potentials
 
 CANDIDATES = 16  # the largest fractional totals, whose penalties are compared
 NODE_SPACE = 1024  # labels for the near search of each node
+# That search doubles the cost of a node, so it runs only while it has credit: by whether it helped, or did not run.
+NEAR_CREDIT = {True: 8, False: -4, None: 1}
+LEAST_PENALTY = 1e-3  # of the gap: keeps one side that costs nothing from hiding the other
 ROUND_OFF = 1e-9  # a rate under this is taken as none; it affects only the choice
 
 
@@ -46,6 +49,7 @@ class BranchAndBound:
         """`root` has been run and is not settled. It takes the plans and the bounds that are found."""
         self.root, self.numbers = root, itertools.count(0, -1)
         self.open: list[Node] = []
+        self.near_credit = 0
         self._branch(Node(root.bound, 0, ()), root, np.arange(root.problem.graph.arcs), 0)
 
     def advance(self, nodes: int) -> None:
@@ -81,7 +85,8 @@ class BranchAndBound:
         relaxation = Relaxation(part.problem, root.control, root.plane.weights + [0] * len(rows))
         child = Bounding(relaxation, root.goal, limits, tolerance)
         try:
-            child.run(NODE_SPACE)
+            child.run(NODE_SPACE if self.near_credit >= 0 else 0)
+            self.near_credit += NEAR_CREDIT[child.near_helped]
         finally:
             if child.flow is not None:
                 root.offer(part.whole_flow(child.flow))
@@ -116,35 +121,37 @@ def _choose(solved: Bounding) -> tuple[Array, Fraction]:
         sums = ((group, [total(flow) for flow in flows[:, group]]) for group in groups)
         fractional = ((group, each) for group, each in sums if dot(shares, each).denominator > 1)
         if candidates := list(itertools.islice(fractional, CANDIDATES)):
-            group, each = max(candidates, key=lambda candidate: _penalty(solved, *candidate))
+            group, each = candidates[int(_penalties(solved, candidates).argmax())]
             return group, dot(shares, each)
     raise AssertionError("a whole mixture is a plan, and settles its node")
 
 
-def _penalty(solved: Bounding, group: Array, sums: list[int]) -> float:
-    """About how much rounding the group's total down, times rounding it up, adds to the bound.
+def _penalties(solved: Bounding, candidates: list[tuple[Array, list[int]]]) -> Array:
+    """About how much rounding each group's total down, times rounding it up, adds to the bound.
 
-    `sums` are its totals in the flows that are mixed. As an arc leaves its bound the mixture shifts to keep to the
-    limits, and the total moves at a rate that follows from those.
+    A candidate is a group with its totals in the flows that are mixed. As an arc leaves its bound the mixture shifts
+    to keep to the limits, and a total moves at a rate that follows from those.
     """
     relaxation, plane, graph = solved.relaxation, solved.plane, solved.problem.graph
     shares, places = zip(*relaxation.master.shares(), strict=True)
-    binding = [k for k in solved.limits if plane.weights[k]]
+    binding, basis = [k for k in solved.limits if plane.weights[k]], relaxation.solver.basis
     points = np.array([relaxation.points[place] for place in places], object)[:, binding]
-    rises = np.array(sums, object) - sums[0]
-    slope = np.linalg.lstsq((points - points[0]).astype(float), rises.astype(float), rcond=None)[0]
-    member, potential = np.zeros(len(graph.tail), np.int64), np.empty(graph.nodes, np.int64)
-    member[group] = 1
-    basis = relaxation.solver.basis
-    tree_potentials(basis, member, potential)
-    direct = (member - potential[graph.tail] + potential[graph.head])[: graph.arcs]
-    state = basis.state[: graph.arcs]
-    rates = np.append(state * (direct - plane.prices.changes[:, binding] @ slope), -slope)
+    sums = np.array([each for _, each in candidates], object).T
+    rises = (sums - sums[0]).astype(float)
+    slopes = np.linalg.lstsq((points - points[0]).astype(float), rises, rcond=None)[0]
+    members = np.zeros((len(candidates), len(graph.tail)), np.int64)
+    potentials = np.empty((len(candidates), graph.nodes), np.int64)
+    for (group, _), member, potential in zip(candidates, members, potentials, strict=True):
+        member[group] = 1
+        tree_potentials(basis, member, potential)
+    direct = (members - potentials[:, graph.tail] + potentials[:, graph.head])[:, : graph.arcs]
+    of_arcs = basis.state[: graph.arcs] * (direct - (plane.prices.changes[:, binding] @ slopes).T)
+    rates = np.hstack([of_arcs, -slopes.T])  # the slack in a limit moves it too
     prices = np.append(np.abs(plane.prices.weighted), [plane.weights[k] / plane.prices.unit for k in binding])
     prices *= plane.prices.unit / plane.weights[solved.goal]
-    fraction, room = float(dot(shares, sums) % 1), float(solved.ceiling + 1 - relaxation.master.value())
-    penalty = 1.0
-    for side, distance in ((-rates, fraction), (rates, 1 - fraction)):
-        moving = side > ROUND_OFF
-        penalty *= min(room, distance * (prices[moving] / side[moving]).min(initial=math.inf)) + 1e-3 * room
-    return penalty
+    fractions, room = np.array(shares, float) @ rises % 1, float(solved.ceiling + 1 - relaxation.master.value())
+    penalties = np.ones(len(candidates))
+    for side, distance in ((-rates, fractions), (rates, 1 - fractions)):
+        cheapest = np.where(side > ROUND_OFF, prices / np.maximum(side, ROUND_OFF), HUGE).min(axis=1)
+        penalties *= np.minimum(room, distance * cheapest) + LEAST_PENALTY * room
+    return penalties

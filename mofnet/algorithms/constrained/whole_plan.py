@@ -18,9 +18,8 @@ from mofnet.algorithms.constrained.relaxation import Relaxation
 from mofnet.runtime.control import Stopped
 
 ROOT_SPACE = 8192  # labels for the near search before any branching: a few milliseconds
-FIRST_NODES = 8  # of branch and bound, in its first turn
-WORK_A_NODE = 400_000  # what the search of a front can do in about the time of a node
-HULL_NODES = 32  # with more than two objectives that search starts with a hull, so it needs a turn as long as this
+FIRST_NODES = 4  # of branch and bound, in its first turn
+WORK_A_NODE, WORK_AN_ARC = 700_000, 600  # what the search of a front can do in about the time of a node
 
 
 def best_whole(relaxation: Relaxation, goal: int, limits: Mapping[int, int], tolerance: Tolerance) -> Answer:
@@ -39,10 +38,10 @@ def best_whole(relaxation: Relaxation, goal: int, limits: Mapping[int, int], tol
 
 def _settle(search: Bounding) -> None:
     search.run(ROOT_SPACE)
-    tree, nodes, many = None, FIRST_NODES, search.problem.objectives > 2
+    tree, nodes = None, FIRST_NODES
     while not search.settled:
-        if not many or nodes > HULL_NODES:
-            _search_exhaustively(search, WORK_A_NODE * nodes // 2)
+        if tree or search.problem.objectives == 2:  # with more, that search starts with a whole hull
+            _search_exhaustively(search, nodes * (WORK_A_NODE + WORK_AN_ARC * search.problem.graph.arcs))
         if not search.settled:
             from mofnet.algorithms.constrained.branching import BranchAndBound
 

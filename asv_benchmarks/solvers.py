@@ -1,23 +1,22 @@
 """Time, memory and counts of each method, on generated networks. Each setup loads the kernels first."""
 
 import mofnet
-from mofnet import generate
 
-NETWORKS = {
-    "thesis": lambda: generate.thesis_class(72),
-    "netgen": lambda: generate.netgen(300, 3000),
-    "ties": lambda: generate.netgen(100, 1000, min_cost=1, max_cost=5),
-    "bulk": lambda: generate.netgen(30, 300, supply=20_000, max_cost=1000, max_capacity=2400),
-    "grid": lambda: generate.grid(30),
-    "assignment": lambda: generate.assignment(100, max_cost=1000),
-    "freight": lambda: generate.freight(300, plants=5, hubs=15),
-    "tolls": lambda: generate.tolls(15, supply=20),
-    "three": lambda: generate.assignment(20, min_cost=1, max_cost=20, objectives=3),
-}
+from .networks import NETWORKS
 
 
 class Front:
-    params = list(NETWORKS)
+    params = [
+        "thesis_hardest",
+        "netgen_300",
+        "ties_100",
+        "bulk",
+        "grid_30",
+        "assign_100",
+        "freight_300",
+        "tolls_15",
+        "kirlik_20",
+    ]
     param_names = ["network"]
 
     def setup(self, name):
@@ -40,14 +39,6 @@ class Front:
         return self.counts["nodes"]
 
 
-def _dense():
-    return generate.netgen(60, 1400, supply=800, max_capacity=40)
-
-
-def _small():
-    return generate.netgen(20, 100)
-
-
 def _count(listing):
     return lambda net: sum(1 for _ in listing(net))
 
@@ -58,22 +49,24 @@ def _by(function, method):
 
 QUESTIONS = {
     **{
-        f"min_cost_flow {method}": (lambda: generate.netgen(2000, 20_000), _by(mofnet.min_cost_flow, method))
+        f"min_cost_flow {method}": ("netgen_2000", _by(mofnet.min_cost_flow, method))
         for method in ("simplex", "primal_dual", "cycle_cancel")
     },
     **{
-        f"extreme_points {method}": (_dense, _by(mofnet.extreme_points, method))
+        f"extreme_points {method}": ("dense_60", _by(mofnet.extreme_points, method))
         for method in ("parametric", "dichotomic", "primal_dual", "primal_dual_modified")
     },
-    "lexicographic": (_dense, mofnet.lexicographic),
-    "supported_points": (_dense, mofnet.supported_points),
-    "extreme_flows": (_dense, _count(mofnet.extreme_flows)),
-    "supported_flows": (_dense, _count(mofnet.supported_flows)),
-    "efficient_flows": (_small, _count(mofnet.efficient_flows)),
-    "epsilon": (_small, _by(mofnet.pareto_front, "epsilon")),
-    "best_under": (_dense, lambda net: mofnet.best_under(net, 0, {1: 25_000})),
-    "represent": (NETWORKS["netgen"], lambda net: mofnet.represent(net, coverage=0.01, relative=True)),
-    "two threads": (NETWORKS["netgen"], lambda net: mofnet.pareto_front(net, workers=2)),
+    "lexicographic": ("dense_60", mofnet.lexicographic),
+    "supported_points": ("dense_60", mofnet.supported_points),
+    "extreme_flows": ("dense_60", _count(mofnet.extreme_flows)),
+    "supported_flows": ("dense_60", _count(mofnet.supported_flows)),
+    "efficient_flows": ("netgen_20", _count(mofnet.efficient_flows)),
+    "epsilon": ("netgen_20", _by(mofnet.pareto_front, "epsilon")),
+    "best_under": ("dense_60", lambda net: mofnet.best_under(net, 0, {1: 25_000})),
+    "best_under, two limits": ("kirlik_20", lambda net: mofnet.best_under(net, 0, {1: 120, 2: 120})),
+    "divisible": ("divisible_300", mofnet.pareto_front),
+    "represent": ("netgen_300", lambda net: mofnet.represent(net, coverage=0.01, relative=True)),
+    "two threads": ("netgen_300", lambda net: mofnet.pareto_front(net, workers=2)),
 }
 
 
@@ -82,8 +75,8 @@ class Methods:
     param_names = ["question"]
 
     def setup(self, name):
-        make, self.ask = QUESTIONS[name]
-        self.net = make()
+        network, self.ask = QUESTIONS[name]
+        self.net = NETWORKS[network]()
         self.ask(self.net)
 
     def time_question(self, name):

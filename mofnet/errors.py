@@ -1,7 +1,7 @@
 """What can go wrong, and the exit code that the command gives for it."""
 
 import difflib
-import sys
+import inspect
 import warnings
 from collections.abc import Iterable, Sequence
 from importlib import import_module
@@ -83,8 +83,8 @@ class ItemError(InputError):
 
 def warn(message: str) -> None:
     """Warn, from the first frame outside this package."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_code.co_filename.startswith(str(Path(__file__).parent)):
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_back and frame.f_code.co_filename.startswith(str(Path(__file__).parent)):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, MofnetWarning, stacklevel=level)
 

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -169,11 +169,17 @@ def _plot(chapter: int, results: dict[Run, tuple[int, float]], path: Path) -> No
     save_figure(figure, path)
 
 
-def run_studies(
-    chapters: Sequence[int], folder: Path, classes: Sequence[int], instances: int,
-    workers: int | None, epsilon: bool, plots: bool, say: Callable[[str], None],
-) -> None:  # fmt: skip
+class Studies(NamedTuple):
+    chapters: Sequence[int]
+    classes: Sequence[int]  # none stands for all
+    instances: int  # of each class
+    epsilon: bool  # in chapter 7, time Algorithm 8 too
+    plots: bool
+
+
+def run_studies(studies: Studies, folder: Path, workers: int | None, say: Callable[[str], None]) -> None:
     """Run what the folder lacks, and write each chapter's summary and plot there."""
+    chapters, classes, instances, epsilon, plots = studies
     if set(chapters) - set(CLASSES):
         raise InputError(f"the chapters with a study are 5, 6, 7 and 8, not {min(set(chapters) - set(CLASSES))}")
     if not 1 <= instances < 1000 or (workers is not None and workers < 1):
@@ -186,7 +192,7 @@ def run_studies(
         raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
     for chapter in chapters:
         numbers = [number for number in range(1, len(CLASSES[chapter]) + 1) if not classes or number in classes]
-        methods = METHODS[chapter] + ("epsilon",) * (epsilon and chapter == 7)
+        methods = [*METHODS[chapter], "epsilon"] if epsilon and chapter == 7 else METHODS[chapter]
         runs = [
             (number, instance + 1, method) for number in numbers for instance in range(instances) for method in methods
         ]

@@ -40,14 +40,37 @@ def _shares(random: np.random.RandomState, amount: int, parts: int) -> Array:
 
 
 def netgen(
-    nodes: int = 30, arcs: int = 300, *, supply: int | None = None, sources: int | None = None,
-    sinks: int | None = None, min_cost: int = 0, max_cost: int = 100, max_capacity: int = 50,
-    objectives: int = 2, seed: int = 1,
-) -> Network:  # fmt: skip
+    nodes: int = 30,
+    arcs: int = 300,
+    *,
+    supply: int | None = None,
+    sources: int | None = None,
+    sinks: int | None = None,
+    min_cost: int = 0,
+    max_cost: int = 100,
+    max_capacity: int = 50,
+    objectives: int = 2,
+    seed: int = 1,
+) -> Network:
     """A random network in the manner of NETGEN: a skeleton that carries the supply, and random arcs besides.
 
-    By default 30% of the nodes are sources and 30% sinks, and the supply is 10 a node. The skeleton,
-    which has about an arc a node, is kept whole even if `arcs` is fewer.
+    Parameters:
+        nodes, arcs: how many. The skeleton, which has about an arc a node, is kept whole even if `arcs` is fewer.
+        supply: in all; by default 10 a node.
+        sources, sinks: how many; by default each is 30% of the nodes.
+        min_cost, max_cost, max_capacity: of an arc.
+        objectives: the number of costs on each arc.
+        seed: the same one gives the same network.
+
+    Returns:
+        A feasible network.
+
+    Raises:
+        InputError: a size is under 1, or the sizes do not fit together.
+
+    Example:
+        >>> mofnet.generate.netgen(10, 30)
+        <Network: 10 nodes, 30 arcs; objectives cost1, cost2>
     """
     random = _random(seed, nodes=nodes, arcs=arcs, max_capacity=max_capacity, objectives=objectives)
     check_size(nodes, arcs)
@@ -80,7 +103,23 @@ def netgen(
 
 
 def thesis_class(number: int = 72, *, objectives: int = 2, seed: int = 1) -> Network:
-    """A NETGEN-style network of one of the classes, 1 to 72, of chapter 7 of Eusébio (2009)."""
+    """A NETGEN-style network of one of the classes of chapter 7 of Eusébio (2009).
+
+    Parameters:
+        number: the class, from 1 to 72.
+        objectives: the number of costs on each arc.
+        seed: the same one gives the same network.
+
+    Returns:
+        A feasible network.
+
+    Raises:
+        InputError: a size is under 1, or the sizes do not fit together.
+
+    Example:
+        >>> mofnet.generate.thesis_class(1)
+        <Network: 20 nodes, 40 arcs; objectives cost1, cost2>
+    """
     if number not in range(1, len(THESIS_CLASSES) + 1):
         raise InputError(f"the thesis's classes are numbered 1 to {len(THESIS_CLASSES)}, not {number!r}")
     return netgen(**THESIS_CLASSES[number - 1], objectives=objectives, seed=seed)
@@ -94,10 +133,33 @@ def _streets(side: int) -> tuple[Array, Array, Array]:
 
 
 def grid(
-    side: int = 10, *, supply: int | None = None, max_cost: int = 100, max_capacity: int = 50,
-    objectives: int = 2, seed: int = 1,
-) -> Network:  # fmt: skip
-    """A square grid with arcs both ways, crossed from west to east. By default the supply is 10 a row."""
+    side: int = 10,
+    *,
+    supply: int | None = None,
+    max_cost: int = 100,
+    max_capacity: int = 50,
+    objectives: int = 2,
+    seed: int = 1,
+) -> Network:
+    """A square grid with arcs both ways, crossed from west to east.
+
+    Parameters:
+        side: the nodes in a row.
+        supply: by default 10 a row.
+        max_cost, max_capacity: of an arc.
+        objectives: the number of costs on each arc.
+        seed: the same one gives the same network.
+
+    Returns:
+        A feasible network.
+
+    Raises:
+        InputError: a size is under 1, or the sizes do not fit together.
+
+    Example:
+        >>> mofnet.generate.grid(3)
+        <Network: 11 nodes, 30 arcs; objectives cost1, cost2>
+    """
     supply = 10 * side if supply is None else supply
     random = _random(seed, side=side, supply=supply, max_capacity=max_capacity, objectives=objectives)
     node, near, far = _streets(side)
@@ -112,7 +174,24 @@ def grid(
 
 
 def tolls(side: int = 8, *, supply: int = 10, objectives: int = 2, seed: int = 1) -> Network:
-    """Equal city blocks, crossed corner to corner, with a few tolled shortcuts. Countless routes tie."""
+    """Equal city blocks, crossed corner to corner, with a few tolled shortcuts. Countless routes tie.
+
+    Parameters:
+        side: the crossings in a row.
+        supply: the units to send.
+        objectives: the number of costs on each arc.
+        seed: the same one gives the same network.
+
+    Returns:
+        A feasible network.
+
+    Raises:
+        InputError: a size is under 1, or the sizes do not fit together.
+
+    Example:
+        >>> mofnet.generate.tolls(3).supply.tolist()
+        [10, 0, 0, 0, 0, 0, 0, 0, -10]
+    """
     random = _random(seed, side=side, blocks=side - 1, supply=supply, objectives=objectives)
     node, near, far = _streets(side)
     cut = node[:-1, :-1].ravel()[random.random_sample((side - 1) ** 2) < 0.18]
@@ -129,7 +208,24 @@ def tolls(side: int = 8, *, supply: int = 10, objectives: int = 2, seed: int = 1
 def assignment(
     size: int = 20, *, min_cost: int = 0, max_cost: int = 100, objectives: int = 2, seed: int = 1
 ) -> Network:
-    """A square assignment problem with random costs."""
+    """A square assignment problem with random costs.
+
+    Parameters:
+        size: the rows, and the columns.
+        min_cost, max_cost: of a cell.
+        objectives: the number of costs on each arc.
+        seed: the same one gives the same network.
+
+    Returns:
+        A feasible network.
+
+    Raises:
+        InputError: a size is under 1, or the sizes do not fit together.
+
+    Example:
+        >>> mofnet.generate.assignment(3)
+        <Network: 6 nodes, 9 arcs; objectives cost1, cost2>
+    """
     random = _random(seed, size=size, objectives=objectives)
     check_size(2 * size, size * size)
     return Network.from_assignment(_draw(random, min_cost, max_cost, objectives, size, size))
@@ -144,7 +240,24 @@ def _named(objectives: int, *names: str) -> list[str]:
 
 
 def transport(sources: int = 8, sinks: int = 30, *, max_load: int = 20, objectives: int = 2, seed: int = 1) -> Network:
-    """Sources and sinks on a map. In each objective a lane costs its length times a rate of its source."""
+    """Sources and sinks on a map. In each objective a lane costs its length times a rate of its source.
+
+    Parameters:
+        sources, sinks: how many.
+        max_load: of a sink's demand.
+        objectives: the number of costs on each arc.
+        seed: the same one gives the same network.
+
+    Returns:
+        A feasible network.
+
+    Raises:
+        InputError: a size is under 1, or the sizes do not fit together.
+
+    Example:
+        >>> mofnet.generate.transport(2, 3)
+        <Network: 5 nodes, 6 arcs; objectives cost1, cost2>
+    """
     random = _random(seed, sources=sources, sinks=sinks, max_load=max_load, objectives=objectives)
     check_size(sources + sinks, sources * sinks)
     distance = _distances(_draw(random, 0, 100, sources, 2), _draw(random, 0, 100, sinks, 2))
@@ -154,7 +267,24 @@ def transport(sources: int = 8, sinks: int = 30, *, max_load: int = 20, objectiv
 
 
 def inventory(periods: int = 12, *, max_load: int = 20, objectives: int = 2, seed: int = 1) -> Network:
-    """Production over time: three ways to make a good, each with a steady cost, and storage between periods."""
+    """Production over time: three ways to make a good, each with a steady cost, and storage between periods.
+
+    Parameters:
+        periods: how many.
+        max_load: of a period's demand.
+        objectives: the number of costs on each arc.
+        seed: the same one gives the same network.
+
+    Returns:
+        A feasible network.
+
+    Raises:
+        InputError: a size is under 1, or the sizes do not fit together.
+
+    Example:
+        >>> mofnet.generate.inventory(4)
+        <Network: 5 nodes, 15 arcs; objectives cost1, cost2>
+    """
     random = _random(seed, periods=periods, max_load=max_load, objectives=objectives)
     check_size(periods + 1, 4 * periods)
     demand, period = _draw(random, 1, max_load, periods), np.arange(periods)
@@ -173,6 +303,22 @@ def freight(
     """Plants, hubs and towns on a map, joined by road and by scarce rail. Each town is served by its 3 nearest hubs.
 
     The objectives are money, CO2 and time, which follow distance; any more are random.
+
+    Parameters:
+        towns, plants, hubs: how many.
+        max_load: of a town's demand.
+        objectives: the number of costs on each arc.
+        seed: the same one gives the same network.
+
+    Returns:
+        A feasible network.
+
+    Raises:
+        InputError: a size is under 1, or the sizes do not fit together.
+
+    Example:
+        >>> mofnet.generate.freight(4, objectives=3).objectives
+        ('cost', 'co2', 'time')
     """
     random = _random(seed, towns=towns, plants=plants, hubs=hubs, max_load=max_load, objectives=objectives)
     check_size(plants + hubs + towns + 1, 2 * plants * hubs + 6 * towns)

@@ -14,8 +14,9 @@ from mofnet.network import Network, model_of
 from mofnet.prepare.least_flow import least_flow
 from mofnet.runtime.control import Control
 from mofnet.solution import Solution, solution_of
+from mofnet.vocabulary import FLOW_METHODS
 
-METHODS = ("simplex", "primal_dual", "cycle_cancel")
+METHODS = FLOW_METHODS
 
 
 def min_cost_flow(

@@ -27,6 +27,9 @@ from mofnet.runtime.pool import Pool
 from mofnet.runtime.progress import progress_bar
 from mofnet.solution import Solution
 
+FRONT_METHODS = tuple(dispatch.FRONT)
+EXTREME_METHODS = tuple(dispatch.EXTREME_POINTS)
+
 
 def _front(net: Network, algorithm: Algorithm, pool: Pool, narrow: bool) -> Front:
     """`narrow` says that the algorithm needs totals of 64 bits."""

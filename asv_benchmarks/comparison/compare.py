@@ -18,29 +18,10 @@ import numpy as np
 import mofnet
 from mofnet import generate
 
+from ..networks import NETWORKS
 from . import peers
 from .peers import timed
 
-STAND_INS = {
-    "thesis_hardest": lambda: generate.thesis_class(72),
-    "dense_60": lambda: generate.netgen(60, 1400, supply=800, max_capacity=40),
-    "netgen_300": lambda: generate.netgen(300, 3000),
-    "netgen_1000": lambda: generate.netgen(1000, 10_000),
-    "bulk": lambda: generate.netgen(30, 300, supply=50_000, max_cost=1000, max_capacity=6000),
-    "grid_30": lambda: generate.grid(30),
-    "tolls_8": lambda: generate.tolls(8),
-    "tolls_15": lambda: generate.tolls(15, supply=20),
-    "freight_300": lambda: generate.freight(300, plants=5, hubs=15),
-    "freight_1000": lambda: generate.freight(1000, plants=10, hubs=30),
-    "flow3_15": lambda: generate.netgen(15, 54, supply=40, max_cost=30, max_capacity=10, objectives=3),
-    "netgen_8_13a": lambda: generate.netgen(
-        8192, 65_536, supply=90_000, sources=91, sinks=91, max_cost=10_000, max_capacity=1000, objectives=1
-    ),
-    **{
-        f"kirlik_{size}": lambda size=size: generate.assignment(size, min_cost=1, max_cost=20, objectives=3)
-        for size in (10, 20, 50)
-    },
-}
 FILES = {}
 
 
@@ -48,8 +29,8 @@ def cases(*names):
     for name in names:
         if name in FILES:
             yield name, mofnet.read(FILES[name])
-        elif name in STAND_INS:
-            yield name + "*", STAND_INS[name]()
+        elif name in NETWORKS:
+            yield name + "*", NETWORKS[name]()
 
 
 def agree(ours, theirs, what):

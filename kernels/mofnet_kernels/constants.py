@@ -5,6 +5,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Record = Any  # one row of a structured array: kernels read its fields as attributes, and Python by name
 
 
 # What a kernel reports.

@@ -2,14 +2,20 @@
 
 from mofnet_kernels.compiler.decorators import entry, inline
 from mofnet_kernels.compiler.intrinsics import bare
+from mofnet_kernels.compiler.memory import fields
 from mofnet_kernels.constants import Array
 
-# A row of the lines: its number, where it starts in the text, and how many numbers follow its letter.
-NUMBER, START, FIELDS = range(3)
+LINE = fields(
+    "number",
+    "start",  # in the text
+    "fields",  # how many numbers follow its letter
+)
 UNREADABLE = -1  # in place of the fields
 
 NEWLINE, SPACE, HASH, PERCENT, PLUS, MINUS, POINT, ZERO, LOWER_CASE = 10, 32, 35, 37, 43, 45, 46, 48, 32
-C, E, F, I, N = (ord(letter) for letter in "cefin")  # noqa: E741
+LETTER_C, LETTER_E, LETTER_F, LETTER_I, LETTER_N = map(ord, "cefin")
+MOST_DIGITS = 10**17  # once a number has reached this, later digits are cut
+MOST_POWER = 999  # of ten; it stands for infinity too
 
 
 @inline
@@ -18,48 +24,71 @@ def _is_digit(byte: int) -> bool:
 
 
 @inline
-def _read_number(text: Array, at: int) -> tuple[int, int, int]:
-    """Returns (digits, power of ten, end); the end is -1 if there is no number. Digits past the 18th are cut."""
+def _is_letter(text: Array, at: int, letter: int) -> bool:
+    return text[at] | LOWER_CASE == letter
+
+
+@inline
+def _read_exponent(text: Array, at: int) -> tuple[int, int]:
+    """What follows an E. Returns (exponent, end); the end is -1 if there is none."""
     sign = -1 if text[at] == MINUS else 1
     at += text[at] == MINUS or text[at] == PLUS
-    start, digits, power = at, 0, 0
+    if not _is_digit(text[at]):
+        return 0, -1
+    exponent = 0
     while _is_digit(text[at]):
-        if digits < 10**17:
+        exponent = min(10 * MOST_POWER, 10 * exponent + text[at] - ZERO)
+        at += 1
+    return sign * exponent, at
+
+
+@inline
+def _read_number(text: Array, at: int) -> tuple[int, int, int]:
+    """Returns (digits, power of ten, end); the end is -1 if there is no number."""
+    sign = -1 if text[at] == MINUS else 1
+    at += text[at] == MINUS or text[at] == PLUS
+    start = at
+    digits = power = 0
+    while _is_digit(text[at]):
+        if digits < MOST_DIGITS:
             digits = 10 * digits + text[at] - ZERO
         else:
             power += 1
         at += 1
     if text[at] <= SPACE and at > start:
-        return sign * digits, min(power, 999), at
-    if at == start and text[at] | LOWER_CASE == I and text[at + 1] | LOWER_CASE == N and text[at + 2] | LOWER_CASE == F:
-        at += 3
-        return sign, 999, at + 5 if text[at] | LOWER_CASE == I else at
+        return sign * digits, min(power, MOST_POWER), at
+    if (
+        at == start
+        and _is_letter(text, at, LETTER_I)
+        and _is_letter(text, at + 1, LETTER_N)
+        and _is_letter(text, at + 2, LETTER_F)
+    ):
+        return sign, MOST_POWER, at + (8 if _is_letter(text, at + 3, LETTER_I) else 3)  # "infinity" or "inf"
     if text[at] == POINT:
         start, at = start + 1, at + 1
         while _is_digit(text[at]):
-            if digits < 10**17:
-                digits, power = 10 * digits + text[at] - ZERO, power - 1
+            if digits < MOST_DIGITS:
+                digits = 10 * digits + text[at] - ZERO
+                power -= 1
             at += 1
     if at == start:
         return 0, 0, -1
-    if text[at] | LOWER_CASE == E:
-        direction, exponent = -1 if text[at + 1] == MINUS else 1, 0
-        at += 2 if text[at + 1] == MINUS or text[at + 1] == PLUS else 1
-        if not _is_digit(text[at]):
-            return 0, 0, -1
-        while _is_digit(text[at]):
-            exponent, at = min(9999, 10 * exponent + text[at] - ZERO), at + 1
-        power += direction * exponent
+    if _is_letter(text, at, LETTER_E):
+        exponent, at = _read_exponent(text, at + 1)
+        power += exponent
     while power < 0 and digits % 10 == 0:
-        digits, power = digits // 10, power + 1
-    return sign * digits, max(-999, min(power, 999)), at
+        digits //= 10
+        power += 1
+    return sign * digits, max(-MOST_POWER, min(power, MOST_POWER)), at
 
 
 @inline
 def _ends_line(text: Array, at: int) -> bool:
     """Whether the line, or a comment that runs to its end, starts here."""
     byte = text[at]
-    return byte == NEWLINE or byte == HASH or byte == PERCENT or (byte | LOWER_CASE == C and text[at + 1] <= SPACE)
+    return (
+        byte == NEWLINE or byte == HASH or byte == PERCENT or (_is_letter(text, at, LETTER_C) and text[at + 1] <= SPACE)
+    )
 
 
 @entry
@@ -74,8 +103,10 @@ def scan(source: Array, length: int, lines: Array, digits: Array, powers: Array)
         number += 1
         while text[at] <= SPACE and text[at] != NEWLINE:
             at += 1
-        if not _ends_line(text, at) and text[at] | LOWER_CASE != C:
-            lines[rows, NUMBER], lines[rows, START] = number, at
+        if not _ends_line(text, at) and not _is_letter(text, at, LETTER_C):
+            line = lines[rows]
+            line.number = number
+            line.start = at
             first, at = count, at + 1
             readable = text[at] <= SPACE
             while readable:
@@ -85,9 +116,10 @@ def scan(source: Array, length: int, lines: Array, digits: Array, powers: Array)
                     break
                 values[count], exponents[count], end = _read_number(text, at)
                 readable = end >= 0 and (text[end] <= SPACE or text[end] == HASH)
-                count, at = count + 1, end if readable else at
+                count += 1
+                at = end if readable else at
             count = count if readable else first
-            lines[rows, FIELDS] = count - first if readable else UNREADABLE
+            line.fields = count - first if readable else UNREADABLE
             rows += 1
         while text[at] != NEWLINE:
             at += 1

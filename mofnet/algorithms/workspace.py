@@ -1,14 +1,54 @@
-"""Running a kernel in a workspace that grows as it fills."""
+"""Running a search kernel over rows of work, in a workspace that grows when it fills."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mofnet.problem.graph import Graph
+from mofnet.problem.points import Points
+from mofnet.runtime.control import Control
+from mofnet.runtime.pool import Arrays
 from mofnet.runtime.resources import check_memory
-from mofnet_kernels.constants import Array
+from mofnet_kernels.compiler.memory import clear
+from mofnet_kernels.constants import FULL, Array
+from mofnet_kernels.containers.output import move_space, new_output
+from mofnet_kernels.containers.work_meter import METER_STATE
+from mofnet_kernels.ranking.block_graph import NO_IDLE
 
 BYTES_A_PLACE = 700  # of a workspace, when all of it is in use
+SMALL_SPACE = 1 << 16  # under this, a workspace grows fourfold whenever it fills: that is cheaper than many calls
+
+
+def as_integers(records: Array) -> Array:
+    """Records as rows of integers, the form in which they enter a pool or a checkpoint."""
+    return np.ascontiguousarray(records).view(np.int64).reshape(len(records), records.dtype.itemsize // 8)
+
+
+def as_records(rows: Array, kind: np.dtype[Any]) -> Array:
+    return np.ascontiguousarray(rows).view(kind).reshape(len(rows))
+
+
+class Searched(NamedTuple):
+    """The rows that were reached, with their outcomes written in, and the points that they found."""
+
+    rows: Array  # records
+    work: Array  # the meter's counts, as integers
+    points: Points
+
+    @classmethod
+    def of(cls, answer: Arrays, kind: np.dtype[Any]) -> "Searched":
+        rows, work, *points = answer
+        return cls(as_records(rows, kind), work, Points(*points))
+
+    def arrays(self) -> Arrays:
+        return [as_integers(self.rows), self.work, *self.points]
 
 
 def grown(space: int, written: int, what: str) -> int:
-    """The size for a workspace that filled after so many items, or 0 if emptying its output will do."""
-    if space < 1 << 16:
+    """The size for a workspace that filled after so many rows, or 0 if emptying its output will do."""
+    if space < SMALL_SPACE:
         return 4 * space
     if written:
         return 0
@@ -16,8 +56,47 @@ def grown(space: int, written: int, what: str) -> int:
     return 2 * space
 
 
+class Growing(ABC):
+    """Owns a workspace, so it serves one thread."""
+
+    what: str  # one row, for the message when it does not fit in memory
+
+    def __init__(self, graph: Graph, objectives: int, space: int, control: Control) -> None:
+        self.graph, self.objectives, self.control = graph, objectives, control
+        self._allocate(space)
+
+    @abstractmethod
+    def _new_workspace(self, space: int) -> Any:
+        """One whose `search` has the meter."""
+
+    def _allocate(self, space: int) -> None:
+        self.space = space
+        self.workspace = self._new_workspace(space)
+        self.output = new_output(self.objectives, space, move_space(space, self.graph.arcs))
+
+    def _drive(self, rows: Array, bases: Array, search: Callable[[int], tuple[int, int]]) -> Searched:
+        """Go through the rows, until the last or the stop flag. `bases` has the basis of each one's points.
+
+        `search` calls the kernel from a row on, and returns its status and how many rows it finished.
+        """
+        parts, done, work = [], 0, np.zeros(METER_STATE.itemsize // 8, np.int64)
+        while True:
+            meter = self.workspace.search.meter.state
+            clear(meter)
+            clear(self.output.state)
+            status, written = search(done)
+            reached = slice(done, done + written)
+            parts.append(Points.written(self.output, np.repeat(bases[reached], rows["found"][reached])))
+            done += written
+            work += meter.item()
+            if status != FULL:
+                return Searched(rows[:done], work, Points.joined(parts))
+            if larger := grown(self.space, written, self.what):
+                self._allocate(larger)
+
+
 def idle_objective(cost: Array) -> int:
-    """The objective that over a quarter of the arcs change alone, if there is one; else -1."""
+    """The objective that over a quarter of the arcs change alone, if there is one; else NO_IDLE."""
     used = cost != 0
     alone = (used & (used.sum(axis=0) == 1)).sum(axis=1)
-    return int(alone.argmax()) if 4 * alone.max() > cost.shape[1] else -1
+    return int(alone.argmax()) if 4 * alone.max() > cost.shape[1] else NO_IDLE

@@ -11,6 +11,7 @@ from typing import Any
 from mofnet.cli.arguments import parser
 from mofnet.cli.messages import say
 from mofnet.errors import PARTIAL, InputError, MofnetError, MofnetWarning
+from mofnet_kernels.errors import CannotCompile
 
 
 def _show_warning(message: Any, *_: Any, **__: Any) -> None:
@@ -31,6 +32,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MofnetError as error:
         say(f"error: {error}")
         return error.exit_code
+    except CannotCompile as error:
+        say(f"error: {error}")
+        return InputError.exit_code
     except MemoryError:
         say("error: out of memory. `mofnet represent` gives a small set that stands for the whole front")
         return InputError.exit_code

@@ -4,9 +4,9 @@ import argparse
 from typing import Any
 
 from mofnet import __version__
+from mofnet.vocabulary import EXTREME_METHODS, FLOW_METHODS, HEADERS
 
 EXITS = "exit codes: 0 done, 1 verification failed, 2 bad input, 3 infeasible, 4 unbounded, 5 partial result"
-ROLES = ("from", "to", "capacity", "lower", "node", "supply", "demand")
 GENERATORS = ("netgen", "grid", "assignment", "freight", "transport", "inventory", "tolls", "thesis")
 SIZES = {
     "nodes": "netgen",
@@ -68,7 +68,7 @@ def _add_input(command: argparse.ArgumentParser, what: str = "a DIMACS, CSV, TSV
     add("--decimal", choices=".,", metavar="MARK", help="the decimal mark, . or , if the numbers do not show it")
     add("--encoding", help="of a file that is not Unicode (default: cp1252)")
     add("--sheet", help="the sheet of arcs, if a workbook has several")
-    for role in ROLES:
+    for role in HEADERS:
         add(f"--{role}-column", metavar="HEADER", help=f"the header of the {role} column, if it is unusual")
 
 
@@ -105,7 +105,7 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--method",
         default="auto",
-        help="epsilon; or, for extreme points, parametric, dichotomic, primal_dual or primal_dual_modified",
+        help=f"epsilon; or, for extreme points, one of {', '.join(EXTREME_METHODS)}",
     )
     add("--all-flows", action="store_true", help="list every efficient flow of that kind, instead of the points")
     add("--workers", type=int, metavar="N", help="threads (default: one for each core)")
@@ -148,7 +148,7 @@ def parser() -> argparse.ArgumentParser:
     add("--limit", action="append", metavar="A=X", help="hold objective A to at most X, or at least X if maximised")
     add("--gap", metavar="G", help="under limits: stop once the plan is proven this near the best, as 1e-4 or 0.01%%")
     add("--time-limit", type=float, metavar="SECONDS", help="under limits: stop then, with the best plan so far")
-    add("--method", default="simplex", help="with weights: simplex, primal_dual or cycle_cancel")
+    add("--method", default="simplex", help=f"with weights: one of {', '.join(FLOW_METHODS)}")
     add = mincost.add_argument_group("output").add_argument
     add("-o", "--output", metavar="FILE", help="write the flow: .csv, .tsv, .xlsx, or .sol for DIMACS")
     add("--format", choices=("csv", "dimacs"), help="of the flow, whatever the file's name")

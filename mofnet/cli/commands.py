@@ -13,7 +13,7 @@ from typing import Any
 
 import mofnet
 from mofnet.cli import output
-from mofnet.cli.arguments import ROLES, SIZES
+from mofnet.cli.arguments import SIZES
 from mofnet.cli.messages import say
 from mofnet.errors import PARTIAL, InputError, Interrupted, require
 from mofnet.formats.files import check_writable, read_bytes, suffix
@@ -23,6 +23,7 @@ from mofnet.model.scaled import place_of
 from mofnet.network import Network, model_of
 from mofnet.runtime.control import compiling
 from mofnet.solution import Solution
+from mofnet.vocabulary import EXTREME_METHODS, HEADERS
 
 
 def run(args: Namespace) -> int:
@@ -110,7 +111,7 @@ def _read(args: Namespace) -> Network | Front:
         source,
         args.nodes,
         maximize=args.maximize and [_objective(word, args.objectives) for word in args.maximize],
-        columns={role: header for role in ROLES if (header := getattr(args, f"{role}_column"))},
+        columns={role: header for role in HEADERS if (header := getattr(args, f"{role}_column"))},
         **{name: getattr(args, name) for name in passed_on},
     )
     if not args.quiet:
@@ -151,7 +152,7 @@ def _answer(args: Namespace, ask: Any) -> int:
 
 def _solve(args: Namespace) -> int:
     args.method = args.method.replace("-", "_")
-    if args.method in ("parametric", "dichotomic", "primal_dual", "primal_dual_modified") and args.kind == "all":
+    if args.method in EXTREME_METHODS and args.kind == "all":
         args.kind = "extreme"
     whole_only = ("workers", "scheduler", "time-limit", "checkpoint")
     if args.all_flows:
@@ -288,7 +289,7 @@ def _report(args: Namespace) -> int:
 
 
 def _experiment(args: Namespace) -> None:
-    from mofnet.experiments import run_studies
+    from mofnet.experiments import Studies, run_studies
 
     classes: list[int] = []
     for part in args.classes.split(",") if args.classes else ():
@@ -300,17 +301,9 @@ def _experiment(args: Namespace) -> None:
         ):
             raise InputError(f"classes are from 1 to 72, and written like 1-8,72; not {part!r}")
         classes += range(int(ends[0]), int(ends[-1]) + 1)
+    studies = Studies(args.chapters or [5, 6, 7, 8], classes, args.instances, args.epsilon, not args.no_plots)
     try:
-        run_studies(
-            args.chapters or [5, 6, 7, 8],
-            Path(args.output),
-            classes,
-            args.instances,
-            args.workers,
-            args.epsilon,
-            not args.no_plots,
-            say,
-        )
+        run_studies(studies, Path(args.output), args.workers, say)
     except KeyboardInterrupt:
         say(f"the runs so far are kept in {args.output}: the same command resumes")
         raise

@@ -9,9 +9,10 @@ import os
 import struct
 import time
 import zlib
-from contextlib import suppress
-from typing import IO
+from contextlib import ExitStack, suppress
+from typing import IO, Any
 
+import filelock
 import numpy as np
 
 from mofnet.errors import InputError
@@ -21,6 +22,7 @@ from mofnet.model.scaled import Model
 from mofnet.runtime.pool import Arrays, digest
 
 MAGIC, VERSION = b"mofnet checkpoint\n", 2
+SYNC_SECONDS = 5  # between two waits for the disk: the most that a power cut loses
 _HEADER = struct.Struct("<I32s")  # the version, and the network's digest
 _RECORD = struct.Struct("<32sQI")  # the key, and the length and CRC-32 of the arrays that follow
 _SUM = struct.Struct("<I")  # after each of those: its own CRC-32
@@ -43,37 +45,34 @@ def _digest_may_differ_in_version_1(model: Model) -> bool:
 
 class Checkpoint:
     def __init__(self, path: FilePath, model: Model) -> None:
-        self.path, self.places, self.synced = path, {}, time.monotonic()  # type: ignore[var-annotated]
+        self.path = path
+        self.places: dict[bytes, tuple[int, int]] = {}  # by key: where a record's arrays start, and their length
+        self.synced = time.monotonic()
         network = digest(model.arrays, repr([*map(str, model.units), model.surplus]).encode())
-        if not os.path.exists(path) or (os.path.isfile(path) and os.path.getsize(path) == 0):
-            with replacing(path) as file:
-                file.write(MAGIC + _sealed(_HEADER.pack(VERSION, network)))
-        try:
-            self.file: IO[bytes] = open(path, "r+b")  # noqa: SIM115
-        except OSError as error:
-            raise InputError(f"cannot use the checkpoint {path}: {error.strerror}") from None
-        try:
-            self._lock()
+        with ExitStack() as files:
+            self._lock(files)
+            if not os.path.exists(path) or (os.path.isfile(path) and os.path.getsize(path) == 0):
+                with replacing(path) as file:
+                    file.write(MAGIC + _sealed(_HEADER.pack(VERSION, network)))
+            try:
+                self.file: IO[bytes] = files.enter_context(open(path, "r+b"))
+            except OSError as error:
+                raise InputError(f"cannot use the checkpoint {path}: {error.strerror}") from None
             self._read(network, _digest_may_differ_in_version_1(model))
-        except BaseException:
-            self.file.close()
-            raise
+            self._files = files.pop_all()
 
     def _refusal(self, cause: str) -> InputError:
         return InputError(f"{self.path} {cause}. It was left alone: give the checkpoint another name, or delete it")
 
-    def _lock(self) -> None:
-        with suppress(ImportError):
-            import fcntl
+    def _lock(self, files: ExitStack) -> None:
+        try:
+            files.enter_context(filelock.FileLock(f"{os.path.realpath(self.path)}.lock", timeout=0))
+        except filelock.Timeout:
+            raise InputError(f"the checkpoint {self.path} is in use by another run") from None
+        except (OSError, NotImplementedError):
+            pass  # this folder takes no lock
 
-            try:
-                fcntl.flock(self.file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(f"the checkpoint {self.path} is in use by another run") from None
-            except OSError:
-                pass  # this file system has no locks
-
-    def _fields(self, layout: struct.Struct) -> tuple[object, ...] | None:
+    def _fields(self, layout: struct.Struct) -> tuple[Any, ...] | None:
         """The next header; None if the file ends first."""
         data = self.file.read(layout.size + _SUM.size)
         if len(data) < layout.size + _SUM.size:
@@ -93,7 +92,7 @@ class Checkpoint:
         self.end = self.file.tell()
         while record := self._fields(_RECORD):
             key, length, checksum = record
-            data = self.file.read(length)  # type: ignore[arg-type]
+            data = self.file.read(length)
             if len(data) != length:
                 break
             if zlib.crc32(data) != checksum:
@@ -106,7 +105,7 @@ class Checkpoint:
 
     def __exit__(self, *_: object) -> None:
         with suppress(OSError):  # a failed write has been reported already
-            self.file.close()
+            self._files.close()
 
     def __contains__(self, key: bytes) -> bool:
         return key in self.places
@@ -128,7 +127,7 @@ class Checkpoint:
             self.file.truncate(self.file.seek(self.end))
             self.file.write(_sealed(_RECORD.pack(key, len(data), zlib.crc32(data))) + data)
             self.file.flush()
-            if time.monotonic() > self.synced + 5:
+            if time.monotonic() > self.synced + SYNC_SECONDS:
                 os.fsync(self.file.fileno())
                 self.synced = time.monotonic()
         except OSError as error:

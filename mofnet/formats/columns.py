@@ -17,16 +17,8 @@ from mofnet.formats.sheets import Uncalculated
 from mofnet.model.building import Columns, Given, build_model
 from mofnet.model.numbers import exact
 from mofnet.model.scaled import Model
+from mofnet.vocabulary import HEADERS
 
-HEADERS = {
-    "from": ("from", "source", "tail", "origin", "src", "fromnode", "sourcenode", "start", "u"),
-    "to": ("to", "target", "head", "destination", "dest", "dst", "tonode", "targetnode", "sink", "end", "v"),
-    "capacity": ("capacity", "upper", "cap", "upperbound", "maxflow", "maxcapacity", "ub", "max"),
-    "lower": ("lower", "lowerbound", "minflow", "lb", "low", "min", "minimum"),
-    "node": ("node", "nodename", "nodeid", "name", "location", "site", "city", "vertex", "id"),
-    "supply": ("supply", "netsupply", "balance"),
-    "demand": ("demand",),
-}
 _LABEL = re.compile(
     r"|unnamed\d*|index|key|no|nr|row|arc|edge|lane|(arc|edge|lane|route|row)?(id|no|number)|name|label|notes?|comments?"
 )
@@ -114,7 +106,7 @@ class Table:
             elif is_missing(cell):
                 if empty is None:
                     raise self.fault(
-                        row, f"{header!r} has no value" + f" ({cell!r})" * (isinstance(cell, str) and cell != "")
+                        row, f"{header!r} has no value" + (f" ({cell!r})" if isinstance(cell, str) and cell else "")
                     )
                 values[cell] = empty
             else:

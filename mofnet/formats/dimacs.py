@@ -14,7 +14,7 @@ from mofnet.model.building import Columns, Given, build_model, check_size
 from mofnet.model.numbers import BEYOND, FLOAT_INTEGERS, NO_LIMIT, as_text, largest
 from mofnet.model.scaled import Model
 from mofnet_kernels.constants import Array
-from mofnet_kernels.dimacs import FIELDS, NUMBER, START, UNREADABLE, scan
+from mofnet_kernels.dimacs import LINE, UNREADABLE, scan
 
 _PROBLEM = re.compile(r"p\s+(\w+)\s+(\d{1,30})\s+(\d{1,30})(\s+\d+)?(\s+(#|%|c\b).*)?", re.IGNORECASE)
 _TERMINAL = re.compile(r"n\s+(\d{1,30})\s+([st])(\s+(#|%|c\b).*)?", re.IGNORECASE)
@@ -45,14 +45,11 @@ class _Lines:
         source = np.full(len(data) + 9, ord("\n"), np.uint8)
         source[: len(data)] = np.frombuffer(data, np.uint8)
         most = len(data) // 2 + 2  # pages that are never written cost nothing
-        lines, self.digits, self.powers = (
-            np.empty((np.count_nonzero(source == ord("\n")), 3), np.int64),
-            np.empty(most, np.int64),
-            np.empty(most, np.int16),
-        )
+        lines = np.empty(np.count_nonzero(source == ord("\n")), LINE)
+        self.digits, self.powers = np.empty(most, np.int64), np.empty(most, np.int16)
         rows, count = scan(source, len(data), lines, self.digits, self.powers)
         self.lines, self.whole = lines[:rows], not self.powers[:count].any()
-        self.letter, self.fields = source[self.lines[:, START]] | 32, self.lines[:, FIELDS].copy()
+        self.letter, self.fields = source[self.lines["start"]] | 32, self.lines["fields"].copy()
         widths = np.maximum(self.fields, 0)
         self.first = np.cumsum(widths) - widths
 
@@ -60,11 +57,11 @@ class _Lines:
         return np.flatnonzero(self.letter == ord(letter))
 
     def text(self, row: int) -> str:
-        start = self.lines[row, START]
+        start = self.lines["start"][row]
         return self.data[start : start + 2000].partition(b"\n")[0].decode(errors="replace").strip()
 
     def fault(self, row: int, cause: str) -> InputError:
-        return InputError(f"{self.name}, line {self.lines[row, NUMBER]}: {cause}")
+        return InputError(f"{self.name}, line {self.lines['number'][row]}: {cause}")
 
     def numbers(self, rows: Array, width: int, layout: str) -> list[Array]:
         """The columns of these lines, which must each have `width` numbers."""

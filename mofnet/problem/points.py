@@ -58,30 +58,44 @@ class Points(NamedTuple):
 
     @classmethod
     def of(
-        cls, values: Array, kind: Array | int, basis: Array | int,
-        moves: Array | int = 0, arc: Array | None = None, amount: Array | None = None,
-    ) -> "Points":  # fmt: skip
+        cls,
+        values: Array,
+        kind: Array | int,
+        basis: Array | int,
+        moves: Array | int = 0,
+        arc: Array | None = None,
+        amount: Array | None = None,
+    ) -> "Points":
         """From moves that follow each other point by point."""
         count = len(values)
-        arc, amount = np.empty(0) if arc is None else arc, np.empty(0) if amount is None else amount
+        if arc is None or amount is None:
+            arc = amount = np.empty(0)
         moves = np.full(count, moves, np.int32)
         return cls(
-            values, np.full(count, kind, np.int8), np.full(count, basis, np.int32),
-            np.cumsum(moves, dtype=np.int64) - moves, moves, _narrow(arc), _narrow(amount),
-        )  # fmt: skip
+            values,
+            np.full(count, kind, np.int8),
+            np.full(count, basis, np.int32),
+            np.cumsum(moves, dtype=np.int64) - moves,
+            moves,
+            _narrow(arc),
+            _narrow(amount),
+        )
 
     @classmethod
-    def written(cls, out: Output, basis: Array | int) -> "Points":
+    def written(cls, output: Output, basis: Array | int) -> "Points":
         """A copy of what a kernel wrote."""
-        count, moves = out.tally
-        values = out.point.reshape(out.space, -1)[:count].copy()
-        return cls.of(values, out.kind[:count], basis, out.moves[:count], out.arc[:moves], out.amount[:moves])
+        count, moves = output.state["points"], output.state["moves"]
+        values = output.point.reshape(output.space, -1)[:count].copy()
+        return cls.of(
+            values, output.kind[:count], basis, output.moves[:count], output.arc[:moves], output.amount[:moves]
+        )
 
     @classmethod
     def joined(cls, parts: Sequence["Points"]) -> "Points":
         if len(parts) == 1:
             return parts[0]
-        whole, row, offset = cls(*map(np.concatenate, zip(*parts, strict=True))), 0, 0
+        whole = cls(*map(np.concatenate, zip(*parts, strict=True)))
+        row = offset = 0
         for part in parts:
             whole.start[row : row + len(part.start)] += offset
             row, offset = row + len(part.start), offset + len(part.arc)

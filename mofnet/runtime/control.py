@@ -10,10 +10,12 @@ import numpy as np
 from numba.core import event
 
 from mofnet.errors import InputError, Interrupted
-from mofnet_kernels.containers.point_set import BRANCHES, FLOWS, PASSES, WORK
+from mofnet_kernels.constants import Array
+from mofnet_kernels.containers.work_meter import METER_STATE
 
 Result = TypeVar("Result")
 
+TICK = 0.02  # seconds between two looks at the clock
 SOLVE_WORK = 100_000  # what a weighted solve and its share of a hull cost, in the units of a kernel's meter
 
 
@@ -25,7 +27,8 @@ class _Compiling(event.Listener):
     """Keeps a clock that stands still while kernels compile or load, so that a first run gets its whole time limit."""
 
     def __init__(self) -> None:
-        self.depth, self.since, self.spent = 0, 0.0, 0.0
+        self.depth = 0  # of the compilations under way
+        self.since = self.spent = 0.0
         self.announce: Callable[[], None] | None = None  # called once, when a kernel is not in the cache
         self._lock = threading.Lock()
 
@@ -79,8 +82,10 @@ class Control:
             for name, amount in amounts.items():
                 self.counts[name] = self.counts.get(name, 0) + int(amount)
 
-    def count_work(self, meter: Any) -> None:
-        self.count(passes=meter[PASSES], flows=meter[FLOWS], nodes=meter[BRANCHES])
+    def count_work(self, work: Array) -> None:
+        """`work` is the state of a kernel's meter, as integers."""
+        meter = work.view(METER_STATE)[0]
+        self.count(passes=meter["passes"], flows=meter["flows"], nodes=meter["branches"])
 
     def rationed(self, work: int) -> "Control":
         return _Rationed(self, work)
@@ -102,12 +107,12 @@ class Control:
 
         try:
             threading.Thread(target=attempt, daemon=True).start()
-            while not done.wait(0.02):
+            while not done.wait(TICK):
                 if compiling.clock() + self.reserve >= self.deadline:
                     self.stop[0] = 1
         except KeyboardInterrupt:
             self.stop[0] = 1
-            while not compiling.depth and not done.wait(0.02):
+            while not compiling.depth and not done.wait(TICK):
                 pass
             if keep and outcome and not isinstance(outcome[0], BaseException):
                 raise Interrupted(**{keep: outcome[0]}) from None
@@ -135,6 +140,6 @@ class _Rationed(Control):
         self.whole.count(**amounts)
         self.left -= SOLVE_WORK * amounts.get("iterations", 0)
 
-    def count_work(self, meter: Any) -> None:
-        super().count_work(meter)
-        self.left -= meter[WORK]
+    def count_work(self, work: Array) -> None:
+        super().count_work(work)
+        self.left -= work.view(METER_STATE)[0]["work"]

@@ -4,20 +4,25 @@ import hashlib
 import math
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, Protocol
+from concurrent.futures import FIRST_COMPLETED, wait
+from queue import SimpleQueue
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from mofnet.errors import InputError
-from mofnet.runtime.control import Control, compiling
+from mofnet.runtime.control import TICK, Control, compiling
 from mofnet.runtime.resources import cores
 from mofnet_kernels.constants import Array
 
-if TYPE_CHECKING:
-    from mofnet.formats.checkpoint import Checkpoint
-
 Arrays = Sequence[Array]
+Waiting = list[tuple[int, Arrays]]  # batches with their places
+
+BATCHES_A_THREAD = 8  # enough to balance uneven ones; more cost more than they gain
+RECORDED_BATCHES = 64  # at least, on a cluster or through a checkpoint, so that losing one loses little
+MOST_BATCHES = 1024
 
 
 class Worker(Protocol):
@@ -28,64 +33,91 @@ class Worker(Protocol):
     def __call__(self, batch: Arrays) -> Arrays: ...
 
 
+class Journal(Protocol):
+    """Keeps the answers of finished batches, as a checkpoint does."""
+
+    def __contains__(self, key: bytes) -> bool: ...
+
+    def get(self, key: bytes) -> Arrays: ...
+
+    def put(self, key: bytes, arrays: Arrays) -> None: ...
+
+
+class Reply(NamedTuple):
+    answer: Arrays
+    cut_short: bool
+
+
 def digest(arrays: Arrays, start: bytes = b"") -> bytes:
-    total = hashlib.sha256(start)
+    """It covers types and shapes too, so checkpoints resume only while a batch keeps those."""
+    hashed = hashlib.sha256(start)
     for array in arrays:
-        total.update(f"{array.dtype.str}{array.shape}".encode())
-        total.update(np.ascontiguousarray(array).tobytes())
-    return total.digest()
+        hashed.update(f"{array.dtype.str}{array.shape}".encode())
+        hashed.update(np.ascontiguousarray(array).tobytes())
+    return hashed.digest()
 
 
 def _keep(arrays: Arrays) -> Arrays:
     return arrays
 
 
-def _remote(kind: type[Worker], shared: Arrays, batch: Arrays, deadline: float) -> tuple[Arrays, bool]:
-    """Run one batch elsewhere. Arrays may arrive read-only, which would compile the kernels anew."""
+def _writable(arrays: Arrays) -> Arrays:
+    """Arrays may arrive read-only, which would compile the kernels anew."""
+    return [np.require(array, requirements=["C", "A", "W"]) for array in arrays]
+
+
+def _remote(kind: type[Worker], shared: Arrays, batch: Arrays, deadline: float) -> Reply:
+    """Run one batch elsewhere."""
     control = Control(None if deadline == math.inf else max(0, deadline - time.time()))
-    shared, batch = (
-        [np.require(array, requirements=["C", "A", "W"]) for array in arrays] for arrays in (shared, batch)
-    )
-    return control.run(lambda: kind(shared, control)(batch)), control.stopped
+    return Reply(control.run(lambda: kind(_writable(shared), control)(_writable(batch))), control.stopped)
 
 
 class Pool:
     """Where batches run, and who hears of them."""
 
     def __init__(
-        self, control: Control, workers: int | None = 1, executor: Any = None,
-        checkpoint: "Checkpoint | None" = None, progress: Callable[[int, int], None] | None = None,
-    ) -> None:  # fmt: skip
+        self,
+        control: Control,
+        workers: int | None = 1,
+        executor: Any = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> None:
         if workers is not None and (not isinstance(workers, int | np.integer) or workers < 1):
             raise InputError(f"workers must be a whole number of at least 1, not {workers!r}")
         if executor is not None and not hasattr(executor, "submit"):
             raise InputError("the executor must be a Dask client or a concurrent.futures executor")
-        self.control, self.workers, self.executor = control, workers or cores(), executor
-        self.checkpoint, self.progress = checkpoint, progress or (lambda done, total: None)
+        self.control = control
+        self.workers = workers or cores()
+        self.executor = executor
+        self.progress = progress or (lambda done, steps: None)
+        self.checkpoint: Journal | None = None
+        self._idle: list[Worker] = []
+
+    @property
+    def _on_dask(self) -> bool:
+        return hasattr(self.executor, "get_executor")
 
     def share(self, kind: type[Worker], shared: Arrays) -> None:
         """Say what the batches that follow are for. A cluster is sent the shared arrays once."""
-        self._kind, self._shared, self._idle = kind, shared, []  # type: ignore[var-annotated]
+        self.release()
+        self._kind = kind
         self._digest = digest(shared) if self.checkpoint else b""
-        if hasattr(self.executor, "scatter"):
-            self._shared = self.executor.submit(
-                _keep, tuple(shared), pure=False
-            )  # unlike scattered data, it outlives a worker
+        # Unlike scattered data, the result of a task outlives a worker.
+        self._shared = self.executor.submit(_keep, tuple(shared), pure=False) if self._on_dask else shared
 
     def release(self) -> None:
         """Free the workers' memory."""
         self._idle.clear()
 
     def slices(self, count: int, least: int, small: bool = False) -> list[slice]:
-        """Cut items into batches, many enough to balance uneven ones.
-
-        `least` items are worth a batch of their own, and `small` work is not worth threads.
-        """
-        fewest = 64 if self.checkpoint or self.executor else 1 if self.workers == 1 or small else 8 * self.workers
-        batches = min(count, max(fewest, min(count // least, 1024)))
-        parts = [slice(count * i // batches, count * (i + 1) // batches) for i in range(batches)]
-        # In this order an early stop leaves its gaps all along the front.
-        return [parts[i] for i in sorted(range(len(parts)), key=lambda i: f"{i:012b}"[::-1])]
+        """Cut items into batches. `least` items are worth a batch of their own; `small` work gets no threads."""
+        fewest = 1 if self.workers == 1 or small else BATCHES_A_THREAD * self.workers
+        if self.checkpoint or self.executor:
+            fewest = RECORDED_BATCHES
+        batches = min(count, max(fewest, min(count // least, MOST_BATCHES)))
+        # In the order of their reversed bits, an early stop leaves its gaps all along the front.
+        order = sorted(range(batches), key=lambda batch: f"{batch:012b}"[::-1])
+        return [slice(count * batch // batches, count * (batch + 1) // batches) for batch in order]
 
     def map(self, batches: Sequence[Arrays]) -> Iterator[tuple[int, Arrays]]:
         """Yield (place, answer) as the answers come. After a stop, some are cut short and the rest are missing."""
@@ -97,75 +129,69 @@ class Pool:
                 yield place, self.checkpoint.get(keys[place])
             else:
                 waiting.append((place, batch))
-        run = (
-            self._on_executor
-            if self.executor
-            else self._on_threads
-            if min(self.workers, len(waiting)) > 1
-            else self._here
-        )
-        for place, (answer, cut) in run(waiting):
-            if self.checkpoint and not cut:
-                self.checkpoint.put(keys[place], answer)
-            yield place, answer
+        run = self._on_threads if min(self.workers, len(waiting)) > 1 else self._here
+        for place, reply in self._on_executor(waiting) if self.executor else run(waiting):
+            if self.checkpoint and not reply.cut_short:
+                self.checkpoint.put(keys[place], reply.answer)
+            yield place, reply.answer
 
-    def _answer(self, batch: Arrays) -> tuple[Arrays, bool]:
+    def _answer(self, batch: Arrays) -> Reply:
         try:
             worker = self._idle.pop()
         except IndexError:
             worker = self._kind(self._shared, self.control)
         answer = worker(batch)
         self._idle.append(worker)
-        return answer, self.control.stopped
+        return Reply(answer, self.control.stopped)
 
-    def _here(self, waiting: list[tuple[int, Arrays]]) -> Iterator[tuple[int, tuple[Arrays, bool]]]:
+    def _here(self, waiting: Waiting) -> Iterator[tuple[int, Reply]]:
         for place, batch in waiting:
             if not self.control.stopped:
                 yield place, self._answer(batch)
 
-    def _on_threads(self, waiting: list[tuple[int, Arrays]]) -> Iterator[tuple[int, tuple[Arrays, bool]]]:
-        from queue import SimpleQueue
-
-        answers: SimpleQueue[Any] = SimpleQueue()
-        left = waiting[::-1]
+    def _on_threads(self, waiting: Waiting) -> Iterator[tuple[int, Reply]]:
+        """On daemons and not a ThreadPoolExecutor, whose threads would hold up Ctrl-C while a kernel compiles."""
+        replies: SimpleQueue[Any] = SimpleQueue()
+        left = deque(waiting)
 
         def work() -> None:
             try:
                 while not self.control.stopped:
-                    with lock:
-                        if not left:
-                            break
-                        place, batch = left.pop()
-                    answers.put((place, self._answer(batch)))
+                    try:
+                        place, batch = left.popleft()
+                    except IndexError:
+                        break
+                    replies.put((place, self._answer(batch)))
             except BaseException as error:
-                answers.put(error)
-            answers.put(None)
+                replies.put(error)
+            replies.put(None)
 
-        lock, running = threading.Lock(), min(self.workers, len(waiting))
-        for _ in range(running):  # daemons, so that Ctrl-C need not wait for a kernel to compile
+        running = min(self.workers, len(waiting))
+        for _ in range(running):
             threading.Thread(target=work, daemon=True).start()
         try:
             while running:
-                answer = answers.get()
-                if isinstance(answer, BaseException):
-                    raise answer
-                running -= answer is None
-                if answer is not None:
-                    yield answer
+                reply = replies.get()
+                if isinstance(reply, BaseException):
+                    raise reply
+                if reply is None:
+                    running -= 1
+                else:
+                    yield reply
         finally:
             if running:
                 self.control.stop[0] = 1
 
-    def _on_executor(self, waiting: list[tuple[int, Arrays]]) -> Iterator[tuple[int, tuple[Arrays, bool]]]:
+    def _on_executor(self, waiting: Waiting) -> Iterator[tuple[int, Reply]]:
         deadline = time.time() + self.control.deadline - compiling.clock()
-        futures = {
-            place: self.executor.submit(_remote, self._kind, self._shared, batch, deadline) for place, batch in waiting
+        executor = self.executor.get_executor() if self._on_dask else self.executor
+        places = {
+            executor.submit(_remote, self._kind, self._shared, batch, deadline): place for place, batch in waiting
         }
         try:
-            while futures and not self.control.stopped:
-                for place in [place for place, future in futures.items() if future.done()]:
-                    yield place, futures.pop(place).result()
-                time.sleep(0.005)
+            while places and not self.control.stopped:
+                for future in wait(places, TICK, FIRST_COMPLETED).done:
+                    yield places.pop(future), future.result()
         finally:
-            for future in futures.values():
+            for future in places:
                 future.cancel()

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from filelock import FileLock
 
 import mofnet
 from mofnet import generate
@@ -108,6 +109,13 @@ def test_a_checkpoint_cut_anywhere_resumes_to_the_same_front(tmp_path, net):
         assert same(whole, front) and path.stat().st_size == len(data)
         resumed.append(front.counts.get("resumed", 0))
     assert 0 == resumed[1] < resumed[2] < resumed[3] == resumed[4] - 1
+
+
+def test_a_checkpoint_in_use_is_refused(tmp_path):
+    path = tmp_path / "run.ckpt"
+    with FileLock(f"{path}.lock"), pytest.raises(mofnet.InputError, match="in use by another run"):
+        mofnet.pareto_front(example(), checkpoint=path)
+    assert mofnet.pareto_front(example(), checkpoint=path).complete
 
 
 def test_a_wrong_checkpoint_is_refused_by_name_and_left_alone(tmp_path):

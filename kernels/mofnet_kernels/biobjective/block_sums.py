@@ -1,19 +1,27 @@
-"""One pass over a face of two objectives: rank each block, add the blocks' fronts, and keep the new points."""
+"""One pass over a face of two objectives: rank each block, add the blocks' fronts, and keep the new points.
+
+Problem: the non-dominated points of a Minkowski sum of fronts, within a gap. Invariant: the running sum is a front,
+sorted by x, without what is too heavy or can no longer end in the range that is open. Cost: a merge of the longer front
+for each point of the shorter.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from mofnet_kernels.biobjective.staircase import MOVES, POINTS, PROVEN, Staircase, close_moves, focus, heaviest, weight
+from mofnet_kernels.biobjective.staircase import Staircase, close_moves, focus, heaviest, weight
 from mofnet_kernels.compiler.decorators import inline, kernel
 from mofnet_kernels.compiler.intrinsics import beyond, copy
 from mofnet_kernels.compiler.memory import blank
 from mofnet_kernels.constants import DONE, FULL, HUGE, SPENT, Array
-from mofnet_kernels.containers.point_set import HELD, WORK, Steps, add_step, exhausted, join_steps, unfold
+from mofnet_kernels.containers.move_tree import MoveTree, add_step, join_steps, unfold
 from mofnet_kernels.containers.sorting import sort
-from mofnet_kernels.ranking.blocks import BLOCKS, RELAXATIONS, lone_reach, overruns
+from mofnet_kernels.containers.work_meter import exhausted
+from mofnet_kernels.ranking.blocks import Blocks, lone_reach, overruns, take_piece
 from mofnet_kernels.ranking.rank_flows import POINT_BY_POINT
 from mofnet_kernels.ranking.workspace import Search, rank_block
+
+PIECES_ROOM = 130  # labels for the pieces of one arc: two for each bit of its reach
 
 
 class Sums(NamedTuple):
@@ -27,193 +35,231 @@ class Sums(NamedTuple):
     part_end: Array
 
 
+class Span(NamedTuple):
+    start: int
+    end: int
+
+
+class Wanted(NamedTuple):
+    """A sum is kept if its x is in low..high and it weighs at most `gap`."""
+
+    low: int
+    high: int
+    gap: int
+
+
 def new_sums(space: int) -> Sums:
     x, y, step = blank((3, 4 * space), np.int64)
-    part_start, part_end = blank((2, space), np.int32)
+    part_start, part_end = blank((2, space), np.int64)
     return Sums(space, x, y, step, part_start, part_end)
 
 
 @inline
 def _write(sums: Sums, place: int, x: int, y: int, step: int) -> int:
-    sums.x[place], sums.y[place], sums.step[place] = x, y, step
+    sums.x[place], sums.y[place] = x, y
+    sums.step[place] = step
     return place + 1
 
 
+@inline
+def _write_block(search: Search, sums: Sums, filled: int) -> int:
+    """Write the front of the points that were ranked. Returns its end."""
+    points, sorter = search.points, search.sorter
+    for place in range(points.state.held):
+        sorter.key[place] = points.point[2 * place]
+        sorter.item[place] = place
+    sort(sorter, points.state.held)
+    best = HUGE
+    for place in range(points.state.held):
+        held = sorter.item[place]
+        if points.point[2 * held + 1] < best:
+            best = points.point[2 * held + 1]
+            filled = _write(sums, filled, sorter.key[place], best, points.step[held])
+    return filled
+
+
+@inline
+def _largest_block(blocks: Blocks) -> int:
+    largest = blocks.leaders[0]
+    for block in range(blocks.state.blocks):
+        if blocks.members[blocks.leaders[block]] > blocks.members[largest]:
+            largest = blocks.leaders[block]
+    return largest
+
+
 @kernel
-def _make_parts(s: Search, sums: Sums, low: int, high: int, gap: int) -> tuple[int, int]:
+def _make_parts(search: Search, sums: Sums, wanted: Wanted) -> tuple[int, int]:
     """List fronts whose sum is the front of the core, the dearest first. Returns (status, parts).
 
-    The largest block is ranked last, when it is known where its points must lie for a sum in low..high.
+    The largest block is ranked last, when it is known where its points must lie for a sum that is wanted.
     """
-    blocks, bag = s.blocks, s.bag
-    largest = largest_part = -1
-    for i in range(blocks.tally[BLOCKS]):
-        if largest < 0 or blocks.members[blocks.leaders[i]] > blocks.members[largest]:
-            largest = blocks.leaders[i]
+    core, blocks, points, moves = search.core, search.blocks, search.points, search.moves
+    if blocks.state.blocks == 0:
+        return DONE, 0
+    low, high = wanted.low, wanted.high
+    largest, largest_part = _largest_block(blocks), -1
     parts = filled = 0
-    for i in range(blocks.tally[BLOCKS] + 1 if largest >= 0 else 0):
-        final = i == blocks.tally[BLOCKS]
-        leader = largest if final else blocks.leaders[i]
-        if filled + 130 > sums.space:
+    for block in range(blocks.state.blocks + 1):
+        final = block == blocks.state.blocks
+        leader = largest if final else blocks.leaders[block]
+        if filled + PIECES_ROOM > sums.space:
             return FULL, 0
         if blocks.members[leader] == 1:
-            # Pieces of 1, 2, 4 ... units and a remainder add up to every amount.
-            x, y = s.core.vector[2 * leader], s.core.vector[2 * leader + 1]
-            left = 0 if final or (x >= 0 and y >= 0) else lone_reach(s.core, blocks, leader)
+            x, y = core.vector[2 * leader], core.vector[2 * leader + 1]
+            left = 0 if final or (x >= 0 and y >= 0) else lone_reach(core, blocks, leader)
             while left:
-                if s.steps.tally[0] == s.steps.space:
+                if moves.state.steps == moves.space:
                     return FULL, 0
-                units = (left + 1) >> 1
-                left -= units
+                units, left = take_piece(left)
                 _write(sums, filled + (x < 0), 0, 0, 0)
-                _write(sums, filled + (x > 0), units * x, units * y, add_step(s.steps, 0, leader, units))
+                _write(sums, filled + (x > 0), units * x, units * y, add_step(moves, 0, leader, units))
                 sums.part_start[parts], sums.part_end[parts] = filled, filled + 2
                 low, high = low - max(units * x, 0), high - min(units * x, 0)
-                parts, filled = parts + 1, filled + 2
-            continue
-        if leader == largest and not final:
-            largest_part, parts = parts, parts + 1
-            continue
-        bag.low[0], bag.high[0] = (low, high) if final else (-HUGE, HUGE)
-        bag.low[1], bag.high[1] = -HUGE, HUGE
-        status = rank_block(s, leader, gap, POINT_BY_POINT)
-        if status != DONE:
-            return status, 0
-        if filled + bag.tally[HELD] > sums.space:
-            return FULL, 0
-        for j in range(bag.tally[HELD]):
-            s.sorter.key[j], s.sorter.item[j] = bag.point[2 * j], j
-        sort(s.sorter, bag.tally[HELD])
-        start, best = filled, HUGE
-        for j in range(bag.tally[HELD]):
-            held = s.sorter.item[j]
-            if bag.point[2 * held + 1] < best:
-                best = bag.point[2 * held + 1]
-                filled = _write(sums, filled, s.sorter.key[j], best, bag.step[held])
-        part = largest_part if final else parts
-        sums.part_start[part], sums.part_end[part] = start, filled
-        if not final:
-            low, high, parts = low - sums.x[filled - 1], high - sums.x[start], parts + 1
+                parts += 1
+                filled += 2
+        elif leader == largest and not final:
+            largest_part = parts
+            parts += 1
+        else:
+            points.low[0], points.high[0] = (low, high) if final else (-HUGE, HUGE)
+            points.low[1], points.high[1] = -HUGE, HUGE
+            status = rank_block(search, leader, wanted.gap, POINT_BY_POINT)
+            if status != DONE:
+                return status, 0
+            if filled + points.state.held > sums.space:
+                return FULL, 0
+            part = largest_part if final else parts
+            start = sums.part_start[part] = filled
+            filled = sums.part_end[part] = _write_block(search, sums, filled)
+            if not final:
+                low, high = low - sums.x[filled - 1], high - sums.x[start]
+                parts += 1
     return DONE, parts
 
 
 @inline
-def _merge(
-    sums: Sums, steps: Steps, stairs: Staircase, out: int, kept: int, kept_end: int,
-    moved: int, moved_end: int, by: int, low: int, high: int, gap: int,
-) -> int:  # fmt: skip
-    """Write at `out` the front of the kept labels and of the moved ones plus label `by`. Returns its end."""
-    by_x, by_y, by_step, best = sums.x[by], sums.y[by], sums.step[by], HUGE
-    while moved < moved_end and sums.x[moved] + by_x < low:
-        moved += 1
-    for i in range(moved, moved_end):
-        x, y = sums.x[i] + by_x, sums.y[i] + by_y
-        if x > high:
+def _copy_before(
+    sums: Sums, out: int, best: int, source: tuple[Array, Array, Array], span: Span, x: int, y: int
+) -> tuple[int, int, int]:
+    """Write at `out` the source's labels that come before (x, y) and are below the best so far.
+
+    Returns the next place to write, the new best and the first label that is left.
+    """
+    xs, ys, steps = source
+    place = span.start
+    while place < span.end and (xs[place] < x or (xs[place] == x and ys[place] <= y)):
+        if ys[place] < best:
+            best = ys[place]
+            out = _write(sums, out, xs[place], best, steps[place])
+        place += 1
+    return out, best, place
+
+
+@inline
+def _merge_shifted(
+    sums: Sums, moves: MoveTree, stairs: Staircase, out: int, kept: Span, shifted: Span, by: int, wanted: Wanted
+) -> Span:
+    """Write at `out` the front of the kept labels and of the shifted ones plus label `by`."""
+    by_x, by_y, by_step = sums.x[by], sums.y[by], sums.step[by]
+    start, best, old, own = out, HUGE, kept.start, (sums.x, sums.y, sums.step)
+    first = shifted.start
+    while first < shifted.end and sums.x[first] + by_x < wanted.low:
+        first += 1
+    for place in range(first, shifted.end):
+        x, y = sums.x[place] + by_x, sums.y[place] + by_y
+        if x > wanted.high:
             break
-        if weight(stairs, x, y) > gap:
-            continue
-        while kept < kept_end and (sums.x[kept] < x or (sums.x[kept] == x and sums.y[kept] <= y)):
-            if sums.y[kept] < best:
-                best = sums.y[kept]
-                out = _write(sums, out, sums.x[kept], best, sums.step[kept])
-            kept += 1
-        if y < best:
-            best = y
-            out = _write(sums, out, x, y, join_steps(steps, sums.step[i], by_step))
-    for i in range(kept, kept_end):
-        if sums.y[i] < best:
-            out = _write(sums, out, sums.x[i], sums.y[i], sums.step[i])
-    return out
+        if weight(stairs, x, y) <= wanted.gap:
+            out, best, old = _copy_before(sums, out, best, own, Span(old, kept.end), x, y)
+            if y < best:
+                best = y
+                out = _write(sums, out, x, y, join_steps(moves, sums.step[place], by_step))
+    return Span(start, _copy_before(sums, out, best, own, Span(old, kept.end), HUGE, HUGE)[0])
 
 
 @kernel
-def _add_parts(
-    s: Search, sums: Sums, stairs: Staircase, parts: int, low: int, high: int, gap: int
-) -> tuple[int, int, int]:
-    """Add up the parts, dropping what is dominated, overweight or unable to end in low..high.
-
-    Returns (status, start, end) of the sum.
-    """
+def _add_parts(search: Search, sums: Sums, stairs: Staircase, parts: int, wanted: Wanted) -> tuple[int, Span]:
+    """Add up the parts, dropping what is dominated or cannot end up wanted. Returns the status and the sum."""
+    low, high, moves = wanted.low, wanted.high, search.moves
     for part in range(parts):
         if sums.part_start[part] == sums.part_end[part]:
-            return DONE, sums.space, sums.space
+            return DONE, Span(sums.space, sums.space)
         low, high = low - sums.x[sums.part_end[part] - 1], high - sums.x[sums.part_start[part]]
-    total, growing, spare = sums.space, 2 * sums.space, 3 * sums.space
-    total_end = _write(sums, total, 0, 0, 0)
+    total = Span(sums.space, _write(sums, sums.space, 0, 0, 0))
+    free, spare = 2 * sums.space, 3 * sums.space
     for part in range(parts):
-        few, few_end = sums.part_start[part], sums.part_end[part]
-        low, high = low + sums.x[few_end - 1], high + sums.x[few]
-        many, many_end = total, total_end
-        if few_end - few > many_end - many:
-            few, few_end, many, many_end = many, many_end, few, few_end
-        growing_end = growing
-        for by in range(few, few_end):
-            length = growing_end - growing + many_end - many
-            if length > sums.space or s.steps.tally[0] + length > s.steps.space:
-                return FULL, 0, 0
-            s.meter.tally[WORK] += length >> 1
-            if exhausted(s.meter):
-                return SPENT, 0, 0
-            growing_end = _merge(sums, s.steps, stairs, spare, growing, growing_end, many, many_end, by, low, high, gap)
-            growing, spare = spare, growing
-        total, total_end, growing = growing, growing_end, total
-    return DONE, total, total_end
+        few, many = Span(sums.part_start[part], sums.part_end[part]), total
+        low, high = low + sums.x[few.end - 1], high + sums.x[few.start]
+        if few.end - few.start > many.end - many.start:
+            few, many = many, few
+        growing = Span(free, free)
+        for by in range(few.start, few.end):
+            length = growing.end - growing.start + many.end - many.start
+            if length > sums.space or moves.state.steps + length > moves.space:
+                return FULL, total
+            search.meter.state.work += length >> 1
+            if exhausted(search.meter):
+                return SPENT, total
+            merged = _merge_shifted(sums, moves, stairs, spare, growing, many, by, Wanted(low, high, wanted.gap))
+            spare = growing.start
+            growing = merged
+        free = total.start
+        total = growing
+    return DONE, total
 
 
 @kernel
-def _accept(s: Search, sums: Sums, stairs: Staircase, start: int, end: int, size: int, gap: int) -> tuple[int, int]:
+def _accept(search: Search, sums: Sums, stairs: Staircase, total: Span, size: int, gap: int) -> tuple[int, int]:
     """Merge the feasible labels into the staircase. Returns (status, the weight up to which all were feasible)."""
-    count = stairs.tally[POINTS]
-    if count + end - start > min(stairs.space, sums.space):
+    state, last = stairs.state, stairs.state.points - 1
+    if state.points + total.end - total.start > min(stairs.space, sums.space):
         return FULL, 0
     out = old = 0  # the parts are no longer needed, so their stretch takes the new staircase
-    best = HUGE
-    for i in range(start, end + 1):
-        x, y = (sums.x[i], sums.y[i]) if i < end else (stairs.x[count - 1], -HUGE)
-        while old < count - 1 and (stairs.x[old] < x or (stairs.x[old] == x and stairs.y[old] <= y)):
-            if stairs.y[old] < best:
-                best = stairs.y[old]
-                out = _write(sums, out, stairs.x[old], best, stairs.first_move[old])
-            old += 1
-        if i == end:
-            out = _write(sums, out, x, stairs.y[count - 1], 0)
-        elif y < best and stairs.x[0] < x < stairs.x[count - 1]:
-            if stairs.tally[MOVES] + size + 1 > stairs.move_space:
+    best, known = HUGE, (stairs.x, stairs.y, stairs.first_move)
+    for place in range(total.start, total.end):
+        x, y = sums.x[place], sums.y[place]
+        out, best, old = _copy_before(sums, out, best, known, Span(old, last), x, y)
+        if y < best and stairs.x[0] < x < stairs.x[last]:
+            if state.moves + size + 1 > stairs.move_space:
                 return FULL, 0
-            arc, amount = beyond(stairs.arc, stairs.tally[MOVES] + 1), beyond(stairs.amount, stairs.tally[MOVES] + 1)
-            moves = unfold(s.steps, sums.step[i], arc, amount)
-            overrun = overruns(s.core, s.blocks, arc, amount, moves) if s.blocks.tally[RELAXATIONS] else -1
+            arc, amount = beyond(stairs.arc, state.moves + 1), beyond(stairs.amount, state.moves + 1)
+            moves = unfold(search.moves, sums.step[place], arc, amount)
+            overrun = (
+                overruns(search.core, search.blocks, arc, amount, moves) if search.blocks.state.relaxations else -1
+            )
             if overrun >= 0:
-                s.core.flagged[overrun] = 1
+                search.core.flagged[overrun] = 1
                 gap = min(gap, weight(stairs, x, y) - 1)
             else:
                 best = y
                 out = _write(sums, out, x, y, close_moves(stairs, moves))
-    copy(stairs.x, sums.x, out)
-    copy(stairs.y, sums.y, out)
-    copy(stairs.first_move, sums.step, out)
-    stairs.tally[POINTS] = out
+    out = _copy_before(sums, out, best, known, Span(old, last), HUGE, HUGE)[0]
+    state.points = _write(sums, out, stairs.x[last], stairs.y[last], 0)
+    copy(stairs.x, sums.x, state.points)
+    copy(stairs.y, sums.y, state.points)
+    copy(stairs.first_move, sums.step, state.points)
     focus(stairs)
     return DONE, gap
 
 
 @inline
-def ranking_pass(s: Search, sums: Sums, stairs: Staircase, size: int, gap: int) -> int:
-    """Search the blocks of the core up to `gap`, and raise PROVEN as far as that proves."""
+def ranking_pass(search: Search, sums: Sums, stairs: Staircase, size: int, gap: int) -> int:
+    """Search the blocks of the core up to `gap`, and raise `proven` as far as that proves."""
     low, high = HUGE, 0
-    for i in range(stairs.tally[POINTS] - 1):
-        if heaviest(stairs, stairs.x[i + 1] - 1, stairs.y[i] - 1) > stairs.tally[PROVEN]:
-            low, high = min(low, stairs.x[i]), stairs.x[i + 1] - 1
-    if s.blocks.tally[RELAXATIONS]:
+    for zone in range(stairs.state.points - 1):
+        if heaviest(stairs, stairs.x[zone + 1] - 1, stairs.y[zone] - 1) > stairs.state.proven:
+            low, high = min(low, stairs.x[zone]), stairs.x[zone + 1] - 1
+    if search.blocks.state.relaxations:
         low = stairs.x[0]  # an infeasible sum in a closed zone can hide a point in an open one, so it must be seen
-    s.steps.tally[0] = 1
-    status, parts = _make_parts(s, sums, low, high, gap)
+    search.moves.state.steps = 1
+    wanted = Wanted(low, high, gap)
+    status, parts = _make_parts(search, sums, wanted)
     if status != DONE:
         return status
-    status, start, end = _add_parts(s, sums, stairs, parts, low, high, gap)
+    status, total = _add_parts(search, sums, stairs, parts, wanted)
     if status != DONE:
         return status
-    status, proven = _accept(s, sums, stairs, start, end, size, gap)
+    status, proven = _accept(search, sums, stairs, total, size, gap)
     if status == DONE:
-        stairs.tally[PROVEN] = max(stairs.tally[PROVEN], proven)
+        stairs.state.proven = max(stairs.state.proven, proven)
     return status

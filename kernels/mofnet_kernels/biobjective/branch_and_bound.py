@@ -1,26 +1,27 @@
-"""Network branch and bound on a core of two objectives (the search of Algorithm 8).
+"""Network branch and bound on a core of two objectives: the search of Algorithm 8 of Eusébio (2009).
 
-A node of the search walks its relaxed frontier in one direction and offers the integer points on
-it. Where a unit step passes under an open zone, it branches on the entering arc: one child stops
-before the step and walks on, the other starts after it and walks back. The basis stays optimal in
-both, and both need to cover only the inside of the step.
+Problem: the whole flows of a core that lie in open zones. A node of the search walks its relaxed frontier in one
+direction and offers the integer points on it. Where a unit step passes under an open zone, it branches on the entering
+arc: one child stops before the step and walks on, the other starts after it and walks back. Invariant: the basis stays
+optimal in both, and both need to cover only the inside of the step. Cost: a copy of the core's basis for each node.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from mofnet_kernels.biobjective.staircase import MOVES, POINTS, SHORT, Staircase, close_moves, insert, is_new, narrow
+from mofnet_kernels.biobjective.staircase import SHORT, Line, Staircase, close_moves, insert, is_new, narrow
 from mofnet_kernels.compiler.decorators import inline, kernel
 from mofnet_kernels.compiler.intrinsics import beyond, copy, negative
-from mofnet_kernels.compiler.memory import blank
-from mofnet_kernels.constants import DONE, FAILED, FULL, SPENT, Array
-from mofnet_kernels.containers.point_set import BRANCHES, WORK, Meter, exhausted
+from mofnet_kernels.compiler.memory import blank, fields
+from mofnet_kernels.constants import DONE, FAILED, FULL, SPENT, Array, Record
+from mofnet_kernels.containers.work_meter import Meter, exhausted
 from mofnet_kernels.flow.basis import (
     AT_LOWER,
     AT_UPPER,
     BASIC,
     Basis,
+    climb,
     ends,
     exchange,
     link_flow,
@@ -28,24 +29,52 @@ from mofnet_kernels.flow.basis import (
     push,
     thread_nodes,
 )
-from mofnet_kernels.flow.parametric_simplex import Plane, reprice, step
-from mofnet_kernels.ranking.cheap_arcs import NODES, Core
+from mofnet_kernels.flow.parametric_simplex import CostPair, reprice, step
+from mofnet_kernels.ranking.cheap_arcs import Core
 
-# A frame of the search. X and Y are the point of its basis, before the PUSHED units of the edge at hand.
-PHASE, RIGHTWARD, LOW, HIGH, X, Y, ENTERING, STEP_X, STEP_Y, AMOUNT, CUT, RISING, APEX, PUSHED, NEAR, FAR = range(16)
-FRAME = 16
-CHOOSING, STEPPING, RETURNING = range(3)
+CHOOSING, STEPPING, RETURNING = range(3)  # the phases of a frame: at a vertex, on an edge, and between two children
+NO_ARC = -1
+
+# Points this many steps outside a frame's range are offered too, since one more cycle may bring them inside.
+STEPS_BEFORE, STEPS_AFTER = 4, 5
+WIDE_DEPTH, WIDE_STEPS = 1, 2000  # that cycle is tried down to this depth, on edges up to this long
+FRAME_WORK = 8  # on the meter, for each turn
+
+BRANCH_FRAME = fields(
+    "phase",
+    "rightward",
+    "low",  # the range of x that is left to cover
+    "high",
+    "x",  # the point of its basis, before the pushed units of the edge at hand
+    "y",
+    # The edge at hand, as the ratio test gives it.
+    "entering",
+    "step_x",
+    "step_y",
+    "amount",
+    "cut",
+    "rising",
+    "apex",
+    "pushed",
+    "near",  # the range of x inside the step at hand
+    "far",
+)
+FRAME_SIZE = BRANCH_FRAME.itemsize // 8
+
+
+class Level(NamedTuple):
+    """The relaxation at one depth. Tails, heads and costs are shared."""
+
+    basis: Basis
+    pair: CostPair
+    floor: Array  # the lower bound of each arc; the capacity is what lies above it
 
 
 class Branching(NamedTuple):
-    """A basis for each depth, side by side in the same arrays. Tails, heads and costs are shared."""
-
     space: int
-    basis: Basis
-    plane: Plane
-    floor: Array  # the lower bound of each arc; the capacity is what lies above it
+    levels: Level  # all depths, side by side in the same arrays
     flow: Array
-    frame: Array
+    frames: Array
 
 
 def new_branching(nodes: int, arcs: int, space: int) -> Branching:
@@ -54,226 +83,264 @@ def new_branching(nodes: int, arcs: int, space: int) -> Branching:
     cost_x, cost_y, flow = blank((3, nodes + arcs), np.int64)
     capacity, floor, potential_x, potential_y = blank((4, space), np.int64)
     basis = new_basis(space, 0, tail, head, capacity, blank(space, np.int8))
-    plane = Plane(cost_x, cost_y, potential_x, potential_y)
-    return Branching(space, basis, plane, floor, flow, blank(space + FRAME, np.int64))
+    levels = Level(basis, CostPair(cost_x, cost_y, potential_x, potential_y), floor)
+    return Branching(space, levels, flow, blank(space // FRAME_SIZE + 1, BRANCH_FRAME))
 
 
 @inline
-def _at_depth(w: Branching, nodes: int, arcs: int, depth: int) -> tuple[Basis, Plane, Array]:
-    b, n, m = w.basis, depth * nodes, depth * arcs
+def _at_depth(levels: Level, nodes: int, arcs: int, depth: int) -> Level:
+    stack, pair, node, arc = levels.basis, levels.pair, depth * nodes, depth * arcs
     basis = Basis(
-        nodes, arcs, b.tail, b.head, beyond(b.capacity, m), beyond(b.state, m), beyond(b.parent, n),
-        beyond(b.link, n), beyond(b.rise, n), beyond(b.fall, n), beyond(b.thread, n), beyond(b.before, n),
-        beyond(b.size, n), beyond(b.last, n),
-    )  # fmt: skip
-    plane = Plane(w.plane.cost_x, w.plane.cost_y, beyond(w.plane.potential_x, n), beyond(w.plane.potential_y, n))
-    return basis, plane, beyond(w.floor, m)
+        nodes,
+        arcs,
+        stack.tail,
+        stack.head,
+        beyond(stack.capacity, arc),
+        beyond(stack.state, arc),
+        beyond(stack.parent, node),
+        beyond(stack.link, node),
+        beyond(stack.rise, node),
+        beyond(stack.fall, node),
+        beyond(stack.thread, node),
+        beyond(stack.before, node),
+        beyond(stack.size, node),
+        beyond(stack.last, node),
+    )
+    own = CostPair(pair.cost_x, pair.cost_y, beyond(pair.potential_x, node), beyond(pair.potential_y, node))
+    return Level(basis, own, beyond(levels.floor, arc))
 
 
 @kernel
-def _load(w: Branching, core: Core, reach: Array, size: int) -> None:
+def _load(level: Level, core: Core, reach: Array, size: int) -> None:
     """Make the core the basis of depth 0."""
-    b, nodes = w.basis, core.tally[NODES]
+    basis, pair, floor = level
+    nodes = core.state.nodes
     for arc in range(size):
-        b.tail[arc], b.head[arc], b.capacity[arc] = core.source[arc], core.target[arc], reach[arc]
-        b.state[arc], w.floor[arc] = AT_LOWER if reach[arc] else BASIC, 0
-        w.plane.cost_x[arc], w.plane.cost_y[arc] = core.vector[2 * arc], core.vector[2 * arc + 1]
+        basis.tail[arc], basis.head[arc] = core.source[arc], core.target[arc]
+        basis.capacity[arc] = reach[arc]
+        basis.state[arc] = AT_LOWER if reach[arc] else BASIC
+        floor[arc] = 0
+        pair.cost_x[arc], pair.cost_y[arc] = core.vector[2 * arc], core.vector[2 * arc + 1]
     for node in range(nodes):
-        b.size[node], b.last[node], b.before[node] = 1, node, (node + 1) % nodes
-        w.plane.potential_x[node] = w.plane.potential_y[node] = 0
+        basis.size[node] = 1
+        basis.last[node] = node
+        basis.before[node] = (node + 1) % nodes
+        pair.potential_x[node] = pair.potential_y[node] = 0
     for node in range(nodes - 1, 0, -1):
-        arc, parent = size + node - 1, core.parent[node]
-        b.parent[node], b.link[node], b.rise[node], b.fall[node] = (
-            parent,
-            arc,
-            core.room[2 * node],
-            core.room[2 * node + 1],
-        )
-        b.tail[arc], b.head[arc], b.capacity[arc], b.state[arc] = node, parent, b.rise[node] + b.fall[node], BASIC
-        w.plane.cost_x[arc] = w.plane.cost_y[arc] = w.floor[arc] = 0
-        b.size[parent] += b.size[node]
-        b.last[parent] = b.last[node]
-    thread_nodes(b, 1 % nodes)
+        arc = basis.link[node] = size + node - 1
+        parent = basis.parent[node] = core.parent[node]
+        basis.rise[node], basis.fall[node] = core.room[2 * node], core.room[2 * node + 1]
+        basis.tail[arc], basis.head[arc] = node, parent
+        basis.capacity[arc] = basis.rise[node] + basis.fall[node]
+        basis.state[arc] = BASIC
+        pair.cost_x[arc] = pair.cost_y[arc] = floor[arc] = 0
+        basis.size[parent] += basis.size[node]
+        basis.last[parent] = basis.last[node]
+    thread_nodes(basis, 1 % nodes)
 
 
 @kernel
-def _choose(b: Basis, plane: Plane, f: Array) -> bool:
+def _choose_edge(basis: Basis, pair: CostPair, frame: Record) -> bool:
     """Find the next edge of the frontier, if there is one.
 
     Branching leaves trees that are not strongly feasible, so ties go to the lowest arc (Bland's rule).
     """
-    entering = -1
-    weight_x, weight_y = (0, 1) if f[RIGHTWARD] else (1, 0)
-    for arc in range(b.arcs):
-        x, y = step(b, plane, arc)
+    entering = NO_ARC
+    weight_x, weight_y = (0, 1) if frame.rightward else (1, 0)
+    for arc in range(basis.arcs):
+        x, y = step(basis, pair, arc)
         if negative(weight_x, x, weight_y, y):
-            entering, weight_x, weight_y = arc, abs(y), abs(x)
-    if entering < 0:
+            entering = arc
+            weight_x, weight_y = abs(y), abs(x)
+    if entering == NO_ARC:
         return False
-    f[ENTERING], f[PUSHED], f[CUT] = entering, 0, 0
-    f[STEP_X], f[STEP_Y] = step(b, plane, entering)
-    amount, leaving = b.capacity[entering], entering
-    down, up = ends(b, entering)
+    frame.entering = leaving = entering
+    frame.pushed = frame.cut = 0
+    frame.step_x, frame.step_y = step(basis, pair, entering)
+    amount = basis.capacity[entering]
+    down, up = ends(basis, entering)
     while down != up:
-        rising = b.size[up] <= b.size[down]
-        node = up if rising else down
-        room = b.rise[node] if rising else b.fall[node]
-        if room < amount or (room == amount and b.link[node] < leaving):
-            amount, leaving, f[CUT], f[RISING] = room, b.link[node], node, rising
-        down, up = (down, b.parent[up]) if rising else (b.parent[down], up)
-    f[AMOUNT], f[APEX] = amount, up
+        node, rising, down, up = climb(basis, down, up)
+        room = basis.rise[node] if rising else basis.fall[node]
+        if room < amount or (room == amount and basis.link[node] < leaving):
+            amount = room
+            leaving = basis.link[node]
+            frame.cut, frame.rising = node, rising
+    frame.amount = amount
+    frame.apex = up
     return True
 
 
 @kernel
-def _push_to(b: Basis, f: Array, units: int) -> None:
-    if units != f[PUSHED]:
-        push(b, f[ENTERING], f[APEX], units - f[PUSHED])
-        f[PUSHED] = units
+def _push_to(basis: Basis, frame: Record, units: int) -> None:
+    if units != frame.pushed:
+        push(basis, frame.entering, frame.apex, units - frame.pushed)
+        frame.pushed = units
 
 
 @inline
-def _has_room(b: Basis, arc: int) -> bool:
-    down, up = ends(b, arc)
+def _has_room(basis: Basis, arc: int) -> bool:
+    down, up = ends(basis, arc)
     while down != up:
-        rising = b.size[up] <= b.size[down]
-        if (b.rise[up] if rising else b.fall[down]) == 0:
+        node, rising, down, up = climb(basis, down, up)
+        if (basis.rise[node] if rising else basis.fall[node]) == 0:
             return False
-        down, up = (down, b.parent[up]) if rising else (b.parent[down], up)
     return True
 
 
 @kernel
-def _offer(
-    w: Branching, b: Basis, floor: Array, f: Array, stairs: Staircase, size: int, aside: int, x: int, y: int
-) -> None:
-    """Add the flow at hand, plus a unit round the cycle of arc `aside` if that is not -1."""
+def _store_flow(level: Level, flow: Array, frame: Record, stairs: Staircase, size: int, aside: int) -> int:
+    """Store the flow at hand, plus a unit round the cycle of any arc `aside`. Returns the value for `first_move`."""
+    basis = level.basis
     for arc in range(size):
-        w.flow[arc] = b.capacity[arc] if b.state[arc] == AT_UPPER else 0
-    for node in range(1, b.nodes):
-        w.flow[b.link[node]] = link_flow(b, node)
-    w.flow[f[ENTERING]] += b.state[f[ENTERING]] * f[PUSHED]
-    if aside >= 0:
-        w.flow[aside] += b.state[aside]
-        down, up = ends(b, aside)
+        flow[arc] = basis.capacity[arc] if basis.state[arc] == AT_UPPER else 0
+    for node in range(1, basis.nodes):
+        flow[basis.link[node]] = link_flow(basis, node)
+    flow[frame.entering] += basis.state[frame.entering] * frame.pushed
+    if aside != NO_ARC:
+        flow[aside] += basis.state[aside]
+        down, up = ends(basis, aside)
         while down != up:
-            rising = b.size[up] <= b.size[down]
-            node = up if rising else down
-            w.flow[b.link[node]] += 1 if (b.tail[b.link[node]] == node) == rising else -1
-            down, up = (down, b.parent[up]) if rising else (b.parent[down], up)
-    moves, first = 0, stairs.tally[MOVES] + 1
+            node, rising, down, up = climb(basis, down, up)
+            flow[basis.link[node]] += 1 if (basis.tail[basis.link[node]] == node) == rising else -1
+    moves, first = 0, stairs.state.moves + 1
     for arc in range(size):
-        stairs.arc[first + moves], stairs.amount[first + moves] = arc, floor[arc] + w.flow[arc]
-        moves += floor[arc] + w.flow[arc] != 0
-    insert(stairs, x, y, close_moves(stairs, moves))
+        stairs.arc[first + moves] = arc
+        stairs.amount[first + moves] = level.floor[arc] + flow[arc]
+        moves += level.floor[arc] + flow[arc] != 0
+    return close_moves(stairs, moves)
 
 
 @kernel
-def _offer_edge(
-    w: Branching, b: Basis, plane: Plane, floor: Array, f: Array, stairs: Staircase, size: int, wide: bool
-) -> int:
+def _offer_edge(level: Level, flow: Array, frame: Record, stairs: Staircase, size: int, wide: bool) -> int:
     """Offer the integer points of the edge at hand that are in or near the frame's range.
 
     If `wide`, offer too what is one cycle away from them: where arcs tie, that fills most of a face.
     """
-    near, far = (f[LOW] - f[X], f[HIGH] - f[X]) if f[RIGHTWARD] else (f[X] - f[HIGH], f[X] - f[LOW])
-    first, last = max(1, near // abs(f[STEP_X]) - 4), min(f[AMOUNT], far // abs(f[STEP_X]) + 5)
-    wide = wide and 0 <= last - first < 2000 and stairs.tally[POINTS] < SHORT
-    for aside in range(-1, b.arcs if wide else 0):
-        if aside >= 0 and (b.state[aside] == BASIC or aside == f[ENTERING]):
+    basis, state = level.basis, stairs.state
+    near = frame.low - frame.x if frame.rightward else frame.x - frame.high
+    far = frame.high - frame.x if frame.rightward else frame.x - frame.low
+    first = max(1, near // abs(frame.step_x) - STEPS_BEFORE)
+    last = min(frame.amount, far // abs(frame.step_x) + STEPS_AFTER)
+    wide = wide and 0 <= last - first < WIDE_STEPS and state.points < SHORT
+    for aside in range(NO_ARC, basis.arcs):
+        if aside != NO_ARC and not wide:
+            break
+        if aside != NO_ARC and (basis.state[aside] == BASIC or aside == frame.entering):
             continue
-        step_x, step_y = step(b, plane, aside) if aside >= 0 else (0, 0)
+        aside_x, aside_y = (0, 0) if aside == NO_ARC else step(basis, level.pair, aside)
         for units in range(first, last + 1):
-            x, y = f[X] + units * f[STEP_X] + step_x, f[Y] + units * f[STEP_Y] + step_y
+            x, y = frame.x + units * frame.step_x + aside_x, frame.y + units * frame.step_y + aside_y
             if is_new(stairs, x, y):
-                if stairs.tally[POINTS] == stairs.space or stairs.tally[MOVES] + size + 2 > stairs.move_space:
+                if state.points == stairs.space or state.moves + size + 2 > stairs.move_space:
                     return FULL
-                _push_to(b, f, units)
-                if aside < 0 or _has_room(b, aside):
-                    _offer(w, b, floor, f, stairs, size, aside, x, y)
+                _push_to(basis, frame, units)
+                if aside == NO_ARC or _has_room(basis, aside):
+                    insert(stairs, x, y, _store_flow(level, flow, frame, stairs, size, aside))
     return DONE
 
 
+@inline
+def _finish_edge(level: Level, frame: Record) -> None:
+    _push_to(level.basis, frame, frame.amount)
+    top = exchange(level.basis, frame.entering, frame.amount, frame.cut, frame.rising != 0, frame.apex)
+    reprice(level.basis, level.pair, frame.entering, top)
+    frame.phase = CHOOSING
+    frame.x += frame.amount * frame.step_x
+    frame.y += frame.amount * frame.step_y
+
+
+@inline
+def _take_step(frame: Record, units: int) -> None:
+    """Make the inside of the step after so many units the near..far range, and take it off what is left to cover."""
+    width = abs(frame.step_x)
+    left = frame.x + units * frame.step_x - (0 if frame.rightward else width)
+    frame.near, frame.far = max(frame.low, left + 1), min(frame.high, left + width - 1)
+    if frame.rightward:
+        frame.low = left + width + 1
+    else:
+        frame.high = left - 1
+
+
 @kernel
-def _spawn(b: Basis, plane: Plane, floor: Array, f: Array, after: bool) -> None:
+def _spawn(level: Level, frame: Record, child: Record, after: bool) -> None:
     """Copy the basis one depth down, with the entering arc held to before or after the step at hand."""
-    for nodes_of in (b.parent, b.link, b.thread, b.before, b.size, b.last):
-        copy(beyond(nodes_of, b.nodes), nodes_of, b.nodes)
-    for values in (b.rise, b.fall, plane.potential_x, plane.potential_y):
-        copy(beyond(values, b.nodes), values, b.nodes)
-    for bounds in (b.capacity, floor):
-        copy(beyond(bounds, b.arcs), bounds, b.arcs)
-    copy(beyond(b.state, b.arcs), b.state, b.arcs)
-    arc, state = b.arcs + f[ENTERING], b.state[f[ENTERING]]
-    width = b.capacity[arc] - f[PUSHED] if after else f[PUSHED]
+    basis, pair, floor = level
+    for links in (basis.parent, basis.link, basis.thread, basis.before, basis.size, basis.last):
+        copy(beyond(links, basis.nodes), links, basis.nodes)
+    for values in (basis.rise, basis.fall, pair.potential_x, pair.potential_y):
+        copy(beyond(values, basis.nodes), values, basis.nodes)
+    for bounds in (basis.capacity, floor):
+        copy(beyond(bounds, basis.arcs), bounds, basis.arcs)
+    copy(beyond(basis.state, basis.arcs), basis.state, basis.arcs)
+    arc, state = basis.arcs + frame.entering, basis.state[frame.entering]
+    width = basis.capacity[arc] - frame.pushed if after else frame.pushed
     if after == (state == AT_LOWER):
-        floor[arc] += b.capacity[arc] - width
-    b.capacity[arc], b.state[arc] = width, BASIC if width == 0 else state if after else -state
-    child = beyond(f, FRAME)
-    child[PHASE], child[RIGHTWARD], child[LOW], child[HIGH] = CHOOSING, f[RIGHTWARD] ^ after, f[NEAR], f[FAR]
-    child[X], child[Y] = f[X] + f[PUSHED] * f[STEP_X], f[Y] + f[PUSHED] * f[STEP_Y]
+        floor[arc] += basis.capacity[arc] - width
+    basis.capacity[arc] = width
+    basis.state[arc] = BASIC if width == 0 else state if after else -state
+    child.phase = CHOOSING
+    child.rightward = frame.rightward ^ after
+    child.low, child.high = frame.near, frame.far
+    child.x, child.y = frame.x + frame.pushed * frame.step_x, frame.y + frame.pushed * frame.step_y
+    frame.phase = STEPPING if after else RETURNING
 
 
 @kernel
 def branch_and_bound(
-    w: Branching, core: Core, reach: Array, stairs: Staircase, meter: Meter, size: int, deepest: int
+    branching: Branching, core: Core, reach: Array, stairs: Staircase, meter: Meter, size: int, deepest: int
 ) -> int:
     """Search the open zones. FAILED means that the depth limit cut the search, which then proves nothing."""
-    nodes = core.tally[NODES]
+    nodes = core.state.nodes
     arcs = size + nodes - 1
-    _load(w, core, reach, size)
-    f, depth, status = w.frame, 0, DONE
-    f[PHASE], f[RIGHTWARD], f[X], f[Y] = CHOOSING, True, 0, 0
-    f[LOW], f[HIGH] = stairs.x[0] + 1, stairs.x[stairs.tally[POINTS] - 1] - 1
+    _load(branching.levels, core, reach, size)
+    frame, depth, status = branching.frames[0], 0, DONE
+    frame.phase = CHOOSING
+    frame.rightward = True
+    frame.x = frame.y = 0
+    frame.low, frame.high = stairs.x[0] + 1, stairs.x[stairs.state.points - 1] - 1
     while depth >= 0:
-        b, plane, floor = _at_depth(w, nodes, arcs, depth)
-        f = beyond(w.frame, depth * FRAME)
-        meter.tally[WORK] += 8
+        level, frame = _at_depth(branching.levels, nodes, arcs, depth), branching.frames[depth]
+        meter.state.work += FRAME_WORK
         if exhausted(meter):
             return SPENT
-        if f[PHASE] == CHOOSING:
-            meter.tally[WORK] += arcs
-            if f[LOW] > f[HIGH] or not _choose(b, plane, f):
+        choosing, after = frame.phase == CHOOSING, frame.phase == RETURNING
+        if choosing:
+            meter.state.work += arcs
+            if frame.low > frame.high or not _choose_edge(level.basis, level.pair, frame):
                 depth -= 1
                 continue
-            stored = stairs.tally[MOVES]
-            if _offer_edge(w, b, plane, floor, f, stairs, size, depth <= 1) == FULL:
+        line = Line(frame.x, frame.y, frame.step_x, frame.step_y)
+        frame.phase = STEPPING
+        if choosing:
+            stored = stairs.state.moves
+            if _offer_edge(level, branching.flow, frame, stairs, size, depth <= WIDE_DEPTH) == FULL:
                 return FULL
-            meter.tally[WORK] += (stairs.tally[POINTS] >> 5) * (stairs.tally[MOVES] > stored)
-            f[LOW], f[HIGH] = narrow(stairs, f[LOW], f[HIGH], f[X], f[Y], f[STEP_X], f[STEP_Y])
-            f[PHASE] = STEPPING
-        after = f[PHASE] == RETURNING
+            if stairs.state.moves > stored:
+                meter.state.work += stairs.state.points >> 5  # an insertion moves the points after it
+            frame.low, frame.high = narrow(stairs, frame.low, frame.high, line)
         if after:
-            f[PHASE], units = STEPPING, f[PUSHED] + 1
-        elif f[LOW] > f[HIGH]:
+            units = frame.pushed + 1
+        elif frame.low > frame.high:
             depth -= 1
             continue
         else:
-            width = abs(f[STEP_X])
-            units = max(0, f[LOW] - f[X] if f[RIGHTWARD] else f[X] - f[HIGH]) // width
-            if units >= f[AMOUNT]:
-                _push_to(b, f, f[AMOUNT])
-                reprice(b, plane, f[ENTERING], exchange(b, f[ENTERING], f[AMOUNT], f[CUT], f[RISING] != 0, f[APEX]))
-                f[PHASE], f[X], f[Y] = CHOOSING, f[X] + f[AMOUNT] * f[STEP_X], f[Y] + f[AMOUNT] * f[STEP_Y]
+            units = max(0, frame.low - frame.x if frame.rightward else frame.x - frame.high) // abs(frame.step_x)
+            if units >= frame.amount:
+                _finish_edge(level, frame)
                 continue
-            left = f[X] + units * f[STEP_X] - (0 if f[RIGHTWARD] else width)
-            f[NEAR], f[FAR] = max(f[LOW], left + 1), min(f[HIGH], left + width - 1)
-            if f[RIGHTWARD]:
-                f[LOW] = left + width + 1
-            else:
-                f[HIGH] = left - 1
-        f[NEAR], f[FAR] = narrow(stairs, f[NEAR], f[FAR], f[X], f[Y], f[STEP_X], f[STEP_Y])
-        if f[NEAR] > f[FAR]:
+            _take_step(frame, units)
+        frame.near, frame.far = narrow(stairs, frame.near, frame.far, line)
+        if frame.near > frame.far:
             continue
         if depth == deepest:
             status = FAILED
             continue
-        if (depth + 2) * max(arcs, nodes, FRAME) > w.space:
+        if (depth + 2) * max(arcs, nodes, FRAME_SIZE) > branching.space:
             return FULL
-        _push_to(b, f, units)
-        _spawn(b, plane, floor, f, after)
-        f[PHASE] = STEPPING if after else RETURNING
-        meter.tally[BRANCHES] += 1
-        meter.tally[WORK] += arcs >> 1
+        _push_to(level.basis, frame, units)
         depth += 1
+        _spawn(level, frame, branching.frames[depth], after)
+        meter.state.branches += 1
+        meter.state.work += arcs >> 1
     return status

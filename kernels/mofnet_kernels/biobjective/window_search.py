@@ -1,162 +1,159 @@
-"""Search windows of a two-objective front: the stretches between supported points of one face."""
+"""Search windows of a two-objective front: the stretches between supported points of one face.
+
+Problem: the non-dominated points that lie behind a face, the second phase of the two-phase method (Ulungu and Teghem
+1995). Invariant: a window's answer depends on nothing but the window. Cost: a pricing of all arcs for each window, and
+then that of its searches.
+"""
 
 from typing import NamedTuple
 
-from mofnet_kernels.biobjective.block_sums import Sums, new_sums
-from mofnet_kernels.biobjective.branch_and_bound import Branching, new_branching
-from mofnet_kernels.biobjective.schedule import search_window
-from mofnet_kernels.biobjective.staircase import (
-    MOVES,
-    PERIOD,
-    POINTS,
-    PROVEN,
-    SHIFT,
-    SINGLE,
-    SLANT,
-    STRIDE,
-    WANTED,
-    WEIGHT_X,
-    WEIGHT_Y,
-    Staircase,
-    heaviest,
-    new_staircase,
-    widest,
-)
+from mofnet_kernels.biobjective.schedule import Options, WindowWorkspace, search_window
+from mofnet_kernels.biobjective.staircase import Staircase, heaviest, weight, widest
 from mofnet_kernels.compiler.decorators import entry, inline, kernel
-from mofnet_kernels.compiler.intrinsics import bare, beyond, raised, weigh
-from mofnet_kernels.constants import DONE, FULL, HUGE, SPENT, SUPPORTED, UNPROVEN, UNSUPPORTED, Array
+from mofnet_kernels.compiler.intrinsics import bare, raised, weigh
+from mofnet_kernels.compiler.memory import fields
+from mofnet_kernels.constants import DONE, FULL, HUGE, SPENT, SUPPORTED, UNPROVEN, UNSUPPORTED, Array, Record
 from mofnet_kernels.containers.output import Output
-from mofnet_kernels.flow.basis import Basis, pivot, set_potentials
-from mofnet_kernels.flow.parametric_simplex import Plane, reprice, step
-from mofnet_kernels.ranking.block_graph import IDLE
-from mofnet_kernels.ranking.cheap_arcs import reset
-from mofnet_kernels.ranking.workspace import Search, new_search
+from mofnet_kernels.flow.basis import BASIC, Basis, cost_row, pivot, potential_row, set_all_potentials
+from mofnet_kernels.flow.parametric_simplex import CostPair, reprice, step
+from mofnet_kernels.ranking.block_graph import NO_IDLE
+from mofnet_kernels.ranking.cheap_arcs import Core, reset
 
-# A row of the windows. The basis is the one after PIVOTS pivots of the walk, and its point is the BASE.
-PIVOTS, BASE_X, BASE_Y, STEP_X, STEP_Y, LEFT_X, LEFT_Y, RIGHT_X, RIGHT_Y = range(9)
-# What the search writes there: the points inside, and 1 if those are all, else how far the face's
-# line can be moved up, along y, with nothing missing below it.
-FOUND, CLOSED, CLEARED = range(9, 12)
-COLUMNS = 12
+WINDOW = fields(
+    "pivots",  # its basis is the one after so many pivots of the walk
+    "base_x",  # the point of that basis
+    "base_y",
+    "step_x",  # the direction of the face
+    "step_y",
+    "left_x",  # its two ends
+    "left_y",
+    "right_x",
+    "right_y",
+    # What the search writes.
+    "found",  # the points inside
+    "closed",  # 1 if those are all
+    "cleared",  # else how far the face's line can be moved up, along y, with nothing missing below it
+)
 
-
-class Options(NamedTuple):
-    search: int
-    budget: int  # of work, for each window
-    single: int  # 1 if only the last point of each window is wanted
-    supported: int  # 1 if only the points on the face are wanted
-    idle: int  # the objective that many arcs change alone, or -1
-
-
-class Workspace(NamedTuple):
-    search: Search
-    sums: Sums
-    stairs: Staircase
-    branching: Branching
+WEIGHT_BITS = 52  # weights are shifted until the window's width weighs less than this, so that sums have room
+LATTICE_BITS = 30  # no lattice is sought among longer steps, whose products could overflow
+GUESS_MARGIN = 1.5  # a first list of arcs goes this much past the last windows' bound on prices
 
 
-def new_workspace(nodes: int, arcs: int, space: int, stop: Array) -> Workspace:
-    search = new_search(nodes, arcs, 2, space, stop)
-    return Workspace(search, new_sums(space), new_staircase(space, arcs), new_branching(nodes, arcs, space))
+class Walk(NamedTuple):
+    """Where the windows' bases come from."""
+
+    costs: Array  # objective by objective
+    potentials: Array  # scratch for both
+    entering: Array  # the arc of each pivot of the walk
+    pivots: int  # that the basis has made
 
 
 @inline
-def _lattice(b: Basis, plane: Plane) -> tuple[int, int, int]:
+def _lattice(basis: Basis, pair: CostPair) -> tuple[int, int, int]:
     """The lattice that the cycles span, by Euclid's method. It is coarse when one cost follows from the other."""
     stride = slant = period = 0
-    for arc in range(b.arcs):
-        x, y = step(b, plane, arc)
-        if max(abs(x), abs(y), abs(slant)) >> 30 or stride == period == 1:
+    for arc in range(basis.arcs):
+        x, y = step(basis, pair, arc)
+        if max(abs(x), abs(y), abs(slant)) >> LATTICE_BITS or stride == period == 1:
             return 1, 0, 1
         while x:
             times = stride // x
             stride, slant, x, y = x, y, stride - times * x, slant - times * y
         while y:
             period, y = abs(y), period % abs(y)
-        slant = -slant if stride < 0 else slant
-        stride, slant = abs(stride), slant % period if period else slant
-    return (stride, slant, period) if stride and 0 < period < 1 << 30 else (1, 0, 1)
+        if stride < 0:
+            stride, slant = -stride, -slant
+        if period:
+            slant %= period
+    return (stride, slant, period) if stride and 0 < period < 1 << LATTICE_BITS else (1, 0, 1)
 
 
 @inline
-def _open_window(w: Workspace, b: Basis, plane: Plane, window: Array, options: Options) -> None:
-    stairs, core = w.stairs, w.search.core
-    stairs.x[0], stairs.y[0] = window[LEFT_X] - window[BASE_X], window[LEFT_Y] - window[BASE_Y]
-    stairs.x[1], stairs.y[1] = window[RIGHT_X] - window[BASE_X], window[RIGHT_Y] - window[BASE_Y]
-    weight_x, weight_y, shift = -window[STEP_Y], window[STEP_X], 0
-    while weigh(weight_x, stairs.x[1] - stairs.x[0], 0, 0, shift) >> 52:
-        shift += 1
-    count = stairs.tally
-    count[POINTS], count[MOVES], count[PROVEN], count[SINGLE] = 2, 0, -1, options.single
-    count[WANTED] = 0 if options.supported else HUGE
-    count[WEIGHT_X], count[WEIGHT_Y], count[SHIFT] = weight_x, weight_y, shift
-    if widest(stairs) < 0:
-        return
-    reset(core, b.nodes)
-    for arc in range(b.arcs):
-        x, y = step(b, plane, arc)
+def _open_window(stairs: Staircase, window: Record, options: Options) -> None:
+    stairs.x[0], stairs.y[0] = window.left_x - window.base_x, window.left_y - window.base_y
+    stairs.x[1], stairs.y[1] = window.right_x - window.base_x, window.right_y - window.base_y
+    state = stairs.state
+    state.weight_x, state.weight_y = -window.step_y, window.step_x
+    state.shift = 0
+    while weight(stairs, stairs.x[1] - stairs.x[0], 0) >> WEIGHT_BITS:
+        state.shift += 1
+    state.points = 2
+    state.moves = 0
+    state.proven = -1
+    state.single = options.single
+    state.wanted = 0 if options.supported else HUGE
+
+
+@inline
+def _price_arcs(core: Core, basis: Basis, pair: CostPair, stairs: Staircase) -> None:
+    weight_x, weight_y, shift = stairs.state.weight_x, stairs.state.weight_y, stairs.state.shift
+    reset(core, basis.nodes)
+    for arc in range(basis.arcs):
+        x, y = step(basis, pair, arc)
+        # A shift that is known to be 0 compiles to much less.
         price = weigh(weight_x, x, weight_y, y, shift) if shift else weigh(weight_x, x, weight_y, y, 0)
-        core.price[arc] = price if b.state[arc] else HUGE
+        core.price[arc] = HUGE if basis.state[arc] == BASIC else price
 
 
 @kernel
-def _export(stairs: Staircase, arc_of: Array, window: Array, out: Output) -> int:
-    points, moves = out.tally[0], out.tally[1]
-    found = stairs.tally[POINTS] - 2
-    if points + found > out.space or moves + stairs.tally[MOVES] > out.move_space:
+def _export(stairs: Staircase, arc_of: Array, window: Record, output: Output) -> int:
+    state, found = stairs.state, stairs.state.points - 2
+    points, moves = output.state.points, output.state.moves
+    if points + found > output.space or moves + state.moves > output.move_space:
         return FULL
-    weight_x, weight_y, proven = stairs.tally[WEIGHT_X], stairs.tally[WEIGHT_Y], stairs.tally[PROVEN]
-    closed = widest(stairs) <= proven
-    for i in range(1, found + 1):
-        x, y, first = stairs.x[i], stairs.y[i], stairs.first_move[i]
-        out.point[2 * points], out.point[2 * points + 1] = x + window[BASE_X], y + window[BASE_Y]
-        out.moves[points] = stairs.arc[first]
-        if weigh(weight_x, x, weight_y, y, 0) == 0:
-            out.kind[points] = SUPPORTED
+    closed = widest(stairs) <= state.proven
+    for place in range(1, found + 1):
+        x, y, first = stairs.x[place], stairs.y[place], stairs.first_move[place]
+        output.point[2 * points], output.point[2 * points + 1] = x + window.base_x, y + window.base_y
+        output.moves[points] = stairs.arc[first]
+        if weigh(state.weight_x, x, state.weight_y, y, 0) == 0:
+            output.kind[points] = SUPPORTED
         else:
             rival = max(heaviest(stairs, x - 1, y), heaviest(stairs, x, y - 1))
-            out.kind[points] = UNSUPPORTED if closed or rival <= proven else UNPROVEN
-        for j in range(first + 1, first + 1 + stairs.arc[first]):
-            out.arc[moves], out.amount[moves] = arc_of[stairs.arc[j]], stairs.amount[j]
+            output.kind[points] = UNSUPPORTED if closed or rival <= state.proven else UNPROVEN
+        for move in range(first + 1, first + 1 + stairs.arc[first]):
+            output.arc[moves] = arc_of[stairs.arc[move]]
+            output.amount[moves] = stairs.amount[move]
             moves += 1
         points += 1
-    out.tally[0], out.tally[1] = points, moves
-    window[FOUND], window[CLOSED], window[CLEARED] = found, closed, 0
-    if stairs.tally[SHIFT] == 0:
-        window[CLEARED] = (proven + 1) // weight_y
+    output.state.points, output.state.moves = points, moves
+    window.found = found
+    window.closed = closed
+    window.cleared = 0 if state.shift else (state.proven + 1) // state.weight_y
     return DONE
 
 
 @entry
 def search_windows(
-    basis: Basis, costs: Array, potentials: Array, entering: Array, pivots: int,
-    windows: Array, options: Options, workspace: Workspace, output: Output,
-) -> tuple[int, int]:  # fmt: skip
-    """Search the windows in order, from a basis that has made `pivots` of the `entering` pivots.
+    tree: Basis, hull: Walk, windows: Array, options: Options, arrays: WindowWorkspace, output: Output
+) -> tuple[int, int]:
+    """Search the windows in order. Returns (status, windows written).
 
-    Returns (status, windows written). After FULL the basis is that of the first window not written.
+    After FULL the basis is that of the first window not written.
     """
-    b, cost, potential, w = bare(basis), bare(costs), bare(potentials), bare(workspace)
-    plane = Plane(cost, beyond(cost, b.arcs + b.nodes - 1), potential, beyond(potential, b.nodes))
-    set_potentials(b, plane.cost_x, plane.potential_x)
-    set_potentials(b, plane.cost_y, plane.potential_y)
-    w.stairs.tally[STRIDE], w.stairs.tally[SLANT], w.stairs.tally[PERIOD] = _lattice(b, plane)
-    share = 0.0  # the last window's bound on prices, for weights of unit size
-    for i in range(len(windows) // COLUMNS):
-        window = beyond(bare(windows), i * COLUMNS)
-        while pivots < window[PIVOTS]:
-            reprice(b, plane, entering[pivots], pivot(b, entering[pivots])[2])
+    basis, workspace = bare(tree), bare(arrays)
+    cost, potential, entering, pivots = bare(hull)
+    search, stairs = workspace.search, workspace.stairs
+    pair = CostPair(cost, cost_row(basis, cost, 1), potential, potential_row(basis, potential, 1))
+    set_all_potentials(basis, cost, potential, 2)
+    stairs.state.stride, stairs.state.slant, stairs.state.period = _lattice(basis, pair)
+    share = 0.0  # the last windows' bound on prices, for weights of unit size
+    for done in range(len(windows)):
+        window = windows[done]
+        while pivots < window.pivots:
+            reprice(basis, pair, entering[pivots], pivot(basis, entering[pivots])[2])
             pivots += 1
-        _open_window(w, b, plane, window, options)
-        w.search.graph.tally[IDLE] = -1 if w.stairs.tally[SHIFT] else options.idle
-        unit = (float(window[STEP_X]) - window[STEP_Y]) / 2.0 ** w.stairs.tally[SHIFT]
-        guess = int(min(1.5 * share * unit, 2.0**60))
-        status, bound = search_window(
-            w.search, w.sums, w.stairs, w.branching, b, cost, potential, options.search, options.budget, guess
-        )
+        _open_window(stairs, window, options)
+        if widest(stairs) >= 0:
+            _price_arcs(search.core, basis, pair, stairs)
+        search.graph.state.idle = NO_IDLE if stairs.state.shift else options.idle
+        unit = (float(window.step_x) - window.step_y) / 2.0**stairs.state.shift
+        guess = int(min(GUESS_MARGIN * share * unit, HUGE / 4))
+        status, bound = search_window(workspace, basis, cost, potential, options, guess)
         share = 0.5 * (share + bound / unit)
-        if status == FULL or _export(w.stairs, w.search.core.arc, window, bare(output)):
-            return FULL, i
-        if raised(w.search.meter.stop):
-            return SPENT, i + 1
-    return DONE, len(windows) // COLUMNS
+        if status == FULL or _export(stairs, search.core.arc, window, bare(output)) == FULL:
+            return FULL, done
+        if raised(search.meter.stop):
+            return SPENT, done + 1
+    return DONE, len(windows)

@@ -1,12 +1,19 @@
-"""The folder that holds compiled kernels."""
+"""The folder that holds compiled kernels.
+
+Numba notices a change only in the file of the function that it caches, not in its callees. So the folder is named after
+all the sources.
+"""
 
 import hashlib
 import os
 import tempfile
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numba
+import platformdirs
 from numba.core import config
 
 PACKAGE = Path(__file__).parents[1]
@@ -23,18 +30,14 @@ def sources_digest(package: Path) -> str:
 
 @cache
 def cache_folder() -> str | None:
-    """A writable folder named after the kernel sources, or None if there is none.
-
-    Numba notices a change only in the file of the function that it caches, not in its callees.
-    """
+    """The first of MOFNET_CACHE_DIR, the user's cache and the temporary folder that can be written; or None."""
     user = os.getuid() if hasattr(os, "getuid") else None
-    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
-    bases = [os.environ.get("MOFNET_CACHE_DIR"), Path(home, "mofnet"), None]
-    for base in bases[0 if bases[0] else 1 :]:
+    shared = Path(tempfile.gettempdir(), f"mofnet-{user}")
+    chosen = os.environ.get("MOFNET_CACHE_DIR")
+    for root in map(Path, filter(None, [chosen, platformdirs.user_cache_dir("mofnet", appauthor=False), str(shared)])):
         try:
-            root = Path(base or Path(tempfile.gettempdir(), f"mofnet-{user}"))
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if base is None and user is not None and root.stat().st_uid != user:
+            if root == shared and user is not None and root.stat().st_uid != user:
                 continue  # cached code is executed, so another user's folder is not to be trusted
             folder = root / sources_digest(PACKAGE)
             folder.mkdir(exist_ok=True)
@@ -43,3 +46,11 @@ def cache_folder() -> str | None:
             continue
         return str(folder)
     return None
+
+
+def forget(function: Callable[..., Any]) -> None:
+    """Delete what is cached of one kernel."""
+    if folder := cache_folder():
+        module = function.__module__.rpartition(".")[2]
+        for file in Path(folder).rglob(f"{module}.{function.__qualname__}-*.nb?"):
+            file.unlink(missing_ok=True)

@@ -1,25 +1,25 @@
-"""The decorators that compile every kernel, and the folder that caches the result.
+"""The decorators that compile every kernel.
 
 Kernels never allocate. The caller owns every array, and a kernel that runs out of space says
 `FULL`. That lets them compile without reference counts, and run without the interpreter lock.
 """
 
+import pickle
 from collections.abc import Callable
-from types import SimpleNamespace
+from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import codegen, compiler, config, types
+from numba.core import config
+from numba.core.errors import NumbaError
 
-from mofnet_kernels.compiler.cache import cache_folder
+from mofnet_kernels.compiler.cache import cache_folder, forget
+from mofnet_kernels.compiler.shortcuts import compile_once, helper_pipeline, known_options
+from mofnet_kernels.errors import CannotCompile
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-
-# The shortcut of _LinkOnly rests on Numba's internals. Other versions compile the usual, slower way.
-LINK_ONLY_VERSIONS = {(0, 68)}
-
-_OPTIONS: dict[str, Any] = {"_nrt": bool(config.BOUNDSCHECK), "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"error_model": "numpy", **known_options(_nrt=bool(config.BOUNDSCHECK), no_cfunc_wrapper=True)}
 
 
 def entry(function: Function) -> Function:
@@ -27,9 +27,23 @@ def entry(function: Function) -> Function:
     folder, before = cache_folder(), config.CACHE_DIR
     config.CACHE_DIR = folder or before
     try:
-        return cast(Function, numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function))
+        compiled = numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function)
     finally:
         config.CACHE_DIR = before
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        if compiled is function:
+            raise CannotCompile("mofnet's kernels run only when compiled: unset NUMBA_DISABLE_JIT")
+        try:
+            return compiled(*arguments)
+        except (pickle.UnpicklingError, EOFError):  # its cache file was cut short, so the kernel has not run
+            forget(function)
+            return compiled(*arguments)
+        except NumbaError as error:
+            raise CannotCompile.under(numba.__version__, error) from error
+
+    return cast(Function, call)
 
 
 def kernel(function: Function) -> Function:
@@ -42,41 +56,8 @@ def inline(function: Function) -> Function:
     return _helper(function, forceinline=True)
 
 
-class _LinkOnly(codegen.JITCodeLibrary):
-    """Leaves a helper as LLVM code, to be optimised and assembled within the entry that calls it.
-
-    Numba would do both for each helper with all its callees, over again at each level of calls.
-    """
-
-    codegen: Any = SimpleNamespace(set_env=lambda name, environment: None)
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-    def get_pointer_to_function(self, name: str) -> int:
-        return 0
-
-
-class _HelperCompiler(compiler.Compiler):
-    def __init__(self, *arguments: Any, **keywords: Any) -> None:
-        super().__init__(*arguments, **keywords)
-        if numba.version_info.short in LINK_ONLY_VERSIONS:
-            self.state.library = _LinkOnly(self.state.targetctx.codegen(), "helper")
-
-
 def _helper(function: Function, forceinline: bool) -> Function:
-    dispatcher: Any = numba.njit(
-        no_cpython_wrapper=True, forceinline=forceinline, pipeline_class=_HelperCompiler, **_OPTIONS
-    )(function)
-    template = dispatcher.get_call_template
-
-    # Left alone, Numba compiles a copy for each constant argument and each integer width.
-    def widened(arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
-        plain = [types.int64 if isinstance(each, types.Integer) else types.unliteral(each) for each in arguments]
-        return template(tuple(plain), keywords)
-
-    dispatcher.get_call_template = widened
+    options = known_options(no_cpython_wrapper=True, forceinline=forceinline)
+    dispatcher = numba.njit(**options, **helper_pipeline(), **_OPTIONS)(function)
+    compile_once(dispatcher)
     return cast(Function, dispatcher)

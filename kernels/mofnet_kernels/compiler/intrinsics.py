@@ -8,14 +8,20 @@ and every access is checked.
 from collections.abc import Callable
 from typing import Any, cast
 
+import numba
 from llvmlite import ir
 from numba.core import config, types
-from numba.core.cgutils import raw_memmove
-from numba.core.imputils import impl_ret_borrowed
 from numba.extending import intrinsic
 
 from mofnet_kernels.compiler.decorators import inline
 from mofnet_kernels.constants import HUGE, Array
+from mofnet_kernels.errors import CannotCompile
+
+try:
+    from numba.core.cgutils import raw_memmove
+    from numba.core.imputils import impl_ret_borrowed
+except ImportError as error:
+    raise CannotCompile.under(numba.__version__, error) from error
 
 _CHECKED = bool(config.BOUNDSCHECK)
 
@@ -24,8 +30,13 @@ def _operation(definition: Callable[..., Any]) -> Callable[..., Any]:
     return cast(Callable[..., Any], intrinsic(definition))
 
 
+def _becomes_pointer(kind: Any) -> bool:
+    """An array of records stays an array, since Numba has no pointer to one."""
+    return isinstance(kind, types.Array) and not isinstance(kind.dtype, types.Record) and not _CHECKED
+
+
 def _bare_type(kind: Any) -> Any:
-    if isinstance(kind, types.Array) and not _CHECKED:
+    if _becomes_pointer(kind):
         return types.CPointer(kind.dtype) if kind.layout == "C" else None
     if isinstance(kind, types.BaseNamedTuple):
         return types.BaseTuple.from_types([_bare_type(member) for member in kind], kind.instance_class)
@@ -46,7 +57,7 @@ def bare(typing: Any, state: Any) -> Any:
                 strip(context, builder, member, builder.extract_value(value, i)) for i, member in enumerate(kind)
             ]
             return context.make_tuple(builder, _bare_type(kind), members)
-        return value if _CHECKED else _address(context, builder, kind, value)
+        return _address(context, builder, kind, value) if _becomes_pointer(kind) else value
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return impl_ret_borrowed(context, builder, signature.return_type, strip(context, builder, state, values[0]))
@@ -91,13 +102,13 @@ def raised(typing: Any, flag: Any) -> Any:
 
 
 def _wide_sum(builder: Any, values: Any) -> Any:
-    a, x, b, y = (builder.sext(value, ir.IntType(128)) for value in values[:4])
-    return builder.add(builder.mul(a, x), builder.mul(b, y))
+    weight_x, x, weight_y, y = (builder.sext(value, ir.IntType(128)) for value in values[:4])
+    return builder.add(builder.mul(weight_x, x), builder.mul(weight_y, y))
 
 
 @_operation
-def weigh(typing: Any, a: Any, x: Any, b: Any, y: Any, shift: Any) -> Any:
-    """floor((a x + b y) / 2**shift), computed in 128 bits and clipped to ±HUGE."""
+def weigh(typing: Any, weight_x: Any, x: Any, weight_y: Any, y: Any, shift: Any) -> Any:
+    """floor((weight_x * x + weight_y * y) / 2**shift), computed in 128 bits and clipped to ±HUGE."""
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         wide = ir.IntType(128)
@@ -110,8 +121,8 @@ def weigh(typing: Any, a: Any, x: Any, b: Any, y: Any, shift: Any) -> Any:
 
 
 @_operation
-def negative(typing: Any, a: Any, x: Any, b: Any, y: Any) -> Any:
-    """Whether a x + b y < 0, computed in 128 bits."""
+def negative(typing: Any, weight_x: Any, x: Any, weight_y: Any, y: Any) -> Any:
+    """Whether weight_x * x + weight_y * y < 0, computed in 128 bits."""
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         return builder.icmp_signed("<", _wide_sum(builder, values), ir.IntType(128)(0))
@@ -150,3 +161,12 @@ def add_product(typing: Any, high: Any, low: Any, one: Any, other: Any) -> Any:
 
 
 GOLDEN = -7046029254386353131  # 2**64 over the golden ratio, as a signed number
+
+
+@inline
+def wrapping_dot(one: Array, other: Array, length: int) -> int:
+    """A dot product modulo 2**64: right wherever the sum is in range, even if a term is not."""
+    total = 0
+    for k in range(length):
+        total = wrapping_sum(total, mix(0, one[k], other[k]))
+    return total

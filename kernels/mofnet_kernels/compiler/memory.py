@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mofnet_kernels.constants import Array
+from mofnet_kernels.constants import Array, Record
 
 
 def blank(shape: int | tuple[int, int], dtype: Any) -> Array:
@@ -19,3 +19,18 @@ def blank(shape: int | tuple[int, int], dtype: Any) -> Array:
         return np.empty(shape, dtype)
     pages = mmap.mmap(-1, size, mmap.MAP_PRIVATE) if hasattr(mmap, "MAP_PRIVATE") else mmap.mmap(-1, size)
     return np.frombuffer(pages, dtype).reshape(shape)
+
+
+def fields(*names: str) -> np.dtype[Any]:
+    """The type of a record of 64-bit integers. An array of them can be viewed as rows of integers."""
+    return np.dtype([(name, np.int64) for name in names], align=True)
+
+
+def new_record(kind: np.dtype[Any]) -> Record:
+    """One record of zeros, which a kernel changes in place."""
+    return np.zeros(1, kind)[0]
+
+
+def clear(record: Record) -> None:
+    for name in record.dtype.names:
+        record[name] = 0

@@ -8,26 +8,25 @@ Arc a has two halves: 2a runs along it and 2a + 1 against it. A half is neutral 
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from mofnet_kernels.compiler.decorators import entry, inline, kernel
 from mofnet_kernels.compiler.intrinsics import bare, beyond, copy, mix, raised, wrapping_sum
-from mofnet_kernels.constants import DONE, HUGE, SPENT, Array
+from mofnet_kernels.compiler.memory import fields, new_record
+from mofnet_kernels.constants import DONE, HUGE, SPENT, Array, Record
 from mofnet_kernels.constrained.walks import LONGEST, Lattice, Walks, coordinate, translate
 
 SLACK = 1e-6  # of a lattice step: covers the error of floats in the range of steps to try
 MOST_PUSHES = 200  # along the face, for one candidate
 
-TRIAL_STATE = np.dtype(
-    [
-        ("trail", np.int64),  # pushes that can be undone
-        ("search", np.int64),  # the number of the search at hand, which marks the nodes that it has seen
-        ("trial", np.int64),  # likewise of the candidate at hand, which marks the cycles that found no room
-        ("work", np.int64),  # what is left of the budget
-        ("improved", np.int64),  # whether `best_room` holds a better plan
-    ]
+TRIAL_STATE = fields(
+    "trail",  # pushes that can be undone
+    "search",  # the number of the search at hand, which marks the nodes that it has seen
+    "trial",  # likewise of the candidate at hand, which marks the cycles that found no room
+    "work",  # what is left of the budget
+    "improved",  # whether `best_room` holds a better plan
 )
 
 
@@ -64,7 +63,7 @@ class Target(NamedTuple):
 
 
 class Trial(NamedTuple):
-    state: Any
+    state: Record
     trail_space: int
     trail_half: Array
     trail_units: Array
@@ -83,7 +82,7 @@ class Trial(NamedTuple):
 
 
 def new_trial(nodes: int, objectives: int, cycles: int, budget: int) -> Trial:
-    state = np.zeros(1, TRIAL_STATE)[0]
+    state = new_record(TRIAL_STATE)
     state["work"] = budget
     space = 4096 + 16 * nodes
     total, candidate, low, high, times = np.zeros((5, objectives), np.int64)

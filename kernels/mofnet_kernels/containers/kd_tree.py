@@ -1,4 +1,4 @@
-"""A k-d tree of points that finds those at or above a given one in every coordinate."""
+"""A k-d tree of points that finds those at or above a given one in every coordinate (Bentley 1975)."""
 
 from typing import NamedTuple
 
@@ -6,19 +6,24 @@ import numpy as np
 
 from mofnet_kernels.compiler.decorators import entry, inline, kernel
 from mofnet_kernels.compiler.intrinsics import bare, beyond
-from mofnet_kernels.compiler.memory import blank
-from mofnet_kernels.constants import HUGE, Array
+from mofnet_kernels.compiler.memory import blank, fields, new_record
+from mofnet_kernels.constants import HUGE, Array, Record
+from mofnet_kernels.containers.sorting import insert_in_order
 
-BUCKET = 12
+BUCKET = 12  # points in a full leaf; found by trial on the benchmark of three objectives
 INNER = -1  # in place of the size of a leaf
+REMOVED = -1  # in place of a point's leaf
+SCATTER = 0.618  # steps of this share of a list, the golden ratio, visit it evenly
+
+KD_TREE_STATE = fields("nodes")  # in use
 
 
-class Index(NamedTuple):
+class KdTree(NamedTuple):
     objectives: int
     space: int  # for points
-    tally: Array  # tree nodes in use
+    state: Record
     point: Array
-    leaf: Array  # per point; -1 once it is removed
+    leaf: Array  # per point
     # Per tree node.
     top: Array  # the greatest of each coordinate below it
     parent: Array
@@ -27,16 +32,27 @@ class Index(NamedTuple):
     threshold: Array
     size: Array
     member: Array
+    keys: Array  # of the bucket that is being split
 
 
-def new_index(objectives: int, space: int) -> Index:
+def new_kd_tree(objectives: int, space: int) -> KdTree:
     nodes = space // 3 + 4  # a split needs half a bucket of new points
     parent, child, axis, size = blank((4, nodes), np.int32)
-    return Index(
-        objectives, space, np.zeros(1, np.int64), blank(space * objectives, np.int64), blank(space, np.int32),
-        blank(nodes * objectives, np.int64), parent, child, axis, blank(nodes, np.int64), size,
-        blank(nodes * BUCKET, np.int32),
-    )  # fmt: skip
+    return KdTree(
+        objectives=objectives,
+        space=space,
+        state=new_record(KD_TREE_STATE),
+        point=blank(space * objectives, np.int64),
+        leaf=blank(space, np.int32),
+        top=blank(nodes * objectives, np.int64),
+        parent=parent,
+        child=child,
+        axis=axis,
+        threshold=blank(nodes, np.int64),
+        size=size,
+        member=blank(nodes * BUCKET, np.int32),
+        keys=blank(BUCKET, np.int64),
+    )
 
 
 @inline
@@ -48,117 +64,122 @@ def covers(upper: Array, lower: Array, objectives: int) -> bool:
 
 
 @kernel
-def _refit(index: Index, node: int) -> None:
+def _refit(tree: KdTree, node: int) -> None:
     """Make the tops exact again, from this node up."""
-    p, changed = index.objectives, True
+    width, changed = tree.objectives, True
     while node >= 0 and changed:
         changed = False
-        for k in range(p):
+        for k in range(width):
             top = -HUGE
-            if index.size[node] == INNER:
-                top = max(index.top[index.child[node] * p + k], index.top[(index.child[node] + 1) * p + k])
-            for i in range(index.size[node]):
-                top = max(top, index.point[index.member[node * BUCKET + i] * p + k])
-            changed |= top != index.top[node * p + k]
-            index.top[node * p + k] = top
-        node = index.parent[node]
+            if tree.size[node] == INNER:
+                top = max(tree.top[tree.child[node] * width + k], tree.top[(tree.child[node] + 1) * width + k])
+            else:
+                for place in range(tree.size[node]):
+                    top = max(top, tree.point[tree.member[node * BUCKET + place] * width + k])
+            changed |= top != tree.top[node * width + k]
+            tree.top[node * width + k] = top
+        node = tree.parent[node]
 
 
 @kernel
-def _split(index: Index, node: int) -> None:
-    p, member = index.objectives, beyond(index.member, node * BUCKET)
-    axis = index.axis[index.parent[node]] if node else 0
-    for _ in range(p):  # take the axes in turn, since their scales may differ, but pass over any that is flat here
-        axis, least = (axis + 1) % p, HUGE
-        for i in range(BUCKET):
-            least = min(least, index.point[member[i] * p + axis])
-        if least < index.top[node * p + axis]:
+def _split(tree: KdTree, node: int) -> None:
+    width, member = tree.objectives, beyond(tree.member, node * BUCKET)
+    axis = tree.axis[tree.parent[node]] if node else 0
+    for _ in range(width):  # take the axes in turn, since their scales may differ, but pass over any that is flat here
+        axis = (axis + 1) % width
+        for place in range(BUCKET):
+            insert_in_order(tree.keys, member, place, tree.point[member[place] * width + axis], member[place])
+        if tree.keys[0] < tree.top[node * width + axis]:
             break
-    for i in range(1, BUCKET):
-        for j in range(i, 0, -1):
-            if index.point[member[j] * p + axis] < index.point[member[j - 1] * p + axis]:
-                member[j], member[j - 1] = member[j - 1], member[j]
-    first = index.tally[0]
-    index.tally[0] += 2
-    index.child[node], index.axis[node], index.size[node] = first, axis, INNER
-    index.threshold[node] = index.point[member[BUCKET // 2] * p + axis]
+    first = tree.state.nodes
+    tree.state.nodes += 2
+    tree.child[node] = first
+    tree.axis[node] = axis
+    tree.size[node] = INNER
+    tree.threshold[node] = tree.keys[BUCKET // 2]
     for side in range(2):
         child = first + side
-        index.parent[child], index.size[child] = -1, BUCKET // 2
-        for i in range(BUCKET // 2):
-            index.member[child * BUCKET + i] = member[side * BUCKET // 2 + i]
-            index.leaf[index.member[child * BUCKET + i]] = child
-        _refit(index, child)
-        index.parent[child] = node
+        tree.parent[child] = -1  # until it is fitted
+        tree.size[child] = BUCKET // 2
+        for place in range(BUCKET // 2):
+            item = tree.member[child * BUCKET + place] = member[side * BUCKET // 2 + place]
+            tree.leaf[item] = child
+        _refit(tree, child)
+        tree.parent[child] = node
 
 
 @kernel
-def add(index: Index, item: int) -> None:
+def add(tree: KdTree, item: int) -> None:
     """Index the point that has been written at this place. No place is used twice."""
-    p, node = index.objectives, 0
+    width, node = tree.objectives, 0
     while True:
-        for k in range(p):
-            index.top[node * p + k] = max(index.top[node * p + k], index.point[item * p + k])
-        if index.size[node] != INNER:
+        for k in range(width):
+            tree.top[node * width + k] = max(tree.top[node * width + k], tree.point[item * width + k])
+        if tree.size[node] != INNER:
             break
-        node = index.child[node] + (index.point[item * p + index.axis[node]] >= index.threshold[node])
-    index.member[node * BUCKET + index.size[node]], index.leaf[item] = item, node
-    index.size[node] += 1
-    if index.size[node] == BUCKET:
-        _split(index, node)
+        node = tree.child[node] + (tree.point[item * width + tree.axis[node]] >= tree.threshold[node])
+    tree.member[node * BUCKET + tree.size[node]] = item
+    tree.leaf[item] = node
+    tree.size[node] += 1
+    if tree.size[node] == BUCKET:
+        _split(tree, node)
 
 
 @kernel
-def remove(index: Index, item: int) -> None:
-    node = index.leaf[item]
+def remove(tree: KdTree, item: int) -> None:
+    node = tree.leaf[item]
     place = node * BUCKET
-    while index.member[place] != item:
+    while tree.member[place] != item:
         place += 1
-    index.size[node] -= 1
-    index.member[place], index.leaf[item] = index.member[node * BUCKET + index.size[node]], -1
-    _refit(index, node)
+    tree.size[node] -= 1
+    tree.member[place] = tree.member[node * BUCKET + tree.size[node]]
+    tree.leaf[item] = REMOVED
+    _refit(tree, node)
 
 
 @kernel
-def rebuild(index: Index, count: int) -> None:
+def rebuild(tree: KdTree, count: int) -> None:
     """Index the first `count` points, in a scattered order so that sorted ones give a shallow tree too."""
-    index.tally[0], index.parent[0], index.size[0] = 1, -1, 0
-    _refit(index, 0)
+    tree.state.nodes = 1
+    tree.parent[0] = -1
+    tree.size[0] = 0
+    _refit(tree, 0)
     mask = 1
     while mask < count:
         mask = 2 * mask + 1
-    stride = int(0.618 * mask) | 1
-    for i in range(mask + 1):
-        if i * stride & mask < count:
-            add(index, i * stride & mask)
+    stride = int(SCATTER * mask) | 1
+    for turn in range(mask + 1):
+        if turn * stride & mask < count:
+            add(tree, turn * stride & mask)
 
 
 @kernel
-def find(index: Index, point: Array, found: Array, most: int) -> int:
+def find(tree: KdTree, point: Array, found: Array, most: int) -> int:
     """List up to `most` points at or above this one. Returns how many."""
-    p, node, count = index.objectives, 0, 0
+    width = tree.objectives
+    node = count = 0
     while True:
-        if covers(beyond(index.top, node * p), point, p):
-            if index.size[node] == INNER:
-                node = index.child[node] + 1
+        if covers(beyond(tree.top, node * width), point, width):
+            if tree.size[node] == INNER:
+                node = tree.child[node] + 1
                 continue
-            for i in range(node * BUCKET, node * BUCKET + index.size[node]):
-                if covers(beyond(index.point, index.member[i] * p), point, p):
-                    found[count] = index.member[i]
+            for place in range(node * BUCKET, node * BUCKET + tree.size[node]):
+                if covers(beyond(tree.point, tree.member[place] * width), point, width):
+                    found[count] = tree.member[place]
                     count += 1
                     if count == most:
                         return count
         while node & 1:  # first children are odd, and are visited last
-            node = index.parent[node]
+            node = tree.parent[node]
         if node == 0:
             return count
         node -= 1
 
 
 @entry
-def count_above(tree: Index, size: int, points: Array, most: int, counts: Array, found: Array) -> None:
+def count_above(index: KdTree, size: int, points: Array, most: int, counts: Array, found: Array) -> None:
     """Index the first `size` points, and count those at or above each of `points`, up to `most`."""
-    index = bare(tree)
-    rebuild(index, size)
-    for i in range(len(counts)):
-        counts[i] = find(index, beyond(bare(points), i * index.objectives), bare(found), most)
+    tree = bare(index)
+    rebuild(tree, size)
+    for query in range(len(counts)):
+        counts[query] = find(tree, beyond(bare(points), query * tree.objectives), bare(found), most)

@@ -1,13 +1,17 @@
-"""A stable sort of keys with their items."""
+"""A stable sort of keys with their items: by insertion if they are few, else by radix."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from mofnet_kernels.compiler.decorators import kernel
+from mofnet_kernels.compiler.decorators import inline, kernel
 from mofnet_kernels.compiler.intrinsics import copy
 from mofnet_kernels.compiler.memory import blank
 from mofnet_kernels.constants import Array
+
+FEW = 40  # up to this many keys, insertion is quicker
+SOME, MANY = 200, 2000  # from these on, a digit has 8 and 11 bits in place of 6, so that counting does not dominate
+MOST_BITS = 11
 
 
 class Sorter(NamedTuple):
@@ -17,42 +21,51 @@ class Sorter(NamedTuple):
     item: Array
     spare_key: Array
     spare_item: Array
-    tally: Array
+    counts: Array  # per digit
 
 
 def new_sorter(length: int) -> Sorter:
     keys, items = blank((2, length), np.int64), blank((2, length), np.int32)
-    return Sorter(keys[0], items[0], keys[1], items[1], blank(2048, np.int32))
+    return Sorter(keys[0], items[0], keys[1], items[1], blank(1 << MOST_BITS, np.int32))
+
+
+@inline
+def insert_in_order(keys: Array, items: Array, count: int, key: int, item: int) -> None:
+    """Add to the first `count` keys, which are sorted, after any that are equal."""
+    while count and keys[count - 1] > key:
+        keys[count] = keys[count - 1]
+        items[count] = items[count - 1]
+        count -= 1
+    keys[count] = key
+    items[count] = item
 
 
 @kernel
-def sort(s: Sorter, count: int) -> None:
-    """Sort the first `count` keys, which must lie within ±2**62: by insertion if few, else by radix."""
-    if count <= 40:
-        for i in range(1, count):
-            key, item, place = s.key[i], s.item[i], i
-            while place and s.key[place - 1] > key:
-                s.key[place], s.item[place] = s.key[place - 1], s.item[place - 1]
-                place -= 1
-            s.key[place], s.item[place] = key, item
+def sort(sorter: Sorter, count: int) -> None:
+    """Sort the first `count` keys, which must lie within ±2**62."""
+    key, item, counts = sorter.key, sorter.item, sorter.counts
+    if count <= FEW:
+        for place in range(1, count):
+            insert_in_order(key, item, place, key[place], item[place])
         return
-    least = most = s.key[0]
-    for i in range(count):
-        least, most = min(least, s.key[i]), max(most, s.key[i])
-    bits = 6 if count < 200 else 8 if count < 2000 else 11
+    least = most = key[0]
+    for place in range(count):
+        least, most = min(least, key[place]), max(most, key[place])
+    bits = 6 if count < SOME else 8 if count < MANY else MOST_BITS
     mask, shift = (1 << bits) - 1, 0
     while shift < 63 and (most - least) >> shift:
         for digit in range(mask + 1):
-            s.tally[digit] = 0
-        for i in range(count):
-            s.tally[(s.key[i] - least) >> shift & mask] += 1
-        total = 0
+            counts[digit] = 0
+        for place in range(count):
+            counts[(key[place] - least) >> shift & mask] += 1
+        before = 0
         for digit in range(mask + 1):
-            total, s.tally[digit] = total + s.tally[digit], total
-        for i in range(count):
-            digit = (s.key[i] - least) >> shift & mask
-            s.spare_key[s.tally[digit]], s.spare_item[s.tally[digit]] = s.key[i], s.item[i]
-            s.tally[digit] += 1
-        copy(s.key, s.spare_key, count)
-        copy(s.item, s.spare_item, count)
+            before, counts[digit] = before + counts[digit], before
+        for place in range(count):
+            digit = (key[place] - least) >> shift & mask
+            sorter.spare_key[counts[digit]] = key[place]
+            sorter.spare_item[counts[digit]] = item[place]
+            counts[digit] += 1
+        copy(key, sorter.spare_key, count)
+        copy(item, sorter.spare_item, count)
         shift += bits

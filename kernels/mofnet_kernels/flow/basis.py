@@ -19,6 +19,8 @@ AT_LOWER = 1
 BASIC = 0
 AT_UPPER = -1
 
+MOST_DRIFT = HUGE >> 3  # of the root's potential from zero, so that no reduced cost overflows
+
 
 class Basis(NamedTuple):
     nodes: int  # the root included
@@ -51,89 +53,89 @@ def plant(basis: Basis, supply: Array) -> bool:
 
 
 @kernel
-def replant(b: Basis, supply: Array) -> bool:
-    degree, excess = b.thread, b.rise
-    for node in range(b.nodes):
-        degree[node] = b.link[node] = 0
+def replant(basis: Basis, supply: Array) -> bool:
+    degree, excess = basis.thread, basis.rise
+    for node in range(basis.nodes):
+        degree[node] = basis.link[node] = 0
         excess[node] = supply[node]
-        b.size[node] = 1
-        b.last[node] = node
-    for arc in range(b.arcs + b.nodes - 1):
-        if b.state[arc] == BASIC:
-            for node in (b.tail[arc], b.head[arc]):
+        basis.size[node] = 1
+        basis.last[node] = node
+    for arc in range(basis.arcs + basis.nodes - 1):
+        if basis.state[arc] == BASIC:
+            for node in (basis.tail[arc], basis.head[arc]):
                 degree[node] += 1
-                b.link[node] ^= arc  # once the node is a leaf, only the arc to its parent is left
-        elif b.state[arc] == AT_UPPER:
-            excess[b.tail[arc]] = wrapping_sum(excess[b.tail[arc]], -b.capacity[arc])
-            excess[b.head[arc]] = wrapping_sum(excess[b.head[arc]], b.capacity[arc])
+                basis.link[node] ^= arc  # once the node is a leaf, only the arc to its parent is left
+        elif basis.state[arc] == AT_UPPER:
+            excess[basis.tail[arc]] = wrapping_sum(excess[basis.tail[arc]], -basis.capacity[arc])
+            excess[basis.head[arc]] = wrapping_sum(excess[basis.head[arc]], basis.capacity[arc])
     peeled = 0
-    for start in range(1, b.nodes):
+    for start in range(1, basis.nodes):
         node = start
         while node != 0 and degree[node] == 1:
-            arc = b.link[node]
-            parent = b.tail[arc] ^ b.head[arc] ^ node
+            arc = basis.link[node]
+            parent = basis.tail[arc] ^ basis.head[arc] ^ node
             degree[node] = 0
             degree[parent] -= 1
-            b.link[parent] ^= arc
-            b.parent[node] = parent
-            b.size[parent] += b.size[node]
-            b.last[parent] = b.last[node]
+            basis.link[parent] ^= arc
+            basis.parent[node] = parent
+            basis.size[parent] += basis.size[node]
+            basis.last[parent] = basis.last[node]
             sent = excess[node]
             excess[parent] = wrapping_sum(excess[parent], sent)
-            b.fall[node] = sent if b.tail[arc] == node else b.capacity[arc] + sent
-            b.rise[node] = b.capacity[arc] - b.fall[node]
-            b.before[node] = peeled
+            basis.fall[node] = sent if basis.tail[arc] == node else basis.capacity[arc] + sent
+            basis.rise[node] = basis.capacity[arc] - basis.fall[node]
+            basis.before[node] = peeled
             peeled = node
             node = parent
-    if b.size[0] != b.nodes:
+    if basis.size[0] != basis.nodes:
         return False
-    thread_nodes(b, peeled)
+    thread_nodes(basis, peeled)
     return True
 
 
 @inline
-def thread_nodes(b: Basis, first: int) -> None:
+def thread_nodes(basis: Basis, first: int) -> None:
     """Thread the nodes, which `before` chains from `first` with parents ahead of children."""
-    b.parent[0] = -1
-    b.thread[0] = b.before[0] = 0
+    basis.parent[0] = -1
+    basis.thread[0] = basis.before[0] = 0
     node = first
     while node != 0:
-        following = b.before[node]
-        _join(b, node, b.thread[b.parent[node]])
-        _join(b, b.parent[node], node)
+        following = basis.before[node]
+        _join(basis, node, basis.thread[basis.parent[node]])
+        _join(basis, basis.parent[node], node)
         node = following
 
 
 @inline
-def _join(b: Basis, left: int, right: int) -> None:
-    b.thread[left] = right
-    b.before[right] = left
+def _join(basis: Basis, left: int, right: int) -> None:
+    basis.thread[left] = right
+    basis.before[right] = left
 
 
 @entry
 def read_flow(basis: Basis, flow: Array) -> None:
     """Write the flow of every arc, the artificial ones included."""
-    b = bare(basis)
-    for arc in range(b.arcs + b.nodes - 1):
-        flow[arc] = b.capacity[arc] if b.state[arc] == AT_UPPER else 0
-    for node in range(1, b.nodes):
-        flow[b.link[node]] = link_flow(b, node)
+    basis = bare(basis)
+    for arc in range(basis.arcs + basis.nodes - 1):
+        flow[arc] = basis.capacity[arc] if basis.state[arc] == AT_UPPER else 0
+    for node in range(1, basis.nodes):
+        flow[basis.link[node]] = link_flow(basis, node)
 
 
 @inline
-def link_flow(b: Basis, node: int) -> int:
-    return b.fall[node] if b.tail[b.link[node]] == node else b.rise[node]
+def link_flow(basis: Basis, node: int) -> int:
+    return basis.fall[node] if basis.tail[basis.link[node]] == node else basis.rise[node]
 
 
 @kernel
-def set_potentials(b: Basis, cost: Array, potential: Array) -> None:
+def set_potentials(basis: Basis, cost: Array, potential: Array) -> None:
     """Give every tree arc a reduced cost of zero."""
     potential[0] = 0
-    node = b.thread[0]
+    node = basis.thread[0]
     while node != 0:
-        arc = b.link[node]
-        potential[node] = potential[b.parent[node]] + (cost[arc] if b.tail[arc] == node else -cost[arc])
-        node = b.thread[node]
+        arc = basis.link[node]
+        potential[node] = potential[basis.parent[node]] + (cost[arc] if basis.tail[arc] == node else -cost[arc])
+        node = basis.thread[node]
 
 
 @inline
@@ -159,140 +161,165 @@ def tree_potentials(basis: Basis, cost: Array, potential: Array) -> None:
 
 
 @inline
-def reduced_cost(b: Basis, cost: Array, potential: Array, arc: int) -> int:
-    return cost[arc] - potential[b.tail[arc]] + potential[b.head[arc]]
+def reduced_cost(basis: Basis, cost: Array, potential: Array, arc: int) -> int:
+    return cost[arc] - potential[basis.tail[arc]] + potential[basis.head[arc]]
 
 
 @inline
-def ends(b: Basis, arc: int) -> tuple[int, int]:
+def ends(basis: Basis, arc: int) -> tuple[int, int]:
     """Where a push along a non-tree arc starts and ends."""
-    if b.state[arc] == AT_LOWER:
-        return np.int64(b.tail[arc]), np.int64(b.head[arc])  # type: ignore[return-value]
-    return np.int64(b.head[arc]), np.int64(b.tail[arc])  # type: ignore[return-value]
+    tail, head = basis.tail[arc] + 0, basis.head[arc] + 0  # widened to 64 bits
+    return (tail, head) if basis.state[arc] == AT_LOWER else (head, tail)
 
 
 @inline
-def find_leaving(b: Basis, entering: int) -> tuple[int, int, bool, int]:
+def climb(basis: Basis, down: int, up: int) -> tuple[int, bool, int, int]:
+    """One step towards the apex of a cycle, from the end that must lie lower.
+
+    Returns the node whose link is crossed, whether a push rises through that, and the two ends afterwards.
+    """
+    if basis.size[up] <= basis.size[down]:
+        return up, True, down, basis.parent[up] + 0
+    return down, False, basis.parent[down] + 0, up
+
+
+@inline
+def find_leaving(basis: Basis, entering: int) -> tuple[int, int, bool, int]:
     """The ratio test: (amount, the node below the leaving arc, whether it is on the rising side, apex).
 
     The node is 0 when the entering arc itself blocks. Of equal blockers the last one after the apex
     leaves, which keeps the tree strongly feasible and so rules out cycling.
     """
-    down, up = ends(b, entering)
-    least_fall, least_rise = b.capacity[entering], HUGE + 1
+    down, up = ends(basis, entering)
+    least_fall, least_rise = basis.capacity[entering], HUGE + 1
     cut_down = cut_up = 0
     while down != up:
-        if b.size[down] < b.size[up]:
-            if b.fall[down] < least_fall:
-                least_fall, cut_down = b.fall[down], down
-            down = b.parent[down]
+        if basis.size[down] < basis.size[up]:
+            if basis.fall[down] < least_fall:
+                least_fall, cut_down = basis.fall[down], down
+            down = basis.parent[down]
         else:
-            if b.rise[up] <= least_rise:
-                least_rise, cut_up = b.rise[up], up
-            up = b.parent[up]
+            if basis.rise[up] <= least_rise:
+                least_rise, cut_up = basis.rise[up], up
+            up = basis.parent[up]
     if least_rise <= least_fall:
         return least_rise, cut_up, True, up
     return least_fall, cut_down, False, up
 
 
 @inline
-def push(b: Basis, entering: int, apex: int, amount: int) -> None:
+def push(basis: Basis, entering: int, apex: int, amount: int) -> None:
     """Send `amount` round the tree part of the entering arc's cycle."""
-    down, up = ends(b, entering)
+    down, up = ends(basis, entering)
     while down != apex:
-        b.fall[down] -= amount
-        b.rise[down] += amount
-        down = b.parent[down]
+        basis.fall[down] -= amount
+        basis.rise[down] += amount
+        down = basis.parent[down]
     while up != apex:
-        b.rise[up] -= amount
-        b.fall[up] += amount
-        up = b.parent[up]
+        basis.rise[up] -= amount
+        basis.fall[up] += amount
+        up = basis.parent[up]
+
+
+@inline
+def _detach(basis: Basis, cut: int, apex: int) -> None:
+    """Take the subtree under `cut` out of the thread, and out of its ancestors' sizes below the apex."""
+    old_last, ahead = basis.last[cut], basis.before[cut]
+    _join(basis, ahead, basis.thread[old_last])
+    node = basis.parent[cut]
+    while node >= 0 and basis.last[node] == old_last:
+        basis.last[node] = ahead
+        node = basis.parent[node]
+    node, moved = basis.parent[cut], basis.size[cut]
+    while node != apex:
+        basis.size[node] -= moved
+        node = basis.parent[node]
+
+
+@inline
+def _turn_over(basis: Basis, top: int, cut: int, parent: int, link: int, rise: int, fall: int) -> int:
+    """Make `top` the root of the subtree under `cut`, with this link to a parent. Returns its last node in preorder.
+
+    Each node on the path between them follows its old child, without that child's part.
+    """
+    node = top
+    size = moved = basis.size[cut]
+    final = part_last = basis.last[top]
+    part_ahead, part_next = basis.before[top], basis.thread[final]
+    while True:
+        parent, basis.parent[node] = basis.parent[node], parent
+        link, basis.link[node] = basis.link[node], link
+        size, basis.size[node] = moved - basis.size[node], size
+        rise, fall, basis.rise[node], basis.fall[node] = basis.fall[node], basis.rise[node], rise, fall
+        if node == cut:
+            return final
+        node, parent = parent, node
+        node_ahead = basis.before[node]
+        _join(basis, final, node)
+        final = part_ahead
+        if basis.last[node] != part_last:
+            _join(basis, final, part_next)
+            final = part_last = basis.last[node]
+            part_next = basis.thread[final]
+        part_ahead = node_ahead
+
+
+@inline
+def _hang(basis: Basis, top: int, cut: int, final: int, apex: int) -> None:
+    """Thread the subtree from `top` to `final` first under its new parent."""
+    node, holder = cut, basis.parent[top]
+    while node != holder:
+        basis.last[node] = final
+        node = basis.parent[node]
+    _join(basis, final, basis.thread[holder])
+    _join(basis, holder, top)
+    while node >= 0 and basis.last[node] == holder:
+        basis.last[node] = final
+        node = basis.parent[node]
+    node, moved = holder, basis.size[top]
+    while node != apex:
+        basis.size[node] += moved
+        node = basis.parent[node]
 
 
 @kernel
-def exchange(b: Basis, entering: int, amount: int, cut: int, rising: bool, apex: int) -> int:
+def exchange(basis: Basis, entering: int, amount: int, cut: int, rising: bool, apex: int) -> int:
     """Swap the entering arc for the leaving one, after the push. Returns the root of the moved subtree, or 0."""
     if cut == 0:
-        b.state[entering] = -b.state[entering]
+        basis.state[entering] = -basis.state[entering]
         return 0
-    start, end = ends(b, entering)
+    start, end = ends(basis, entering)
     top, holder = (end, start) if rising else (start, end)
-    leaving = b.link[cut]
-    b.state[leaving] = AT_UPPER if (b.tail[leaving] == cut) == rising else AT_LOWER
-    b.state[entering] = BASIC
-    moved = b.size[cut]
-
-    # Take the subtree out of the thread.
-    old_last, ahead = b.last[cut], b.before[cut]
-    _join(b, ahead, b.thread[old_last])
-    node = b.parent[cut]
-    while node >= 0 and b.last[node] == old_last:
-        b.last[node] = ahead
-        node = b.parent[node]
-    node = b.parent[cut]
-    while node != apex:
-        b.size[node] -= moved
-        node = b.parent[node]
-
-    # Turn the path from `top` to `cut` over. Each node on it follows its old child, without that child's part.
-    spare = b.capacity[entering] - amount
+    leaving = basis.link[cut]
+    basis.state[leaving] = AT_UPPER if (basis.tail[leaving] == cut) == rising else AT_LOWER
+    basis.state[entering] = BASIC
+    spare = basis.capacity[entering] - amount
     rise, fall = (amount, spare) if rising else (spare, amount)
-    node, parent, link, size = top, holder, entering, moved
-    final = part_last = b.last[top]
-    part_ahead, part_next = b.before[top], b.thread[final]
-    while True:
-        old_parent, old_link, old_size = b.parent[node], b.link[node], b.size[node]
-        old_rise, old_fall = b.rise[node], b.fall[node]
-        b.parent[node], b.link[node], b.size[node], b.rise[node], b.fall[node] = parent, link, size, rise, fall
-        if node == cut:
-            break
-        parent, link, size, rise, fall = node, old_link, moved - old_size, old_fall, old_rise
-        node = old_parent
-        node_ahead = b.before[node]
-        _join(b, final, node)
-        final = part_ahead
-        if b.last[node] != part_last:
-            _join(b, final, part_next)
-            final = part_last = b.last[node]
-            part_next = b.thread[final]
-        part_ahead = node_ahead
-    node = cut
-    while node != holder:
-        b.last[node] = final
-        node = b.parent[node]
-
-    # Hang it first under its new parent.
-    _join(b, final, b.thread[holder])
-    _join(b, holder, top)
-    while node >= 0 and b.last[node] == holder:
-        b.last[node] = final
-        node = b.parent[node]
-    node = holder
-    while node != apex:
-        b.size[node] += moved
-        node = b.parent[node]
+    _detach(basis, cut, apex)
+    final = _turn_over(basis, top, cut, holder, entering, rise, fall)
+    _hang(basis, top, cut, final, apex)
     return top
 
 
 @inline
-def pivot(b: Basis, entering: int) -> tuple[int, int, int]:
+def pivot(basis: Basis, entering: int) -> tuple[int, int, int]:
     """Push, and exchange. Returns (amount pushed, leaving arc, root of the moved subtree or 0)."""
-    amount, cut, rising, apex = find_leaving(b, entering)
-    leaving = b.link[cut] if cut else entering
+    amount, cut, rising, apex = find_leaving(basis, entering)
+    leaving = basis.link[cut] if cut else entering
     if amount:
-        push(b, entering, apex, amount)
-    return amount, leaving, exchange(b, entering, amount, cut, rising, apex)
+        push(basis, entering, apex, amount)
+    return amount, leaving, exchange(basis, entering, amount, cut, rising, apex)
 
 
 @inline
-def smaller_side(b: Basis, entering: int, top: int, drift: int) -> tuple[int, int, int, int]:
+def smaller_side(basis: Basis, entering: int, top: int, drift: int) -> tuple[int, int, int, int]:
     """Whose potentials to move after a pivot: (first node, last node, count, sign of the entering reduced cost).
 
     Moving the root's side is allowed only while `drift`, the size of its potential, is small. Callers
     walk the thread from both ends at once, since each step waits on the one before.
     """
-    sign = 1 if b.tail[entering] == top else -1
-    first, last, count = top, b.last[top], b.size[top]
-    if 2 * count > b.nodes and drift < HUGE >> 3:
-        first, last, count, sign = b.thread[last], b.before[top], b.nodes - count, -sign
+    sign = 1 if basis.tail[entering] == top else -1
+    first, last, count = top, basis.last[top], basis.size[top]
+    if 2 * count > basis.nodes and drift < MOST_DRIFT:
+        first, last, count, sign = basis.thread[last], basis.before[top], basis.nodes - count, -sign
     return first, last, count, sign

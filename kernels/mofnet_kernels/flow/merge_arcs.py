@@ -31,6 +31,7 @@ class Merging(NamedTuple):
 
 
 NONE, MANY = -1, -2
+MOST_ROUNDS = 16  # each undoes one level of series within parallel arcs; deeper nests are left as they are
 
 
 def new_merging(tail: Array, head: Array, capacity: Array, cost: Array, supply: Array) -> Merging:
@@ -64,87 +65,99 @@ def new_merging(tail: Array, head: Array, capacity: Array, cost: Array, supply: 
 
 
 @inline
-def _absorb(m: Merging, kept: int, arc: int, offset: int, merged: int) -> int:
-    m.into[arc], m.offset[arc], m.width[arc] = kept, offset, m.capacity[arc]
-    m.capacity[arc] = 0
-    m.gone[merged] = arc
+def _absorb(merging: Merging, kept: int, arc: int, offset: int, merged: int) -> int:
+    merging.into[arc] = kept
+    merging.offset[arc] = offset
+    merging.width[arc] = merging.capacity[arc]
+    merging.capacity[arc] = 0
+    merging.gone[merged] = arc
     return merged + 1
 
 
 @kernel
-def _merge_series(m: Merging, merged: int, fresh: int) -> tuple[int, int]:
-    for node in range(m.nodes):
-        m.arriving[node] = m.departing[node] = NONE
+def _merge_series(merging: Merging, merged: int, fresh: int) -> tuple[int, int]:
+    for node in range(merging.nodes):
+        merging.arriving[node] = merging.departing[node] = NONE
     for arc in range(fresh):
-        if m.capacity[arc]:
-            m.arriving[m.head[arc]] = arc if m.arriving[m.head[arc]] == NONE else MANY
-            m.departing[m.tail[arc]] = arc if m.departing[m.tail[arc]] == NONE else MANY
-    for node in range(m.nodes):
-        first, second = m.arriving[node], m.departing[node]
-        if m.supply[node] == 0 and first >= 0 and second >= 0 and first != second:
-            for k in range(m.objectives):
-                m.cost[k * m.arcs + fresh] = m.cost[k * m.arcs + first] + m.cost[k * m.arcs + second]
-            m.tail[fresh], m.head[fresh] = m.tail[first], m.head[second]
-            m.capacity[fresh] = min(m.capacity[first], m.capacity[second])
-            if m.departing[m.tail[fresh]] == first:
-                m.departing[m.tail[fresh]] = fresh
-            if m.arriving[m.head[fresh]] == second:
-                m.arriving[m.head[fresh]] = fresh
-            merged = _absorb(m, fresh, second, 0, _absorb(m, fresh, first, 0, merged))
+        if merging.capacity[arc]:
+            merging.arriving[merging.head[arc]] = arc if merging.arriving[merging.head[arc]] == NONE else MANY
+            merging.departing[merging.tail[arc]] = arc if merging.departing[merging.tail[arc]] == NONE else MANY
+    for node in range(merging.nodes):
+        first, second = merging.arriving[node], merging.departing[node]
+        if merging.supply[node] == 0 and first >= 0 and second >= 0 and first != second:
+            for k in range(merging.objectives):
+                merging.cost[k * merging.arcs + fresh] = (
+                    merging.cost[k * merging.arcs + first] + merging.cost[k * merging.arcs + second]
+                )
+            merging.tail[fresh], merging.head[fresh] = merging.tail[first], merging.head[second]
+            merging.capacity[fresh] = min(merging.capacity[first], merging.capacity[second])
+            if merging.departing[merging.tail[fresh]] == first:
+                merging.departing[merging.tail[fresh]] = fresh
+            if merging.arriving[merging.head[fresh]] == second:
+                merging.arriving[merging.head[fresh]] = fresh
+            merged = _absorb(merging, fresh, second, 0, _absorb(merging, fresh, first, 0, merged))
             fresh += 1
     return merged, fresh
 
 
+@inline
+def _find_twin(merging: Merging, arc: int) -> int:
+    """The slot of an arc with the same ends and costs whose capacity can be added to this one's, or a free slot."""
+    key = mix(mix(0, merging.tail[arc], GOLDEN), merging.head[arc], GOLDEN)
+    for k in range(merging.objectives):
+        key = mix(key, merging.cost[k * merging.arcs + arc], GOLDEN)
+    mask = (1 << merging.bits) - 1
+    slot = key >> (64 - merging.bits) & mask
+    while merging.table[slot] != NONE:
+        other = merging.table[slot]
+        same = merging.tail[other] == merging.tail[arc] and merging.head[other] == merging.head[arc]
+        for k in range(merging.objectives):
+            same = same and merging.cost[k * merging.arcs + other] == merging.cost[k * merging.arcs + arc]
+        if same and merging.capacity[other] + merging.capacity[arc] < HUGE >> 1:
+            break
+        slot = (slot + 1) & mask
+    return slot
+
+
 @kernel
-def _merge_parallel(m: Merging, merged: int, fresh: int) -> tuple[int, int]:
-    mask = (1 << m.bits) - 1
-    for slot in range(mask + 1):
-        m.table[slot] = NONE
+def _merge_parallel(merging: Merging, merged: int, fresh: int) -> tuple[int, int]:
+    for slot in range(1 << merging.bits):
+        merging.table[slot] = NONE
     for arc in range(fresh):
-        if m.capacity[arc] == 0:
+        if merging.capacity[arc] == 0:
             continue
-        key = mix(mix(0, m.tail[arc], GOLDEN), m.head[arc], GOLDEN)
-        for k in range(m.objectives):
-            key = mix(key, m.cost[k * m.arcs + arc], GOLDEN)
-        slot, kept = key >> (64 - m.bits) & mask, arc
-        while m.table[slot] != NONE:
-            other = m.table[slot]
-            same = m.tail[other] == m.tail[arc] and m.head[other] == m.head[arc]
-            for k in range(m.objectives):
-                same = same and m.cost[k * m.arcs + other] == m.cost[k * m.arcs + arc]
-            if same and m.capacity[other] + m.capacity[arc] < HUGE >> 1:
-                for k in range(m.objectives):
-                    m.cost[k * m.arcs + fresh] = m.cost[k * m.arcs + arc]
-                m.tail[fresh], m.head[fresh] = m.tail[arc], m.head[arc]
-                m.capacity[fresh] = m.capacity[other] + m.capacity[arc]
-                merged = _absorb(m, fresh, other, 0, _absorb(m, fresh, arc, m.capacity[other], merged))
-                kept = fresh
-                fresh += 1
-                break
-            slot = (slot + 1) & mask
-        m.table[slot] = kept
+        slot = _find_twin(merging, arc)
+        twin = merging.table[slot]
+        merging.table[slot] = arc if twin == NONE else fresh
+        if twin != NONE:
+            for k in range(merging.objectives):
+                merging.cost[k * merging.arcs + fresh] = merging.cost[k * merging.arcs + arc]
+            merging.tail[fresh], merging.head[fresh] = merging.tail[arc], merging.head[arc]
+            merging.capacity[fresh] = merging.capacity[twin] + merging.capacity[arc]
+            merged = _absorb(merging, fresh, twin, 0, _absorb(merging, fresh, arc, merging.capacity[twin], merged))
+            fresh += 1
     return merged, fresh
 
 
 @entry
-def merge_arcs(merging: Merging, given: int) -> int:
+def merge_arcs(arrays: Merging, given: int) -> int:
     """Merge the first `given` arcs; each merger makes a new arc after them. Returns how many arcs there now are.
 
     Afterwards `into` names an arc that is left. The arrays need room for twice the given arcs.
     """
-    m = bare(merging)
+    merging = bare(arrays)
     merged, fresh = 0, given
-    for _ in range(16):  # each round undoes one level of nesting
-        merged, fresh = _merge_series(m, merged, fresh)
+    for _ in range(MOST_ROUNDS):
+        merged, fresh = _merge_series(merging, merged, fresh)
         before = merged
-        merged, fresh = _merge_parallel(m, merged, fresh)
+        merged, fresh = _merge_parallel(merging, merged, fresh)
         if merged == before:
             break
-    for i in range(merged - 1, -1, -1):
-        arc = m.gone[i]
-        kept = m.into[arc]
-        if m.into[kept] != kept:
-            m.width[arc] = max(0, min(m.width[arc], m.width[kept] - m.offset[arc]))
-            m.offset[arc] += m.offset[kept]
-            m.into[arc] = m.into[kept]
+    for turn in range(merged - 1, -1, -1):
+        arc = merging.gone[turn]
+        kept = merging.into[arc]
+        if merging.into[kept] != kept:
+            merging.width[arc] = max(0, min(merging.width[arc], merging.width[kept] - merging.offset[arc]))
+            merging.offset[arc] += merging.offset[kept]
+            merging.into[arc] = merging.into[kept]
     return fresh

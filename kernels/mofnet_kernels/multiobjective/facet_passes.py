@@ -1,7 +1,8 @@
 """Passes over facets of the hull, for any number of objectives.
 
-A pass ranks the blocks of a facet's core, adds their fronts, and reports the sums that lie in a zone.
-The zones do not change meanwhile, so passes can run side by side.
+Problem: the flows within a gap of a facet whose points lie in a zone, after Przybylski, Gandibleux and Ehrgott (2010).
+A pass ranks the blocks of the facet's core, adds their fronts, and reports the sums that lie in a zone. Invariant: the
+zones do not change meanwhile, so passes can run side by side. Cost: the product of the fronts that are added.
 """
 
 from typing import NamedTuple
@@ -9,269 +10,300 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet_kernels.compiler.decorators import entry, inline, kernel
-from mofnet_kernels.compiler.intrinsics import bare, beyond, copy, mix, raised
-from mofnet_kernels.compiler.memory import blank
-from mofnet_kernels.constants import DONE, FULL, HUGE, SPENT, Array
-from mofnet_kernels.containers.kd_tree import Index, find, new_index, rebuild
+from mofnet_kernels.compiler.intrinsics import bare, beyond, copy, raised, wrapping_dot
+from mofnet_kernels.compiler.memory import blank, fields
+from mofnet_kernels.constants import DONE, FULL, HUGE, SPENT, Array, Record
+from mofnet_kernels.containers.kd_tree import KdTree, find, new_kd_tree, rebuild
+from mofnet_kernels.containers.move_tree import MoveTree, add_step, join_steps, unfold
 from mofnet_kernels.containers.output import Output
-from mofnet_kernels.containers.point_set import (
-    HELD,
-    LIMIT,
-    PASSES,
-    WORK,
-    add_step,
-    exhausted,
-    join_steps,
-    put,
-    resize,
-    unfold,
-)
-from mofnet_kernels.containers.sorting import sort
-from mofnet_kernels.flow.basis import Basis, reduced_cost, replant, set_potentials
-from mofnet_kernels.ranking.block_graph import IDLE
-from mofnet_kernels.ranking.blocks import BLOCKS, RELAXATIONS, STRICT, lone_reach, overruns, split
-from mofnet_kernels.ranking.cheap_arcs import contract, list_arcs, reset
+from mofnet_kernels.containers.point_set import FIRST_BITS, put, resize
+from mofnet_kernels.containers.sorting import Sorter, insert_in_order, sort
+from mofnet_kernels.containers.work_meter import exhausted
+from mofnet_kernels.flow.basis import BASIC, Basis, cost_row, potential_row, reduced_cost, replant, set_all_potentials
+from mofnet_kernels.ranking.block_graph import NO_IDLE
+from mofnet_kernels.ranking.blocks import STRICT, lone_reach, overruns, split, take_piece
+from mofnet_kernels.ranking.cheap_arcs import Core, contract, list_arcs, reset
 from mofnet_kernels.ranking.rank_flows import GREEDY, POINT_BY_POINT
 from mofnet_kernels.ranking.workspace import Search, new_search, rank_block
 
-# A row of the jobs: up to what GAP to search with about SIZE arcs, for how much work, and how.
-FACET, GAP, SIZE, BUDGET, POLICY, MODE, SPARE = range(7)
-# What the pass writes there, besides the SIZE, GAP and BUDGET that it took: the points that it reports,
-# and up to what weight it has seen every flow in ANY zone, and in the facet's OWN zones; -1 if it ran out.
-FOUND, ANY, OWN = range(7, 10)
-COLUMNS = 10
+JOB = fields(
+    "facet",
+    "gap",  # up to which to search; the pass writes the gap, size and budget that it took
+    "size",  # about how many arcs the core may have
+    "budget",
+    "policy",
+    "mode",
+    "idle",
+    # What the pass writes.
+    "found",  # the points that it reports
+    "proven",  # up to what weight it has seen every flow in any zone; RAN_OUT if it did not finish
+    "cleared",  # and in the facet's own zones
+)
+RAN_OUT = -1
+
+MOST_HITS = 64  # zones looked up for an infeasible point; if it is in more, one is taken to be the facet's own
+FEW_LABELS = 32  # up to twice this many, dropping the dominated ones costs more than it saves
+# The work on the meter for each label: to sift it, to sort it, to add two, and to look it up among the zones.
+SIFT_WORK, SORT_WORK, ADD_WORK, REPORT_WORK = 60, 4, 3, 20
+LEAST_GRAIN = 0.01  # so that a facet on which everything ties is the last resort
 
 
-class Labels(NamedTuple):
-    """Points with their weights and steps."""
+class Facets(NamedTuple):
+    """Per facet: its weights, an optimal basis for them, and that one's point."""
+
+    supply: Array
+    costs: Array  # objective by objective
+    states: Array
+    weights: Array
+    points: Array
+
+
+class Zones(NamedTuple):
+    corners: KdTree
+    owner: Array  # the facet of each
+
+
+class Sum(NamedTuple):
+    """Points with their weights and steps, the lightest first."""
 
     point: Array
     weight: Array
     step: Array
 
 
-class Workspace(NamedTuple):
+class FacetWorkspace(NamedTuple):
     search: Search
-    total: Labels  # the sum of the blocks so far
-    part: Labels
-    sieve: Index
+    total: Sum  # of the blocks so far
+    part: Sum
+    sieve: KdTree
     potential: Array
     found: Array
     point: Array
 
 
-def new_workspace(nodes: int, arcs: int, objectives: int, space: int, stop: Array) -> Workspace:
-    total, part = (Labels(blank(space * objectives, np.int64), *blank((2, space), np.int64)) for _ in range(2))
-    return Workspace(
-        new_search(nodes, arcs, objectives, space, stop), total, part, new_index(objectives, space),
-        blank(nodes * objectives, np.int64), blank(64, np.int32), blank(objectives, np.int64),
-    )  # fmt: skip
-
-
-@inline
-def _weigh(weights: Array, point: Array, objectives: int) -> int:
-    """The sum is in range even where a term is not, so it is taken modulo 2**64."""
-    total = 0
-    for k in range(objectives):
-        total = mix(total, mix(0, weights[k], point[k]), 1)
-    return total
+def new_facet_workspace(nodes: int, arcs: int, objectives: int, space: int, stop: Array) -> FacetWorkspace:
+    total, part = (Sum(blank(space * objectives, np.int64), *blank((2, space), np.int64)) for _ in range(2))
+    return FacetWorkspace(
+        search=new_search(nodes, arcs, objectives, space, stop),
+        total=total,
+        part=part,
+        sieve=new_kd_tree(objectives, space),
+        potential=blank(nodes * objectives, np.int64),
+        found=blank(MOST_HITS, np.int32),
+        point=blank(objectives, np.int64),
+    )
 
 
 @kernel
-def _drain(w: Workspace, weights: Array, labels: Labels, sift: bool) -> int:
-    """Move the bag's points into the labels, lightest first; if `sift`, only the non-dominated. Returns how many."""
-    bag, sorter, p = w.search.bag, w.search.sorter, w.search.bag.objectives
+def _drain(workspace: FacetWorkspace, weights: Array, into: Sum, sift: bool) -> int:
+    """Move the set's points into a sum; if `sift`, only the non-dominated. Returns how many."""
+    points, sorter, sieve = workspace.search.points, workspace.search.sorter, workspace.sieve
+    width, held = points.objectives, points.state.held
     if sift:
-        for i in range(bag.tally[HELD] * p):
-            w.sieve.point[i] = -bag.point[i]
-        rebuild(w.sieve, bag.tally[HELD])
+        for place in range(held * width):
+            sieve.point[place] = -points.point[place]
+        rebuild(sieve, held)
     count = 0
-    for i in range(bag.tally[HELD]):
-        if not sift or find(w.sieve, beyond(w.sieve.point, i * p), w.found, 2) == 1:
-            sorter.key[count], sorter.item[count] = _weigh(weights, beyond(bag.point, i * p), p), i
+    for place in range(held):
+        if not sift or find(sieve, beyond(sieve.point, place * width), workspace.found, 2) == 1:
+            sorter.key[count] = wrapping_dot(weights, beyond(points.point, place * width), width)
+            sorter.item[count] = place
             count += 1
     sort(sorter, count)
-    for i in range(count):
-        labels.weight[i], labels.step[i] = sorter.key[i], bag.step[sorter.item[i]]
-        copy(beyond(labels.point, i * p), beyond(bag.point, sorter.item[i] * p), p)
-    w.search.meter.tally[WORK] += (60 if sift else 4) * bag.tally[HELD]
+    for place in range(count):
+        into.weight[place] = sorter.key[place]
+        into.step[place] = points.step[sorter.item[place]]
+        copy(beyond(into.point, place * width), beyond(points.point, sorter.item[place] * width), width)
+    workspace.search.meter.state.work += (SIFT_WORK if sift else SORT_WORK) * held
     return count
 
 
 @kernel
-def _add(w: Workspace, totals: int, parts: int, gap: int) -> int:
-    """Fill the bag with the sums of a total and a part that weigh at most `gap`."""
-    s, p = w.search, w.search.bag.objectives
-    resize(s.bag, 0, 4)
-    for j in range(parts):
-        for i in range(totals):
-            if w.total.weight[i] + w.part.weight[j] > gap:
+def _add(workspace: FacetWorkspace, totals: int, parts: int, gap: int) -> int:
+    """Fill the set with the sums of a total and a part that weigh at most `gap`."""
+    points, moves, meter = workspace.search.points, workspace.search.moves, workspace.search.meter
+    total, part, width = workspace.total, workspace.part, points.objectives
+    resize(points, 0, FIRST_BITS)
+    for other in range(parts):
+        for one in range(totals):
+            if total.weight[one] + part.weight[other] > gap:
                 break
-            if s.bag.tally[HELD] == s.bag.space or s.steps.tally[0] == s.steps.space:
+            if points.state.held == points.space or moves.state.steps == moves.space:
                 return FULL
-            for k in range(p):
-                w.point[k] = w.total.point[i * p + k] + w.part.point[j * p + k]
-            place, new = put(s.bag, w.point, 0)
+            for k in range(width):
+                workspace.point[k] = total.point[one * width + k] + part.point[other * width + k]
+            place, new = put(points, workspace.point)
             if new:
-                s.bag.step[place] = join_steps(s.steps, w.total.step[i], w.part.step[j])
-            s.meter.tally[WORK] += 3
-        if exhausted(s.meter):
+                points.step[place] = join_steps(moves, total.step[one], part.step[other])
+            meter.state.work += ADD_WORK
+        if exhausted(meter):
             return SPENT
     return DONE
 
 
+@inline
+def _write_piece(part: Sum, core: Core, moves: MoveTree, arc: int, units: int) -> None:
+    """Make the part the choice between none and so many units of a lone arc."""
+    width = core.objectives
+    for k in range(width):
+        part.point[k], part.point[width + k] = 0, units * core.vector[arc * width + k]
+    part.weight[0], part.weight[1] = 0, units * core.weight[arc]
+    part.step[0], part.step[1] = 0, add_step(moves, 0, arc, units)
+
+
 @kernel
-def _sum_blocks(w: Workspace, weights: Array, gap: int, mode: int) -> int:
-    """Fill the bag with points of the core, among them all the non-dominated ones within the gap."""
-    s, p = w.search, w.search.bag.objectives
-    for k in range(p):
-        s.bag.low[k], s.bag.high[k], w.point[k] = -HUGE, HUGE, 0
-    s.steps.tally[0], s.bag.step[0] = 1, 0
-    resize(s.bag, 0, 4)
-    put(s.bag, w.point, 0)
-    sifted = 32
-    for i in range(s.blocks.tally[BLOCKS]):
-        leader = s.blocks.leaders[i]
-        lone, gains = s.blocks.members[leader] == 1, False
-        for k in range(p):
-            gains |= s.core.vector[leader * p + k] < 0
-        left = 1 if not lone else lone_reach(s.core, s.blocks, leader) if gains else 0
+def _sum_blocks(workspace: FacetWorkspace, weights: Array, gap: int, mode: int) -> int:
+    """Fill the set with points of the core, among them all the non-dominated ones within the gap."""
+    search = workspace.search
+    core, blocks, points, moves = search.core, search.blocks, search.points, search.moves
+    for k in range(core.objectives):
+        points.low[k], points.high[k] = -HUGE, HUGE
+        workspace.point[k] = 0
+    moves.state.steps = 1
+    points.step[0] = 0
+    resize(points, 0, FIRST_BITS)
+    put(points, workspace.point)
+    sifted = FEW_LABELS  # how many were left by the last sifting; the next comes when they have doubled
+    for block in range(blocks.state.blocks):
+        leader = blocks.leaders[block]
+        lone, gains = blocks.members[leader] == 1, False
+        for k in range(core.objectives):
+            gains |= core.vector[leader * core.objectives + k] < 0
+        left = 1 if not lone else lone_reach(core, blocks, leader) if gains else 0
         while left:
-            sift = s.bag.tally[HELD] > 2 * sifted
-            totals, parts = _drain(w, weights, w.total, sift), 2
-            sifted = max(totals, 32) if sift else sifted
-            units = (left + 1) >> 1  # pieces of 1, 2, 4 ... units and a remainder add up to every amount
-            left -= units
+            sift = points.state.held > 2 * sifted
+            totals, parts = _drain(workspace, weights, workspace.total, sift), 2
+            if sift:
+                sifted = max(totals, FEW_LABELS)
+            units, left = take_piece(left)
             if lone:
-                if s.steps.tally[0] == s.steps.space:
+                if moves.state.steps == moves.space:
                     return FULL
-                for k in range(p):
-                    w.part.point[k], w.part.point[p + k] = 0, units * s.core.vector[leader * p + k]
-                w.part.weight[0], w.part.weight[1] = 0, units * s.core.weight[leader]
-                w.part.step[0], w.part.step[1] = 0, add_step(s.steps, 0, leader, units)
+                _write_piece(workspace.part, core, moves, leader, units)
             else:
-                status = rank_block(s, leader, gap, mode)
+                status = rank_block(search, leader, gap, mode)
                 if status != DONE:
                     return status
-                if totals == 1 and w.total.step[0] == 0:
+                if totals == 1 and workspace.total.step[0] == 0:  # there is nothing to add it to
                     break
-                parts = _drain(w, weights, w.part, min(totals, s.bag.tally[HELD]) > 64)
-            status = _add(w, totals, parts, gap)
+                parts = _drain(workspace, weights, workspace.part, min(totals, points.state.held) > 2 * FEW_LABELS)
+            status = _add(workspace, totals, parts, gap)
             if status != DONE:
                 return status
     return DONE
 
 
+@inline
+def _is_in_own_zone(zones: Zones, point: Array, found: Array, facet: int) -> bool:
+    hits = find(zones.corners, point, found, MOST_HITS)
+    own = hits == MOST_HITS
+    for hit in range(hits):
+        own |= zones.owner[found[hit]] == facet
+    return own
+
+
 @kernel
-def _report(
-    w: Workspace, b: Basis, weights: Array, base: Array, zones: Index, owner: Array, job: Array, out: Output
-) -> int:
-    """Write the bag's feasible points that lie in a zone; an infeasible one there lowers what the pass proves."""
-    s, p = w.search, w.search.bag.objectives
-    for i in range(s.bag.tally[HELD]):
-        for k in range(p):
-            w.point[k] = base[k] + s.bag.point[i * p + k]
-        if find(zones, w.point, w.found, 1) == 0:
+def _report(workspace: FacetWorkspace, facets: Facets, zones: Zones, job: Record, arcs: int, output: Output) -> int:
+    """Write the set's feasible points that lie in a zone; an infeasible one there lowers what the pass proves."""
+    search, point, written = workspace.search, workspace.point, output.state
+    core, points, width = search.core, search.points, search.points.objectives
+    for place in range(points.state.held):
+        change = beyond(points.point, place * width)
+        for k in range(width):
+            point[k] = facets.points[job.facet * width + k] + change[k]
+        if find(zones.corners, point, workspace.found, 1) == 0:
             continue
-        points, first = out.tally[0], out.tally[1]
-        if points == out.space or first + b.arcs > out.move_space:
+        if written.points == output.space or written.moves + arcs > output.move_space:
             return FULL
-        arc, amount = beyond(out.arc, first), beyond(out.amount, first)
-        moves = unfold(s.steps, s.bag.step[i], arc, amount)
-        if s.blocks.tally[RELAXATIONS] and overruns(s.core, s.blocks, arc, amount, moves) >= 0:
-            weight = _weigh(weights, beyond(s.bag.point, i * p), p)
-            job[ANY] = min(job[ANY], weight - 1)
-            hits = find(zones, w.point, w.found, 64)
-            own = hits == 64
-            for j in range(hits):
-                own |= owner[w.found[j]] == job[FACET]
-            if own:
-                job[OWN] = min(job[OWN], weight - 1)
-                s.core.flagged[overruns(s.core, s.blocks, arc, amount, moves)] = 1
+        arc, amount = beyond(output.arc, written.moves), beyond(output.amount, written.moves)
+        moves = unfold(search.moves, points.step[place], arc, amount)
+        overrun = overruns(core, search.blocks, arc, amount, moves) if search.blocks.state.relaxations else -1
+        if overrun >= 0:
+            weight = wrapping_dot(beyond(facets.weights, job.facet * width), change, width)
+            job.proven = min(job.proven, weight - 1)
+            if _is_in_own_zone(zones, point, workspace.found, job.facet):
+                job.cleared = min(job.cleared, weight - 1)
+                core.flagged[overrun] = 1
             continue
-        for j in range(moves):
-            arc[j] = s.core.arc[arc[j]]
-        copy(beyond(out.point, points * p), w.point, p)
-        out.moves[points], out.tally[0], out.tally[1] = moves, points + 1, first + moves
-    s.meter.tally[WORK] += 20 * s.bag.tally[HELD]
+        for move in range(moves):
+            arc[move] = core.arc[arc[move]]
+        copy(beyond(output.point, written.points * width), point, width)
+        output.moves[written.points] = moves
+        written.points += 1
+        written.moves += moves
+    search.meter.state.work += REPORT_WORK * points.state.held
     return DONE
+
+
+@kernel
+def _price_facet(basis: Basis, facets: Facets, facet: int, objectives: int, potentials: Array, price: Array) -> None:
+    """Make the basis the facet's, and write each arc's price there: HUGE in the tree."""
+    width = basis.arcs + basis.nodes - 1
+    copy(basis.state, beyond(facets.states, facet * width), width)
+    replant(basis, facets.supply)
+    set_all_potentials(basis, facets.costs, potentials, objectives)
+    for arc in range(basis.arcs):
+        price[arc] = HUGE if basis.state[arc] == BASIC else 0
+    for k in range(objectives):
+        cost, potential = cost_row(basis, facets.costs, k), potential_row(basis, potentials, k)
+        weight = facets.weights[facet * objectives + k]
+        for arc in range(basis.arcs):
+            price[arc] += basis.state[arc] * weight * reduced_cost(basis, cost, potential, arc)
 
 
 @entry
 def search_facets(
-    basis: Basis, supply: Array, costs: Array, states: Array, weights: Array, bases: Array,
-    tree: Index, owners: Array, jobs: Array, workspace: Workspace, output: Output,
-) -> tuple[int, int]:  # fmt: skip
-    """Make a pass for each job. Per facet, `states` holds an optimal basis for its `weights`, and `bases` its point.
-
-    Returns (status, jobs written).
-    """
-    b, cost, w, out = bare(basis), bare(costs), bare(workspace), bare(output)
-    s, p, width = w.search, w.search.bag.objectives, b.arcs + b.nodes - 1
-    for i in range(len(jobs) // COLUMNS):
-        job = beyond(bare(jobs), i * COLUMNS)
-        weight, base = beyond(bare(weights), job[FACET] * p), beyond(bare(bases), job[FACET] * p)
-        copy(b.state, beyond(bare(states), job[FACET] * width), width)
-        replant(b, bare(supply))
-        reset(s.core, b.nodes)
-        for arc in range(b.arcs):
-            s.core.price[arc] = 0 if b.state[arc] else HUGE
-        for k in range(p):
-            row, potential = beyond(cost, k * width), beyond(w.potential, k * b.nodes)
-            set_potentials(b, row, potential)
-            for arc in range(b.arcs):
-                s.core.price[arc] += b.state[arc] * weight[k] * reduced_cost(b, row, potential, arc)
-        size, gap = list_arcs(s.core, b.arcs, s.sorter, job[SIZE], job[GAP], job[GAP] >> 2)
-        s.graph.tally[IDLE] = job[SPARE] if job[SPARE] >= 0 and weight[job[SPARE]] else -1
-        s.meter.tally[LIMIT] = s.meter.tally[WORK] + job[BUDGET]
-        points, moves = out.tally[0], out.tally[1]
-        status, job[OWN] = DONE, -2
-        while status == DONE and job[OWN] < gap:
-            s.meter.tally[PASSES] += 1
-            out.tally[0], out.tally[1] = points, moves
-            job[ANY] = job[OWN] = gap
-            status = contract(s.core, b, cost, w.potential, size)
+    tree: Basis, hull: Facets, open_zones: Zones, jobs: Array, arrays: FacetWorkspace, written: Output
+) -> tuple[int, int]:
+    """Make a pass for each job, and again while it overruns relaxed edges. Returns (status, jobs written)."""
+    basis, facets, zones, workspace, output = bare(tree), bare(hull), bare(open_zones), bare(arrays), bare(written)
+    search = workspace.search
+    core, meter = search.core, search.meter.state
+    for done in range(len(jobs)):
+        job = jobs[done]
+        weights = beyond(facets.weights, job.facet * core.objectives)
+        _price_facet(basis, facets, job.facet, core.objectives, workspace.potential, core.price)
+        reset(core, basis.nodes)
+        size, gap = list_arcs(core, basis.arcs, search.sorter, job.size, job.gap, job.gap >> 2)
+        idle = search.graph.state.idle = job.idle if job.idle >= 0 and weights[job.idle] else NO_IDLE
+        meter.limit = meter.work + job.budget
+        points, moves = output.state.points, output.state.moves
+        status, again = DONE, True
+        while status == DONE and again:
+            meter.passes += 1
+            output.state.points, output.state.moves = points, moves
+            job.proven = job.cleared = gap
+            status = contract(core, basis, facets.costs, workspace.potential, size)
             if status == DONE:
-                split(s.core, s.blocks, size, gap, STRICT if job[MODE] == GREEDY else job[POLICY], s.graph.tally[IDLE])
-                status = _sum_blocks(w, weight, gap, job[MODE])
-            if status != FULL and not raised(s.meter.stop):  # what a spent pass has found is of use too
-                reported = _report(w, b, weight, base, bare(tree), bare(owners), job, out)
-                status = status if reported == DONE else FULL
-        if status == FULL:
-            out.tally[0], out.tally[1] = points, moves
-            return FULL, i
-        if raised(s.meter.stop):
-            out.tally[0], out.tally[1] = points, moves
-            return SPENT, i
-        if status == SPENT or job[MODE] != POINT_BY_POINT:
-            job[ANY] = job[OWN] = -1
-        job[FOUND], job[SIZE], job[GAP] = out.tally[0] - points, size, gap
-        job[BUDGET] -= s.meter.tally[LIMIT] - s.meter.tally[WORK]
-    return DONE, len(jobs) // COLUMNS
+                split(core, search.blocks, size, gap, STRICT if job.mode == GREEDY else job.policy, idle)
+                status = _sum_blocks(workspace, weights, gap, job.mode)
+            useful = status != FULL and not raised(search.meter.stop)  # what a spent pass has found is too
+            if useful and _report(workspace, facets, zones, job, basis.arcs, output) == FULL:
+                status = FULL
+            again = job.cleared < gap
+        if status == FULL or raised(search.meter.stop):
+            output.state.points, output.state.moves = points, moves
+            return FULL if status == FULL else SPENT, done
+        if status == SPENT or job.mode != POINT_BY_POINT:
+            job.proven = job.cleared = RAN_OUT
+        job.found = output.state.points - points
+        job.size, job.gap = size, gap
+        job.budget -= meter.limit - meter.work
+    return DONE, len(jobs)
 
 
 @entry
-def small_prices(
-    basis: Basis, supply: Array, costs: Array, states: Array, weights: Array, scratch: Array, grain: Array
-) -> None:
-    """Write for each facet the mean of its cheapest prices: as many as the scratch can hold."""
-    b, few = bare(basis), len(scratch) - basis.arcs - 2 * basis.nodes
-    width = b.arcs + b.nodes - 1
-    cost, potential, cheapest = bare(scratch), beyond(bare(scratch), width), beyond(bare(scratch), width + b.nodes)
+def small_prices(tree: Basis, hull: Facets, potentials: Array, sorter: Sorter, few: int, grain: Array) -> None:
+    """Write for each facet the mean of its `few` cheapest prices. The sorter needs room for all the arcs."""
+    basis, facets, cheapest = bare(tree), bare(hull), bare(sorter)
+    price = cheapest.spare_key
     for facet in range(len(grain)):
-        for arc in range(width):
-            b.state[arc], cost[arc] = states[facet, arc], 0
-            for k in range(len(costs)):
-                cost[arc] += weights[facet, k] * costs[k, arc]
-        replant(b, bare(supply))
-        set_potentials(b, cost, potential)
+        _price_facet(basis, facets, facet, len(potentials) // basis.nodes, bare(potentials), price)
         count = 0
-        for arc in range(b.arcs):
-            if b.state[arc]:
-                price, place = b.state[arc] * reduced_cost(b, cost, potential, arc), count
-                while place and cheapest[place - 1] > price:
-                    cheapest[place], place = cheapest[place - 1], place - 1
-                cheapest[place], count = price, min(count + 1, few)
-        grain[facet] = 0.01  # so that a facet on which everything ties is the last resort
-        for i in range(count):
-            grain[facet] += cheapest[i] / count
+        for arc in range(basis.arcs):
+            if basis.state[arc] != BASIC:
+                insert_in_order(cheapest.key, cheapest.item, count, price[arc], arc)
+                count = min(count + 1, few)
+        grain[facet] = LEAST_GRAIN
+        for place in range(count):
+            grain[facet] += cheapest.key[place] / count

@@ -4,63 +4,71 @@ A zone is everything at or below its corner. The corners are the local upper bou
 Lacour and Vanderpooten (2015), less one. A zone that is known to be empty is dropped.
 """
 
-from mofnet_kernels.compiler.decorators import entry
-from mofnet_kernels.compiler.intrinsics import bare, beyond, mix
+from mofnet_kernels.compiler.decorators import entry, inline
+from mofnet_kernels.compiler.intrinsics import bare, beyond, copy, wrapping_dot
 from mofnet_kernels.constants import HUGE, Array
-from mofnet_kernels.containers.kd_tree import Index, add, covers, find, rebuild, remove
+from mofnet_kernels.containers.kd_tree import KdTree, add, covers, find, rebuild, remove
+
+
+@inline
+def _cut_along(zones: KdTree, count: int, point: Array, axis: int, struck: Array, hits: int) -> int:
+    """Add what is below the point on one axis, of each zone that it struck, unless another holds that."""
+    width = zones.objectives
+    for hit in range(hits):
+        corner = beyond(zones.point, count * width)
+        copy(corner, beyond(zones.point, struck[hit] * width), width)
+        corner[axis] = point[axis] - 1
+        inside = False
+        for later in range(hit + 1, hits):
+            inside |= covers(beyond(zones.point, struck[later] * width), corner, width)
+        if not inside and find(zones, corner, beyond(struck, hits), 1) == 0:
+            add(zones, count)
+            count += 1
+    return count
 
 
 @entry
-def split_zones(tree: Index, count: int, points: Array, ideal: Array, scratch: Array) -> tuple[int, int]:
+def split_zones(tree: KdTree, count: int, points: Array, ideal: Array, scratch: Array) -> tuple[int, int]:
     """Cut what the points dominate out of the first `count` zones. Returns (places used, points dealt with).
 
-    Stops early if space runs out. A zone is gone if its `leaf` is -1.
+    Stops early if space runs out. A zone is gone if its `leaf` is REMOVED.
     """
-    index, p = bare(tree), tree.objectives
-    struck = bare(scratch)
-    rebuild(index, count)
-    for i in range(len(points) // p):
-        point = beyond(bare(points), i * p)
-        hits = find(index, point, struck, HUGE)
-        if count + p * hits >= index.space:
-            return count, i
-        for j in range(hits):
-            remove(index, struck[j])
-        for k in range(p):
-            for j in range(hits if point[k] > ideal[k] else 0):
-                corner = beyond(index.point, count * p)
-                for axis in range(p):
-                    corner[axis] = point[k] - 1 if axis == k else index.point[struck[j] * p + axis]
-                inside = False
-                for later in range(j + 1, hits):
-                    inside |= covers(beyond(index.point, struck[later] * p), corner, p)
-                if not inside and find(index, corner, beyond(struck, hits), 1) == 0:
-                    add(index, count)
-                    count += 1
-    return count, len(points) // p
+    zones, struck, width = bare(tree), bare(scratch), tree.objectives
+    rebuild(zones, count)
+    for done in range(len(points) // width):
+        point = beyond(bare(points), done * width)
+        hits = find(zones, point, struck, HUGE)
+        if count + width * hits >= zones.space:
+            return count, done
+        for hit in range(hits):
+            remove(zones, struck[hit])
+        for axis in range(width):
+            if point[axis] > ideal[axis]:
+                count = _cut_along(zones, count, point, axis, struck, hits)
+    return count, len(points) // width
 
 
 @entry
 def assign(corners: Array, slopes: Array, offsets: Array, closing: Array, scores: Array, chosen: Array) -> None:
-    """Score each corner on each facet f as slopes[:, f] @ corner + offsets[f].
+    """Score each corner on each facet as slopes[:, facet] @ corner + offsets[facet].
 
-    It goes to a facet where that is below closing[f] if there is one, else to the one where it is least.
+    It goes to a facet where that is below closing[facet] if there is one, else to the one where it is least.
     """
     facets = len(offsets)
     for zone in range(len(corners)):
-        for f in range(facets):
-            scores[f] = offsets[f]
+        for facet in range(facets):
+            scores[facet] = offsets[facet]
         for k in range(corners.shape[1]):
             value = float(corners[zone, k])
-            for f in range(facets):
-                scores[f] += slopes[k, f] * value
+            for facet in range(facets):
+                scores[facet] += slopes[k, facet] * value
         best, least = 0, scores[0]
-        for f in range(facets):
-            if scores[f] < closing[f]:
-                best = f
+        for facet in range(facets):
+            if scores[facet] < closing[facet]:
+                best = facet
                 break
-            if scores[f] < least:
-                best, least = f, scores[f]
+            if scores[facet] < least:
+                best, least = facet, scores[facet]
         chosen[zone] = best
 
 
@@ -70,12 +78,9 @@ def touched(points: Array, facets: Array, positive: Array, weighed: Array) -> No
 
     A facet is its weights and then its level. The test is modulo 2**64.
     """
-    p = points.shape[1]
-    for i in range(len(points)):
-        for f in range(len(facets)):
-            total = 0
-            for k in range(p):
-                total = mix(total, mix(0, facets[f, k], points[i, k]), 1)
-            if total == facets[f, p]:
-                for k in range(p):
-                    weighed[i, k] |= positive[f, k]
+    width = points.shape[1]
+    for place in range(len(points)):
+        for facet in range(len(facets)):
+            if wrapping_dot(bare(facets[facet]), bare(points[place]), width) == facets[facet, width]:
+                for k in range(width):
+                    weighed[place, k] |= positive[facet, k]

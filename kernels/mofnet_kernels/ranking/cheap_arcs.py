@@ -13,19 +13,25 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet_kernels.compiler.decorators import inline, kernel
-from mofnet_kernels.compiler.intrinsics import beyond
-from mofnet_kernels.compiler.memory import blank
-from mofnet_kernels.constants import DONE, FULL, HUGE, Array
+from mofnet_kernels.compiler.intrinsics import beyond, copy
+from mofnet_kernels.compiler.memory import blank, fields, new_record
+from mofnet_kernels.constants import DONE, FULL, HUGE, Array, Record
 from mofnet_kernels.containers.sorting import Sorter, sort
-from mofnet_kernels.flow.basis import Basis, ends
+from mofnet_kernels.flow.basis import Basis, cost_row, ends, potential_row, reduced_cost
 
-LISTED, CEILING, NODES = range(3)  # the places in Core.tally
+KEPT = 2  # a node with this many `children` or more stays in the core; the end of a core arc counts as many
+
+CORE_STATE = fields(
+    "listed",  # arcs that have been numbered
+    "ceiling",  # every arc priced up to this is among them
+    "nodes",
+)
 
 
 class Core(NamedTuple):
     objectives: int
     space: int  # the length of `path`
-    tally: Array  # every arc priced up to CEILING is among the LISTED ones
+    state: Record
     price: Array  # per network arc; HUGE in the tree
     # Per core arc.
     arc: Array
@@ -52,12 +58,28 @@ def new_core(nodes: int, arcs: int, objectives: int, space: int) -> Core:
     price, weight, capacity = blank((3, arcs + 1), np.int64)
     arc, source, target, path_start = blank((4, arcs + 1), np.int32)
     parent, coupled, flagged, children, number, visited = np.zeros((6, nodes + 1), np.int32)
-    vector, path = blank(arcs * objectives, np.int64), blank(space, np.int32)
-    room, tightest = blank(2 * nodes + 2, np.int64), blank(2 * nodes + 2, np.int32)
     return Core(
-        objectives, space, np.zeros(3, np.int64), price, arc, weight, source, target, capacity, vector,
-        path_start, path, parent, room, tightest, coupled, flagged, children, number, visited,
-    )  # fmt: skip
+        objectives=objectives,
+        space=space,
+        state=new_record(CORE_STATE),
+        price=price,
+        arc=arc,
+        weight=weight,
+        source=source,
+        target=target,
+        capacity=capacity,
+        vector=blank(arcs * objectives, np.int64),
+        path_start=path_start,
+        path=blank(space, np.int32),
+        parent=parent,
+        room=blank(2 * nodes + 2, np.int64),
+        tightest=blank(2 * nodes + 2, np.int32),
+        coupled=coupled,
+        flagged=flagged,
+        children=children,
+        number=number,
+        visited=visited,
+    )
 
 
 @inline
@@ -69,7 +91,8 @@ def forget_overruns(core: Core, nodes: int) -> None:
 @inline
 def reset(core: Core, nodes: int) -> None:
     """Start on a new face, whose prices the caller writes."""
-    core.tally[LISTED], core.tally[CEILING] = 0, -1
+    core.state.listed = 0
+    core.state.ceiling = -1
     forget_overruns(core, nodes)
 
 
@@ -80,7 +103,7 @@ def list_arcs(core: Core, arcs: int, sorter: Sorter, wanted: int, gap: int, gues
     The bound is the largest, up to `gap`, that admits only the `wanted` cheapest and their equals.
     `guess`, a likely bound, affects only the speed.
     """
-    listed, ceiling = core.tally[LISTED], core.tally[CEILING]
+    listed, ceiling = core.state.listed, core.state.ceiling
     while ceiling < gap and (listed <= wanted or core.weight[listed - 1] == core.weight[wanted - 1]):
         floor, ceiling = ceiling, min(gap, max(guess, 2 * ceiling + 1))
         count, cheapest_left = 0, HUGE
@@ -89,76 +112,96 @@ def list_arcs(core: Core, arcs: int, sorter: Sorter, wanted: int, gap: int, gues
             if price > ceiling:
                 cheapest_left = min(cheapest_left, price)
             elif price > floor:
-                sorter.key[count], sorter.item[count] = price, arc
+                sorter.key[count] = price
+                sorter.item[count] = arc
                 count += 1
         sort(sorter, count)
-        for i in range(count):
-            core.weight[listed + i], core.arc[listed + i] = sorter.key[i], sorter.item[i]
-        listed, ceiling = listed + count, cheapest_left - 1
-    core.tally[LISTED], core.tally[CEILING] = listed, ceiling
+        copy(beyond(core.weight, listed), sorter.key, count)
+        copy(beyond(core.arc, listed), sorter.item, count)
+        listed += count
+        ceiling = cheapest_left - 1
+    core.state.listed, core.state.ceiling = listed, ceiling
     size = 0
     while size < listed and core.weight[size] <= gap and (size < wanted or core.weight[size] == core.weight[size - 1]):
         size += 1
     return size, min(gap, core.weight[size] - 1) if size < listed else gap
 
 
-@kernel
-def contract(core: Core, b: Basis, cost: Array, potential: Array, size: int) -> int:
-    """Build the core of the first `size` listed arcs. `cost` and `potential` run objective by objective."""
-    # Climb from every end, and list the nodes met with parents first. A node stays if it has 2 `children` or more.
-    core.children[0], seen = 2, 0
-    for i in range(2 * size):
-        node = ends(b, core.arc[i >> 1])[i & 1]
-        first, gain = seen, 2
+@inline
+def _visit_ancestors(core: Core, basis: Basis, size: int) -> int:
+    """Climb from both ends of every core arc, and list the nodes met with parents first. Returns how many."""
+    core.children[0] = KEPT
+    seen = 0
+    for end in range(2 * size):
+        node = ends(basis, core.arc[end >> 1])[end & 1]
+        first, gain = seen, KEPT
         while core.children[node] == 0:
-            core.children[node], gain = gain, 1
+            core.children[node] = gain
+            gain = 1
             core.visited[seen] = node
             seen += 1
-            node = b.parent[node]
+            node = basis.parent[node]
         core.children[node] += gain
-        for j in range((seen - first) // 2):
-            core.visited[first + j], core.visited[seen - 1 - j] = core.visited[seen - 1 - j], core.visited[first + j]
+        last = seen - 1
+        while first < last:
+            core.visited[first], core.visited[last] = core.visited[last], core.visited[first]
+            first, last = first + 1, last - 1
+    return seen
 
+
+@inline
+def _add_edge(core: Core, basis: Basis, node: int, edge: int) -> None:
+    """Make one edge of the links from a node that stays up to the next, with the room of the tightest each way."""
+    core.number[node] = edge
+    core.coupled[edge] = 0
+    rise = fall = HUGE
+    while rise == HUGE or core.children[node] < KEPT:
+        artificial = basis.link[node] >= basis.arcs
+        if artificial or basis.rise[node] < rise:
+            rise = 0 if artificial else basis.rise[node]
+            core.tightest[2 * edge] = node
+        if basis.fall[node] < fall:
+            fall = basis.fall[node]
+            core.tightest[2 * edge + 1] = node
+        core.coupled[edge] |= core.flagged[node]
+        node = basis.parent[node]
+    core.parent[edge] = core.number[node]
+    core.room[2 * edge], core.room[2 * edge + 1] = rise, fall
+
+
+@kernel
+def contract(core: Core, basis: Basis, cost: Array, potential: Array, size: int) -> int:
+    """Build the core of the first `size` listed arcs. `cost` and `potential` run objective by objective."""
+    seen, nodes = _visit_ancestors(core, basis, size), 1
     core.number[0] = core.parent[0] = 0
-    nodes = 1
-    for j in range(seen):
-        node = core.visited[j]
-        if core.children[node] < 2:
-            continue
-        core.number[node] = nodes
-        rise = fall = HUGE
-        core.coupled[nodes] = 0
-        while rise == HUGE or core.children[node] < 2:
-            artificial = b.link[node] >= b.arcs
-            if artificial or b.rise[node] < rise:
-                rise, core.tightest[2 * nodes] = 0 if artificial else b.rise[node], node
-            if b.fall[node] < fall:
-                fall, core.tightest[2 * nodes + 1] = b.fall[node], node
-            core.coupled[nodes] |= core.flagged[node]
-            node = b.parent[node]
-        core.parent[nodes], core.room[2 * nodes], core.room[2 * nodes + 1] = core.number[node], rise, fall
-        nodes += 1
-    core.tally[NODES] = nodes
-    for j in range(seen):
-        core.children[core.visited[j]] = 0
+    for place in range(seen):
+        if core.children[core.visited[place]] >= KEPT:
+            _add_edge(core, basis, core.visited[place], nodes)
+            nodes += 1
+    core.state.nodes = nodes
+    for place in range(seen):
+        core.children[core.visited[place]] = 0
 
     filled = 0
-    for i in range(size):
-        arc = core.arc[i]
-        start, end = ends(b, arc)
+    for index in range(size):
+        arc = core.arc[index]
         for k in range(core.objectives):
-            level = beyond(potential, k * b.nodes)
-            change = b.state[arc] * cost[k * (b.arcs + b.nodes - 1) + arc] - level[start] + level[end]
-            core.vector[i * core.objectives + k] = change
-        down, up = core.number[start], core.number[end]
-        core.source[i], core.target[i], core.capacity[i], core.path_start[i] = down, up, b.capacity[arc], filled
+            change = reduced_cost(basis, cost_row(basis, cost, k), potential_row(basis, potential, k), arc)
+            core.vector[index * core.objectives + k] = basis.state[arc] * change
+        start, end = ends(basis, arc)
+        down = core.source[index] = core.number[start]
+        up = core.target[index] = core.number[end]
+        core.capacity[index] = basis.capacity[arc]
+        core.path_start[index] = filled
         if filled + nodes > core.space:
             return FULL
         while down != up:
             if down > up:
-                core.path[filled], down = 2 * down + 1, core.parent[down]
+                core.path[filled] = 2 * down + 1
+                down = core.parent[down]
             else:
-                core.path[filled], up = 2 * up, core.parent[up]
+                core.path[filled] = 2 * up
+                up = core.parent[up]
             filled += 1
     core.path_start[size] = filled
     return DONE

@@ -1,10 +1,11 @@
 """List the flows of a block that weigh at most the gap, one for each setting of its variables.
 
-The flow at hand is always the lightest one with its values on the fixed variables. Each lower
-variable in turn is pushed a unit at a time round the lightest residual cycle that uses only free
-arcs and variables lower still; it is then fixed, and the search goes deeper. Potentials keep the
-reduced weights from being negative, so the cycle comes from Dijkstra's method. Mostly that is not
-needed: the skeleton closes the cycle at no extra weight, or nothing affordable crosses a full edge.
+Problem: the k best flows (Hamacher 1995), with a bound on the weight in place of k. Invariant: the flow at hand is the
+lightest one with its values on the fixed variables. Each lower variable in turn is pushed a unit at a time round the
+lightest residual cycle that uses only free arcs and variables lower still; it is then fixed, and the search goes
+deeper.
+Cost: potentials keep the reduced weights from being negative, so a cycle takes one pass of Dijkstra's method. Mostly
+not even that: the skeleton closes the cycle at no extra weight, or nothing affordable crosses a full edge.
 """
 
 from typing import NamedTuple
@@ -13,38 +14,51 @@ import numpy as np
 
 from mofnet_kernels.compiler.decorators import inline, kernel
 from mofnet_kernels.compiler.intrinsics import beyond
-from mofnet_kernels.compiler.memory import blank
-from mofnet_kernels.constants import DONE, FULL, HUGE, SPENT, Array
-from mofnet_kernels.containers.point_set import (
-    FLOWS,
-    HELD,
-    WORK,
-    Bag,
-    Meter,
-    Steps,
-    add_step,
-    append,
-    exhausted,
-    put,
-    resize,
+from mofnet_kernels.compiler.memory import blank, fields, new_record
+from mofnet_kernels.constants import DONE, FULL, HUGE, SPENT, Array, Record
+from mofnet_kernels.containers.move_tree import MoveTree, add_step
+from mofnet_kernels.containers.point_set import FIRST_BITS, UNWANTED, PointSet, append, put, resize
+from mofnet_kernels.containers.work_meter import Meter, exhausted
+from mofnet_kernels.ranking.block_graph import TREE_EDGE, BlockGraph
+
+# What to keep.
+POINT_BY_POINT = 0  # each point once
+GREEDY = (
+    1  # the same, but each variable is tried once from each point: quick where flows share points, and may miss some
 )
-from mofnet_kernels.ranking.block_graph import NODES, VARIABLES, Graph
+FLOW_BY_FLOW = 2  # every flow
 
-# A frame of the search.
-TOP, OPTION, USED, FIRM, CYCLES, RAISES, UNIT, LEFT, PUSHED = range(9)
-FRAME = 9
+NO_CYCLE, NEEDS_SEARCH = -1, 0  # in place of the end of a cycle on the trail
+NO_SPACE = -2  # in place of a point's place
+LONGEST_RUN = 256  # units of the lowest variable between two looks at the budget
+# The work of each step on the meter, measured roughly.
+CYCLE_WORK, SETTLE_WORK, RUN_WORK, UNIT_WORK = 8, 3, 4, 2
 
-# What to keep: each point once; the same, but trying each variable only once from each point, which
-# is quick where many flows share a point and may miss some; or every flow.
-POINT_BY_POINT, GREEDY, FLOW_BY_FLOW = range(3)
+RANKING_STATE = fields(
+    "depth",
+    "cycles",  # on their trail
+    "raises",  # of potentials, on theirs
+    "recorded",  # the first so many cycles have their steps in the move tree
+)
+RANKING_FRAME = fields(
+    "top",  # the variables below this one are free
+    "option",  # twice the variable at hand, plus 1 if it goes backwards
+    "used",  # the weight of the flow that the frame starts from
+    "firm",  # the part of that which is on fixed variables, and cannot be won back
+    "cycles",  # the lengths of the trails at its start
+    "raises",
+    "unit",  # the weight of a unit round the option's cycle
+    "left",  # the units that the cycle has room for
+    "pushed",  # the weight that the option has added
+)
 
 
 class Ranking(NamedTuple):
     space: int  # the length of the trails
-    place: Array  # the depth and the lengths of the trails, while a search is paused
-    frame: Array
-    point: Array  # per frame
-    change: Array  # per frame: what a unit of its cycle does to the point
+    state: Record
+    frames: Array
+    point: Array  # per frame, after that of the frame before the first
+    change: Array  # likewise: what a unit of its cycle does to the point
     # Per node.
     potential: Array
     distance: Array
@@ -68,231 +82,308 @@ def new_ranking(nodes: int, arcs: int, objectives: int, space: int) -> Ranking:
     half, cycle_start, cycle_step, raised_node = blank((4, space), np.int32)
     cycle_units, raised_by = blank((2, space), np.int64)
     return Ranking(
-        space, np.zeros(3, np.int64), blank(frames * FRAME, np.int64), point, change, potential, distance,
-        via, waiting, settled, half, cycle_start, cycle_units, cycle_step, raised_node, raised_by,
-    )  # fmt: skip
+        space=space,
+        state=new_record(RANKING_STATE),
+        frames=blank(frames, RANKING_FRAME),
+        point=point,
+        change=change,
+        potential=potential,
+        distance=distance,
+        via=via,
+        waiting=waiting,
+        settled=settled,
+        half=half,
+        cycle_start=cycle_start,
+        cycle_units=cycle_units,
+        cycle_step=cycle_step,
+        raised_node=raised_node,
+        raised_by=raised_by,
+    )
 
 
 @inline
-def _reduced(g: Graph, r: Ranking, half: int) -> int:
-    return g.weight[half] - r.potential[g.to[half ^ 1]] + r.potential[g.to[half]]
+def _reduced(graph: BlockGraph, ranking: Ranking, half: int) -> int:
+    return graph.weight[half] - ranking.potential[graph.to[half ^ 1]] + ranking.potential[graph.to[half]]
 
 
 @inline
-def _follow_skeleton(g: Graph, r: Ranking, option: int, level: int, slack: int, filled: int) -> int:
-    """Close a cycle along the skeleton, onto the trail. Returns its end there, 0 if it needs a search, or -1."""
-    up, down, direct = g.to[option], g.to[option ^ 1], True
+def _follow_skeleton(graph: BlockGraph, ranking: Ranking, option: int, level: int, slack: int, filled: int) -> int:
+    """Close a cycle along the skeleton, onto the trail. Returns its end there, NEEDS_SEARCH or NO_CYCLE."""
+    up, down = graph.to[option], graph.to[option ^ 1]
+    direct = True
     while up != down:
-        falling = g.depth[up] < g.depth[down]
+        falling = graph.depth[up] < graph.depth[down]
         node = down if falling else up
-        half = g.climb[node] ^ falling
+        half = graph.climb[node] ^ falling
         if falling:
-            down = g.to[half ^ 1]
+            down = graph.to[half ^ 1]
         else:
-            up = g.to[half]
-        r.half[filled] = half
+            up = graph.to[half]
+        ranking.half[filled] = half
         filled += 1
-        if g.room[half] == 0:
+        if graph.room[half] == 0:
             direct = passable = False
-            for j in range(g.crossing_first[node], g.crossing_end[node]):
-                other = g.crossing[j] ^ falling
-                if g.level[other >> 1] > level:
+            for place in range(graph.crossing_first[node], graph.crossing_end[node]):
+                other = graph.crossing[place] ^ falling
+                if graph.level[other >> 1] > level:
                     break
-                if g.room[other] and _reduced(g, r, other) <= slack:
+                if graph.room[other] and _reduced(graph, ranking, other) <= slack:
                     passable = True
                     break
             if not passable:
-                return -1
-        elif _reduced(g, r, half):
+                return NO_CYCLE
+        elif _reduced(graph, ranking, half):
             direct = False
-    return filled if direct else 0
+    return filled if direct else NEEDS_SEARCH
 
 
 @inline
-def _search(g: Graph, r: Ranking, start: int, goal: int, level: int, slack: int) -> tuple[int, int]:
-    """Dijkstra's method, cut off at `slack`. Returns (distance or -1, nodes settled); `via` holds the path."""
-    r.distance[start], r.settled[0] = 0, start
-    settled, scanned, waiting, reach = 1, 0, 0, 0
-    while r.distance[goal] > reach:
-        if scanned == settled:  # nothing else is this near: move on to the nearest waiting nodes
-            nearest, kept = HUGE, 0
-            for i in range(waiting):
-                if r.distance[r.waiting[i]] > reach:
-                    nearest = min(nearest, r.distance[r.waiting[i]])
-                    r.waiting[kept] = r.waiting[i]
-                    kept += 1
-            waiting, reach = kept, nearest
-            if waiting == 0:
-                break
-            for i in range(waiting):
-                if r.distance[r.waiting[i]] == reach:
-                    r.settled[settled] = r.waiting[i]
-                    settled += 1
+def _settle_nearest(ranking: Ranking, waiting: int, settled: int, reach: int) -> tuple[int, int, int]:
+    """Of the waiting nodes past this reach, settle the nearest. Returns the three as they then are."""
+    nearest, kept = HUGE, 0
+    for place in range(waiting):
+        node = ranking.waiting[place]
+        if ranking.distance[node] > reach:
+            nearest = min(nearest, ranking.distance[node])
+            ranking.waiting[kept] = node
+            kept += 1
+    for place in range(kept):
+        if ranking.distance[ranking.waiting[place]] == nearest:
+            ranking.settled[settled] = ranking.waiting[place]
+            settled += 1
+    return kept, settled, nearest
+
+
+@inline
+def _shortest_path(graph: BlockGraph, ranking: Ranking, option: int, level: int, slack: int) -> tuple[int, int]:
+    """Dijkstra's method, from the option's head back to its tail and cut off at `slack`.
+
+    Returns (distance or -1, nodes settled); `via` holds the path. Most weights are 0, so a list serves as the heap.
+    """
+    distance, goal = ranking.distance, graph.to[option ^ 1]
+    distance[graph.to[option]] = 0
+    ranking.settled[0] = graph.to[option]
+    settled = 1
+    scanned = waiting = reach = 0
+    while distance[goal] > reach:
+        if scanned == settled:
+            waiting, settled, reach = _settle_nearest(ranking, waiting, settled, reach)
             continue
-        node = r.settled[scanned]
+        node = ranking.settled[scanned]
         scanned += 1
-        base = reach - r.potential[node]
-        for j in range(g.first[node], g.end[node]):
-            half = g.around[j]
-            if g.level[half >> 1] > level:
+        base = reach - ranking.potential[node]
+        for place in range(graph.first[node], graph.end[node]):
+            half = graph.around[place]
+            if graph.level[half >> 1] > level:
                 break
-            other = g.to[half]
-            far = base + g.weight[half] + r.potential[other]
-            if (g.room[half] > 0) & (far <= slack) & (far < r.distance[other]):
+            other = graph.to[half]
+            far = base + graph.weight[half] + ranking.potential[other]
+            if (graph.room[half] > 0) & (far <= slack) & (far < distance[other]):
                 if far == reach:
-                    r.settled[settled] = other
+                    ranking.settled[settled] = other
                     settled += 1
-                elif r.distance[other] == HUGE:
-                    r.waiting[waiting] = other
+                elif distance[other] == HUGE:
+                    ranking.waiting[waiting] = other
                     waiting += 1
-                r.distance[other], r.via[other] = far, half
-    length = r.distance[goal] if r.distance[goal] < HUGE else -1
-    for i in range(waiting):
-        if r.distance[r.waiting[i]] > reach:
-            r.distance[r.waiting[i]] = HUGE
+                distance[other] = far
+                ranking.via[other] = half
+    length = distance[goal] if distance[goal] < HUGE else -1
+    for place in range(waiting):
+        if distance[ranking.waiting[place]] > reach:
+            distance[ranking.waiting[place]] = HUGE
     return length, settled
 
 
 @inline
-def _move(g: Graph, r: Ranking, cycle: int, units: int) -> None:
-    for j in range(r.cycle_start[cycle], r.cycle_start[cycle + 1]):
-        g.room[r.half[j]] -= units
-        g.room[r.half[j] ^ 1] += units
+def _raise_potentials(ranking: Ranking, settled: int, length: int) -> None:
+    """Make the path that was found weigh nothing, and forget the distances."""
+    raises = ranking.state.raises
+    for place in range(settled):
+        node = ranking.settled[place]
+        if ranking.distance[node] < length:
+            ranking.raised_node[raises] = node
+            ranking.raised_by[raises] = length - ranking.distance[node]
+            ranking.potential[node] += length - ranking.distance[node]
+            raises += 1
+        ranking.distance[node] = HUGE
+    ranking.state.raises = raises
+
+
+@inline
+def _open_cycle(graph: BlockGraph, ranking: Ranking, meter: Meter, frame: Record, option: int, slack: int) -> None:
+    """Put the lightest cycle through the option on the trail, with no units yet, if one is within the slack."""
+    state, level, width = ranking.state, frame.option >> 1, graph.objectives
+    start, unit = ranking.cycle_start[state.cycles], _reduced(graph, ranking, option)
+    ranking.half[start] = option
+    end = _follow_skeleton(graph, ranking, option, level, slack - unit, start + 1)
+    meter.state.work += CYCLE_WORK
+    if end == NO_CYCLE:
+        return
+    if end == NEEDS_SEARCH:
+        length, settled = _shortest_path(graph, ranking, option, level, slack - unit)
+        meter.state.work += SETTLE_WORK * settled
+        _raise_potentials(ranking, settled, length)
+        if length < 0:
+            return
+        unit += length
+        end, node = start + 1, graph.to[option ^ 1]
+        while node != graph.to[option]:
+            ranking.half[end] = ranking.via[node]
+            node = graph.to[ranking.via[node] ^ 1]
+            end += 1
+    change, left = beyond(ranking.change, (state.depth + 1) * width), HUGE
+    for k in range(width):
+        change[k] = 0
+    for place in range(start, end):
+        half = ranking.half[place]
+        left = min(left, graph.room[half])
+        if not graph.in_skeleton[half >> 1]:
+            sign = -1 if half & 1 else 1
+            for k in range(width):
+                change[k] += sign * graph.vector[(half >> 1) * width + k]
+    ranking.cycle_units[state.cycles] = 0
+    state.cycles += 1
+    ranking.cycle_start[state.cycles] = end
+    frame.unit = unit
+    frame.left = left
+
+
+@inline
+def _move(graph: BlockGraph, ranking: Ranking, cycle: int, units: int) -> None:
+    for place in range(ranking.cycle_start[cycle], ranking.cycle_start[cycle + 1]):
+        graph.room[ranking.half[place]] -= units
+        graph.room[ranking.half[place] ^ 1] += units
+
+
+@inline
+def _next_option(graph: BlockGraph, ranking: Ranking, frame: Record) -> None:
+    """Undo all that the option at hand has pushed, and take the next."""
+    state, width = ranking.state, graph.objectives
+    if state.cycles > frame.cycles:
+        for cycle in range(frame.cycles, state.cycles):
+            _move(graph, ranking, cycle, -ranking.cycle_units[cycle])
+        for place in range(frame.raises, state.raises):
+            ranking.potential[ranking.raised_node[place]] -= ranking.raised_by[place]
+        state.cycles, state.raises = frame.cycles, frame.raises
+        state.recorded = min(state.recorded, frame.cycles)
+        before = beyond(ranking.point, state.depth * width)
+        for k in range(width):
+            before[width + k] = before[k]
+    frame.option += 1
+    frame.left = frame.pushed = 0
 
 
 @kernel
-def _record(g: Graph, r: Ranking, steps: Steps, recorded: int, cycles: int) -> int:
-    """The step for the flow at hand, whose first `recorded` cycles have theirs already."""
-    step = r.cycle_step[recorded - 1] if recorded else 0
-    for cycle in range(recorded, cycles):
-        for j in range(r.cycle_start[cycle], r.cycle_start[cycle + 1]):
-            half = r.half[j]
-            if g.origin[half >> 1] >= 0:
-                units = r.cycle_units[cycle]
-                step = add_step(steps, step, g.origin[half >> 1], -units if half & 1 else units)
-        r.cycle_step[cycle] = step
+def _record(graph: BlockGraph, ranking: Ranking, moves: MoveTree) -> int:
+    """The step for the flow at hand."""
+    state = ranking.state
+    step = ranking.cycle_step[state.recorded - 1] if state.recorded else 0
+    for cycle in range(state.recorded, state.cycles):
+        for place in range(ranking.cycle_start[cycle], ranking.cycle_start[cycle + 1]):
+            half = ranking.half[place]
+            if graph.origin[half >> 1] != TREE_EDGE:
+                units = ranking.cycle_units[cycle]
+                step = add_step(moves, step, graph.origin[half >> 1], -units if half & 1 else units)
+        ranking.cycle_step[cycle] = step
+    state.recorded = state.cycles
     return step
 
 
-@kernel
-def begin(g: Graph, r: Ranking, bag: Bag) -> None:
-    """Start at the flow of the basis, which goes into the emptied bag."""
-    for node in range(g.tally[NODES]):
-        r.potential[node], r.distance[node] = 0, HUGE
-    for k in range(2 * g.objectives):
-        r.point[k] = 0
-    for field in range(FRAME):
-        r.frame[field] = 0
-    r.frame[TOP] = g.tally[VARIABLES]
-    r.place[0] = r.place[1] = r.place[2] = r.cycle_start[0] = bag.step[0] = 0
-    resize(bag, 0, 4)
-    put(bag, r.point, 0)
+@inline
+def _push_units(graph: BlockGraph, ranking: Ranking, points: PointSet, moves: MoveTree, run: int, mode: int) -> int:
+    """Push round the last cycle, and offer the point after each unit. Returns the last one's place, or NO_SPACE."""
+    state, width = ranking.state, graph.objectives
+    steps = ranking.cycle_start[state.cycles] + run * graph.state.nodes
+    if points.state.held + run > points.space or moves.state.steps + steps > moves.space:
+        return NO_SPACE
+    point, change = beyond(ranking.point, (state.depth + 1) * width), beyond(ranking.change, (state.depth + 1) * width)
+    cycle, place = state.cycles - 1, UNWANTED
+    for _ in range(run):
+        ranking.cycle_units[cycle] += 1
+        state.recorded = min(state.recorded, cycle)
+        for k in range(width):
+            point[k] += change[k]
+        place, new = append(points, point) if mode == FLOW_BY_FLOW else put(points, point)
+        if new:
+            points.step[place] = _record(graph, ranking, moves)
+    _move(graph, ranking, cycle, run)
+    return place
+
+
+@inline
+def _descend(graph: BlockGraph, ranking: Ranking, frame: Record, option: int, tried: int) -> None:
+    """Fix the option's variable, and start a frame for those below it, from the first that is not `tried`."""
+    state, width = ranking.state, graph.objectives
+    state.depth += 1
+    child = ranking.frames[state.depth]
+    child.top = frame.option >> 1
+    child.option = 2 * tried
+    child.used = frame.used + frame.pushed
+    child.firm = frame.firm + graph.weight[option & -2] * graph.room[option | 1]
+    child.cycles, child.raises = state.cycles, state.raises
+    child.left = child.pushed = 0
+    before = beyond(ranking.point, state.depth * width)
+    for k in range(width):
+        before[width + k] = before[k]
 
 
 @kernel
-def rank(g: Graph, r: Ranking, bag: Bag, steps: Steps, meter: Meter, gap: int, mode: int) -> int:
-    """Fill the bag with the points of the block. After FULL or SPENT, a call with an emptied bag goes on."""
-    p, nodes = g.objectives, g.tally[NODES]
-    depth, cycles, raises, recorded = r.place[0], r.place[1], r.place[2], 0
-    f = beyond(r.frame, depth * FRAME)
-    status = SPENT
+def begin(graph: BlockGraph, ranking: Ranking, points: PointSet) -> None:
+    """Start at the flow of the basis, which goes into the emptied set."""
+    for node in range(graph.state.nodes):
+        ranking.potential[node] = 0
+        ranking.distance[node] = HUGE
+    for k in range(2 * graph.objectives):
+        ranking.point[k] = 0
+    frame, state = ranking.frames[0], ranking.state
+    frame.top = graph.state.variables
+    frame.option = frame.used = frame.firm = frame.cycles = frame.raises = frame.left = frame.pushed = 0
+    state.depth = state.cycles = state.raises = ranking.cycle_start[0] = points.step[0] = 0
+    resize(points, 0, FIRST_BITS)
+    put(points, ranking.point)
+
+
+@kernel
+def rank(
+    graph: BlockGraph, ranking: Ranking, points: PointSet, moves: MoveTree, meter: Meter, gap: int, mode: int
+) -> int:
+    """Fill the set with the points of the block. After FULL or SPENT, a call with an emptied set goes on."""
+    state = ranking.state
+    state.recorded = 0
     while not exhausted(meter):
-        level, here = f[OPTION] >> 1, (depth + 1) * p
-        if level >= f[TOP] or f[FIRM] + g.weight[2 * g.variable[level]] > gap:
-            if depth == 0:
+        frame = ranking.frames[state.depth]
+        level = frame.option >> 1
+        if level >= frame.top or frame.firm + graph.weight[2 * graph.variable[level]] > gap:
+            if state.depth == 0:
                 return DONE
-            depth -= 1
-            f = beyond(r.frame, depth * FRAME)
+            state.depth -= 1
             continue
-        option = 2 * g.variable[level] + (f[OPTION] & 1)
-        slack = gap - f[USED] - f[PUSHED]
-
-        if f[LEFT] == 0 and g.room[option] and _reduced(g, r, option) <= slack:
-            # Find the next cycle through this option.
-            start, unit = r.cycle_start[cycles], _reduced(g, r, option)
-            if max(start, raises) + nodes + 2 > r.space:
-                status = FULL
-                break
-            r.half[start] = option
-            end = _follow_skeleton(g, r, option, level, slack - unit, start + 1)
-            meter.tally[WORK] += 8
-            if end == 0:
-                length, settled = _search(g, r, g.to[option], g.to[option ^ 1], level, slack - unit)
-                meter.tally[WORK] += 3 * settled
-                for i in range(settled):
-                    node = r.settled[i]
-                    if r.distance[node] < length:
-                        r.raised_node[raises], r.raised_by[raises] = node, length - r.distance[node]
-                        r.potential[node] += r.raised_by[raises]
-                        raises += 1
-                    r.distance[node] = HUGE
-                if length >= 0:
-                    end, unit, node = start + 1, unit + length, g.to[option ^ 1]
-                    while node != g.to[option]:
-                        r.half[end] = r.via[node]
-                        node = g.to[r.via[node] ^ 1]
-                        end += 1
-            if end > 0:
-                for k in range(p):
-                    r.change[here + k] = 0
-                left = HUGE
-                for j in range(start, end):
-                    half = r.half[j]
-                    left = min(left, g.room[half])
-                    if not g.in_skeleton[half >> 1]:
-                        for k in range(p):
-                            r.change[here + k] += (1 - 2 * (half & 1)) * g.vector[(half >> 1) * p + k]
-                r.cycle_units[cycles], r.cycle_start[cycles + 1] = 0, end
-                cycles += 1
-                f[UNIT], f[LEFT] = unit, left
-
-        if f[LEFT] == 0 or f[UNIT] > slack:
-            # The option is spent: undo it and take the next.
-            if cycles > f[CYCLES]:
-                while cycles > f[CYCLES]:
-                    cycles -= 1
-                    _move(g, r, cycles, -r.cycle_units[cycles])
-                while raises > f[RAISES]:
-                    raises -= 1
-                    r.potential[r.raised_node[raises]] -= r.raised_by[raises]
-                for k in range(p):
-                    r.point[here + k] = r.point[here - p + k]
-                recorded = min(recorded, cycles)
-            f[OPTION], f[LEFT], f[PUSHED] = f[OPTION] + 1, 0, 0
+        option = 2 * graph.variable[level] + (frame.option & 1)
+        slack = gap - frame.used - frame.pushed
+        if frame.left == 0 and graph.room[option] and _reduced(graph, ranking, option) <= slack:
+            if max(ranking.cycle_start[state.cycles], state.raises) + graph.state.nodes + 2 > ranking.space:
+                return FULL
+            _open_cycle(graph, ranking, meter, frame, option, slack)
+        if frame.left == 0 or frame.unit > slack:
+            _next_option(graph, ranking, frame)
             continue
 
-        # The lowest variable has nothing under it, so its units go in one run.
-        run = 1 if level else min(f[LEFT], 256)
-        if run > 1 and f[UNIT]:
-            run = min(run, slack // f[UNIT])
-        if bag.tally[HELD] + run > bag.space or steps.tally[0] + r.cycle_start[cycles] + run * nodes > steps.space:
-            status = FULL
-            break
-        place = -1
-        for _ in range(run):
-            r.cycle_units[cycles - 1] += 1
-            recorded = min(recorded, cycles - 1)
-            for k in range(p):
-                r.point[here + k] += r.change[here + k]
-            place, new = append(bag, r.point, here) if mode == FLOW_BY_FLOW else put(bag, r.point, here)
-            if new:
-                bag.step[place], recorded = _record(g, r, steps, recorded, cycles), cycles
-        _move(g, r, cycles - 1, run)
-        f[LEFT], f[PUSHED] = f[LEFT] - run, f[PUSHED] + run * f[UNIT]
-        meter.tally[FLOWS] += run
-        meter.tally[WORK] += 4 + 2 * run
+        run = 1 if level else min(frame.left, LONGEST_RUN)  # the lowest variable has nothing under it
+        if run > 1 and frame.unit:
+            run = min(run, slack // frame.unit)
+        place = _push_units(graph, ranking, points, moves, run, mode)
+        if place == NO_SPACE:
+            return FULL
+        frame.left -= run
+        frame.pushed += run * frame.unit
+        meter.state.flows += run
+        meter.state.work += RUN_WORK + UNIT_WORK * run
+
         tried = 0
         if mode == GREEDY:
-            tried = level if place < 0 else bag.tried[place]
+            tried = level if place == UNWANTED else points.tried[place]
             if tried < level:
-                bag.tried[place] = level
+                points.tried[place] = level
         if tried < level:
-            used, firm = f[USED] + f[PUSHED], f[FIRM] + g.weight[option & -2] * g.room[option | 1]
-            depth += 1
-            f = beyond(r.frame, depth * FRAME)
-            f[TOP], f[OPTION], f[USED], f[FIRM], f[CYCLES], f[RAISES] = level, 2 * tried, used, firm, cycles, raises
-            f[LEFT] = f[PUSHED] = 0
-            for k in range(p):
-                r.point[here + p + k] = r.point[here + k]
-    r.place[0], r.place[1], r.place[2] = depth, cycles, raises
-    return status
+            _descend(graph, ranking, frame, option, tried)
+    return SPENT

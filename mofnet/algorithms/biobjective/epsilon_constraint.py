@@ -1,4 +1,8 @@
-"""The ε-constraint method with network branch and bound: Algorithm 8 of Eusébio (2009)."""
+"""The ε-constraint method with network branch and bound: Algorithm 8 of Eusébio (2009).
+
+Problem: the least y with x at most ε; and, by lowering ε past each answer, the whole front. Invariant: the relaxed
+optimum lies in one unit step of the hull, so only the zone over that step is searched. Cost: one search for each point.
+"""
 
 import numpy as np
 
@@ -11,15 +15,13 @@ from mofnet.runtime.control import Control
 from mofnet.runtime.pool import Pool
 from mofnet.runtime.resources import BYTES_A_POINT, check_memory
 from mofnet_kernels.biobjective.schedule import BRANCHING, MIXED
-from mofnet_kernels.biobjective.window_search import CLOSED, LEFT_X
 from mofnet_kernels.constants import EXTREME
 
+POINTS_A_JOIN = 4096  # single points are put together this often, since each by itself takes much memory
 
-def constrained_optimum(hull: Hull, searcher: Searcher, limit: int, search: int, budget: int = UNLIMITED) -> Points:
-    """The non-dominated point of least y with x at most `limit`, which the hull's first point must meet.
 
-    The relaxed optimum lies in one unit step of the hull, and only the zone over that step is searched.
-    """
+def constrained_optimum(hull: Hull, searcher: Searcher, limit: int, searches: int, budget: int = UNLIMITED) -> Points:
+    """The non-dominated point of least y with x at most `limit`, which the hull's first point must meet."""
     edge = np.searchsorted(hull.joints[:, 0], [limit], side="right") - 1
     if edge[0] == len(hull.edges):
         return hull.along(edge, np.zeros(1, np.int64))
@@ -27,7 +29,7 @@ def constrained_optimum(hull: Hull, searcher: Searcher, limit: int, search: int,
     left = hull.joints[edge] + units * hull.steps[edge]
     if left[0, 0] < limit:
         right = np.array([[limit + 1, left[0, 1] + hull.steps[edge[0], 1]]])
-        searched = searcher.search(make_windows(hull, edge, left, right), search, budget, single=1)
+        searched = searcher.search(make_windows(hull, edge, left, right), searches, budget, single=1)
         searcher.control.count_work(searched.work)
         if len(searched.points.kind):
             return searched.points
@@ -50,7 +52,7 @@ def pareto_front(problem: Problem, pool: Pool) -> Found:
     """Minimise the first objective, again and again, with the second held below its last value."""
     control, swapped = pool.control, problem.swapped()
     hull = walk_hull(swapped, control)
-    check_memory(hull.units.sum(dtype=float) * BYTES_A_POINT, f"the {hull.units.sum():,} points on the hull alone")
+    hull.check_memory()
     searcher, inside = Searcher(shared_arrays(swapped, hull), control), []
     least, most = int(hull.start[0]), int(hull.joints[-1, 0])
     epsilon = most - 1
@@ -63,11 +65,11 @@ def pareto_front(problem: Problem, pool: Pool) -> Found:
         epsilon = int(point.values[0, 0]) - 1
         control.count(iterations=1)
         pool.progress(most - epsilon - 1, most - least)
-        if control.counts["iterations"] % 4096 == 0:
+        if control.counts["iterations"] % POINTS_A_JOIN == 0:
             inside = [Points.joined(inside)] if inside else []
             check_memory(control.counts["iterations"] * BYTES_A_POINT, "the points found so far")
     windows = face_windows(hull)
-    windows[:, CLOSED] = windows[:, LEFT_X] >= epsilon
+    windows["closed"] = windows["left_x"] >= epsilon
     found = assemble(swapped, hull, windows, inside, hull.finished and epsilon < least)
     found.points = found.points._replace(values=found.points.values[:, ::-1])
     return found

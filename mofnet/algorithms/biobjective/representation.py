@@ -1,7 +1,8 @@
 """A few non-dominated points that stand for all: Algorithm 9 of Eusébio (2009), for two objectives.
 
-Along a front, distance from a point only grows. So everything between two known points is near a
-row if both are, and a face needs searching only where the hull's own integer points are too far apart.
+Problem: rows with a proven coverage, a spacing or a size. Invariant: along a front, distance from a point only grows.
+So everything between two known points is near a row if both are, and a face needs searching only where the hull's own
+integer points are too far apart. Cost: little more than the hull's.
 """
 
 import math
@@ -10,28 +11,31 @@ from fractions import Fraction
 
 import numpy as np
 
-from mofnet.algorithms.biobjective.front import search_windows
+from mofnet.algorithms.biobjective.front import search_in_rounds
 from mofnet.algorithms.biobjective.windows import Searcher, face_windows, make_windows, shared_arrays
-from mofnet.algorithms.coverage import Request
+from mofnet.algorithms.coverage import Request, exact_spacing
 from mofnet.algorithms.hull.parametric import walk_hull
 from mofnet.problem.points import Found, Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.pool import Pool
 from mofnet.runtime.resources import BYTES_A_POINT, check_memory
 from mofnet_kernels.biobjective.schedule import MIXED
-from mofnet_kernels.biobjective.window_search import CLOSED, LEFT_X
 from mofnet_kernels.constants import UNPROVEN, Array
+
+SAMPLES = 64  # points on the hull for each distance between rows, so that a row is placed to about 2% of that
+STEPS = 3  # a face is searched unless this many of its unit steps fit in that distance
+RADIUS_PRECISION = 1e-3  # of the least radius for a size
 
 
 class Known:
     """Non-dominated points in order. `sure[i]` says that none is missing between i and i + 1."""
 
-    def __init__(self, problem: Problem, pool: Pool, relative: bool) -> None:
+    def __init__(self, problem: Problem, pool: Pool, request: Request) -> None:
         self.problem, self.pool = problem, pool
         self.hull = hull = walk_hull(problem, pool.control)
         self.windows, self.inside = face_windows(hull), [hull.extreme_points()]
         ranges = np.abs(hull.joints[-1] - hull.start).tolist()
-        self.units = [Fraction(1, max(1, each)) for each in ranges] if relative else problem.units
+        self.units = request.units(problem.units, hull.joints[[0, -1]])
         self.scale = np.array(self.units, float)
         self.extent = float(np.hypot(*(ranges * self.scale)))
 
@@ -40,13 +44,13 @@ class Known:
         hull, windows = self.hull, self.windows
         face = np.searchsorted(hull.corners, np.arange(len(hull.edges)), side="right") - 1
         step = np.hypot(*(hull.steps * self.scale).T)
-        stride = np.clip(resolution / 64 / step, 1, hull.units).astype(np.int64)
+        stride = np.clip(resolution / SAMPLES / step, 1, hull.units).astype(np.int64)
         samples = -(-hull.units // stride)
         check_memory(samples.sum(dtype=float) * BYTES_A_POINT, "so fine a representation")
-        coarse = np.unique(face[(3 * step > resolution) & (windows[face, CLOSED] == 0)])
+        coarse = np.unique(face[(STEPS * step > resolution) & (windows["closed"][face] == 0)])
         if len(coarse):
             chosen = windows[coarse]
-            found = search_windows(self.problem, hull, chosen, self.pool)
+            found = search_in_rounds(self.problem, hull, chosen, self.pool)
             self.inside += [part.take(part.kind != UNPROVEN) for part in found]
             windows[coarse] = chosen
         edge = np.repeat(np.arange(len(samples)), samples)
@@ -54,8 +58,8 @@ class Known:
         points = Points.joined([*self.inside, hull.along(edge, units)])
         self.points = points.take(np.unique(points.values[:, 0], return_index=True)[1])
         values = self.points.values
-        window = np.searchsorted(windows[:, LEFT_X], values[:-1, 0], side="right") - 1
-        self.sure = (windows[window, CLOSED] == 1) | (np.abs(np.diff(values, axis=0)).min(axis=1) == 1)
+        window = np.searchsorted(windows["left_x"], values[:-1, 0], side="right") - 1
+        self.sure = (windows["closed"][window] == 1) | (np.abs(np.diff(values, axis=0)).min(axis=1) == 1)
 
     def _distances(self, one: Array, other: Array) -> Array:
         return np.hypot(*((one - other) * self.scale).T)
@@ -79,8 +83,8 @@ class Known:
         def reach(start: int) -> int:
             x, y = values[start].tolist()
 
-            def distance(i: int) -> float:
-                far_x, far_y = values[i].tolist()
+            def distance(place: int) -> float:
+                far_x, far_y = values[place].tolist()
                 return math.hypot((far_x - x) * scale_x, (far_y - y) * scale_y)
 
             return bisect_right(range(last + 1), radius, start, key=distance) - 1
@@ -103,17 +107,19 @@ class Known:
         if rows := self.cover(least, size):
             return rows, least
         best, low, high = sorted({0, len(self.sure)}), least, self.extent
-        while high - low > 1e-3 * high:
-            rows = self.cover((low + high) / 2, size)
-            best, low, high = (rows, low, (low + high) / 2) if rows else (best, (low + high) / 2, high)
+        while high - low > RADIUS_PRECISION * high:
+            middle = (low + high) / 2
+            if rows := self.cover(middle, size):
+                best, high = rows, middle
+            else:
+                low = middle
         return best, high
 
     def chain(self, spacing: Fraction) -> Points:
         """From the first point on, each row is the nearest point that is at least `spacing` from the last."""
         hull, control, values = self.hull, self.pool.control, self.points.values
         searcher = Searcher(shared_arrays(self.problem, hull), control)
-        common = math.lcm(spacing.denominator, *(unit.denominator for unit in self.units))
-        (unit_x, unit_y), least = (int(unit * common) for unit in self.units), int(spacing * common) ** 2
+        (unit_x, unit_y), least = exact_spacing(spacing, self.units)
         rows = [self.points.take(slice(0, 1))]
 
         def far(point: Array) -> bool:
@@ -130,39 +136,44 @@ class Known:
                 searched = searcher.search(make_windows(hull, edge, row.values - step, row.values), MIXED)
                 control.count_work(searched.work)
                 nearer = bisect_left(searched.points.values, True, key=far)
-                if nearer < len(searched.points.kind) and searched.windows[0, CLOSED]:
+                if nearer < len(searched.points.kind) and searched.rows["closed"][0]:
                     row = searched.points.take(slice(nearer, nearer + 1)).packed()
             rows.append(row.packed())
         return Points.joined(rows)
 
 
+def _of_size(known: Known, size: int, radius: float) -> Points:
+    """As few rows as meet the radius; or if there is none or they are too many, `size` of them."""
+    resolution = max(radius, known.extent / (2 * size))
+    while True:
+        known.refine(resolution)
+        chosen, reached = known.best_cover(size, radius)
+        if known.sure.all() or known.pool.control.stopped or max(2 * reached, radius) >= resolution:
+            break
+        resolution = max(radius, min(reached, resolution / 2))
+    while not radius and len(chosen) < min(size, len(known.points.kind)):
+        chosen = sorted([*chosen, int(known.coverage(known.points.values[chosen])[1].argmax())])
+    return known.points.take(np.array(chosen))
+
+
+def _covering(known: Known, radius: float) -> Points:
+    known.refine(radius)
+    chosen = known.cover(radius) if radius else None
+    return known.points.take(np.array(chosen)) if chosen else known.points
+
+
 def represent(problem: Problem, pool: Pool, request: Request) -> Found:
-    known = Known(problem, pool, request.relative)
-    radius, size, bound = float(request.coverage or 0), request.size, math.inf
+    known, radius, bound = Known(problem, pool, request), float(request.coverage or 0), math.inf
     if request.spacing is not None:
         known.refine(min(float(request.spacing), radius or math.inf))
-        rows = known.chain(request.spacing)
-        if size and size < len(rows.kind):
-            rows = rows.take(np.linspace(0, len(rows.kind) - 1, size).round().astype(int))
-        elif not pool.control.stopped:
+        chain = known.chain(request.spacing)
+        rows = chain.take(request.thinned(len(chain.kind)))
+        if len(rows.kind) == len(chain.kind) and not pool.control.stopped:
             bound = float(request.spacing)
-    elif size:
-        resolution = max(radius, known.extent / (2 * size))
-        while True:
-            known.refine(resolution)
-            chosen, reached = known.best_cover(size, radius)
-            if known.sure.all() or pool.control.stopped or max(2 * reached, radius) >= resolution:
-                break
-            resolution = max(radius, min(reached, resolution / 2))
-        while not radius and len(chosen) < min(size, len(known.points.kind)):
-            chosen = sorted([*chosen, int(known.coverage(known.points.values[chosen])[1].argmax())])
-        rows = known.points.take(np.array(chosen))
     else:
-        known.refine(radius)
-        everything = range(len(known.points.kind))
-        rows = known.points.take(np.array((radius and known.cover(radius)) or everything))
+        rows = _of_size(known, request.size, radius) if request.size else _covering(known, radius)
     coverage = float(min(bound, known.coverage(rows.values)[0])) if known.hull.finished else math.inf
     if radius < coverage <= radius * (1 + 1e-15):  # two ways of rounding the same distance
         coverage = radius
-    finished = not pool.control.stopped if request.coverage is None else coverage <= radius
+    finished = request.is_met(coverage, pool.control)
     return Found(rows, known.hull.bases, coverage, coverage == 0, finished, known.scale if request.relative else None)

@@ -1,8 +1,10 @@
 """All efficient extreme flows: the output of Algorithm 4 of Eusébio (2009).
 
-The thesis visits every efficient basis, and a degenerate flow can have exponentially many. This
-visits the flows instead. An extreme flow's arcs that are strictly between their bounds form a forest,
-and its neighbours lie round the simple residual cycles of the network with that forest contracted.
+Problem: the vertices of each efficient face. The thesis visits every efficient basis, and a degenerate flow can have
+exponentially many, so this visits the flows instead. Invariant: an extreme flow's arcs that are strictly between their
+bounds form a forest, and its neighbours lie round the simple residual cycles of the network with that forest
+contracted.
+Cost: those cycles for each flow, and the memory for the flows of one face.
 """
 
 from collections.abc import Iterator

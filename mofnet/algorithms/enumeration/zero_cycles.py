@@ -1,6 +1,11 @@
-"""Listing flows by cycles in the residual network: Algorithm 7 of Eusébio (2009), and its form with a gap."""
+"""Listing flows by cycles in the residual network: Algorithm 7 of Eusébio (2009), and its form with a gap.
+
+Problem: every supported flow, or every efficient one. Invariant: each flow belongs to the first face or the one plane
+that holds its point, so none is listed twice and none need be remembered. Cost: a shortest path for each flow, at most.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -19,11 +24,15 @@ from mofnet_kernels.flow.basis import BASIC, tree_potentials
 from mofnet_kernels.ranking.list_flows import next_flows, start_listing
 from mofnet_kernels.ranking.workspace import new_search
 
+FLOWS_AT_A_TIME = 300  # a little over the longest run of one variable, so that a call always gets on
+WORK_AT_A_TIME = 10_000_000  # some tens of milliseconds, after which Python can take Ctrl-C
+FIRST_TRAIL, TRAIL_A_NODE = 512, 64
+
 Face = tuple[list[int], list[list[int]]]  # strictly positive weights, and the extreme points that are least for them
 
 
 def efficient_faces(problem: Problem, control: Control) -> list[Face]:
-    if len(problem.cost) != 2:
+    if problem.objectives != 2:
         hull = Dichotomy(problem, control).run().hull
         return [(weights, [hull.points[vertex] for vertex in corners]) for weights, corners in hull.efficient_faces()]
     walk = walk_hull(problem, control)
@@ -47,30 +56,30 @@ class Lister:
 
     def __init__(self, problem: Problem, control: Control) -> None:
         self.problem, self.control = problem, control
-        self.potential = np.empty(len(problem.cost) * problem.graph.nodes, np.int64)
-        self._allocate(512 + 64 * problem.graph.nodes)
+        self.potentials = np.empty(problem.objectives * problem.graph.nodes, np.int64)
+        self._allocate(FIRST_TRAIL + TRAIL_A_NODE * problem.graph.nodes)
 
     def _allocate(self, space: int) -> None:
-        graph, p, self.space = self.problem.graph, len(self.problem.cost), space
-        search = new_search(graph.nodes, graph.arcs, p, space, self.control.stop)
-        self.search = search._replace(bag=search.bag._replace(space=300))
-        self.output = new_output(p, 300, 1)
+        graph, self.space = self.problem.graph, space
+        search = new_search(graph.nodes, graph.arcs, self.problem.objectives, space, self.control.stop)
+        self.search = search._replace(points=search.points._replace(space=FLOWS_AT_A_TIME))
 
     def flows(
         self, state: Array, point: Array, price: Array, gap: int, wanted: Callable[[Array], Array]
     ) -> Iterator[Array]:
         """Each flow within the gap of the basis at `point`, if its own point is wanted."""
         graph, bases, seen = self.problem.graph, Bases.of([state])[0], 0
-        moves = 300 * (int((price[state[: graph.arcs] != BASIC] <= gap).sum()) + 1)
+        price = np.where(state[: graph.arcs] == BASIC, HUGE, price)
+        output = new_output(len(point), FLOWS_AT_A_TIME, FLOWS_AT_A_TIME * (int((price <= gap).sum()) + 1))
         while True:
-            self.output = new_output(len(point), 300, moves)
-            self.search.core.price[: graph.arcs] = np.where(state[: graph.arcs] == BASIC, HUGE, price)
-            status = start_listing(graph.basis(state), self.problem.cost.ravel(), self.potential, gap, self.search)
+            self.search.core.price[: graph.arcs] = price
+            status = start_listing(graph.basis(state), self.problem.cost.ravel(), self.potentials, gap, self.search)
             skip = seen  # after a restart with longer trails, the same flows come in the same order
             while status != FULL:
-                status = next_flows(gap, 10_000_000, self.search, self.output)
-                points = Points.written(self.output, 0).take(slice(skip, None))
-                skip, seen = max(0, skip - self.output.tally[0]), seen + len(points.kind)
+                status = next_flows(gap, WORK_AT_A_TIME, self.search, output)
+                points = Points.written(output, 0).take(slice(skip, None))
+                skip = max(0, skip - output.state["points"])
+                seen += len(points.kind)
                 self.control.count(flows=len(points.kind))
                 for row in np.flatnonzero(wanted(points.values + point)).tolist():
                     yield points.flow(row, graph, bases)
@@ -105,11 +114,11 @@ def supported_flows(problem: Problem, faces: list[Face], control: Control) -> It
     """The flows of each efficient face are one optimum plus cycles of zero cost. A flow belongs to its first face."""
     lister = Lister(problem, control)
     for state, point, fixed, earlier in face_bases(problem, faces, control):
-        yield from lister.flows(state, point, fixed.astype(np.int64), 0, lambda values: off_faces(earlier, values))  # noqa: B023
+        yield from lister.flows(state, point, fixed.astype(np.int64), 0, partial(off_faces, earlier))
 
 
 def front_planes(problem: Problem, control: Control) -> Planes:
-    if len(problem.cost) != 2:
+    if problem.objectives != 2:
         return facet_planes(problem, Dichotomy(problem, control, keep_facets=True).run())
     solver = Weighted(problem, control)
     return Planes.solved(problem, solver, [solver.shrunk(weights) for weights, _ in efficient_faces(problem, control)])

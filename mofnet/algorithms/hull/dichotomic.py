@@ -1,8 +1,9 @@
 """Extreme points by weighted sums: the dichotomic search of Aneja and Nair (1979), for any number of objectives.
 
-The facets of the hull of the points found so far are kept in exact integers, by the double
-description method. Each facet's weights are minimised: a point beyond it replaces it, and otherwise it
-is a true facet. With two objectives, a facet is the segment between two neighbouring points.
+Problem: every extreme point, and the facets between them. Invariant: the polyhedron of the points found so far lies
+inside the hull. Each of its facets' weights are minimised: a point beyond it replaces it, and otherwise it is a true
+facet.
+Cost: a warm solve for each vertex and each facet.
 """
 
 from collections import deque
@@ -20,6 +21,10 @@ from mofnet.runtime.pool import Pool
 from mofnet.runtime.resources import check_memory
 from mofnet_kernels.constants import EXTREME, Array
 
+ARCS_A_SPREAD_POINT = 16  # found by trial: the benchmark of three objectives moves with it
+BYTES_A_VERTEX = 1500  # besides its basis: its facets, as Python objects
+MEMORY_CHECKS = 256  # solves between two
+
 
 class Dichotomy:
     """The hull of a problem, with a basis for each of its points, and for each facet if `keep_facets`. Call `run`."""
@@ -36,7 +41,7 @@ class Dichotomy:
         """Find the hull. The first points are spread all over it; later ones follow each other, for short re-solves."""
         solver, hull, waiting = self.solver, self.hull, deque(self.hull.finite())
         self.ideal = solver.problem.as_totals([solver.minimise(facet.weights)[k] for k, facet in enumerate(waiting)])
-        spread = hull.objectives + len(self.states[0]) // 16
+        spread = hull.objectives + len(self.states[0]) // ARCS_A_SPREAD_POINT
         while waiting:
             facet = waiting.popleft() if len(self.states) <= spread else waiting.pop()
             if facet not in hull.facets:
@@ -48,8 +53,9 @@ class Dichotomy:
                 self.supported.append(all(facet.weights))
             elif self.keep_facets:
                 self.optima[facet] = solver.state(), point
-            if (len(self.states) + len(self.optima)) % 256 == 0:
-                check_memory((len(self.states) + len(self.optima)) * (len(self.states[0]) + 1500.0), "the hull")
+            kept = len(self.states) + len(self.optima)
+            if kept % MEMORY_CHECKS == 0:
+                check_memory(kept * (len(self.states[0]) + BYTES_A_VERTEX), "the hull")
         return self
 
     def extreme_points(self) -> tuple[Points, list[Array]]:

@@ -1,4 +1,8 @@
-"""The hull of two objectives by the parametric simplex method: Algorithm 4 of Eusébio (2009)."""
+"""The hull of two objectives by the parametric simplex method: Algorithm 4 of Eusébio (2009).
+
+Problem: every extreme point, and the edges between them. Invariant: the basis is optimal for the weight at hand, which
+moves from the first objective to the second. Cost: one solve, and then about a pivot for each edge.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,9 +14,12 @@ from mofnet.problem.graph import flow_of
 from mofnet.problem.points import Bases, Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.control import Control
+from mofnet.runtime.resources import BYTES_A_POINT, check_memory
 from mofnet_kernels.constants import DONE, EXTREME, FULL, HUGE, SUPPORTED, Array
-from mofnet_kernels.flow import parametric_simplex as kernels
 from mofnet_kernels.flow.basis import BASIC
+from mofnet_kernels.flow.parametric_simplex import PIVOT, CostPair, new_shortlist, walk
+
+PIVOTS_AN_ARC = 3  # room in the log for one call of the kernel; most walks need fewer
 
 
 @dataclass
@@ -21,34 +28,33 @@ class Hull:
 
     first: Array  # the arc states at the start
     start: Array  # the point there, in the type that holds all totals
-    log: Array  # a row for each pivot
+    log: Array  # a record for each pivot
     finished: bool
 
     @cached_property
     def entering(self) -> Array:
-        return self.log[:, kernels.ENTERING].copy()
+        return self.log["entering"].copy()
 
     @cached_property
     def bases(self) -> Bases:
         """Basis 2i is the one after i pivots."""
-        states = self.log[:, [kernels.ENTERING, kernels.LEFT_AT]].astype(np.int8)
-        states[:, 0] = BASIC
-        return Bases(
-            self.first, self.log[:, [kernels.ENTERING, kernels.LEAVING]].astype(np.int32).ravel(), states.ravel()
-        )
+        arcs, states = np.empty(2 * len(self.log), np.int32), np.full(2 * len(self.log), BASIC, np.int8)
+        arcs[::2], arcs[1::2] = self.log["entering"], self.log["leaving"]
+        states[1::2] = self.log["left_at"]
+        return Bases(self.first, arcs, states)
 
     @cached_property
     def edges(self) -> Array:
         """The number of pivots before each edge."""
-        return np.flatnonzero(self.log[:, kernels.AMOUNT])
+        return np.flatnonzero(self.log["amount"])
 
     @cached_property
     def units(self) -> Array:
-        return self.log[self.edges, kernels.AMOUNT]
+        return self.log["amount"][self.edges]
 
     @cached_property
     def steps(self) -> Array:
-        return self.log[self.edges, kernels.STEP_X :]
+        return np.column_stack([self.log["step_x"][self.edges], self.log["step_y"][self.edges]])
 
     @cached_property
     def directions(self) -> Array:
@@ -81,22 +87,25 @@ class Hull:
     def extreme_points(self) -> Points:
         return self.along(self.corners, np.zeros(len(self.corners), np.int64))
 
+    def check_memory(self) -> None:
+        """Refuse a whole front whose points on the hull would not fit even by themselves."""
+        check_memory(self.units.sum(dtype=float) * BYTES_A_POINT, f"the {self.units.sum():,} points on the hull alone")
+
 
 def walk_hull(problem: Problem, control: Control, until: int | None = None) -> Hull:
     """Walk the whole hull, or only as far as the first edge that passes x = `until`."""
     graph, cost = problem.graph, problem.cost
     basis, _ = network_simplex.solve(graph, list(cost), control)
     first, start = basis.state.copy(), problem.point(flow_of(basis))
-    plane = kernels.Plane(cost[0], cost[1], np.empty(graph.nodes, np.int64), np.empty(graph.nodes, np.int64))
-    unit_x, unit_y = (max(1, graph.arcs) / (np.abs(cost).sum(axis=1, dtype=float) + 1)).tolist()
-    listed = np.empty(graph.arcs + 1, np.int32), np.empty(graph.arcs + 1, np.int8)
-    shortlist = kernels.Shortlist(*listed, np.empty(graph.nodes), unit_x, unit_y)
-    logs, status, reach = [], FULL, HUGE if until is None else until - int(start[0])
+    pair = CostPair(cost[0], cost[1], np.empty(graph.nodes, np.int64), np.empty(graph.nodes, np.int64))
+    units = (max(1, graph.arcs) / (np.abs(cost).sum(axis=1, dtype=float) + 1)).tolist()
+    reach = HUGE if until is None else until - int(start[0])
+    logs, status = [], FULL
     while status == FULL:
-        log = np.empty((3 * graph.arcs + 64, kernels.COLUMNS), np.int64)
-        status, rows = kernels.walk(basis, plane, shortlist, log, reach, control.stop)
+        log = np.empty(PIVOTS_AN_ARC * graph.arcs + 64, PIVOT)
+        status, rows = walk(basis, pair, new_shortlist(graph.nodes, graph.arcs, *units), log, reach, control.stop)
         logs.append(log[:rows])
         if until is not None:
-            reach -= int(log[:rows, kernels.AMOUNT] @ log[:rows, kernels.STEP_X])
+            reach -= int(log["amount"][:rows] @ log["step_x"][:rows])
         control.count(pivots=rows)
-    return Hull(first, start, np.concatenate(logs), status == DONE and reach >= 0)
+    return Hull(first, start, logs[0].copy() if len(logs) == 1 else np.concatenate(logs), status == DONE and reach >= 0)

@@ -11,7 +11,8 @@ from mofnet.algorithms.mincost.weighted import Weighted
 from mofnet.model.numbers import NO_LIMIT, largest
 from mofnet.problem.reduced import Problem
 from mofnet_kernels.constants import Array
-from mofnet_kernels.multiobjective.facet_passes import small_prices
+from mofnet_kernels.containers.sorting import new_sorter
+from mofnet_kernels.multiobjective.facet_passes import Facets, small_prices
 from mofnet_kernels.multiobjective.zones import assign, touched
 
 
@@ -23,12 +24,13 @@ class Planes(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem, weights: Sequence[list[int]], optima: Sequence[tuple[Array, list[int]]]) -> "Planes":
-        table, states = np.array(weights, np.int64), np.array([state for state, _ in optima])
-        graph, grain = problem.graph, np.empty(len(table))
+        graph, table = problem.graph, np.array(weights, np.int64)
+        states, points = np.array([state for state, _ in optima]), np.array([point for _, point in optima], np.int64)
+        facets = Facets(graph.supply, problem.cost.ravel(), states.ravel(), table.ravel(), points.ravel())
         few = 2 * graph.nodes  # far more than can tie by degeneracy alone
-        scratch = np.empty(len(graph.tail) + graph.nodes + few + 1, np.int64)
-        small_prices(graph.basis(states[0].copy()), graph.supply, problem.cost, states, table, scratch, grain)
-        return cls(table, states, np.array([point for _, point in optima], np.int64), grain)
+        potentials, grain = np.empty(problem.objectives * graph.nodes, np.int64), np.empty(len(table))
+        small_prices(graph.basis(states[0].copy()), facets, potentials, new_sorter(graph.arcs + few + 1), few, grain)
+        return cls(table, states, points, grain)
 
     @classmethod
     def solved(cls, problem: Problem, solver: Weighted, weights: Sequence[list[int]]) -> "Planes":

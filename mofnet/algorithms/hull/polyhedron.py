@@ -1,4 +1,8 @@
-"""The hull of points in exact integers, by the double description method."""
+"""The hull of points in exact integers, by the double description method (Motzkin and others 1953).
+
+Problem: the facets of all that some points dominate, as points are added. Invariant: each facet knows its neighbours
+and what it touches. Cost: a point costs the square of the facets round it.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -6,7 +10,10 @@ from operator import mul
 
 
 class Facet:
-    """The half-space weights @ y >= level. `touching` has k for a zero weight k, and p + i for a point i on it."""
+    """The half-space weights @ y >= level.
+
+    `touching` has k for each zero weight k, and objectives + i for each point i on it.
+    """
 
     __slots__ = ("level", "neighbours", "touching", "weights")
 
@@ -19,15 +26,26 @@ class Facet:
     def height(self, point: Sequence[int]) -> int:
         return sum(map(mul, self.weights, point)) - self.level
 
+    def turned_towards(self, other: "Facet", own_share: int, other_share: int) -> "Facet":
+        """A mixture with a neighbour: a facet through their common ridge, which is that one's neighbour."""
+        weights = [own_share * own + other_share * its for own, its in zip(self.weights, other.weights, strict=True)]
+        turned = Facet(weights, own_share * self.level + other_share * other.level, self.touching & other.touching)
+        turned.neighbours.append(other)
+        other.neighbours.append(turned)
+        return turned
+
 
 class Polyhedron:
     """The hull of some points, and all that they dominate. One facet, with no weights, lies at infinity."""
 
     def __init__(self, point: list[int]) -> None:
         self.points, self.objectives = [point], len(point)
-        axes = set(range(p := len(point)))
-        first = [Facet([int(k == axis) for k in range(p)], point[axis], axes - {axis} | {p}) for axis in range(p)]
-        self.facets = dict.fromkeys([*first, Facet([0] * p, -1, axes)])  # an ordered set
+        count = len(point)
+        axes = set(range(count))
+        first = [
+            Facet([int(k == axis) for k in range(count)], point[axis], axes - {axis} | {count}) for axis in range(count)
+        ]
+        self.facets = dict.fromkeys([*first, Facet([0] * count, -1, axes)])  # an ordered set
         for facet in self.facets:
             facet.neighbours = [other for other in self.facets if other is not facet]
 
@@ -36,10 +54,9 @@ class Polyhedron:
 
     def add(self, point: list[int], beyond: Facet) -> list[Facet]:
         """Add a point that lies beyond the given facet. Returns the new facets."""
-        label, heights, seen = self.objectives + len(self.points), {beyond: beyond.height(point)}, [beyond]
-        self.points.append(point)
+        heights, seen = {beyond: beyond.height(point)}, [beyond]
         fresh = []
-        for facet in seen:
+        for facet in seen:  # those that the point is beyond or on
             for other in facet.neighbours:
                 if other not in heights:
                     heights[other] = other.height(point)
@@ -49,30 +66,29 @@ class Polyhedron:
                 if below and above >= 0:
                     other.neighbours.remove(facet)
                 if below and above > 0:
-                    weights = [above * one + below * two for one, two in zip(facet.weights, other.weights, strict=True)]
-                    fresh.append(
-                        Facet(weights, above * facet.level + below * other.level, facet.touching & other.touching)
-                    )
-                    fresh[-1].neighbours.append(other)
-                    other.neighbours.append(fresh[-1])
+                    fresh.append(facet.turned_towards(other, above, below))
         for facet in seen:
             if heights[facet]:
                 del self.facets[facet]
         self.facets.update(dict.fromkeys(fresh))
         around = [facet for facet in seen if not heights[facet]] + fresh
-        # Two facets are neighbours if no third holds all that they share; in space, if they share anything.
-        for i, one in enumerate(around):
-            for two in around[:i]:
-                shared = one.touching & two.touching
-                if len(shared) >= self.objectives - 2 and two not in one.neighbours:  # noqa: SIM102
-                    if self.objectives == 3 or not any(
-                        shared <= third.touching for third in around if third is not one and third is not two
-                    ):
-                        one.neighbours.append(two)
-                        two.neighbours.append(one)
+        self._link(around)
         for facet in around:
-            facet.touching.add(label)
+            facet.touching.add(self.objectives + len(self.points))
+        self.points.append(point)
         return fresh
+
+    def _link(self, around: list[Facet]) -> None:
+        """Facets through a point are neighbours if no third holds all that they share; in space, if they share any."""
+        for place, one in enumerate(around):
+            for other in around[:place]:
+                shared = one.touching & other.touching
+                if len(shared) < self.objectives - 2 or other in one.neighbours:
+                    continue
+                thirds = (third for third in around if third is not one and third is not other)
+                if self.objectives == 3 or not any(shared <= third.touching for third in thirds):
+                    one.neighbours.append(other)
+                    other.neighbours.append(one)
 
     def incidence(self) -> dict[int, list[Facet]]:
         """The facets at each vertex, by the vertex's place among the points."""
@@ -88,18 +104,19 @@ class Polyhedron:
 
     def efficient_faces(self) -> Iterator[tuple[list[int], frozenset[int]]]:
         """Each largest face on which some strictly positive weights are least: such weights, and its vertices."""
-        at, p = self.incidence(), self.objectives
+        at, count = self.incidence(), self.objectives
         vertices = {
-            facet: frozenset(label - p for label in facet.touching if label - p in at) for facet in self.finite()
+            facet: frozenset(label - count for label in facet.touching if label - count in at)
+            for facet in self.finite()
         }
         bounded: dict[frozenset[int], list[int]] = {}
         waiting = [frozenset(facet.touching) for facet in self.finite()]
         seen = set(waiting)
         while waiting:  # a face along an axis is not efficient, but faces on its border may be
             face = waiting.pop()
-            corners = frozenset(label - p for label in face if label - p in at)
+            corners = frozenset(label - count for label in face if label - count in at)
             near = list({facet: None for vertex in sorted(corners) for facet in at[vertex]})
-            if min(face) >= p:
+            if min(face) >= count:
                 holding = [facet.weights for facet in near if corners <= vertices[facet]]
                 bounded[corners] = [sum(column) for column in zip(*holding, strict=True)]
                 continue

@@ -1,4 +1,8 @@
-"""Extreme points by the primal-dual method: Algorithms 5 and 6 of Eusébio (2009)."""
+"""Extreme points by the primal-dual method: Algorithms 5 and 6 of Eusébio (2009).
+
+Problem: every extreme point of two objectives. Invariant: on each interval of weights that waits, the duals are linear
+in the weight and feasible; it splits wherever they stop being so. Cost: about one primal-dual solve for each point.
+"""
 
 import math
 from dataclasses import replace
@@ -9,7 +13,7 @@ from mofnet.problem.points import Found, from_flows
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.pool import Pool
 from mofnet_kernels.constants import EXTREME, Array
-from mofnet_kernels.flow import residual as kernels
+from mofnet_kernels.flow.primal_dual import augment, feasible_until, saturate
 
 
 def _before(one: Weight, other: Weight) -> bool:
@@ -35,18 +39,18 @@ def extreme_points(problem: Problem, pool: Pool, modified: bool = False) -> Foun
             continue
         state = (empty if saved is None else saved).copy()
         if saved is None:
-            kernels.saturate(network, state, *start)
+            saturate(network, state, *start)
         else:
             dual_step(network, state, start, control)
-        end = kernels.feasible_until(network, state, *end)
-        if kernels.augment(network, state, control.stop):
+        end = feasible_until(network, state, *end)
+        if augment(network, state, control.stop):
             intervals.append((end, state))
             continue
         control.check()
         control.count(intervals=1)
         flow = read_state(problem.graph, state)[0]
         flows.setdefault(tuple(problem.point(flow).tolist()), flow)
-        start = kernels.feasible_until(network, state, *ONLY_Y) if modified else end
+        start = feasible_until(network, state, *ONLY_Y) if modified else end
     # Each flow is best on an open interval of weights, so its point is extreme, and they came in order.
     found = from_flows(problem.graph, problem.as_totals(list(flows)), list(flows.values()), EXTREME)
     return between_extremes(problem, replace(found, coverage=math.inf))

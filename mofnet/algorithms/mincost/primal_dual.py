@@ -1,8 +1,8 @@
-"""The primal-dual method for one objective and for two: Algorithms 3, 5 and 6 of Eusébio (2009).
+"""The primal-dual method: Algorithm 3 of Eusébio (2009), after Ford and Fulkerson (1962).
 
-A dual feasible solution admits the arcs of zero reduced cost. The restricted primal ships all that it
-can over those, and the duals then rise until they admit more. With two objectives the duals are linear in the
-weight, and an interval of weights splits wherever they stop being feasible.
+Problem: a flow of least cost. Invariant: the duals are feasible, and flow runs only on the arcs of zero reduced cost
+that they admit. The restricted primal ships all that it can over those, and the duals then rise until they admit more.
+Cost: a maximum flow for each dual step.
 """
 
 import numpy as np
@@ -13,14 +13,15 @@ from mofnet.model.numbers import PATH_RANGE, TOTAL_RANGE, largest
 from mofnet.problem.graph import Graph
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import FAILED, FULL, Array
-from mofnet_kernels.flow import residual as kernels
+from mofnet_kernels.flow.primal_dual import augment, raise_duals, saturate
+from mofnet_kernels.flow.residual import Residual
 
 Weight = tuple[int, int]
 ONLY_X, ONLY_Y = (1, 0), (0, 1)
 OUT_OF_RANGE = "out of range: the numbers are too large for this method. Use larger units, or the simplex method"
 
 
-def residual_network(graph: Graph, cost_x: Array, cost_y: Array) -> tuple[kernels.Residual, Array]:
+def residual_network(graph: Graph, cost_x: Array, cost_y: Array) -> tuple[Residual, Array]:
     """The residual network of a graph, and the state with no flow."""
     if max(largest(cost_x), largest(cost_y)) * graph.nodes >= PATH_RANGE:
         raise InputError(OUT_OF_RANGE)
@@ -33,7 +34,7 @@ def residual_network(graph: Graph, cost_x: Array, cost_y: Array) -> tuple[kernel
     first = np.searchsorted(origin.ravel()[around], np.arange(nodes + 1))
     along_x, along_y = [np.outer(cost[arcs].astype(np.int64), [1, -1]).ravel() for cost in (cost_x, cost_y)]
     to = origin[:, ::-1].flatten()
-    network = kernels.Residual(nodes, len(to), first, around, to, along_x, along_y, np.empty(4 * nodes + 1, np.int64))
+    network = Residual(nodes, len(to), first, around, to, along_x, along_y, np.empty(4 * nodes + 1, np.int64))
     return network, np.concatenate(
         [graph.supply, np.zeros(2 * nodes, np.int64), np.outer(graph.capacity[arcs], [1, 0]).ravel()]
     )
@@ -45,10 +46,10 @@ def read_state(graph: Graph, state: Array) -> tuple[Array, Array]:
     return flow, -state[graph.nodes : 2 * graph.nodes]
 
 
-def dual_step(network: kernels.Residual, state: Array, weight: Weight, control: Control) -> None:
+def dual_step(network: Residual, state: Array, weight: Weight, control: Control) -> None:
     control.check()
     control.count(iterations=1)
-    status = kernels.raise_duals(network, state, *weight)
+    status = raise_duals(network, state, *weight)
     if status == FAILED:
         raise NoFlow
     if status == FULL:
@@ -59,8 +60,8 @@ def solve(graph: Graph, cost: Array, control: Control) -> tuple[Array, Array]:
     """Algorithm 3. Returns a best flow and its potentials."""
     network, state = residual_network(graph, cost, np.zeros(len(cost), np.int64))
     control.count(iterations=0)
-    kernels.saturate(network, state, *ONLY_X)
-    while kernels.augment(network, state, control.stop):
+    saturate(network, state, *ONLY_X)
+    while augment(network, state, control.stop):
         dual_step(network, state, ONLY_X, control)
     control.check()
     return read_state(graph, state)

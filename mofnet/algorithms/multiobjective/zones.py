@@ -6,23 +6,27 @@ from mofnet.algorithms.coverage import farthest
 from mofnet.problem.points import Points
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
-from mofnet_kernels.containers.kd_tree import Index, count_above, new_index
+from mofnet_kernels.containers.kd_tree import REMOVED, KdTree, count_above, new_kd_tree
 from mofnet_kernels.multiobjective import zones as kernels
 
+GOLDEN_SHARE = 0.6180339887  # its multiples, modulo 1, are evenly spread
+POINTS_AT_A_TIME = 20_000  # between two looks at the stop flag
+MANY_BOXES = 10_000  # past this, a row up to twice as far as the nearest will do; any row gives a true bound
 
-def _loaded(points: Array, space: int) -> Index:
-    index = new_index(points.shape[1], space)
+
+def _loaded(points: Array, space: int) -> KdTree:
+    index = new_kd_tree(points.shape[1], space)
     index.point[: points.size] = points.ravel()
     return index
 
 
-def _count(index: Index, size: int, queries: Array, most: int) -> Array:
+def _count(index: KdTree, size: int, queries: Array, most: int) -> Array:
     counts = np.empty(len(queries), np.int64)
     count_above(index, size, np.ascontiguousarray(queries).ravel(), most, counts, np.empty(most, np.int32))
     return counts
 
 
-def index_of(points: Array) -> Index:
+def index_of(points: Array) -> KdTree:
     index = _loaded(points, len(points) + 1)
     _count(index, len(points), points[:0], 1)
     return index
@@ -47,16 +51,18 @@ def split_zones(corners: Array, points: Array, ideal: Array, control: Control) -
 
     After a stop they may be larger than that.
     """
-    corners, p = corners[(corners >= ideal).all(axis=1)], len(ideal)
+    corners, objectives, space = corners[(corners >= ideal).all(axis=1)], len(ideal), 64
     # In sorted order each point would strike the same long zones, and the tree would grow to one side.
-    points, space = points[np.argsort(np.arange(len(points)) * 0.6180339887 % 1)], 64
+    points = points[np.argsort(np.arange(len(points)) * GOLDEN_SHARE % 1)]
     while len(points) and len(corners) and not control.stopped:
-        some = points[:20_000]
-        space = max(space, 2 * len(corners) + 2 * p * len(some))
+        first = points[:POINTS_AT_A_TIME]
+        space = max(space, 2 * len(corners) + 2 * objectives * len(first))
         index = _loaded(corners, space)
-        used, done = kernels.split_zones(index, len(corners), some.ravel(), ideal, np.empty(space + 1, np.int32))
-        corners, points = index.point.reshape(space, p)[:used][index.leaf[:used] >= 0], points[done:]
-        space *= 1 if done else 2
+        used, done = kernels.split_zones(index, len(corners), first.ravel(), ideal, np.empty(space + 1, np.int32))
+        corners = index.point.reshape(space, objectives)[:used][index.leaf[:used] != REMOVED]
+        points = points[done:]
+        if not done:
+            space *= 2
     return corners
 
 
@@ -66,9 +72,7 @@ def reaches(corners: Array, sides: Array, rows: Array, scale: Array) -> Array:
         return np.empty(0)
     from scipy.spatial import KDTree
 
-    origin = rows[0]
+    origin, rough = rows[0], len(corners) > MANY_BOXES and sides.any()
     tree = KDTree((rows - origin) * scale, balanced_tree=False)
-    nearest = tree.query((corners - origin - sides / 2) * scale, eps=1 if len(corners) > 10_000 and sides.any() else 0)[
-        1
-    ]
+    _, nearest = tree.query((corners - origin - sides / 2) * scale, eps=1 if rough else 0)
     return farthest(corners - rows[nearest], sides, scale)

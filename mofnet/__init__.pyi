@@ -1,0 +1,29 @@
+from . import generate as generate
+from .errors import Infeasible as Infeasible
+from .errors import InputError as InputError
+from .errors import Interrupted as Interrupted
+from .errors import MofnetError as MofnetError
+from .errors import MofnetWarning as MofnetWarning
+from .errors import OutOfTime as OutOfTime
+from .errors import TooLarge as TooLarge
+from .errors import Unbalanced as Unbalanced
+from .errors import Unbounded as Unbounded
+from .front import Front as Front
+from .io import load as load
+from .io import read as read
+from .io import write as write
+from .listing import efficient_flows as efficient_flows
+from .listing import extreme_flows as extreme_flows
+from .listing import supported_flows as supported_flows
+from .network import Network as Network
+from .single import lexicographic as lexicographic
+from .single import min_cost_flow as min_cost_flow
+from .solution import Solution as Solution
+from .solve import best_under as best_under
+from .solve import extreme_points as extreme_points
+from .solve import pareto_front as pareto_front
+from .solve import represent as represent
+from .solve import supported_points as supported_points
+from .verification import verify as verify
+
+__version__: str

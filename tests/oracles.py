@@ -122,9 +122,8 @@ def true_coverage(whole, chosen, scale=1.0):
     from scipy.spatial import KDTree
 
     origin = np.asarray(chosen)[0]
-    return KDTree((np.asarray(chosen) - origin) * scale).query((np.asarray(whole) - origin) * scale)[0].max() * (
-        1 - 1e-12
-    )
+    chosen, whole = ((np.asarray(points) - origin).astype(float) * scale for points in (chosen, whole))
+    return KDTree(chosen).query(whole)[0].max() * (1 - 1e-12)
 
 
 class BruteForce:
@@ -233,7 +232,7 @@ def loops_in(net, flow):
     import networkx as nx
 
     graph = nx.DiGraph()
-    for arc, (tail, head, amount) in enumerate(zip(net.tails, net.heads, flow, strict=True)):
+    for arc, (tail, head, amount) in enumerate(zip(net.tails.tolist(), net.heads.tolist(), flow, strict=True)):
         if amount > max(net.lower[arc], 0):
             nx.add_path(graph, [tail, (arc, 1), head])
         elif amount < min(net.upper[arc], 0):

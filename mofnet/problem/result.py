@@ -236,5 +236,5 @@ def _corrections(problem: Problem, found: Found) -> Array | None:
     for objective, remainder, base in zip(model.given_costs, problem.remainders, at_lower, strict=True):
         basis, sums = graph.basis(found.bases.first.copy()), corrections[objective]
         total_points(basis, graph.supply, found.bases, moves, order, remainder, potential, sums)
-        sums += base
+        sums += float(base)
     return corrections.T / REMAINDER_UNIT

@@ -73,6 +73,6 @@ def reaches(corners: Array, sides: Array, rows: Array, scale: Array) -> Array:
     from scipy.spatial import KDTree
 
     origin, rough = rows[0], len(corners) > MANY_BOXES and sides.any()
-    tree = KDTree((rows - origin) * scale, balanced_tree=False)
-    _, nearest = tree.query((corners - origin - sides / 2) * scale, eps=1 if rough else 0)
+    tree = KDTree((rows - origin).astype(float) * scale, balanced_tree=False)
+    _, nearest = tree.query((corners - origin - sides / 2).astype(float) * scale, eps=1 if rough else 0)
     return farthest(corners - rows[nearest], sides, scale)

@@ -8,6 +8,7 @@ import numpy as np
 
 from mofnet.errors import InputError
 from mofnet.model.building import Given, build_model
+from mofnet.model.numbers import exact
 from mofnet.model.scaled import Model, Objective, listed
 from mofnet_kernels.constants import Array
 
@@ -262,6 +263,26 @@ class Network:
         from mofnet.formats.matrices import from_assignment
 
         return network_of(from_assignment(costs, options))
+
+    def trip(self, source: Hashable, target: Hashable, amount: float = 1) -> "Network":
+        """The same arcs, with one amount to send in place of the supplies. Nothing is checked or indexed again.
+
+        Parameters:
+            source, target: nodes, by name.
+            amount: how much goes from the one to the other.
+
+        Returns:
+            A network, of which any question can be asked.
+
+        Raises:
+            InputError: there is no such node, or the amount is not a positive multiple of the unit of flow.
+
+        Example:
+            >>> roads = mofnet.Network([0, 1, 0], [1, 2, 2], [[1, 4], [1, 4], [5, 3]], [0, 0, 0], nodes="abc")
+            >>> [plan.route() for plan in mofnet.pareto_front(roads.trip("a", "c"))]
+            [['a', 'b', 'c'], ['a', 'c']]
+        """
+        return network_of(self._model.with_trip(source, target, exact(amount, "the amount")))
 
     def flow_dict(self, flow: Any) -> Mapping[Any, Any]:
         """A flow as NetworkX gives it.

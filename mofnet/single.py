@@ -20,7 +20,7 @@ METHODS = FLOW_METHODS
 
 
 def min_cost_flow(
-    net: Network, weights: Sequence[float] | Mapping[Objective, float] | None = None, *, method: str = "simplex"
+    net: Network, weights: Sequence[float] | Mapping[Objective, float] | None = None, *, method: str = "auto"
 ) -> Solution:
     """The flow of least weighted cost.
 
@@ -29,6 +29,7 @@ def min_cost_flow(
         weights: one for each objective, or a mapping from some of them; by default all are 1. A maximised
             objective counts against the cost.
         method: "simplex" (Algorithm 1), "cycle_cancel" (Algorithm 2) or "primal_dual" (Algorithm 3).
+            "auto" is Dijkstra's for a trip, and otherwise the simplex method.
 
     Returns:
         The plan, with its `value` and `potentials`. If all objectives are maximised, `value` is the greatest sum.
@@ -44,7 +45,7 @@ def min_cost_flow(
         ([0, 2], 9.2)
     """
     model, control = model_of(net), Control()
-    check_choice("method", method, METHODS)
+    check_choice("method", method, ("auto", *METHODS))
     shares = _weights(model, weights)
     rows = [weighted_row(model, shares)]
     flow, potential, unit = control.run(lambda: least_flow(model, rows, method, control))
@@ -96,5 +97,5 @@ def lexicographic(net: Network, order: Sequence[Objective] | None = None) -> Sol
         raise InputError(f"the order names an objective twice: {given}")
     places += [k for k in range(count) if k not in places]
     rows = [weighted_row(model, [Fraction(j == k) for j in range(count)]) for k in places]
-    flow, _, _ = control.run(lambda: least_flow(model, rows, "simplex", control))
+    flow, _, _ = control.run(lambda: least_flow(model, rows, "auto", control))
     return solution_of(net, flow, counts=control.counts)

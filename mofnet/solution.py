@@ -1,10 +1,12 @@
 """One flow and what it costs."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from mofnet.errors import InputError
 from mofnet.network import Network, model_of
+from mofnet.problem.routes import walk
 from mofnet_kernels.constants import Array
 
 
@@ -18,7 +20,7 @@ class Solution:
         value: after `min_cost_flow`, the weighted total.
         potentials: after `min_cost_flow`, the duals that prove it least. An arc whose weighted cost
             - potentials[tail] + potentials[head] is above zero is at its lower bound, and one below zero is full.
-        counts: the method's pivots, iterations or nodes.
+        counts: the method's pivots, iterations, nodes or labels.
         bound: after `best_under`, a value that no plan within the limits betters.
         proven: after `best_under`, whether the plan is proven to be the best and non-dominated.
         finished: False if a search stopped before it had reached the gap that was asked for.
@@ -38,6 +40,27 @@ class Solution:
     bound: float | None = None
     proven: bool | None = None
     finished: bool = True
+
+    def route(self) -> list[Hashable]:
+        """The nodes that the plan of a trip passes.
+
+        Returns:
+            Their names, from the source to the target; none if nothing flows.
+
+        Raises:
+            InputError: the flow splits, or has a loop.
+
+        Example:
+            >>> mofnet.min_cost_flow(mofnet.Network([1, 0], [2, 1], [3, 4], [1, 0, -1], nodes="abc")).route()
+            ['a', 'b', 'c']
+        """
+        model = model_of(self.network)
+        if not self.flow.any():
+            return []
+        arcs = walk(model, self.flow)
+        if arcs is None:
+            raise InputError("this plan is not one route: its flow splits or has a loop. See to_frame for its arcs")
+        return [model.nodes[node] for node in (model.tails[arcs[0]], *model.heads[arcs])]
 
     def to_dict(self) -> Mapping[Any, Any]:
         """The flow as NetworkX gives it.

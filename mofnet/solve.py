@@ -11,37 +11,31 @@ import numpy as np
 
 from mofnet.algorithms import dispatch
 from mofnet.algorithms.coverage import Request
-from mofnet.algorithms.dispatch import Algorithm
+from mofnet.algorithms.trips.front import up_to_kind
 from mofnet.errors import InputError, whole_units_needed
 from mofnet.front import Front
 from mofnet.model.numbers import exact, number
 from mofnet.model.scaled import Model, Objective
 from mofnet.network import Network, model_of
-from mofnet.prepare.bounds import prepare
 from mofnet.prepare.diagnosis import explained
+from mofnet.prepare.trips import Question, answered
 from mofnet.problem.loops import without_loops
-from mofnet.problem.points import nothing_found
 from mofnet.problem.result import FrontData
-from mofnet.runtime.control import Control, Stopped
+from mofnet.runtime.control import Control
 from mofnet.runtime.pool import Pool
 from mofnet.runtime.progress import progress_bar
 from mofnet.solution import Solution
+from mofnet_kernels.constants import EXTREME, SUPPORTED, UNPROVEN
 
 FRONT_METHODS = tuple(dispatch.FRONT)
 EXTREME_METHODS = tuple(dispatch.EXTREME_POINTS)
 
 
-def _front(net: Network, algorithm: Algorithm, pool: Pool, narrow: bool) -> Front:
-    """`narrow` says that the algorithm needs totals of 64 bits."""
+def _front(net: Network, question: Question, pool: Pool) -> Front:
     control = pool.control
 
     def search(model: Model) -> Front:
-        problem = prepare(model, Control(), narrow=narrow)
-        try:
-            found = algorithm(problem, pool)
-        except Stopped:
-            found = nothing_found(problem.graph, problem.objectives)
-        return Front(net, FrontData.of(problem, found, control.counts))
+        return Front(net, FrontData.of(*answered(model, question, pool), control.counts))
 
     return control.run(lambda: explained(model_of(net), search, Control()), keep="front")
 
@@ -95,7 +89,8 @@ def pareto_front(
             from mofnet.formats.checkpoint import Checkpoint
 
             pool.checkpoint = stack.enter_context(Checkpoint(checkpoint, model))
-        return _front(net, algorithm, pool, narrow=not model.divisible)
+        selection = partial(up_to_kind, kind=UNPROVEN) if method == "auto" else None
+        return _front(net, Question(algorithm, not model.divisible, selection, is_whole=True), pool)
 
 
 def extreme_points(net: Network, *, method: str = "auto") -> Front:
@@ -119,7 +114,8 @@ def extreme_points(net: Network, *, method: str = "auto") -> Front:
         [[2, 10], [6, 4]]
     """
     algorithm = dispatch.choose(dispatch.EXTREME_POINTS, method, len(model_of(net).objectives))
-    return _front(net, algorithm, Pool(Control()), narrow=False)
+    selection = partial(up_to_kind, kind=EXTREME) if method == "auto" else None
+    return _front(net, Question(algorithm, False, selection, is_hull=True), Pool(Control()))
 
 
 def supported_points(net: Network) -> Front:
@@ -143,7 +139,8 @@ def supported_points(net: Network) -> Front:
     model = model_of(net)
     method = dispatch.DIVISIBLE_FRONT if model.divisible else dispatch.SUPPORTED_POINTS
     algorithm = dispatch.load_method(method, len(model.objectives))
-    return _front(net, algorithm, Pool(Control(), None), narrow=not model.divisible)
+    question = Question(algorithm, not model.divisible, partial(up_to_kind, kind=SUPPORTED))
+    return _front(net, question, Pool(Control(), None))
 
 
 def represent(
@@ -192,7 +189,9 @@ def represent(
     method = dispatch.DIVISIBLE_REPRESENTATION if model.divisible else dispatch.REPRESENTATION
     request = Request(radius, apart or None, size, bool(relative))
     algorithm = partial(dispatch.load_method(method, len(model.objectives)), request=request)
-    return _front(net, algorithm, Pool(Control(time_limit), None), narrow=not model.divisible)
+    pool = Pool(Control(time_limit), None)
+    selection = partial(dispatch.load_method(dispatch.TRIP_REPRESENTATION, 2), request=request, control=pool.control)
+    return _front(net, Question(algorithm, not model.divisible, selection), pool)
 
 
 def best_under(
@@ -228,7 +227,7 @@ def best_under(
         >>> plan.point.tolist(), plan.bound, plan.proven
         ([4, 7], 4, True)
     """
-    from mofnet.algorithms.constrained.limits import Constrained
+    from mofnet.prepare.plans import plan_under
 
     model, control = model_of(net), Control(time_limit)
     if not isinstance(limits, Mapping):
@@ -240,7 +239,7 @@ def best_under(
     bounds = {k: exact(limit, "a limit") for k, limit in given.items() if limit != model.signs[k] * math.inf}
 
     def search(model: Model) -> Solution:
-        plan = Constrained(prepare(model, Control(), narrow=False), share, control).best_plan(goal, bounds)
+        plan = plan_under(model, goal, bounds, share, control)
         flow = model.user_amounts(without_loops(model, plan.flow))
         point = model.user_point(plan.sums)
         bound = point.tolist()[goal] if plan.bound == plan.sums[goal] else number(plan.bound * model.units[goal])

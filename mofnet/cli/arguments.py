@@ -148,7 +148,7 @@ def parser() -> argparse.ArgumentParser:
     add("--limit", action="append", metavar="A=X", help="hold objective A to at most X, or at least X if maximised")
     add("--gap", metavar="G", help="under limits: stop once the plan is proven this near the best, as 1e-4 or 0.01%%")
     add("--time-limit", type=float, metavar="SECONDS", help="under limits: stop then, with the best plan so far")
-    add("--method", default="simplex", help=f"with weights: one of {', '.join(FLOW_METHODS)}")
+    add("--method", default="auto", help=f"with weights: auto, or one of {', '.join(FLOW_METHODS)}")
     add = mincost.add_argument_group("output").add_argument
     add("-o", "--output", metavar="FILE", help="write the flow: .csv, .tsv, .xlsx, or .sol for DIMACS")
     add("--format", choices=("csv", "dimacs"), help="of the flow, whatever the file's name")

@@ -19,6 +19,7 @@ from mofnet.problem.graph import Graph
 from mofnet.problem.points import WHOLE_SHARE, Bases, Found, Mixtures, Points
 from mofnet.problem.reduced import Expansion
 from mofnet.problem.result import FrontData
+from mofnet.problem.routes import Routes
 from mofnet_kernels.constants import UNPROVEN, Array
 
 VERSION = 2
@@ -29,6 +30,7 @@ _GROUPS: dict[str, dict[str, Any]] = {
     "network": dict.fromkeys(("tails", "heads", "costs", "supply", "lower", "upper"), np.int64),
     "graph": {"tail": np.int32, "head": np.int32, "capacity": np.int64, "supply": np.int64},
     "expansion": {"into": np.int32, "offset": np.int64, "width": np.int64},
+    "routes": {"last": np.int64, "before": np.int32, "arc": np.int32},  # in place of the expansion
     "bases": {"first": np.int8, "arc": np.int32, "state": np.int8},
     "points": {
         "values": np.int64,
@@ -84,12 +86,14 @@ def _about(data: FrontData) -> dict[str, Any]:
 def _arrays(data: FrontData) -> dict[str, Array]:
     found = data.found
     sparse = 2 * found.points.moves.sum() < len(found.points.arc)
-    parts = (data.model, data.graph, data.expansion, found.bases, found.points.packed() if sparse else found.points)
-    arrays = {
-        f"{group}_{name}": getattr(part, name)
-        for (group, fields), part in zip(_GROUPS.items(), parts, strict=True)
-        for name in fields
+    parts = {
+        "network": data.model,
+        "graph": data.graph,
+        "routes" if isinstance(data.expansion, Routes) else "expansion": data.expansion,
+        "bases": found.bases,
+        "points": found.points.packed() if sparse else found.points,
     }
+    arrays = {f"{group}_{name}": getattr(part, name) for group, part in parts.items() for name in _GROUPS[group]}
     values = found.points.values
     if values.dtype == object:
         arrays["points_values"] = (values % (1 << LOW_BITS)).astype(np.int64)
@@ -206,17 +210,31 @@ def _found(about: dict[str, Any], archive: Any, width: int) -> Found:
     return Found(points, bases, coverage, about["complete"], about["finished"], scale, mixtures)
 
 
+def _expansion(archive: Any, graph: Graph, arcs: int) -> Expansion | Routes:
+    if "routes_last" not in archive:
+        expansion = Expansion(**_group(archive, "expansion"))
+        _check(arcs, -_END, _END, expansion.offset, expansion.width)
+        _check(arcs, 0, max(0, len(graph.tail) - 1), expansion.into)
+        return expansion
+    routes = Routes(**_group(archive, "routes"))
+    links = len(routes.arc)
+    _check(graph.arcs, 1, links - 1, routes.last)
+    _check(links, 0, arcs - 1, routes.arc)
+    _check(links, 0, links, routes.before)
+    _check(links - 1, 1, links, np.arange(1, links) - routes.before[1:])  # so that every route ends
+    return routes
+
+
 def _front(about: dict[str, Any], archive: Any) -> FrontData:
     model = _model(about, archive)
-    graph, expansion = Graph(**_group(archive, "graph")), Expansion(**_group(archive, "expansion"))
-    width, arcs = len(graph.tail), len(model.tails)
+    graph = Graph(**_group(archive, "graph"))
+    width = len(graph.tail)
     if graph.arcs < 0 or not graph.nodes:
         raise ValueError(_MISFIT)
     _check(graph.nodes, -_END, _END, graph.supply)
     _check(width, 0, graph.nodes - 1, graph.tail, graph.head)
     _check(width, 0, _END, graph.capacity)
-    _check(arcs, -_END, _END, expansion.offset, expansion.width)
-    _check(arcs, 0, max(0, width - 1), expansion.into)
+    expansion = _expansion(archive, graph, len(model.tails))
     found, corrections = _found(about, archive, width), None
     if model.given_costs:
         corrections = _typed(archive["points_corrections"], float)

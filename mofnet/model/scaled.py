@@ -1,5 +1,6 @@
 """A network in exact integers, with every objective minimised: the checked form of the user's input."""
 
+import copy
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -10,7 +11,7 @@ import numpy as np
 
 from mofnet.errors import InputError, did_you_mean
 from mofnet.model.costs import Costs, scale_costs
-from mofnet.model.numbers import NO_LIMIT, as_text, exact_array, floats_as_text, in_units, totals
+from mofnet.model.numbers import NO_LIMIT, TOTAL_RANGE, as_text, exact_array, floats_as_text, in_units, number, totals
 from mofnet_kernels.constants import Array
 
 Objective = int | str
@@ -37,6 +38,7 @@ class Model:
     given_costs: Mapping[int, Array] = field(default_factory=dict)  # by objective, where `costs` are rounded
     doubt: int = 0  # by how many units, in all, rounding may have moved the supplies and bounds
     rounded: bool = False  # some number was changed on its way in
+    indexes: dict[Any, Any] = field(default_factory=dict, init=False)  # built on demand; none depends on `supply`
 
     def __post_init__(self) -> None:
         for array in self.arrays:
@@ -50,6 +52,11 @@ class Model:
     def units(self) -> list[Fraction]:
         """What a total of 1 in each objective is to the user."""
         return [unit * self.flow_unit for unit in self.cost_units]
+
+    @property
+    def reported_sizes(self) -> list[int]:
+        """For each objective, by how much a total is multiplied when it is reported as an integer."""
+        return [abs(unit.numerator) if unit.denominator == 1 else 1 for unit in self.units]
 
     @property
     def signs(self) -> Array:
@@ -128,6 +135,30 @@ class Model:
             if new.given is not None:
                 given[objective] = new.given
         return replace(self, costs=costs, cost_units=tuple(units), given_costs=given)
+
+    def with_trip(self, source: Hashable, target: Hashable, amount: Fraction) -> "Model":
+        """With only this supply and demand. All that is known of the arcs is shared."""
+        units = amount / self.flow_unit
+        if units.denominator > 1 or not 0 < units < TOTAL_RANGE:
+            raise InputError(
+                f"the amount must be a positive multiple of {number(self.flow_unit)}, not {number(amount)}"
+            )
+        supply = np.zeros(len(self.supply), np.int64)
+        supply[self.node(source)] += int(units)
+        supply[self.node(target)] -= int(units)
+        supply.flags.writeable = False
+        trip = copy.copy(self)
+        object.__setattr__(trip, "supply", supply)
+        return trip
+
+    def node(self, name: Hashable) -> int:
+        """The place of a node."""
+        if "nodes" not in self.indexes:
+            self.indexes["nodes"] = dict(zip(self.nodes, range(len(self.nodes)), strict=True))
+        places = self.indexes["nodes"]
+        if not isinstance(name, Hashable) or name not in places:
+            raise InputError(f"the network has no node {name!r}{did_you_mean(name, places)}")
+        return int(places[name])
 
     def at_full_precision(self) -> "Model":
         """With any costs that were rounded for a search as fine as they were before it."""

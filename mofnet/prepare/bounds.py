@@ -75,7 +75,7 @@ def prepare(model: Model, control: Control, *, narrow: bool = True, every_flow: 
     extents = np.zeros(len(arcs.cost))
     if narrow:
         extents = _extents(model, arcs.cost, bounded.capacity)
-        if coarser := _coarsened(model, extents):
+        if coarser := coarsened(model, extents):
             return prepare(coarser, control, every_flow=every_flow)
     for name, cost, extent in zip(model.objectives, arcs.cost, extents, strict=True):
         if extent >= TOTAL_RANGE:
@@ -100,7 +100,7 @@ def _extents(model: Model, cost: Array, capacity: Array) -> Array:
     """For each objective, a bound on the integers that its totals are held or reported as."""
     sizes = np.abs(cost).astype(float)
     reach = sizes @ capacity + sizes[:, : len(model.lower)] @ np.abs(model.lower)
-    return reach * [abs(unit.numerator) if unit.denominator == 1 else 1 for unit in model.units]
+    return reach * model.reported_sizes
 
 
 def _filling_free_cycles(model: Model, arcs: Arcs, control: Control) -> list[Array]:
@@ -115,7 +115,7 @@ def _filling_free_cycles(model: Model, arcs: Arcs, control: Control) -> list[Arr
     return stages
 
 
-def _coarsened(model: Model, extents: Array) -> Model | None:
+def coarsened(model: Model, extents: Array) -> Model | None:
     """The model with fractional costs rounded just enough for their totals to fit; None if that changes nothing."""
     changes = {}
     for objective, extent in enumerate(extents.tolist()):

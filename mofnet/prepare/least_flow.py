@@ -7,6 +7,8 @@ import numpy as np
 
 from mofnet.algorithms.mincost import network_simplex
 from mofnet.algorithms.mincost.certificate import certify
+from mofnet.algorithms.trips.road_map import trip_of
+from mofnet.algorithms.trips.shortest import shortest_flow
 from mofnet.model.scaled import Model
 from mofnet.model.weighing import Row
 from mofnet.prepare.bounds import bounded_arcs, check_flows, flows_fit
@@ -32,6 +34,9 @@ def least_flow(model: Model, rows: list[Row], method: str, control: Control) -> 
 
 
 def _minimise(model: Model, rows: list[Row], method: str, control: Control) -> tuple[Array, Array]:
+    trip = trip_of(model) if method == "auto" else None
+    if trip and (shortest := shortest_flow(trip, [row.cost for row in rows], control)):
+        return shortest
     arcs, real = shifted_arcs(model), len(model.tails)
     stages = [row.cost for row in rows]
     if len(arcs.tail) > real:
@@ -41,7 +46,7 @@ def _minimise(model: Model, rows: list[Row], method: str, control: Control) -> t
     order = pricing_order(arcs.capacity, len(arcs.supply))
     graph = Graph.of(arcs.tail[order], arcs.head[order], arcs.capacity[order], arcs.supply)
     costs = [graph.padded(cost[order]) for cost in stages]
-    if method == "simplex":
+    if method in ("auto", "simplex"):
         basis, potential = network_simplex.solve(graph, costs, control)
         found = flow_of(basis)
     else:

@@ -11,6 +11,7 @@ import numpy as np
 from mofnet.model.numbers import TOTAL_RANGE, totals
 from mofnet.model.scaled import Model
 from mofnet.problem.graph import Graph
+from mofnet.problem.routes import Routes
 from mofnet_kernels.constants import Array
 
 
@@ -47,7 +48,7 @@ class Problem:
     remainders: Array  # likewise, for the model's remainders
     base: tuple[int, ...]
     divisor: tuple[int, ...]
-    expansion: Expansion
+    expansion: Expansion | Routes
     units: list[Fraction]  # the length to the user of 1 in each row of `cost`
 
     @property

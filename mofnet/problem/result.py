@@ -15,6 +15,7 @@ from mofnet.problem.graph import Graph
 from mofnet.problem.loops import without_loops
 from mofnet.problem.points import WHOLE_SHARE, Found, Points
 from mofnet.problem.reduced import Expansion, Problem
+from mofnet.problem.routes import Routes
 from mofnet_kernels.constants import SUPPORTED, UNPROVEN, UNSUPPORTED, Array
 from mofnet_kernels.flow.point_totals import total_points
 
@@ -28,7 +29,7 @@ class FrontData:
 
     model: Model  # as it was solved
     graph: Graph
-    expansion: Expansion
+    expansion: Expansion | Routes
     found: Found  # with the model's own totals as values
     counts: Mapping[str, int]
     corrections: Array | None = None  # per point and objective: what the model's remainders add to its value

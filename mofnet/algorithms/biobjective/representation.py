@@ -27,46 +27,19 @@ STEPS = 3  # a face is searched unless this many of its unit steps fit in that d
 RADIUS_PRECISION = 1e-3  # of the least radius for a size
 
 
-class Known:
-    """Non-dominated points in order. `sure[i]` says that none is missing between i and i + 1."""
+class InOrder:
+    """Non-dominated points from one end of the front to the other. `sure[i]`: none is missing between i and i + 1."""
 
-    def __init__(self, problem: Problem, pool: Pool, request: Request) -> None:
-        self.problem, self.pool = problem, pool
-        self.hull = hull = walk_hull(problem, pool.control)
-        self.windows, self.inside = face_windows(hull), [hull.extreme_points()]
-        ranges = np.abs(hull.joints[-1] - hull.start).tolist()
-        self.units = request.units(problem.units, hull.joints[[0, -1]])
-        self.scale = np.array(self.units, float)
-        self.extent = float(np.hypot(*(ranges * self.scale)))
-
-    def refine(self, resolution: float) -> None:
-        """Know the front finely enough to place rows that are `resolution` apart."""
-        hull, windows = self.hull, self.windows
-        face = np.searchsorted(hull.corners, np.arange(len(hull.edges)), side="right") - 1
-        step = np.hypot(*(hull.steps * self.scale).T)
-        stride = np.clip(resolution / SAMPLES / step, 1, hull.units).astype(np.int64)
-        samples = -(-hull.units // stride)
-        check_memory(samples.sum(dtype=float) * BYTES_A_POINT, "so fine a representation")
-        coarse = np.unique(face[(STEPS * step > resolution) & (windows["closed"][face] == 0)])
-        if len(coarse):
-            chosen = windows[coarse]
-            found = search_in_rounds(self.problem, hull, chosen, self.pool)
-            self.inside += [part.take(part.kind != UNPROVEN) for part in found]
-            windows[coarse] = chosen
-        edge = np.repeat(np.arange(len(samples)), samples)
-        units = (np.arange(len(edge)) - np.repeat(np.cumsum(samples) - samples, samples)) * stride[edge]
-        points = Points.joined([*self.inside, hull.along(edge, units)])
-        self.points = points.take(np.unique(points.values[:, 0], return_index=True)[1])
-        values = self.points.values
-        window = np.searchsorted(windows["left_x"], values[:-1, 0], side="right") - 1
-        self.sure = (windows["closed"][window] == 1) | (np.abs(np.diff(values, axis=0)).min(axis=1) == 1)
+    def __init__(self, values: Array, sure: Array, scale: Array) -> None:
+        self.values, self.sure, self.scale = values, sure, scale
+        self.extent = float(np.hypot(*((values[-1] - values[0]) * scale)))
 
     def _distances(self, one: Array, other: Array) -> Array:
         return np.hypot(*((one - other) * self.scale).T)
 
     def coverage(self, rows: Array) -> tuple[float, Array]:
         """A bound for rows with these values, sorted; and each known point's distance to the nearest."""
-        values = self.points.values
+        values = self.values
         after = np.minimum(np.searchsorted(rows[:, 0], values[:, 0], side="right"), len(rows) - 1)
         before = np.maximum(np.searchsorted(rows[:, 0], values[:, 0], side="right") - 1, 0)
         own = np.minimum(self._distances(values, rows[before]), self._distances(values, rows[after]))
@@ -78,7 +51,7 @@ class Known:
 
     def cover(self, radius: float, most: float = math.inf) -> list[int] | None:
         """The fewest known points, both ends among them, that cover all within the radius; None if over `most`."""
-        values, (scale_x, scale_y), last = self.points.values, self.scale.tolist(), len(self.sure)
+        values, (scale_x, scale_y), last = self.values, self.scale.tolist(), len(self.sure)
 
         def reach(start: int) -> int:
             x, y = values[start].tolist()
@@ -101,7 +74,7 @@ class Known:
     def best_cover(self, size: int, least: float = 0) -> tuple[list[int], float]:
         """At most `size` rows, with about the least radius from `least` on."""
         if size == 1:
-            values = self.points.values
+            values = self.values
             radii = np.maximum(self._distances(values, values[0]), self._distances(values, values[-1]))
             return [int(radii.argmin())], float(radii.min())
         if rows := self.cover(least, size):
@@ -114,6 +87,45 @@ class Known:
             else:
                 low = middle
         return best, high
+
+    def filled(self, rows: list[int], size: int) -> list[int]:
+        """With the farthest points added, until there are `size` rows."""
+        while len(rows) < min(size, len(self.values)):
+            rows = sorted([*rows, int(self.coverage(self.values[rows])[1].argmax())])
+        return rows
+
+
+class Known(InOrder):
+    """The points of a problem that are known so far. Call `refine` first."""
+
+    def __init__(self, problem: Problem, pool: Pool, request: Request) -> None:
+        self.problem, self.pool = problem, pool
+        self.hull = hull = walk_hull(problem, pool.control)
+        self.windows, self.inside = face_windows(hull), [hull.extreme_points()]
+        self.units = request.units(problem.units, hull.joints[[0, -1]])
+        super().__init__(hull.joints[[0, -1]], np.zeros(1, bool), np.array(self.units, float))
+
+    def refine(self, resolution: float) -> None:
+        """Know the front finely enough to place rows that are `resolution` apart."""
+        hull, windows = self.hull, self.windows
+        face = np.searchsorted(hull.corners, np.arange(len(hull.edges)), side="right") - 1
+        step = np.hypot(*(hull.steps * self.scale).T)
+        stride = np.clip(resolution / SAMPLES / step, 1, hull.units).astype(np.int64)
+        samples = -(-hull.units // stride)
+        check_memory(samples.sum(dtype=float) * BYTES_A_POINT, "so fine a representation")
+        coarse = np.unique(face[(STEPS * step > resolution) & (windows["closed"][face] == 0)])
+        if len(coarse):
+            chosen = windows[coarse]
+            found = search_in_rounds(self.problem, hull, chosen, self.pool)
+            self.inside += [part.take(part.kind != UNPROVEN) for part in found]
+            windows[coarse] = chosen
+        edge = np.repeat(np.arange(len(samples)), samples)
+        units = (np.arange(len(edge)) - np.repeat(np.cumsum(samples) - samples, samples)) * stride[edge]
+        points = Points.joined([*self.inside, hull.along(edge, units)])
+        self.points = points.take(np.unique(points.values[:, 0], return_index=True)[1])
+        self.values = values = self.points.values
+        window = np.searchsorted(windows["left_x"], values[:-1, 0], side="right") - 1
+        self.sure = (windows["closed"][window] == 1) | (np.abs(np.diff(values, axis=0)).min(axis=1) == 1)
 
     def chain(self, spacing: Fraction) -> Points:
         """From the first point on, each row is the nearest point that is at least `spacing` from the last."""
@@ -151,9 +163,7 @@ def _of_size(known: Known, size: int, radius: float) -> Points:
         if known.sure.all() or known.pool.control.stopped or max(2 * reached, radius) >= resolution:
             break
         resolution = max(radius, min(reached, resolution / 2))
-    while not radius and len(chosen) < min(size, len(known.points.kind)):
-        chosen = sorted([*chosen, int(known.coverage(known.points.values[chosen])[1].argmax())])
-    return known.points.take(np.array(chosen))
+    return known.points.take(np.array(chosen if radius else known.filled(chosen, size)))
 
 
 def _covering(known: Known, radius: float) -> Points:

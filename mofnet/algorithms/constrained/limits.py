@@ -9,20 +9,14 @@ import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
-import numpy as np
-
-from mofnet.algorithms.constrained.answer import Tolerance
-from mofnet.algorithms.constrained.divisible_plan import best_divisible
-from mofnet.algorithms.constrained.relaxation import Relaxation
-from mofnet.algorithms.constrained.whole_plan import best_whole
+from mofnet.algorithms.constrained.answer import Answer, Tolerance
 from mofnet.errors import Infeasible, OutOfTime, warn
 from mofnet.model.numbers import FLOAT_DIGITS, dot, exact, number, totals
-from mofnet.model.scaled import REMAINDER_UNIT
-from mofnet.problem.reduced import Problem
+from mofnet.model.scaled import REMAINDER_UNIT, Model
 from mofnet.problem.result import mixed
-from mofnet.runtime.control import Control, Stopped
+from mofnet.runtime.control import Stopped
 from mofnet_kernels.constants import Array
 
 ATTEMPTS = 8  # at moving the limits; the second nearly always holds
@@ -39,19 +33,27 @@ class Plan(NamedTuple):
     finished: bool
 
 
-class Constrained:
-    """Questions under limits about one problem."""
+class Solver(Protocol):
+    """A total in the model's objective k is base[k] + divisor[k] times the solver's."""
 
-    def __init__(self, problem: Problem, gap: Fraction, control: Control) -> None:
-        self.problem, self.model, self.gap = problem, problem.model, gap
-        self.relaxation = Relaxation(problem, control)
+    model: Model
+    base: tuple[int, ...]
+    divisor: tuple[int, ...]
+    moved: Array  # for each of the model's remainders, the most that it adds up to in any plan
+
+    def best(self, goal: int, limits: Mapping[int, Fraction], tolerance: Tolerance) -> Answer:
+        """With the model's own flows, and with a bound if it has any flow."""
+
+
+class Constrained:
+    """Questions under limits about one model."""
+
+    def __init__(self, solver: Solver, gap: Fraction) -> None:
+        self.solver, self.model, self.gap = solver, solver.model, gap
         self.near_miss: Plan | None = None  # within the limits at the rounded costs, where none is at the given ones
         # The most that rounding has moved the total of any flow, in each objective.
-        self.errors = [Fraction(0)] * problem.objectives
-        arcs = slice(problem.graph.arcs)
-        for k, own, reduced in zip(self.model.given_costs, self.model.remainders, problem.remainders, strict=True):
-            most = np.abs(reduced[arcs]) @ problem.graph.capacity[arcs].astype(float)
-            most += np.abs(own) @ np.abs(self.model.lower).astype(float)
+        self.errors = [Fraction(0)] * len(self.model.objectives)
+        for k, most in zip(self.model.given_costs, solver.moved.tolist(), strict=True):
             self.errors[k] = Fraction(1.001 * most / REMAINDER_UNIT)
 
     def best_plan(self, goal: int, limits: Mapping[int, Fraction]) -> Plan:
@@ -90,17 +92,13 @@ class Constrained:
 
     def _within(self, goal: int, targets: Mapping[int, Fraction]) -> Plan | None:
         """The best plan whose own totals are at most the targets. The first attempt rules no such plan out."""
-        problem, margins = self.problem, {k: self.errors[k] for k in targets}
+        solver, margins = self.solver, {k: self.errors[k] for k in targets}
         plan: Plan | None = None
-        least = None  # the bound, in the problem's totals
-        tolerance = Tolerance(self.gap, Fraction(problem.base[goal], problem.divisor[goal]))
+        least: Fraction | int = 0  # the bound, in the solver's totals
+        tolerance = Tolerance(self.gap, Fraction(solver.base[goal], solver.divisor[goal]))
         for attempt in range(ATTEMPTS):
-            limits = {k: (target + margins[k] - problem.base[k]) / problem.divisor[k] for k, target in targets.items()}
-            if self.model.divisible:
-                answer = best_divisible(self.relaxation, goal, limits, tolerance)
-            else:
-                whole = {k: math.floor(limit) for k, limit in limits.items()}
-                answer = best_whole(self.relaxation, goal, whole, tolerance)
+            limits = {k: (target + margins[k] - solver.base[k]) / solver.divisor[k] for k, target in targets.items()}
+            answer = solver.best(goal, limits, tolerance)
             if not answer.parts:
                 if answer.finished:
                     self.near_miss = plan or self.near_miss
@@ -108,7 +106,7 @@ class Constrained:
                 raise Stopped
             if answer.bound is not None and (attempt == 0 or answer.finished):
                 least = answer.bound
-            parts = [(share, problem.expansion.apply(self.model, flow)) for share, flow in answer.parts]
+            parts = answer.parts
             solved = _mixed_totals([(share, totals(self.model.costs, flow)) for share, flow in parts])
             own = (
                 _mixed_totals([(share, self.model.own_totals(flow)) for share, flow in parts])
@@ -116,7 +114,7 @@ class Constrained:
                 else solved
             )
             over = [k for k, target in targets.items() if own[k] > target]
-            bound = own[goal] if answer.proven else self._own_bound(goal, least)
+            bound = own[goal] if answer.proven else solver.base[goal] + solver.divisor[goal] * least - self.errors[goal]
             plan = Plan(mixed(parts), own, bound, answer.proven, answer.finished)
             if not over:
                 return plan
@@ -125,13 +123,6 @@ class Constrained:
             if attempt == ATTEMPTS - 2:  # the last attempt leaves nothing to chance
                 margins = {k: -self.errors[k] for k in targets}
         raise AssertionError("a plan within limits that allow for all rounding is within those given")
-
-    def _own_bound(self, goal: int, least: Fraction | int | None) -> Fraction:
-        """Where the search has no bound yet, the goal is least with every arc that gains full."""
-        problem = self.problem
-        if least is None:
-            least = totals([np.minimum(problem.cost[goal], 0)], problem.graph.capacity)[0]
-        return problem.base[goal] + problem.divisor[goal] * least - self.errors[goal]
 
     def _out_of_reach(self, limits: Mapping[int, Fraction]) -> Infeasible:
         """Name the first limit that fails, given those before it."""

@@ -45,7 +45,7 @@ def farthest_first(
     return rows, float(reach.max(initial=covered))
 
 
-def _spaced(values: Array, units: list[Fraction], spacing: Fraction, size: float) -> list[int]:
+def spaced(values: Array, units: list[Fraction], spacing: Fraction, size: float) -> list[int]:
     """From the first point on, each row is the nearest to the last of those at least `spacing` from all rows."""
     lengths, least = exact_spacing(spacing, units)
     whole = np.array(lengths, object)
@@ -100,7 +100,7 @@ def _from_whole_front(search: Searching, problem: Problem, request: Request) -> 
     known = Knowledge(search, problem, request)
     rows = list(range(len(known.values)))
     if request.spacing:
-        rows = _spaced(known.values, known.units, request.spacing, request.size or math.inf)
+        rows = spaced(known.values, known.units, request.spacing, request.size or math.inf)
     return known, rows, float(known.reach(rows).max())
 
 

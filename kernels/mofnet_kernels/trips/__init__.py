@@ -1,0 +1,1 @@
+"""One trip: shortest paths, and label setting."""

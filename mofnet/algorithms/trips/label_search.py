@@ -1,0 +1,151 @@
+"""The non-dominated routes of a trip, by label setting; the kernel's module has the method.
+
+This finds the bounds, and gives the kernel memory as it asks. With two objectives each one's shortest route bounds the
+other's detour, and nothing beyond that is looked at (Ahmadi and others 2021).
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mofnet.algorithms.trips.road_map import Trip
+from mofnet.algorithms.trips.shortest import Distances
+from mofnet.problem.routes import Routes
+from mofnet.runtime.control import Control
+from mofnet.runtime.resources import check_memory
+from mofnet_kernels.compiler.memory import blank, new_record
+from mofnet_kernels.constants import DONE, FULL, HUGE, Array
+from mofnet_kernels.trips.label_queue import CHUNK, new_label_queue
+from mofnet_kernels.trips.label_setting import (
+    LABEL_STATE,
+    LINK_BITS,
+    Labels,
+    Steps,
+    keep_routes,
+    list_steps,
+    set_labels,
+)
+from mofnet_kernels.trips.settled import new_settled
+
+FIRST_LABELS = 1 << 13  # enough for most trips on roads, and too little to cost anything
+GROWTH = 4  # of an array that is over half full; pages that are not written take no memory
+MOST_LABELS = 1 << (LINK_BITS - 1)
+FAR = HUGE >> 1  # more than any detour, and less than a node with no route
+
+
+class LabelSearch:
+    """Call `run` until it is True, and then `routes`.
+
+    order: the objectives; routes are found in the order of the first.
+    limits: the most that a route may total in some of them. Only the first such route is then looked for.
+    """
+
+    def __init__(
+        self, trip: Trip, control: Control, order: Sequence[int], limits: Mapping[int, int] | None = None
+    ) -> None:
+        self.trip, self.control, self.order = trip, control, list(order)
+        roads, self.width = trip.roads, len(order) + 1
+        levelled = [each for k in order if (each := roads.objective(k, control))]
+        self.distances = [Distances(trip, cost, roads.entering) for cost, _ in levelled]
+        least = [each.least for each in self.distances]
+        gains = [int(potential[trip.source] - potential[trip.target]) for _, potential in levelled]
+        self.ideal = np.add(least, gains)
+        bound = self._bound(limits or {})
+        reached = tuple(
+            each.within(each.least + most) for each, most in zip(self.distances, bound.tolist(), strict=True)
+        )
+        space = len(roads.open) + 2
+        steps = Steps(np.empty(roads.nodes + 1, np.int32), blank(space * self.width, np.int64), blank(space, np.int32))
+        _, degree, longest = list_steps(
+            steps, roads.leaving, tuple(cost for cost, _ in levelled), reached, np.array(least), bound
+        )
+        steps.rows[self.width - 1] = trip.source
+        state, (label, child), nothing = (
+            new_record(LABEL_STATE),
+            np.zeros((2, self.width), np.int64),
+            np.empty(0, np.int64),
+        )
+        state["target"], state["degree"], state["first_only"] = trip.target, degree, limits is not None
+        self.labels = Labels(
+            state,
+            steps,
+            bound,
+            new_label_queue(longest),
+            new_settled(roads.nodes, len(order)),
+            nothing,
+            nothing,
+            label,
+            child,
+        )
+        self._grow()
+        self._start()
+
+    def _bound(self, limits: Mapping[int, int]) -> Array:
+        bound = [
+            max(-1, min(FAR, limits.get(k, HUGE) - ideal))
+            for k, ideal in zip(self.order, self.ideal.tolist(), strict=True)
+        ]
+        if len(bound) == 2:
+            for place, (own, other) in enumerate((self.distances, self.distances[::-1])):
+                bound[place] = min(bound[place], int(own.cost[other.route()].sum()) - own.least)
+        return np.array(bound)
+
+    def _start(self) -> None:
+        """Queue the empty route, whose word is 0."""
+        queue = self.labels.queue
+        queue.rows[: self.width] = queue.below[0] = 0
+        queue.top[0] = queue.state["chunks"] = queue.state["waiting"] = self.labels.bound.min() >= 0
+
+    def _grow(self) -> None:
+        labels, queue, settled, width = self.labels, self.labels.queue, self.labels.settled, self.width
+        state, count = labels.state, int(labels.state["labels"])
+        chunks, heaped = int(queue.state["chunks"]), int(queue.state["heaped"])
+        spare, waiting = int(state["degree"]) + FIRST_LABELS // CHUNK, heaped + int(queue.state["waiting"])
+        in_lists, lists_spare = int(settled.state["used"]), (2 * int(settled.size.max(initial=0)) + spare) * width
+        written = count + chunks * CHUNK * width + in_lists
+        size = math.inf if GROWTH * count >= MOST_LABELS else 8 * GROWTH * written
+        check_memory(size, f"the search for routes, which has {count:,} labels so far,")
+        self.labels = labels._replace(
+            queue=queue._replace(
+                below=_longer(queue.below, chunks, chunks + spare),
+                rows=_longer(queue.rows, chunks * CHUNK * width, (chunks + spare) * CHUNK * width),
+                heap=_longer(queue.heap, heaped * width, (waiting + spare) * width),
+            ),
+            settled=settled._replace(rows=_longer(settled.rows, in_lists, in_lists + lists_spare)),
+            trail=_longer(labels.trail, count, count + FIRST_LABELS),
+            arrivals=_longer(labels.arrivals, state["arrived"] * width, (state["arrived"] + spare) * width),
+        )
+
+    def run(self, budget: int = HUGE) -> bool:
+        """Whether the search is at its end; if not, it was stopped, or has settled `budget` labels in all."""
+        state, columns = self.labels.state, tuple(self.order)
+        before, state["budget"] = int(state["labels"]), budget
+        while (status := set_labels(self.labels, columns, self.control.stop)) == FULL:
+            self._grow()
+        self.control.count(labels=state["labels"] - before)
+        return status == DONE
+
+    @property
+    def frontier(self) -> int:
+        """Every route that is still missing totals at least this in the first objective."""
+        queue = self.labels.queue.state
+        return int(self.ideal[0] + (queue["bucket"] << queue["shift"]))
+
+    def routes(self) -> tuple[Array, Routes]:
+        """The totals, in the model's order of objectives, and the routes. This ends the search."""
+        labels, count = self.labels, int(self.labels.state["labels"])
+        rows = labels.arrivals[: labels.state["arrived"] * self.width].reshape(-1, self.width)
+        values, last = np.empty((len(rows), self.width - 1), np.int64), rows[:, -1].copy()
+        values[:, self.order] = rows[:, :-1] + self.ideal
+        before, arcs = blank(count + 1, np.int32), blank(count + 1, np.int32)
+        size = keep_routes(labels.trail, labels.steps.arc, last, before, arcs)
+        return values, Routes(last, before[:size].copy(), arcs[:size].copy())
+
+
+def _longer(array: Array, used: int, needed: int) -> Array:
+    if 2 * needed <= len(array):
+        return array
+    longer = blank(int(GROWTH * needed), np.int64)
+    longer[:used] = array[:used]
+    return longer

@@ -1,0 +1,63 @@
+"""The shortest route of a trip, under one cost or several in turn.
+
+Invariant: the distances to the target, cut off at the source's, are potentials. So the shortest routes are just those
+on arcs with no reduced cost, and the next cost is searched on those. Cost: a search (Dijkstra 1959) for each cost.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mofnet.algorithms.trips.road_map import Trip, read_only
+from mofnet.errors import Infeasible
+from mofnet.runtime.control import Control
+from mofnet_kernels.constants import HUGE, Array
+from mofnet_kernels.trips.distances import follow, new_sweep, widen
+from mofnet_kernels.trips.stars import Star, new_star
+
+
+class Distances:
+    """To a trip's target, known as far out as its source at least. Raises `Infeasible` if there is no route."""
+
+    def __init__(self, trip: Trip, cost: Array, arcs: Star) -> None:
+        self.trip, self.cost, self.arcs = trip, cost, arcs
+        self.sweep = new_sweep(trip.roads.nodes, len(arcs.arc), trip.target)
+        self.least = int(self.within(-1)[trip.source])
+        if self.least == HUGE:
+            source, target = trip.model.nodes[trip.source], trip.model.nodes[trip.target]
+            raise Infeasible(f"infeasible: no route leads from {source} to {target}")
+
+    def within(self, radius: int) -> Array:
+        """Each node's distance if it is at most the radius, and otherwise some greater number."""
+        widen(self.sweep, self.arcs, self.cost, self.trip.source, radius)
+        return self.sweep.distance
+
+    def route(self) -> Array:
+        trip, route = self.trip, np.empty(self.trip.roads.nodes, np.int32)
+        return route[: follow(self.sweep.leaving, trip.roads.heads, trip.source, trip.target, route)]
+
+
+def shortest_flow(trip: Trip, costs: Sequence[Array], control: Control) -> tuple[Array, Array] | None:
+    """The flow that is least in each cost in turn, and potentials for the first; None if a cycle gains."""
+    roads, arcs, potentials = trip.roads, trip.roads.entering, []
+    for stage, cost in enumerate(costs, 1):
+        levelled = roads.levelled(cost, arcs, control)
+        if levelled is None:
+            return None
+        distances = Distances(trip, levelled[0], arcs)
+        potential = np.minimum(distances.sweep.distance, distances.least) + levelled[1]
+        potentials.append(potential)
+        if stage < len(costs):
+            tight = cost + potential[roads.heads] == potential[roads.tails]
+            arcs = new_star(roads.nodes, roads.heads, roads.tails, arcs.arc[tight[arcs.arc]].astype(np.int64))
+    control.count(pivots=0, iterations=len(costs))
+    flow = np.zeros(len(roads.tails), np.int64)
+    flow[distances.route()] = trip.amount
+    return flow, potentials[0] - potentials[0][trip.source]  # supply that is left over is worth nothing
+
+
+def route_within(trip: Trip, flow: Array) -> Array:
+    """A route on the arcs that a flow uses, which leaves out any loop."""
+    roads = trip.roads
+    arcs = new_star(roads.nodes, roads.heads, roads.tails, np.flatnonzero(flow))
+    return Distances(trip, read_only(flow), arcs).route().copy()

@@ -13,8 +13,8 @@ import numpy as np
 
 from mofnet.algorithms import dispatch
 from mofnet.algorithms.dispatch import Algorithm
+from mofnet.algorithms.trips.corridor import CorridorSearch
 from mofnet.algorithms.trips.front import one_route_each, partial_front, route_problem
-from mofnet.algorithms.trips.label_search import LabelSearch
 from mofnet.algorithms.trips.road_map import Trip, trip_of
 from mofnet.algorithms.trips.shortest import route_within
 from mofnet.errors import TooLarge
@@ -41,7 +41,7 @@ class Question(NamedTuple):
 
 
 def routable(model: Model) -> Trip | None:
-    trip = trip_of(model) if len(model.objectives) > 1 else None
+    trip = trip_of(model)
     return trip if trip and trip.has_best_routes(Control()) else None
 
 
@@ -49,9 +49,9 @@ def quick_budget(trip: Trip) -> int:
     return QUICK_LABELS + QUICK_LABELS_AN_ARC * len(trip.roads.open)
 
 
-def _search(trip: Trip, control: Control) -> LabelSearch:
-    control.count(pivots=0, iterations=0, passes=0, flows=0, nodes=0)
-    return LabelSearch(trip, control, range(len(trip.model.objectives)))
+def _search(trip: Trip, control: Control) -> CorridorSearch:
+    control.count(pivots=0, iterations=0, passes=0, flows=0, nodes=0, labels=0)
+    return CorridorSearch(trip, control)
 
 
 def among_routes(trip: Trip, control: Control, narrow: bool, patient: bool) -> Problem | None:
@@ -68,7 +68,7 @@ def among_routes(trip: Trip, control: Control, narrow: bool, patient: bool) -> P
     return problem if in_range and (not narrow or extents.max() < TOTAL_RANGE) else None
 
 
-def _hull_first(search: LabelSearch, control: Control) -> tuple[Problem, Found]:
+def _hull_first(search: CorridorSearch, control: Control) -> tuple[Problem, Found]:
     """Labels go from one end of the front to the other. So a search that may be cut short first gets the hull."""
     model = search.trip.model
     problem = prepare(model, Control(), narrow=False)
@@ -85,7 +85,7 @@ def _hull_first(search: LabelSearch, control: Control) -> tuple[Problem, Found]:
     return _whole_front(search) if search.run() else partial_front(search, extreme, hull.coverage)
 
 
-def _whole_front(search: LabelSearch) -> tuple[Problem, Found]:
+def _whole_front(search: CorridorSearch) -> tuple[Problem, Found]:
     problem = route_problem(search.trip, *search.routes())
     return problem, one_route_each(problem)
 

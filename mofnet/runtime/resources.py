@@ -1,6 +1,7 @@
 """The cores and the memory that a search may use."""
 
 import os
+from functools import cache
 
 from mofnet.errors import InputError, TooLarge
 
@@ -15,6 +16,11 @@ def memory() -> float:
         if not given.isdecimal():
             raise InputError(f"MOFNET_MEMORY_MB must be a whole number, not {given!r}")
         return int(given) * 2.0**20
+    return _half_the_machine()
+
+
+@cache
+def _half_the_machine() -> float:
     if not hasattr(os, "sysconf"):
         return 2.0**32
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]

@@ -92,6 +92,22 @@ def test_a_search_that_outgrows_its_arrays_many_times_is_the_same(monkeypatch, o
     check_flows(front)
 
 
+@pytest.mark.parametrize("most", [2, 10, 1000, 10**9])
+def test_a_corridor_has_the_same_front_and_best_routes(monkeypatch, most):
+    nets = [streets(4 + seed, seed=seed, most=most) for seed in range(25)]
+    monkeypatch.setattr("mofnet.algorithms.trips.corridor.PLAIN_LABELS", 10**9)
+    plain = [mofnet.pareto_front(net) for net in nets]
+    for module in ("corridor", "limited"):
+        monkeypatch.setattr(f"mofnet.algorithms.trips.{module}.PLAIN_LABELS", 1)
+        monkeypatch.setattr(f"mofnet.algorithms.trips.{module}.PLAIN_LABELS_A_STEP", 0)
+    for net, other in zip(nets, plain, strict=True):
+        front, middle = mofnet.pareto_front(net), other.points[len(other) // 2].tolist()
+        assert front.points.tolist() == other.points.tolist()
+        assert mofnet.best_under(net, 1, {0: middle[0]}).point.tolist() == middle
+        check_flows(front, 3)
+    assert front.counts["labels"] != other.counts["labels"]
+
+
 def test_potentials_prove_the_shortest_route():
     for seed in range(40):
         net = small_trip(seed, 1)
@@ -117,7 +133,7 @@ def test_a_representation_keeps_its_promises(objectives):
 @pytest.mark.parametrize("with_hull", [False, True])
 def test_a_stopped_search_claims_only_what_is_true(monkeypatch, objectives, with_hull):
     net = streets(40 if objectives == 2 else 14, objectives)
-    whole, run = mofnet.pareto_front(net), trips.LabelSearch.run
+    whole, run = mofnet.pareto_front(net), trips.CorridorSearch.run
     kinds = dict(zip(map(tuple, whole.points.tolist()), whole.kinds, strict=True))
 
     def stopping(search, budget=None):
@@ -127,7 +143,7 @@ def test_a_stopped_search_claims_only_what_is_true(monkeypatch, objectives, with
         search.control.stop[0] = 1
         return False
 
-    monkeypatch.setattr(trips.LabelSearch, "run", stopping)
+    monkeypatch.setattr(trips.CorridorSearch, "run", stopping)
     part = mofnet.pareto_front(net, time_limit=1000)
     assert not part.finished and not part.complete and part.proven.any() == with_hull == (part.coverage < np.inf)
     assert [kinds[tuple(point)] for point in part.points[part.proven].tolist()] == part.kinds[part.proven].tolist()

@@ -41,22 +41,27 @@ def _copy_row(target: Array, to: int, source: Array, start: int, width: int) -> 
 
 @inline
 def _precedes(one: Array, row: int, other: Array, other_row: int, width: int) -> bool:
-    for column in range(width - 1):
-        own, its = one[row * width + column], other[other_row * width + column]
-        if own != its:
-            return own < its
-    return False
+    """Without a branch, since none could be predicted."""
+    less = False
+    for column in range(width - 2, -1, -1):
+        less = one[row * width + column] < other[other_row * width + column] + less
+    return less
+
+
+@inline
+def _rise(heap: Array, place: int, labels: Array, row: int, width: int) -> None:
+    """Fill a hole in the heap with this row."""
+    while place and _precedes(labels, row, heap, (place - 1) >> 1, width):
+        _copy_row(heap, place, heap, (place - 1) >> 1, width)
+        place = (place - 1) >> 1
+    _copy_row(heap, place, labels, row, width)
 
 
 @inline
 def push_sorted(queue: LabelQueue, label: Array, width: int) -> None:
     """Add a label of the current bucket to the heap."""
-    place = queue.state.heaped
+    _rise(queue.heap, queue.state.heaped, label, 0, width)
     queue.state.heaped += 1
-    while place and _precedes(label, 0, queue.heap, (place - 1) >> 1, width):
-        _copy_row(queue.heap, place, queue.heap, (place - 1) >> 1, width)
-        place = (place - 1) >> 1
-    _copy_row(queue.heap, place, label, 0, width)
 
 
 @inline
@@ -65,13 +70,14 @@ def pop_sorted(queue: LabelQueue, label: Array, width: int) -> None:
     queue.state.heaped -= 1
     last = queue.state.heaped
     _copy_row(label, 0, heap, 0, width)
-    while 2 * hole + 1 < last:
+    while 2 * hole + 2 < last:
         child = 2 * hole + 1 + _precedes(heap, 2 * hole + 2, heap, 2 * hole + 1, width)
-        if not _precedes(heap, child, heap, last, width):
-            break
         _copy_row(heap, hole, heap, child, width)
         hole = child
-    _copy_row(heap, hole, heap, last, width)
+    if 2 * hole + 2 == last:
+        _copy_row(heap, hole, heap, last - 1, width)
+        hole = last - 1
+    _rise(heap, hole, heap, last, width)
 
 
 @inline

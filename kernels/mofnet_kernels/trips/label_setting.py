@@ -17,7 +17,7 @@ from mofnet_kernels.trips.label_queue import CHUNK, LabelQueue, pop, pop_sorted,
 from mofnet_kernels.trips.settled import FIRST_ROOM, Settled, covers, settle
 from mofnet_kernels.trips.stars import Star
 
-LABEL_STATE = fields("target", "degree", "first_only", "labels", "arrived", "budget")
+LABEL_STATE = fields("target", "degree", "first_only", "labels", "arrived", "budget", "directions")
 LINK_BITS = 32  # a label's own word has its last step in so many bits, and above them the place of the label before
 STEP_MASK = (1 << LINK_BITS) - 1
 POLL_TURNS = 1024  # labels between two looks at the stop flag
@@ -41,6 +41,8 @@ class Labels(NamedTuple):
     arrivals: Array  # a row for each at the target: its totals, and its place in the trail
     label: Array
     child: Array
+    weights: Array  # of two objectives, a pair for each direction of the corridor; there may be none
+    slack: Array  # for each node and direction, the most that a label there may weigh
 
 
 @entry
@@ -91,6 +93,16 @@ def _is_useless(labels: Labels, node: int, label: Array, objectives: int) -> boo
 
 
 @inline
+def _in_corridor(labels: Labels, node: int, x: int, y: int) -> bool:
+    directions = labels.state.directions
+    for direction in range(directions):
+        weight = labels.weights[2 * direction] * x + labels.weights[2 * direction + 1] * y
+        if weight <= labels.slack[node * directions + direction]:
+            return True
+    return directions == 0
+
+
+@inline
 def _arrive(labels: Labels, objectives: int, in_order: bool) -> None:
     """Out of order, a label may better the last one at the same first total."""
     state, width = labels.state, objectives + 1
@@ -114,6 +126,8 @@ def _extend(labels: Labels, node: int, objectives: int, in_order: bool) -> None:
             child[objective] = labels.label[objective] + row[objective]
             within &= child[objective] <= labels.bound[objective]
         if not within or _is_useless(labels, row[objectives], child, objectives):
+            continue
+        if objectives == 2 and not _in_corridor(labels, row[objectives], child[0], child[1]):
             continue
         child[objectives] = labels.state.labels << LINK_BITS | step
         bucket = child[0] >> queue.state.shift

@@ -55,7 +55,7 @@ def covers(settled: Settled, node: int, label: Array, objectives: int) -> bool:
     """Whether a label that the node has settled is at least as good."""
     if label[objectives - 1] < settled.least[node]:
         return False
-    if objectives == 2:
+    if objectives <= 2:
         return True
     width, rows = objectives - 1, beyond(settled.rows, settled.start[node])
     count = _at_most(rows, settled.size[node], width, label[1])
@@ -78,7 +78,7 @@ def _make_room(settled: Settled, node: int, width: int) -> None:
 def settle(settled: Settled, node: int, label: Array, objectives: int) -> None:
     """Add a label that the node does not cover. `rows` must have room for twice the node's list."""
     settled.least[node] = min(settled.least[node], label[objectives - 1])
-    if objectives == 2:
+    if objectives <= 2:
         return
     width, size, rest = objectives - 1, settled.size[node], beyond(label, 1)
     if size == settled.room[node]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from mofnet.algorithms.hull.point_kinds import kinds_of
 from mofnet.algorithms.multiobjective.zones import non_dominated, reaches
-from mofnet.algorithms.trips.label_search import LabelSearch
+from mofnet.algorithms.trips.corridor import CorridorSearch
 from mofnet.algorithms.trips.road_map import Trip
 from mofnet.model.numbers import ROUNDED_UP
 from mofnet.problem.graph import Graph
@@ -39,13 +39,14 @@ def one_route_each(problem: Problem) -> Found:
     return Found(points, Bases.of([problem.graph.star().state])[0])
 
 
-def partial_front(search: LabelSearch, extreme: Sequence[Array], hull_coverage: float) -> tuple[Problem, Found]:
+def partial_front(search: CorridorSearch, extreme: Sequence[Array], hull_coverage: float) -> tuple[Problem, Found]:
     """What a stopped search has found, with the routes of the extreme points and their coverage if those are known.
 
     Without the hull no kind can be told, so the points do not count as proven.
     """
     trip, (values, routes) = search.trip, search.routes()
     others = Routes.of(extreme or [each.route() for each in search.distances])
+    others = others.joined(search.earlier) if search.earlier else others
     values, routes = np.vstack([values, others.sums(trip.model.costs).T]), routes.joined(others)
     kept = non_dominated(Points.of(values, 0, np.arange(len(values))))
     problem = route_problem(trip, kept.values, routes._replace(last=routes.last[kept.basis]))

@@ -31,6 +31,7 @@ from mofnet_kernels.trips.settled import new_settled
 FIRST_LABELS = 1 << 13  # enough for most trips on roads, and too little to cost anything
 GROWTH = 4  # of an array that is over half full; pages that are not written take no memory
 MOST_LABELS = 1 << (LINK_BITS - 1)
+NOTHING = np.empty(0, np.int64)
 FAR = HUGE >> 1  # more than any detour, and less than a node with no route
 
 
@@ -44,58 +45,49 @@ class LabelSearch:
     def __init__(
         self, trip: Trip, control: Control, order: Sequence[int], limits: Mapping[int, int] | None = None
     ) -> None:
-        self.trip, self.control, self.order = trip, control, list(order)
-        roads, self.width = trip.roads, len(order) + 1
-        levelled = [each for k in order if (each := roads.objective(k, control))]
-        self.distances = [Distances(trip, cost, roads.entering) for cost, _ in levelled]
-        least = [each.least for each in self.distances]
-        gains = [int(potential[trip.source] - potential[trip.target]) for _, potential in levelled]
-        self.ideal = np.add(least, gains)
-        bound = self._bound(limits or {})
-        reached = tuple(
-            each.within(each.least + most) for each, most in zip(self.distances, bound.tolist(), strict=True)
-        )
+        self.trip, self.control, self.order, self.width = trip, control, list(order), len(order) + 1
+        levelled = [each for k in order if (each := trip.roads.objective(k, control))]
+        self.distances = [Distances(trip, cost, trip.roads.entering) for cost, _ in levelled]
+        self.least = np.array([each.least for each in self.distances])
+        self.ideal = self.least + [potential[trip.source] - potential[trip.target] for _, potential in levelled]
+        self.bound, self.first_only, self.spent = self._bound(limits or {}), limits is not None, 0
+        self._list_steps()
+        self.start(NOTHING, NOTHING)
+
+    def _list_steps(self) -> None:
+        roads, radii = self.trip.roads, (self.least + self.bound).tolist()
+        costs = tuple(each.cost for each in self.distances)
+        reached = tuple(each.within(radius) for each, radius in zip(self.distances, radii, strict=True))
         space = len(roads.open) + 2
         steps = Steps(np.empty(roads.nodes + 1, np.int32), blank(space * self.width, np.int64), blank(space, np.int32))
-        _, degree, longest = list_steps(
-            steps, roads.leaving, tuple(cost for cost, _ in levelled), reached, np.array(least), bound
+        self.step_count, self.degree, self.longest = list_steps(
+            steps, roads.leaving, costs, reached, self.least, self.bound
         )
-        steps.rows[self.width - 1] = trip.source
-        state, (label, child), nothing = (
-            new_record(LABEL_STATE),
-            np.zeros((2, self.width), np.int64),
-            np.empty(0, np.int64),
-        )
-        state["target"], state["degree"], state["first_only"] = trip.target, degree, limits is not None
-        self.labels = Labels(
-            state,
-            steps,
-            bound,
-            new_label_queue(longest),
-            new_settled(roads.nodes, len(order)),
-            nothing,
-            nothing,
-            label,
-            child,
-        )
-        self._grow()
-        self._start()
+        steps.rows[self.width - 1], self.steps = self.trip.source, steps
 
     def _bound(self, limits: Mapping[int, int]) -> Array:
         bound = [
             max(-1, min(FAR, limits.get(k, HUGE) - ideal))
             for k, ideal in zip(self.order, self.ideal.tolist(), strict=True)
         ]
-        if len(bound) == 2:
-            for place, (own, other) in enumerate((self.distances, self.distances[::-1])):
+        if len(bound) <= 2:
+            for place, (own, other) in enumerate(zip(self.distances, self.distances[::-1], strict=True)):
                 bound[place] = min(bound[place], int(own.cost[other.route()].sum()) - own.least)
         return np.array(bound)
 
-    def _start(self) -> None:
-        """Queue the empty route, whose word is 0."""
+    def start(self, weights: Array, slack: Array) -> None:
+        """Begin afresh with the empty route, whose word is 0. The arguments are the kernel's corridor."""
+        state, (label, child) = new_record(LABEL_STATE), np.zeros((2, self.width), np.int64)
+        state["target"], state["degree"], state["first_only"] = self.trip.target, self.degree, self.first_only
+        state["directions"] = len(weights) // 2
+        queue, settled = new_label_queue(self.longest), new_settled(self.trip.roads.nodes, len(self.order))
+        self.labels = Labels(
+            state, self.steps, self.bound.copy(), queue, settled, NOTHING, NOTHING, label, child, weights, slack
+        )
+        self._grow()
         queue = self.labels.queue
         queue.rows[: self.width] = queue.below[0] = 0
-        queue.top[0] = queue.state["chunks"] = queue.state["waiting"] = self.labels.bound.min() >= 0
+        queue.top[0] = queue.state["chunks"] = queue.state["waiting"] = self.bound.min() >= 0
 
     def _grow(self) -> None:
         labels, queue, settled, width = self.labels, self.labels.queue, self.labels.settled, self.width
@@ -120,9 +112,11 @@ class LabelSearch:
     def run(self, budget: int = HUGE) -> bool:
         """Whether the search is at its end; if not, it was stopped, or has settled `budget` labels in all."""
         state, columns = self.labels.state, tuple(self.order)
-        before, state["budget"] = int(state["labels"]), budget
+        before = int(state["labels"])
+        state["budget"] = before + budget - self.spent
         while (status := set_labels(self.labels, columns, self.control.stop)) == FULL:
             self._grow()
+        self.spent += int(state["labels"]) - before
         self.control.count(labels=state["labels"] - before)
         return status == DONE
 

@@ -153,8 +153,7 @@ def _take(labels: Labels, objectives: int, in_order: bool) -> bool:
             state.waiting -= 1
             if not in_order:
                 return True
-            if not covers(labels.settled, _node_of(labels, labels.label, objectives), labels.label, objectives):
-                push_sorted(queue, labels.label, width)
+            push_sorted(queue, labels.label, width)
     pop_sorted(queue, labels.label, width)
     return True
 

@@ -18,10 +18,9 @@ from mofnet.runtime.control import Control
 from mofnet_kernels.constants import HUGE, Array
 
 PLAIN_LABELS, PLAIN_LABELS_A_STEP = 4000, 2  # a search that ends within these would not repay the weightings
-FEWEST_DIRECTIONS, MOST_DIRECTIONS = 8, 24
-DIRECTIONS_POWER = 0.36  # they number the range of the front to this power; found by trial on grids
+DIRECTIONS = 14  # more narrow the corridor, but each costs a search; found by trial on grids
 WEIGHT_STEPS = 64  # how finely a direction is rounded to whole weights
-FIRST_WIDTH = 1.5  # of the first corridor, in widths of one that holds just the chords between the weightings' optima
+FIRST_WIDTH = 1.2  # of the first corridor, in widths of one that holds just the chords between the weightings' optima
 
 
 class CorridorSearch(LabelSearch):
@@ -51,8 +50,7 @@ class CorridorSearch(LabelSearch):
     def _directions(self) -> Array | None:
         """Weights at even angles, with each objective scaled to its range; None if their sums could be too long."""
         ranges = np.maximum(self.bound, 1).astype(float)
-        count = np.clip(ranges.min() ** DIRECTIONS_POWER, FEWEST_DIRECTIONS, MOST_DIRECTIONS)
-        sines = np.sin(np.linspace(0, np.pi / 2, int(count)))
+        sines = np.sin(np.linspace(0, np.pi / 2, DIRECTIONS))
         weights = np.rint(WEIGHT_STEPS * np.column_stack([sines[::-1], sines]) * ranges.max() / ranges)
         longest = self.least + ranges + [largest(each.cost) for each in self.distances]
         return weights.astype(np.int64) if (weights @ longest).max() < FAR / 2 else None

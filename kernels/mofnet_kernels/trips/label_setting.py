@@ -3,7 +3,8 @@
 Problem: the non-dominated routes from a source to a target. A label is a route to a node. Its totals are
 detours: by how much more than the least it must cost in each objective once it arrives.
 Invariant: labels are taken in order of the first total, so one is dominated just if its node or the target has settled
-one that is as good in the others.
+one that is as good in the others. Ties in the first total may come in any order, which lets a few dominated routes
+arrive.
 Cost: the non-dominated labels of all nodes times their arcs.
 """
 
@@ -14,7 +15,7 @@ from mofnet_kernels.compiler.intrinsics import bare, beyond, raised
 from mofnet_kernels.compiler.memory import fields
 from mofnet_kernels.constants import DONE, FULL, SPENT, Array, Record
 from mofnet_kernels.trips.label_queue import CHUNK, LabelQueue, pop, pop_sorted, push, push_sorted
-from mofnet_kernels.trips.settled import FIRST_ROOM, Settled, covers, settle
+from mofnet_kernels.trips.settled import Settled, covers, has_room, settle
 from mofnet_kernels.trips.stars import Star
 
 LABEL_STATE = fields("target", "degree", "first_only", "labels", "arrived", "budget", "directions")
@@ -103,17 +104,14 @@ def _in_corridor(labels: Labels, node: int, x: int, y: int) -> bool:
 
 
 @inline
-def _arrive(labels: Labels, objectives: int, in_order: bool) -> None:
-    """Out of order, a label may better the last one at the same first total."""
+def _arrive(labels: Labels, objectives: int) -> None:
     state, width = labels.state, objectives + 1
-    if not in_order and state.arrived and labels.arrivals[(state.arrived - 1) * width] == labels.label[0]:
-        state.arrived -= 1
     for objective in range(objectives):
         labels.arrivals[state.arrived * width + objective] = labels.label[objective]
     labels.arrivals[state.arrived * width + objectives] = state.labels
     state.arrived += 1
     if state.first_only:
-        labels.bound[0] = -1 if in_order else labels.label[0]
+        labels.bound[0] = labels.label[0]
 
 
 @inline
@@ -173,26 +171,23 @@ def set_labels(whole: Labels, columns: tuple[int, ...], stop: Array) -> int:
     """Go on until DONE, SPENT or FULL. `columns` has an item for each objective, so that each number is compiled."""
     labels, objectives = bare(whole), len(columns)
     state, settled, label = labels.state, labels.settled, labels.label
-    in_order = objectives > 2 or labels.queue.state.shift > 0
+    in_order = labels.queue.state.shift > 0
     while state.labels < state.budget and not raised(stop):
         turns = min(_safe_turns(whole, objectives + 1), POLL_TURNS)
         if turns <= 0:
             return FULL
         for _ in range(turns):
+            if objectives > 2 and not has_room(settled, len(whole.settled.rows), objectives):
+                return FULL
             if not _take(labels, objectives, in_order) or label[0] > labels.bound[0]:
                 return DONE
             node = _node_of(labels, label, objectives)
             if _is_useless(labels, node, label, objectives):
                 continue
-            if objectives > 2 and settled.state.used + (2 * settled.size[node] + FIRST_ROOM) * objectives > len(
-                whole.settled.rows
-            ):
-                push_sorted(labels.queue, label, objectives + 1)
-                return FULL
             settle(settled, node, label, objectives)
             labels.trail[state.labels] = label[objectives]
             if node == state.target:
-                _arrive(labels, objectives, in_order)
+                _arrive(labels, objectives)
             else:
                 _extend(labels, node, objectives, in_order)
             state.labels += 1

@@ -13,7 +13,7 @@ from mofnet_kernels.compiler.intrinsics import beyond, copy
 from mofnet_kernels.compiler.memory import fields, new_record
 from mofnet_kernels.constants import HUGE, Array, Record
 
-SETTLED_STATE = fields("used")
+SETTLED_STATE = fields("used", "largest")
 FIRST_ROOM = 4  # rows of a node's list, which doubles whenever it is full
 
 
@@ -72,11 +72,18 @@ def _make_room(settled: Settled, node: int, width: int) -> None:
     copy(beyond(settled.rows, start), beyond(settled.rows, settled.start[node]), settled.size[node] * width)
     settled.start[node], settled.room[node] = start, max(FIRST_ROOM, 2 * settled.room[node])
     settled.state.used += settled.room[node] * width
+    settled.state.largest = max(settled.state.largest, settled.room[node])
+
+
+@inline
+def has_room(settled: Settled, length: int, objectives: int) -> bool:
+    """Whether any list could double within `rows` of this length."""
+    return settled.state.used + (2 * settled.state.largest + FIRST_ROOM) * objectives <= length
 
 
 @inline
 def settle(settled: Settled, node: int, label: Array, objectives: int) -> None:
-    """Add a label that the node does not cover. `rows` must have room for twice the node's list."""
+    """Add a label that the node does not cover."""
     settled.least[node] = min(settled.least[node], label[objectives - 1])
     if objectives <= 2:
         return

@@ -82,7 +82,7 @@ class CorridorSearch(LabelSearch):
 
     def _widen(self) -> bool:
         """Start in the corridor that takes in every corner; False if this one does."""
-        points = self.labels.arrivals[: 3 * self.labels.state["arrived"]].reshape(-1, 3)[:, :2]
+        points = self.arrivals()[:, :2]
         corners = np.column_stack([points[1:, 0], points[:-1, 1]]) - 1
         sums = corners[(np.abs(np.diff(points, axis=0)) > 1).all(axis=1)] @ self.weights.T
         sums = sums[(sums > self.limits).all(axis=1)]

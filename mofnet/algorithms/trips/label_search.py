@@ -9,8 +9,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from mofnet.algorithms.multiobjective.zones import non_dominated
 from mofnet.algorithms.trips.road_map import Trip
 from mofnet.algorithms.trips.shortest import Distances
+from mofnet.problem.points import Points
 from mofnet.problem.routes import Routes
 from mofnet.runtime.control import Control
 from mofnet.runtime.resources import check_memory
@@ -94,7 +96,7 @@ class LabelSearch:
         state, count = labels.state, int(labels.state["labels"])
         chunks, heaped = int(queue.state["chunks"]), int(queue.state["heaped"])
         spare, waiting = int(state["degree"]) + FIRST_LABELS // CHUNK, heaped + int(queue.state["waiting"])
-        in_lists, lists_spare = int(settled.state["used"]), (2 * int(settled.size.max(initial=0)) + spare) * width
+        in_lists, lists_spare = int(settled.state["used"]), (2 * int(settled.state["largest"]) + spare) * width
         written = count + chunks * CHUNK * width + in_lists
         size = math.inf if GROWTH * count >= MOST_LABELS else 8 * GROWTH * written
         check_memory(size, f"the search for routes, which has {count:,} labels so far,")
@@ -126,10 +128,17 @@ class LabelSearch:
         queue = self.labels.queue.state
         return int(self.ideal[0] + (queue["bucket"] << queue["shift"]))
 
+    def arrivals(self) -> Array:
+        """A row for each route so far that no other dominates, in order: its detours, and its last label."""
+        rows = self.labels.arrivals[: self.labels.state["arrived"] * self.width].reshape(-1, self.width)
+        if self.width <= 3:  # of those that tie in the first total, the last is the best
+            return rows[np.diff(rows[:, 0], append=HUGE) > 0]
+        return rows[non_dominated(Points.of(rows[:, :-1], 0, np.arange(len(rows)))).basis] if len(rows) else rows
+
     def routes(self) -> tuple[Array, Routes]:
         """The totals, in the model's order of objectives, and the routes. This ends the search."""
         labels, count = self.labels, int(self.labels.state["labels"])
-        rows = labels.arrivals[: labels.state["arrived"] * self.width].reshape(-1, self.width)
+        rows = self.arrivals()
         values, last = np.empty((len(rows), self.width - 1), np.int64), rows[:, -1].copy()
         values[:, self.order] = rows[:, :-1] + self.ideal
         before, arcs = blank(count + 1, np.int32), blank(count + 1, np.int32)

@@ -10,6 +10,11 @@ def divisible(net):
     return Network(net.tails, net.heads, net.costs, net.supply, lower=net.lower, upper=net.upper, divisible=True)
 
 
+def streets(side, **options):
+    """One trip between opposite corners of a grid."""
+    return grid(side, **options).trip(0, side**2 - 1)
+
+
 NETWORKS = {
     "thesis_hardest": partial(thesis_class, 72),
     "netgen_20": partial(netgen, 20, 100),
@@ -21,6 +26,8 @@ NETWORKS = {
     "ties_100": partial(netgen, 100, 1000, min_cost=1, max_cost=5),
     "bulk": partial(netgen, 30, 300, supply=50_000, max_cost=1000, max_capacity=6000),
     "grid_30": partial(grid, 30),
+    "route_150": partial(streets, 150),
+    "lattice_30_3": partial(streets, 30, max_cost=10, objectives=3),
     "assign_100": partial(assignment, 100, max_cost=1000),
     "tolls_8": partial(tolls, 8),
     "tolls_15": partial(tolls, 15, supply=20),

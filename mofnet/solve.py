@@ -18,7 +18,7 @@ from mofnet.model.numbers import exact, number
 from mofnet.model.scaled import Model, Objective
 from mofnet.network import Network, model_of
 from mofnet.prepare.diagnosis import explained
-from mofnet.prepare.trips import Question, answered
+from mofnet.prepare.trips import HULL_PATIENCE, PART_PATIENCE, Question, answered
 from mofnet.problem.loops import without_loops
 from mofnet.problem.result import FrontData
 from mofnet.runtime.control import Control
@@ -90,7 +90,7 @@ def pareto_front(
 
             pool.checkpoint = stack.enter_context(Checkpoint(checkpoint, model))
         selection = partial(up_to_kind, kind=UNPROVEN) if method == "auto" else None
-        return _front(net, Question(algorithm, not model.divisible, selection, is_whole=True), pool)
+        return _front(net, Question(algorithm, not model.divisible, selection, math.inf), pool)
 
 
 def extreme_points(net: Network, *, method: str = "auto") -> Front:
@@ -115,7 +115,7 @@ def extreme_points(net: Network, *, method: str = "auto") -> Front:
     """
     algorithm = dispatch.choose(dispatch.EXTREME_POINTS, method, len(model_of(net).objectives))
     selection = partial(up_to_kind, kind=EXTREME) if method == "auto" else None
-    return _front(net, Question(algorithm, False, selection, is_hull=True), Pool(Control()))
+    return _front(net, Question(algorithm, False, selection, HULL_PATIENCE), Pool(Control()))
 
 
 def supported_points(net: Network) -> Front:
@@ -139,7 +139,7 @@ def supported_points(net: Network) -> Front:
     model = model_of(net)
     method = dispatch.DIVISIBLE_FRONT if model.divisible else dispatch.SUPPORTED_POINTS
     algorithm = dispatch.load_method(method, len(model.objectives))
-    question = Question(algorithm, not model.divisible, partial(up_to_kind, kind=SUPPORTED))
+    question = Question(algorithm, not model.divisible, partial(up_to_kind, kind=SUPPORTED), HULL_PATIENCE)
     return _front(net, question, Pool(Control(), None))
 
 
@@ -191,7 +191,7 @@ def represent(
     algorithm = partial(dispatch.load_method(method, len(model.objectives)), request=request)
     pool = Pool(Control(time_limit), None)
     selection = partial(dispatch.load_method(dispatch.TRIP_REPRESENTATION, 2), request=request, control=pool.control)
-    return _front(net, Question(algorithm, not model.divisible, selection), pool)
+    return _front(net, Question(algorithm, not model.divisible, selection, PART_PATIENCE), pool)
 
 
 def best_under(

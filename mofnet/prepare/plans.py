@@ -11,9 +11,8 @@ from mofnet.algorithms.trips.limited import RouteSolver
 from mofnet.errors import TooLarge
 from mofnet.model.scaled import Model
 from mofnet.prepare.bounds import prepare
-from mofnet.prepare.trips import among_routes, quick_budget, routable
+from mofnet.prepare.trips import PART_PATIENCE, among_routes, label_budget, routable
 from mofnet.runtime.control import Control
-from mofnet_kernels.constants import HUGE
 
 
 def plan_under(model: Model, goal: int, limits: Mapping[int, Fraction], gap: Fraction, control: Control) -> Plan:
@@ -21,10 +20,10 @@ def plan_under(model: Model, goal: int, limits: Mapping[int, Fraction], gap: Fra
     problem, trip = None, routable(model)
     with suppress(TooLarge):
         if trip and trip.is_single:
-            budget = quick_budget(trip) if gap or control.deadline < math.inf else HUGE
+            budget = label_budget(trip, 1 if gap or control.deadline < math.inf else PART_PATIENCE)
             control.count(pivots=0, iterations=0)
             return Constrained(RouteSolver(trip, control, budget), gap).best_plan(goal, limits)
         if trip:
-            problem = among_routes(trip, control, narrow=False, patient=False)
+            problem = among_routes(trip, control, narrow=False, patience=1)
     problem = problem or prepare(model, Control(), narrow=False)
     return Constrained(FlowSolver(problem, control), gap).best_plan(goal, limits)

@@ -29,6 +29,9 @@ from mofnet_kernels.constants import HUGE
 
 QUICK_LABELS, QUICK_LABELS_AN_ARC = 20_000, 30  # about the time of one solve by the simplex method
 
+HULL_PATIENCE = 1  # the flow methods never stall on a hull
+PART_PATIENCE = 30  # they can on a few points or one plan, but need not find the whole front
+
 Selection = Callable[[Problem, Found], Found]
 
 
@@ -36,8 +39,7 @@ class Question(NamedTuple):
     algorithm: Algorithm  # for flows
     narrow: bool  # it needs totals of 64 bits
     selection: Selection | None  # the answer, from the front of one unit; None if a method for flows was asked for
-    is_hull: bool = False  # it needs only the extreme points
-    is_whole: bool = False  # it is the whole front, so a lack of memory is final
+    patience: float  # in quick budgets, before labels give way; inf for a whole front, which is then too large
 
 
 def routable(model: Model) -> Trip | None:
@@ -45,8 +47,8 @@ def routable(model: Model) -> Trip | None:
     return trip if trip and trip.has_best_routes(Control()) else None
 
 
-def quick_budget(trip: Trip) -> int:
-    return QUICK_LABELS + QUICK_LABELS_AN_ARC * len(trip.roads.open)
+def label_budget(trip: Trip, patience: float = 1) -> int:
+    return int(min(HUGE, patience * (QUICK_LABELS + QUICK_LABELS_AN_ARC * len(trip.roads.open))))
 
 
 def _search(trip: Trip, control: Control) -> CorridorSearch:
@@ -54,16 +56,16 @@ def _search(trip: Trip, control: Control) -> CorridorSearch:
     return CorridorSearch(trip, control)
 
 
-def among_routes(trip: Trip, control: Control, narrow: bool, patient: bool) -> Problem | None:
+def among_routes(trip: Trip, control: Control, narrow: bool, patience: float) -> Problem | None:
     """The problem of sharing the amount among the routes, if they are found and its totals are in range."""
     search = _search(trip, control)
-    if not search.run(HUGE if patient and control.deadline == math.inf else quick_budget(trip)):
+    if not search.run(label_budget(trip, patience if control.deadline == math.inf else 1)):
         return None
     values, routes = search.routes()
     problem = route_problem(trip, values, routes)
     extents = (problem.extents + np.abs(np.array(problem.base, float))) * trip.model.reported_sizes
     if narrow and (coarser := coarsened(trip.model, extents)) and (again := routable(coarser)):
-        return among_routes(again, control, narrow, patient)
+        return among_routes(again, control, narrow, patience)
     in_range = largest(problem.cost) * problem.graph.nodes < PATH_RANGE and len(values) * trip.amount < TOTAL_RANGE
     return problem if in_range and (not narrow or extents.max() < TOTAL_RANGE) else None
 
@@ -90,31 +92,29 @@ def _whole_front(search: CorridorSearch) -> tuple[Problem, Found]:
     return problem, one_route_each(problem)
 
 
-def _single_front(trip: Trip, question: Question, pool: Pool) -> tuple[Problem, Found] | None:
-    control, search = pool.control, _search(trip, pool.control)
-    if search.run(quick_budget(trip)):
+def _single_front(trip: Trip, patience: float, control: Control) -> tuple[Problem, Found] | None:
+    search = _search(trip, control)
+    if search.run(label_budget(trip)):
         return _whole_front(search)
-    if not control.stopped:
-        if question.is_hull or pool.checkpoint or pool.executor:
-            return None
+    if patience > 1 and not control.stopped:
         if control.deadline < math.inf:
             return _hull_first(search, control)
-        if search.run():
+        if search.run(label_budget(trip, patience)):
             return _whole_front(search)
-    return partial_front(search, [], math.inf)
+    return partial_front(search, [], math.inf) if control.stopped else None
 
 
 def answered(model: Model, question: Question, pool: Pool) -> tuple[Problem, Found]:
     """By labels if the model is a trip that they suit, and otherwise by the question's algorithm."""
     problem, trip = None, routable(model) if question.selection else None
+    patience = 1 if model.divisible or pool.checkpoint or pool.executor else question.patience
     try:
         if trip and not trip.is_single:
-            patient = not (question.is_hull or model.divisible or pool.checkpoint or pool.executor)
-            problem = among_routes(trip, pool.control, question.narrow, patient)
-        elif trip and question.selection and (front := _single_front(trip, question, pool)):
+            problem = among_routes(trip, pool.control, question.narrow, patience)
+        elif trip and question.selection and (front := _single_front(trip, patience, pool.control)):
             return front[0], question.selection(*front)
     except TooLarge:
-        if question.is_whole:
+        if patience == math.inf:
             raise
     problem = problem or prepare(model, Control(), narrow=question.narrow)
     try:

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -222,3 +224,16 @@ def test_trips_share_their_map_and_name_their_routes():
     ]:
         with pytest.raises(mofnet.InputError, match=message):
             roads.trip(*arguments)
+
+
+def test_a_stored_trip_opens_and_a_route_with_no_end_is_refused(tmp_path):
+    stored = Path(__file__).parents[1] / "data/result_v2_routes.npz"
+    front = mofnet.load(stored)
+    assert front.points.tolist() == mofnet.pareto_front(front.network).points.tolist() and len(front) > 3
+    check_flows(front)
+    with np.load(stored) as archive:
+        arrays = dict(archive)
+    arrays["routes_before"][2] = 2
+    np.savez(tmp_path / "looped.npz", **arrays)
+    with pytest.raises(mofnet.InputError, match="damaged"):
+        mofnet.load(tmp_path / "looped.npz")

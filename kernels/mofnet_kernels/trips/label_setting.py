@@ -30,6 +30,7 @@ class Steps(NamedTuple):
     first: Array
     rows: Array  # the detour in each objective, and then the head
     arc: Array
+    tail: Array
 
 
 class Labels(NamedTuple):
@@ -72,7 +73,7 @@ def list_steps(
                 row[objective] = costs[objective][arc] + distance[head] - distance[tail]
                 within &= max(row[objective], distance[head] - ideal[objective]) <= bound[objective]
             if within:
-                row[objectives], steps.arc[count] = head, arc
+                row[objectives], steps.arc[count], steps.tail[count] = head, arc, tail
                 count, longest = count + 1, max(longest, row[0])
         degree = max(degree, count - steps.first[tail])
     steps.first[len(distances[0])] = count
@@ -118,8 +119,10 @@ def _arrive(labels: Labels, objectives: int) -> None:
 def _extend(labels: Labels, node: int, objectives: int, in_order: bool) -> None:
     """Queue the useful children of the label that was just settled."""
     queue, child, width = labels.queue, labels.child, objectives + 1
+    came_from = labels.steps.tail[labels.label[objectives] & STEP_MASK]
     for step in range(labels.steps.first[node], labels.steps.first[node + 1]):
-        row, within = beyond(labels.steps.rows, step * width), True
+        row = beyond(labels.steps.rows, step * width)
+        within = row[objectives] != came_from
         for objective in range(objectives):
             child[objective] = labels.label[objective] + row[objective]
             within &= child[objective] <= labels.bound[objective]

@@ -17,8 +17,8 @@ from mofnet.problem.routes import Routes
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import HUGE, Array
 
-PLAIN_LABELS, PLAIN_LABELS_A_STEP = 4000, 2  # a search that ends within these would not repay the weightings
-DIRECTIONS = 14  # more narrow the corridor, but each costs a search; found by trial on grids
+PLAIN_LABELS, PLAIN_LABELS_A_STEP = 10_000, 1  # a search that ends within these would not repay the weightings
+DIRECTIONS = 12  # more narrow the corridor, but each costs a search; found by trial on grids
 WEIGHT_STEPS = 64  # how finely a direction is rounded to whole weights
 FIRST_WIDTH = 1.2  # of the first corridor, in widths of one that holds just the chords between the weightings' optima
 

@@ -61,11 +61,13 @@ class LabelSearch:
         costs = tuple(each.cost for each in self.distances)
         reached = tuple(each.within(radius) for each, radius in zip(self.distances, radii, strict=True))
         space = len(roads.open) + 2
-        steps = Steps(np.empty(roads.nodes + 1, np.int32), blank(space * self.width, np.int64), blank(space, np.int32))
+        first, rows = np.empty(roads.nodes + 1, np.int32), blank(space * self.width, np.int64)
+        steps = Steps(first, rows, blank(space, np.int32), blank(space, np.int32))
         self.step_count, self.degree, self.longest = list_steps(
             steps, roads.leaving, costs, reached, self.least, self.bound
         )
-        steps.rows[self.width - 1], self.steps = self.trip.source, steps
+        steps.rows[self.width - 1] = steps.tail[0] = self.trip.source
+        self.steps = steps
 
     def _bound(self, limits: Mapping[int, int]) -> Array:
         bound = [

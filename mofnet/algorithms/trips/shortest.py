@@ -52,7 +52,11 @@ def shortest_flow(trip: Trip, costs: Sequence[Array], control: Control) -> tuple
             arcs = new_star(roads.nodes, roads.heads, roads.tails, arcs.arc[tight[arcs.arc]].astype(np.int64))
     control.count(pivots=0, iterations=len(costs))
     flow = np.zeros(len(roads.tails), np.int64)
-    flow[distances.route()] = trip.amount
+    route = distances.route()
+    flow[route] = trip.amount
+    reduced = costs[0] + potentials[0][roads.heads] - potentials[0][roads.tails]
+    if reduced[route].any() or reduced[roads.open].min() < 0:
+        raise AssertionError("the potentials do not prove the route shortest")
     return flow, potentials[0] - potentials[0][trip.source]  # supply that is left over is worth nothing
 
 

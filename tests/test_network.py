@@ -64,6 +64,9 @@ def test_the_bottleneck_is_always_a_true_one():
         elif len(net.tails):
             with pytest.raises(mofnet.Infeasible) as error:
                 mofnet.min_cost_flow(net)
+            if "no route leads" in str(error.value):
+                assert np.count_nonzero(net.supply) == 2, seed
+                continue
             must, can = re.search(r"(?:needs?|send) (-?\d+).*?(?:only (-?\d+)|no arc)", str(error.value)).groups()
             assert int(must) > int(can or 0), seed
 

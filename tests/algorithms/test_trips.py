@@ -147,8 +147,10 @@ def test_a_stopped_search_claims_only_what_is_true(monkeypatch, objectives, with
 
     monkeypatch.setattr(trips.CorridorSearch, "run", stopping)
     part = mofnet.pareto_front(net, time_limit=1000)
-    assert not part.finished and not part.complete and part.proven.any() == with_hull == (part.coverage < np.inf)
-    assert [kinds[tuple(point)] for point in part.points[part.proven].tolist()] == part.kinds[part.proven].tolist()
+    assert not part.finished and not part.complete
+    assert part.proven.any() == (with_hull or objectives == 2) == (part.coverage < np.inf)
+    for point, kind in zip(part.points[part.proven].tolist(), part.kinds[part.proven], strict=True):
+        assert kinds[tuple(point)] in ([kind] if with_hull else ["extreme", "supported"])
     assert true_coverage(whole.points, part.points) <= part.coverage
     check_flows(part)
     if with_hull:

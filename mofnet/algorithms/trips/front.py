@@ -18,7 +18,7 @@ from mofnet.problem.graph import Graph
 from mofnet.problem.points import Bases, Found, Points
 from mofnet.problem.reduced import Problem
 from mofnet.problem.routes import Routes
-from mofnet_kernels.constants import UNPROVEN, UNSUPPORTED, Array
+from mofnet_kernels.constants import SUPPORTED, UNPROVEN, UNSUPPORTED, Array
 
 
 def route_problem(trip: Trip, values: Array, routes: Routes) -> Problem:
@@ -42,10 +42,10 @@ def one_route_each(problem: Problem) -> Found:
 def partial_front(search: CorridorSearch, extreme: Sequence[Array], hull_coverage: float) -> tuple[Problem, Found]:
     """What a stopped search has found, with the routes of the extreme points and their coverage if those are known.
 
-    Without the hull no kind can be told, so the points do not count as proven.
+    Without the hull few kinds can be told, so only the optima of a corridor's weightings count as proven.
     """
     trip, (values, routes) = search.trip, search.routes()
-    others = Routes.of(extreme or [each.route() for each in search.distances])
+    others = Routes.of(extreme or [each.route() for each in (*search.distances, *search.weighted)])
     others = others.joined(search.earlier) if search.earlier else others
     values, routes = np.vstack([values, others.sums(trip.model.costs).T]), routes.joined(others)
     kept = non_dominated(Points.of(values, 0, np.arange(len(values))))
@@ -54,12 +54,23 @@ def partial_front(search: CorridorSearch, extreme: Sequence[Array], hull_coverag
     kinds, at_frontier = found.points.kind, kept.values[:, 0] >= search.frontier
     if not extreme:
         kinds[:] = UNPROVEN
+        if search.weighted:
+            best = ((kept.values - search.ideal) @ search.weights[1:-1].T == search.lowest[1:-1]).any(axis=1)
+            ends = search.ideal + np.diag(search.bound)
+            kinds[best], found.coverage = (
+                SUPPORTED,
+                _widest(np.diff([ends[1], *kept.values[best], ends[0]], axis=0), problem),
+            )
     else:
         kinds[at_frontier & (kinds == UNSUPPORTED)] = UNPROVEN
         if problem.objectives == 2:
-            sides = np.diff(kept.values, axis=0)[at_frontier[1:]] * problem.scale
-            found.coverage = float(np.hypot(*sides.T).max(initial=0)) * ROUNDED_UP
+            found.coverage = _widest(np.diff(kept.values, axis=0)[at_frontier[1:]], problem)
     return problem, found
+
+
+def _widest(sides: Array, problem: Problem) -> float:
+    """The longest diagonal of the boxes between neighbouring points, in which the missing ones lie."""
+    return float(np.hypot(*(sides * problem.scale).T).max(initial=0)) * ROUNDED_UP
 
 
 def up_to_kind(problem: Problem, found: Found, kind: int) -> Found:

@@ -11,14 +11,13 @@ import numpy as np
 
 from mofnet.algorithms import dispatch
 from mofnet.algorithms.coverage import Request
-from mofnet.algorithms.trips.front import up_to_kind
 from mofnet.errors import InputError, whole_units_needed
 from mofnet.front import Front
 from mofnet.model.numbers import exact, number
 from mofnet.model.scaled import Model, Objective
 from mofnet.network import Network, model_of
 from mofnet.prepare.diagnosis import explained
-from mofnet.prepare.trips import HULL_PATIENCE, PART_PATIENCE, Question, answered
+from mofnet.prepare.questions import HULL_PATIENCE, PART_PATIENCE, Question, answered
 from mofnet.problem.loops import without_loops
 from mofnet.problem.result import FrontData
 from mofnet.runtime.control import Control
@@ -89,8 +88,8 @@ def pareto_front(
             from mofnet.formats.checkpoint import Checkpoint
 
             pool.checkpoint = stack.enter_context(Checkpoint(checkpoint, model))
-        selection = partial(up_to_kind, kind=UNPROVEN) if method == "auto" else None
-        return _front(net, Question(algorithm, not model.divisible, selection, math.inf), pool)
+        wanted = UNPROVEN if method == "auto" else None
+        return _front(net, Question(algorithm, not model.divisible, wanted, math.inf), pool)
 
 
 def extreme_points(net: Network, *, method: str = "auto") -> Front:
@@ -114,8 +113,8 @@ def extreme_points(net: Network, *, method: str = "auto") -> Front:
         [[2, 10], [6, 4]]
     """
     algorithm = dispatch.choose(dispatch.EXTREME_POINTS, method, len(model_of(net).objectives))
-    selection = partial(up_to_kind, kind=EXTREME) if method == "auto" else None
-    return _front(net, Question(algorithm, False, selection, HULL_PATIENCE), Pool(Control()))
+    wanted = EXTREME if method == "auto" else None
+    return _front(net, Question(algorithm, False, wanted, HULL_PATIENCE), Pool(Control()))
 
 
 def supported_points(net: Network) -> Front:
@@ -139,7 +138,7 @@ def supported_points(net: Network) -> Front:
     model = model_of(net)
     method = dispatch.DIVISIBLE_FRONT if model.divisible else dispatch.SUPPORTED_POINTS
     algorithm = dispatch.load_method(method, len(model.objectives))
-    question = Question(algorithm, not model.divisible, partial(up_to_kind, kind=SUPPORTED), HULL_PATIENCE)
+    question = Question(algorithm, not model.divisible, SUPPORTED, HULL_PATIENCE)
     return _front(net, question, Pool(Control(), None))
 
 
@@ -189,9 +188,9 @@ def represent(
     method = dispatch.DIVISIBLE_REPRESENTATION if model.divisible else dispatch.REPRESENTATION
     request = Request(radius, apart or None, size, bool(relative))
     algorithm = partial(dispatch.load_method(method, len(model.objectives)), request=request)
-    pool = Pool(Control(time_limit), None)
-    selection = partial(dispatch.load_method(dispatch.TRIP_REPRESENTATION, 2), request=request, control=pool.control)
-    return _front(net, Question(algorithm, not model.divisible, selection, PART_PATIENCE), pool)
+    return _front(
+        net, Question(algorithm, not model.divisible, request, PART_PATIENCE), Pool(Control(time_limit), None)
+    )
 
 
 def best_under(

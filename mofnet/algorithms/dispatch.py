@@ -46,7 +46,6 @@ REPRESENTATION = Method(
     "biobjective.representation:represent",
     "multiobjective.representation:represent",
 )
-TRIP_REPRESENTATION = Method(*["trips.representation:represent"] * 3)
 DIVISIBLE_FRONT = Method(*["divisible.front:pareto_front"] * 3)
 DIVISIBLE_REPRESENTATION = Method(*["divisible.representation:represent"] * 3)
 

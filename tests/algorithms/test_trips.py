@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mofnet
-from mofnet.prepare import trips
+from mofnet.algorithms.trips.corridor import CorridorSearch
 from oracles import BruteForce, changed, check_flow, check_flows, rows, signs, true_coverage
 
 
@@ -37,7 +37,7 @@ def streets(side, objectives=2, seed=1, most=100, amount=1):
 
 def by_flows(question, net, *arguments, **options):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(trips, "trip_of", lambda model: None)
+        patch.setattr("mofnet.algorithms.trips.road_map.trip_of", lambda model: None)
         answer = question(net, *arguments, **options)
     assert "labels" not in answer.counts
     return answer
@@ -135,7 +135,7 @@ def test_a_representation_keeps_its_promises(objectives):
 @pytest.mark.parametrize("with_hull", [False, True])
 def test_a_stopped_search_claims_only_what_is_true(monkeypatch, objectives, with_hull):
     net = streets(40 if objectives == 2 else 14, objectives)
-    whole, run = mofnet.pareto_front(net), trips.CorridorSearch.run
+    whole, run = mofnet.pareto_front(net), CorridorSearch.run
     kinds = dict(zip(map(tuple, whole.points.tolist()), whole.kinds, strict=True))
 
     def stopping(search, budget=None):
@@ -145,7 +145,7 @@ def test_a_stopped_search_claims_only_what_is_true(monkeypatch, objectives, with
         search.control.stop[0] = 1
         return False
 
-    monkeypatch.setattr(trips.CorridorSearch, "run", stopping)
+    monkeypatch.setattr(CorridorSearch, "run", stopping)
     part = mofnet.pareto_front(net, time_limit=1000)
     assert not part.finished and not part.complete
     assert part.proven.any() == (with_hull or objectives == 2) == (part.coverage < np.inf)

@@ -7,7 +7,7 @@ import numpy as np
 
 from mofnet.model.numbers import NO_LIMIT, PATH_RANGE, TOTAL_RANGE, largest
 from mofnet.model.scaled import Model
-from mofnet.runtime.control import Control
+from mofnet.runtime.control import Control, Stopped
 from mofnet_kernels.constants import DONE, Array
 from mofnet_kernels.trips.stars import Star, level, new_levelling, new_star
 
@@ -91,3 +91,12 @@ def trip_of(model: Model) -> Trip | None:
         model.indexes[RoadMap] = RoadMap(model)
     roads = model.indexes[RoadMap]
     return Trip(model, roads, source, target, -demand) if -demand <= roads.capacity else None
+
+
+def routable(model: Model, control: Control) -> Trip | None:
+    """The model as a trip whose plans need only routes; None if it is not, or the stop came first."""
+    trip = trip_of(model)
+    try:
+        return trip if trip and trip.has_best_routes(control) else None
+    except Stopped:
+        return None

@@ -49,6 +49,11 @@ def exact_spacing(spacing: Fraction, units: Sequence[Fraction]) -> tuple[list[in
     return [int(unit * common) for unit in units], int(spacing * common) ** 2
 
 
+def longest_diagonal(sides: Array, problem: Problem) -> float:
+    """Among boxes of two objectives with these sides, rounded up."""
+    return float(np.hypot(*(sides.astype(float) * problem.scale).T).max(initial=0)) * ROUNDED_UP
+
+
 def between_extremes(problem: Problem, found: Found) -> Found:
     """With the coverage of all the extreme points of two objectives, if it is less than what `found` claims.
 
@@ -57,7 +62,6 @@ def between_extremes(problem: Problem, found: Found) -> Found:
     if problem.objectives != 2 or not found.finished:
         return found
     values = found.points.values
-    sides = np.diff(values[np.argsort(values[:, 0])], axis=0).astype(float)
-    diagonal = float(np.hypot(*(sides * problem.scale).T).max(initial=0)) * ROUNDED_UP
+    diagonal = longest_diagonal(np.diff(values[np.argsort(values[:, 0])], axis=0), problem)
     coverage = diagonal / 2 if problem.model.divisible else min(found.coverage, diagonal)
     return replace(found, coverage=coverage, complete=coverage == 0)

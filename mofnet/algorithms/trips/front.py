@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from mofnet.algorithms.coverage import longest_diagonal
 from mofnet.algorithms.hull.point_kinds import kinds_of
 from mofnet.algorithms.multiobjective.zones import non_dominated, reaches
 from mofnet.algorithms.trips.corridor import CorridorSearch
 from mofnet.algorithms.trips.road_map import Trip
-from mofnet.model.numbers import ROUNDED_UP
 from mofnet.problem.graph import Graph
 from mofnet.problem.points import Bases, Found, Points
 from mofnet.problem.reduced import Problem
@@ -57,20 +57,13 @@ def partial_front(search: CorridorSearch, extreme: Sequence[Array], hull_coverag
         if search.weighted:
             best = ((kept.values - search.ideal) @ search.weights[1:-1].T == search.lowest[1:-1]).any(axis=1)
             ends = search.ideal + np.diag(search.bound)
-            kinds[best], found.coverage = (
-                SUPPORTED,
-                _widest(np.diff([ends[1], *kept.values[best], ends[0]], axis=0), problem),
-            )
+            kinds[best] = SUPPORTED
+            found.coverage = longest_diagonal(np.diff([ends[1], *kept.values[best], ends[0]], axis=0), problem)
     else:
         kinds[at_frontier & (kinds == UNSUPPORTED)] = UNPROVEN
         if problem.objectives == 2:
-            found.coverage = _widest(np.diff(kept.values, axis=0)[at_frontier[1:]], problem)
+            found.coverage = longest_diagonal(np.diff(kept.values, axis=0)[at_frontier[1:]], problem)
     return problem, found
-
-
-def _widest(sides: Array, problem: Problem) -> float:
-    """The longest diagonal of the boxes between neighbouring points, in which the missing ones lie."""
-    return float(np.hypot(*(sides * problem.scale).T).max(initial=0)) * ROUNDED_UP
 
 
 def up_to_kind(problem: Problem, found: Found, kind: int) -> Found:

@@ -48,7 +48,7 @@ def min_cost_flow(
     check_choice("method", method, ("auto", *METHODS))
     shares = _weights(model, weights)
     rows = [weighted_row(model, shares)]
-    flow, potential, unit = control.run(lambda: least_flow(model, rows, method, control))
+    flow, potential, unit = least_flow(model, rows, method, control)
     sums = model.own_totals(flow)
     value = dot(shares, [each * abs(size) for each, size in zip(sums, model.units, strict=True)])
     if len(model.maximize) == len(model.objectives):
@@ -65,7 +65,8 @@ def _weights(model: Model, weights: Any) -> list[Fraction]:
     if isinstance(weights, Mapping):
         named = {model.objective(objective): weight for objective, weight in weights.items()}
         weights = [named.get(k, 0) for k in range(count)]
-    weights = [1] * count if weights is None else weights
+    if weights is None:
+        return [Fraction(1)] * count
     if np.shape(weights) != (count,):
         raise InputError(f"give one weight for each of the {count} objective(s), not {weights!r}")
     return [exact(weight, "a weight") for weight in weights]
@@ -97,5 +98,5 @@ def lexicographic(net: Network, order: Sequence[Objective] | None = None) -> Sol
         raise InputError(f"the order names an objective twice: {given}")
     places += [k for k in range(count) if k not in places]
     rows = [weighted_row(model, [Fraction(j == k) for j in range(count)]) for k in places]
-    flow, _, _ = control.run(lambda: least_flow(model, rows, "auto", control))
+    flow, _, _ = least_flow(model, rows, "auto", control)
     return solution_of(net, flow, counts=control.counts)

@@ -187,14 +187,19 @@ def total(values: Array) -> int:
     return int(values.sum()) if largest(values) * len(values) < 1 << 63 else sum(values.tolist())
 
 
+FEW_TERMS = 200  # are added up sooner by Python than NumPy can check their range
+
+
 def totals(rows: Array | Sequence[Array], flow: Array) -> list[int]:
     """The exact cost of a flow in each row of costs."""
-    used = np.flatnonzero(flow != 0)
+    used = (flow != 0).nonzero()[0]
     amounts = flow[used]
     return [_dot(row[used], amounts) for row in rows]
 
 
 def _dot(costs: Array, amounts: Array) -> int:
+    if len(costs) <= FEW_TERMS:
+        return int(dot(costs.tolist(), amounts.tolist()))
     reach = largest(costs) * largest(amounts) * len(costs)
     if reach < 1 << 63:
         return int(costs @ amounts)

@@ -20,6 +20,7 @@ class Row(NamedTuple):
     cost: Array  # to be minimised; Python's own integers if they are long
     unit: Fraction
     given: Array | None = None  # the floats that it is rounded from
+    objective: int | None = None  # if it is just one of the model's own rows
 
     def is_too_coarse(self, flow: Array) -> bool:
         """Whether its rounding matters to this plan, as it does when a big-M has taken the digits of small costs."""
@@ -38,11 +39,13 @@ class Row(NamedTuple):
 def weighted_row(model: Model, weights: Sequence[Fraction]) -> Row:
     """Exact, unless it takes in costs that were rounded anyway. A maximised objective counts against it."""
     used = [k for k, weight in enumerate(weights) if weight]
+    if len(used) == 1 and weights[used[0]] == 1:
+        given = model.given_costs.get(used[0])
+        signed_given = None if given is None else given * model.signs[used[0]]
+        return Row(model.costs[used[0]], abs(model.cost_units[used[0]]), signed_given, used[0])
     if any(k in model.given_costs for k in used):
         signed = [float(weights[k]) * model.signs[k] for k in used]
         given = dot(signed, [model.user_costs(k).astype(float) for k in used])
-        if len(used) == 1 and weights[used[0]] == 1:
-            return Row(model.costs[used[0]], abs(model.cost_units[used[0]]), given)
         if PATH_RANGE > largest(given) > 0:
             costs = round_costs(given, decimal_scale(largest(given), PATH_RANGE / (len(model.supply) + 2)))
             return Row(costs.integers, costs.unit, given)

@@ -19,6 +19,8 @@ from mofnet.problem.loops import without_loops
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
 
+SHORT_TRIP_ARCS = 50_000
+
 
 def least_flow(model: Model, rows: list[Row], method: str, control: Control) -> tuple[Array, Array, Fraction]:
     """The flow that minimises each row in turn, and potentials for the first with their unit."""
@@ -30,12 +32,20 @@ def least_flow(model: Model, rows: list[Row], method: str, control: Control) -> 
         exact_rows = [row.unrounded() for row in rows]  # only the simplex method takes costs of any length
         return *_minimise(model, exact_rows, "simplex", control), exact_rows[0].unit
 
-    return explained(model, minimise, control)
+    if method == "auto" and _is_short_trip(model, rows):
+        return explained(model, minimise, control)
+    return control.run(lambda: explained(model, minimise, control))
+
+
+def _is_short_trip(model: Model, rows: list[Row]) -> bool:
+    """Whether it takes only Dijkstra's method on a small map, which is over too soon to need a thread."""
+    plain = all(row.objective is not None and row.given is None for row in rows) and not model.has_gains
+    return plain and len(model.tails) < SHORT_TRIP_ARCS and trip_of(model) is not None
 
 
 def _minimise(model: Model, rows: list[Row], method: str, control: Control) -> tuple[Array, Array]:
     trip = trip_of(model) if method == "auto" else None
-    if trip and (shortest := shortest_flow(trip, [row.cost for row in rows], control)):
+    if trip and (shortest := shortest_flow(trip, rows, control)):
         return shortest
     arcs, real = shifted_arcs(model), len(model.tails)
     stages = [row.cost for row in rows]

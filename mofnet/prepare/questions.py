@@ -18,7 +18,7 @@ from mofnet.problem.reduced import Problem
 from mofnet.runtime.control import Control, Stopped
 from mofnet.runtime.pool import Pool
 
-HULL_PATIENCE = 1  # the flow methods never stall on a hull
+HULL_PATIENCE = 1  # the flow methods never stall on a hull, which for two objectives takes them a few solves
 PART_PATIENCE = 30  # they can on a few points or one plan, but need not find the whole front
 
 
@@ -34,7 +34,9 @@ def answered(model: Model, question: Question, pool: Pool) -> tuple[Problem, Fou
     if question.wanted is not None and (trip := routable(model, control)):
         from mofnet.prepare.trips import among_routes, single_answer
 
-        patience = 1 if model.divisible or pool.checkpoint or pool.executor else question.patience
+        patience = question.patience if len(model.objectives) <= 2 else max(question.patience, PART_PATIENCE)
+        if model.divisible or pool.checkpoint or pool.executor:
+            patience = 1
         try:
             if not trip.is_single:
                 problem = among_routes(trip, control, question.narrow, patience)

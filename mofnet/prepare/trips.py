@@ -29,7 +29,7 @@ def label_budget(trip: Trip, patience: float = 1) -> int:
 
 def _search(trip: Trip, control: Control) -> CorridorSearch:
     control.count(pivots=0, iterations=0, passes=0, flows=0, nodes=0, labels=0)
-    return CorridorSearch(trip, control)
+    return CorridorSearch(trip, control, range(len(trip.model.objectives)))
 
 
 def among_routes(trip: Trip, control: Control, narrow: bool, patience: float) -> Problem | None:

@@ -10,6 +10,7 @@ import numpy as np
 from numba.core import event
 
 from mofnet.errors import InputError, Interrupted
+from mofnet.runtime.threads import in_thread
 from mofnet_kernels.constants import Array
 from mofnet_kernels.containers.work_meter import METER_STATE
 
@@ -96,29 +97,30 @@ class Control:
         keep: the attribute of `Interrupted` that takes what the work returns after Ctrl-C.
         """
         outcome: list[Any] = []
-        done = threading.Event()
+        busy = threading.Lock()
+        busy.acquire()
 
         def attempt() -> None:
             try:
                 outcome.append(work())
             except BaseException as error:
                 outcome.append(error)
-            done.set()
+            busy.release()
 
         try:
-            threading.Thread(target=attempt, daemon=True).start()
-            while not done.wait(TICK):
+            in_thread(attempt)
+            while not busy.acquire(timeout=TICK):
                 if compiling.clock() + self.reserve >= self.deadline:
                     self.stop[0] = 1
         except KeyboardInterrupt:
             self.stop[0] = 1
-            while not compiling.depth and not done.wait(TICK):
-                pass
+            while not compiling.depth and not outcome:
+                time.sleep(TICK)
             if keep and outcome and not isinstance(outcome[0], BaseException):
                 raise Interrupted(**{keep: outcome[0]}) from None
             raise
         finally:
-            if not done.is_set():
+            if not outcome:
                 self.stop[0] = 1
         if isinstance(outcome[0], BaseException):
             raise outcome.pop()

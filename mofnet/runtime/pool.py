@@ -2,7 +2,6 @@
 
 import hashlib
 import math
-import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -15,6 +14,7 @@ import numpy as np
 from mofnet.errors import InputError
 from mofnet.runtime.control import TICK, Control, compiling
 from mofnet.runtime.resources import cores
+from mofnet.runtime.threads import in_thread
 from mofnet_kernels.constants import Array
 
 Arrays = Sequence[Array]
@@ -150,7 +150,6 @@ class Pool:
                 yield place, self._answer(batch)
 
     def _on_threads(self, waiting: Waiting) -> Iterator[tuple[int, Reply]]:
-        """On daemons and not a ThreadPoolExecutor, whose threads would hold up Ctrl-C while a kernel compiles."""
         replies: SimpleQueue[Any] = SimpleQueue()
         left = deque(waiting)
 
@@ -168,7 +167,7 @@ class Pool:
 
         running = min(self.workers, len(waiting))
         for _ in range(running):
-            threading.Thread(target=work, daemon=True).start()
+            in_thread(work)
         try:
             while running:
                 reply = replies.get()

@@ -99,9 +99,8 @@ def test_a_corridor_has_the_same_front_and_best_routes(monkeypatch, most):
     nets = [streets(4 + seed, seed=seed, most=most) for seed in range(25)]
     monkeypatch.setattr("mofnet.algorithms.trips.corridor.PLAIN_LABELS", 10**9)
     plain = [mofnet.pareto_front(net) for net in nets]
-    for module in ("corridor", "limited"):
-        monkeypatch.setattr(f"mofnet.algorithms.trips.{module}.PLAIN_LABELS", 1)
-        monkeypatch.setattr(f"mofnet.algorithms.trips.{module}.PLAIN_LABELS_A_STEP", 0)
+    monkeypatch.setattr("mofnet.algorithms.trips.corridor.PLAIN_LABELS", 1)
+    monkeypatch.setattr("mofnet.algorithms.trips.corridor.PLAIN_LABELS_A_STEP", 0)
     for net, other in zip(nets, plain, strict=True):
         front, middle = mofnet.pareto_front(net), other.points[len(other) // 2].tolist()
         assert front.points.tolist() == other.points.tolist()

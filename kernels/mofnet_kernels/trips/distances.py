@@ -95,3 +95,18 @@ def follow(leaving: Array, heads: Array, source: int, target: int, route: Array)
         route[length] = leaving[node]
         node, length = heads[leaving[node]], length + 1
     return length
+
+
+@entry
+def certify_route(whole_star: Star, costs: Array, distance: Array, source: int, route: Array, potential: Array) -> bool:
+    """Write the distances cut off at the source's. Returns whether, as potentials, they prove the route shortest."""
+    entering, cost, total = bare(whole_star), bare(costs), 0
+    for node in range(len(distance)):
+        potential[node] = min(distance[node], distance[source])
+    for arc in route:
+        total += cost[arc]
+    proven = total == distance[source]
+    for head in range(len(distance)):
+        for place in range(entering.first[head], entering.first[head + 1]):
+            proven &= cost[entering.arc[place]] + potential[head] >= potential[entering.other[place]]
+    return proven

@@ -7,6 +7,8 @@ two of those. So a narrow corridor is searched first, and then one that takes in
 Cost: a shortest-path search for each weighting, and two small label searches.
 """
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 
 from mofnet.algorithms.trips.label_search import FAR, LabelSearch
@@ -24,10 +26,12 @@ FIRST_WIDTH = 1.2  # of the first corridor, in widths of one that holds just the
 
 
 class CorridorSearch(LabelSearch):
-    """A whole front. With two objectives, a search that is not soon over starts again in a corridor."""
+    """With two objectives, a search that is not soon over starts again in a corridor, and for the whole front."""
 
-    def __init__(self, trip: Trip, control: Control) -> None:
-        super().__init__(trip, control, range(len(trip.model.objectives)))
+    def __init__(
+        self, trip: Trip, control: Control, order: Sequence[int], limits: Mapping[int, int] | None = None
+    ) -> None:
+        super().__init__(trip, control, order, limits)
         self.weighted: list[Distances] = []
         self.earlier: Routes | None = None  # of the first corridor, once the second has begun
 
@@ -57,7 +61,11 @@ class CorridorSearch(LabelSearch):
 
     def _enter(self) -> bool:
         """Start in the first corridor, if there can be one."""
-        weights = self._directions() if len(self.order) == 2 else None
+        if len(self.order) != 2:
+            return False
+        if self.first_only:
+            self.lift_limits()
+        weights = self._directions()
         if weights is None:
             return False
         first, second = (each.cost for each in self.distances)

@@ -56,6 +56,12 @@ class LabelSearch:
         self._list_steps()
         self.start(NOTHING, NOTHING)
 
+    def lift_limits(self) -> None:
+        """Begin afresh, for the whole front."""
+        self.bound, self.first_only = self._bound({}), False
+        self._list_steps()
+        self.start(NOTHING, NOTHING)
+
     def _list_steps(self) -> None:
         roads, radii = self.trip.roads, (self.least + self.bound).tolist()
         costs = tuple(each.cost for each in self.distances)

@@ -7,8 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from mofnet.algorithms.constrained.answer import Answer, Tolerance
-from mofnet.algorithms.trips.corridor import PLAIN_LABELS, PLAIN_LABELS_A_STEP, CorridorSearch
-from mofnet.algorithms.trips.label_search import LabelSearch
+from mofnet.algorithms.trips.corridor import CorridorSearch
 from mofnet.algorithms.trips.road_map import Trip
 from mofnet.errors import TooLarge
 from mofnet.problem.routes import Routes, rounding_of_routes
@@ -27,17 +26,13 @@ class RouteSolver:
     def best(self, goal: int, limits: Mapping[int, Fraction], tolerance: Tolerance) -> Answer:
         whole = {k: math.floor(limit) for k, limit in limits.items()}
         order = [goal, *(k for k in range(len(self.base)) if k != goal)]
-        search = first = LabelSearch(self.trip, self.control, order, whole)
-        plain = PLAIN_LABELS + PLAIN_LABELS_A_STEP * first.step_count if len(order) == 2 else HUGE
-        finished = first.run(min(self.budget, plain))
-        if not finished and not self.control.stopped and plain < self.budget:  # the whole front is then quicker
-            search = CorridorSearch(self.trip, self.control)
-            finished = search.run(self.budget)
+        search = CorridorSearch(self.trip, self.control, order, whole)
+        finished = search.run(self.budget)
         if not finished and not self.control.stopped:
             raise TooLarge("the search for a route has passed its budget")
         routes = search.routes()[1]
         if not finished:
-            routes = routes.joined(Routes.of([each.route() for each in first.distances]))
+            routes = routes.joined(Routes.of([each.route() for each in search.distances]))
         values = routes.sums(self.model.costs)
         most = [max(-HUGE, min(whole.get(k, HUGE), HUGE)) for k in range(len(order))]
         within = np.flatnonzero(np.less_equal(values.T, most).all(axis=1))
@@ -45,6 +40,5 @@ class RouteSolver:
             return Answer([], finished=finished)
         best = int(within[np.lexsort(values[order[::-1]][:, within])[0]])
         flow = np.bincount(routes.arcs_of(best), minlength=len(self.model.tails))
-        return Answer(
-            [(Fraction(1), flow)], int(values[goal, best]) if finished else first.frontier, finished, finished
-        )
+        bound = min(int(values[goal, best]), HUGE if finished else search.frontier)
+        return Answer([(Fraction(1), flow)], bound, finished, finished)

@@ -81,7 +81,7 @@ class Trip(NamedTuple):
 
 def trip_of(model: Model) -> Trip | None:
     """None unless there is one source, one target, no lower bound, and no open arc too small for the whole amount."""
-    ends = np.flatnonzero(model.supply != 0)
+    ends = (model.supply != 0).nonzero()[0]
     if len(ends) != 2 or model.doubt:
         return None
     (demand, target), (supply, source) = sorted(zip(model.supply[ends].tolist(), ends.tolist(), strict=True))

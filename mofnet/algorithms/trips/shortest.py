@@ -10,9 +10,10 @@ import numpy as np
 
 from mofnet.algorithms.trips.road_map import Trip, read_only
 from mofnet.errors import Infeasible
+from mofnet.model.weighing import Row
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import HUGE, Array
-from mofnet_kernels.trips.distances import follow, new_sweep, widen
+from mofnet_kernels.trips.distances import certify_route, follow, new_sweep, widen
 from mofnet_kernels.trips.stars import Star, new_star
 
 
@@ -37,26 +38,26 @@ class Distances:
         return route[: follow(self.sweep.leaving, trip.roads.heads, trip.source, trip.target, route)]
 
 
-def shortest_flow(trip: Trip, costs: Sequence[Array], control: Control) -> tuple[Array, Array] | None:
-    """The flow that is least in each cost in turn, and potentials for the first; None if a cycle gains."""
+def shortest_flow(trip: Trip, rows: Sequence[Row], control: Control) -> tuple[Array, Array] | None:
+    """The flow that is least in each row in turn, and potentials for the first; None if a cycle gains."""
     roads, arcs, potentials = trip.roads, trip.roads.entering, []
-    for stage, cost in enumerate(costs, 1):
-        levelled = roads.levelled(cost, arcs, control)
+    for stage, row in enumerate(rows, 1):
+        own = row.objective if stage == 1 else None
+        levelled = roads.levelled(row.cost, arcs, control) if own is None else roads.objective(own, control)
         if levelled is None:
             return None
-        distances = Distances(trip, levelled[0], arcs)
-        potential = np.minimum(distances.sweep.distance, distances.least) + levelled[1]
+        distances, potential = Distances(trip, levelled[0], arcs), np.empty(roads.nodes, np.int64)
+        route = distances.route()
+        if not certify_route(arcs, levelled[0], distances.sweep.distance, trip.source, route, potential):
+            raise AssertionError("the potentials do not prove the route shortest")
+        potential += levelled[1]
         potentials.append(potential)
-        if stage < len(costs):
-            tight = cost + potential[roads.heads] == potential[roads.tails]
+        if stage < len(rows):
+            tight = row.cost + potential[roads.heads] == potential[roads.tails]
             arcs = new_star(roads.nodes, roads.heads, roads.tails, arcs.arc[tight[arcs.arc]].astype(np.int64))
-    control.count(pivots=0, iterations=len(costs))
+    control.count(pivots=0, iterations=len(rows))
     flow = np.zeros(len(roads.tails), np.int64)
-    route = distances.route()
     flow[route] = trip.amount
-    reduced = costs[0] + potentials[0][roads.heads] - potentials[0][roads.tails]
-    if reduced[route].any() or reduced[roads.open].min() < 0:
-        raise AssertionError("the potentials do not prove the route shortest")
     return flow, potentials[0] - potentials[0][trip.source]  # supply that is left over is worth nothing
 
 

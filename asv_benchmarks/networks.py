@@ -23,6 +23,7 @@ NETWORKS = {
     "divisible_300": lambda: divisible(netgen(300, 3000)),
     "netgen_1000": partial(netgen, 1000, 10_000),
     "netgen_2000": partial(netgen, 2000, 20_000),
+    "netgen_10000": partial(netgen, 10_000, 100_000),
     "ties_100": partial(netgen, 100, 1000, min_cost=1, max_cost=5),
     "bulk": partial(netgen, 30, 300, supply=50_000, max_cost=1000, max_capacity=6000),
     "grid_30": partial(grid, 30),

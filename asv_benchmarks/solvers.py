@@ -69,6 +69,7 @@ QUESTIONS = {
     "trip, shortest": ("route_150", mofnet.min_cost_flow),
     "divisible": ("divisible_300", mofnet.pareto_front),
     "represent": ("netgen_300", lambda net: mofnet.represent(net, coverage=0.01, relative=True)),
+    "ten plans": ("netgen_10000", lambda net: mofnet.represent(net, size=10)),
     "two threads": ("netgen_300", lambda net: mofnet.pareto_front(net, workers=2)),
 }
 

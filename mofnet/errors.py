@@ -29,7 +29,9 @@ class InputError(MofnetError, ValueError):
 
 
 class TooLarge(InputError):
-    """The answer would not fit in memory."""
+    """The answer would not fit in memory. `front` holds what had been found, if the question was about the front."""
+
+    front: "Front | None" = None
 
 
 class MissingExtra(InputError, ImportError):
@@ -53,7 +55,7 @@ class Unbounded(MofnetError):
 
 
 class OutOfTime(MofnetError, TimeoutError):
-    """The time limit came before any plan within the limits was found."""
+    """The time limit came before there was a plan, or before the end of a list of flows."""
 
     exit_code = PARTIAL
 

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import mofnet
-from mofnet.errors import InputError, require
+from mofnet.errors import InputError, OutOfTime, require
 from mofnet.formats.sheets import write_sheets
 from mofnet.generate import THESIS_CLASSES, netgen
-from mofnet.runtime.control import compiling
+from mofnet.runtime.control import Control, compiling
 from mofnet.runtime.resources import cores
 
 # Table 5.5. Table 6.2 is its first five rows.
@@ -87,7 +87,9 @@ def _recorded(path: Path) -> dict[Run, tuple[int, float]]:
         raise InputError(f"{path} is not a record of runs. It was left alone: choose another folder") from None
 
 
-def _run_missing(chapter: int, runs: list[Run], path: Path, workers: int) -> dict[Run, tuple[int, float]]:
+def _run_missing(
+    chapter: int, runs: list[Run], path: Path, workers: int, control: Control
+) -> dict[Run, tuple[int, float]]:
     from tqdm import tqdm
 
     done = _recorded(path)
@@ -105,6 +107,9 @@ def _run_missing(chapter: int, runs: list[Run], path: Path, workers: int) -> dic
             ):
                 done[run] = points, round(seconds, 6)
                 print(*run, *done[run], sep=",", file=file, flush=True)
+                control.look_at_clock()
+                if control.stopped and run != missing[-1]:
+                    raise OutOfTime("the time limit came before the last run")
     finally:
         if executor:
             executor.shutdown(cancel_futures=True)
@@ -175,11 +180,13 @@ class Studies(NamedTuple):
     instances: int  # of each class
     epsilon: bool  # in chapter 7, time Algorithm 8 too
     plots: bool
+    time_limit: float | None = None  # after which no run is begun
 
 
 def run_studies(studies: Studies, folder: Path, workers: int | None, say: Callable[[str], None]) -> None:
     """Run what the folder lacks, and write each chapter's summary and plot there."""
-    chapters, classes, instances, epsilon, plots = studies
+    chapters, classes, instances, epsilon, plots, time_limit = studies
+    control = Control(time_limit)
     if set(chapters) - set(CLASSES):
         raise InputError(f"the chapters with a study are 5, 6, 7 and 8, not {min(set(chapters) - set(CLASSES))}")
     if not 1 <= instances < 1000 or (workers is not None and workers < 1):
@@ -199,7 +206,7 @@ def run_studies(studies: Studies, folder: Path, workers: int | None, say: Callab
         if not runs:
             say(f"chapter {chapter} has only classes 1 to {len(CLASSES[chapter])}")
             continue
-        results = _run_missing(chapter, runs, folder / f"chapter{chapter}_runs.csv", workers or cores())
+        results = _run_missing(chapter, runs, folder / f"chapter{chapter}_runs.csv", workers or cores(), control)
         write_sheets(folder / f"chapter{chapter}_summary.csv", {"summary": _summary(results)})
         if chapter == 7:
             write_sheets(folder / "chapter7_regression.csv", {"regression": _regressions(results)})

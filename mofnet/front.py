@@ -101,7 +101,7 @@ class Front:
 
     @cached_property
     def kinds(self) -> Array:
-        """For each row: "extreme", "supported" or "unsupported"."""
+        """For each row: "extreme", "supported" or "unsupported"; or in a partial front, "unproven"."""
         return self._data.kind_names
 
     @property

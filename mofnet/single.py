@@ -20,7 +20,11 @@ METHODS = FLOW_METHODS
 
 
 def min_cost_flow(
-    net: Network, weights: Sequence[float] | Mapping[Objective, float] | None = None, *, method: str = "auto"
+    net: Network,
+    weights: Sequence[float] | Mapping[Objective, float] | None = None,
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
 ) -> Solution:
     """The flow of least weighted cost.
 
@@ -30,6 +34,7 @@ def min_cost_flow(
             objective counts against the cost.
         method: "simplex" (Algorithm 1), "cycle_cancel" (Algorithm 2) or "primal_dual" (Algorithm 3).
             "auto" is Dijkstra's for a trip, and otherwise the simplex method.
+        time_limit: seconds.
 
     Returns:
         The plan, with its `value` and `potentials`. If all objectives are maximised, `value` is the greatest sum.
@@ -37,6 +42,7 @@ def min_cost_flow(
     Raises:
         Infeasible: no flow meets the supplies and bounds.
         Unbounded: a cycle without a capacity lowers the cost for ever.
+        OutOfTime: the time limit came first.
         InputError: the weights or the method are malformed.
 
     Example:
@@ -44,7 +50,7 @@ def min_cost_flow(
         >>> plan.flow.tolist(), plan.value
         ([0, 2], 9.2)
     """
-    model, control = model_of(net), Control()
+    model, control = model_of(net), Control(time_limit)
     check_choice("method", method, ("auto", *METHODS))
     shares = _weights(model, weights)
     rows = [weighted_row(model, shares)]
@@ -72,12 +78,15 @@ def _weights(model: Model, weights: Any) -> list[Fraction]:
     return [exact(weight, "a weight") for weight in weights]
 
 
-def lexicographic(net: Network, order: Sequence[Objective] | None = None) -> Solution:
+def lexicographic(
+    net: Network, order: Sequence[Objective] | None = None, *, time_limit: float | None = None
+) -> Solution:
     """The flow that is best in one objective, among those in the next, and so on.
 
     Parameters:
         net: the network.
         order: objectives by name or place. Those left out follow in their own order.
+        time_limit: seconds.
 
     Returns:
         The plan, which is non-dominated.
@@ -85,13 +94,14 @@ def lexicographic(net: Network, order: Sequence[Objective] | None = None) -> Sol
     Raises:
         Infeasible: no flow meets the supplies and bounds.
         Unbounded: a cycle without a capacity betters the plan for ever.
+        OutOfTime: the time limit came first.
         InputError: an objective is unknown, or named twice.
 
     Example:
         >>> mofnet.lexicographic(lanes, ["co2"]).point.tolist()
         [6, 4]
     """
-    model, control = model_of(net), Control()
+    model, control = model_of(net), Control(time_limit)
     given = [] if order is None else list(listed(order))
     places, count = [model.objective(objective) for objective in given], len(model.objectives)
     if len(set(places)) < len(places):

@@ -22,7 +22,7 @@ from mofnet.problem.loops import without_loops
 from mofnet.problem.result import FrontData
 from mofnet.runtime.control import Control
 from mofnet.runtime.pool import Pool
-from mofnet.runtime.progress import progress_bar
+from mofnet.runtime.progress import progress_line
 from mofnet.solution import Solution
 from mofnet_kernels.constants import EXTREME, SUPPORTED, UNPROVEN
 
@@ -30,13 +30,14 @@ FRONT_METHODS = tuple(dispatch.FRONT)
 EXTREME_METHODS = tuple(dispatch.EXTREME_POINTS)
 
 
-def _front(net: Network, question: Question, pool: Pool) -> Front:
+def _front(net: Network, question: Question, pool: Pool, progress: bool) -> Front:
     control = pool.control
 
     def search(model: Model) -> Front:
         return Front(net, FrontData.of(*answered(model, question, pool), control.counts))
 
-    return control.run(lambda: explained(model_of(net), search, Control()), keep="front")
+    with progress_line(control, progress):
+        return control.run(lambda: explained(model_of(net), search, control), keep="front")
 
 
 def pareto_front(
@@ -57,7 +58,7 @@ def pareto_front(
         workers: threads; by default one for each core. The points and flows are the same for any number.
         time_limit: seconds, after which the result is partial and says so.
         checkpoint: a file that records finished work. The same call resumes from it.
-        progress: show a bar on standard error.
+        progress: show the points and the coverage so far on standard error.
         executor: a Dask client, or a concurrent.futures executor, to search on instead of threads.
 
     Returns:
@@ -66,7 +67,7 @@ def pareto_front(
     Raises:
         Infeasible: no flow meets the supplies and bounds.
         Unbounded: a cycle without a capacity betters an objective for ever.
-        TooLarge: the front would not fit in memory.
+        TooLarge: the front would not fit in memory, and there is no time limit. Its `front` is the partial result.
         InputError: an argument is malformed, or the numbers are out of range.
         Interrupted: on Ctrl-C. Its `front` is the partial result.
 
@@ -83,22 +84,26 @@ def pareto_front(
             raise whole_units_needed("the method 'epsilon'")
         algorithm = dispatch.load_method(dispatch.DIVISIBLE_FRONT, len(model.objectives))
     with ExitStack() as stack:
-        pool = Pool(control, workers, executor, progress=stack.enter_context(progress_bar(progress)))
+        pool = Pool(control, workers, executor)
         if checkpoint is not None:
             from mofnet.formats.checkpoint import Checkpoint
 
             pool.checkpoint = stack.enter_context(Checkpoint(checkpoint, model))
         wanted = UNPROVEN if method == "auto" else None
-        return _front(net, Question(algorithm, not model.divisible, wanted, math.inf), pool)
+        return _front(net, Question(algorithm, not model.divisible, wanted, math.inf), pool, progress)
 
 
-def extreme_points(net: Network, *, method: str = "auto") -> Front:
+def extreme_points(
+    net: Network, *, method: str = "auto", time_limit: float | None = None, progress: bool = False
+) -> Front:
     """The vertices of the hull of the front: each is the only best point for some weights.
 
     Parameters:
         net: the network.
         method: "parametric" (Algorithm 4), "primal_dual" (Algorithm 5) and "primal_dual_modified" (Algorithm 6)
             are for two objectives, "dichotomic" for any number. "auto" takes the fastest.
+        time_limit: seconds, after which the result is partial and says so.
+        progress: show the points and the coverage so far on standard error.
 
     Returns:
         A front of those points.
@@ -107,6 +112,7 @@ def extreme_points(net: Network, *, method: str = "auto") -> Front:
         Infeasible: no flow meets the supplies and bounds.
         Unbounded: a cycle without a capacity betters an objective for ever.
         InputError: the method is unknown, or not for so many objectives.
+        Interrupted: on Ctrl-C. Its `front` is the partial result.
 
     Example:
         >>> mofnet.extreme_points(lanes).points.tolist()
@@ -114,14 +120,16 @@ def extreme_points(net: Network, *, method: str = "auto") -> Front:
     """
     algorithm = dispatch.choose(dispatch.EXTREME_POINTS, method, len(model_of(net).objectives))
     wanted = EXTREME if method == "auto" else None
-    return _front(net, Question(algorithm, False, wanted, HULL_PATIENCE), Pool(Control()))
+    return _front(net, Question(algorithm, False, wanted, HULL_PATIENCE), Pool(Control(time_limit)), progress)
 
 
-def supported_points(net: Network) -> Front:
+def supported_points(net: Network, *, time_limit: float | None = None, progress: bool = False) -> Front:
     """Every point that is best for some strictly positive weights: the extreme ones, and those between them.
 
     Parameters:
         net: the network.
+        time_limit: seconds, after which the result is partial and says so.
+        progress: show the points and the coverage so far on standard error.
 
     Returns:
         A front of those points. If flows are divisible, that is the whole front.
@@ -129,7 +137,8 @@ def supported_points(net: Network) -> Front:
     Raises:
         Infeasible: no flow meets the supplies and bounds.
         Unbounded: a cycle without a capacity betters an objective for ever.
-        TooLarge: the points would not fit in memory.
+        TooLarge: the points would not fit in memory, and there is no time limit. Its `front` is the partial result.
+        Interrupted: on Ctrl-C. Its `front` is the partial result.
 
     Example:
         >>> mofnet.supported_points(lanes).kinds.tolist()
@@ -139,7 +148,7 @@ def supported_points(net: Network) -> Front:
     method = dispatch.DIVISIBLE_FRONT if model.divisible else dispatch.SUPPORTED_POINTS
     algorithm = dispatch.load_method(method, len(model.objectives))
     question = Question(algorithm, not model.divisible, SUPPORTED, HULL_PATIENCE)
-    return _front(net, question, Pool(Control(), None))
+    return _front(net, question, Pool(Control(time_limit), None), progress)
 
 
 def represent(
@@ -150,6 +159,7 @@ def represent(
     size: int | None = None,
     relative: bool = False,
     time_limit: float | None = None,
+    progress: bool = False,
 ) -> Front:
     """A few non-dominated points that stand for all of them, found without the whole front (Algorithm 9).
 
@@ -160,6 +170,7 @@ def represent(
         size: at most this many rows.
         relative: measure distances with each objective scaled to its range, so that 0.1 is 10%.
         time_limit: seconds.
+        progress: show the points and the coverage so far on standard error.
 
     Returns:
         A front whose `coverage` is proven in every case. Spacing and size always hold; if they or the time limit
@@ -169,6 +180,7 @@ def represent(
         Infeasible: no flow meets the supplies and bounds.
         Unbounded: a cycle without a capacity betters an objective for ever.
         InputError: nothing is asked for, or something negative.
+        TooLarge: so many rows would not fit in memory, and there is no time limit. Its `front` has fewer.
         Interrupted: on Ctrl-C. Its `front` is the partial result.
 
     Example:
@@ -188,9 +200,8 @@ def represent(
     method = dispatch.DIVISIBLE_REPRESENTATION if model.divisible else dispatch.REPRESENTATION
     request = Request(radius, apart or None, size, bool(relative))
     algorithm = partial(dispatch.load_method(method, len(model.objectives)), request=request)
-    return _front(
-        net, Question(algorithm, not model.divisible, request, PART_PATIENCE), Pool(Control(time_limit), None)
-    )
+    question = Question(algorithm, not model.divisible, request, PART_PATIENCE)
+    return _front(net, question, Pool(Control(time_limit), None), progress)
 
 
 def best_under(
@@ -246,4 +257,4 @@ def best_under(
             flow, point, net, counts=control.counts, bound=bound, proven=plan.proven, finished=plan.finished
         )
 
-    return control.run(lambda: explained(model, search, Control()), keep="solution")
+    return control.run(lambda: explained(model, search, control), keep="solution")

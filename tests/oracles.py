@@ -239,3 +239,24 @@ def loops_in(net, flow):
             nx.add_path(graph, [head, (arc, -1), tail])
     cycles = ([step for step in cycle if isinstance(step, tuple)] for cycle in nx.simple_cycles(graph))
     return [cycle for cycle in cycles if not sum(sign * net.costs[arc] for arc, sign in cycle).any()]
+
+
+def check_claims(part, whole, request=None):
+    """Everything that a front of whole flows says of itself."""
+    kinds, request = dict(zip(map(tuple, whole.points.tolist()), whole.kinds, strict=True)), request or {}
+    for point, kind, proven in zip(map(tuple, part.points.tolist()), part.kinds, part.proven, strict=True):
+        assert proven == (kind != "unproven")
+        assert not proven or kinds[point] == kind or (kinds[point], kind) == ("extreme", "supported")
+    assert part.finished != repr(part).split(": ")[1].startswith("PARTIAL")
+    assert not part.complete or rows(part.points) == rows(whole.points)
+    if not len(part):
+        assert part.coverage == np.inf and not part.finished
+        return
+    scale = 1 / np.maximum(np.ptp(whole.points, axis=0), 1) if request.get("relative") else 1.0
+    assert true_coverage(whole.points, part.points, scale) <= part.coverage
+    assert part.coverage <= request.get("coverage", np.inf) or not part.finished
+    assert len(part) <= request.get("size", np.inf) and part.spacing >= request.get("spacing", 0)
+    assert not request or part.proven.all()
+    some = part.points[:: 1 + len(part) // 100] * signs(part.network)
+    assert ((some[:, None] <= some).all(axis=2).sum(axis=0) == 1).all()
+    check_flows(part, 6)

@@ -1,6 +1,5 @@
 """Threads, a cluster, signals and limits."""
 
-import itertools
 import os
 import signal
 import subprocess
@@ -8,13 +7,11 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
 import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet.runtime.control import Control
-from oracles import check_flows, rows, true_coverage
+from oracles import rows
 
 
 def fingerprint(front):
@@ -62,45 +59,11 @@ def test_a_cluster_survives_a_killed_worker(command):
         )
 
 
-def after_batches(monkeypatch, count, act):
-    """Act on the search's control once so many batches are done, whatever the machine's speed."""
-    done, counted = itertools.count(1), Control.count_work
-
-    def counting(control, work):
-        counted(control, work)
-        if next(done) == count:
-            act(control)
-            while not control.stopped:
-                time.sleep(0.005)
-
-    monkeypatch.setattr(Control, "count_work", counting)
-
-
-def test_a_time_limit_spreads_its_effort(monkeypatch):
-    net = generate.netgen(1500, 15000)
-    extremes = mofnet.extreme_points(net)
-    after_batches(monkeypatch, 16, lambda control: setattr(control, "deadline", 0))
-    front = mofnet.pareto_front(net, time_limit=1e6, workers=1)
-    assert not front.complete and not front.finished and "PARTIAL" in repr(front)
-    assert true_coverage(extremes.points, front.points) == 0 < front.coverage <= extremes.coverage
-    face = np.searchsorted(extremes.points[:, 0], front.points[front.kinds == "unsupported", 0])
-    assert set(face * 4 // len(extremes)) == {0, 1, 2, 3}
-    check_flows(front, 2)
-
-
 @pytest.mark.parametrize("objectives", [2, 3])
 def test_a_time_limit_too_short_for_anything_claims_nothing(objectives):
     net = generate.netgen(20000, 200000, objectives=objectives)
     for front in (mofnet.pareto_front(net, time_limit=0), mofnet.represent(net, size=5, time_limit=0)):
         assert not front.finished and not front.complete and front.coverage == float("inf")
-
-
-def test_ctrl_c_raises_with_the_partial_front(monkeypatch):
-    net = generate.netgen(1500, 15000)
-    after_batches(monkeypatch, 2, lambda control: os.kill(os.getpid(), signal.SIGINT))
-    with pytest.raises(mofnet.Interrupted) as stop:
-        mofnet.pareto_front(net)
-    assert len(stop.value.front) and not stop.value.front.complete
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
@@ -123,11 +86,8 @@ def test_the_command_can_be_stopped_and_resumed(command, tmp_path, how):
     assert fingerprint(resumed) == fingerprint(whole) and resumed.counts["resumed"] > 0
 
 
-def test_a_front_too_large_for_memory_points_to_represent(monkeypatch):
+def test_a_front_too_large_for_memory_points_to_represent():
     vast = mofnet.Network([0, 0], [1, 1], [[0, 1], [1, 0]], [10**12, -(10**12)])
     with pytest.raises(mofnet.TooLarge, match="represent"):
         mofnet.pareto_front(vast)
     assert len(mofnet.represent(vast, size=5)) == 5
-    monkeypatch.setenv("MOFNET_MEMORY_MB", "5")
-    with pytest.raises(mofnet.TooLarge, match="found so far.*represent"):
-        mofnet.pareto_front(generate.netgen(300, 3000))

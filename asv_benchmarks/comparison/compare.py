@@ -170,6 +170,21 @@ def parts():
         yield row("`mofnet solve` on the example", ours, "a script that calls one cached kernel", theirs)
 
 
+def ten():
+    yield "network", "ten plans, s", "compared with", "its time, s", "ratio"
+    for nodes in (20_000, 100_000):
+        net, weights = generate.netgen(nodes, 10 * nodes), [[9 - k, k] for k in range(10)]
+        few, ours = timed(lambda: mofnet.represent(net, size=10), 2, 30)
+        agree((10, True), (len(few), few.finished), "ten plans")
+        if nodes < 100_000:
+            (solve, order), peer = peers.lemon(net), "ten cold solves by LEMON"
+            theirs = timed(lambda: [solve(net.costs[order] @ each) for each in weights], 2, 30)[1]
+        else:
+            peer = "ten by `min_cost_flow`"
+            theirs = timed(lambda: [mofnet.min_cost_flow(net, weights=each) for each in weights], 1)[1]
+        yield f"netgen, {10 * nodes:,} arcs", brief(ours), peer, brief(theirs), brief(ours / theirs)
+
+
 def python(*words):
     return subprocess.run([sys.executable, *words], capture_output=True, text=True, check=True).stdout
 
@@ -206,7 +221,7 @@ def scale():
 
 
 def main():
-    tables = {table.__name__: table for table in (fronts, many, single, budgets, parts, scale)}
+    tables = {table.__name__: table for table in (fronts, many, single, budgets, parts, ten, scale)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"any of {', '.join(tables)} (default: all)")
     parser.add_argument("--cases", type=Path, help="a folder with DIMACS files, at any depth")

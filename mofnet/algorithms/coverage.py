@@ -39,6 +39,11 @@ class Request:
         """Of so many rows in order, as many as the size allows, evenly spread."""
         return np.linspace(0, count - 1, min(count, self.size or count)).round().astype(int)
 
+    def snapped(self, coverage: float) -> float:
+        """The coverage that was asked for, if this one is over it only by having been rounded up."""
+        asked = float(self.coverage or 0)
+        return asked if asked < coverage <= asked * ROUNDED_UP**2 else coverage
+
     def is_met(self, coverage: float, control: Control) -> bool:
         return not control.stopped if self.coverage is None else coverage <= float(self.coverage)
 

@@ -1,9 +1,14 @@
 """The mofnet command. Data goes to standard output, and talk to standard error."""
 
+import math
 import os
+import signal
 import sys
+import threading
+import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from io import TextIOWrapper
 from typing import Any
@@ -13,9 +18,29 @@ from mofnet.cli.messages import say
 from mofnet.errors import PARTIAL, InputError, MofnetError, MofnetWarning
 from mofnet_kernels.errors import CannotCompile
 
+ECHO = 1  # seconds within which a second signal is taken for the same
+
 
 def _show_warning(message: Any, *_: Any, **__: Any) -> None:
     say(f"warning: {message}")
+
+
+@contextmanager
+def _signals_interrupt() -> Iterator[None]:
+    """SIGTERM acts as Ctrl-C. An echo is ignored: `timeout` signals twice, and the second would lose the result."""
+    last = -math.inf
+
+    def interrupt(*_: Any) -> None:
+        nonlocal last
+        if time.monotonic() > last + ECHO:
+            last = time.monotonic()
+            raise KeyboardInterrupt
+
+    with ExitStack() as stack:
+        for number, usual in ((signal.SIGINT, signal.default_int_handler), (signal.SIGTERM, signal.SIG_DFL)):
+            if threading.current_thread() is threading.main_thread() and signal.getsignal(number) == usual:
+                stack.callback(signal.signal, number, signal.signal(number, interrupt))
+        yield
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -24,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may not have the letters of every name
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _signals_interrupt():
             warnings.simplefilter("default", MofnetWarning)
             warnings.showwarning = _show_warning
             code = import_module(".commands", __name__).run(arguments)
@@ -39,7 +64,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         say("error: out of memory. `mofnet represent` gives a small set that stands for the whole front")
         return InputError.exit_code
     except KeyboardInterrupt:
-        say("interrupted before there was a result")
+        say("interrupted before a result was written")
         if argv is None:
             os._exit(PARTIAL)  # a thread may be compiling, and cannot be stopped
         return PARTIAL

@@ -1,6 +1,7 @@
 """The command line's grammar. It imports nothing heavy, so that help is instant."""
 
 import argparse
+from collections.abc import Callable
 from typing import Any
 
 from mofnet import __version__
@@ -72,6 +73,10 @@ def _add_input(command: argparse.ArgumentParser, what: str = "a DIMACS, CSV, TSV
         add(f"--{role}-column", metavar="HEADER", help=f"the header of the {role} column, if it is unusual")
 
 
+def _add_time_limit(add: Callable[..., Any], outcome: str) -> None:
+    add("--time-limit", type=float, metavar="SECONDS", help=f"stop then, {outcome}")
+
+
 def _add_front_output(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("output").add_argument
     add(
@@ -80,7 +85,7 @@ def _add_front_output(command: argparse.ArgumentParser) -> None:
     add("--flows", metavar="FILE", help="write the flows, a row for each arc in use; - for standard output")
     add("--point", type=int, action="append", metavar="N", help="with --flows: only point N, from 1; can be repeated")
     add("--plot", metavar="FILE", help="draw the points: .png, .svg or .pdf")
-    add("-q", "--quiet", action="store_true", help="no summary and no progress bar")
+    add("-q", "--quiet", action="store_true", help="no summary and no progress line")
 
 
 def parser() -> argparse.ArgumentParser:
@@ -110,7 +115,7 @@ def parser() -> argparse.ArgumentParser:
     add("--all-flows", action="store_true", help="list every efficient flow of that kind, instead of the points")
     add("--workers", type=int, metavar="N", help="threads (default: one for each core)")
     add("--scheduler", metavar="ADDRESS", help="search on this Dask cluster")
-    add("--time-limit", type=float, metavar="SECONDS", help="stop then, with a partial result")
+    _add_time_limit(add, "with a partial result")
     add("--checkpoint", metavar="FILE", help="record finished work here; the same command resumes")
     _add_front_output(solve)
 
@@ -127,7 +132,7 @@ def parser() -> argparse.ArgumentParser:
     add("--spacing", metavar="D", help="rows are at least D apart; 10%% is relative to the ranges")
     add("--size", type=int, metavar="K", help="at most K rows")
     add("--relative", action="store_true", help="measure with each objective scaled to its range")
-    add("--time-limit", type=float, metavar="SECONDS", help="stop then, with the coverage proven so far")
+    _add_time_limit(add, "with the coverage proven so far")
     _add_front_output(represent)
 
     mincost = _command(
@@ -147,7 +152,7 @@ def parser() -> argparse.ArgumentParser:
     add = group.add_argument
     add("--limit", action="append", metavar="A=X", help="hold objective A to at most X, or at least X if maximised")
     add("--gap", metavar="G", help="under limits: stop once the plan is proven this near the best, as 1e-4 or 0.01%%")
-    add("--time-limit", type=float, metavar="SECONDS", help="under limits: stop then, with the best plan so far")
+    _add_time_limit(add, "with the best plan so far if there are limits")
     add("--method", default="auto", help=f"with weights: auto, or one of {', '.join(FLOW_METHODS)}")
     add = mincost.add_argument_group("output").add_argument
     add("-o", "--output", metavar="FILE", help="write the flow: .csv, .tsv, .xlsx, or .sol for DIMACS")
@@ -175,6 +180,7 @@ def parser() -> argparse.ArgumentParser:
     verify.add_argument("file", help="a result that -o FILE.npz wrote")
     verify.add_argument("--against-milp", type=int, default=0, metavar="K", help="also confirm K gaps with HiGHS")
     verify.add_argument("--sample", type=int, metavar="N", help="check N of the flows (default: all)")
+    _add_time_limit(verify.add_argument, "with what is checked so far")
 
     report = _command(
         commands, "report", "write an HTML page for exploring a front", "front.npz -o front.html", "lanes.xlsx"
@@ -182,6 +188,7 @@ def parser() -> argparse.ArgumentParser:
     _add_input(report, "a saved result, or a network to solve first")
     report.add_argument("-o", "--output", metavar="FILE", help="the page (default: the input's name, with .html)")
     report.add_argument("--title", help="its heading")
+    _add_time_limit(report.add_argument, "and show the partial front")
 
     experiment = _command(
         commands,
@@ -203,5 +210,6 @@ def parser() -> argparse.ArgumentParser:
     add("--instances", type=int, default=30, metavar="N", help="of each class (default: 30)")
     add("--workers", type=int, metavar="N", help="processes (default: one for each core)")
     add("--epsilon", action="store_true", help="in chapter 7, time the thesis's own method too")
+    _add_time_limit(add, "once the runs under way have ended")
     add("--no-plots", action="store_true", help="write only the CSV files")
     return main

@@ -15,9 +15,9 @@ import mofnet
 from mofnet.cli import output
 from mofnet.cli.arguments import SIZES
 from mofnet.cli.messages import say
-from mofnet.errors import PARTIAL, InputError, Interrupted, require
+from mofnet.errors import PARTIAL, InputError, Interrupted, OutOfTime, TooLarge, require
 from mofnet.formats.files import check_writable, read_bytes, suffix
-from mofnet.front import Front
+from mofnet.front import Front, data_of
 from mofnet.model.numbers import exact
 from mofnet.model.scaled import place_of
 from mofnet.network import Network, model_of
@@ -138,14 +138,21 @@ def _cluster(address: str | None) -> Iterator[Any]:
         yield client
 
 
-def _answer(args: Namespace, ask: Any) -> int:
-    """Time a question about the front, and put out its answer: after Ctrl-C too."""
-    start = compiling.clock()
+def _kept(args: Namespace, question: Callable[..., Front], net: Network, **options: Any) -> Front:
+    """The answer to a question about the front, or what a signal or the cap on memory has left of it."""
     try:
-        front = ask()
-    except Interrupted as stop:
-        assert stop.front is not None
-        front = stop.front
+        return question(net, time_limit=args.time_limit, progress=sys.stderr.isatty() and not args.quiet, **options)
+    except (Interrupted, TooLarge) as stop:
+        if stop.front is None:
+            raise
+        if isinstance(stop, TooLarge):
+            say(f"warning: stopped early: {stop}")
+        return stop.front
+
+
+def _answer(args: Namespace, question: Callable[..., Front], net: Network, **options: Any) -> int:
+    start = compiling.clock()
+    front = _kept(args, question, net, **options)
     output.put_front(front, args, compiling.clock() - start)
     return 0 if front.finished else PARTIAL
 
@@ -154,7 +161,7 @@ def _solve(args: Namespace) -> int:
     args.method = args.method.replace("-", "_")
     if args.method in EXTREME_METHODS and args.kind == "all":
         args.kind = "extreme"
-    whole_only = ("workers", "scheduler", "time-limit", "checkpoint")
+    whole_only = ("workers", "scheduler", "checkpoint")
     if args.all_flows:
         _refuse(args, "--all-flows", "method", "flows", "point", "plot", *whole_only)
     elif args.kind == "supported":
@@ -164,20 +171,21 @@ def _solve(args: Namespace) -> int:
     _check_front_outputs(args)
     net = _read(args)
     if isinstance(net, Front):
-        _refuse(args, "a saved result", "kind", "method", "all-flows", *whole_only)
+        _refuse(args, "a saved result", "kind", "method", "all-flows", "time-limit", *whole_only)
         output.put_front(net, args, None)
         return 0 if net.finished else PARTIAL
     if args.all_flows:
-        flows = getattr(mofnet, f"{'efficient' if args.kind == 'all' else args.kind}_flows")(net)
+        flows = getattr(mofnet, f"{'efficient' if args.kind == 'all' else args.kind}_flows")(
+            net, time_limit=args.time_limit
+        )
         return output.put_listing(net, flows, args)
     if args.kind == "supported":
-        return _answer(args, lambda: mofnet.supported_points(net))
+        return _answer(args, mofnet.supported_points, net)
     if args.kind == "extreme":
-        return _answer(args, lambda: mofnet.extreme_points(net, method=args.method))
+        return _answer(args, mofnet.extreme_points, net, method=args.method)
     with _cluster(args.scheduler) as client:
-        options = {name: getattr(args, name) for name in ("method", "workers", "time_limit", "checkpoint")}
-        progress = sys.stderr.isatty() and not args.quiet
-        return _answer(args, lambda: mofnet.pareto_front(net, executor=client, progress=progress, **options))
+        options = {name: getattr(args, name) for name in ("method", "workers", "checkpoint")}
+        return _answer(args, mofnet.pareto_front, net, executor=client, **options)
 
 
 def _share(text: str, what: str) -> Any:
@@ -194,9 +202,7 @@ def _represent(args: Namespace) -> int:
     distances = {name: _share(text, f"the {name}") for name, text in texts.items()}
     _check_front_outputs(args)
     net, relative = _network(args), args.relative or True in percent
-    return _answer(
-        args, lambda: mofnet.represent(net, size=args.size, relative=relative, time_limit=args.time_limit, **distances)
-    )
+    return _answer(args, mofnet.represent, net, size=args.size, relative=relative, **distances)
 
 
 def _best_under(args: Namespace, net: Network) -> tuple[Solution, int]:
@@ -223,15 +229,19 @@ def _mincost(args: Namespace) -> int:
     if args.output and suffix(args.output) == ".npz":
         raise InputError("one flow is written as .csv, .tsv, .xlsx or .sol, not as .npz")
     if not (args.limit or args.best):
-        _refuse(args, "a plan that has no --limit", "gap", "time-limit")
+        _refuse(args, "a plan that has no --limit", "gap")
     net, start, goal = _network(args), compiling.clock(), None
     if args.limit or args.best:
         solution, goal = _best_under(args, net)
     elif args.order:
         _refuse(args, "--order", "method")
-        solution = mofnet.lexicographic(net, [_objective(word, net.objectives) for word in args.order])
+        solution = mofnet.lexicographic(
+            net, [_objective(word, net.objectives) for word in args.order], time_limit=args.time_limit
+        )
     else:
-        solution = mofnet.min_cost_flow(net, args.weights, method=args.method.replace("-", "_"))
+        solution = mofnet.min_cost_flow(
+            net, args.weights, method=args.method.replace("-", "_"), time_limit=args.time_limit
+        )
     output.put_solution(solution, args, compiling.clock() - start, goal)
     return 0 if solution.finished else PARTIAL
 
@@ -256,12 +266,14 @@ def _generate(args: Namespace) -> None:
 
 def _verify(args: Namespace) -> int:
     front, start = mofnet.load(args.file), time.monotonic()
-    result = mofnet.verify(front, against_milp=args.against_milp, sample=args.sample)
+    result = mofnet.verify(front, against_milp=args.against_milp, sample=args.sample, time_limit=args.time_limit)
     for fault in result.faults[:20]:
         print(f"FAULT: {fault}")
     if not result:
         print(f"FAILED with {len(result.faults):,} fault(s)")
         return 1
+    if not result.finished:
+        print("PARTIAL: the time limit came before the last check")
     print(
         f"OK: {result.flows:,} of {len(front):,} flows are feasible and give their points; no point dominates another"
     )
@@ -272,7 +284,7 @@ def _verify(args: Namespace) -> int:
         left = f"; it left {result.undecided:,} undecided" if result.undecided else ""
         print(f"HiGHS confirmed that {result.gaps:,} {what}{left}")
     say(f"{time.monotonic() - start:.2f} s")
-    return PARTIAL if result.undecided else 0
+    return PARTIAL if result.undecided or not result.finished else 0
 
 
 def _report(args: Namespace) -> int:
@@ -282,7 +294,11 @@ def _report(args: Namespace) -> int:
     _check_outputs(args, page)
     require("plotly", "report")
     given = _read(args)
-    front = given if isinstance(given, Front) else mofnet.pareto_front(given, progress=sys.stderr.isatty())
+    front = given if isinstance(given, Front) else _kept(args, mofnet.pareto_front, given)
+    if not front.finished:
+        say(data_of(front).summary())
+        if not len(front):
+            return PARTIAL
     front.report(page, title=args.title or Path(args.file).name)
     say(f"wrote {page}")
     return 0 if front.finished else PARTIAL
@@ -301,10 +317,12 @@ def _experiment(args: Namespace) -> None:
         ):
             raise InputError(f"classes are from 1 to 72, and written like 1-8,72; not {part!r}")
         classes += range(int(ends[0]), int(ends[-1]) + 1)
-    studies = Studies(args.chapters or [5, 6, 7, 8], classes, args.instances, args.epsilon, not args.no_plots)
+    studies = Studies(
+        args.chapters or [5, 6, 7, 8], classes, args.instances, args.epsilon, not args.no_plots, args.time_limit
+    )
     try:
         run_studies(studies, Path(args.output), args.workers, say)
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, OutOfTime):
         say(f"the runs so far are kept in {args.output}: the same command resumes")
         raise
 

@@ -4,4 +4,6 @@ import sys
 
 
 def say(message: str) -> None:
+    if sys.stderr.isatty():
+        sys.stderr.write("\r\x1b[K")  # a progress line may be there
     print(message, file=sys.stderr, flush=True)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mofnet.cli.messages import say
-from mofnet.errors import PARTIAL, InputError
+from mofnet.errors import PARTIAL, InputError, OutOfTime
 from mofnet.formats.files import replacing, suffix
 from mofnet.formats.plans import plan_rows
 from mofnet.formats.sheets import Number, write_csv, write_sheets
@@ -90,7 +90,7 @@ def put_front(front: Front, args: Namespace, seconds: float | None) -> None:
             raise InputError(f"there is no point {point}: the points are 1 to {len(front):,}")
     if args.flows:
         _put(args.flows, "flows", _flow_rows(front, args.point or range(1, len(front) + 1)))
-    if args.plot:
+    if args.plot and len(front):
         from mofnet.report.plot import save_picture
 
         save_picture(data, args.plot)
@@ -108,7 +108,7 @@ def put_listing(net: Network, solutions: Iterator[Solution], args: Namespace) ->
             for solution in solutions:
                 yield [*solution.point.tolist(), *solution.flow.tolist()]
                 counts.update(solution.counts, **{"flows listed": counts["flows listed"] + 1})
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, OutOfTime):
             interrupted = True
 
     if args.output and suffix(args.output) == ".npz":

@@ -224,3 +224,9 @@ ROUNDED_UP = 1 + 1e-12  # a distance in floats times this is a true bound
 
 def dot(one: Sequence[Any], other: Sequence[Any]) -> Any:
     return sum(map(mul, one, other))
+
+
+def checked_seconds(time_limit: Any) -> float:
+    if time_limit is not None and not (isinstance(time_limit, int | float | np.number) and time_limit >= 0):
+        raise InputError(f"the time limit must be a number of seconds, not {time_limit!r}")
+    return math.inf if time_limit is None else float(time_limit)

@@ -13,7 +13,7 @@ from mofnet.model.scaled import Model
 from mofnet.prepare.reduce import shifted_arcs
 from mofnet.problem.graph import Graph, flow_of, residual_arcs
 from mofnet.problem.reduced import Arcs
-from mofnet.runtime.control import Control
+from mofnet.runtime.control import Control, Stopped
 from mofnet_kernels.constants import Array
 from mofnet_kernels.flow.basis import Basis
 
@@ -60,8 +60,14 @@ def explained(model: Model, work: Callable[[Model], Answer], control: Control) -
     try:
         return work(model)
     except NoFlow:
-        basis = _best_effort(model, control)
-        assert basis is not None
+        pass
+    try:
+        basis = _best_effort(model, Control() if model.doubt else control)
+    except Stopped:
+        raise Infeasible(
+            "infeasible: no flow meets the supplies and bounds. The search for the cause was stopped"
+        ) from None
+    assert basis is not None
     mended = _mended(model, basis)
     if mended is None:
         raise _bottleneck(model, basis)

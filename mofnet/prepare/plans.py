@@ -20,13 +20,14 @@ def plan_under(model: Model, goal: int, limits: Mapping[int, Fraction], gap: Fra
     problem = None
     if trip := routable(model, control):
         from mofnet.algorithms.trips.limited import RouteSolver
-        from mofnet.prepare.trips import among_routes, label_budget
+        from mofnet.prepare.trips import among_routes, label_budget, searched
 
         with suppress(TooLarge):
             if trip.is_single:
                 budget = label_budget(trip, 1 if gap or control.deadline < math.inf else PART_PATIENCE)
                 control.count(pivots=0, iterations=0)
                 return Constrained(RouteSolver(trip, control, budget), gap).best_plan(goal, limits)
-            problem = among_routes(trip, control, narrow=False, patience=1)
-    problem = problem or prepare(model, Control(), narrow=False)
+            search, finished = searched(trip, 1, control)
+            problem = among_routes(search, narrow=False) if finished else None
+    problem = problem or prepare(model, control, narrow=False)
     return Constrained(FlowSolver(problem, control), gap).best_plan(goal, limits)

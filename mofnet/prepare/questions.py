@@ -4,7 +4,7 @@ Labels win on roads. But their number has no useful bound, so a search that is n
 methods can do what it cannot.
 """
 
-import math
+from contextlib import suppress
 from typing import NamedTuple
 
 from mofnet.algorithms.coverage import Request
@@ -13,9 +13,10 @@ from mofnet.algorithms.trips.road_map import routable
 from mofnet.errors import TooLarge
 from mofnet.model.scaled import Model
 from mofnet.prepare.bounds import prepare
+from mofnet.prepare.reduce import closed_problem
 from mofnet.problem.points import Found, nothing_found
 from mofnet.problem.reduced import Problem
-from mofnet.runtime.control import Control, Stopped
+from mofnet.runtime.control import Stopped
 from mofnet.runtime.pool import Pool
 
 HULL_PATIENCE = 1  # the flow methods never stall on a hull, which for two objectives takes them a few solves
@@ -32,21 +33,21 @@ class Question(NamedTuple):
 def answered(model: Model, question: Question, pool: Pool) -> tuple[Problem, Found]:
     problem, control = None, pool.control
     if question.wanted is not None and (trip := routable(model, control)):
-        from mofnet.prepare.trips import among_routes, single_answer
+        from mofnet.prepare.trips import among_routes, route_answer, searched
 
         patience = question.patience if len(model.objectives) <= 2 else max(question.patience, PART_PATIENCE)
         if model.divisible or pool.checkpoint or pool.executor:
             patience = 1
-        try:
-            if not trip.is_single:
-                problem = among_routes(trip, control, question.narrow, patience)
-            elif answer := single_answer(trip, question.wanted, patience, control):
+        with suppress(TooLarge):  # the flow methods may need less
+            search, finished = searched(trip, patience, control)
+            if answer := route_answer(search, finished, question.wanted):
                 return answer
-        except TooLarge:
-            if patience == math.inf:
-                raise
-    problem = problem or prepare(model, Control(), narrow=question.narrow)
+            problem = among_routes(search, question.narrow) if finished else None
+            del search
     try:
+        control.reserve = 0
+        problem = problem or prepare(model, control, narrow=question.narrow)
         return problem, question.algorithm(problem, pool)
     except Stopped:
+        problem = problem or closed_problem(model)
         return problem, nothing_found(problem.graph, problem.objectives)

@@ -78,3 +78,9 @@ def _divide_out(cost: Array) -> int:
     if divisor > 1:
         cost //= divisor
     return divisor
+
+
+def closed_problem(model: Model) -> Problem:
+    """With no arc open: all that a result with no points needs."""
+    arcs = shifted_arcs(model)
+    return reduce(model, arcs._replace(capacity=np.zeros_like(arcs.capacity)), merge=False)

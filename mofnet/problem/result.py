@@ -16,7 +16,7 @@ from mofnet.problem.loops import without_loops
 from mofnet.problem.points import WHOLE_SHARE, Found, Points
 from mofnet.problem.reduced import Expansion, Problem
 from mofnet.problem.routes import Routes
-from mofnet_kernels.constants import SUPPORTED, UNPROVEN, UNSUPPORTED, Array
+from mofnet_kernels.constants import SUPPORTED, UNPROVEN, Array
 from mofnet_kernels.flow.point_totals import total_points
 
 KIND_LABELS = ("extreme", "supported", "unsupported", "unproven")
@@ -157,8 +157,7 @@ class FrontData:
 
     @property
     def kind_names(self) -> Array:
-        """As `Front.kinds` has them, where `proven` tells the unproven points apart."""
-        return np.array(KIND_LABELS[:UNPROVEN])[np.minimum(self.kinds, UNSUPPORTED)]
+        return np.array(KIND_LABELS)[self.kinds]
 
     @property
     def has_faces(self) -> bool:
@@ -195,7 +194,17 @@ class FrontData:
         counts = np.bincount(self.kinds, minlength=len(KIND_LABELS))
         kinds = ", ".join(f"{count:,} {kind}" for count, kind in zip(counts, KIND_LABELS, strict=True) if count)
         rows = counted(len(self), "point") + (f" ({kinds})" if kinds else "")
+        if not self.found.finished:
+            rows = f"PARTIAL: {rows}; {self.proven.sum():,} proven non-dominated"
         return f"{rows}; {self._status()}"
+
+    def _coverage_shares(self) -> str:
+        """As a share of each objective's range among the rows, unless it is one already."""
+        if self.found.scale is not None or len(self) < 2:
+            return ""
+        ranges = zip(self.model.objectives, np.ptp(self.points, axis=0).astype(float).tolist(), strict=True)
+        shares = [f"{float(f'{100 * self.found.coverage / size:.2g}'):,g}% in {name}" for name, size in ranges if size]
+        return f" (of the ranges, {', '.join(shares)})"
 
     def _status(self) -> str:
         found = self.found
@@ -206,8 +215,7 @@ class FrontData:
         status = "coverage unknown"
         if found.coverage < math.inf:
             status = f"every non-dominated point is within {self.distance_text(found.coverage)} of one"
-        if not found.finished:
-            status = f"PARTIAL: {self.proven.sum():,} proven non-dominated; {status}"
+            status += self._coverage_shares()
         return f"{status}; {DIVISIBLE}" if self.model.divisible else status
 
 

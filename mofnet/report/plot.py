@@ -29,8 +29,10 @@ def _title(front: FrontData, shown: int) -> str:
         title = counted(len(front), "non-dominated point" if front.proven.all() else "point")
         if front.model.divisible:
             title += " of divisible flows"
-    if not front.found.complete:
-        title += " (not the whole front)" if front.found.finished else " (partial result)"
+    if not front.found.finished:
+        title = f"PARTIAL: {title}"
+    elif not front.found.complete:
+        title += " (not the whole front)"
     return f"{title}, {shown:,} drawn" if shown < len(front) else title
 
 

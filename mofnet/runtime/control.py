@@ -1,15 +1,17 @@
-"""Stopping a search: by the clock, or by Ctrl-C while a kernel runs."""
+"""Stopping a search: by the clock, by Ctrl-C while a kernel runs, or for lack of memory."""
 
 import math
 import threading
 import time
-from collections.abc import Callable
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numba.core import event
 
-from mofnet.errors import InputError, Interrupted
+from mofnet.errors import Interrupted, OutOfTime, TooLarge, warn
+from mofnet.model.numbers import checked_seconds
 from mofnet.runtime.threads import in_thread
 from mofnet_kernels.constants import Array
 from mofnet_kernels.containers.work_meter import METER_STATE
@@ -22,6 +24,12 @@ SOLVE_WORK = 100_000  # what a weighted solve and its share of a hull cost, in t
 
 class Stopped(Exception):
     """The stop flag was raised in a step that has no partial result."""
+
+
+class Progress(NamedTuple):
+    points: int = 0
+    coverage: float = math.inf  # what a stop would leave, about, as a share of the front's length
+    done: float = 0  # the share of the search, where that can be told
 
 
 class _Compiling(event.Listener):
@@ -62,21 +70,40 @@ class Control:
     """The flag that kernels poll, and the counts that an algorithm reports."""
 
     def __init__(self, time_limit: float | None = None) -> None:
-        if time_limit is not None and not (isinstance(time_limit, int | float | np.number) and time_limit >= 0):
-            raise InputError(f"the time limit must be a number of seconds, not {time_limit!r}")
         self.stop = np.zeros(1, np.int64)
-        self.deadline = math.inf if time_limit is None else compiling.clock() + time_limit
+        self.deadline = math.inf if time_limit is None else compiling.clock() + checked_seconds(time_limit)
         self.reserve = 0.0  # the seconds that putting a partial result together is expected to take
         self.counts: dict[str, int] = {}
+        self.progress = Progress()
+        self.watcher: Callable[[], None] | None = None  # called at each tick of `run`
+        self.shortage: TooLarge | None = None  # why it stopped, if that was for memory
         self._lock = threading.Lock()
 
     @property
     def stopped(self) -> bool:
         return bool(self.stop[0])
 
+    def look_at_clock(self) -> None:
+        if self.deadline < math.inf and compiling.clock() + self.reserve >= self.deadline:
+            self.stop[0] = 1
+
     def check(self) -> None:
+        self.look_at_clock()
         if self.stopped:
             raise Stopped
+
+    def tell(self, **news: Any) -> None:
+        self.progress = self.progress._replace(**news)
+
+    @contextmanager
+    def stopping(self) -> Iterator[None]:
+        """Leave the block quietly at a stop. A lack of memory becomes a stop, which `run` reports."""
+        try:
+            yield
+        except Stopped:
+            pass
+        except TooLarge as error:
+            self.shortage, self.stop[0] = self.shortage or error.with_traceback(None), 1
 
     def count(self, **amounts: int) -> None:
         with self._lock:
@@ -110,11 +137,13 @@ class Control:
         try:
             in_thread(attempt)
             while not busy.acquire(timeout=TICK):
-                if compiling.clock() + self.reserve >= self.deadline:
-                    self.stop[0] = 1
+                self.look_at_clock()
+                if self.watcher:
+                    self.watcher()
         except KeyboardInterrupt:
             self.stop[0] = 1
-            while not compiling.depth and not outcome:
+            worth_waiting = self.progress.points or not compiling.depth  # a compilation cannot be stopped
+            while worth_waiting and not outcome:
                 time.sleep(TICK)
             if keep and outcome and not isinstance(outcome[0], BaseException):
                 raise Interrupted(**{keep: outcome[0]}) from None
@@ -122,9 +151,19 @@ class Control:
         finally:
             if not outcome:
                 self.stop[0] = 1
-        if isinstance(outcome[0], BaseException):
-            raise outcome.pop()
-        return outcome.pop()
+        return self._delivered(outcome.pop())
+
+    def _delivered(self, outcome: Any) -> Any:
+        if isinstance(outcome, Stopped):
+            raise OutOfTime("the time limit came before there was a plan")
+        if isinstance(outcome, BaseException):
+            raise outcome
+        if self.shortage and self.deadline == math.inf:
+            self.shortage.front = outcome
+            raise self.shortage
+        if self.shortage:  # whoever sets a time limit is ready for a partial result
+            warn(f"stopped early: {self.shortage}")
+        return outcome
 
 
 class _Rationed(Control):

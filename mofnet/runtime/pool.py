@@ -1,18 +1,16 @@
 """Running batches of a search: in this thread, in several, or on a cluster; and through a checkpoint."""
 
 import hashlib
-import math
-import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, wait
+from collections.abc import Iterator, Sequence
 from queue import SimpleQueue
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from mofnet.errors import InputError
-from mofnet.runtime.control import TICK, Control, compiling
+from mofnet.runtime.control import Control
+from mofnet.runtime.remote import is_dask, on_executor
 from mofnet.runtime.resources import cores
 from mofnet.runtime.threads import in_thread
 from mofnet_kernels.constants import Array
@@ -66,22 +64,15 @@ def _writable(arrays: Arrays) -> Arrays:
     return [np.require(array, requirements=["C", "A", "W"]) for array in arrays]
 
 
-def _remote(kind: type[Worker], shared: Arrays, batch: Arrays, deadline: float) -> Reply:
+def _remote(control: Control, kind: type[Worker], shared: Arrays, batch: Arrays) -> Reply:
     """Run one batch elsewhere."""
-    control = Control(None if deadline == math.inf else max(0, deadline - time.time()))
-    return Reply(control.run(lambda: kind(_writable(shared), control)(_writable(batch))), control.stopped)
+    return Reply(kind(_writable(shared), control)(_writable(batch)), control.stopped)
 
 
 class Pool:
-    """Where batches run, and who hears of them."""
+    """Where batches run."""
 
-    def __init__(
-        self,
-        control: Control,
-        workers: int | None = 1,
-        executor: Any = None,
-        progress: Callable[[int, int], None] | None = None,
-    ) -> None:
+    def __init__(self, control: Control, workers: int | None = 1, executor: Any = None) -> None:
         if workers is not None and (not isinstance(workers, int | np.integer) or workers < 1):
             raise InputError(f"workers must be a whole number of at least 1, not {workers!r}")
         if executor is not None and not hasattr(executor, "submit"):
@@ -89,13 +80,8 @@ class Pool:
         self.control = control
         self.workers = workers or cores()
         self.executor = executor
-        self.progress = progress or (lambda done, steps: None)
         self.checkpoint: Journal | None = None
         self._idle: list[Worker] = []
-
-    @property
-    def _on_dask(self) -> bool:
-        return hasattr(self.executor, "get_executor")
 
     def share(self, kind: type[Worker], shared: Arrays) -> None:
         """Say what the batches that follow are for. A cluster is sent the shared arrays once."""
@@ -103,7 +89,7 @@ class Pool:
         self._kind = kind
         self._digest = digest(shared) if self.checkpoint else b""
         # Unlike scattered data, the result of a task outlives a worker.
-        self._shared = self.executor.submit(_keep, tuple(shared), pure=False) if self._on_dask else shared
+        self._shared = self.executor.submit(_keep, tuple(shared), pure=False) if is_dask(self.executor) else shared
 
     def release(self) -> None:
         """Free the workers' memory."""
@@ -182,15 +168,5 @@ class Pool:
                 self.control.stop[0] = 1
 
     def _on_executor(self, waiting: Waiting) -> Iterator[tuple[int, Reply]]:
-        deadline = time.time() + self.control.deadline - compiling.clock()
-        executor = self.executor.get_executor() if self._on_dask else self.executor
-        places = {
-            executor.submit(_remote, self._kind, self._shared, batch, deadline): place for place, batch in waiting
-        }
-        try:
-            while places and not self.control.stopped:
-                for future in wait(places, TICK, FIRST_COMPLETED).done:
-                    yield places.pop(future), future.result()
-        finally:
-            for future in places:
-                future.cancel()
+        calls = {place: (_remote, self._kind, self._shared, batch) for place, batch in waiting}
+        return on_executor(self.executor, calls, self.control)

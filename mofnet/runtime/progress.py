@@ -1,23 +1,49 @@
 """Showing how far a search has come."""
 
-from collections.abc import Callable, Iterator
+import math
+import sys
+from collections.abc import Iterator
 from contextlib import contextmanager
 
-DELAY = 0.5  # seconds of work before the bar appears
+from mofnet.errors import counted
+from mofnet.runtime.control import Control, Progress, compiling
+
+DELAY, ADVICE_DELAY = 0.5, 5  # seconds of work before the line appears, and before the advice
+ADVICE = (
+    "This may take long. Ctrl-C stops and keeps what is found so far, as a time limit does. "
+    "To ask for less: `represent` with a size gives a few plans, and `best_under` (mincost --limit) one."
+)
+
+
+def _news(progress: Progress) -> str:
+    parts = [counted(progress.points, "point")]
+    if progress.coverage < math.inf:
+        parts.append(f"coverage {100 * progress.coverage:.2g}% of the front's length")
+    if progress.done:
+        parts.append(f"{math.floor(100 * progress.done)}% searched")
+    return ", ".join(parts)
 
 
 @contextmanager
-def progress_bar(shown: bool) -> Iterator[Callable[[int, int], None] | None]:
-    """A function that moves a bar on standard error to so many steps of so many; None if it is not shown."""
+def progress_line(control: Control, shown: bool) -> Iterator[None]:
+    """If it is shown, a line on standard error ticks for as long as the control runs."""
     if not shown:
-        yield None
+        yield
         return
     from tqdm import tqdm
 
-    with tqdm(desc="searching", delay=DELAY, leave=False, bar_format="{l_bar}{bar}| {elapsed}") as bar:
+    start, advised = compiling.clock(), False
+    with tqdm(delay=DELAY, leave=False, miniters=0, bar_format="searching {elapsed}: {desc}") as line:
 
-        def report(done: int, steps: int) -> None:
-            bar.total = steps
-            bar.update(done - bar.n)
+        def tick() -> None:
+            nonlocal advised
+            seconds = compiling.clock() - start
+            if seconds > ADVICE_DELAY and not advised:
+                advised = True
+                line.write(ADVICE, sys.stderr)
+            if seconds > DELAY:
+                line.set_description_str(_news(control.progress), refresh=False)
+                line.update(0)
 
-        yield report
+        control.watcher = tick
+        yield

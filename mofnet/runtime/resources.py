@@ -3,7 +3,7 @@
 import os
 from functools import cache
 
-from mofnet.errors import InputError, TooLarge
+from mofnet.errors import InputError, TooLarge, warn
 
 
 def cores() -> int:
@@ -42,3 +42,15 @@ def check_memory(size: float, what: str) -> None:
 
 BYTES_A_MIXTURE = 500  # a divisible row, whose totals are long integers
 BYTES_A_POINT = 200  # at the peak, while the batches are put together
+
+
+MANY_POINTS = 2_000_000  # on the hull alone; a front has several times as many
+
+
+def announce_size(points: float) -> None:
+    """Warn before the search for a front whose hull has so many whole points."""
+    if points >= MANY_POINTS:
+        warn(
+            f"this front will have many millions of points: about {points / 1e6:,.0f} million lie on its hull alone. "
+            "represent gives a few that stand for all, and a time limit ends the search with a partial front"
+        )

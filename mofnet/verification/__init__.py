@@ -1,11 +1,13 @@
 """Checking a front by plain arithmetic and by HiGHS, with none of the solver's code."""
 
+import time
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from mofnet.errors import InputError
 from mofnet.front import Front, data_of
+from mofnet.model.numbers import checked_seconds
 from mofnet.verification import arithmetic
 
 
@@ -17,12 +19,15 @@ class Verification:
     gaps: int = 0  # that HiGHS confirmed
     undecided: int = 0  # gaps where HiGHS gave no answer that holds in exact arithmetic
     faults: list[str] = field(default_factory=list)
+    finished: bool = True  # False if the time limit left some of the checks undone
 
     def __bool__(self) -> bool:
         return not self.faults
 
 
-def verify(front: Front, *, against_milp: int = 0, sample: int | None = None, seed: int = 0) -> Verification:
+def verify(
+    front: Front, *, against_milp: int = 0, sample: int | None = None, seed: int = 0, time_limit: float | None = None
+) -> Verification:
     """Check that each flow is feasible and gives its point, and that no point dominates another.
 
     Parameters:
@@ -32,9 +37,10 @@ def verify(front: Front, *, against_milp: int = 0, sample: int | None = None, se
             the gaps are the ends of the front and the middles of its faces.
         sample: check only this many flows, evenly spread.
         seed: of the random choice of gaps.
+        time_limit: seconds, after which no more flows or gaps are checked.
 
     Returns:
-        A result that is true if no fault was found, with its `faults`, `flows`, `gaps` and `undecided`.
+        A result that is true if no fault was found, with its `faults`, `flows`, `gaps`, `undecided` and `finished`.
 
     Raises:
         InputError: a count is negative.
@@ -48,10 +54,14 @@ def verify(front: Front, *, against_milp: int = 0, sample: int | None = None, se
     if against_milp < 0 or (sample is not None and sample < 1):
         raise InputError("the numbers of gaps and of flows to check must be positive")
     rows = np.unique(np.linspace(0, len(front) - 1, min(sample or len(front), len(front))).round().astype(int))
-    result = Verification(flows=len(rows))
+    result, deadline = Verification(), time.monotonic() + checked_seconds(time_limit)
     if not arithmetic.points_match(data, front.points):
         result.faults.append("the points differ from their stored totals")
     for row in rows.tolist():
+        if time.monotonic() >= deadline:
+            result.finished = False
+            break
+        result.flows += 1
         if fault := arithmetic.flow_fault(data, row):
             result.faults.append(f"the flow of point {row + 1} {fault}")
     result.faults += [
@@ -60,13 +70,16 @@ def verify(front: Front, *, against_milp: int = 0, sample: int | None = None, se
     if against_milp and not result.faults and len(front) and len(data.model.tails):
         from mofnet.verification.highs import ask_highs
 
-        for verdict in ask_highs(data, front.faces, against_milp, np.random.default_rng(seed)):
+        for verdict in ask_highs(data, front.faces, against_milp, np.random.default_rng(seed), deadline):
             if verdict.better:
                 result.faults.append(
                     f"HiGHS found a flow with the point ({verdict.better}), which no row is as good as"
                 )
             elif verdict.confirmed:
                 result.gaps += 1
+            elif time.monotonic() >= deadline:
+                result.finished = False
+                break
             else:
                 result.undecided += 1
     return result

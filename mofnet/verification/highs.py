@@ -1,6 +1,7 @@
 """Asking HiGHS whether a front lacks a point, or has one that is dominated."""
 
 import math
+import time
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -26,17 +27,19 @@ class Verdict(NamedTuple):
     better: str = ""  # the point of a flow that shows a fault
 
 
-def ask_highs(data: FrontData, faces: list[list[int]], count: int, random: np.random.Generator) -> Iterator[Verdict]:
+def ask_highs(
+    data: FrontData, faces: list[list[int]], count: int, random: np.random.Generator, deadline: float
+) -> Iterator[Verdict]:
     if data.model.divisible:
-        return _ask_divisible(data, faces, count, random)
+        return _ask_divisible(data, faces, count, random, deadline)
     if data.found.complete:
         corners = _corners(data.values, count, random)
     else:
         corners = data.values[random.permutation(np.flatnonzero(data.proven))[:count]].astype(object)
-    return (_ask_whole(data.model, corner, data.found.complete) for corner in corners)
+    return (_ask_whole(data.model, corner, data.found.complete, deadline) for corner in corners)
 
 
-def _solve(model: Model, cost: Array, rows: Array, limits: Array) -> Any:
+def _solve(model: Model, cost: Array, rows: Array, limits: Array, deadline: float) -> Any:
     """Minimise the cost with these rows at most their limits. Divisible flows are in the user's units."""
     unit, arcs = float(model.flow_unit) if model.divisible else 1, np.arange(len(model.tails))
     places = np.append(model.tails, model.heads).astype(np.int32), np.tile(arcs, 2).astype(np.int32)
@@ -50,11 +53,11 @@ def _solve(model: Model, cost: Array, rows: Array, limits: Array) -> Any:
         integrality=np.full(len(arcs), not model.divisible),
         bounds=Bounds(model.lower * unit, np.where(model.upper >= BEYOND, np.inf, model.upper * unit)),
         constraints=constraints,
-        options={"mip_rel_gap": 0, "time_limit": SECONDS},
+        options={"mip_rel_gap": 0, "time_limit": min(SECONDS, max(0, deadline - time.monotonic()))},
     )
 
 
-def _ask_whole(model: Model, corner: Array, empty: bool) -> Verdict:
+def _ask_whole(model: Model, corner: Array, empty: bool, deadline: float) -> Verdict:
     """Whether no flow is at or below a corner that should be `empty`; or, for a row, below it in some objective."""
     limited = np.array([limit != math.inf for limit in corner])
     if empty:
@@ -63,7 +66,7 @@ def _ask_whole(model: Model, corner: Array, empty: bool) -> Verdict:
         cost, least = model.costs[goal], corner[goal] + 1
     else:
         cost, least = model.costs.sum(axis=0), sum(corner)
-    answer = _solve(model, cost, model.costs[limited], corner[limited].astype(float) + 0.25)
+    answer = _solve(model, cost, model.costs[limited], corner[limited].astype(float) + 0.25, deadline)
     flow = None if answer.x is None else np.rint(answer.x).astype(np.int64)
     point = None if flow is None or infeasibility(model, flow) else exact_totals(model, flow)
     if point and all(np.array(point, object) <= corner) and (empty or sum(point) < least):
@@ -72,7 +75,7 @@ def _ask_whole(model: Model, corner: Array, empty: bool) -> Verdict:
 
 
 def _ask_divisible(
-    data: FrontData, faces: list[list[int]], count: int, random: np.random.Generator
+    data: FrontData, faces: list[list[int]], count: int, random: np.random.Generator, deadline: float
 ) -> Iterator[Verdict]:
     """A missing vertex betters an end of the front, or dominates the middle of a face that should not be there."""
     model = data.model
@@ -90,7 +93,9 @@ def _ask_divisible(
             weights, point = 1 / ranges, points[groups[question - len(ends)]].mean(axis=0)
             limited = np.ones(len(costs), bool)
         cost = weights @ costs
-        answer = _solve(model, cost / (np.abs(cost).max() or 1), costs[limited], (point + 1e-12 * ranges)[limited])
+        answer = _solve(
+            model, cost / (np.abs(cost).max() or 1), costs[limited], (point + 1e-12 * ranges)[limited], deadline
+        )
         if answer.status == OPTIMAL and weights @ (point - costs @ answer.x) > LINEAR_TOLERANCE:
             yield Verdict(False, _written(costs @ answer.x * model.signs))
         else:

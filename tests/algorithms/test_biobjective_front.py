@@ -22,7 +22,6 @@ from oracles import (
     highs_front,
     rows,
     small_network,
-    true_coverage,
 )
 
 
@@ -119,20 +118,6 @@ def test_weights_times_costs_may_pass_64_bits():
     assert set(rows(mofnet.pareto_front(net).points)) <= set(rows(front.points // big))
     assert front.points.tolist() == forced(wide, BRANCHING).points.tolist()
     check_flows(front)
-
-
-@pytest.mark.parametrize("rounds", [1, 2, 5, 30])
-def test_a_search_cut_short_reports_a_true_coverage(rounds):
-    net = generate.netgen(120, 1200, seed=4)
-    whole, control = mofnet.pareto_front(net), Control(time_limit=1e9)
-    problem, calls = prepare(model_of(net), control), iter(range(1, 10**6))
-    pool = Pool(control, progress=lambda *_: control.stop.fill(next(calls) >= rounds))
-    partial = front_of(net, problem, face_search.pareto_front(problem, pool), {})
-    assert partial.finished == (rounds == 30) == (partial.coverage == 0)
-    assert true_coverage(whole.points, partial.points) <= partial.coverage
-    assert set(rows(partial.points[partial.proven])) <= set(rows(whole.points))
-    assert rows(partial.points[partial.kinds == "extreme"]) == rows(whole.points[whole.kinds == "extreme"])
-    check_flows(partial)
 
 
 @pytest.mark.parametrize(

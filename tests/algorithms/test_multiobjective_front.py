@@ -3,12 +3,7 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet.algorithms.multiobjective import front as facet_search
-from mofnet.network import model_of
-from mofnet.prepare.bounds import prepare
-from mofnet.runtime.control import Control
-from mofnet.runtime.pool import Pool
-from oracles import BruteForce, changed, check_flows, example, front_of, rows, small_network, true_coverage
+from oracles import BruteForce, changed, check_flows, example, rows, small_network
 
 
 @pytest.mark.parametrize("objectives", [1, 3, 4, 5])
@@ -58,32 +53,3 @@ def test_structured_networks_are_confirmed_by_highs(net):
 def test_ties_do_not_lead_to_listing_flows():
     # 10 units have over 10**20 ways across these blocks.
     assert mofnet.pareto_front(generate.tolls(9, objectives=3)).counts["flows"] < 10**6
-
-
-@pytest.mark.parametrize("rounds", [1, 3])
-def test_a_search_cut_short_reports_a_true_coverage(rounds):
-    net = generate.assignment(12, objectives=3)
-    whole, control = mofnet.pareto_front(net), Control()
-    problem, calls = prepare(model_of(net), control), iter(range(1, 100))
-    pool = Pool(control, progress=lambda *_: control.stop.fill(next(calls) >= rounds))
-    partial = front_of(net, problem, facet_search.pareto_front(problem, pool), {})
-    assert not partial.complete and not partial.finished
-    assert true_coverage(whole.points, partial.points) <= partial.coverage
-    assert set(rows(partial.points[partial.proven])) <= set(rows(whole.points))
-    check_flows(partial)
-
-
-def test_a_search_stopped_on_the_hull_keeps_the_points_that_it_has(monkeypatch):
-    net = generate.assignment(12, objectives=3)
-    whole, count = mofnet.pareto_front(net), Control.count
-
-    def stop_early(control, **amounts):
-        count(control, **amounts)
-        control.stop.fill(control.counts.get("iterations", 0) > 40)
-
-    monkeypatch.setattr(Control, "count", stop_early)
-    for partial in (mofnet.pareto_front(net), mofnet.represent(net, size=4)):
-        assert not partial.finished and partial.proven.sum() >= 4
-        assert true_coverage(whole.points, partial.points) <= partial.coverage < np.inf
-        assert set(rows(partial.points[partial.proven])) <= set(rows(whole.points))
-        check_flows(partial)

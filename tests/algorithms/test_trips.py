@@ -5,7 +5,7 @@ import pytest
 
 import mofnet
 from mofnet.algorithms.trips.corridor import CorridorSearch
-from oracles import BruteForce, changed, check_flow, check_flows, rows, signs, true_coverage
+from oracles import BruteForce, changed, check_claims, check_flow, check_flows, rows, signs, true_coverage
 
 
 def small_trip(seed, objectives, amount=1):
@@ -130,38 +130,32 @@ def test_a_representation_keeps_its_promises(objectives):
         check_flows(few)
 
 
-@pytest.mark.parametrize("objectives", [2, 3])
-@pytest.mark.parametrize("with_hull", [False, True])
-def test_a_stopped_search_claims_only_what_is_true(monkeypatch, objectives, with_hull):
-    net = streets(40 if objectives == 2 else 14, objectives)
+@pytest.mark.parametrize(("objectives", "amount"), [(2, 1), (3, 1), (2, 3)])
+@pytest.mark.parametrize("share", [0.01, 0.5, 0.9])
+def test_a_stopped_search_claims_only_what_is_true(monkeypatch, objectives, amount, share):
+    net = streets(14 if objectives + amount > 3 else 40, objectives)
+    net = changed(net, supply=amount * net.supply, upper=amount)
     whole, run = mofnet.pareto_front(net), CorridorSearch.run
-    kinds = dict(zip(map(tuple, whole.points.tolist()), whole.kinds, strict=True))
 
-    def stopping(search, budget=None):
-        if budget and with_hull:
-            return False
-        assert not run(search, whole.counts["labels"] // 2)
+    def stopping(search, budget):
+        assert not run(search, int(share * whole.counts["labels"]))
         search.control.stop[0] = 1
         return False
 
     monkeypatch.setattr(CorridorSearch, "run", stopping)
-    part = mofnet.pareto_front(net, time_limit=1000)
-    assert not part.finished and not part.complete
-    assert part.proven.any() == (with_hull or objectives == 2) == (part.coverage < np.inf)
-    for point, kind in zip(part.points[part.proven].tolist(), part.kinds[part.proven], strict=True):
-        assert kinds[tuple(point)] in ([kind] if with_hull else ["extreme", "supported"])
-    assert true_coverage(whole.points, part.points) <= part.coverage
-    check_flows(part)
-    if with_hull:
-        few = mofnet.represent(net, size=6, time_limit=1000)
-        assert not few.finished and len(few) == 6 and true_coverage(whole.points, few.points) <= few.coverage
+    part, few = mofnet.pareto_front(net), mofnet.represent(net, size=6)
+    check_claims(part, whole)
+    check_claims(few, whole, {"size": 6})
+    assert not part.finished and not few.finished and len(few) == 6
+    assert part.coverage < (4 if objectives == 3 else 0.5) * np.linalg.norm(np.ptp(whole.points, axis=0))
 
 
 def test_labels_stop_at_the_cap_on_memory_and_other_questions_go_on(monkeypatch):
     net = streets(90)
     monkeypatch.setenv("MOFNET_MEMORY_MB", "2")
-    with pytest.raises(mofnet.InputError, match=r"labels so far.*MOFNET_MEMORY_MB"):
+    with pytest.raises(mofnet.InputError, match=r"labels so far.*MOFNET_MEMORY_MB") as stop:
         mofnet.pareto_front(net)
+    assert len(stop.value.front) > 10 and stop.value.front.coverage < np.inf
     assert mofnet.extreme_points(net).counts["pivots"] > 0
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from mofnet.algorithms.biobjective.front import assemble
 from mofnet.algorithms.biobjective.windows import UNLIMITED, Searcher, face_windows, make_windows, shared_arrays
+from mofnet.algorithms.hull.approach import approach_hull
 from mofnet.algorithms.hull.parametric import Hull, walk_hull
 from mofnet.problem.points import Found, Points
 from mofnet.problem.reduced import Problem
@@ -50,26 +51,30 @@ def best_under(problem: Problem, limit: int, control: Control, budget: int) -> F
 
 def pareto_front(problem: Problem, pool: Pool) -> Found:
     """Minimise the first objective, again and again, with the second held below its last value."""
-    control, swapped = pool.control, problem.swapped()
-    hull = walk_hull(swapped, control)
-    hull.check_memory()
-    searcher, inside = Searcher(shared_arrays(swapped, hull), control), []
-    least, most = int(hull.start[0]), int(hull.joints[-1, 0])
-    epsilon = most - 1
-    while epsilon >= least:
-        point = constrained_optimum(hull, searcher, epsilon, BRANCHING)
-        if control.stopped:
-            break
-        if point.kind[0] != EXTREME:
-            inside.append(point)
-        epsilon = int(point.values[0, 0]) - 1
-        control.count(iterations=1)
-        pool.progress(most - epsilon - 1, most - least)
-        if control.counts["iterations"] % POINTS_A_JOIN == 0:
-            inside = [Points.joined(inside)] if inside else []
-            check_memory(control.counts["iterations"] * BYTES_A_POINT, "the points found so far")
-    windows = face_windows(hull)
-    windows["closed"] = windows["left_x"] >= epsilon
-    found = assemble(swapped, hull, windows, inside, hull.finished and epsilon < least)
+    swapped = problem.swapped()
+    hull = approach_hull(swapped, pool.control)
+    found = hull if isinstance(hull, Found) else _step_by_step(swapped, hull, pool.control)
     found.points = found.points._replace(values=found.points.values[:, ::-1])
     return found
+
+
+def _step_by_step(problem: Problem, hull: Hull, control: Control) -> Found:
+    searcher, inside = Searcher(shared_arrays(problem, hull), control), []
+    least, most = int(hull.start[0]), int(hull.joints[-1, 0])
+    epsilon, count = most - 1, 0
+    with control.stopping():
+        hull.check_size()
+        while epsilon >= least:
+            point = constrained_optimum(hull, searcher, epsilon, BRANCHING)
+            control.check()
+            if point.kind[0] != EXTREME:
+                inside.append(point)
+            epsilon, count = int(point.values[0, 0]) - 1, count + 1
+            control.count(iterations=1)
+            control.tell(points=count, done=(most - epsilon - 1) / (most - least))
+            if count % POINTS_A_JOIN == 0:
+                inside = [Points.joined(inside)] if inside else []
+                check_memory(count * BYTES_A_POINT, "the points found so far")
+    windows = face_windows(hull)
+    windows["closed"] = windows["left_x"] >= epsilon
+    return assemble(problem, hull, windows, inside, epsilon < least)

@@ -9,30 +9,29 @@ import math
 
 import numpy as np
 
-from mofnet.algorithms.biobjective.windows import UNLIMITED, Searcher, face_windows, missing_within, shared_arrays
+from mofnet.algorithms.biobjective.rounds import HULL_POINTS, search_in_rounds
+from mofnet.algorithms.biobjective.windows import face_windows, missing_within
 from mofnet.algorithms.coverage import between_extremes
-from mofnet.algorithms.hull.parametric import Hull, walk_hull
-from mofnet.algorithms.workspace import Searched, as_integers
+from mofnet.algorithms.hull.approach import approach_hull
+from mofnet.algorithms.hull.parametric import Hull
 from mofnet.problem.points import Found, Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.pool import Pool
-from mofnet.runtime.resources import BYTES_A_POINT, check_memory
+from mofnet.runtime.resources import BYTES_A_POINT, memory
 from mofnet_kernels.biobjective.schedule import MIXED
-from mofnet_kernels.biobjective.window_search import WINDOW
 from mofnet_kernels.constants import SUPPORTED, UNPROVEN, Array
-
-FIRST_BUDGET, BUDGET_GROWTH = 100_000, 8  # for each window in a run that may be cut short: most need no more
-WINDOWS_A_BATCH = 48  # worth the cost of rebuilding a basis
-SECONDS_A_POINT = 4e-7  # to put a partial front together
 
 
 def pareto_front(problem: Problem, pool: Pool, searches: int = MIXED, supported: bool = False) -> Found:
     """Every non-dominated point, or every supported one."""
-    hull = walk_hull(problem, pool.control)
-    hull.check_memory()
+    hull = approach_hull(problem, pool.control)
+    if isinstance(hull, Found):
+        return hull
+    with pool.control.stopping():
+        hull.check_size()
     windows = face_windows(hull)
     inside = search_in_rounds(problem, hull, windows, pool, searches, supported)
-    finished = hull.finished and bool(windows["closed"].all())
+    finished = bool(windows["closed"].all())
     if supported:
         inside = [part.take(part.kind == SUPPORTED) for part in inside]
         windows["closed"] = windows["cleared"] = 0
@@ -44,59 +43,32 @@ def supported_points(problem: Problem, pool: Pool) -> Found:
 
 
 def extreme_points(problem: Problem, pool: Pool) -> Found:
-    hull = walk_hull(problem, pool.control)
+    hull = approach_hull(problem, pool.control)
+    if isinstance(hull, Found):
+        return hull
     if problem.wide or problem.model.divisible:
-        return between_extremes(problem, Found(hull.extreme_points(), hull.bases, math.inf, False, hull.finished))
-    return between_extremes(problem, assemble(problem, hull, face_windows(hull), [], hull.finished))
-
-
-def search_in_rounds(
-    problem: Problem, hull: Hull, windows: Array, pool: Pool, searches: int = MIXED, supported: bool = False
-) -> list[Points]:
-    """Write each window's outcome into it, and return the points inside them.
-
-    A run that may be cut short goes in rounds, each with a larger budget for the windows still open,
-    so that a hard one cannot starve the rest.
-    """
-    control, held = pool.control, 0
-    parts: list[tuple[Array, Searched]] = []  # each with the places of its windows
-    latest = np.full(len(windows), -1)  # the part that has each window's points
-    budget = FIRST_BUDGET if control.deadline < math.inf or pool.checkpoint else UNLIMITED
-    rows = as_integers(windows)  # a view, which is quicker to index than records
-    pool.share(Searcher, shared_arrays(problem, hull))
-    while not control.stopped and len(pending := np.flatnonzero(windows["closed"] == 0)):
-        batches = [pending[part] for part in pool.slices(len(pending), WINDOWS_A_BATCH)]
-        options = np.array([searches, budget, supported], np.int64)
-        for place, answer in pool.map([[rows[batch], options] for batch in batches]):
-            searched = Searched.of(answer, WINDOW)
-            batch = batches[place][: len(searched.rows)]
-            gain = searched.rows["found"] - windows["found"][batch]
-            better = (searched.rows["closed"] == 1) | (gain >= 0)
-            held += gain[better].sum()
-            rows[batch[better]] = as_integers(searched.rows)[better]
-            latest[batch[better]] = len(parts)
-            parts.append((batch, searched))
-            control.reserve = SECONDS_A_POINT * held
-            control.count_work(searched.work)
-            check_memory(held * BYTES_A_POINT, f"the {held:,} points found so far")
-            pool.progress(int(windows["closed"].sum()), len(windows))
-        budget = min(BUDGET_GROWTH * budget, UNLIMITED)
-    pool.release()
-    return [
-        searched.points.take(np.repeat(latest[batch] == part, searched.rows["found"]))
-        for part, (batch, searched) in enumerate(parts)
-    ]
+        return between_extremes(problem, Found(hull.extreme_points(), hull.bases, math.inf, False))
+    return between_extremes(problem, assemble(problem, hull, face_windows(hull), [], True))
 
 
 def assemble(problem: Problem, hull: Hull, windows: Array, inside: list[Points], finished: bool) -> Found:
-    """Put the extreme points with those inside the faces, and bound what is missing."""
+    """Put the extreme points with those inside the faces, and bound what is missing.
+
+    Faces that a stop has left open get whole points along the hull, which need no search.
+    """
+    if not finished:
+        strides = hull.strides(problem.scale, 0, max(1, min(HULL_POINTS, memory() / BYTES_A_POINT / 2)))
+        inside.insert(0, hull.samples(strides, windows["closed"][hull.faces] == 0))
     # A front can fill much of the memory, so each array is let go as soon as it has been copied.
     columns = list(Points.joined([hull.extreme_points(), *inside]))
     inside.clear()
     order = np.argsort(columns[0][:, 0], kind="stable")
+    if not finished:  # those repeat or dominate some others
+        least = np.minimum.accumulate(columns[0][order, 1])
+        order = order[np.diff(least, prepend=least[0] + 1) < 0]
     for column in range(Points._fields.index("arc")):
         columns[column] = columns[column].take(order, axis=0)
     points = Points(*columns)
-    coverage = missing_within(windows, points.values, problem.scale) if hull.finished else math.inf
+    coverage = missing_within(windows, points.values, problem.scale)
     complete = coverage == 0 and not (points.kind == UNPROVEN).any()
     return Found(points, hull.bases, coverage, complete, finished)

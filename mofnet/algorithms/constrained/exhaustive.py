@@ -27,9 +27,9 @@ def search_part(part: Part, goal: int, corner: Sequence[int], control: Control, 
                 problem if goal else problem.swapped(), limits[1 - goal], rationed, work
             )
         else:
-            from mofnet.algorithms.multiobjective import front
+            from mofnet.algorithms.multiobjective import facet_search
 
-            found = front.best_under(problem, goal, limits, rationed)
+            found = facet_search.best_under(problem, goal, limits, rationed)
     except NoFlow:
         return None, True
     except (Stopped, TooLarge):

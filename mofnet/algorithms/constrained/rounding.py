@@ -1,9 +1,4 @@
-"""From a mixture of whole flows to one whole flow near it.
-
-Two flows differ by cycles that all run the same way as their difference, so any whole numbers of units round each, up
-to its amount, give a feasible flow. Rounding each cycle's share against the error so far leaves the totals about one
-cycle's cost from the mixture's. Cost: linear in the lengths of the cycles, whatever the loads.
-"""
+"""From the mixture of a relaxation to one whole flow near it."""
 
 import math
 
@@ -11,29 +6,23 @@ import numpy as np
 
 from mofnet.algorithms.constrained.master import Master
 from mofnet.algorithms.constrained.relaxation import Relaxation
+from mofnet.algorithms.hull.mixing import Mixer
 from mofnet_kernels.constants import Array
-from mofnet_kernels.constrained.rounding import round_cycles
-from mofnet_kernels.flow.loops import new_support
 
 
 def rounded(relaxation: Relaxation, master: Master) -> Array:
     """It is on every face that holds all of the mixture's flows."""
-    problem, graph = relaxation.problem, relaxation.problem.graph
-    weights = master.weights()
+    problem, weights = relaxation.problem, master.weights()
     scale = np.array([weight / max(weights) for weight in weights])
     (held, first), *others = master.shares()
-    flow, error = relaxation.flow(first).copy(), np.zeros(2 * problem.objectives)
+    flow, error = relaxation.flow(first).copy(), np.zeros((1, problem.objectives))
     for share, place in others:
         held += share
-        difference = relaxation.flow(place) - flow
-        arcs = np.flatnonzero(difference)
-        signs = np.sign(difference[arcs])
-        tails, heads = graph.tail[arcs], graph.head[arcs]
-        support = new_support(graph.nodes, np.where(signs > 0, tails, heads), np.where(signs > 0, heads, tails))
-        changes, moved = np.ascontiguousarray((problem.cost[:, arcs] * signs).T * scale), np.zeros(len(arcs), np.int64)
+        other = relaxation.flow(place)
+        arcs = np.flatnonzero(other != flow)
         error *= float(1 - share / held)
-        round_cycles(support, np.abs(difference[arcs]), changes, float(share / held), error, moved)
-        flow[arcs] += signs * moved
+        mixer = Mixer.of(problem, arcs, scale)
+        flow[arcs] = mixer.between(flow[arcs], other[arcs], np.array([float(share / held)]), error)[0]
     return flow
 
 

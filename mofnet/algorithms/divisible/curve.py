@@ -12,10 +12,11 @@ import numpy as np
 from mofnet.algorithms.coverage import Request
 from mofnet.problem.points import WHOLE_SHARE, Mixtures
 from mofnet.runtime.control import Control
-from mofnet.runtime.resources import BYTES_A_MIXTURE, check_memory
+from mofnet.runtime.resources import BYTES_A_MIXTURE, check_memory, memory
 from mofnet_kernels.constants import Array
 
 MARGIN = 1e-13  # of the curve's length: more than floats and rounded shares can move a row
+HURRIED_ROWS, SECONDS_A_ROW = 100_000, 3e-6  # what a stop leaves, and what it takes to put a row into the result
 HALVINGS = 60  # enough to place a point to the last digit
 
 
@@ -40,12 +41,15 @@ class Curve:
         return Mixtures(np.column_stack([edge, edge + 1]), np.column_stack([WHOLE_SHARE - shares, shares]))
 
     def between(self, low: Array, high: Array, one: Array, other: Array) -> Array:
-        """Where, from low to high, the curve is as far from one point as from the other."""
+        """Where the curve is as far from its point at `low`, which is `one`, as from that at `high`."""
+        bent = np.flatnonzero(np.searchsorted(self.lengths, low, side="right") < np.searchsorted(self.lengths, high))
+        places, low, high, one, other = (low + high) / 2, low[bent], high[bent], one[bent], other[bent]
         for _ in range(HALVINGS):
             middle = (low + high) / 2
             nearer = np.abs(self.at(middle) - one) < np.abs(self.at(middle) - other)
             low, high = np.where(nearer, middle, low), np.where(nearer, high, middle)
-        return high
+        places[bent] = high
+        return places
 
     def coverage(self, along: Array) -> float:
         rows = self.at(along)
@@ -53,18 +57,19 @@ class Curve:
         outer = max(abs(self.at(0.0) - rows[0]), abs(self.at(self.length) - rows[-1]))
         return float(inner.max(initial=outer)) + MARGIN * self.length
 
-    def chain(self, spacing: float, control: Control) -> Array:
-        """From the start on, each row is the first point at this distance from the last."""
+    def chain(self, spacing: float, most: float) -> Array:
+        """Each row is the first point at this distance from the last, or at one that gives only `most` rows."""
         corners, lengths = (self.corners @ [1, 1j]).tolist(), self.lengths.tolist()
-        rows, last = [0.0], corners[0]
+        rows, last, spacing = [np.zeros(1)], corners[0], max(spacing, self.length / most)
         for (start, end), before in zip(itertools.pairwise(corners), lengths, strict=False):
-            while abs(end - last) >= spacing and not control.stopped:
+            if abs(end - last) >= spacing:
                 direction = (end - start) / abs(end - start)
                 seen = (last - start) / direction  # with the edge as the real axis
-                step = seen.real + math.sqrt(max(0, spacing**2 - seen.imag**2))
-                rows.append(before + step)
-                last = start + step * direction
-        return np.array(rows)
+                first = seen.real + math.sqrt(max(0, spacing**2 - seen.imag**2))
+                steps = first + spacing * np.arange(max(0, (abs(end - start) - first) // spacing) + 1)
+                rows.append(before + steps)
+                last = start + steps[-1] * direction
+        return np.concatenate(rows)
 
 
 def rows_on_curve(corners: Array, request: Request, control: Control) -> tuple[Mixtures, float]:
@@ -72,15 +77,24 @@ def rows_on_curve(corners: Array, request: Request, control: Control) -> tuple[M
     curve = Curve(corners)
     margin = 2 * MARGIN * curve.length
     if request.spacing:
-        check_memory(curve.length / request.spacing * BYTES_A_MIXTURE, "so fine a representation")
-        along = curve.chain(float(request.spacing) + margin, control)
+        along = curve.chain(float(request.spacing) + margin, _affordable(curve.length / request.spacing + 1, control))
         along = along[request.thinned(len(along))]
     else:
         radius = float(request.coverage or 0) - margin
         count = min(request.size or math.inf, curve.length / (2 * radius) + 2 if radius > 0 else math.inf)
-        check_memory(count * BYTES_A_MIXTURE, "so fine a representation")
-        along = np.linspace(0, curve.length, int(count))
+        along = np.linspace(0, curve.length, int(_affordable(count, control)))
         if len(along) == 1:
-            ends = np.array([[0], [curve.length]])
+            ends = np.array([[0.0], [curve.length]])
             along = curve.between(*ends, *curve.at(ends))
     return curve.mixtures(along), curve.coverage(along)
+
+
+def _affordable(count: float, control: Control) -> float:
+    """So many rows; or fewer, and a stop, if they would take more memory or time than there is."""
+    with control.stopping():
+        check_memory(count * BYTES_A_MIXTURE, "so fine a representation")
+        if count > HURRIED_ROWS:
+            control.reserve = SECONDS_A_ROW * count
+            control.check()
+        return count
+    return min(count, HURRIED_ROWS, max(2, memory() / BYTES_A_MIXTURE))

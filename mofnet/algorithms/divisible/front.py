@@ -5,22 +5,24 @@ strictly positive weights (Isermann 1974), so the extreme points and which of th
 hull's.
 """
 
-import math
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from mofnet.algorithms.hull.dichotomic import Dichotomy, with_bases
-from mofnet.algorithms.hull.parametric import walk_hull
+from mofnet.algorithms.coverage import Request
+from mofnet.algorithms.hull.approach import approach_hull
+from mofnet.algorithms.hull.dichotomic import with_bases
 from mofnet.algorithms.hull.polyhedron import hull_of
+from mofnet.algorithms.hull.sketch import Sketch
+from mofnet.algorithms.selection import chosen_rows
 from mofnet.model.numbers import ROUNDED_UP
-from mofnet.problem.points import Found, Points
+from mofnet.problem.points import Found
 from mofnet.problem.reduced import Problem
 from mofnet.problem.result import FrontData
 from mofnet.runtime.control import Control, Stopped
 from mofnet.runtime.pool import Pool
-from mofnet_kernels.constants import SUPPORTED, Array
+from mofnet_kernels.constants import UNPROVEN, Array
 
 
 class Surface(NamedTuple):
@@ -30,33 +32,48 @@ class Surface(NamedTuple):
     simplices: Array  # rows of places among the points; a smaller simplex repeats its last
 
 
-def surface_of(problem: Problem, control: Control) -> Surface:
-    """After a stop it has the points that are known to be non-dominated, and claims nothing of the rest."""
+def surface_of(problem: Problem, control: Control, request: Request | None = None) -> Surface | Found:
+    """Or else the answer, if there was a stop or the request needs no more."""
     if problem.objectives == 2:
-        hull = walk_hull(problem, control)
-        found = Found(hull.extreme_points(), hull.bases, complete=hull.finished, finished=hull.finished)
+        hull = approach_hull(problem, control, request)
+        if isinstance(hull, Found):
+            return hull
         places = np.arange(len(hull.corners))
-        return Surface(found, np.column_stack([places, np.minimum(places + 1, places[-1])]))
-    dichotomy = Dichotomy(problem, control)
-    try:
-        dichotomy.run()
-    except Stopped:
-        places = np.flatnonzero(dichotomy.supported)
-        if not len(places):
-            raise
-        points = Points.of(problem.as_totals(dichotomy.hull.points)[places], SUPPORTED, places)
-        found = Found(*with_bases(points, dichotomy.states), complete=False, finished=False)
-        return Surface(found, np.arange(len(places))[:, None])
+        edges = np.column_stack([places, np.minimum(places + 1, places[-1])])
+        return Surface(Found(hull.extreme_points(), hull.bases), edges)
+    sketch = Sketch(problem, control)
+    dichotomy = sketch.dichotomy
+    sketch.run()
+    if not dichotomy.finished:
+        return _rows_of_sketch(sketch, request) if request else sketch.partial()
     place = {vertex: place for place, vertex in enumerate(dichotomy.hull.incidence())}
     simplices = [[place[vertex] for vertex in simplex] for simplex in dichotomy.hull.simplices()]
     padded = [simplex + simplex[-1:] * (problem.objectives - len(simplex)) for simplex in simplices]
     return Surface(Found(*with_bases(*dichotomy.extreme_points())), np.array(padded))
 
 
+def _rows_of_sketch(sketch: Sketch, request: Request) -> Found:
+    """After a stop, among the points that are known to be non-dominated."""
+    sketch.after_stop()
+    points, envelope = sketch.points(), sketch.envelope
+    points = points.take(points.kind != UNPROVEN)
+    if not len(points.kind):
+        raise Stopped
+    units = request.units(sketch.problem.units, points.values)
+    scale, grain = np.array(units, float), 2**envelope.shift
+    if request.spacing:  # the envelope's coordinates may each be a unit out
+        request = replace(request, spacing=request.spacing + grain * sum(units))
+    rows = points.take(
+        chosen_rows(envelope.local(points.values), [unit * grain for unit in units], request, sketch.control)
+    )
+    coverage = sketch.coverage(rows.values, scale)
+    return Found(
+        *with_bases(rows, sketch.dichotomy.states), coverage, False, False, scale if request.relative else None
+    )
+
+
 def whole_surface(surface: Surface, scale: Array) -> Found:
     """No point of a simplex is further from the nearest corner than the radius of a ball round them all."""
-    if not surface.found.finished:
-        return replace(surface.found, coverage=math.inf)
     corners = surface.found.points.values[surface.simplices]
     corners = (corners - corners[:, :1]).astype(float) * scale
     centres = (corners.min(axis=1, keepdims=True) + corners.max(axis=1, keepdims=True)) / 2
@@ -64,7 +81,8 @@ def whole_surface(surface: Surface, scale: Array) -> Found:
 
 
 def pareto_front(problem: Problem, pool: Pool) -> Found:
-    return whole_surface(surface_of(problem, pool.control), problem.scale)
+    surface = surface_of(problem, pool.control)
+    return surface if isinstance(surface, Found) else whole_surface(surface, problem.scale)
 
 
 def faces_of(data: FrontData) -> list[list[int]]:

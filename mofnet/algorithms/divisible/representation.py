@@ -1,6 +1,5 @@
 """A few divisible plans that stand for all: points anywhere on the faces, each a mixture of extreme flows."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +14,9 @@ from mofnet.runtime.pool import Pool
 
 
 def represent(problem: Problem, pool: Pool, request: Request) -> Found:
-    surface = surface_of(problem, pool.control)
+    surface = surface_of(problem, pool.control, request)
+    if isinstance(surface, Found):
+        return surface
     found, values = surface.found, surface.found.points.values
     scale = np.array(request.units(problem.units, values), float)
     shown_scale = scale if request.relative else None
@@ -26,8 +27,6 @@ def represent(problem: Problem, pool: Pool, request: Request) -> Found:
         mixtures, coverage = rows_on_curve(placed, request, pool.control)
     else:
         mixtures, coverage = rows_on_simplices(placed, surface.simplices, request, pool.control)
-    if not found.finished:
-        coverage = math.inf
     return Found(
         found.points, found.bases, coverage, False, request.is_met(coverage, pool.control), shown_scale, mixtures
     )

@@ -27,18 +27,19 @@ def extreme_flows(problem: Problem, faces: list[Face], control: Control) -> Iter
         arcs = list(
             zip(graph.tail[free].tolist(), graph.head[free].tolist(), graph.capacity[free].tolist(), strict=True)
         )
-        for vertex in _vertices(tuple(flow[free].tolist()), arcs):
+        for vertex in _vertices(tuple(flow[free].tolist()), arcs, control):
             control.count(flows=1)
             flow[free] = vertex
             if off_faces(earlier, problem.point(flow)[None])[0]:
                 yield flow.copy()
 
 
-def _vertices(start: tuple[int, ...], arcs: list[tuple[int, int, int]]) -> Iterator[tuple[int, ...]]:
+def _vertices(start: tuple[int, ...], arcs: list[tuple[int, int, int]], control: Control) -> Iterator[tuple[int, ...]]:
     seen, waiting = {start}, [start]
     yield start
     while waiting:
         for vertex in _neighbours(waiting.pop(), arcs):
+            control.check()
             if vertex not in seen:
                 seen.add(vertex)
                 waiting.append(vertex)

@@ -76,6 +76,7 @@ class Lister:
             status = start_listing(graph.basis(state), self.problem.cost.ravel(), self.potentials, gap, self.search)
             skip = seen  # after a restart with longer trails, the same flows come in the same order
             while status != FULL:
+                self.control.check()
                 status = next_flows(gap, WORK_AT_A_TIME, self.search, output)
                 points = Points.written(output, 0).take(slice(skip, None))
                 skip = max(0, skip - output.state["points"])
@@ -119,9 +120,9 @@ def supported_flows(problem: Problem, faces: list[Face], control: Control) -> It
 
 def front_planes(problem: Problem, control: Control) -> Planes:
     if problem.objectives != 2:
-        return facet_planes(problem, Dichotomy(problem, control, keep_facets=True).run())
+        return facet_planes(Dichotomy(problem, control, keep_facets=True).run())
     solver = Weighted(problem, control)
-    return Planes.solved(problem, solver, [solver.shrunk(weights) for weights, _ in efficient_faces(problem, control)])
+    return Planes.solved(solver, [solver.shrunk(weights) for weights, _ in efficient_faces(problem, control)])
 
 
 def efficient_flows(problem: Problem, front: Array, planes: Planes, control: Control) -> Iterator[Array]:

@@ -2,61 +2,114 @@
 
 Problem: every extreme point, and the facets between them. Invariant: the polyhedron of the points found so far lies
 inside the hull. Each of its facets' weights are minimised: a point beyond it replaces it, and otherwise it is a true
-facet.
+facet. Large facets go first, so that a stop leaves points all over the hull.
 Cost: a warm solve for each vertex and each facet.
 """
 
+import math
 from collections import deque
 from collections.abc import Sequence
+from operator import truediv
 
 import numpy as np
 
-from mofnet.algorithms.coverage import between_extremes, farthest
+from mofnet.algorithms.coverage import farthest
+from mofnet.algorithms.hull.envelope import Envelope
 from mofnet.algorithms.hull.polyhedron import Facet, Polyhedron
 from mofnet.algorithms.mincost.weighted import Weighted
 from mofnet.problem.points import Bases, Found, Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.control import Control
-from mofnet.runtime.pool import Pool
 from mofnet.runtime.resources import check_memory
 from mofnet_kernels.constants import EXTREME, Array
 
-ARCS_A_SPREAD_POINT = 16  # found by trial: the benchmark of three objectives moves with it
+# These were found by trial; the benchmark of three objectives moves with them.
+ARCS_A_SPREAD_POINT = 16
+FINER = 2  # each level takes facets that are so many times smaller
+RIM_FINER = 6  # a facet with a zero weight counts as so many times larger: the coverage is most sensitive there
 BYTES_A_VERTEX = 1500  # besides its basis: its facets, as Python objects
 MEMORY_CHECKS = 256  # solves between two
 
 
 class Dichotomy:
-    """The hull of a problem, with a basis for each of its points, and for each facet if `keep_facets`. Call `run`."""
+    """The hull of a problem, with a basis for each of its points, and for each facet if `keep_facets`.
+
+    Call `run`, or `advance` until it is `finished`.
+    """
 
     def __init__(self, problem: Problem, control: Control, keep_facets: bool = False) -> None:
-        self.solver, self.keep_facets = Weighted(problem, control), keep_facets
-        self.hull, self.states = Polyhedron(self.solver.point()), [self.solver.state()]
+        self.solver = solver = Weighted(problem, control)
+        self.keep_facets, self.worst = keep_facets, solver.worst()
+        ends = [solver.minimise(weights) for weights in np.identity(problem.objectives, int).tolist()[::-1]]
+        self.ideal = problem.as_totals(ends).min(axis=0)
+        self.ranges = [max(1, max(column) - min(column)) for column in zip(*ends, strict=True)]  # roughly
+        self.hull, self.states = Polyhedron(ends[-1]), [solver.state()]
         self.supported = [False]  # for each point, whether it was best for strictly positive weights
+        self.true_facets: set[Facet] = set()
         self.optima: dict[Facet, tuple[Array, list[int]]] = {}
-        self.worst = self.solver.worst()
-        self.ideal = self.worst  # until `run` has found it
+        self.envelope = Envelope(self.ideal, self.worst, problem.model.divisible)
+        self.sizes = dict.fromkeys(self.hull.finite(), math.inf)  # of each facet, as a share of the ranges
+        self._waiting, self._fineness = self.hull.finite(), 1.0
+        self._placed = [self._place(ends[-1])]
+
+    def _place(self, point: list[int]) -> list[float]:
+        return list(map(truediv, point, self.ranges))
+
+    def _size(self, facet: Facet) -> float:
+        count = self.hull.objectives
+        corners = [self._placed[label - count] for label in facet.touching if label >= count]
+        if len(corners) < 2:
+            return math.inf
+        size = max(max(column) - min(column) for column in zip(*corners, strict=True))
+        return size if all(facet.weights) else RIM_FINER * size
+
+    @property
+    def finished(self) -> bool:
+        return not self._waiting
+
+    def advance(self) -> None:
+        """Try all facets down to the next size: at first in turn, and later each near the last, for short solves."""
+        self._fineness = min(self._fineness / FINER, max(map(self.sizes.__getitem__, self._waiting)))
+        spread = self.hull.objectives + len(self.states[0]) // ARCS_A_SPREAD_POINT
+        turn, later = deque(self._waiting), []
+        while turn:
+            facet = turn.popleft() if len(self.states) <= spread else turn.pop()
+            if facet not in self.hull.facets:
+                del self.sizes[facet]
+            elif self.sizes[facet] < self._fineness:
+                later.append(facet)
+            else:
+                turn += self._try(facet)
+        self._waiting = later
+
+    def _try(self, facet: Facet) -> list[Facet]:
+        """The facets that take its place, if it is not a true one."""
+        point, fresh = self.solver.minimise(facet.weights), []
+        self.envelope.add(facet.weights, point)
+        if facet.height(point) < 0:
+            fresh = self.hull.add(point, facet)
+            self.states.append(self.solver.state())
+            self.supported.append(all(facet.weights))
+            self._placed.append(self._place(point))
+            del self.sizes[facet]
+            self.sizes.update((each, self._size(each)) for each in fresh)
+        else:
+            self.true_facets.add(facet)
+            if self.keep_facets:
+                self.optima[facet] = self.solver.state(), point
+        if len(self.envelope.planes) % MEMORY_CHECKS == 0:
+            check_memory((len(self.states) + len(self.optima)) * (len(self.states[0]) + BYTES_A_VERTEX), "the hull")
+        return fresh
 
     def run(self) -> "Dichotomy":
-        """Find the hull. The first points are spread all over it; later ones follow each other, for short re-solves."""
-        solver, hull, waiting = self.solver, self.hull, deque(self.hull.finite())
-        self.ideal = solver.problem.as_totals([solver.minimise(facet.weights)[k] for k, facet in enumerate(waiting)])
-        spread = hull.objectives + len(self.states[0]) // ARCS_A_SPREAD_POINT
-        while waiting:
-            facet = waiting.popleft() if len(self.states) <= spread else waiting.pop()
-            if facet not in hull.facets:
-                continue
-            point = solver.minimise(facet.weights)
-            if facet.height(point) < 0:
-                waiting += hull.add(point, facet)
-                self.states.append(solver.state())
-                self.supported.append(all(facet.weights))
-            elif self.keep_facets:
-                self.optima[facet] = solver.state(), point
-            kept = len(self.states) + len(self.optima)
-            if kept % MEMORY_CHECKS == 0:
-                check_memory(kept * (len(self.states[0]) + BYTES_A_VERTEX), "the hull")
+        while not self.finished:
+            self.advance()
         return self
+
+    def is_efficient(self, vertices: Sequence[int]) -> bool:
+        """Whether the face of these is known to be least for some strictly positive weights."""
+        true = [facet.weights for facet in self.hull.facets_through(vertices) if facet in self.true_facets]
+        return bool(true) and all(map(any, zip(*true, strict=True)))
 
     def extreme_points(self) -> tuple[Points, list[Array]]:
         """The vertices, whose `basis` is a place in the list of states that comes with them."""
@@ -79,8 +132,3 @@ def hull_points(problem: Problem, points: Points, states: Sequence[Array], dicho
     ideal, worst = points.values.min(axis=0), dichotomy.worst
     coverage = farthest(worst - points.values, worst - ideal, problem.scale).min()
     return Found(*with_bases(points, states), float(coverage), False)
-
-
-def extreme_points(problem: Problem, pool: Pool) -> Found:
-    dichotomy = Dichotomy(problem, pool.control).run()
-    return between_extremes(problem, hull_points(problem, *dichotomy.extreme_points(), dichotomy))

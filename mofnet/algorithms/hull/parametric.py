@@ -14,7 +14,7 @@ from mofnet.problem.graph import flow_of
 from mofnet.problem.points import Bases, Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.control import Control
-from mofnet.runtime.resources import BYTES_A_POINT, check_memory
+from mofnet.runtime.resources import BYTES_A_POINT, announce_size, check_memory
 from mofnet_kernels.constants import DONE, EXTREME, FULL, HUGE, SUPPORTED, Array
 from mofnet_kernels.flow.basis import BASIC
 from mofnet_kernels.flow.parametric_simplex import PIVOT, CostPair, new_shortlist, walk
@@ -73,6 +73,11 @@ class Hull:
         turns[1:-1] = (self.directions[1:] != self.directions[:-1]).any(axis=1)
         return np.flatnonzero(turns)
 
+    @cached_property
+    def faces(self) -> Array:
+        """The face of each edge."""
+        return np.repeat(np.arange(len(self.corners) - 1), np.diff(self.corners))
+
     def along(self, edge: Array, units: Array) -> Points:
         """The points so many units along these edges, short of their ends. One past the last edge is the last point."""
         pivots, moved = np.append(self.edges, len(self.log))[edge], units > 0
@@ -87,25 +92,62 @@ class Hull:
     def extreme_points(self) -> Points:
         return self.along(self.corners, np.zeros(len(self.corners), np.int64))
 
-    def check_memory(self) -> None:
-        """Refuse a whole front whose points on the hull would not fit even by themselves."""
-        check_memory(self.units.sum(dtype=float) * BYTES_A_POINT, f"the {self.units.sum():,} points on the hull alone")
+    def step_lengths(self, scale: Array) -> Array:
+        return np.hypot(*(self.steps * scale).T)
+
+    def strides(self, scale: Array, spacing: float, most: float) -> Array:
+        """For each edge, the units between whole points that are about `spacing` apart, or about `most` in all."""
+        lengths = self.step_lengths(scale)
+        return np.clip(max(spacing, float(lengths @ self.units) / most) / lengths, 1, self.units).astype(np.int64)
+
+    def samples(self, strides: Array, edges: Array | bool = True) -> Points:
+        """The points at these strides along the edges in a mask, from the start of each."""
+        counts = np.where(edges, -(-self.units // strides), 0)
+        edge = np.repeat(np.arange(len(counts)), counts)
+        return self.along(edge, (np.arange(len(edge)) - np.repeat(np.cumsum(counts) - counts, counts)) * strides[edge])
+
+    def check_size(self) -> None:
+        """Refuse a whole front whose points on the hull would not fit even by themselves; warn if they are many."""
+        points = self.units.sum(dtype=float)
+        check_memory(points * BYTES_A_POINT, f"the {points:,.0f} points on the hull alone")
+        announce_size(points)
+
+
+class Walker:
+    """Walks the hull a stretch at a time, or only as far as the first edge that passes x = `until`."""
+
+    def __init__(self, problem: Problem, control: Control, until: int | None = None) -> None:
+        self.problem, self.control, before = problem, control, control.counts.get("pivots", 0)
+        graph, cost = problem.graph, problem.cost
+        self.basis, self.potential = network_simplex.solve(graph, list(cost), control)
+        self.cold_pivots = control.counts.get("pivots", 0) - before
+        self.first, self.start = self.basis.state.copy(), problem.point(flow_of(self.basis))
+        self.pair = CostPair(cost[0], cost[1], np.empty(graph.nodes, np.int64), np.empty(graph.nodes, np.int64))
+        self.units = (max(1, graph.arcs) / (np.abs(cost).sum(axis=1, dtype=float) + 1)).tolist()
+        self.reach = HUGE if until is None else min(HUGE, until - int(self.start[0]))
+        self.logs: list[Array] = []
+        self.status = FULL
+
+    def advance(self, pivots: int = HUGE) -> bool:
+        """Make at most so many pivots. Returns whether there is more to do: not at the end, nor after a stop."""
+        graph = self.problem.graph
+        log = np.empty(min(pivots, PIVOTS_AN_ARC * graph.arcs + 64), PIVOT)
+        shortlist = new_shortlist(graph.nodes, graph.arcs, *self.units)
+        self.status, rows = walk(self.basis, self.pair, shortlist, log, self.reach, self.control.stop)
+        self.logs.append(log[:rows].copy())
+        if self.reach < HUGE:
+            self.reach -= int(log["amount"][:rows] @ log["step_x"][:rows])
+        self.control.count(pivots=rows)
+        return self.status == FULL
+
+    def hull(self) -> Hull:
+        """As far as it has come."""
+        log = self.logs[0] if len(self.logs) == 1 else np.concatenate(self.logs)
+        return Hull(self.first, self.start, log, self.status == DONE and self.reach >= 0)
 
 
 def walk_hull(problem: Problem, control: Control, until: int | None = None) -> Hull:
-    """Walk the whole hull, or only as far as the first edge that passes x = `until`."""
-    graph, cost = problem.graph, problem.cost
-    basis, _ = network_simplex.solve(graph, list(cost), control)
-    first, start = basis.state.copy(), problem.point(flow_of(basis))
-    pair = CostPair(cost[0], cost[1], np.empty(graph.nodes, np.int64), np.empty(graph.nodes, np.int64))
-    units = (max(1, graph.arcs) / (np.abs(cost).sum(axis=1, dtype=float) + 1)).tolist()
-    reach = HUGE if until is None else until - int(start[0])
-    logs, status = [], FULL
-    while status == FULL:
-        log = np.empty(PIVOTS_AN_ARC * graph.arcs + 64, PIVOT)
-        status, rows = walk(basis, pair, new_shortlist(graph.nodes, graph.arcs, *units), log, reach, control.stop)
-        logs.append(log[:rows])
-        if until is not None:
-            reach -= int(log["amount"][:rows] @ log["step_x"][:rows])
-        control.count(pivots=rows)
-    return Hull(first, start, logs[0].copy() if len(logs) == 1 else np.concatenate(logs), status == DONE and reach >= 0)
+    walker = Walker(problem, control, until)
+    while walker.advance():
+        pass
+    return walker.hull()

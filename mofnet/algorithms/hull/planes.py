@@ -9,11 +9,12 @@ from mofnet.algorithms.hull.dichotomic import Dichotomy
 from mofnet.algorithms.hull.polyhedron import Polyhedron
 from mofnet.algorithms.mincost.weighted import Weighted
 from mofnet.model.numbers import NO_LIMIT, largest
-from mofnet.problem.reduced import Problem
 from mofnet_kernels.constants import Array
 from mofnet_kernels.containers.sorting import new_sorter
 from mofnet_kernels.multiobjective.facet_passes import Facets, small_prices
 from mofnet_kernels.multiobjective.zones import assign, touched
+
+PRICES_AT_A_TIME = 500_000  # between two looks at the stop flag
 
 
 class Planes(NamedTuple):
@@ -23,18 +24,25 @@ class Planes(NamedTuple):
     grain: Array  # a typical small price: how far from the plane a search can cheaply go
 
     @classmethod
-    def of(cls, problem: Problem, weights: Sequence[list[int]], optima: Sequence[tuple[Array, list[int]]]) -> "Planes":
-        graph, table = problem.graph, np.array(weights, np.int64)
+    def of(cls, solver: Weighted, weights: Sequence[list[int]], optima: Sequence[tuple[Array, list[int]]]) -> "Planes":
+        problem, graph, table = solver.problem, solver.problem.graph, np.array(weights, np.int64)
         states, points = np.array([state for state, _ in optima]), np.array([point for _, point in optima], np.int64)
-        facets = Facets(graph.supply, problem.cost.ravel(), states.ravel(), table.ravel(), points.ravel())
         few = 2 * graph.nodes  # far more than can tie by degeneracy alone
         potentials, grain = np.empty(problem.objectives * graph.nodes, np.int64), np.empty(len(table))
-        small_prices(graph.basis(states[0].copy()), facets, potentials, new_sorter(graph.arcs + few + 1), few, grain)
+        basis, sorter = graph.basis(states[0].copy()), new_sorter(graph.arcs + few + 1)
+        step = 1 + PRICES_AT_A_TIME // len(graph.tail)
+        for start in range(0, len(table), step):
+            solver.control.check()
+            rows = slice(start, start + step)
+            facets = Facets(
+                graph.supply, problem.cost.ravel(), *(each[rows].ravel() for each in (states, table, points))
+            )
+            small_prices(basis, facets, potentials, sorter, few, grain[rows])
         return cls(table, states, points, grain)
 
     @classmethod
-    def solved(cls, problem: Problem, solver: Weighted, weights: Sequence[list[int]]) -> "Planes":
-        return cls.of(problem, weights, [solver.optimum(each) for each in weights])
+    def solved(cls, solver: Weighted, weights: Sequence[list[int]]) -> "Planes":
+        return cls.of(solver, weights, [solver.optimum(each) for each in weights])
 
     def nearest(self, points: Array, proven: Array, handicap: Array | float = 1.0) -> tuple[Array, Array]:
         """The plane that each point is least far above, or one that is proven up to it; and its weight above it."""
@@ -46,14 +54,14 @@ class Planes(NamedTuple):
         return chosen, (self.weights[chosen] * (points - self.points[chosen])).sum(axis=1)
 
 
-def facet_planes(problem: Problem, dichotomy: Dichotomy) -> Planes:
+def facet_planes(dichotomy: Dichotomy) -> Planes:
     """A plane for each facet. Weights too large to search with are rounded: any weights give a true bound."""
     weights, optima = [], []
     for facet in dichotomy.hull.finite():
         weights.append(dichotomy.solver.shrunk(facet.weights))
         known = weights[-1] == facet.weights and facet in dichotomy.optima
         optima.append(dichotomy.optima[facet] if known else dichotomy.solver.optimum(weights[-1]))
-    return Planes.of(problem, weights, optima)
+    return Planes.of(dichotomy.solver, weights, optima)
 
 
 def on_efficient_face(hull: Polyhedron, values: Array) -> Array:

@@ -5,7 +5,7 @@ and what it touches. Cost: a point costs the square of the facets round it.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from operator import mul
 
 
@@ -48,6 +48,7 @@ class Polyhedron:
         self.facets = dict.fromkeys([*first, Facet([0] * count, -1, axes)])  # an ordered set
         for facet in self.facets:
             facet.neighbours = [other for other in self.facets if other is not facet]
+        self._incidence: dict[int, list[Facet]] = {}
 
     def finite(self) -> list[Facet]:
         return [facet for facet in self.facets if any(facet.weights)]
@@ -76,6 +77,7 @@ class Polyhedron:
         for facet in around:
             facet.touching.add(self.objectives + len(self.points))
         self.points.append(point)
+        self._incidence = {}
         return fresh
 
     def _link(self, around: list[Facet]) -> None:
@@ -92,35 +94,39 @@ class Polyhedron:
 
     def incidence(self) -> dict[int, list[Facet]]:
         """The facets at each vertex, by the vertex's place among the points."""
-        at: dict[int, list[Facet]] = {}
-        for facet in self.facets:
-            for label in facet.touching:
-                at.setdefault(label, []).append(facet)
-        return {
-            label - self.objectives: facets
-            for label, facets in sorted(at.items())
-            if label >= self.objectives and len(set.intersection(*(facet.touching for facet in facets))) == 1
-        }
+        if not self._incidence:
+            at: dict[int, list[Facet]] = {}
+            for facet in self.facets:
+                for label in facet.touching:
+                    at.setdefault(label, []).append(facet)
+            self._incidence = {
+                label - self.objectives: facets
+                for label, facets in sorted(at.items())
+                if label >= self.objectives and len(set.intersection(*(facet.touching for facet in facets))) == 1
+            }
+        return self._incidence
 
-    def efficient_faces(self) -> Iterator[tuple[list[int], frozenset[int]]]:
-        """Each largest face on which some strictly positive weights are least: such weights, and its vertices."""
+    def facets_through(self, vertices: Collection[int]) -> list[Facet]:
+        labels = {vertex + self.objectives for vertex in vertices}
+        return [facet for facet in self.incidence()[min(vertices)] if labels <= facet.touching]
+
+    def efficient_faces(self, within: Sequence[Facet] | None = None) -> Iterator[tuple[list[int], frozenset[int]]]:
+        """Each largest face on which some strictly positive weights are least: such weights, and its vertices.
+
+        within: only the faces of these facets.
+        """
         at, count = self.incidence(), self.objectives
-        vertices = {
-            facet: frozenset(label - count for label in facet.touching if label - count in at)
-            for facet in self.finite()
-        }
         bounded: dict[frozenset[int], list[int]] = {}
-        waiting = [frozenset(facet.touching) for facet in self.finite()]
+        waiting = [frozenset(facet.touching) for facet in (self.finite() if within is None else within)]
         seen = set(waiting)
         while waiting:  # a face along an axis is not efficient, but faces on its border may be
             face = waiting.pop()
             corners = frozenset(label - count for label in face if label - count in at)
-            near = list({facet: None for vertex in sorted(corners) for facet in at[vertex]})
             if min(face) >= count:
-                holding = [facet.weights for facet in near if corners <= vertices[facet]]
+                holding = [facet.weights for facet in self.facets_through(corners)]
                 bounded[corners] = [sum(column) for column in zip(*holding, strict=True)]
                 continue
-            for smaller in (face & facet.touching for facet in near):
+            for smaller in (face & facet.touching for vertex in sorted(corners) for facet in at[vertex]):
                 if smaller not in seen:
                     seen.add(smaller)
                     waiting.append(smaller)
@@ -131,20 +137,20 @@ class Polyhedron:
                     holders.setdefault(vertex, []).append(corners)
                 yield bounded[corners], corners
 
-    def simplices(self) -> list[list[int]]:
+    def simplices(self, within: Sequence[Facet] | None = None) -> list[list[int]]:
         """The efficient faces cut into simplices, each by joining its first vertex to its sides that lack it."""
-        at = self.incidence()
-        on = {facet: frozenset(label - self.objectives for label in facet.touching) for facet in self.facets}
+        at, count = self.incidence(), self.objectives
 
         def cut(face: frozenset[int]) -> list[list[int]]:
             if len(face) <= 3:
                 return [sorted(face)]
             apex = min(face)
-            borders = {face & on[facet] for vertex in face for facet in at[vertex]} - {face}
+            near = {facet for vertex in face for facet in at[vertex]}
+            borders = {frozenset(each for each in face if each + count in facet.touching) for facet in near} - {face}
             sides = [side for side in borders if apex not in side and not any(side < other for other in borders)]
             return [[apex, *simplex] for side in sorted(sides, key=sorted) for simplex in cut(side)]
 
-        return [simplex for _, face in self.efficient_faces() for simplex in cut(face)]
+        return [simplex for _, face in self.efficient_faces(within) for simplex in cut(face)]
 
 
 def hull_of(points: Sequence[list[int]]) -> Polyhedron:

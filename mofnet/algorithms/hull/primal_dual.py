@@ -11,6 +11,7 @@ from mofnet.algorithms.coverage import between_extremes
 from mofnet.algorithms.mincost.primal_dual import ONLY_X, ONLY_Y, Weight, dual_step, read_state, residual_network
 from mofnet.problem.points import Found, from_flows
 from mofnet.problem.reduced import Problem
+from mofnet.runtime.control import Control, Stopped
 from mofnet.runtime.pool import Pool
 from mofnet_kernels.constants import EXTREME, Array
 from mofnet_kernels.flow.primal_dual import augment, feasible_until, saturate
@@ -27,10 +28,22 @@ def extreme_points_modified(problem: Problem, pool: Pool) -> Found:
 
 def extreme_points(problem: Problem, pool: Pool, modified: bool = False) -> Found:
     """Algorithm 5."""
-    control = pool.control
+    flows: dict[tuple[int, ...], Array] = {}
+    finished = False
+    with pool.control.stopping():
+        _sweep(problem, pool.control, modified, flows)
+        finished = True
+    if not flows:
+        raise Stopped
+    # Each flow is best on an open interval of weights, so its point is extreme, and they came in order.
+    found = from_flows(problem.graph, problem.as_totals(list(flows)), list(flows.values()), EXTREME)
+    return between_extremes(problem, replace(found, coverage=math.inf, complete=False, finished=finished))
+
+
+def _sweep(problem: Problem, control: Control, modified: bool, flows: dict[tuple[int, ...], Array]) -> None:
+    """Add each point, with a flow, from the least x on."""
     network, empty = residual_network(problem.graph, *problem.cost)
     intervals: list[tuple[Weight, Array | None]] = [(ONLY_Y, None)]  # where each ends, and its state; the next one last
-    flows: dict[tuple[int, ...], Array] = {}
     start = ONLY_X
     while intervals:
         end, saved = intervals[-1]
@@ -51,6 +64,4 @@ def extreme_points(problem: Problem, pool: Pool, modified: bool = False) -> Foun
         flow = read_state(problem.graph, state)[0]
         flows.setdefault(tuple(problem.point(flow).tolist()), flow)
         start = feasible_until(network, state, *ONLY_Y) if modified else end
-    # Each flow is best on an open interval of weights, so its point is extreme, and they came in order.
-    found = from_flows(problem.graph, problem.as_totals(list(flows)), list(flows.values()), EXTREME)
-    return between_extremes(problem, replace(found, coverage=math.inf))
+        control.tell(points=len(flows))

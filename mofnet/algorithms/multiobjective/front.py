@@ -1,201 +1,114 @@
-"""The complete front of any number of objectives, in rounds over the facets of the hull.
+"""The front of three or more objectives from coarse to fine: a sketch of its hull, and then the search of its zones.
 
-Problem: every non-dominated point of the whole flows. Invariant: every point that is still missing lies in a zone
-(Klamroth, Lacour and Vanderpooten 2015). Each zone goes to the facet that it is nearest to. The facet's flows are
-ranked up to its farthest zone, or as far as its growing core allows, and a finished ranking closes every zone under its
-plane. Cost: the hull's, and then some tens of microseconds a point.
+Invariant: at any moment, the sketch's zones hold every missing point, and so do the search's.
 """
-
-from collections.abc import Sequence
 
 import numpy as np
 
 from mofnet.algorithms.hull.dichotomic import Dichotomy, hull_points, with_bases
-from mofnet.algorithms.hull.planes import Planes, facet_planes, on_efficient_face
-from mofnet.algorithms.multiobjective.passes import SECONDS_A_FACET_POINT, make_passes, new_jobs, share_planes
-from mofnet.algorithms.multiobjective.zones import above, non_dominated, reaches, split_zones
+from mofnet.algorithms.hull.planes import Planes
+from mofnet.algorithms.hull.sketch import Sketch
+from mofnet.algorithms.multiobjective.facet_search import FacetSearch
+from mofnet.algorithms.multiobjective.passes import make_passes, new_jobs, share_planes
+from mofnet.algorithms.zones import Boxes, Nearest, coverage_of, non_dominated
 from mofnet.problem.points import Found, Points
 from mofnet.problem.reduced import Problem
-from mofnet.runtime.control import Control, Stopped
 from mofnet.runtime.pool import Pool
-from mofnet.runtime.resources import BYTES_A_POINT, check_memory
-from mofnet_kernels.constants import EXTREME, SUPPORTED, UNPROVEN, UNSUPPORTED, Array
-from mofnet_kernels.ranking.blocks import STRICT, next_policy
-from mofnet_kernels.ranking.rank_flows import GREEDY, POINT_BY_POINT
+from mofnet_kernels.constants import SUPPORTED, Array
+from mofnet_kernels.ranking.blocks import STRICT
 
-# These were found by trial; the benchmark of three objectives moves with them.
-HANDICAP = 1.6  # a facet seems this much further from zones for each pass of it that ran out
-CHEAP_PASS, DEAR_PASS = 2000, 30_000  # after a pass with so little or so much work,
-QUICK_GROWTH, SLOW_GROWTH = 2, 1.35  # its core grows by this factor
-BUDGET_MARGIN = 20  # the next pass may take so many times the last one's work
-RETRY_BUDGET = 3  # times the budget, after a pass that ran out
+# The work of a search before its sketch is filled, which takes about a tenth of the first.
+PATIENCE, EAGERNESS = 500_000_000, 3_000_000
 TIES_BUDGET = 50  # times the first budget, for the supported points of a face
-ZONES_AT_A_TIME = 30_000  # between two looks at the stop flag
 
 
-class FacetSearch:
-    """Call `advance` until it says no. With `limits`, only points at or below them are sought."""
+class Searching:
+    """Call `advance` until it says no. The sketch is filled once the search has taken so much work."""
 
-    def __init__(self, problem: Problem, pool: Pool, dichotomy: Dichotomy, limits: Sequence[int] | None = None) -> None:
-        self.problem, self.pool, self.dichotomy = problem, pool, dichotomy
-        self.planes = planes = facet_planes(problem, dichotomy)
-        facets = len(planes.states)
-        extremes, states = dichotomy.extreme_points()
-        self.states = [*planes.states, *states]
-        self.parts = [extremes._replace(basis=extremes.basis + facets)]
-        self.ideal = extremes.values.min(axis=0)
-        self.jobs = new_jobs(problem, facets)
-        self.proven = np.full(facets, -1)  # per facet: every flow up to this weight has been seen
-        self.failures = np.zeros(facets, np.int64)
-        self.closed = 0  # zones
-        share_planes(pool, problem, planes)
-        corner = dichotomy.worst if limits is None else np.minimum(dichotomy.worst, limits)
-        self._assign(split_zones(corner[None], extremes.values, self.ideal, pool.control), first=True)
+    def __init__(self, problem: Problem, pool: Pool, patience: int) -> None:
+        self.problem, self.pool, self.control, self.patience = problem, pool, pool.control, patience
+        self.sketch = Sketch(problem, pool.control, keep_facets=True)
+        self.sketch.eager |= patience < PATIENCE
+        self.search: FacetSearch | None = None
 
-    def _assign(self, corners: Array, first: bool = False) -> None:
-        """Make these the zones, less the closed ones. After a stop the old ones stay, unless these are the first."""
-        handicap, chosen = HANDICAP**self.failures, []
-        for start in range(0, len(corners) + 1, ZONES_AT_A_TIME):
-            if self.pool.control.stopped and not first:
-                return
-            chosen.append(self.planes.nearest(corners[start : start + ZONES_AT_A_TIME], self.proven, handicap))
-        owner, gap = map(np.concatenate, zip(*chosen, strict=True))
-        still = gap > self.proven[owner]
-        self.closed += int((~still).sum())
-        self.corners, self.owner, self.gap = corners[still], owner[still], gap[still]
-        self.depth = self.gap - self.proven[self.owner] - 1
+    @property
+    def is_complete(self) -> bool:
+        return self.search is not None and not len(self.search.corners)
 
-    def cap(self, objective: int, most: int) -> None:
-        """From now on, seek only points that are at most this in one objective."""
-        corners = self.corners.copy()
-        corners[:, objective] = np.minimum(corners[:, objective], most)
-        self._assign(corners)
+    def _wants_filling(self) -> bool:
+        return not self.sketch.is_filled and self.search is not None and self.search.work > self.patience
 
     def advance(self, wanted: Array | None = None) -> bool:
-        """Make a round for the zones in a mask, or for all; unless no zone is left or the search has been stopped."""
-        if not len(self.corners) or self.pool.control.stopped:
+        """The next step, unless there is none or it has been stopped. `wanted` is a mask of the search's zones."""
+        if self.is_complete or self.control.stopped:
             return False
-        jobs = self.jobs
-        jobs["gap"] = -1
-        np.maximum.at(jobs["gap"], self.owner, self.gap if wanted is None else np.where(wanted, self.gap, -1))
-        done, parts = make_passes(self.pool, jobs[jobs["gap"] >= 0], self.corners, self.owner)
-        if parts:
-            self.parts.append(non_dominated(Points.joined(parts)).packed())
-        if self.pool.control.stopped:
-            return False  # there is no time to cut the zones; as they are, they still hold all that is missing
-
-        facet, cleared = done["facet"], np.full(len(jobs), -1)
-        self.proven[facet] = np.maximum(self.proven[facet], done["proven"])
-        cleared[facet] = done["cleared"]
-        self._plan(done)
-        still = self.gap > cleared[self.owner]
-        self.closed += int((~still).sum())
-        self._assign(split_zones(self.corners[still], self.parts[-1].values, self.ideal, self.pool.control))
-        held = sum(len(part.kind) for part in self.parts)
-        check_memory((held + len(self.corners)) * BYTES_A_POINT, f"the {held:,} points found so far")
-        self.pool.control.reserve = SECONDS_A_FACET_POINT * (held + len(self.corners))
-        self.pool.control.count(rounds=1)
-        self.pool.progress(self.closed, self.closed + len(self.corners))
+        with self.control.stopping():
+            if not self.sketch.dichotomy.finished:
+                self.sketch.advance()
+            elif self._wants_filling():
+                self.sketch.fill()
+            elif self.search is None:
+                self.search = FacetSearch(self.problem, self.pool, self.sketch.dichotomy)
+            else:
+                self.search.advance(wanted)
         return True
 
-    def _plan(self, done: Array) -> None:
-        """Grow the core of each finished pass, the faster the cheaper it was.
-
-        One that ran out is followed by a greedy pass, and then by the next policy with a larger budget.
-        """
-        jobs, finished = self.jobs, done[done["cleared"] >= 0]
-        facet = finished["facet"]
-        growth = np.interp(finished["budget"], [CHEAP_PASS, DEAR_PASS], [QUICK_GROWTH, SLOW_GROWTH])
-        jobs["size"][facet] = np.maximum(jobs["size"][facet], finished["size"]) * growth + 1
-        jobs["budget"][facet] = np.maximum(jobs["budget"][facet], BUDGET_MARGIN * finished["budget"])
-        jobs["mode"][done["facet"]] = POINT_BY_POINT
-        spent = done["facet"][(done["cleared"] < 0) & (done["mode"] != GREEDY)]
-        jobs["mode"][spent] = GREEDY
-        jobs["policy"][spent] = next_policy(jobs["policy"][spent])
-        jobs["budget"][spent] *= RETRY_BUDGET
-        self.failures[spent] += 1
-
-    def boxes(self) -> tuple[Array, Array]:
-        """The high corners and the sides of boxes that hold every point still missing."""
-        weights, depth = self.planes.weights[self.owner], self.depth[:, None]
-        sides = self.corners - self.ideal
-        return self.corners, np.where(weights > 0, np.minimum(depth // np.maximum(weights, 1), sides), sides)
+    @property
+    def states(self) -> list[Array]:
+        return [*(self.search.states if self.search else []), *self.sketch.dichotomy.states]
 
     def points(self) -> Points:
-        """The points so far, with their kinds."""
-        points = non_dominated(Points.joined(self.parts))
-        self.parts = [points]
-        kind = points.kind
-        fresh = (kind == EXTREME) & (points.basis < len(self.jobs))  # a pass leaves the kind at 0
-        kind[fresh] = np.where(on_efficient_face(self.dichotomy.hull, points.values[fresh]), SUPPORTED, UNSUPPORTED)
-        if not len(self.corners):
-            return points
-        corners, sides = self.boxes()
-        doubted = (above(sides - corners, -points.values, 1) > 0) & (kind == UNSUPPORTED)
-        return points._replace(kind=np.where(doubted, np.int8(UNPROVEN), kind))
+        """Each with a place in `states` as its basis."""
+        if self.control.stopped and not self.is_complete:
+            self.sketch.after_stop()
+        if self.search is None:
+            return self.sketch.points()
+        samples, before = [] if self.is_complete else self.sketch.samples, len(self.search.states)
+        return self.search.points([part._replace(basis=part.basis + before) for part in samples])
 
-
-class UnfinishedHull:
-    """Stands in for a search that was stopped before its hull was known."""
-
-    def __init__(self, dichotomy: Dichotomy) -> None:
-        self.dichotomy, self.states, self.corners = dichotomy, dichotomy.states, dichotomy.worst[None]
-
-    def advance(self, wanted: Array | None = None) -> bool:
-        return False
-
-    def points(self) -> Points:
-        values, kind = np.array(self.dichotomy.hull.points), np.where(self.dichotomy.supported, SUPPORTED, UNPROVEN)
-        return non_dominated(Points.of(values, kind, np.arange(len(values))))
-
-    def boxes(self) -> tuple[Array, Array]:
-        return self.corners, self.corners - self.dichotomy.ideal
-
-
-Searching = FacetSearch | UnfinishedHull
-
-
-def start_search(problem: Problem, pool: Pool) -> Searching:
-    dichotomy = Dichotomy(problem, pool.control, keep_facets=True)
-    try:
-        return FacetSearch(problem, pool, dichotomy.run())
-    except Stopped:
-        if not any(dichotomy.supported):
-            raise
-        return UnfinishedHull(dichotomy)
+    def missing(self, rows: Array, scale: Array, enough: float = 0) -> tuple[Boxes, Array]:
+        """Boxes that hold every missing point, and their reach from the rows, refined until that is `enough`."""
+        envelope = self.sketch.envelope
+        options = [] if self.search is None else [self.search.boxes()]
+        if self.is_complete:
+            return options[0], np.empty(0)
+        if options and not (self.sketch.filled_at or self.control.stopped):  # it may soon be over
+            return options[0], Nearest(rows, scale).reach(options[0])
+        options = [each._replace(corners=envelope.local(each.corners)) for each in options]
+        nearest = Nearest(envelope.local(rows), scale)
+        refined = [envelope.refined(each, nearest, enough) for each in (self.sketch.zones(), *options)]
+        boxes, reach = min(refined, key=lambda option: option[1].max(initial=0))
+        return boxes._replace(corners=boxes.corners + envelope.ideal), reach
 
 
 def pareto_front(problem: Problem, pool: Pool) -> Found:
-    search = start_search(problem, pool)
-    while search.advance():
+    searching = Searching(problem, pool, EAGERNESS if pool.control.watcher else PATIENCE)
+    searching.sketch.run()
+    searching.sketch.announce()
+    while searching.advance():
         pass
     pool.release()
-    points, complete = search.points(), not len(search.corners)
-    coverage = float(reaches(*search.boxes(), points.values, problem.scale).max(initial=0))
-    return Found(*with_bases(points, search.states), coverage, complete, complete)
-
-
-def best_under(problem: Problem, objective: int, limits: Sequence[int], control: Control) -> Found:
-    """The non-dominated point that is least in one objective within limits on all; no point if there is none."""
-    search = FacetSearch(problem, Pool(control), Dichotomy(problem, control, keep_facets=True).run(), limits)
-    while True:
-        points = Points.joined(search.parts)
-        points = non_dominated(points.take(np.flatnonzero((points.values <= limits).all(axis=1))))
-        search.parts = [points]
-        if len(points.kind):
-            search.cap(objective, int(points.values[:, objective].min()))
-        if not search.advance():
-            best = points.take(np.argsort(points.values[:, objective], kind="stable")[:1])
-            return Found(*with_bases(best, search.states), finished=not control.stopped)
+    points, complete = searching.points(), searching.is_complete
+    coverage = float(searching.missing(points.values, problem.scale)[1].max(initial=0))
+    return Found(*with_bases(points, searching.states), coverage, complete, complete)
 
 
 def supported_points(problem: Problem, pool: Pool) -> Found:
     """Rank each efficient face with a gap of 0. Where ties or vast weights defeat that, sift the whole front."""
-    dichotomy = Dichotomy(problem, pool.control).run()
+    sketch = Sketch(problem, pool.control)
+    sketch.run()
+    dichotomy = sketch.dichotomy
+    with pool.control.stopping():
+        pool.control.check()
+        return _on_faces(problem, pool, dichotomy) or _sifted(problem, pool)
+    return sketch.partial()
+
+
+def _on_faces(problem: Problem, pool: Pool, dichotomy: Dichotomy) -> Found | None:
     extremes, states = dichotomy.extreme_points()
     weights = [weights for weights, _ in dichotomy.hull.efficient_faces()]
     if all(dichotomy.solver.shrunk(each) == each for each in weights):
-        planes = Planes.solved(problem, dichotomy.solver, weights)
+        planes = Planes.solved(dichotomy.solver, weights)
         share_planes(pool, problem, planes)
         jobs = new_jobs(problem, len(weights))
         jobs["budget"] *= TIES_BUDGET
@@ -207,10 +120,14 @@ def supported_points(problem: Problem, pool: Pool) -> Found:
             return hull_points(
                 problem, non_dominated(Points.joined([extremes, *parts])), [*states, *planes.states], dichotomy
             )
+    return None
+
+
+def _sifted(problem: Problem, pool: Pool) -> Found:
     found = pareto_front(problem, pool)
     pool.control.check()
     whole = found.points.values
     found.points = found.points.take(found.points.kind <= SUPPORTED)
-    found.coverage = float(reaches(whole, np.zeros_like(whole), found.points.values, problem.scale).max())
+    found.coverage = coverage_of(whole, found.points.values, problem.scale)
     found.complete = found.coverage == 0
     return found

@@ -3,8 +3,8 @@
 import numpy as np
 
 from mofnet.algorithms.hull.planes import Planes
-from mofnet.algorithms.multiobjective.zones import index_of
 from mofnet.algorithms.workspace import Growing, Searched, as_integers, as_records, idle_objective
+from mofnet.algorithms.zones import index_of
 from mofnet.problem.graph import Graph
 from mofnet.problem.points import Points
 from mofnet.problem.reduced import Problem

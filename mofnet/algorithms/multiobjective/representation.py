@@ -1,141 +1,113 @@
-"""Representations for any number of objectives: rows are chosen farthest first (Gonzalez 1985).
+"""Representations for any number of objectives: rows are chosen farthest first among the proven points.
 
 Problem: rows with a proven coverage, a spacing or a size. Invariant: every non-dominated point is a known one or lies
-in the box of a zone, so the distance to those bounds the coverage. Cost: only zones that are too far from the proven
-points are searched; a spacing needs the whole front.
+in a box, so the distance to those bounds the coverage. Cost: as much of the hull as the request needs; then only zones
+that are too far from the proven points are searched. A spacing needs the whole front.
 """
 
 import math
-from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
-from mofnet.algorithms.coverage import Request, exact_spacing, farthest
+from mofnet.algorithms.coverage import Request
 from mofnet.algorithms.hull.dichotomic import with_bases
-from mofnet.algorithms.multiobjective.front import Searching, start_search
-from mofnet.algorithms.multiobjective.zones import reaches
+from mofnet.algorithms.multiobjective.front import EAGERNESS, Searching
+from mofnet.algorithms.selection import chosen_rows, farthest_first
+from mofnet.algorithms.zones import Boxes, Nearest, coverage_of
+from mofnet.model.numbers import ROUNDED_UP
 from mofnet.problem.points import Found
 from mofnet.problem.reduced import Problem
-from mofnet.runtime.control import Control
 from mofnet.runtime.pool import Pool
 from mofnet_kernels.constants import UNPROVEN, Array
 
 SIZE_SLACK = 1.25  # with a size, the search ends once the zones add no more than this factor to the coverage
 SIZE_DETAIL = 4  # until then it takes the zones that are further from a point than the coverage over this
+BOX_SHARE = 0.5  # boxes are refined to this share of a coverage that is asked for, which leaves the rest to the rows
 
 
-def farthest_first(
-    values: Array, corners: Array, sides: Array, scale: Array, radius: float = 0, size: float = math.inf
-) -> tuple[list[int], float]:
-    """Choose values until every box is within the radius of one, or no choice helps. Returns the reach too."""
-    rows, reach = [], np.full(len(corners), np.inf)
-    waiting, covered, row = np.arange(len(corners)), 0.0, 0
-    while True:
-        rows.append(row)
-        reach = np.minimum(reach, farthest(corners[waiting] - values[row], sides[waiting], scale))
-        near = reach <= radius
-        covered, waiting, reach = reach[near].max(initial=covered), waiting[~near], reach[~near]
-        if not len(waiting) or len(rows) >= size:
-            break
-        worst = waiting[reach.argmax()]
-        options = farthest(corners[worst] - values, sides[worst], scale)
-        row = int(options.argmin())
-        if options[row] >= reach.max():
-            break
-    return rows, float(reach.max(initial=covered))
-
-
-def spaced(values: Array, units: list[Fraction], spacing: Fraction, size: float) -> list[int]:
-    """From the first point on, each row is the nearest to the last of those at least `spacing` from all rows."""
-    lengths, least = exact_spacing(spacing, units)
-    whole = np.array(lengths, object)
-    rows, waiting, scale = [], np.arange(len(values)), np.array(units, float)
-    row = 0
-    while True:
-        rows.append(row)
-        offsets = values[waiting] - values[row]
-        distance = np.linalg.norm(offsets * scale, axis=1)
-        far, unsure = distance > float(spacing), np.abs(distance - float(spacing)) < 1e-9 * distance
-        far[unsure] = ((offsets[unsure].astype(object) * whole) ** 2).sum(axis=1) >= least
-        waiting = waiting[far.astype(bool)]
-        if not len(waiting):
-            break
-        row = int(waiting[distance[far].argmin()])
-    if size < len(rows):
-        chosen = values[rows]
-        return [rows[i] for i in farthest_first(chosen, chosen, np.zeros_like(chosen), scale, 0, size)[0]]
-    return rows
+class Choice(NamedTuple):
+    rows: Array  # places among the proven points
+    coverage: float
 
 
 class Knowledge:
-    """What a search has found at one moment. Rows are places among its `proven` points."""
+    """What a search has found at one moment."""
 
-    def __init__(self, search: Searching, problem: Problem, request: Request) -> None:
-        points = search.points()
-        corners, sides = search.boxes()
-        self.proven = points.take(points.kind != UNPROVEN)
+    def __init__(self, searching: Searching, request: Request) -> None:
+        self.searching, self.request, self.control = searching, request, searching.control
+        self.points = searching.points()
+        self.proven = self.points.take(self.points.kind != UNPROVEN)
         self.values = self.proven.values
-        self.units = request.units(problem.units, self.values)  # a range not yet known in full only adds to distances
-        self.scale = np.array(self.units, float)
-        self.zones = slice(len(points.kind), None)  # among the boxes, which start with the points
-        self.has_zones = len(corners) > 0
-        self.boxes = np.vstack([points.values, corners]), np.vstack([np.zeros_like(points.values), sides])
+        # A range that is not yet known in full only adds to distances.
+        self.units = request.units(searching.problem.units, self.values if len(self.values) else self.points.values)
+        self.scale, self.radius = np.array(self.units, float), float(request.coverage or 0)
 
-    def reach(self, rows: list[int] | slice = slice(None)) -> Array:
-        """How far each box can be from the nearest of these rows."""
-        return reaches(*self.boxes, self.values[rows], self.scale)
+    def measured(self, rows: Array, enough: float = 0) -> Choice:
+        values = self.values[rows]
+        known = coverage_of(self.points.values, values, self.scale)
+        missing = self.searching.missing(values, self.scale, max(known, enough))[1]
+        return Choice(rows, float(missing.max(initial=known)))
 
-    def spread(self, radius: float, size: float) -> tuple[list[int], float, float]:
-        """Rows for the proven points, their reach among those, and their coverage."""
-        rows, reached = farthest_first(self.values, self.values, 0 * self.values, self.scale, radius, size)
-        return rows, reached, float(self.reach(rows).max()) if self.has_zones else reached
+    def chosen(self) -> Choice:
+        """As if the proven points were all."""
+        if not len(self.values):
+            return Choice(np.arange(0), math.inf)
+        return self.measured(chosen_rows(self.values, self.units, self.request, self.control))
 
+    def covering(self) -> Choice | None:
+        """Rows that meet the coverage, if the proven points can."""
+        boxes, reach = self.searching.missing(self.values, self.scale, BOX_SHARE * self.radius)
+        if reach.max(initial=0) > self.radius:
+            return None
+        boxes = Boxes.of(self.points.values).joined(boxes)
+        choice = Choice(*farthest_first(self.values, boxes, self.scale, self.radius, None, self.control))
+        return choice if choice.coverage <= self.radius else None
 
-Choice = tuple[Knowledge, list[int], float]  # the rows and their coverage
-
-
-def _from_whole_front(search: Searching, problem: Problem, request: Request) -> Choice:
-    while search.advance():
-        pass
-    known = Knowledge(search, problem, request)
-    rows = list(range(len(known.values)))
-    if request.spacing:
-        rows = spaced(known.values, known.units, request.spacing, request.size or math.inf)
-    return known, rows, float(known.reach(rows).max())
-
-
-def _of_size(search: Searching, problem: Problem, request: Request, control: Control) -> Choice:
-    radius, size = float(request.coverage or 0), request.size or math.inf
-    while True:
-        known = Knowledge(search, problem, request)
-        rows, reached, coverage = known.spread(radius, size)
-        enough = coverage <= radius or (len(rows) == size and coverage <= SIZE_SLACK * reached)
-        if enough or control.stopped or not known.has_zones:
-            return known, rows, coverage
-        far = known.reach()[known.zones] > max(radius, reached) / SIZE_DETAIL
-        search.advance(far if far.any() else None)
+    def far_zones(self, distance: float) -> Array | None:
+        """The zones of the search that reach further than this from the proven points; None for all."""
+        search = self.searching.search
+        if search is None:
+            return None
+        far = Nearest(self.values, self.scale).reach(search.boxes()) > distance
+        return far if far.any() else None
 
 
-def _covering(search: Searching, problem: Problem, request: Request, control: Control) -> Choice:
-    radius = float(request.coverage or 0)
-    while not control.stopped:
-        known = Knowledge(search, problem, request)
-        reach = known.reach()
-        if reach.max() <= radius:
-            rows, coverage = farthest_first(known.values, *known.boxes, known.scale, radius)
-            if coverage <= radius:
-                return known, rows, coverage
-        far = reach[known.zones] > radius
-        search.advance(far if far.any() else None)
-    return _of_size(search, problem, request, control)
+def _of_size(known: Knowledge, size: int) -> tuple[Choice | None, float]:
+    """The rows if they will do, and the distance to which zones are worth searching."""
+    radius, sketch = known.radius, known.searching.sketch
+    rows, reached = farthest_first(known.values, Boxes.of(known.values), known.scale, radius, size, known.control)
+    if len(rows) < size and not radius:
+        return None, 0
+    choice = known.measured(rows, max(radius, SIZE_SLACK * reached / ROUNDED_UP))
+    # Once the search has proved slow, a size alone does not wait for it.
+    settled = choice.coverage <= SIZE_SLACK * reached or (sketch.is_filled and sketch.dichotomy.finished and not radius)
+    enough = choice.coverage <= radius or (len(rows) == size and settled)
+    return choice if enough else None, max(radius, reached) / SIZE_DETAIL
+
+
+def _refined(searching: Searching, request: Request) -> tuple[Knowledge, Choice]:
+    wanted, choice = None, None
+    whole = request.spacing or not (request.coverage or request.size)
+    while searching.advance(wanted) and not (searching.is_complete or searching.control.stopped):
+        sketch, few = searching.sketch, searching.control.progress.points < (request.size or 0) / 2
+        if whole or (searching.search is None and not sketch.is_filled) or (few and not request.coverage):
+            continue
+        known = Knowledge(searching, request)
+        if not len(known.values):
+            continue
+        choice, distance = _of_size(known, request.size) if request.size else (known.covering(), known.radius)
+        if choice:
+            return known, choice
+        wanted = known.far_zones(distance)
+    known = Knowledge(searching, request)
+    return known, known.chosen()
 
 
 def represent(problem: Problem, pool: Pool, request: Request) -> Found:
-    search = start_search(problem, pool)
-    if request.spacing or not (request.coverage or request.size):
-        known, rows, coverage = _from_whole_front(search, problem, request)
-    else:
-        known, rows, coverage = (_of_size if request.size else _covering)(search, problem, request, pool.control)
-    chosen, bases = with_bases(known.proven.take(np.array(rows)), search.states)
+    searching = Searching(problem, pool, EAGERNESS)
+    known, (rows, coverage) = _refined(searching, request)
+    coverage = request.snapped(coverage)
+    chosen, bases = with_bases(known.proven.take(rows), searching.states)
     finished = request.is_met(coverage, pool.control)
     return Found(chosen, bases, coverage, coverage == 0, finished, known.scale if request.relative else None)

@@ -9,9 +9,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from mofnet.algorithms.multiobjective.zones import non_dominated
 from mofnet.algorithms.trips.road_map import Trip
 from mofnet.algorithms.trips.shortest import Distances
+from mofnet.algorithms.zones import non_dominated
 from mofnet.problem.points import Points
 from mofnet.problem.routes import Routes
 from mofnet.runtime.control import Control
@@ -107,6 +107,7 @@ class LabelSearch:
         in_lists, lists_spare = int(settled.state["used"]), (2 * int(settled.state["largest"]) + spare) * width
         written = count + chunks * CHUNK * width + in_lists
         size = math.inf if GROWTH * count >= MOST_LABELS else 8 * GROWTH * written
+        self.control.tell(points=int(state["arrived"]))
         check_memory(size, f"the search for routes, which has {count:,} labels so far,")
         self.labels = labels._replace(
             queue=queue._replace(

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mofnet.algorithms.trips.road_map import Trip, read_only
+from mofnet.algorithms.trips.road_map import Trip
 from mofnet.errors import Infeasible
 from mofnet.model.weighing import Row
 from mofnet.runtime.control import Control
@@ -59,10 +59,3 @@ def shortest_flow(trip: Trip, rows: Sequence[Row], control: Control) -> tuple[Ar
     flow = np.zeros(len(roads.tails), np.int64)
     flow[route] = trip.amount
     return flow, potentials[0] - potentials[0][trip.source]  # supply that is left over is worth nothing
-
-
-def route_within(trip: Trip, flow: Array) -> Array:
-    """A route on the arcs that a flow uses, which leaves out any loop."""
-    roads = trip.roads
-    arcs = new_star(roads.nodes, roads.heads, roads.tails, np.flatnonzero(flow))
-    return Distances(trip, read_only(flow), arcs).route().copy()

@@ -1,5 +1,7 @@
 """Questions of dominance and distance among many points, answered through an index."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from mofnet.algorithms.coverage import farthest
@@ -66,13 +68,40 @@ def split_zones(corners: Array, points: Array, ideal: Array, control: Control) -
     return corners
 
 
-def reaches(corners: Array, sides: Array, rows: Array, scale: Array) -> Array:
-    """For each box under these corners, a bound on the distance from any point in it to the nearest row."""
-    if not len(corners):
-        return np.empty(0)
-    from scipy.spatial import KDTree
+class Boxes(NamedTuple):
+    corners: Array  # the high ones
+    sides: Array
 
-    origin, rough = rows[0], len(corners) > MANY_BOXES and sides.any()
-    tree = KDTree((rows - origin).astype(float) * scale, balanced_tree=False)
-    _, nearest = tree.query((corners - origin - sides / 2).astype(float) * scale, eps=1 if rough else 0)
-    return farthest(corners - rows[nearest], sides, scale)
+    @classmethod
+    def of(cls, points: Array) -> "Boxes":
+        return cls(points, np.zeros_like(points))
+
+    def take(self, rows: Array) -> "Boxes":
+        return Boxes(self.corners[rows], self.sides[rows])
+
+    def joined(self, other: "Boxes") -> "Boxes":
+        return Boxes(np.vstack([self.corners, other.corners]), np.vstack([self.sides, other.sides]))
+
+
+class Nearest:
+    """Distances to some rows."""
+
+    def __init__(self, rows: Array, scale: Array) -> None:
+        from scipy.spatial import KDTree
+
+        self.rows, self.scale = rows, scale
+        self._tree = KDTree((rows - rows[0]).astype(float) * scale, balanced_tree=False)
+
+    def rows_for(self, points: Array, rough: bool = False) -> Array:
+        return self.rows[self._tree.query((points - self.rows[0]).astype(float) * self.scale, eps=int(rough))[1]]
+
+    def reach(self, boxes: Boxes) -> Array:
+        """For each box, a bound on the distance from any point in it to the nearest row."""
+        rough = len(boxes.corners) > MANY_BOXES and boxes.sides.any()
+        nearest = self.rows_for(boxes.corners - boxes.sides // 2, rough)
+        return farthest(boxes.corners - nearest, boxes.sides, self.scale)
+
+
+def coverage_of(values: Array, rows: Array, scale: Array) -> float:
+    """How far the farthest of these points is from the nearest row."""
+    return float(Nearest(rows, scale).reach(Boxes.of(values)).max())

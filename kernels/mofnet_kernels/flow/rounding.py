@@ -1,5 +1,7 @@
 """Rounding a share of a circulation to whole units, cycle by cycle."""
 
+from typing import NamedTuple
+
 from mofnet_kernels.compiler.decorators import entry, inline
 from mofnet_kernels.compiler.intrinsics import bare
 from mofnet_kernels.constants import HUGE, Array
@@ -22,20 +24,24 @@ def _units_to_take(error: Array, change: Array, ideal: float, most: int) -> int:
     return units
 
 
-@entry
-def round_cycles(support: Support, amounts: Array, changes: Array, share: float, scratch: Array, moved: Array) -> None:
-    """Add to `moved` a whole circulation within `amounts`, whose totals in `changes` are about that share of theirs.
+class Shares(NamedTuple):
+    """Several shares of one circulation. The arrays after the first have a row for each."""
 
-    The first half of `scratch` carries the error in each total, in and out.
-    """
-    support, objectives = bare(support), changes.shape[1]
-    error, change = scratch[:objectives], scratch[objectives:]
+    share: Array
+    error: Array  # in each total, so far
+    moved: Array  # on each arc
+
+
+@entry
+def round_cycles(support: Support, amounts: Array, changes: Array, shares: Shares, change: Array) -> None:
+    """For each share, add a whole circulation within `amounts` that has about that share of its totals in `changes`."""
+    support = bare(support)
     restart(support)
     for root in range(support.nodes):
         enter(support, root, 0)
         first, last = next_cycle(support, amounts, 0)
         while last >= 0:
-            for k in range(objectives):
+            for k in range(len(change)):
                 change[k] = size = 0.0
                 for depth in range(first, last + 1):
                     change[k] += changes[support.path_arc[depth], k]
@@ -43,7 +49,8 @@ def round_cycles(support: Support, amounts: Array, changes: Array, share: float,
                 if abs(change[k]) < CANCELS * size:
                     change[k] = 0.0
             emptied, amount = cancel(support, amounts, first, last + 1)
-            units = _units_to_take(error, change, share * amount, amount)
-            for depth in range(first, last + 1):
-                moved[support.path_arc[depth]] += units
+            for row in range(len(shares.share)):
+                units = _units_to_take(shares.error[row], change, shares.share[row] * amount, amount)
+                for depth in range(first, last + 1):
+                    shares.moved[row, support.path_arc[depth]] += units
             first, last = next_cycle(support, amounts, retreat(support, last, emptied))

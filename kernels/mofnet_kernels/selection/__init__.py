@@ -1,0 +1,1 @@
+"""Choosing rows among points, and bounding how far the rest can be from them."""

@@ -1,0 +1,153 @@
+"""The complete front of any number of objectives, in rounds over the facets of the hull.
+
+Problem: every non-dominated point of the whole flows. Invariant: every point that is still missing lies in a zone
+(Klamroth, Lacour and Vanderpooten 2015). Each zone goes to the facet that it is nearest to. The facet's flows are
+ranked up to its farthest zone, or as far as its growing core allows, and a finished ranking closes every zone under its
+plane. Cost: the hull's, and then some tens of microseconds a point.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mofnet.algorithms.hull.dichotomic import Dichotomy, with_bases
+from mofnet.algorithms.hull.planes import facet_planes, on_efficient_face
+from mofnet.algorithms.multiobjective.passes import SECONDS_A_FACET_POINT, make_passes, new_jobs, share_planes
+from mofnet.algorithms.zones import Boxes, above, non_dominated, split_zones
+from mofnet.problem.points import Found, Points
+from mofnet.problem.reduced import Problem
+from mofnet.runtime.control import Control
+from mofnet.runtime.pool import Pool
+from mofnet.runtime.resources import BYTES_A_POINT, check_memory
+from mofnet_kernels.constants import EXTREME, SUPPORTED, UNPROVEN, UNSUPPORTED, Array
+from mofnet_kernels.ranking.blocks import next_policy
+from mofnet_kernels.ranking.rank_flows import GREEDY, POINT_BY_POINT
+
+# These were found by trial; the benchmark of three objectives moves with them.
+HANDICAP = 1.6  # a facet seems this much further from zones for each pass of it that ran out
+CHEAP_PASS, DEAR_PASS = 2000, 30_000  # after a pass with so little or so much work,
+QUICK_GROWTH, SLOW_GROWTH = 2, 1.35  # its core grows by this factor
+BUDGET_MARGIN = 20  # the next pass may take so many times the last one's work
+RETRY_BUDGET = 3  # times the budget, after a pass that ran out
+PAIRS_AT_A_TIME = 50_000_000  # of zones and facets, between two looks at the stop flag
+SECONDS_A_PAIR = 1e-9  # of a point and a facet, to tell its kind
+
+
+class FacetSearch:
+    """Call `advance` until it says no. With `limits`, only points at or below them are sought."""
+
+    def __init__(self, problem: Problem, pool: Pool, dichotomy: Dichotomy, limits: Sequence[int] | None = None) -> None:
+        self.problem, self.pool, self.dichotomy = problem, pool, dichotomy
+        self.planes = planes = facet_planes(dichotomy)
+        facets = len(planes.states)
+        extremes, states = dichotomy.extreme_points()
+        self.states = [*planes.states, *states]
+        self.parts = [extremes._replace(basis=extremes.basis + facets)]
+        self.ideal = extremes.values.min(axis=0)
+        self.jobs = new_jobs(problem, facets)
+        self.proven = np.full(facets, -1)  # per facet: every flow up to this weight has been seen
+        self.failures = np.zeros(facets, np.int64)
+        self.reserve = pool.control.reserve
+        self.closed = self.work = 0  # zones, and the work of all passes
+        share_planes(pool, problem, planes)
+        corner = dichotomy.worst if limits is None else np.minimum(dichotomy.worst, limits)
+        self._assign(split_zones(corner[None], extremes.values, self.ideal, pool.control))
+
+    def _assign(self, corners: Array) -> None:
+        """Make these the zones, less the closed ones. After a stop the old ones stay."""
+        handicap, chosen, step = HANDICAP**self.failures, [], 1 + PAIRS_AT_A_TIME // len(self.jobs)
+        for start in range(0, len(corners) + 1, step):
+            if start:
+                self.pool.control.check()
+            chosen.append(self.planes.nearest(corners[start : start + step], self.proven, handicap))
+        owner, gap = map(np.concatenate, zip(*chosen, strict=True))
+        still = gap > self.proven[owner]
+        self.closed += int((~still).sum())
+        self.corners, self.owner, self.gap = corners[still], owner[still], gap[still]
+        self.depth = self.gap - self.proven[self.owner] - 1
+
+    def cap(self, objective: int, most: int) -> None:
+        """From now on, seek only points that are at most this in one objective."""
+        corners = self.corners.copy()
+        corners[:, objective] = np.minimum(corners[:, objective], most)
+        self._assign(corners)
+
+    def advance(self, wanted: Array | None = None) -> bool:
+        """Make a round for the zones in a mask, or for all; unless no zone is left or the search has been stopped."""
+        if not len(self.corners) or self.pool.control.stopped:
+            return False
+        jobs = self.jobs
+        jobs["gap"] = -1
+        np.maximum.at(jobs["gap"], self.owner, self.gap if wanted is None else np.where(wanted, self.gap, -1))
+        done, parts = make_passes(self.pool, jobs[jobs["gap"] >= 0], self.corners, self.owner)
+        if parts:
+            self.parts.append(non_dominated(Points.joined(parts)).packed())
+        if self.pool.control.stopped:
+            return False  # there is no time to cut the zones; as they are, they still hold all that is missing
+
+        facet, cleared = done["facet"], np.full(len(jobs), -1)
+        self.proven[facet] = np.maximum(self.proven[facet], done["proven"])
+        cleared[facet] = done["cleared"]
+        self._plan(done)
+        self.work += int(done["budget"].sum())
+        still = self.gap > cleared[self.owner]
+        self.closed += int((~still).sum())
+        self._assign(split_zones(self.corners[still], self.parts[-1].values, self.ideal, self.pool.control))
+        held = sum(len(part.kind) for part in self.parts)
+        check_memory((held + len(self.corners)) * BYTES_A_POINT, f"the {held:,} points found so far")
+        sifting = SECONDS_A_FACET_POINT * (held + len(self.corners)) + SECONDS_A_PAIR * held * len(jobs)
+        self.pool.control.reserve = self.reserve + sifting
+        self.pool.control.count(rounds=1)
+        self.pool.control.tell(points=held, done=self.closed / max(1, self.closed + len(self.corners)))
+        return True
+
+    def _plan(self, done: Array) -> None:
+        """Grow the core of each finished pass, the faster the cheaper it was.
+
+        One that ran out is followed by a greedy pass, and then by the next policy with a larger budget.
+        """
+        jobs, finished = self.jobs, done[done["cleared"] >= 0]
+        facet = finished["facet"]
+        growth = np.interp(finished["budget"], [CHEAP_PASS, DEAR_PASS], [QUICK_GROWTH, SLOW_GROWTH])
+        jobs["size"][facet] = np.maximum(jobs["size"][facet], finished["size"]) * growth + 1
+        jobs["budget"][facet] = np.maximum(jobs["budget"][facet], BUDGET_MARGIN * finished["budget"])
+        jobs["mode"][done["facet"]] = POINT_BY_POINT
+        spent = done["facet"][(done["cleared"] < 0) & (done["mode"] != GREEDY)]
+        jobs["mode"][spent] = GREEDY
+        jobs["policy"][spent] = next_policy(jobs["policy"][spent])
+        jobs["budget"][spent] *= RETRY_BUDGET
+        self.failures[spent] += 1
+
+    def boxes(self) -> Boxes:
+        """They hold every point that is still missing."""
+        weights, depth = self.planes.weights[self.owner], self.depth[:, None]
+        sides = self.corners - self.ideal
+        return Boxes(self.corners, np.where(weights > 0, np.minimum(depth // np.maximum(weights, 1), sides), sides))
+
+    def points(self, others: Sequence[Points] = ()) -> Points:
+        """The points so far, and these others, with their kinds."""
+        points = non_dominated(Points.joined([*self.parts, *others]))
+        if not others:
+            self.parts = [points]
+        kind = points.kind
+        fresh = (kind == EXTREME) & (points.basis < len(self.jobs))  # a pass leaves the kind at 0
+        kind[fresh] = np.where(on_efficient_face(self.dichotomy.hull, points.values[fresh]), SUPPORTED, UNSUPPORTED)
+        if not len(self.corners):
+            return points
+        corners, sides = self.boxes()
+        doubted = (above(sides - corners, -points.values, 1) > 0) & (kind == UNSUPPORTED)
+        return points._replace(kind=np.where(doubted, np.int8(UNPROVEN), kind))
+
+
+def best_under(problem: Problem, objective: int, limits: Sequence[int], control: Control) -> Found:
+    """The non-dominated point that is least in one objective within limits on all; no point if there is none."""
+    search = FacetSearch(problem, Pool(control), Dichotomy(problem, control, keep_facets=True).run(), limits)
+    while True:
+        points = Points.joined(search.parts)
+        points = non_dominated(points.take(np.flatnonzero((points.values <= limits).all(axis=1))))
+        search.parts = [points]
+        if len(points.kind):
+            search.cap(objective, int(points.values[:, objective].min()))
+        if not search.advance():
+            best = points.take(np.argsort(points.values[:, objective], kind="stable")[:1])
+            return Found(*with_bases(best, search.states), finished=not control.stopped)

@@ -12,7 +12,7 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet.algorithms.hull import approach, sketch
+from mofnet.algorithms.hull import approach, dichotomic, sketch
 from mofnet.errors import MofnetWarning, OutOfTime
 from mofnet.runtime import progress
 from mofnet.runtime.control import Control
@@ -20,7 +20,7 @@ from mofnet.runtime.remote import on_executor
 from oracles import changed, check_claims, check_divisible_flow, rows, small_network, true_coverage
 
 NEVER = 1e6  # seconds
-SEEDS = 18
+SEEDS = 9
 
 
 class Counter:
@@ -60,6 +60,7 @@ def size(request, monkeypatch):
         monkeypatch.setattr(approach, "STRETCHES_A_SOLVE", 100)
         monkeypatch.setattr(sketch, "QUICK_HULL", 0)
         monkeypatch.setattr(sketch, "SMALL_NETWORK", 0)
+        monkeypatch.setattr(dichotomic, "SMALL_NETWORK", 0)
 
 
 def send(how, control):

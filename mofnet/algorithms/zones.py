@@ -13,7 +13,7 @@ from mofnet_kernels.multiobjective import zones as kernels
 
 GOLDEN_SHARE = 0.6180339887  # its multiples, modulo 1, are evenly spread
 POINTS_AT_A_TIME = 20_000  # between two looks at the stop flag
-MANY_BOXES = 10_000  # past this, a row up to twice as far as the nearest will do; any row gives a true bound
+CAREFUL_BOXES, TRIED_ROWS = 2000, 4  # the farthest boxes are measured from several rows, and the others roughly
 
 
 def _loaded(points: Array, space: int) -> KdTree:
@@ -92,14 +92,25 @@ class Nearest:
         self.rows, self.scale = rows, scale
         self._tree = KDTree((rows - rows[0]).astype(float) * scale, balanced_tree=False)
 
-    def rows_for(self, points: Array, rough: bool = False) -> Array:
-        return self.rows[self._tree.query((points - self.rows[0]).astype(float) * self.scale, eps=int(rough))[1]]
+    def rows_for(self, points: Array, count: int = 1, slack: float = 0) -> Array:
+        """So many near rows for each point; each may be 1 + slack times as far as the nearest that is left."""
+        places = self._tree.query((points - self.rows[0]).astype(float) * self.scale, count, slack)[1]
+        return self.rows[np.minimum(places.reshape(len(points), count), len(self.rows) - 1)]
 
     def reach(self, boxes: Boxes) -> Array:
-        """For each box, a bound on the distance from any point in it to the nearest row."""
-        rough = len(boxes.corners) > MANY_BOXES and boxes.sides.any()
-        nearest = self.rows_for(boxes.corners - boxes.sides // 2, rough)
-        return farthest(boxes.corners - nearest, boxes.sides, self.scale)
+        """For each box, a bound on the distance from any point in it to the nearest row. Any row gives a true one."""
+        if not boxes.sides.any():
+            return self._reach(boxes, 1, 0)
+        if len(boxes.corners) <= CAREFUL_BOXES:
+            return self._reach(boxes, TRIED_ROWS, 0)
+        reach = self._reach(boxes, 1, 1)
+        far = np.argpartition(-reach, CAREFUL_BOXES)[:CAREFUL_BOXES]
+        reach[far] = np.minimum(reach[far], self._reach(boxes.take(far), TRIED_ROWS, 0))
+        return reach
+
+    def _reach(self, boxes: Boxes, count: int, slack: float) -> Array:
+        rows = self.rows_for(boxes.corners - boxes.sides // 2, count, slack)
+        return farthest(boxes.corners[:, None] - rows, boxes.sides[:, None], self.scale).min(axis=1)
 
 
 def coverage_of(values: Array, rows: Array, scale: Array) -> float:

@@ -73,14 +73,14 @@ def assign(corners: Array, slopes: Array, offsets: Array, closing: Array, scores
 
 
 @entry
-def touched(points: Array, facets: Array, positive: Array, weighed: Array) -> None:
+def touched(points: Array, facets: Array, spans: Array, positive: Array, weighed: Array) -> None:
     """Mark, for each point, the objectives with a positive weight in a facet through it.
 
-    A facet is its weights and then its level. The test is modulo 2**64.
+    A facet is its weights and then its level. The test is modulo 2**64, and only of the points in its span of rows.
     """
     width = points.shape[1]
-    for place in range(len(points)):
-        for facet in range(len(facets)):
+    for facet in range(len(facets)):
+        for place in range(spans[facet, 0], spans[facet, 1]):
             if wrapping_dot(bare(facets[facet]), bare(points[place]), width) == facets[facet, width]:
                 for k in range(width):
                     weighed[place, k] |= positive[facet, k]

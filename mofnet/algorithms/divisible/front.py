@@ -67,9 +67,7 @@ def _rows_of_sketch(sketch: Sketch, request: Request) -> Found:
         chosen_rows(envelope.local(points.values), [unit * grain for unit in units], request, sketch.control)
     )
     coverage = sketch.coverage(rows.values, scale)
-    return Found(
-        *with_bases(rows, sketch.dichotomy.states), coverage, False, False, scale if request.relative else None
-    )
+    return Found(*with_bases(rows, sketch.states), coverage, False, False, scale if request.relative else None)
 
 
 def whole_surface(surface: Surface, scale: Array) -> Found:

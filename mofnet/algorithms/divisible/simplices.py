@@ -56,7 +56,7 @@ class Cells(NamedTuple):
     def far_corners(self, most: int, spacing: float) -> tuple[Array, ...]:
         """Where the farthest corner is, and up to so many that are nearly as far from the rows and each other."""
         nearest, places = self.nearest.ravel(), self.place.reshape(self.nearest.size, -1)
-        far = nearest.argmax(keepdims=True)
+        far = np.array([nearest.argmax()])
         if most > 1:
             from scipy.spatial import KDTree
 

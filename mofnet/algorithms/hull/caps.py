@@ -7,6 +7,7 @@ Invariant: any weights give a true plane, so floating point only proposes. Cost:
 
 import math
 from collections.abc import Iterator
+from itertools import zip_longest
 
 import numpy as np
 
@@ -16,8 +17,9 @@ from mofnet_kernels.constants import Array
 
 # These were found by trial, on stock over weeks and on power grids.
 RIM_DIRECTIONS, SLOPES = 24, (1 / 12, 1 / 48, 1 / 3, 1 / 200)  # for each objective, a cap for each of both
+MOST_SPREAD = 500
 AIM = 0.6  # a round tries to cut the boxes to this share of the farthest one's reach
-MOST_ROUNDS, LEAST_GAIN = 5, 0.9  # another round follows if the last left at most this share
+MOST_ROUNDS, LEAST_GAIN = 4, 0.95  # another round follows if the last left at most this share
 TARGETS, STEPS = 16, 8  # the boxes in a round, and the solves for each
 NEIGHBOURS = 24  # the optima from which the first weights for a box are made
 WEIGHT_STEPS = 1 << 24  # the largest whole weight
@@ -47,32 +49,39 @@ class Caps:
         return self.envelope.placed([point])[0] / self.ranges
 
     def _round_the_rim(self) -> Iterator[Array]:
-        rim = list(dict.fromkeys(tuple(weights) for weights, _ in self.envelope.planes if not all(weights)))
-        along = [[each for each in rim if not each[k]][:RIM_DIRECTIONS] for k in range(len(self.ranges))]
+        axes = np.identity(len(self.ranges), int)
+        rim = dict.fromkeys(map(tuple, [*axes.tolist(), *(weights for weights, _ in self.envelope.planes)]))
+        along = [[each for each in rim if not each[k]][:RIM_DIRECTIONS] for k in range(len(axes))]
         for slope in SLOPES:
-            for objective, directions in enumerate(along):
-                for weights in directions:
-                    shares = np.array([weight / max(weights) for weight in weights]) * self.ranges
-                    shares[objective] = -slope * shares.sum()
-                    yield shares
+            for directions in zip_longest(*along):
+                for objective, weights in enumerate(directions):
+                    if weights:
+                        shares = np.array([weight / max(weights) for weight in weights]) * self.ranges
+                        shares[objective] = -slope * shares.sum()
+                        yield shares
+            yield from -axes
 
     def spread(self, most: float) -> None:
         """Add some for the coarsest facets of the rim, up to so many in all."""
         for shares in self._round_the_rim():
-            if len(self) < most:
-                self._solve(shares)
+            if len(self) >= min(most, MOST_SPREAD):
+                return
+            self._solve(shares)
 
     def tightened(self, boxes: Boxes, nearest: Nearest) -> Boxes:
         """With caps aimed at those that reach furthest, for as long as that helps."""
         envelope, before = self.envelope, math.inf
+        boxes, reach = envelope.refined(boxes, nearest, 0)
         for _ in range(MOST_ROUNDS):
-            boxes, reach = envelope.refined(boxes, nearest, 0)
             farthest, first = reach.max(initial=0), len(envelope.caps)
             if 0 < farthest < LEAST_GAIN * before:
                 self._aim(boxes, reach, nearest)
             if first == len(envelope.caps):
                 break
-            boxes, before = envelope.cut(boxes, envelope.half_spaces(0, first)), farthest
+            near, before = reach < AIM**2 * farthest, farthest
+            cut = envelope.cut(boxes.take(~near), envelope.half_spaces(0, first))
+            reach = np.append(reach[near], nearest.reach(cut))
+            boxes, reach = envelope.refined(boxes.take(near).joined(cut), nearest, 0, reach)
         return boxes
 
     def _aim(self, boxes: Boxes, reach: Array, nearest: Nearest) -> None:
@@ -84,7 +93,7 @@ class Caps:
             if not len(corners):
                 return
             corner = corners[0]
-            excess = (corner - nearest.rows_for(corner[None])[0]) * nearest.scale
+            excess = (corner - nearest.rows_for(corner[None])[0, 0]) * nearest.scale
             worst = int(excess.argmax())
             target = corner.astype(float)
             target[worst] -= max(0, excess[worst] - goal) / nearest.scale[worst]
@@ -98,7 +107,8 @@ class Caps:
         rays = np.identity(len(target))
         rays[worst] *= -1
         offsets = optima - target
-        offsets = offsets[np.argsort(np.linalg.norm(offsets, axis=1))[:NEIGHBOURS]]
+        count = min(NEIGHBOURS, len(offsets))
+        offsets = offsets[np.argpartition(np.einsum("ij,ij->i", offsets, offsets), count - 1)[:count]]
         goal = np.append(np.zeros_like(target), SUM_WEIGHT)
         for _ in range(STEPS):
             columns = np.vstack([offsets, rays]).T

@@ -16,7 +16,8 @@ import numpy as np
 from mofnet.algorithms.coverage import farthest
 from mofnet.algorithms.hull.envelope import Envelope
 from mofnet.algorithms.hull.polyhedron import Facet, Polyhedron
-from mofnet.algorithms.mincost.weighted import Weighted
+from mofnet.algorithms.mincost.weighted import Roaming, Weighted
+from mofnet.model.numbers import totals
 from mofnet.problem.points import Bases, Found, Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.control import Control
@@ -27,6 +28,8 @@ from mofnet_kernels.constants import EXTREME, Array
 ARCS_A_SPREAD_POINT = 16
 FINER = 2  # each level takes facets that are so many times smaller
 RIM_FINER = 6  # a facet with a zero weight counts as so many times larger: the coverage is most sensitive there
+SMALL_NETWORK = 4000  # arcs: up to here, a solve takes a moment from any basis
+PAIRS_A_SOLVE = 100  # of new facets
 BYTES_A_VERTEX = 1500  # besides its basis: its facets, as Python objects
 MEMORY_CHECKS = 256  # solves between two
 
@@ -34,12 +37,13 @@ MEMORY_CHECKS = 256  # solves between two
 class Dichotomy:
     """The hull of a problem, with a basis for each of its points, and for each facet if `keep_facets`.
 
-    Call `run`, or `advance` until it is `finished`.
+    Call `run`, or `advance` until it is `finished`. No flow totals more than `worst`, which is then exact.
     """
 
     def __init__(self, problem: Problem, control: Control, keep_facets: bool = False) -> None:
-        self.solver = solver = Weighted(problem, control)
-        self.keep_facets, self.worst = keep_facets, solver.worst()
+        self.solver = solver = (Roaming if problem.graph.arcs > SMALL_NETWORK else Weighted)(problem, control)
+        self.keep_facets, arcs = keep_facets, problem.graph.arcs
+        self.worst = problem.as_totals(totals(np.maximum(problem.cost, 0)[:, :arcs], problem.graph.capacity[:arcs]))
         ends = [solver.minimise(weights) for weights in np.identity(problem.objectives, int).tolist()[::-1]]
         self.ideal = problem.as_totals(ends).min(axis=0)
         self.ranges = [max(1, max(column) - min(column)) for column in zip(*ends, strict=True)]  # roughly
@@ -49,7 +53,9 @@ class Dichotomy:
         self.optima: dict[Facet, tuple[Array, list[int]]] = {}
         self.envelope = Envelope(self.ideal, self.worst, problem.model.divisible)
         self.sizes = dict.fromkeys(self.hull.finite(), math.inf)  # of each facet, as a share of the ranges
-        self._waiting, self._fineness = self.hull.finite(), 1.0
+        self._turn, self._later = deque[Facet](), self.hull.finite()  # the facets to try at this level, and after it
+        self._fineness, self.finished = 1.0, False
+        self.work = 0  # the solves, and as much for adding points as that takes besides
         self._placed = [self._place(ends[-1])]
 
     def _place(self, point: list[int]) -> list[float]:
@@ -63,31 +69,33 @@ class Dichotomy:
         size = max(max(column) - min(column) for column in zip(*corners, strict=True))
         return size if all(facet.weights) else RIM_FINER * size
 
-    @property
-    def finished(self) -> bool:
-        return not self._waiting
+    def advance(self, work: float = math.inf) -> None:
+        """Try all facets down to the next size, or until the `work` in all has come to this.
 
-    def advance(self) -> None:
-        """Try all facets down to the next size: at first in turn, and later each near the last, for short solves."""
-        self._fineness = min(self._fineness / FINER, max(map(self.sizes.__getitem__, self._waiting)))
-        spread = self.hull.objectives + len(self.states[0]) // ARCS_A_SPREAD_POINT
-        turn, later = deque(self._waiting), []
-        while turn:
+        At first they are tried in turn, and later each near the last, for short solves.
+        """
+        turn, spread = self._turn, self.hull.objectives + len(self.states[0]) // ARCS_A_SPREAD_POINT
+        if not turn:
+            self._fineness = min(self._fineness / FINER, max(map(self.sizes.__getitem__, self._later)))
+            turn += self._later
+            self._later = []
+        while turn and self.work < work:
             facet = turn.popleft() if len(self.states) <= spread else turn.pop()
             if facet not in self.hull.facets:
                 del self.sizes[facet]
             elif self.sizes[facet] < self._fineness:
-                later.append(facet)
+                self._later.append(facet)
             else:
                 turn += self._try(facet)
-        self._waiting = later
+        if not (turn or self._later):
+            self.worst, self.finished = self.solver.worst(), True
 
     def _try(self, facet: Facet) -> list[Facet]:
         """The facets that take its place, if it is not a true one."""
         point, fresh = self.solver.minimise(facet.weights), []
         self.envelope.add(facet.weights, point)
         if facet.height(point) < 0:
-            fresh = self.hull.add(point, facet)
+            fresh = self.hull.add(point, facet, self.solver.control.check)
             self.states.append(self.solver.state())
             self.supported.append(all(facet.weights))
             self._placed.append(self._place(point))
@@ -97,6 +105,7 @@ class Dichotomy:
             self.true_facets.add(facet)
             if self.keep_facets:
                 self.optima[facet] = self.solver.state(), point
+        self.work += 1 + len(fresh) ** 2 // PAIRS_A_SOLVE
         if len(self.envelope.planes) % MEMORY_CHECKS == 0:
             check_memory((len(self.states) + len(self.optima)) * (len(self.states[0]) + BYTES_A_VERTEX), "the hull")
         return fresh

@@ -16,10 +16,12 @@ from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
 from mofnet_kernels.selection.cutting import HalfSpaces, cut_boxes
 
-FIRST_CUTS, CUTS = 12_000_000, 40_000_000  # boxes times planes, of the zones and in one refinement: a fifth of a second
+FIRST_CUTS = 12_000_000  # zones times planes
+CUTS = 120_000_000  # boxes times planes times objectives, in one refinement: a fifth of a second
+CUTS_A_TURN, CUTS_A_BOX = 1_500_000, 30  # what else a turn costs, in the same units
 MOST_PLANES = 1500  # the first are the coarsest, and later ones add little
-BOXES_A_TURN, MOST_TURNS = 300, 60
-SETTLED = 0.2  # a box whose diagonal is under this share of its reach is not halved
+BOXES_A_TURN = 300
+SETTLED = 0.1  # a box whose diagonal is under this share of its reach is not halved
 FLOAT_ERROR = 1e-12  # of a weighted sum, as a share of the most that it could be
 GRID_BITS = 52
 
@@ -73,21 +75,26 @@ class Envelope:
         planes = int(np.clip(FIRST_CUTS / (len(corners) + 1) - len(self.caps), MOST_PLANES / 20, MOST_PLANES))
         return self.cut(Boxes(corners, corners - floor), self.half_spaces(planes))
 
-    def refined(self, boxes: Boxes, nearest: Nearest, enough: float) -> tuple[Boxes, Array]:
-        """With the farthest halved and cut, until all are within `enough` or settled. Returns their reaches too."""
-        half_spaces, reach, budget = self.half_spaces(), nearest.reach(boxes), CUTS
-        for _ in range(MOST_TURNS):
-            lengths = boxes.sides * nearest.scale
-            settled = (np.linalg.norm(lengths, axis=1) <= SETTLED * reach) | (boxes.sides.max(axis=1) < 2)
-            loose = np.flatnonzero(reach > reach[settled].max(initial=enough))
-            if not len(loose) or budget < 0:
-                break
-            loose = loose[np.argsort(-reach[loose])[:BOXES_A_TURN]]
-            halves = self.cut(_halved(boxes.take(loose), nearest.scale), half_spaces)
-            others = np.delete(np.arange(len(reach)), loose)
+    def refined(self, boxes: Boxes, nearest: Nearest, enough: float, reach: Array | None = None) -> tuple[Boxes, Array]:
+        """With the farthest halved and cut, until all are within `enough` or settled. Returns their reaches too.
+
+        Boxes whose reach is given have been refined before, and get less work.
+        """
+        half_spaces, budget, done = self.half_spaces(), CUTS if reach is None else CUTS / 2, []
+        reach = nearest.reach(boxes) if reach is None else reach
+        while len(reach) and budget > 0:
+            lengths = np.linalg.norm(boxes.sides * nearest.scale, axis=1)
+            enough = reach[(lengths <= SETTLED * reach) | (boxes.sides.max(axis=1) < 2)].max(initial=enough)
+            near = reach <= enough
+            done.append((*boxes.take(near), reach[near]))
+            loose = np.flatnonzero(~near)
+            loose = loose[np.argsort(-reach[loose])]
+            first, others = np.split(loose, [BOXES_A_TURN])
+            halves = self.cut(_halved(boxes.take(first), nearest.scale), half_spaces)
             boxes, reach = boxes.take(others).joined(halves), np.append(reach[others], nearest.reach(halves))
-            budget -= 2 * len(loose) * half_spaces.size
-        return boxes, reach
+            budget -= CUTS_A_TURN + (2 * len(first) * half_spaces.size + CUTS_A_BOX * len(reach)) * len(self.ideal)
+        corners, sides, reach = map(np.concatenate, zip(*done, (*boxes, reach), strict=True))
+        return Boxes(corners, sides), reach
 
     def coverage(self, zones: Boxes, rows: Array, scale: Array) -> float:
         """How far a point in the zones can be from the nearest of these rows."""

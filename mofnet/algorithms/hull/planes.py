@@ -70,8 +70,13 @@ def on_efficient_face(hull: Polyhedron, values: Array) -> Array:
     exact = np.array([[*facet.weights, facet.level] for facet in facets], object)
     wrapped = (exact % 2**64).astype(np.uint64).view(np.int64)
     weighed = np.zeros(values.shape, np.int8)
-    touched(np.ascontiguousarray(values), wrapped, (exact[:, :-1] > 0).astype(np.int8), weighed)
-    supported = np.asarray(weighed.all(axis=1))
+    # Such a point lies among the vertices of each of its facets, so the first objective rules out most.
+    order, count = np.argsort(values[:, 0]), hull.objectives
+    corners = [[hull.points[label - count][0] for label in facet.touching if label >= count] for facet in facets]
+    spans = np.searchsorted(values[order, 0], [[min(each), max(each) + 1] for each in corners])
+    touched(values[order], wrapped, spans, (exact[:, :-1] > 0).astype(np.int8), weighed)
+    supported = np.empty(len(values), bool)
+    supported[order] = weighed.all(axis=1)
     if largest(exact[:, :-1]) * largest(values) * values.shape[1] >= NO_LIMIT:  # that test was modulo 2**64
         for row in np.flatnonzero(supported):
             on = exact[:, :-1] @ values[row].astype(object) == exact[:, -1]

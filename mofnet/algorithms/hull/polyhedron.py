@@ -5,8 +5,10 @@ and what it touches. Cost: a point costs the square of the facets round it.
 """
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from operator import mul
+
+FEW_FACETS = 30
 
 
 class Facet:
@@ -53,8 +55,11 @@ class Polyhedron:
     def finite(self) -> list[Facet]:
         return [facet for facet in self.facets if any(facet.weights)]
 
-    def add(self, point: list[int], beyond: Facet) -> list[Facet]:
-        """Add a point that lies beyond the given facet. Returns the new facets."""
+    def add(self, point: list[int], beyond: Facet, check: Callable[[], None] | None = None) -> list[Facet]:
+        """Add a point that lies beyond the given facet. Returns the new facets.
+
+        With over three objectives that can take long, so `check` is called. If it raises, only `points` is still sound.
+        """
         heights, seen = {beyond: beyond.height(point)}, [beyond]
         fresh = []
         for facet in seen:  # those that the point is beyond or on
@@ -73,16 +78,18 @@ class Polyhedron:
                 del self.facets[facet]
         self.facets.update(dict.fromkeys(fresh))
         around = [facet for facet in seen if not heights[facet]] + fresh
-        self._link(around)
+        self._link(around, check if self.objectives > 3 else None)
         for facet in around:
             facet.touching.add(self.objectives + len(self.points))
         self.points.append(point)
         self._incidence = {}
         return fresh
 
-    def _link(self, around: list[Facet]) -> None:
+    def _link(self, around: list[Facet], check: Callable[[], None] | None) -> None:
         """Facets through a point are neighbours if no third holds all that they share; in space, if they share any."""
         for place, one in enumerate(around):
+            if check and place > FEW_FACETS:
+                check()
             for other in around[:place]:
                 shared = one.touching & other.touching
                 if len(shared) < self.objectives - 2 or other in one.neighbours:

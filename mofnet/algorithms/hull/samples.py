@@ -17,7 +17,7 @@ from mofnet_kernels.constants import SUPPORTED, UNPROVEN, Array
 
 FINEST = 0.01  # the least spacing, as a share of the ranges
 RIM_DENSITY = 100  # the rim's error comes back many times larger in the coverage
-MOST_SAMPLES, LEAST_SAMPLES, SAMPLE_ARCS = 12_000, 300, 10_000_000  # and between those, so many over the arcs
+MOST_SAMPLES, LEAST_SAMPLES, SAMPLE_ARCS = 16_000, 300, 30_000_000  # and between those, so many over the arcs
 SAMPLES_A_LINE = 12  # that could be taken in the time of setting up a line of them
 COARSER = 1.3
 SAMPLED_FACETS = 200  # the largest, besides those of the rim
@@ -32,6 +32,8 @@ class Sampler:
         facets.sort(key=dichotomy.sizes.__getitem__, reverse=True)
         self.inner = [facet for facet in facets if all(facet.weights)][:SAMPLED_FACETS]
         self.rim = [facet for facet in facets if not all(facet.weights)]
+        if (objectives := self.problem.objectives) > 3:  # the faces of other facets are too many to list
+            self.inner, self.rim = [facet for facet in self.inner if len(facet.touching) <= objectives + 3], []
 
     def _flows(self, simplex: list[int]) -> Array:
         return np.array([flow_of(self.problem.graph.basis(self.dichotomy.states[vertex])) for vertex in simplex])

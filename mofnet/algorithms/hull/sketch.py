@@ -9,7 +9,7 @@ import numpy as np
 
 from mofnet.algorithms.coverage import between_extremes
 from mofnet.algorithms.hull.caps import Caps
-from mofnet.algorithms.hull.dichotomic import Dichotomy, hull_points, with_bases
+from mofnet.algorithms.hull.dichotomic import SMALL_NETWORK, Dichotomy, hull_points, with_bases
 from mofnet.algorithms.hull.samples import Sampler
 from mofnet.algorithms.zones import Boxes, Nearest, non_dominated
 from mofnet.problem.points import Found, Points
@@ -22,12 +22,18 @@ from mofnet_kernels.constants import EXTREME, SUPPORTED, UNPROVEN, Array
 
 QUICK_HULL = 5_000_000  # solves times arcs, with
 SOLVE_ARCS = 6000  # so many more for what each costs in Python: about a twentieth of a second
-SMALL_NETWORK = 4000  # arcs: up to here, the rest of a sketch takes so little time that it can follow a stop
-SECONDS_TO_FINISH, SECONDS_A_SOLVE = 0.4, 3e-5  # what follows a stop, and more for each solve so far
-REFILL_GROWTH = 3  # of the solves, between two fillings
+SECONDS_TO_FINISH, SECONDS_A_SOLVE = 0.9, 2e-5  # what follows a stop, and more for each solve so far
+GROWTH = 3  # of the work, from one filling to the next
 SOLVES_A_CAP = 3  # while the hull is being found
 MOST_SAMPLED = 15_000  # vertices: a hull with more is left as it is
-MOST_ZONED = 20_000  # points from which zones are made
+MOST_ZONED, FEWER_ZONED, LEAST_ZONED = (
+    20_000,
+    8,
+    10,
+)  # points that zones are made from; fewer for each further objective
+MOST_TIGHTENED = 5  # objectives: with more, the zones themselves are too coarse for that to help
+FIRST_SCATTERED, MOST_SCATTERED = 8, 200
+EVENNESS, LEAST_SHARE = 0.7, 0.01  # of their weights, on shares of the ranges
 ROOMY = 30  # with smaller capacities, the hull of a small network cannot hold millions of whole points
 
 
@@ -37,8 +43,9 @@ class Sketch:
         self.envelope, self.samples = self.dichotomy.envelope, list[Points]()
         self.sampled = sampled and not (problem.wide or problem.model.divisible)
         self.eager = control.watcher is not None or not self.is_small  # to be filled as it grows, once it is not quick
+        self.quick_work = QUICK_HULL // (problem.graph.arcs + SOLVE_ARCS) if self.is_small else 0
         self.filled_at = 0  # the solves of the hull when it was last filled
-        self.caps = Caps(self.dichotomy)
+        self.caps, self.scattered = Caps(self.dichotomy), list[tuple[Array, list[int]]]()
         self._zones: Boxes | None = None
 
     @property
@@ -47,23 +54,28 @@ class Sketch:
 
     @property
     def is_quick(self) -> bool:
-        return len(self.envelope.planes) * (self.problem.graph.arcs + SOLVE_ARCS) < QUICK_HULL
+        return self.dichotomy.finished and self.dichotomy.work <= self.quick_work
 
     @property
     def is_small(self) -> bool:
         return self.problem.graph.arcs <= SMALL_NETWORK
 
     def advance(self) -> None:
-        """One level of the hull, or as many as are quick."""
-        dichotomy, self._zones = self.dichotomy, None
-        dichotomy.advance()
-        while self.is_quick and not dichotomy.finished:
-            dichotomy.advance()
+        """Go on with the hull, for a few times as much work as so far."""
+        dichotomy, planes, self._zones = self.dichotomy, self.envelope.planes, None
+        if not self.is_small:
+            self.scatter(self.problem.objectives + 1)
+            self.caps.spread(self.problem.objectives * (self.problem.objectives - 1))
+            self.scatter(self.problem.objectives + FIRST_SCATTERED)
+        work = max(self.quick_work, GROWTH * max(self.problem.objectives, dichotomy.work))
+        while dichotomy.work < work and not dichotomy.finished:
+            self.control.reserve = SECONDS_TO_FINISH * (
+                work > self.quick_work and self.is_small
+            ) + SECONDS_A_SOLVE * len(planes)
+            dichotomy.advance(work)
         self.control.tell(points=len(dichotomy.states) + sum(len(part.kind) for part in self.samples))
-        if not self.is_quick:
-            self.control.reserve = SECONDS_TO_FINISH + SECONDS_A_SOLVE * len(self.envelope.planes)
-            if self.eager and (dichotomy.finished or len(self.envelope.planes) > REFILL_GROWTH * self.filled_at):
-                self.fill()
+        if self.eager and not self.is_quick:
+            self.fill()
 
     def run(self) -> None:
         """Find the whole hull, unless there is a stop."""
@@ -81,21 +93,38 @@ class Sketch:
         if self.sampled and (roomy or not self.is_small) and not self.control.stopped:
             announce_size(Sampler(self.dichotomy).expected_points())
 
+    def scatter(self, count: int) -> None:
+        """Have so many optima for strictly positive weights. The hull's first points have none, being on its rim."""
+        objectives, ranges = self.problem.objectives, np.array(self.dichotomy.ranges, float)
+        mixed = np.random.default_rng(0).dirichlet(np.full(objectives, EVENNESS), count)
+        shares = np.vstack([np.ones(objectives), np.identity(objectives), mixed]) + LEAST_SHARE
+        for each in shares[len(self.scattered) : count] / ranges:
+            weights = [round(weight) for weight in each / each.min() / LEAST_SHARE]
+            self.scattered.append(self.dichotomy.solver.optimum(weights))
+            self.envelope.caps.append((weights, self.scattered[-1][1]))
+
+    @property
+    def states(self) -> list[Array]:
+        return [*self.dichotomy.states, *(state for state, _ in self.scattered)]
+
     def fill(self) -> None:
         """Add caps, and whole points in place of any from a coarser hull."""
-        dichotomy, solves = self.dichotomy, len(self.envelope.planes)
+        dichotomy, solves, objectives = self.dichotomy, len(self.envelope.planes), self.problem.objectives
+        if not dichotomy.finished:
+            self.scatter(MOST_SCATTERED if self.is_small else min(MOST_SCATTERED, solves // SOLVES_A_CAP))
         self.caps.spread(math.inf if self.is_small or dichotomy.finished else solves // SOLVES_A_CAP)
-        if self.sampled and len(dichotomy.states) <= MOST_SAMPLED:
+        if self.sampled and len(dichotomy.states) <= MOST_SAMPLED and (dichotomy.finished or objectives < 4):
             samples = []
             for part in Sampler(dichotomy).points():
                 dichotomy.solver.control.check()
                 samples.append(part)
             self.samples = samples
         self._zones = None
-        if self.problem.objectives > 2 and (dichotomy.finished or self.control.stopped):
+        worthwhile = dichotomy.finished or self.control.stopped or (objectives > 3 and self.is_small)
+        if 2 < objectives <= MOST_TIGHTENED and worthwhile:
             nearest = Nearest(self.envelope.local(self.points().values), self.problem.scale)
             self._zones = self.caps.tightened(self.zones(), nearest)
-        self.filled_at = solves
+        self.filled_at, self.control.reserve = solves, SECONDS_A_SOLVE * solves
         if self.control.watcher and not self.control.stopped:
             values = self.points().values
             self.control.tell(points=len(values))
@@ -107,13 +136,16 @@ class Sketch:
             self.fill()
 
     def points(self) -> Points:
-        """Each with a place in the dichotomy's states as its basis."""
+        """Each with a place in `states` as its basis."""
         dichotomy = self.dichotomy
-        values = self.problem.as_totals(dichotomy.hull.points)
-        points = Points.of(values, np.where(dichotomy.supported, SUPPORTED, UNPROVEN), np.arange(len(values)))
+        values = self.problem.as_totals([*dichotomy.hull.points, *(point for _, point in self.scattered)])
+        supported = np.array(dichotomy.supported + [True] * len(self.scattered))
+        points = Points.of(values, np.where(supported, SUPPORTED, UNPROVEN), np.arange(len(values)))
         if dichotomy.finished:
             points.kind[:] = EXTREME
             points = points.take(np.array(list(dichotomy.hull.incidence())))
+        else:
+            points = points.take(np.argsort(~supported, kind="stable"))  # of equal points, the first stays
         if not self.problem.wide:
             return non_dominated(Points.joined([points, *self.samples]))
         points = non_dominated(points._replace(values=np.column_stack([ranks(each) for each in points.values.T])))
@@ -122,7 +154,10 @@ class Sketch:
     def zones(self) -> Boxes:
         """They hold every non-dominated point that `points` lacks, in the envelope's coordinates."""
         if self._zones is None:
-            values = self.problem.as_totals(self.dichotomy.hull.points[:MOST_ZONED])
+            most = max(LEAST_ZONED, MOST_ZONED // FEWER_ZONED ** max(0, self.problem.objectives - 3))
+            values = self.problem.as_totals(
+                [*(point for _, point in self.scattered), *self.dichotomy.hull.points][:most]
+            )
             self._zones = self.envelope.zones(np.vstack([values, *(part.values for part in self.samples)]))
         return self._zones
 
@@ -136,7 +171,7 @@ class Sketch:
         self.after_stop()
         points = self.points()
         coverage = self.coverage(points.values, self.problem.scale)
-        return Found(*with_bases(points, self.dichotomy.states), coverage, False, False)
+        return Found(*with_bases(points, self.states), coverage, False, False)
 
 
 def extreme_points(problem: Problem, pool: Pool) -> Found:

@@ -19,6 +19,8 @@ from mofnet_kernels.constants import Array
 from mofnet_kernels.flow.long_weights import DIGIT, long_weights, optimise_exactly, price_arcs
 from mofnet_kernels.flow.network_simplex import optimise, total_costs, weigh_costs
 
+LONGEST_TURN = 0.4  # radians, about: on NETGEN-style networks of 50,000 arcs a warm solve then costs as much as a cold
+
 
 class Prices(NamedTuple):
     """The reduced costs of the real arcs, in the direction of each."""
@@ -102,3 +104,21 @@ class Weighted:
         if totals_fit and sum(map(mul, raised, self._longest)) < 2 * PATH_RANGE:
             return raised
         return small if any(small) else [int(k == weights.index(max(weights))) for k in range(len(weights))]
+
+
+class Roaming(Weighted):
+    """For weights that jump about. It solves afresh where turning the last basis so far would take more pivots."""
+
+    def __init__(self, problem: Problem, control: Control) -> None:
+        super().__init__(problem, control)
+        self._sizes = np.abs(problem.cost).sum(axis=1, dtype=float) + 1
+        self._last = np.identity(problem.objectives)[0]
+
+    def minimise(self, weights: Sequence[int]) -> list[int]:
+        direction = np.array([weight / max(map(abs, weights)) for weight in weights]) * self._sizes
+        direction /= np.linalg.norm(direction)
+        turn, self._last = np.linalg.norm(direction - self._last), direction
+        if turn > LONGEST_TURN:
+            self._weigh(weights)
+            self.basis, _ = solve(self.problem.graph, [self._cost], self.control)
+        return super().minimise(weights)

@@ -30,7 +30,6 @@ QUICK_GROWTH, SLOW_GROWTH = 2, 1.35  # its core grows by this factor
 BUDGET_MARGIN = 20  # the next pass may take so many times the last one's work
 RETRY_BUDGET = 3  # times the budget, after a pass that ran out
 PAIRS_AT_A_TIME = 50_000_000  # of zones and facets, between two looks at the stop flag
-SECONDS_A_PAIR = 1e-9  # of a point and a facet, to tell its kind
 
 
 class FacetSearch:
@@ -95,8 +94,7 @@ class FacetSearch:
         self._assign(split_zones(self.corners[still], self.parts[-1].values, self.ideal, self.pool.control))
         held = sum(len(part.kind) for part in self.parts)
         check_memory((held + len(self.corners)) * BYTES_A_POINT, f"the {held:,} points found so far")
-        sifting = SECONDS_A_FACET_POINT * (held + len(self.corners)) + SECONDS_A_PAIR * held * len(jobs)
-        self.pool.control.reserve = self.reserve + sifting
+        self.pool.control.reserve = self.reserve + SECONDS_A_FACET_POINT * (held + len(self.corners))
         self.pool.control.count(rounds=1)
         self.pool.control.tell(points=held, done=self.closed / max(1, self.closed + len(self.corners)))
         return True

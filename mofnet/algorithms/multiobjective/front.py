@@ -55,7 +55,7 @@ class Searching:
 
     @property
     def states(self) -> list[Array]:
-        return [*(self.search.states if self.search else []), *self.sketch.dichotomy.states]
+        return [*(self.search.states if self.search else []), *self.sketch.states]
 
     def points(self) -> Points:
         """Each with a place in `states` as its basis."""

@@ -73,7 +73,7 @@ class Knowledge:
         return far if far.any() else None
 
 
-def _of_size(known: Knowledge, size: int) -> tuple[Choice | None, float]:
+def _of_size(known: Knowledge, size: int, slack: float) -> tuple[Choice | None, float]:
     """The rows if they will do, and the distance to which zones are worth searching."""
     radius, sketch = known.radius, known.searching.sketch
     rows, reached = farthest_first(known.values, Boxes.of(known.values), known.scale, radius, size, known.control)
@@ -81,13 +81,13 @@ def _of_size(known: Knowledge, size: int) -> tuple[Choice | None, float]:
         return None, 0
     choice = known.measured(rows, max(radius, SIZE_SLACK * reached / ROUNDED_UP))
     # Once the search has proved slow, a size alone does not wait for it.
-    settled = choice.coverage <= SIZE_SLACK * reached or (sketch.is_filled and sketch.dichotomy.finished and not radius)
-    enough = choice.coverage <= radius or (len(rows) == size and settled)
+    slow = sketch.is_filled and sketch.dichotomy.finished and not radius
+    enough = choice.coverage <= radius or (len(rows) == size and (slow or choice.coverage <= slack * reached))
     return choice if enough else None, max(radius, reached) / SIZE_DETAIL
 
 
 def _refined(searching: Searching, request: Request) -> tuple[Knowledge, Choice]:
-    wanted, choice = None, None
+    wanted, slack = None, SIZE_SLACK ** max(1, searching.problem.objectives - 2)
     whole = request.spacing or not (request.coverage or request.size)
     while searching.advance(wanted) and not (searching.is_complete or searching.control.stopped):
         sketch, few = searching.sketch, searching.control.progress.points < (request.size or 0) / 2
@@ -96,10 +96,12 @@ def _refined(searching: Searching, request: Request) -> tuple[Knowledge, Choice]
         known = Knowledge(searching, request)
         if not len(known.values):
             continue
-        choice, distance = _of_size(known, request.size) if request.size else (known.covering(), known.radius)
+        choice, distance = _of_size(known, request.size, slack) if request.size else (known.covering(), known.radius)
         if choice:
             return known, choice
         wanted = known.far_zones(distance)
+        if not (sketch.dichotomy.finished or request.coverage):  # a hull can be endless, so each stage asks for less
+            slack *= SIZE_SLACK
     known = Knowledge(searching, request)
     return known, known.chosen()
 

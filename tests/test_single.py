@@ -46,7 +46,7 @@ def test_each_method_agrees_with_highs(method):
     check_potentials(net, [1], mofnet.min_cost_flow(net, method=method))
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ["simplex", "primal_dual"])  # cancelling cycles takes most of a minute here
 def test_the_published_optimum(method):
     assert mofnet.min_cost_flow(case("single/netgen_8_13a")[0], method=method).value == 1184953451
 

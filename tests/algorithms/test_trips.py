@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import mofnet
+from mofnet import generate
 from mofnet.algorithms.trips.corridor import CorridorSearch
 from oracles import BruteForce, changed, check_claims, check_flow, check_flows, rows, signs, true_coverage
 
@@ -232,3 +233,17 @@ def test_a_stored_trip_opens_and_a_route_with_no_end_is_refused(tmp_path):
     np.savez(tmp_path / "looped.npz", **arrays)
     with pytest.raises(mofnet.InputError, match="damaged"):
         mofnet.load(tmp_path / "looped.npz")
+
+
+@pytest.mark.parametrize("spread", [0, 1, 3, 6, 20])
+def test_costs_of_any_spread_give_the_distances_of_scipy(spread):
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import dijkstra
+
+    grid, random = generate.grid(25), np.random.default_rng(spread)
+    costs = np.exp(spread * random.random(len(grid.tails))).astype(int)
+    net = changed(grid, costs=costs[:, None], upper=None)
+    ends = grid.tails.astype(np.int32), grid.heads.astype(np.int32)
+    distances = dijkstra(csr_array((costs.astype(float), ends)), indices=0)
+    for target in range(1, 625, 13):
+        assert mofnet.min_cost_flow(net.trip(0, target)).value == distances[target]

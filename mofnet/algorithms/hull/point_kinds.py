@@ -5,14 +5,14 @@ Problem: which of some non-dominated points are extreme, supported or neither, e
 Cost: the points times the facets.
 """
 
-from collections import deque
+from itertools import compress
 
 import numpy as np
 
-from mofnet.algorithms.hull.planes import on_efficient_face
-from mofnet.algorithms.hull.polyhedron import Polyhedron
+from mofnet.algorithms.hull.polyhedron import Facet, Polyhedron
 from mofnet_kernels.constants import EXTREME, SUPPORTED, UNSUPPORTED, Array
 
+SUMS_AT_A_TIME = 200_000
 FLOAT_ERROR = 1e-14  # of a weighted sum of a few non-negative floats, as a share of it
 
 
@@ -43,18 +43,32 @@ def _scan(points: list[list[int]], kinds: Array) -> None:
 
 
 def _dichotomy(values: Array, kinds: Array) -> None:
-    columns, hull, added = values.T.astype(float, order="C"), Polyhedron(values[0].tolist()), [0]
-    waiting = deque(hull.finite())
+    points, columns = values.tolist(), values.T.astype(float, order="C")
+    hull, added = Polyhedron(points[0]), [0]
+    waiting, most = hull.finite(), 1 + SUMS_AT_A_TIME // len(points)
+    weighed: dict[int, set[int]] = {}  # for a point, the objectives that count in the true facets through it
     while waiting:
-        facet = waiting.popleft()
-        if facet not in hull.facets:
-            continue
-        most = max(facet.weights)
-        sums = np.array([weight / most for weight in facet.weights]) @ columns
-        near = np.flatnonzero(sums <= sums.min() * (1 + FLOAT_ERROR))
-        height, row = min(zip(map(facet.height, values[near].tolist()), near.tolist(), strict=True))
-        if height < 0:
-            waiting += hull.add(values[row].tolist(), facet)
-            added.append(row)
-    kinds[on_efficient_face(hull, values)] = SUPPORTED
+        facets, waiting = [facet for facet in waiting[:most] if facet in hull.facets], waiting[most:]
+        for facet, rows in zip(facets, _nearly_least(facets, columns), strict=True):
+            if facet not in hull.facets:
+                continue
+            heights = [(facet.height(points[row]), row) for row in rows]
+            height, row = min(heights)
+            if height < 0:
+                waiting += hull.add(points[row], facet)
+                added.append(row)
+                continue
+            for height, row in heights:
+                if height == 0:
+                    weighed.setdefault(row, set()).update(compress(range(hull.objectives), facet.weights))
+    kinds[[row for row, objectives in weighed.items() if len(objectives) == hull.objectives]] = SUPPORTED
     kinds[[added[vertex] for vertex in hull.incidence()]] = EXTREME
+
+
+def _nearly_least(facets: list[Facet], columns: Array) -> list[list[int]]:
+    """For each facet, some rows among which are all that are least for its weights."""
+    shares = [[weight / max(facet.weights) for weight in facet.weights] for facet in facets]
+    sums, near = np.reshape(shares, (-1, len(columns))) @ columns, [list[int]() for _ in facets]
+    for place in np.flatnonzero(sums <= sums.min(axis=1, keepdims=True) * (1 + FLOAT_ERROR)).tolist():
+        near[place // sums.shape[1]].append(place % sums.shape[1])
+    return near

@@ -244,6 +244,6 @@ def test_costs_of_any_spread_give_the_distances_of_scipy(spread):
     costs = np.exp(spread * random.random(len(grid.tails))).astype(int)
     net = changed(grid, costs=costs[:, None], upper=None)
     ends = grid.tails.astype(np.int32), grid.heads.astype(np.int32)
-    distances = dijkstra(csr_array((costs.astype(float), ends), (625, 625)), indices=0)
+    distances = dijkstra(csr_array((costs.astype(float), ends), (len(grid.nodes),) * 2), indices=0)
     for target in np.flatnonzero(distances < np.inf)[1::13].tolist():
         assert mofnet.min_cost_flow(net.trip(0, target)).value == distances[target]

@@ -115,6 +115,7 @@ def _by_heap(sweep: Sweep, entering: Star, cost: Array, source: int, radius: int
                 sweep.distance[tail], sweep.leaving[tail] = through, arc
                 _rise(sweep, waiting, through, tail)
                 waiting += 1
+                sweep.key[waiting + CHILDREN - 1] = HUGE
     sweep.state.waiting = waiting
 
 

@@ -22,7 +22,6 @@ from mofnet.problem.points import Found, Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.pool import Pool
 from mofnet.runtime.resources import BYTES_A_POINT, check_memory, memory
-from mofnet_kernels.biobjective.schedule import MIXED
 from mofnet_kernels.constants import UNPROVEN, Array
 from mofnet_kernels.selection.in_order import space_in_order
 
@@ -106,8 +105,7 @@ class Known(InOrder):
                 start, step, length = hull.joints[edge[0]], hull.steps[edge[0]], int(hull.units[edge[0]])
                 units = bisect_left(range(length), True, key=lambda k: far(start + k * step))
                 row = hull.along(edge + units // length, np.array([units % length]))
-                searched = searcher.search(make_windows(hull, edge, row.values - step, row.values), MIXED)
-                control.count_work(searched.work)
+                searched = searcher.close(make_windows(hull, edge, row.values - step, row.values))
                 nearer = bisect_left(searched.points.values, True, key=far)
                 if nearer < len(searched.points.kind) and searched.rows["closed"][0]:
                     row = searched.points.take(slice(nearer, nearer + 1)).packed()

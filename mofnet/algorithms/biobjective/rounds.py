@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mofnet.algorithms.biobjective.windows import UNLIMITED, Searcher, shared_arrays
+from mofnet.algorithms.biobjective.tariffs import repeats_tariffs
+from mofnet.algorithms.biobjective.windows import RECORDED_BUDGET, RECORDED_GROWTH, UNLIMITED, Searcher, shared_arrays
 from mofnet.algorithms.hull.parametric import Hull
 from mofnet.algorithms.workspace import Searched, as_integers
 from mofnet.problem.points import Points
@@ -14,9 +15,7 @@ from mofnet_kernels.biobjective.window_search import WINDOW
 from mofnet_kernels.constants import Array
 
 # A window that runs out of its budget starts again, so budgets are ample and grow fast.
-FIRST_BUDGET, BUDGET_AN_ARC, BUDGET_GROWTH = 10_000_000, 20, 32
-QUICK_BUDGET, ARCS_A_TARIFF, SAMPLED_ARCS = 100_000, 4, 2000
-RECORDED_BUDGET, RECORDED_GROWTH = 100_000, 8  # through a checkpoint, whose keys include them
+FIRST_BUDGET, BUDGET_AN_ARC, BUDGET_GROWTH = 10_000_000, 200, 32
 HULL_POINTS = 200_000  # about the most whole points of the hull that a partial front is given
 WINDOWS_A_BATCH = 48  # worth the cost of rebuilding a basis
 SECONDS_A_POINT = 4e-7  # to put a partial front together
@@ -72,25 +71,19 @@ class Rounds:
         ]
 
 
-def _first_budget(problem: Problem) -> int:
-    """Where costs repeat, most faces may be hard, so all get a quick look first."""
-    arcs = problem.graph.arcs
-    sample = problem.cost[:, : arcs : 1 + arcs // SAMPLED_ARCS]
-    repeated = len(np.unique(sample[0] + 1j * sample[1])) * ARCS_A_TARIFF < sample.shape[1]
-    return (QUICK_BUDGET if repeated else FIRST_BUDGET) + BUDGET_AN_ARC * arcs
-
-
 def search_in_rounds(
     problem: Problem, hull: Hull, windows: Array, pool: Pool, searches: int = MIXED, supported: bool = False
 ) -> list[Points]:
     """Write the outcome of each of these faces into its window, and return the points inside them."""
     rounds = Rounds(problem, hull, windows, pool)
-    budget = RECORDED_BUDGET if pool.checkpoint else _first_budget(problem)
+    # Where tariffs repeat, two methods take turns, so the flows depend on the budgets.
+    recorded = pool.checkpoint is not None or repeats_tariffs(problem.cost[:, : problem.graph.arcs])
+    budget = RECORDED_BUDGET if recorded else FIRST_BUDGET + BUDGET_AN_ARC * problem.graph.arcs
     pool.share(Searcher, shared_arrays(problem, hull))
     with pool.control.stopping():
         while not pool.control.stopped and len(pending := np.flatnonzero(windows["closed"] == 0)):
-            alone = len(pending) == 1 and not (pool.checkpoint or pool.executor)
+            alone = len(pending) == 1 and not (recorded or pool.executor)
             rounds.search(pending, np.array([searches, UNLIMITED if alone else budget, supported], np.int64))
-            budget = min((RECORDED_GROWTH if pool.checkpoint else BUDGET_GROWTH) * budget, UNLIMITED)
+            budget = min((RECORDED_GROWTH if recorded else BUDGET_GROWTH) * budget, UNLIMITED)
     pool.release()
     return rounds.points()

@@ -1,22 +1,26 @@
 """Searching windows of a two-objective front: stretches of one face, between two of its supported points."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from mofnet.algorithms.biobjective.tariffs import repeats_tariffs
 from mofnet.algorithms.coverage import farthest
 from mofnet.algorithms.hull.parametric import Hull
 from mofnet.algorithms.workspace import Growing, Searched, as_records, idle_objective
 from mofnet.problem.graph import Graph
-from mofnet.problem.points import Bases
+from mofnet.problem.points import Bases, Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.control import Control
 from mofnet.runtime.pool import Arrays
-from mofnet_kernels.biobjective.schedule import Options, WindowWorkspace, new_window_workspace
+from mofnet_kernels.biobjective.schedule import MIXED, Options, WindowWorkspace, new_window_workspace
 from mofnet_kernels.biobjective.window_search import WINDOW, Walk, search_windows
 from mofnet_kernels.constants import HUGE, Array
+from mofnet_kernels.containers.work_meter import METER_STATE
 
 UNLIMITED = HUGE >> 1  # as a budget
+RECORDED_BUDGET, RECORDED_GROWTH = 100_000, 8  # of the rounds through a checkpoint, whose keys include them
 SMALL_ARCS, SMALL_START, LARGE_START = 250, 8192, 32768  # the first workspace of a small network, and of any other
 
 
@@ -88,7 +92,40 @@ class Searcher(Growing):
             hull = Walk(data.cost.ravel(), self.potentials, data.entering, int(windows["pivots"][first]))
             return search_windows(basis, hull, windows[first:], options, self.workspace, self.output)
 
-        return self._drive(windows, 2 * windows["pivots"], from_window)
+        searched = self._drive(windows, 2 * windows["pivots"], from_window)
+        wanted = searches == MIXED and not single and budget > RECORDED_BUDGET and not searched.rows["closed"].all()
+        return self._by_totals(searched, budget, supported) if wanted and self._repeats else searched
+
+    def close(self, window: Array) -> Searched:
+        """Search one window until it is closed, or there is a stop."""
+        budget = RECORDED_BUDGET if self._repeats else UNLIMITED
+        while True:
+            searched = self.search(window, MIXED, budget)
+            self.control.count_work(searched.work)
+            if searched.rows["closed"][0] or self.control.stopped:
+                return searched
+            budget *= RECORDED_GROWTH
+
+    @cached_property
+    def _repeats(self) -> bool:
+        return repeats_tariffs(self.data.cost[:, : self.graph.arcs])
+
+    def _by_totals(self, searched: Searched, budget: int, supported: int) -> Searched:
+        """Go on with the windows that are still open."""
+        from mofnet.algorithms.biobjective.totals import TotalsSearch
+
+        parts, end, meter = [], 0, searched.work.view(METER_STATE)[0]
+        for window in searched.rows:
+            start, end = end, end + window["found"]
+            parts.append(searched.points.take(slice(start, end)).packed())
+            if not (window["closed"] or self.control.stopped):
+                basis = self.graph.basis(self.data.bases.at(2 * int(window["pivots"])))
+                search = TotalsSearch(basis, self.data.cost, window, parts[-1], self.control.stop)
+                window["closed"] = search.run(budget, bool(supported))
+                parts[-1], window["found"] = search.inside, len(search.inside.kind)
+                meter["work"] += search.work
+                meter["branches"] += search.nodes
+        return searched._replace(points=Points.joined(parts))
 
 
 def missing_within(windows: Array, values: Array, scale: Array) -> float:

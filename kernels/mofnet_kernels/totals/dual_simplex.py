@@ -1,0 +1,207 @@
+"""The dual simplex method (Lemke 1954) on a dense tableau, in floating point, with bounds that hold exactly.
+
+Problem: the least cost of some columns, each within bounds, such that some sums of them are within bounds too.
+Invariant: every variable is bounded on both sides, so any basis is dual feasible, and any multipliers give a true
+bound. That is computed from the original rows, less the most that rounding can have added (Neumaier and Shcherbina
+2004). So an inexact tableau costs time, and never a wrong answer. Cost: rows times columns for a pivot, at worst.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mofnet_kernels.compiler.decorators import inline, kernel
+from mofnet_kernels.compiler.intrinsics import beyond, copy
+from mofnet_kernels.compiler.memory import fields, new_record
+from mofnet_kernels.constants import DONE, FAILED, SPENT, Array, Record
+
+TABLEAU_STATE = fields("pivots", "work")  # the pivots since it was fresh
+OUTSIDE, LEAST_PIVOT, NOISE = 1e-8, 1e-7, 1e-11  # tolerances: of a bound, of a pivot, and of an entry
+ROUNDING = 1e-12  # more than a sum of MOST_VARIABLES products can be out, as a share of their sizes
+MOST_VARIABLES = 8000
+FRESH_PIVOTS = 2000  # after so many the tableau is made afresh
+ENTRIES_A_WORK = 12  # that are updated in one unit of work
+
+
+class Tableau(NamedTuple):
+    """Variable j is column j, and variable `columns + i` is row i. Each basic one is its row times the others."""
+
+    state: Record
+    rows: int
+    columns: int
+    original: Array
+    reach: Array  # for each row, the most that its terms can add up to in size
+    cost: Array
+    shaken: Array  # the costs, raised a little so that few tie
+    entries: Array
+    reduced: Array
+    side: Array  # 1 if the variable in a column is at its lower bound, -1 at its upper, and 0 if it is fixed
+    basic: Array
+    nonbasic: Array
+    value: Array
+    bounds: Array  # the lower and upper of each variable in turn
+    scratch: Array
+
+
+def new_tableau(original: Array, cost: Array, shaken: Array, bounds: Array) -> Tableau:
+    rows, columns = original.shape
+    state, reach = new_record(TABLEAU_STATE), np.abs(original) @ bounds[:columns, 1]
+    state["pivots"] = FRESH_PIVOTS
+    reduced, side, scratch = np.zeros((3, columns))
+    basic, nonbasic, value = np.empty(rows, np.int64), np.empty(columns, np.int64), np.empty(rows + columns)
+    fixed = rows, columns, original.ravel(), reach, cost, shaken
+    return Tableau(
+        state, *fixed, np.empty(original.size), reduced, side, basic, nonbasic, value, bounds.ravel(), scratch
+    )
+
+
+@inline
+def _add_multiple(target: Array, source: Array, factor: float, count: int) -> None:
+    for place in range(count):
+        target[place] += factor * source[place]
+
+
+@inline
+def _refresh(tableau: Tableau) -> None:
+    copy(tableau.entries, tableau.original, tableau.rows * tableau.columns)
+    copy(tableau.reduced, tableau.shaken, tableau.columns)
+    for column in range(tableau.columns):
+        tableau.nonbasic[column], tableau.value[column] = column, 0.0
+    for row in range(tableau.rows):
+        tableau.basic[row], tableau.value[tableau.columns + row] = tableau.columns + row, 0.0
+    tableau.state.pivots = 0
+    tableau.state.work += tableau.rows * tableau.columns // ENTRIES_A_WORK
+
+
+@inline
+def _place(tableau: Tableau) -> float:
+    """Put each nonbasic variable at the bound that its reduced cost favours. Returns the shaken cost."""
+    total = 0.0
+    for column in range(tableau.columns):
+        variable, reduced = tableau.nonbasic[column], tableau.reduced[column]
+        lower, upper = tableau.bounds[2 * variable], tableau.bounds[2 * variable + 1]
+        at_upper = reduced < -NOISE or (reduced < NOISE and tableau.side[column] < 0)
+        tableau.side[column] = 0.0 if lower == upper else -1.0 if at_upper else 1.0
+        target = upper if at_upper else lower
+        step, total = target - tableau.value[variable], total + reduced * target
+        if step != 0:
+            tableau.value[variable] = target
+            for row in range(tableau.rows):
+                tableau.value[tableau.basic[row]] += step * tableau.entries[row * tableau.columns + column]
+            tableau.state.work += tableau.rows // 2
+    tableau.state.work += tableau.columns
+    return total
+
+
+@inline
+def _leaving(tableau: Tableau) -> tuple[int, float]:
+    """The row that is furthest out of its bounds, and how far it must move; or -1."""
+    chosen, move = -1, OUTSIDE
+    for row in range(tableau.rows):
+        variable = tableau.basic[row]
+        value = tableau.value[variable]
+        needed = min(max(value, tableau.bounds[2 * variable]), tableau.bounds[2 * variable + 1]) - value
+        if abs(needed) > abs(move):
+            chosen, move = row, needed
+    return chosen, move
+
+
+@inline
+def _entering(tableau: Tableau, entries: Array, direction: float) -> int:
+    """Of the columns whose reduced cost is about the first to reach 0, the one with the largest entry; or -1."""
+    chosen, best_rate, best_cost = -1, 0.0, 1.0
+    for column in range(tableau.columns):
+        rate = direction * tableau.side[column] * entries[column]
+        if rate > LEAST_PIVOT:
+            cost = max(tableau.side[column] * tableau.reduced[column], 0.0) + NOISE
+            if cost * best_rate < best_cost * rate:
+                chosen, best_rate, best_cost = column, rate, cost
+    return chosen
+
+
+@inline
+def _pivot(tableau: Tableau, leaving: int, entering: int, move: float) -> float:
+    """Returns what it adds to the shaken cost."""
+    columns, own = tableau.columns, beyond(tableau.entries, leaving * tableau.columns)
+    inverse, touched = 1 / own[entering], 4
+    step, price = move * inverse, tableau.reduced[entering]
+    for column in range(columns):
+        own[column] = -inverse * own[column] if abs(own[column]) > NOISE else 0.0
+    own[entering] = inverse
+    for row in range(tableau.rows):
+        other = beyond(tableau.entries, row * columns)
+        factor = other[entering]
+        if row != leaving and factor != 0:
+            other[entering] = 0.0
+            if abs(factor) > NOISE:
+                _add_multiple(other, own, factor, columns)
+                tableau.value[tableau.basic[row]] += factor * step
+                touched += 1
+    tableau.reduced[entering] = 0.0
+    _add_multiple(tableau.reduced, own, price, columns)
+    left, come = tableau.basic[leaving], tableau.nonbasic[entering]
+    tableau.basic[leaving], tableau.nonbasic[entering] = come, left
+    tableau.value[come] += step
+    tableau.value[left] = tableau.bounds[2 * left + (move < 0)]
+    is_fixed = tableau.bounds[2 * left] == tableau.bounds[2 * left + 1]
+    tableau.side[entering] = 0.0 if is_fixed else 1.0 if move > 0 else -1.0
+    tableau.state.pivots += 1
+    tableau.state.work += touched * columns // ENTRIES_A_WORK + tableau.rows + columns // 2
+    return price * step
+
+
+@inline
+def _take_row(tableau: Tableau, variable: int, multiplier: float) -> float:
+    """Take a multiple of a row's own terms from the costs in `scratch`. Returns the least that this leaves out."""
+    row = variable - tableau.columns
+    if row < 0 or abs(multiplier) < NOISE:
+        return 0.0
+    _add_multiple(tableau.scratch, beyond(tableau.original, row * tableau.columns), -multiplier, tableau.columns)
+    tableau.state.work += tableau.columns // ENTRIES_A_WORK
+    bound = tableau.bounds[2 * variable + (multiplier < 0)]
+    return multiplier * bound - ROUNDING * abs(multiplier) * (abs(bound) + tableau.reach[row])
+
+
+@kernel
+def _proven(tableau: Tableau, leaving: int, direction: float) -> float:
+    """A true bound on the cost. Or for a row that cannot move as it must, on 0: so it is positive if none can."""
+    multipliers = tableau.reduced if leaving < 0 else beyond(tableau.entries, leaving * tableau.columns)
+    total, counted = 0.0, 1.0 if leaving < 0 else 0.0
+    for column in range(tableau.columns):
+        tableau.scratch[column] = counted * tableau.cost[column]
+    if leaving >= 0:
+        total += _take_row(tableau, tableau.basic[leaving], direction)
+    for column in range(tableau.columns):
+        total += _take_row(tableau, tableau.nonbasic[column], -direction * multipliers[column])
+    for column in range(tableau.columns):
+        cost, upper = tableau.scratch[column], tableau.bounds[2 * column + 1]
+        total += cost * (upper if cost < 0 else tableau.bounds[2 * column])
+        total -= ROUNDING * counted * tableau.cost[column] * upper
+    tableau.state.work += tableau.columns
+    return total
+
+
+@kernel
+def solve(tableau: Tableau, cutoff: float) -> tuple[int, float]:
+    """Returns a status and a true bound on the cost. It is DONE with the optimum in `value`; FAILED if the cost is
+    proven to be over the cutoff, or that there is no solution; and SPENT if even a fresh tableau is too inexact.
+    """
+    for attempt in range(2):
+        if attempt or tableau.state.pivots >= FRESH_PIVOTS:
+            _refresh(tableau)
+        cost, look_at = _place(tableau), cutoff
+        for _ in range(FRESH_PIVOTS + tableau.columns):
+            leaving, move = _leaving(tableau)
+            if leaving < 0 or cost > look_at:
+                bound = _proven(tableau, -1, -1.0)
+                if leaving < 0 or bound > cutoff:
+                    return FAILED if bound > cutoff else DONE, bound
+                look_at = cost + cutoff - bound
+            direction = 1.0 if move > 0 else -1.0
+            entering = _entering(tableau, beyond(tableau.entries, leaving * tableau.columns), direction)
+            if entering < 0:
+                if _proven(tableau, leaving, direction) > 0:
+                    return FAILED, cutoff
+                break
+            cost += _pivot(tableau, leaving, entering, move)
+    return SPENT, 0.0

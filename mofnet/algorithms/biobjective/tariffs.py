@@ -1,0 +1,132 @@
+"""A window as a small integer program on the totals of its tariffs, for the kernel `totals/branching.py`.
+
+A tariff is all the arcs with one vector of costs. A column is a cheap arc that leaves its bound, round its cycle in the
+tree. A row is a sum of columns: an objective, a total, or the change on a tree arc.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mofnet.problem.graph import flow_of
+from mofnet_kernels.constants import Array, Record
+from mofnet_kernels.flow.basis import BASIC, Basis, tree_potentials
+from mofnet_kernels.totals.branching import Lines
+from mofnet_kernels.totals.dual_simplex import MOST_VARIABLES, Tableau, new_tableau
+
+ARCS_A_TARIFF, SAMPLED_ARCS = 4, 2000
+MOST_ENTRIES = 4_000_000  # of a tableau
+MOST_TARIFFS = 60  # among the arcs that can move
+MOST_CHANGE, MOST_SUM = 1 << 24, 1 << 50  # of a column in one objective, and of a row: floats hold these exactly
+SHAKE = 0.02  # of the least price: the most by which shaken costs can overstate a weight
+
+
+class Program(NamedTuple):
+    arcs: Array  # of the columns
+    lines: Lines
+    tableau: Tableau
+
+
+def repeats_tariffs(cost: Array) -> bool:
+    """Whether a few vectors of costs are on most arcs, judged by a sample."""
+    sample = cost[:, :: 1 + cost.shape[1] // SAMPLED_ARCS]
+    return len(np.unique(sample[0] + 1j * sample[1])) * ARCS_A_TARIFF < sample.shape[1]
+
+
+def program_for(basis: Basis, cost: Array, window: Record, gap: int) -> Program | None:
+    """For the flows that weigh at most the gap more than the face. None if it would be too large."""
+    weights, real = np.array([-window["step_y"], window["step_x"]]), slice(basis.arcs)
+    potentials = np.empty((2, basis.nodes), np.int64)
+    for row, potential in zip(cost, potentials, strict=True):
+        tree_potentials(basis, row, potential)
+    changes = ((cost - potentials[:, basis.tail] + potentials[:, basis.head]) * basis.state)[:, real]
+    if max(weights) > MOST_CHANGE:
+        return None
+    arcs = np.flatnonzero((basis.state[real] != BASIC) & (weights @ changes.astype(float) <= 2 * gap + 1))
+    if np.abs(changes[:, arcs]).max(initial=0) > MOST_CHANGE or len(arcs) * basis.nodes > MOST_ENTRIES:
+        return None
+    arcs = arcs[weights @ changes[:, arcs] <= gap]
+    changes, price = changes[:, arcs], weights @ changes[:, arcs]
+    most = np.where(price > 0, np.minimum(basis.capacity[arcs], gap // np.maximum(price, 1)), basis.capacity[arcs])
+    cycles = _cycles(basis, arcs)
+    used = np.flatnonzero(cycles.any(axis=1))
+    links, cycles = basis.link[used], cycles[used]
+    tariffs, tariff_of = np.unique(cost[:, np.append(links, arcs)].T, axis=0, return_inverse=True)
+    if len(tariffs) > MOST_TARIFFS or len(arcs) + len(links) + len(tariffs) + 2 > MOST_VARIABLES:
+        return None
+    members = (tariff_of.ravel() == np.flatnonzero(tariffs.any(axis=1))[:, None]).astype(float)
+    totals = (members[:, : len(links)] @ cycles).astype(np.int64)
+    totals += members[:, len(links) :].astype(np.int64) * basis.state[arcs]
+    totals, effects, sliding = _rebased(totals, tariffs[tariffs.any(axis=1)], price)
+
+    flow = flow_of(basis)[links]
+    low, high = np.minimum(cycles, 0) @ most.astype(float), np.maximum(cycles, 0) @ most.astype(float)
+    binding = (low < -flow) | (high > basis.capacity[links] - flow)
+    scale = 2.0 ** -int(np.abs(changes).max()).bit_length()
+    rows = np.vstack([changes * scale, totals, cycles[binding]])
+    bounds = np.column_stack([np.minimum(rows, 0) @ most, np.maximum(rows, 0) @ most])
+    if np.abs(bounds).max() * max(weights.sum(), 1) / scale > MOST_SUM * MOST_CHANGE // 4096:
+        return None
+    tree_bounds = bounds[2 + len(totals) :]
+    tree_bounds[:, 0] = np.maximum(tree_bounds[:, 0], -flow[binding])
+    tree_bounds[:, 1] = np.minimum(tree_bounds[:, 1], (basis.capacity[links] - flow)[binding])
+    least = price[price > 0].min(initial=gap + 1)
+    shake = SHAKE * least * (1 + np.random.default_rng(0).random(len(arcs))) / (2 * len(arcs) * np.maximum(most, 1))
+    bounds = np.vstack([np.column_stack([0 * most, most]), bounds])
+    fixing = len(totals) - sliding
+    stride = math.gcd(*effects[fixing:, 0].tolist())
+    line_changes = np.column_stack([effects[:fixing, 0], effects[:fixing] @ weights]).ravel()
+    lines = Lines(int(weights[0]), int(weights[1]), stride, fixing, sliding, scale, line_changes)
+    return Program(arcs, lines, new_tableau(rows, price.astype(float), price + shake, bounds))
+
+
+def _cycles(basis: Basis, arcs: Array) -> Array:
+    """For each node and arc, the change on the node's tree arc as that arc leaves its bound."""
+    cycles = np.zeros((basis.nodes, len(arcs)), np.float32)
+    upward = np.where(basis.tail[basis.link % len(basis.tail)] == np.arange(basis.nodes), 1, -1)
+    column, state = np.arange(len(arcs)), basis.state[arcs]
+    ends = np.array([basis.head[arcs], basis.tail[arcs]])
+    while len(column := column[ends[0, column] != ends[1, column]]):
+        lower = (basis.size[ends[0, column]] > basis.size[ends[1, column]]).astype(int)
+        node = ends[lower, column]
+        cycles[node, column] = upward[node] * state[column] * (1 - 2 * lower)
+        ends[lower, column] = basis.parent[node]
+    return cycles
+
+
+def _rebased(totals: Array, effects: Array, price: Array) -> tuple[Array, Array, int]:
+    """Other whole sums in place of the totals, with what a unit of each adds to a point; and how many of them slide.
+
+    Those come last, and no others change along a cycle that weighs nothing. Sums that follow from others are left out.
+    """
+    totals, effects, sliding = totals.copy(), effects.copy(), np.zeros(len(totals), bool)
+    for column in np.unique(totals[:, price == 0], axis=1, return_index=True)[1].tolist():
+        entries = totals[:, np.flatnonzero(price == 0)[column]]
+        while len(rows := np.flatnonzero(entries * ~sliding)) > 1:  # Euclid's method
+            pivot = rows[np.abs(entries[rows]).argmin()]
+            for row in rows[rows != pivot]:
+                times = entries[row] // entries[pivot]
+                totals[row] -= times * totals[pivot]
+                effects[pivot] += times * effects[row]
+        sliding[rows] = True
+    cheapest = np.where(totals != 0, price, price.max()).min(axis=1)
+    kept: list[int] = []
+    for row in np.argsort(-cheapest, kind="stable").tolist():
+        if not sliding[row]:
+            parts = (
+                np.linalg.lstsq(totals[kept].T.astype(float), totals[row].astype(float), None)[0].round().astype(int)
+            )
+            if (parts @ totals[kept] == totals[row]).all():
+                effects[kept] += np.outer(parts, effects[row])
+            else:
+                kept.append(row)
+    slides = np.flatnonzero(sliding).tolist()
+    if moving := [row for row in slides if effects[row].any()]:
+        # It takes over what the others add along the face, so that it says roughly where on the face a point is.
+        row = min(moving, key=lambda row: abs(effects[row, 0]))
+        times = np.rint((effects[kept] / effects[row]).mean(axis=1)).astype(int)
+        totals[row] += times @ totals[kept]
+        effects[kept] -= np.outer(times, effects[row])
+    kept += slides
+    return totals[kept], effects[kept], int(sliding.sum())

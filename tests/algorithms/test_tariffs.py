@@ -1,0 +1,104 @@
+"""Networks that repeat a few tariffs on many arcs, and the search on their totals."""
+
+import numpy as np
+import pytest
+
+import mofnet
+from mofnet import generate
+from mofnet.algorithms.biobjective import totals
+from mofnet.algorithms.biobjective.front import assemble
+from mofnet.algorithms.biobjective.windows import face_windows
+from mofnet.algorithms.hull.parametric import walk_hull
+from mofnet.network import model_of
+from mofnet.prepare.bounds import prepare
+from mofnet.problem.points import Points
+from mofnet.runtime.control import Control
+from oracles import BruteForce, changed, check_flows, front_of, rows, small_network
+
+SEEDS = 150
+
+
+def with_tariffs(net, count, seed):
+    random, objectives = np.random.default_rng(seed), len(net.objectives)
+    tariffs = random.integers(random.choice([4, 30, 1000]), size=(count, objectives))
+    tariffs[:, -1] += tariffs[:, 0].max() - tariffs[:, 0]
+    return changed(net, costs=tariffs[random.integers(count, size=len(net.tails))] * (seed % 3 + 1) // 2)
+
+
+def dispatch(hours, peak, seed=0):
+    """Generators with fixed tariffs and a store; node `hours` is the source."""
+    need, tariffs = np.random.default_rng(seed).integers(peak // 2, peak, hours), [[28, 1050], [37, 820], [61, 370]]
+    tails, heads = np.r_[[hours] * (3 * hours), : hours - 1], np.r_[np.arange(hours).repeat(3), 1:hours]
+    upper = [peak // 2] * (3 * hours) + [peak // 5] * (hours - 1)
+    return mofnet.Network(tails, heads, tariffs * hours + [[2, 0]] * (hours - 1), [*-need, need.sum()], upper=upper)
+
+
+def by_totals_alone(net):
+    control = Control()
+    problem = prepare(model_of(net), control)
+    hull, parts = walk_hull(problem, control), []
+    windows = face_windows(hull)
+    for window in windows:
+        basis, nothing = (
+            problem.graph.basis(hull.bases.at(2 * window["pivots"])),
+            Points.of(np.empty((0, 2), int), 0, 0),
+        )
+        search = totals.TotalsSearch(basis, problem.cost, window, nothing, control.stop)
+        window["closed"] = search.run(10**9, False)
+        parts.append(search.inside)
+    return front_of(net, problem, assemble(problem, hull, windows, parts, True))
+
+
+@pytest.fixture(params=["lines", "in turns"])
+def ways(request, monkeypatch):
+    monkeypatch.setattr(totals, "ZONE_WORK", 10**9 if request.param == "lines" else 0)
+    monkeypatch.setattr(totals, "FIRST_TURN", 20)
+
+
+def test_the_search_on_totals_agrees_with_brute_force(ways):
+    for seed in range(SEEDS):
+        net = with_tariffs(small_network(seed), 2 + seed % 4, seed)
+        front, oracle = by_totals_alone(net), BruteForce(net)
+        assert front.complete and rows(front.points) == oracle.points, seed
+        assert front.kinds.tolist() == oracle.kinds(), seed
+        check_flows(front)
+
+
+def test_the_search_on_totals_agrees_with_branching_on_arcs(ways):
+    for seed in range(SEEDS // 5):
+        nets = generate.netgen(12, 45, supply=40, seed=seed), generate.grid(4, seed=seed), dispatch(5, 20, seed)
+        net = with_tariffs(nets[seed % 3], 3 + seed % 5, seed)
+        front, whole = by_totals_alone(net), mofnet.pareto_front(net, method="epsilon")
+        assert front.complete and rows(front.points) == rows(whole.points), seed
+        assert front.kinds.tolist() == whole.kinds.tolist(), seed
+        check_flows(front)
+
+
+def test_three_objectives_with_tariffs_agree_with_brute_force():
+    for seed in range(SEEDS // 2):
+        net = with_tariffs(small_network(seed, 3), 2 + seed % 4, seed)
+        assert rows(mofnet.pareto_front(net).points) == BruteForce(net).points, seed
+
+
+def test_a_day_of_dispatch_has_the_front_of_a_dynamic_programme(tmp_path):
+    def pruned(points):
+        points = points[np.lexsort(points.T[::-1])]
+        return points[np.diff(np.minimum.accumulate(points[:, 1]), prepend=10**9) < 0]
+
+    net, fronts = dispatch(24, 30), {0: np.zeros((1, 2), int)}
+    mixes = np.indices([16] * 3).reshape(3, -1).T
+    hourly = {made: pruned(mixes[mixes.sum(axis=1) == made] @ net.costs[:3]) for made in range(46)}
+    for need in -net.supply[:-1]:
+        sums = {
+            level: [
+                (points[:, None] + hourly[need + level - before] + [2 * level, 0]) for before, points in fronts.items()
+            ]
+            for level in range(7)
+        }
+        fronts = {level: pruned(np.vstack([each.reshape(-1, 2) for each in parts])) for level, parts in sums.items()}
+    front = mofnet.pareto_front(net, workers=1)
+    assert front.complete and front.points.tolist() == fronts[0].tolist()
+    check_flows(front)
+    again = mofnet.pareto_front(net, workers=3, checkpoint=tmp_path / "run")
+    assert all((again.flow(row) == front.flow(row)).all() for row in range(0, len(front), 7))
+    assert rows(mofnet.supported_points(net).points) == rows(front.points[front.kinds != "unsupported"])

@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import numpy as np
+
 from mofnet import Network
 from mofnet.generate import assignment, freight, grid, netgen, thesis_class, tolls
 
@@ -13,6 +15,16 @@ def divisible(net):
 def streets(side, **options):
     """One trip between opposite corners of a grid."""
     return grid(side, **options).trip(0, side**2 - 1)
+
+
+def dispatch(hours, peak):
+    """Three generators with the same tariffs every hour, and a store. The last node is the source."""
+    need = np.random.default_rng(0).integers(peak // 2, peak, hours)
+    tails, heads = np.r_[[hours] * (3 * hours), : hours - 1], np.r_[np.arange(hours).repeat(3), 1:hours]
+    costs = [[28, 1050], [37, 820], [61, 370]] * hours + [[2, 0]] * (hours - 1)
+    return Network(
+        tails, heads, costs, [*-need, need.sum()], upper=[peak // 2] * (3 * hours) + [peak // 5] * (hours - 1)
+    )
 
 
 NETWORKS = {
@@ -30,6 +42,7 @@ NETWORKS = {
     "route_150": partial(streets, 150),
     "lattice_30_3": partial(streets, 30, max_cost=10, objectives=3),
     "assign_100": partial(assignment, 100, max_cost=1000),
+    "dispatch_24": partial(dispatch, 24, 100),
     "tolls_8": partial(tolls, 8),
     "tolls_15": partial(tolls, 15, supply=20),
     "freight_300": partial(freight, 300, plants=5, hubs=15),

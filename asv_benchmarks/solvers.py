@@ -15,6 +15,7 @@ class Front:
         "assign_100",
         "freight_300",
         "tolls_15",
+        "dispatch_24",
         "kirlik_20",
     ]
     param_names = ["network"]

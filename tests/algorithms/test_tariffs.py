@@ -5,9 +5,8 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet.algorithms.biobjective import totals
+from mofnet.algorithms.biobjective import epsilon_constraint, totals, windows
 from mofnet.algorithms.biobjective.front import assemble
-from mofnet.algorithms.biobjective.windows import face_windows
 from mofnet.algorithms.hull.parametric import walk_hull
 from mofnet.network import model_of
 from mofnet.prepare.bounds import prepare
@@ -37,8 +36,8 @@ def by_totals_alone(net):
     control = Control()
     problem = prepare(model_of(net), control)
     hull, parts = walk_hull(problem, control), []
-    windows = face_windows(hull)
-    for window in windows:
+    faces = windows.face_windows(hull)
+    for window in faces:
         basis, nothing = (
             problem.graph.basis(hull.bases.at(2 * window["pivots"])),
             Points.of(np.empty((0, 2), int), 0, 0),
@@ -46,7 +45,7 @@ def by_totals_alone(net):
         search = totals.TotalsSearch(basis, problem.cost, window, nothing, control.stop)
         window["closed"] = search.run(10**9, False)
         parts.append(search.inside)
-    return front_of(net, problem, assemble(problem, hull, windows, parts, True))
+    return front_of(net, problem, assemble(problem, hull, faces, parts, True))
 
 
 @pytest.fixture(params=["lines", "in turns"])
@@ -102,3 +101,21 @@ def test_a_day_of_dispatch_has_the_front_of_a_dynamic_programme(tmp_path):
     again = mofnet.pareto_front(net, workers=3, checkpoint=tmp_path / "run")
     assert all((again.flow(row) == front.flow(row)).all() for row in range(0, len(front), 7))
     assert rows(mofnet.supported_points(net).points) == rows(front.points[front.kinds != "unsupported"])
+
+
+def test_caps_on_repeated_tariffs_give_the_points_of_the_front():
+    net = dispatch(24, 30)
+    points = mofnet.pareto_front(net).points
+    for row in range(1, len(points), len(points) // 12):
+        plan = mofnet.best_under(net, 0, {1: points[row - 1, 1] - 1})
+        assert plan.proven and plan.point.tolist() == points[row].tolist()
+
+
+def test_one_zone_is_closed_by_totals_when_ranking_has_no_budget(monkeypatch):
+    monkeypatch.setattr(windows, "RECORDED_BUDGET", 0)
+    monkeypatch.setattr(totals, "FEW_TOTALS_SHARE", 10**9)
+    control, net = Control(), dispatch(8, 30)
+    problem, points = prepare(model_of(net), control), mofnet.pareto_front(net).points
+    for point, following in zip(points[:-1:5].tolist(), points[1::5].tolist(), strict=True):
+        found = epsilon_constraint.best_under(problem, (following[0] - 1) // problem.divisor[0], control, 1)
+        assert found.finished and (found.points.values[0] * problem.divisor).tolist() == point

@@ -36,6 +36,7 @@ class Tableau(NamedTuple):
     entries: Array
     reduced: Array
     side: Array  # 1 if the variable in a column is at its lower bound, -1 at its upper, and 0 if it is fixed
+    length: Array  # of each row, squared, as estimated by Harris (1973)
     basic: Array
     nonbasic: Array
     value: Array
@@ -51,7 +52,17 @@ def new_tableau(original: Array, cost: Array, shaken: Array, bounds: Array) -> T
     basic, nonbasic, value = np.empty(rows, np.int64), np.empty(columns, np.int64), np.empty(rows + columns)
     fixed = rows, columns, original.ravel(), reach, cost, shaken
     return Tableau(
-        state, *fixed, np.empty(original.size), reduced, side, basic, nonbasic, value, bounds.ravel(), scratch
+        state,
+        *fixed,
+        np.empty(original.size),
+        reduced,
+        side,
+        np.empty(rows),
+        basic,
+        nonbasic,
+        value,
+        bounds.ravel(),
+        scratch,
     )
 
 
@@ -77,6 +88,8 @@ def _refresh(tableau: Tableau) -> None:
 def _place(tableau: Tableau) -> float:
     """Put each nonbasic variable at the bound that its reduced cost favours. Returns the shaken cost."""
     total = 0.0
+    for row in range(tableau.rows):
+        tableau.length[row] = 1.0
     for column in range(tableau.columns):
         variable, reduced = tableau.nonbasic[column], tableau.reduced[column]
         lower, upper = tableau.bounds[2 * variable], tableau.bounds[2 * variable + 1]
@@ -95,14 +108,14 @@ def _place(tableau: Tableau) -> float:
 
 @inline
 def _leaving(tableau: Tableau) -> tuple[int, float]:
-    """The row that is furthest out of its bounds, and how far it must move; or -1."""
-    chosen, move = -1, OUTSIDE
+    """The row that is furthest out of its bounds for its length, and how far it must move; or -1."""
+    chosen, move, best = -1, 0.0, 0.0
     for row in range(tableau.rows):
         variable = tableau.basic[row]
         value = tableau.value[variable]
         needed = min(max(value, tableau.bounds[2 * variable]), tableau.bounds[2 * variable + 1]) - value
-        if abs(needed) > abs(move):
-            chosen, move = row, needed
+        if abs(needed) > OUTSIDE and needed * needed > best * tableau.length[row]:
+            chosen, move, best = row, needed, needed * needed / tableau.length[row]
     return chosen, move
 
 
@@ -127,7 +140,8 @@ def _pivot(tableau: Tableau, leaving: int, entering: int, move: float) -> float:
     step, price = move * inverse, tableau.reduced[entering]
     for column in range(columns):
         own[column] = -inverse * own[column] if abs(own[column]) > NOISE else 0.0
-    own[entering] = inverse
+    own[entering], length = inverse, tableau.length[leaving] * inverse * inverse
+    tableau.length[leaving] = max(length, 1.0)
     for row in range(tableau.rows):
         other = beyond(tableau.entries, row * columns)
         factor = other[entering]
@@ -136,6 +150,7 @@ def _pivot(tableau: Tableau, leaving: int, entering: int, move: float) -> float:
             if abs(factor) > NOISE:
                 _add_multiple(other, own, factor, columns)
                 tableau.value[tableau.basic[row]] += factor * step
+                tableau.length[row] = max(tableau.length[row], factor * factor * length)
                 touched += 1
     tableau.reduced[entering] = 0.0
     _add_multiple(tableau.reduced, own, price, columns)

@@ -21,20 +21,25 @@ from mofnet_kernels.constants import EXTREME
 POINTS_A_JOIN = 4096  # single points are put together this often, since each by itself takes much memory
 
 
-def constrained_optimum(hull: Hull, searcher: Searcher, limit: int, searches: int, budget: int = UNLIMITED) -> Points:
-    """The non-dominated point of least y with x at most `limit`, which the hull's first point must meet."""
+def constrained_optimum(
+    hull: Hull, searcher: Searcher, limit: int, searches: int, budget: int = UNLIMITED
+) -> tuple[Points, bool]:
+    """The non-dominated point of least y with x at most `limit`, and whether that is proven.
+
+    The hull's first point must meet the limit.
+    """
     edge = np.searchsorted(hull.joints[:, 0], [limit], side="right") - 1
     if edge[0] == len(hull.edges):
-        return hull.along(edge, np.zeros(1, np.int64))
+        return hull.along(edge, np.zeros(1, np.int64)), True
     units = (limit - hull.joints[edge, 0]) // hull.steps[edge, 0]
     left = hull.joints[edge] + units * hull.steps[edge]
     if left[0, 0] < limit:
         right = np.array([[limit + 1, left[0, 1] + hull.steps[edge[0], 1]]])
         searched = searcher.search(make_windows(hull, edge, left, right), searches, budget, single=1)
         searcher.control.count_work(searched.work)
-        if len(searched.points.kind):
-            return searched.points
-    return hull.along(edge, units)
+        best = searched.points.take(slice(-1, None)) if len(searched.points.kind) else hull.along(edge, units)
+        return best, bool(searched.rows["closed"][0])
+    return hull.along(edge, units), True
 
 
 def best_under(problem: Problem, limit: int, control: Control, budget: int) -> Found:
@@ -45,8 +50,8 @@ def best_under(problem: Problem, limit: int, control: Control, budget: int) -> F
     hull = walk_hull(problem, control, until=limit)
     control.check()
     searcher = Searcher(shared_arrays(problem, hull), control)
-    best = constrained_optimum(hull, searcher, max(limit, int(hull.start[0])), MIXED, budget)
-    return Found(best, hull.bases, finished=not control.stopped)
+    best, proven = constrained_optimum(hull, searcher, max(limit, int(hull.start[0])), MIXED, budget)
+    return Found(best, hull.bases, finished=proven)
 
 
 def pareto_front(problem: Problem, pool: Pool) -> Found:
@@ -65,7 +70,7 @@ def _step_by_step(problem: Problem, hull: Hull, control: Control) -> Found:
     with control.stopping():
         hull.check_size()
         while epsilon >= least:
-            point = constrained_optimum(hull, searcher, epsilon, BRANCHING)
+            point = constrained_optimum(hull, searcher, epsilon, BRANCHING)[0]
             control.check()
             if point.kind[0] != EXTREME:
                 inside.append(point)

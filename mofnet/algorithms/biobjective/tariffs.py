@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mofnet.algorithms.lattices import reducing
 from mofnet.problem.graph import flow_of
-from mofnet_kernels.constants import Array, Record
+from mofnet_kernels.constants import HUGE, Array, Record
 from mofnet_kernels.flow.basis import BASIC, Basis, tree_potentials
 from mofnet_kernels.totals.branching import Lines
 from mofnet_kernels.totals.dual_simplex import MOST_VARIABLES, Tableau, new_tableau
@@ -19,6 +20,7 @@ ARCS_A_TARIFF, SAMPLED_ARCS = 4, 2000
 MOST_ENTRIES = 4_000_000  # of a tableau
 MOST_TARIFFS = 60  # among the arcs that can move
 MOST_CHANGE, MOST_SUM = 1 << 24, 1 << 50  # of a column in one objective, and of a row: floats hold these exactly
+MOST_MULTIPLE = 1 << 8  # in a change of basis
 SHAKE = 0.02  # of the least price: the most by which shaken costs can overstate a weight
 
 
@@ -66,7 +68,11 @@ def program_for(basis: Basis, cost: Array, window: Record, gap: int) -> Program 
     scale = 2.0 ** -int(np.abs(changes).max()).bit_length()
     rows = np.vstack([changes * scale, totals, cycles[binding]])
     bounds = np.column_stack([np.minimum(rows, 0) @ most, np.maximum(rows, 0) @ most])
-    if np.abs(bounds).max() * max(weights.sum(), 1) / scale > MOST_SUM * MOST_CHANGE // 4096:
+    extents = np.abs(bounds).sum(axis=1)
+    if (
+        extents.max() / scale > MOST_SUM
+        or extents[2 : 2 + len(totals)] @ np.abs(effects.astype(float)) @ weights > HUGE
+    ):
         return None
     tree_bounds = bounds[2 + len(totals) :]
     tree_bounds[:, 0] = np.maximum(tree_bounds[:, 0], -flow[binding])
@@ -121,6 +127,12 @@ def _rebased(totals: Array, effects: Array, price: Array) -> tuple[Array, Array,
                 effects[kept] += np.outer(parts, effects[row])
             else:
                 kept.append(row)
+    # A total changes by about its entries over the prices. Those that can change least are split first.
+    reaches = totals[kept] / np.maximum(price, 1)
+    if len(kept) > 1 and np.linalg.matrix_rank(reaches) == len(kept):
+        change, inverse = reducing(reaches)
+        if max(np.abs(change).max(), np.abs(inverse).max()) < MOST_MULTIPLE:
+            totals[kept], effects[kept] = change @ totals[kept], inverse.T @ effects[kept]
     slides = np.flatnonzero(sliding).tolist()
     if moving := [row for row in slides if effects[row].any()]:
         # It takes over what the others add along the face, so that it says roughly where on the face a point is.

@@ -11,11 +11,12 @@ from mofnet_kernels.flow.basis import Basis
 from mofnet_kernels.totals.branching import TREE_STATE, Tree, X, Y, search_tree
 from mofnet_kernels.totals.known_points import KNOWN_STATE, KnownPoints
 
-FIRST_DEPTH = 32
+FIRST_DEPTH, MOST_DEPTH = 32, 2000  # of a tree; a deeper one is getting nowhere
 FIRST_TURN, TURN_GROWTH = 300_000, 2  # the work of each way of searching
 ZONE_WORK = 8  # for each variable: zones get no turn that could not give each of them this
+CROWDED_SHARE = 4  # where there are points besides those a whole step apart, the turns of zones are so much shorter
 # A budget is that of ranking, times these. With few totals this search is nearly always the better one.
-FEW_TOTALS, FEW_TOTALS_SHARE, SHARE = 12, 64, 6
+FEW_TOTALS, FEW_TOTALS_SHARE, SHARE = 24, 64, 6
 EXACT = 2.0**52  # weights under this are exact as floats
 
 
@@ -57,11 +58,12 @@ class TotalsSearch:
         known.state["points"] = len(x)
         trees, tableau = [_planted(program, known, by_zones) for by_zones in (False, True)], program.tableau
         budget *= FEW_TOTALS_SHARE if program.lines.fixing <= FEW_TOTALS else SHARE
+        zone_share = 1 if np.diff(x).min() >= self.window["step_x"] else CROWDED_SHARE
         status, turn, by_zones = SPENT, FIRST_TURN, False
         while status == SPENT and tableau.state["work"] < budget and not self.stop[0]:
             tree = trees[by_zones]._replace(known=known)
-            until = min(budget, int(tableau.state["work"]) + turn)
-            while (status := search_tree(tree, until, self.stop)) == FULL:
+            until = min(budget, int(tableau.state["work"]) + (turn // zone_share if by_zones else turn))
+            while (status := search_tree(tree, until, self.stop)) == FULL and tree.state["open"] < MOST_DEPTH:
                 tree = _with_room(tree)
             trees[by_zones], known = tree, tree.known
             by_zones = not by_zones and gap > 0 and int(known.state["points"]) * len(tableau.value) * ZONE_WORK < turn

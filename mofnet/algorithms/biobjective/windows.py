@@ -93,8 +93,8 @@ class Searcher(Growing):
             return search_windows(basis, hull, windows[first:], options, self.workspace, self.output)
 
         searched = self._drive(windows, 2 * windows["pivots"], from_window)
-        wanted = searches == MIXED and not single and budget > RECORDED_BUDGET and not searched.rows["closed"].all()
-        return self._by_totals(searched, budget, supported) if wanted and self._repeats else searched
+        wanted = searches == MIXED and budget > RECORDED_BUDGET and not searched.rows["closed"].all()
+        return self._by_totals(searched, budget, supported) if wanted and (single or self._repeats) else searched
 
     def close(self, window: Array) -> Searched:
         """Search one window until it is closed, or there is a stop."""

@@ -1,5 +1,7 @@
 """Networks that repeat a few tariffs on many arcs, and the search on their totals."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -12,7 +14,8 @@ from mofnet.network import model_of
 from mofnet.prepare.bounds import prepare
 from mofnet.problem.points import Points
 from mofnet.runtime.control import Control
-from oracles import BruteForce, changed, check_flows, front_of, rows, small_network
+from mofnet_kernels.constants import FULL
+from oracles import BruteForce, changed, check_claims, check_flows, front_of, rows, small_network
 
 SEEDS = 150
 
@@ -119,3 +122,19 @@ def test_one_zone_is_closed_by_totals_when_ranking_has_no_budget(monkeypatch):
     for point, following in zip(points[:-1:5].tolist(), points[1::5].tolist(), strict=True):
         found = epsilon_constraint.best_under(problem, (following[0] - 1) // problem.divisor[0], control, 1)
         assert found.finished and (found.points.values[0] * problem.divisor).tolist() == point
+
+
+@pytest.mark.parametrize("turns", [1, 3])
+def test_a_stop_among_the_totals_claims_only_what_is_true(monkeypatch, turns):
+    whole, search_tree, calls = mofnet.pareto_front(dispatch(24, 30)), totals.search_tree, itertools.count(1)
+
+    def stopping(tree, budget, stop):
+        status = search_tree(tree, budget, stop)
+        stop[0] |= status != FULL and next(calls) == turns
+        return status
+
+    monkeypatch.setattr(totals, "FIRST_TURN", 20_000)
+    monkeypatch.setattr(totals, "search_tree", stopping)
+    part = mofnet.pareto_front(whole.network, workers=1)
+    assert not part.finished
+    check_claims(part, whole)

@@ -19,6 +19,7 @@ from mofnet_kernels.containers.work_meter import METER_STATE
 Result = TypeVar("Result")
 
 TICK = 0.02  # seconds between two looks at the clock
+MOST_RESERVED = 0.4  # of a time limit, so that a short one still leaves time to search
 SOLVE_WORK = 100_000  # what a weighted solve and its share of a hull cost, in the units of a kernel's meter
 
 
@@ -73,6 +74,7 @@ class Control:
         self.stop = np.zeros(1, np.int64)
         self.deadline = math.inf if time_limit is None else compiling.clock() + checked_seconds(time_limit)
         self.reserve = 0.0  # the seconds that putting a partial result together is expected to take
+        self._most_reserve = MOST_RESERVED * (self.deadline - compiling.clock())
         self.counts: dict[str, int] = {}
         self.progress = Progress()
         self.watcher: Callable[[], None] | None = None  # called at each tick of `run`
@@ -84,7 +86,7 @@ class Control:
         return bool(self.stop[0])
 
     def look_at_clock(self) -> None:
-        if self.deadline < math.inf and compiling.clock() + self.reserve >= self.deadline:
+        if self.deadline < math.inf and compiling.clock() + min(self.reserve, self._most_reserve) >= self.deadline:
             self.stop[0] = 1
 
     def check(self) -> None:

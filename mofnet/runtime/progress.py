@@ -1,6 +1,7 @@
 """Showing how far a search has come."""
 
 import math
+import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +10,7 @@ from mofnet.errors import counted
 from mofnet.runtime.control import Control, Progress, compiling
 
 DELAY, ADVICE_DELAY = 0.5, 5  # seconds of work before the line appears, and before the advice
+SCREEN = 100, 24
 ADVICE = (
     "This may take long. Ctrl-C stops and keeps what is found so far, as a time limit does. "
     "To ask for less: `represent` with a size gives a few plans, and `best_under` (mincost --limit) one."
@@ -33,7 +35,9 @@ def progress_line(control: Control, shown: bool) -> Iterator[None]:
     from tqdm import tqdm
 
     start, advised = compiling.clock(), False
-    with tqdm(delay=DELAY, leave=False, miniters=0, bar_format="searching {elapsed}: {desc}") as line:
+    width, height = shutil.get_terminal_size(SCREEN)  # tqdm would show nothing on a terminal that has no size
+    form = "searching {elapsed}: {desc}"
+    with tqdm(delay=DELAY, leave=False, miniters=0, ncols=width - 1, nrows=height, bar_format=form) as line:
 
         def tick() -> None:
             nonlocal advised

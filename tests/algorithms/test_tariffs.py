@@ -124,7 +124,7 @@ def test_one_zone_is_closed_by_totals_when_ranking_has_no_budget(monkeypatch):
         assert found.finished and (found.points.values[0] * problem.divisor).tolist() == point
 
 
-@pytest.mark.parametrize("turns", [1, 3])
+@pytest.mark.parametrize("turns", [1, 2])
 def test_a_stop_among_the_totals_claims_only_what_is_true(monkeypatch, turns):
     whole, search_tree, calls = mofnet.pareto_front(dispatch(24, 30)), totals.search_tree, itertools.count(1)
 
@@ -133,7 +133,7 @@ def test_a_stop_among_the_totals_claims_only_what_is_true(monkeypatch, turns):
         stop[0] |= status != FULL and next(calls) == turns
         return status
 
-    monkeypatch.setattr(totals, "FIRST_TURN", 20_000)
+    monkeypatch.setattr(totals, "FIRST_TURN", 2000)
     monkeypatch.setattr(totals, "search_tree", stopping)
     part = mofnet.pareto_front(whole.network, workers=1)
     assert not part.finished

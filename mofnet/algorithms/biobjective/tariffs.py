@@ -11,10 +11,10 @@ import numpy as np
 
 from mofnet.algorithms.lattices import reducing
 from mofnet.problem.graph import flow_of
-from mofnet_kernels.constants import HUGE, Array, Record
+from mofnet_kernels.constants import HUGE, Array
 from mofnet_kernels.flow.basis import BASIC, Basis, tree_potentials
 from mofnet_kernels.totals.branching import Lines
-from mofnet_kernels.totals.dual_simplex import MOST_VARIABLES, Tableau, new_tableau
+from mofnet_kernels.totals.dual_simplex import MOST_VARIABLES, ROUNDING, Tableau, new_tableau
 
 ARCS_A_TARIFF, SAMPLED_ARCS = 4, 2000
 MOST_ENTRIES = 4_000_000  # of a tableau
@@ -36,55 +36,66 @@ def repeats_tariffs(cost: Array) -> bool:
     return len(np.unique(sample[0] + 1j * sample[1])) * ARCS_A_TARIFF < sample.shape[1]
 
 
-def program_for(basis: Basis, cost: Array, window: Record, gap: int) -> Program | None:
-    """For the flows that weigh at most the gap more than the face. None if it would be too large."""
-    weights, real = np.array([-window["step_y"], window["step_x"]]), slice(basis.arcs)
-    potentials = np.empty((2, basis.nodes), np.int64)
-    for row, potential in zip(cost, potentials, strict=True):
-        tree_potentials(basis, row, potential)
-    changes = ((cost - potentials[:, basis.tail] + potentials[:, basis.head]) * basis.state)[:, real]
-    if max(weights) > MOST_CHANGE:
+class Columns(NamedTuple):
+    arcs: Array
+    changes: Array  # of each objective, for a unit
+    price: Array
+    most: Array  # units
+
+
+def program_for(basis: Basis, cost: Array, weights: Array, gap: int) -> Program | None:
+    """For the flows that weigh at most the gap more than the basis. None if it would be too large."""
+    columns = _columns(basis, cost, weights, gap)
+    if columns is None:
         return None
-    arcs = np.flatnonzero((basis.state[real] != BASIC) & (weights @ changes.astype(float) <= 2 * gap + 1))
-    if np.abs(changes[:, arcs]).max(initial=0) > MOST_CHANGE or len(arcs) * basis.nodes > MOST_ENTRIES:
-        return None
-    arcs = arcs[weights @ changes[:, arcs] <= gap]
-    changes, price = changes[:, arcs], weights @ changes[:, arcs]
-    most = np.where(price > 0, np.minimum(basis.capacity[arcs], gap // np.maximum(price, 1)), basis.capacity[arcs])
+    arcs, changes, price, most = columns
     cycles = _cycles(basis, arcs)
     used = np.flatnonzero(cycles.any(axis=1))
     links, cycles = basis.link[used], cycles[used]
     tariffs, tariff_of = np.unique(cost[:, np.append(links, arcs)].T, axis=0, return_inverse=True)
     if len(tariffs) > MOST_TARIFFS or len(arcs) + len(links) + len(tariffs) + 2 > MOST_VARIABLES:
         return None
-    members = (tariff_of.ravel() == np.flatnonzero(tariffs.any(axis=1))[:, None]).astype(float)
-    totals = (members[:, : len(links)] @ cycles).astype(np.int64)
-    totals += members[:, len(links) :].astype(np.int64) * basis.state[arcs]
+    members = tariff_of.ravel() == np.flatnonzero(tariffs.any(axis=1))[:, None]
+    totals = (members[:, : len(links)] @ cycles).astype(np.int64) + members[:, len(links) :] * basis.state[arcs]
     totals, effects, sliding = _rebased(totals, tariffs[tariffs.any(axis=1)], price)
 
-    flow = flow_of(basis)[links]
-    low, high = np.minimum(cycles, 0) @ most.astype(float), np.maximum(cycles, 0) @ most.astype(float)
-    binding = (low < -flow) | (high > basis.capacity[links] - flow)
-    scale = 2.0 ** -int(np.abs(changes).max()).bit_length()
-    rows = np.vstack([changes * scale, totals, cycles[binding]])
-    bounds = np.column_stack([np.minimum(rows, 0) @ most, np.maximum(rows, 0) @ most])
-    extents = np.abs(bounds).sum(axis=1)
-    if (
-        extents.max() / scale > MOST_SUM
-        or extents[2 : 2 + len(totals)] @ np.abs(effects.astype(float)) @ weights > HUGE
-    ):
+    scale, flow = 2.0 ** -int(np.abs(changes).max()).bit_length(), flow_of(basis)[links]
+    rows, first_link = np.vstack([changes * scale, totals, cycles]), 2 + len(totals)
+    low, high = np.minimum(rows, 0) @ most, np.maximum(rows, 0) @ most
+    heaviest = (high - low)[2:first_link] @ np.abs(effects.astype(float)) @ weights
+    if (high - low).max() / scale > MOST_SUM or heaviest > HUGE:
         return None
-    tree_bounds = bounds[2 + len(totals) :]
-    tree_bounds[:, 0] = np.maximum(tree_bounds[:, 0], -flow[binding])
-    tree_bounds[:, 1] = np.minimum(tree_bounds[:, 1], (basis.capacity[links] - flow)[binding])
-    least = price[price > 0].min(initial=gap + 1)
-    shake = SHAKE * least * (1 + np.random.default_rng(0).random(len(arcs))) / (2 * len(arcs) * np.maximum(most, 1))
-    bounds = np.vstack([np.column_stack([0 * most, most]), bounds])
+    room = basis.capacity[links] - flow
+    needed = np.append(np.ones(first_link, bool), (low[first_link:] < -flow) | (high[first_link:] > room))
+    low[first_link:], high[first_link:] = np.maximum(low[first_link:], -flow), np.minimum(high[first_link:], room)
+    bounds = np.column_stack([np.append(0 * most, low[needed]), np.append(most, high[needed])])
+    tableau = new_tableau(rows[needed], price.astype(float), _shaken(columns, gap), bounds)
+
     fixing = len(totals) - sliding
     stride = math.gcd(*effects[fixing:, 0].tolist())
     line_changes = np.column_stack([effects[:fixing, 0], effects[:fixing] @ weights]).ravel()
-    lines = Lines(int(weights[0]), int(weights[1]), stride, fixing, sliding, scale, line_changes)
-    return Program(arcs, lines, new_tableau(rows, price.astype(float), price + shake, bounds))
+    return Program(arcs, Lines(int(weights[0]), int(weights[1]), stride, fixing, sliding, scale, line_changes), tableau)
+
+
+def _columns(basis: Basis, cost: Array, weights: Array, gap: int) -> Columns | None:
+    potentials, real = np.empty((2, basis.nodes), np.int64), slice(basis.arcs)
+    for row, potential in zip(cost, potentials, strict=True):
+        tree_potentials(basis, row, potential)
+    changes = ((cost - potentials[:, basis.tail] + potentials[:, basis.head]) * basis.state)[:, real]
+    rough = weights @ changes.astype(float) - ROUNDING * (weights @ np.abs(changes).astype(float))
+    arcs = np.flatnonzero((basis.state[real] != BASIC) & (rough <= gap))
+    if np.abs(changes[:, arcs]).max(initial=weights.max()) > MOST_CHANGE or len(arcs) * basis.nodes > MOST_ENTRIES:
+        return None
+    arcs = arcs[weights @ changes[:, arcs] <= gap]
+    price, capacity = weights @ changes[:, arcs], basis.capacity[arcs]
+    most = np.where(price > 0, np.minimum(capacity, gap // np.maximum(price, 1)), capacity)
+    return Columns(arcs, changes[:, arcs], price, most)
+
+
+def _shaken(columns: Columns, gap: int) -> Array:
+    price, count = columns.price, len(columns.arcs)
+    shares = (1 + np.random.default_rng(0).random(count)) / (2 * count)
+    return price + SHAKE * price[price > 0].min(initial=gap + 1) * shares / np.maximum(columns.most, 1)
 
 
 def _cycles(basis: Basis, arcs: Array) -> Array:
@@ -120,9 +131,7 @@ def _rebased(totals: Array, effects: Array, price: Array) -> tuple[Array, Array,
     kept: list[int] = []
     for row in np.argsort(-cheapest, kind="stable").tolist():
         if not sliding[row]:
-            parts = (
-                np.linalg.lstsq(totals[kept].T.astype(float), totals[row].astype(float), None)[0].round().astype(int)
-            )
+            parts = np.rint(np.linalg.lstsq(totals[kept].T, totals[row], None)[0]).astype(int)
             if (parts @ totals[kept] == totals[row]).all():
                 effects[kept] += np.outer(parts, effects[row])
             else:

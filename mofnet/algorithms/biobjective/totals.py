@@ -50,7 +50,7 @@ class TotalsSearch:
 
     def _search(self, gap: int, budget: int) -> bool:
         """Searches by lines and by zones take turns. They share the tableau and the points."""
-        program = program_for(self.basis, self.cost, self.window, gap)
+        program = program_for(self.basis, self.cost, self.weights, gap)
         if program is None:
             return False
         x, y = self._staircase().T.copy()

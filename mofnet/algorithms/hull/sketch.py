@@ -26,11 +26,8 @@ SECONDS_TO_FINISH, SECONDS_A_SOLVE = 0.9, 2e-5  # what follows a stop, and more 
 GROWTH = 3  # of the work, from one filling to the next
 SOLVES_A_CAP = 3  # while the hull is being found
 MOST_SAMPLED = 15_000  # vertices: a hull with more is left as it is
-MOST_ZONED, FEWER_ZONED, LEAST_ZONED = (
-    20_000,
-    8,
-    10,
-)  # points that zones are made from; fewer for each further objective
+MOST_ZONED, LEAST_ZONED = 20_000, 10  # points that zones are made from, with three objectives and with very many
+FEWER_ZONED = 8  # times, for each further objective
 MOST_TIGHTENED = 5  # objectives: with more, the zones themselves are too coarse for that to help
 FIRST_SCATTERED, MOST_SCATTERED = 8, 200
 EVENNESS, LEAST_SHARE = 0.7, 0.01  # of their weights, on shares of the ranges
@@ -68,10 +65,9 @@ class Sketch:
             self.caps.spread(self.problem.objectives * (self.problem.objectives - 1))
             self.scatter(self.problem.objectives + FIRST_SCATTERED)
         work = max(self.quick_work, GROWTH * max(self.problem.objectives, dichotomy.work))
+        filling = SECONDS_TO_FINISH if self.is_small and work > self.quick_work else 0
         while dichotomy.work < work and not dichotomy.finished:
-            self.control.reserve = SECONDS_TO_FINISH * (
-                work > self.quick_work and self.is_small
-            ) + SECONDS_A_SOLVE * len(planes)
+            self.control.reserve = filling + SECONDS_A_SOLVE * len(planes)
             dichotomy.advance(work)
         self.control.tell(points=len(dichotomy.states) + sum(len(part.kind) for part in self.samples))
         if self.eager and not self.is_quick:
@@ -82,10 +78,6 @@ class Sketch:
         with self.control.stopping():
             while not self.dichotomy.finished:
                 self.advance()
-
-    def tell_coverage(self, coverage: float) -> None:
-        length = np.linalg.norm(np.array(self.dichotomy.ranges, float) * self.problem.scale)
-        self.control.tell(coverage=min(coverage / length, self.control.progress.coverage))
 
     def announce(self) -> None:
         """Warn if the hull shows a vast front."""
@@ -127,8 +119,8 @@ class Sketch:
         self.filled_at, self.control.reserve = solves, SECONDS_A_SOLVE * solves
         if self.control.watcher and not self.control.stopped:
             values = self.points().values
-            self.control.tell(points=len(values))
-            self.tell_coverage(self.coverage(values, self.problem.scale))
+            length = np.linalg.norm(np.array(dichotomy.ranges, float) * self.problem.scale)
+            self.control.tell(points=len(values), coverage=self.coverage(values, self.problem.scale) / length)
 
     def after_stop(self) -> None:
         if self.is_small and not self.is_filled:
@@ -155,9 +147,8 @@ class Sketch:
         """They hold every non-dominated point that `points` lacks, in the envelope's coordinates."""
         if self._zones is None:
             most = max(LEAST_ZONED, MOST_ZONED // FEWER_ZONED ** max(0, self.problem.objectives - 3))
-            values = self.problem.as_totals(
-                [*(point for _, point in self.scattered), *self.dichotomy.hull.points][:most]
-            )
+            optima = [*(point for _, point in self.scattered), *self.dichotomy.hull.points]
+            values = self.problem.as_totals(optima[:most])
             self._zones = self.envelope.zones(np.vstack([values, *(part.values for part in self.samples)]))
         return self._zones
 

@@ -44,6 +44,11 @@ BYTES_A_MIXTURE = 500  # a divisible row, whose totals are long integers
 BYTES_A_POINT = 200  # at the peak, while the batches are put together
 
 
+def affordable_points(most: int) -> float:
+    """So many, or fewer if they would take over half of the memory."""
+    return max(1, min(most, memory() / BYTES_A_POINT / 2))
+
+
 MANY_POINTS = 2_000_000  # on the hull alone; a front has several times as many
 
 

@@ -14,6 +14,7 @@ from mofnet_kernels.compiler.decorators import entry, inline
 from mofnet_kernels.compiler.intrinsics import bare
 from mofnet_kernels.compiler.memory import blank, fields, new_record
 from mofnet_kernels.constants import HUGE, Array, Record
+from mofnet_kernels.containers.sorting import insert_in_order
 from mofnet_kernels.trips.stars import Star
 
 SWEEP_STATE = fields("waiting", "ring", "shift", "bucket", "links")  # the ring is 0 at first, and 1 if the heap is used
@@ -80,10 +81,7 @@ def _open(sweep: Sweep, cost: Array, arcs: int) -> None:
     for arc in range(arcs):
         longest = max(longest, cost[arc])
     for sample in range(SAMPLES):
-        value, place = cost[sample * arcs // SAMPLES] if arcs else 0, sample
-        while place and sweep.key[place - 1] > value:
-            sweep.key[place], place = sweep.key[place - 1], place - 1
-        sweep.key[place] = value
+        insert_in_order(sweep.key, sweep.last, sample, cost[sample * arcs // SAMPLES] if arcs else 0, sample)
     while sweep.key[SHORT - 1] >> state.shift > 1:
         state.shift += 1
     state.waiting = state.ring = 1

@@ -17,7 +17,7 @@ from mofnet.algorithms.hull.parametric import Hull
 from mofnet.problem.points import Found, Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.pool import Pool
-from mofnet.runtime.resources import BYTES_A_POINT, memory
+from mofnet.runtime.resources import affordable_points
 from mofnet_kernels.biobjective.schedule import MIXED
 from mofnet_kernels.constants import SUPPORTED, UNPROVEN, Array
 
@@ -57,7 +57,7 @@ def assemble(problem: Problem, hull: Hull, windows: Array, inside: list[Points],
     Faces that a stop has left open get whole points along the hull, which need no search.
     """
     if not finished:
-        strides = hull.strides(problem.scale, 0, max(1, min(HULL_POINTS, memory() / BYTES_A_POINT / 2)))
+        strides = hull.strides(problem.scale, 0, affordable_points(HULL_POINTS))
         inside.insert(0, hull.samples(strides, windows["closed"][hull.faces] == 0))
     # A front can fill much of the memory, so each array is let go as soon as it has been copied.
     columns = list(Points.joined([hull.extreme_points(), *inside]))

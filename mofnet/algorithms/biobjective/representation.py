@@ -21,7 +21,7 @@ from mofnet.model.numbers import ROUNDED_UP
 from mofnet.problem.points import Found, Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.pool import Pool
-from mofnet.runtime.resources import BYTES_A_POINT, check_memory, memory
+from mofnet.runtime.resources import BYTES_A_POINT, affordable_points, check_memory
 from mofnet_kernels.constants import UNPROVEN, Array
 from mofnet_kernels.selection.in_order import space_in_order
 
@@ -45,7 +45,7 @@ class Known(InOrder):
     def refine(self, resolution: float) -> None:
         """Know the front finely enough to place rows that are `resolution` apart."""
         hull, windows, control = self.hull, self.windows, self.pool.control
-        most = max(1, min(FIRST_SAMPLES, memory() / BYTES_A_POINT / 2))
+        most = affordable_points(FIRST_SAMPLES)
         strides = hull.strides(self.scale, resolution / SAMPLES, most)
         coarse = STEPS * hull.step_lengths(self.scale) > resolution
         faces = np.unique(hull.faces[coarse & (windows["closed"][hull.faces] == 0)])

@@ -45,13 +45,12 @@ class Dichotomy:
         self.keep_facets, arcs = keep_facets, problem.graph.arcs
         self.worst = problem.as_totals(totals(np.maximum(problem.cost, 0)[:, :arcs], problem.graph.capacity[:arcs]))
         ends = [solver.minimise(weights) for weights in np.identity(problem.objectives, int).tolist()[::-1]]
-        self.ideal = problem.as_totals(ends).min(axis=0)
         self.ranges = [max(1, max(column) - min(column)) for column in zip(*ends, strict=True)]  # roughly
         self.hull, self.states = Polyhedron(ends[-1]), [solver.state()]
         self.supported = [False]  # for each point, whether it was best for strictly positive weights
         self.true_facets: set[Facet] = set()
         self.optima: dict[Facet, tuple[Array, list[int]]] = {}
-        self.envelope = Envelope(self.ideal, self.worst, problem.model.divisible)
+        self.envelope = Envelope(problem.as_totals(ends).min(axis=0), self.worst, problem.model.divisible)
         self.sizes = dict.fromkeys(self.hull.finite(), math.inf)  # of each facet, as a share of the ranges
         self._turn, self._later = deque[Facet](), self.hull.finite()  # the facets to try at this level, and after it
         self._fineness, self.finished = 1.0, False

@@ -30,8 +30,7 @@ class Envelope:
     """Boxes are in its own coordinates, which are totals above the ideal, with long ones cut short. See `local`."""
 
     def __init__(self, ideal: Array, worst: Array, divisible: bool = False) -> None:
-        self.ideal, self.divisible = ideal, divisible
-        extents = worst - ideal
+        self.ideal, extents = ideal, worst - ideal
         self.shift = max(0, int(extents.max()).bit_length() - GRID_BITS) if extents.dtype == object else 0
         self.rough = int(divisible or self.shift > 0)  # 1 if points can lie between the coordinates
         self.extents = self.local(worst) + self.rough

@@ -64,7 +64,7 @@ class Outline:
     """Lengths are in the units of a request, if there is one. Call `start` first."""
 
     def __init__(self, walker: Walker, request: Request | None) -> None:
-        self.walker, self.problem, self.control, self.request = walker, walker.problem, walker.control, request
+        self.problem, self.control, self.request = walker.problem, walker.control, request
         self.anchors = [Anchor(walker.start.tolist(), (1, 0), walker.first, walker.potential.astype(float))]
         self.scale, self.has_ends = self.problem.scale, False
         self.flat: set[int] = set()  # the x of each anchor after which a solve found nothing new

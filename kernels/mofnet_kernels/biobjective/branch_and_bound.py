@@ -1,8 +1,8 @@
 """Network branch and bound on a core of two objectives: the search of Algorithm 8 of Eusébio (2009).
 
 Problem: the whole flows of a core that lie in open zones. A node of the search walks its relaxed frontier in one
-direction and offers the integer points on it. Where a unit step passes under an open zone, it branches on the entering
-arc: one child stops before the step and walks on, the other starts after it and walks back. Invariant: the basis stays
+direction and offers the integer points on it. Where a unit step passes under an open zone, it branches on an arc of the
+cycle: one child stops before the step and walks on, the other starts after it and walks back. Invariant: the basis is
 optimal in both, and both need to cover only the inside of the step. Cost: a copy of the core's basis for each node.
 """
 
@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mofnet_kernels.biobjective.penalties import Penalties, dearest_edge, new_penalties
 from mofnet_kernels.biobjective.staircase import SHORT, Line, Staircase, close_moves, insert, is_new, narrow
 from mofnet_kernels.compiler.decorators import inline, kernel
 from mofnet_kernels.compiler.intrinsics import beyond, copy, negative
@@ -39,6 +40,7 @@ NO_ARC = -1
 STEPS_BEFORE, STEPS_AFTER = 4, 5
 WIDE_DEPTH, WIDE_STEPS = 1, 2000  # that cycle is tried down to this depth, on edges up to this long
 FRAME_WORK = 8  # on the meter, for each turn
+EDGES_A_WORK, PRICING_EDGES = 6, 8  # of an arc's penalties; pricing it costs as much as so many
 
 BRANCH_FRAME = fields(
     "phase",
@@ -58,6 +60,8 @@ BRANCH_FRAME = fields(
     "pushed",
     "near",  # the range of x inside the step at hand
     "far",
+    "held",  # the node whose link is branched on there; 0 for the entering arc
+    "held_rising",
 )
 FRAME_SIZE = BRANCH_FRAME.itemsize // 8
 
@@ -75,6 +79,7 @@ class Branching(NamedTuple):
     levels: Level  # all depths, side by side in the same arrays
     flow: Array
     frames: Array
+    penalties: Penalties
 
 
 def new_branching(nodes: int, arcs: int, space: int) -> Branching:
@@ -84,7 +89,7 @@ def new_branching(nodes: int, arcs: int, space: int) -> Branching:
     capacity, floor, potential_x, potential_y = blank((4, space), np.int64)
     basis = new_basis(space, 0, tail, head, capacity, blank(space, np.int8))
     levels = Level(basis, CostPair(cost_x, cost_y, potential_x, potential_y), floor)
-    return Branching(space, levels, flow, blank(space // FRAME_SIZE + 1, BRANCH_FRAME))
+    return Branching(space, levels, flow, blank(space // FRAME_SIZE + 1, BRANCH_FRAME), new_penalties(nodes))
 
 
 @inline
@@ -264,7 +269,7 @@ def _take_step(frame: Record, units: int) -> None:
 
 @kernel
 def _spawn(level: Level, frame: Record, child: Record, after: bool) -> None:
-    """Copy the basis one depth down, with the entering arc held to before or after the step at hand."""
+    """Copy the basis one depth down, for the inside of the step at hand."""
     basis, pair, floor = level
     for links in (basis.parent, basis.link, basis.thread, basis.before, basis.size, basis.last):
         copy(beyond(links, basis.nodes), links, basis.nodes)
@@ -273,17 +278,29 @@ def _spawn(level: Level, frame: Record, child: Record, after: bool) -> None:
     for bounds in (basis.capacity, floor):
         copy(beyond(bounds, basis.arcs), bounds, basis.arcs)
     copy(beyond(basis.state, basis.arcs), basis.state, basis.arcs)
-    arc, state = basis.arcs + frame.entering, basis.state[frame.entering]
-    width = basis.capacity[arc] - frame.pushed if after else frame.pushed
-    if after == (state == AT_LOWER):
-        floor[arc] += basis.capacity[arc] - width
-    basis.capacity[arc] = width
-    basis.state[arc] = BASIC if width == 0 else state if after else -state
     child.phase = CHOOSING
     child.rightward = frame.rightward ^ after
     child.low, child.high = frame.near, frame.far
     child.x, child.y = frame.x + frame.pushed * frame.step_x, frame.y + frame.pushed * frame.step_y
     frame.phase = STEPPING if after else RETURNING
+
+
+@inline
+def _hold(level: Level, frame: Record, after: bool) -> None:
+    """In a child, take the chosen arc out of the tree, and hold it to before or after the step at hand."""
+    basis, pair, floor = level
+    arc, rising = frame.entering, frame.held_rising != 0
+    direction, ahead = basis.state[arc] + 0, basis.capacity[arc] - frame.pushed
+    if frame.held:
+        arc, ahead = basis.link[frame.held] + 0, basis.rise[frame.held] if rising else basis.fall[frame.held]
+        top = exchange(basis, frame.entering, frame.pushed, frame.held, rising, frame.apex)
+        reprice(basis, pair, frame.entering, top)
+        direction = -basis.state[arc]
+    width = ahead if after else basis.capacity[arc] - ahead
+    if after == (direction == AT_LOWER):
+        floor[arc] += basis.capacity[arc] - width
+    basis.capacity[arc] = width
+    basis.state[arc] = BASIC if width == 0 else direction if after else -direction
 
 
 @kernel
@@ -339,8 +356,13 @@ def branch_and_bound(
         if (depth + 2) * max(arcs, nodes, FRAME_SIZE) > branching.space:
             return FULL
         _push_to(level.basis, frame, units)
+        if not after:
+            held = dearest_edge(level.basis, level.pair, branching.penalties, frame.entering, frame.apex)
+            frame.held, frame.held_rising, length = held
+            meter.state.work += size * (PRICING_EDGES + length) // EDGES_A_WORK
         depth += 1
         _spawn(level, frame, branching.frames[depth], after)
+        _hold(_at_depth(branching.levels, nodes, arcs, depth), frame, after)
         meter.state.branches += 1
         meter.state.work += arcs >> 1
     return status

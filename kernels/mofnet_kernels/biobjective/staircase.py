@@ -10,13 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet_kernels.compiler.decorators import inline, kernel
-from mofnet_kernels.compiler.intrinsics import beyond, copy, weigh
+from mofnet_kernels.compiler.intrinsics import beyond, copy, negative, weigh
 from mofnet_kernels.compiler.memory import blank, fields, new_record
 from mofnet_kernels.constants import HUGE, Array, Record
 from mofnet_kernels.containers.output import move_space
 
 SHORT = 20_000  # up to this many points, inserting them one by one in any order is cheap
-LATTICE_COLUMNS = 16  # looked at for the heaviest point under a corner; further ones are bounded together
 
 STAIRCASE_STATE = fields(
     "points",  # held so far, the two ends included
@@ -69,15 +68,23 @@ def weight(stairs: Staircase, x: int, y: int) -> int:
 
 @kernel
 def _heaviest_on_lattice(stairs: Staircase, x: int, y: int) -> int:
-    stride, period = stairs.state.stride, stairs.state.period
-    column, best = x // stride, -HUGE
-    for _ in range(LATTICE_COLUMNS):
-        if weight(stairs, column * stride, y) <= best:
-            return best
-        drop = (y - column % period * stairs.state.slant) % period
-        best = max(best, weight(stairs, column * stride, y - drop))
-        column -= 1
-    return max(best, weight(stairs, column * stride, y))
+    """Go left from the corner's column, to ones whose last point is less far below y, for as long as that gains.
+
+    The steps that lessen that drop come from Euclid's method, the shortest first; so the first that loses ends it.
+    """
+    state = stairs.state
+    column = x // state.stride
+    drop = (y - column % state.period * state.slant) % state.period
+    across, less, back, more = 1, state.period - state.slant, 0, state.period  # columns, and their change to the drop
+    while drop and more and negative(state.weight_x, across * state.stride, state.weight_y, -less):
+        if less <= drop:
+            column, drop = column - drop // less * across, drop % less
+        elif less <= more:
+            back, more = back + more // less * across, more % less
+        else:
+            times = min(less - drop + more - 1, less - 1) // more
+            across, less = across + times * back, less - times * more
+    return weight(stairs, column * state.stride, y - drop)
 
 
 @inline

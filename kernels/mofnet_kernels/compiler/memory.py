@@ -17,7 +17,10 @@ def blank(shape: int | tuple[int, int], dtype: Any) -> Array:
     size = (math.prod(shape) if isinstance(shape, tuple) else shape) * np.dtype(dtype).itemsize
     if size < 1 << 22:
         return np.empty(shape, dtype)
-    pages = mmap.mmap(-1, size, mmap.MAP_PRIVATE) if hasattr(mmap, "MAP_PRIVATE") else mmap.mmap(-1, size)
+    try:
+        pages = mmap.mmap(-1, size, mmap.MAP_PRIVATE) if hasattr(mmap, "MAP_PRIVATE") else mmap.mmap(-1, size)
+    except OSError as error:
+        raise MemoryError(f"the system refused {size >> 20:,} MB") from error
     return np.frombuffer(pages, dtype).reshape(shape)
 
 

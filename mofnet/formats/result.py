@@ -17,7 +17,7 @@ from mofnet.model.numbers import BEYOND
 from mofnet.model.scaled import Model
 from mofnet.problem.graph import Graph
 from mofnet.problem.points import WHOLE_SHARE, Bases, Found, Mixtures, Points
-from mofnet.problem.reduced import Expansion
+from mofnet.problem.reduced import Expansion, Twins
 from mofnet.problem.result import FrontData
 from mofnet.problem.routes import Routes
 from mofnet_kernels.constants import UNPROVEN, Array
@@ -30,6 +30,7 @@ _GROUPS: dict[str, dict[str, Any]] = {
     "network": dict.fromkeys(("tails", "heads", "costs", "supply", "lower", "upper"), np.int64),
     "graph": {"tail": np.int32, "head": np.int32, "capacity": np.int64, "supply": np.int64},
     "expansion": {"into": np.int32, "offset": np.int64, "width": np.int64},
+    "twins": {"into": np.int32, **dict.fromkeys(("offset", "width", "arc", "stem", "lane"), np.int64)},
     "routes": {"last": np.int64, "before": np.int32, "arc": np.int32},  # in place of the expansion
     "bases": {"first": np.int8, "arc": np.int32, "state": np.int8},
     "points": {
@@ -93,6 +94,8 @@ def _arrays(data: FrontData) -> dict[str, Array]:
         "bases": found.bases,
         "points": found.points.packed() if sparse else found.points,
     }
+    if isinstance(data.expansion, Expansion) and data.expansion.twins:
+        parts["twins"] = data.expansion.twins
     arrays = {f"{group}_{name}": getattr(part, name) for group, part in parts.items() for name in _GROUPS[group]}
     values = found.points.values
     if values.dtype == object:
@@ -210,12 +213,21 @@ def _found(about: dict[str, Any], archive: Any, width: int) -> Found:
     return Found(points, bases, coverage, about["complete"], about["finished"], scale, mixtures)
 
 
+def _twins(archive: Any, graph: Graph, arcs: int) -> Twins:
+    twins = Twins(**_group(archive, "twins"))
+    _check(len(twins.into), -_END, _END, twins.offset, twins.width)
+    _check(len(twins.into), 0, len(graph.tail) - 1, twins.into)
+    _check(max(1, len(twins.arc)), 0, arcs - 1, twins.arc)
+    _check(len(twins.arc), 0, len(twins.into) - 1, twins.stem, twins.lane)
+    return twins
+
+
 def _expansion(archive: Any, graph: Graph, arcs: int) -> Expansion | Routes:
     if "routes_last" not in archive:
         expansion = Expansion(**_group(archive, "expansion"))
         _check(arcs, -_END, _END, expansion.offset, expansion.width)
         _check(arcs, 0, max(0, len(graph.tail) - 1), expansion.into)
-        return expansion
+        return expansion._replace(twins=_twins(archive, graph, arcs) if "twins_arc" in archive else None)
     routes = Routes(**_group(archive, "routes"))
     links = len(routes.arc)
     _check(graph.arcs, 1, links - 1, routes.last)

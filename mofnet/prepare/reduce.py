@@ -5,8 +5,9 @@ import numpy as np
 from mofnet.errors import Unbalanced
 from mofnet.model.numbers import NO_LIMIT, number, totals
 from mofnet.model.scaled import Model
+from mofnet.prepare.twins import with_hubs
 from mofnet.problem.graph import Graph
-from mofnet.problem.reduced import Arcs, Expansion, Problem
+from mofnet.problem.reduced import Arcs, Expansion, Problem, Twins
 from mofnet_kernels.constants import Array
 from mofnet_kernels.flow.merge_arcs import merge_arcs, new_merging
 
@@ -55,7 +56,10 @@ def reduce(model: Model, arcs: Arcs, merge: bool) -> Problem:
     objectives, real, given = len(arcs.cost), len(model.tails), len(arcs.tail)
     if model.given_costs:  # arcs are equal only if their remainders are
         arcs = arcs._replace(cost=np.vstack([arcs.cost, np.pad(model.remainders, ((0, 0), (0, given - real)))]))
+    sharing = None
     if merge:
+        arcs, sharing = with_hubs(arcs)
+        added = slice(given, len(arcs.tail))
         arcs, into = _merged(arcs)
     else:
         into = Expansion(np.arange(given), np.zeros(given, np.int64), arcs.capacity)
@@ -63,6 +67,9 @@ def reduce(model: Model, arcs: Arcs, merge: bool) -> Problem:
     place = np.zeros(len(arcs.capacity), np.int32)
     place[kept] = np.arange(len(kept))
     expansion = Expansion(place[into.into[:real]], into.offset[:real].copy(), into.width[:real].copy())
+    if sharing:
+        twins = Twins(place[into.into[added]], into.offset[added].copy(), into.width[added].copy(), *sharing)
+        expansion = expansion._replace(twins=twins)
     graph = Graph.of(arcs.tail[kept], arcs.head[kept], arcs.capacity[kept], arcs.supply)
     cost, remainders = np.split(graph.padded(arcs.cost.take(kept, axis=1)), [objectives])
     divisors = tuple(map(_divide_out, cost))

@@ -25,17 +25,43 @@ class Arcs(NamedTuple):
     supply: Array
 
 
+class Twins(NamedTuple):
+    """Arcs that gave way to stems and shared lanes, which carry clip(flow[into] - offset, 0, width).
+
+    The stems' flows are laid end to end, and so are the lanes'. An arc carries the overlap of its stem and its lane.
+    """
+
+    into: Array  # the stems, and then the lanes
+    offset: Array
+    width: Array
+    arc: Array
+    stem: Array
+    lane: Array
+
+    def shares(self, flow: Array) -> Array:
+        carried = np.clip(flow[self.into] - self.offset, 0, self.width)
+        ends = np.cumsum(carried)
+        ends[self.stem.max() + 1 :] -= ends[self.stem.max()]
+        starts = ends - carried
+        overlap = np.minimum(ends[self.stem], ends[self.lane]) - np.maximum(starts[self.stem], starts[self.lane])
+        return np.maximum(overlap, 0)
+
+
 class Expansion(NamedTuple):
     """Arc a of the network carries its lower bound plus clip(flow[into[a]] - offset[a], 0, width[a])."""
 
     into: Array
     offset: Array
     width: Array
+    twins: Twins | None = None  # their arcs have no width
 
     def apply(self, model: Model, flow: Array) -> Array:
         if not len(flow):
             return model.lower.copy()
-        return model.lower + np.clip(flow[self.into] - self.offset, 0, self.width)
+        whole = model.lower + np.clip(flow[self.into] - self.offset, 0, self.width)
+        if self.twins:
+            whole[self.twins.arc] += self.twins.shares(flow)
+        return whole
 
 
 @dataclass(frozen=True)

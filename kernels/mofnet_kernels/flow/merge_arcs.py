@@ -101,7 +101,7 @@ def _merge_series(merging: Merging, merged: int, fresh: int) -> tuple[int, int]:
 
 
 @inline
-def _find_twin(merging: Merging, arc: int) -> int:
+def _find_equal(merging: Merging, arc: int) -> int:
     """The slot of an arc with the same ends and costs whose capacity can be added to this one's, or a free slot."""
     key = mix(mix(0, merging.tail[arc], GOLDEN), merging.head[arc], GOLDEN)
     for k in range(merging.objectives):
@@ -126,15 +126,15 @@ def _merge_parallel(merging: Merging, merged: int, fresh: int) -> tuple[int, int
     for arc in range(fresh):
         if merging.capacity[arc] == 0:
             continue
-        slot = _find_twin(merging, arc)
-        twin = merging.table[slot]
-        merging.table[slot] = arc if twin == NONE else fresh
-        if twin != NONE:
+        slot = _find_equal(merging, arc)
+        equal = merging.table[slot]
+        merging.table[slot] = arc if equal == NONE else fresh
+        if equal != NONE:
             for k in range(merging.objectives):
                 merging.cost[k * merging.arcs + fresh] = merging.cost[k * merging.arcs + arc]
             merging.tail[fresh], merging.head[fresh] = merging.tail[arc], merging.head[arc]
-            merging.capacity[fresh] = merging.capacity[twin] + merging.capacity[arc]
-            merged = _absorb(merging, fresh, twin, 0, _absorb(merging, fresh, arc, merging.capacity[twin], merged))
+            merging.capacity[fresh] = merging.capacity[equal] + merging.capacity[arc]
+            merged = _absorb(merging, fresh, equal, 0, _absorb(merging, fresh, arc, merging.capacity[equal], merged))
             fresh += 1
     return merged, fresh
 

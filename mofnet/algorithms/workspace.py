@@ -18,6 +18,7 @@ from mofnet_kernels.containers.work_meter import METER_STATE
 from mofnet_kernels.ranking.block_graph import NO_IDLE
 
 BYTES_A_PLACE = 700  # of a workspace, when all of it is in use
+ARCS_A_TARIFF, SAMPLED_ARCS = 4, 2000
 SMALL_SPACE = 1 << 16  # under this, a workspace grows fourfold whenever it fills: that is cheaper than many calls
 
 
@@ -100,3 +101,9 @@ def idle_objective(cost: Array) -> int:
     used = cost != 0
     alone = (used & (used.sum(axis=0) == 1)).sum(axis=1)
     return int(alone.argmax()) if 4 * alone.max() > cost.shape[1] else NO_IDLE
+
+
+def repeats_tariffs(cost: Array) -> bool:
+    """Whether a few vectors of costs are on most arcs, judged by a sample."""
+    sample = cost[:, :: 1 + cost.shape[1] // SAMPLED_ARCS]
+    return len(np.unique(sample[0] + 1j * sample[1])) * ARCS_A_TARIFF < sample.shape[1]

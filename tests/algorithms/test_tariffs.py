@@ -7,9 +7,10 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet.algorithms.biobjective import epsilon_constraint, totals, windows
+from mofnet.algorithms.biobjective import epsilon_constraint, windows
 from mofnet.algorithms.biobjective.front import assemble
 from mofnet.algorithms.hull.parametric import walk_hull
+from mofnet.algorithms.totals import windows as totals
 from mofnet.network import model_of
 from mofnet.prepare.bounds import prepare
 from mofnet.problem.points import Points
@@ -126,15 +127,15 @@ def test_one_zone_is_closed_by_totals_when_ranking_has_no_budget(monkeypatch):
 
 @pytest.mark.parametrize("turns", [1, 2])
 def test_a_stop_among_the_totals_claims_only_what_is_true(monkeypatch, turns):
-    whole, search_tree, calls = mofnet.pareto_front(dispatch(24, 30)), totals.search_tree, itertools.count(1)
+    whole, search_lines, calls = mofnet.pareto_front(dispatch(24, 30)), totals.search_lines, itertools.count(1)
 
     def stopping(tree, budget, stop):
-        status = search_tree(tree, budget, stop)
+        status = search_lines(tree, budget, stop)
         stop[0] |= status != FULL and next(calls) == turns
         return status
 
     monkeypatch.setattr(totals, "FIRST_TURN", 2000)
-    monkeypatch.setattr(totals, "search_tree", stopping)
+    monkeypatch.setattr(totals, "search_lines", stopping)
     part = mofnet.pareto_front(whole.network, workers=1)
     assert not part.finished
     check_claims(part, whole)

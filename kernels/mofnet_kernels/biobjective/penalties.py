@@ -56,9 +56,7 @@ def _number_cycle(basis: Basis, penalties: Penalties, entering: int, apex: int) 
 
 
 @kernel
-def dearest_edge(
-    basis: Basis, pair: CostPair, penalties: Penalties, entering: int, apex: int
-) -> tuple[int, bool, int]:
+def dearest_edge(basis: Basis, pair: CostPair, penalties: Penalties, entering: int, apex: int) -> tuple[int, bool, int]:
     """The node below it, or 0 for the entering arc itself; whether the cycle rises there; and the cycle's length."""
     rising, length = _number_cycle(basis, penalties, entering, apex)
     onward, backward, (step_x, step_y) = penalties.onward, penalties.backward, step(basis, pair, entering)

@@ -12,13 +12,14 @@ import numpy as np
 
 from mofnet_kernels.compiler.decorators import inline, kernel
 from mofnet_kernels.compiler.intrinsics import beyond, copy
-from mofnet_kernels.compiler.memory import fields, new_record
+from mofnet_kernels.compiler.memory import blank, fields, new_record
 from mofnet_kernels.constants import DONE, FAILED, SPENT, Array, Record
 
-TABLEAU_STATE = fields("pivots", "work")  # the pivots since it was fresh
+TABLEAU_STATE = fields("rows", "pivots", "work")  # the pivots since it was fresh
 OUTSIDE, LEAST_PIVOT, NOISE = 1e-8, 1e-7, 1e-11  # tolerances: of a bound, of a pivot, and of an entry
 ROUNDING = 1e-12  # more than a sum of MOST_VARIABLES products can be out, as a share of their sizes
 MOST_VARIABLES = 8000
+MOST_ENTRIES = 4_000_000
 FRESH_PIVOTS = 2000  # after so many the tableau is made afresh
 ENTRIES_A_WORK = 12  # that are updated in one unit of work
 
@@ -27,8 +28,10 @@ class Tableau(NamedTuple):
     """Variable j is column j, and variable `columns + i` is row i. Each basic one is its row times the others."""
 
     state: Record
-    rows: int
+    own: int  # the rows that it starts with; others come and go
+    space: int  # for rows
     columns: int
+    most: Array  # of each column
     original: Array
     reach: Array  # for each row, the most that its terms can add up to in size
     cost: Array
@@ -44,26 +47,23 @@ class Tableau(NamedTuple):
     scratch: Array
 
 
-def new_tableau(original: Array, cost: Array, shaken: Array, bounds: Array) -> Tableau:
-    rows, columns = original.shape
-    state, reach = new_record(TABLEAU_STATE), np.abs(original) @ bounds[:columns, 1]
-    state["pivots"] = FRESH_PIVOTS
+def rows_allowed(columns: int) -> int:
+    return min(MOST_VARIABLES - columns, MOST_ENTRIES // max(columns, 1))
+
+
+def new_tableau(rows: Array, cost: Array, shaken: Array, most: Array) -> Tableau:
+    """Each column is from 0 to its most. The rows start with bounds that they cannot pass."""
+    (own, columns), state = rows.shape, new_record(TABLEAU_STATE)
+    state["rows"], state["pivots"], space = own, FRESH_PIVOTS, rows_allowed(columns)
+    original, entries = blank((2, space * columns), float)
+    reach, length, value = np.empty((3, space + columns))
+    original[: rows.size], reach[:own], bounds = rows.ravel(), np.abs(rows) @ most, np.zeros((space + columns, 2))
+    bounds[:columns, 1] = most
+    bounds[columns : columns + own] = np.column_stack([np.minimum(rows, 0) @ most, np.maximum(rows, 0) @ most])
     reduced, side, scratch = np.zeros((3, columns))
-    basic, nonbasic, value = np.empty(rows, np.int64), np.empty(columns, np.int64), np.empty(rows + columns)
-    fixed = rows, columns, original.ravel(), reach, cost, shaken
-    return Tableau(
-        state,
-        *fixed,
-        np.empty(original.size),
-        reduced,
-        side,
-        np.empty(rows),
-        basic,
-        nonbasic,
-        value,
-        bounds.ravel(),
-        scratch,
-    )
+    basic, nonbasic = np.zeros((2, space + columns), np.int64)
+    given = own, space, columns, most.astype(float), original, reach, cost, shaken
+    return Tableau(state, *given, entries, reduced, side, length, basic, nonbasic, value, bounds.ravel(), scratch)
 
 
 @inline
@@ -72,23 +72,63 @@ def _add_multiple(target: Array, source: Array, factor: float, count: int) -> No
         target[place] += factor * source[place]
 
 
+@kernel
+def add_row(tableau: Tableau, lower: float, upper: float) -> None:
+    """Take in the row that has been written after the last of `original`."""
+    row, columns = tableau.state.rows, tableau.columns
+    given, entries = beyond(tableau.original, row * columns), beyond(tableau.entries, row * columns)
+    value = reach = 0.0
+    for column in range(columns):
+        entries[column] = given[tableau.nonbasic[column]] if tableau.nonbasic[column] < columns else 0.0
+        value += given[column] * tableau.value[column]
+        reach += abs(given[column]) * tableau.most[column]
+    for other in range(row):
+        if tableau.basic[other] < columns and given[tableau.basic[other]] != 0:
+            _add_multiple(entries, beyond(tableau.entries, other * columns), given[tableau.basic[other]], columns)
+            tableau.state.work += columns // ENTRIES_A_WORK
+    variable = tableau.basic[row] = columns + row
+    tableau.value[variable], tableau.reach[row] = value, reach
+    tableau.bounds[2 * variable], tableau.bounds[2 * variable + 1] = max(lower, -reach), min(upper, reach)
+    tableau.state.rows += 1
+    tableau.state.work += 2 * columns
+
+
+@inline
+def _drop_slack_rows(tableau: Tableau) -> None:
+    """Of those that were added. It leaves the tableau to be made afresh."""
+    columns, kept = tableau.columns, tableau.own
+    for row in range(tableau.state.rows):
+        tableau.length[row] = 0.0
+    for column in range(columns):
+        if tableau.nonbasic[column] >= columns:
+            tableau.length[tableau.nonbasic[column] - columns] = 1.0
+    for row in range(tableau.own, tableau.state.rows):
+        if tableau.length[row]:
+            copy(beyond(tableau.original, kept * columns), beyond(tableau.original, row * columns), columns)
+            copy(beyond(tableau.bounds, 2 * (columns + kept)), beyond(tableau.bounds, 2 * (columns + row)), 2)
+            tableau.reach[kept] = tableau.reach[row]
+            kept += 1
+    tableau.state.rows = kept
+
+
 @inline
 def _refresh(tableau: Tableau) -> None:
-    copy(tableau.entries, tableau.original, tableau.rows * tableau.columns)
+    _drop_slack_rows(tableau)
+    copy(tableau.entries, tableau.original, tableau.state.rows * tableau.columns)
     copy(tableau.reduced, tableau.shaken, tableau.columns)
     for column in range(tableau.columns):
         tableau.nonbasic[column], tableau.value[column] = column, 0.0
-    for row in range(tableau.rows):
+    for row in range(tableau.state.rows):
         tableau.basic[row], tableau.value[tableau.columns + row] = tableau.columns + row, 0.0
     tableau.state.pivots = 0
-    tableau.state.work += tableau.rows * tableau.columns // ENTRIES_A_WORK
+    tableau.state.work += tableau.state.rows * tableau.columns // ENTRIES_A_WORK
 
 
 @inline
 def _place(tableau: Tableau) -> float:
     """Put each nonbasic variable at the bound that its reduced cost favours. Returns the shaken cost."""
     total = 0.0
-    for row in range(tableau.rows):
+    for row in range(tableau.state.rows):
         tableau.length[row] = 1.0
     for column in range(tableau.columns):
         variable, reduced = tableau.nonbasic[column], tableau.reduced[column]
@@ -99,9 +139,9 @@ def _place(tableau: Tableau) -> float:
         step, total = target - tableau.value[variable], total + reduced * target
         if step != 0:
             tableau.value[variable] = target
-            for row in range(tableau.rows):
+            for row in range(tableau.state.rows):
                 tableau.value[tableau.basic[row]] += step * tableau.entries[row * tableau.columns + column]
-            tableau.state.work += tableau.rows // 2
+            tableau.state.work += tableau.state.rows // 2
     tableau.state.work += tableau.columns
     return total
 
@@ -110,7 +150,7 @@ def _place(tableau: Tableau) -> float:
 def _leaving(tableau: Tableau) -> tuple[int, float]:
     """The row that is furthest out of its bounds for its length, and how far it must move; or -1."""
     chosen, move, best = -1, 0.0, 0.0
-    for row in range(tableau.rows):
+    for row in range(tableau.state.rows):
         variable = tableau.basic[row]
         value = tableau.value[variable]
         needed = min(max(value, tableau.bounds[2 * variable]), tableau.bounds[2 * variable + 1]) - value
@@ -142,7 +182,7 @@ def _pivot(tableau: Tableau, leaving: int, entering: int, move: float) -> float:
         own[column] = -inverse * own[column] if abs(own[column]) > NOISE else 0.0
     own[entering], length = inverse, tableau.length[leaving] * inverse * inverse
     tableau.length[leaving] = max(length, 1.0)
-    for row in range(tableau.rows):
+    for row in range(tableau.state.rows):
         other = beyond(tableau.entries, row * columns)
         factor = other[entering]
         if row != leaving and factor != 0:
@@ -161,7 +201,7 @@ def _pivot(tableau: Tableau, leaving: int, entering: int, move: float) -> float:
     is_fixed = tableau.bounds[2 * left] == tableau.bounds[2 * left + 1]
     tableau.side[entering] = 0.0 if is_fixed else 1.0 if move > 0 else -1.0
     tableau.state.pivots += 1
-    tableau.state.work += touched * columns // ENTRIES_A_WORK + tableau.rows + columns // 2
+    tableau.state.work += touched * columns // ENTRIES_A_WORK + tableau.state.rows + columns // 2
     return price * step
 
 

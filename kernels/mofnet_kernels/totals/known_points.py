@@ -17,7 +17,7 @@ class KnownPoints(NamedTuple):
     x: Array
     y: Array
     origin: Array  # where a new point's moves start in `moves`; a point that was given keeps a negative number
-    moves: Array  # for each new point their number, and then a column and an amount for each
+    moves: Array  # for each new point their number, and then an arc and an amount for each
 
 
 @inline

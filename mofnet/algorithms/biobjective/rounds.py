@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from mofnet.algorithms.biobjective.tariffs import repeats_tariffs
 from mofnet.algorithms.biobjective.windows import RECORDED_BUDGET, RECORDED_GROWTH, UNLIMITED, Searcher, shared_arrays
 from mofnet.algorithms.hull.parametric import Hull
-from mofnet.algorithms.workspace import Searched, as_integers
+from mofnet.algorithms.workspace import Searched, as_integers, repeats_tariffs
 from mofnet.problem.points import Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.pool import Pool

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mofnet.algorithms.biobjective.tariffs import repeats_tariffs
 from mofnet.algorithms.coverage import farthest
 from mofnet.algorithms.hull.parametric import Hull
-from mofnet.algorithms.workspace import Growing, Searched, as_records, idle_objective
+from mofnet.algorithms.workspace import Growing, Searched, as_records, idle_objective, repeats_tariffs
 from mofnet.problem.graph import Graph
 from mofnet.problem.points import Bases, Points
 from mofnet.problem.reduced import Problem
@@ -112,7 +111,7 @@ class Searcher(Growing):
 
     def _by_totals(self, searched: Searched, budget: int, supported: int) -> Searched:
         """Go on with the windows that are still open."""
-        from mofnet.algorithms.biobjective.totals import TotalsSearch
+        from mofnet.algorithms.totals.windows import TotalsSearch
 
         parts, end, meter = [], 0, searched.work.view(METER_STATE)[0]
         for window in searched.rows:

@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from mofnet.algorithms.biobjective.tariffs import Program, program_for
+from mofnet.algorithms.totals.lines import lines_of
+from mofnet.algorithms.totals.program import FIRST_DEPTH, MOST_DEPTH, Program, longer, program_for, root_of, with_room
 from mofnet.problem.points import Points
-from mofnet.runtime.resources import check_memory
 from mofnet_kernels.compiler.memory import new_record
 from mofnet_kernels.constants import DONE, FULL, SPENT, SUPPORTED, UNPROVEN, UNSUPPORTED, Array, Record
 from mofnet_kernels.flow.basis import Basis
-from mofnet_kernels.totals.branching import TREE_STATE, Tree, X, Y, search_tree
 from mofnet_kernels.totals.known_points import KNOWN_STATE, KnownPoints
+from mofnet_kernels.totals.line_search import Lines, LineSearch, X, Y, search_lines
+from mofnet_kernels.totals.tree import TREE_STATE, Tree
 
-FIRST_DEPTH, MOST_DEPTH = 32, 2000  # of a tree; a deeper one is getting nowhere
+MOST_TARIFFS = 60  # among the arcs that can move
 FIRST_TURN, TURN_GROWTH = 300_000, 2  # the work of each way of searching
-ZONE_WORK = 8  # for each variable: zones get no turn that could not give each of them this
+ZONE_WORK = 12  # for each column: zones get no turn that could not give each of them this
 CROWDED_SHARE = 4  # where there are points besides those a whole step apart, the turns of zones are so much shorter
 # A budget is that of ranking, times these. With few totals this search is nearly always the better one.
 FEW_TOTALS, FEW_TOTALS_SHARE, SHARE = 24, 64, 6
@@ -50,23 +51,25 @@ class TotalsSearch:
 
     def _search(self, gap: int, budget: int) -> bool:
         """Searches by lines and by zones take turns. They share the tableau and the points."""
-        program = program_for(self.basis, self.cost, self.weights, gap)
-        if program is None:
+        program = program_for(self.basis, self.cost, self.weights.tolist(), gap, MOST_TARIFFS)
+        lined = program and lines_of(program, self.weights)
+        if not (program and lined and (tree := program.tree(lined[1]))):
             return False
         x, y = self._staircase().T.copy()
         known = KnownPoints(new_record(KNOWN_STATE), x, y, -np.arange(len(x)), np.empty(0, np.int64))
         known.state["points"] = len(x)
-        trees, tableau = [_planted(program, known, by_zones) for by_zones in (False, True)], program.tableau
-        budget *= FEW_TOTALS_SHARE if program.lines.fixing <= FEW_TOTALS else SHARE
+        lines, tableau = lined[0], tree.tableau
+        trees = [_planted(tree, lines, known) for _ in range(2)]
+        budget *= FEW_TOTALS_SHARE if lines.fixing <= FEW_TOTALS else SHARE
         zone_share = 1 if np.diff(x).min() >= self.window["step_x"] else CROWDED_SHARE
         status, turn, by_zones = SPENT, FIRST_TURN, False
         while status == SPENT and tableau.state["work"] < budget and not self.stop[0]:
-            tree = trees[by_zones]._replace(known=known)
+            search = LineSearch(trees[by_zones], lines, known, by_zones)
             until = min(budget, int(tableau.state["work"]) + (turn // zone_share if by_zones else turn))
-            while (status := search_tree(tree, until, self.stop)) == FULL and tree.state["open"] < MOST_DEPTH:
-                tree = _with_room(tree)
-            trees[by_zones], known = tree, tree.known
-            by_zones = not by_zones and gap > 0 and int(known.state["points"]) * len(tableau.value) * ZONE_WORK < turn
+            while (status := search_lines(search, until, self.stop)) == FULL and search.tree.state["open"] < MOST_DEPTH:
+                search = _with_room(search)
+            trees[by_zones], known = search.tree, search.known
+            by_zones = not by_zones and gap > 0 and int(known.state["points"]) * tableau.columns * ZONE_WORK < turn
             turn *= 1 if by_zones else TURN_GROWTH
         self.nodes += sum(int(tree.state["nodes"]) for tree in trees)
         self.work += int(tableau.state["work"])
@@ -77,31 +80,25 @@ class TotalsSearch:
         inner = slice(1, known.state["points"] - 1)
         values, origin = np.column_stack([known.x[inner], known.y[inner]]), known.origin[inner]
         new = origin >= 0
-        counts, kind = known.moves[origin[new]], np.where(values[new] @ self.weights == 0, SUPPORTED, UNPROVEN)
-        places = np.repeat(origin[new] + 1 - 2 * (np.cumsum(counts) - counts), counts) + 2 * np.arange(counts.sum())
-        arcs, amounts = program.arcs[known.moves[places]], known.moves[places + 1]
-        found = Points.of(values[new] + self.base, kind, 2 * self.window["pivots"], counts, arcs, amounts)
+        kind = np.where(values[new] @ self.weights == 0, SUPPORTED, UNPROVEN)
+        found = program.points(values[new] + self.base, kind, 2 * self.window["pivots"], known.moves, origin[new])
         rows = np.where(new, len(self.inside.kind) + np.cumsum(new) - 1, -origin - 1)
         return Points.joined([self.inside, found]).take(rows).packed()
 
 
-def _planted(program: Program, known: KnownPoints, by_zones: bool) -> Tree:
-    _, lines, tableau = program
-    root = tableau.bounds.reshape(-1, 2).copy()
-    for row, most in ((X, known.x[-1] * lines.scale), (Y, known.y[0] * lines.scale)):
-        root[tableau.columns + row] = -tableau.reach[row] - abs(most) - 1, most
-    tree = Tree(new_record(TREE_STATE), lines, tableau, known, np.tile(np.append(root, 0), FIRST_DEPTH))
-    tree.state["open"], tree.state["by_zones"] = 1, by_zones
-    return tree
+def _planted(tree: Tree, lines: Lines, known: KnownPoints) -> Tree:
+    """Another on the same tableau, with the whole window open."""
+    root, tableau = root_of(tree), tree.tableau
+    for row, most in ((X, known.x[-1] * lines.scale_x), (Y, known.y[0] * lines.scale_y)):
+        place = 2 * (tableau.columns + row)
+        root[place : place + 2] = -tableau.reach[row] - abs(most) - 1, most
+    planted = tree._replace(state=new_record(TREE_STATE), stack=np.tile(root, FIRST_DEPTH))
+    planted.state["open"] = 1
+    return planted
 
 
-def _with_room(tree: Tree) -> Tree:
-    def longer(array: Array, needed: int) -> Array:
-        check_memory(4 * needed * array.itemsize, "one face of this front")
-        return array if needed < len(array) else np.concatenate([array, np.empty(needed + 1, array.dtype)])
-
-    known, tableau = tree.known, tree.tableau
+def _with_room(search: LineSearch) -> LineSearch:
+    known = search.known
     x, y, origin = (longer(column, int(known.state["points"]) + 1) for column in known[1:4])
-    moves = longer(known.moves, int(known.state["moves"]) + 2 * tableau.columns + 3)
-    stack = longer(tree.stack, (int(tree.state["open"]) + 1) * (len(tableau.bounds) + 1))
-    return tree._replace(known=KnownPoints(known.state, x, y, origin, moves), stack=stack)
+    tree, moves = with_room(search.tree, known.moves, int(known.state["moves"]))
+    return search._replace(tree=tree, known=KnownPoints(known.state, x, y, origin, moves))

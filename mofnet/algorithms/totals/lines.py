@@ -1,0 +1,64 @@
+"""A basis of the totals in which some slide along a face of two objectives, and the others fix a line beside it."""
+
+import math
+
+import numpy as np
+
+from mofnet.algorithms.lattices import reducing
+from mofnet.algorithms.totals.program import Program
+from mofnet_kernels.constants import HUGE, Array
+from mofnet_kernels.totals.line_search import Lines
+
+MOST_MULTIPLE = 1 << 8  # in a change of basis
+
+
+def lines_of(program: Program, weights: Array) -> tuple[Lines, Array] | None:
+    """And the totals that they are counted in. None if weights could overflow."""
+    totals, effects, sliding = _rebased(program.totals, program.tariffs, program.price)
+    if np.abs(totals) @ program.most.astype(float) @ np.abs(effects.astype(float)) @ weights > HUGE:
+        return None
+    fixing = len(totals) - sliding
+    stride = math.gcd(*effects[fixing:, 0].tolist())
+    changes = np.column_stack([effects[:fixing, 0], effects[:fixing] @ weights]).ravel()
+    return Lines(*weights.tolist(), stride, fixing, sliding, *program.scales.tolist(), changes), totals
+
+
+def _rebased(totals: Array, effects: Array, price: Array) -> tuple[Array, Array, int]:
+    """Other whole sums in place of the totals, with what a unit of each adds to a point; and how many of them slide.
+
+    Those come last, and no others change along a cycle that weighs nothing. Sums that follow from others are left out.
+    """
+    totals, effects, sliding = totals.copy(), effects.copy(), np.zeros(len(totals), bool)
+    for column in np.unique(totals[:, price == 0], axis=1, return_index=True)[1].tolist():
+        entries = totals[:, np.flatnonzero(price == 0)[column]]
+        while len(rows := np.flatnonzero(entries * ~sliding)) > 1:  # Euclid's method
+            pivot = rows[np.abs(entries[rows]).argmin()]
+            for row in rows[rows != pivot]:
+                times = entries[row] // entries[pivot]
+                totals[row] -= times * totals[pivot]
+                effects[pivot] += times * effects[row]
+        sliding[rows] = True
+    cheapest = np.where(totals != 0, price, price.max()).min(axis=1)
+    kept: list[int] = []
+    for row in np.argsort(-cheapest, kind="stable").tolist():
+        if not sliding[row]:
+            parts = np.rint(np.linalg.lstsq(totals[kept].T, totals[row], None)[0]).astype(int)
+            if (parts @ totals[kept] == totals[row]).all():
+                effects[kept] += np.outer(parts, effects[row])
+            else:
+                kept.append(row)
+    # A total changes by about its entries over the prices. Those that can change least are split first.
+    reaches = totals[kept] / np.maximum(price, 1)
+    if len(kept) > 1 and np.linalg.matrix_rank(reaches) == len(kept):
+        change, inverse = reducing(reaches)
+        if max(np.abs(change).max(), np.abs(inverse).max()) < MOST_MULTIPLE:
+            totals[kept], effects[kept] = change @ totals[kept], inverse.T @ effects[kept]
+    slides = np.flatnonzero(sliding).tolist()
+    if moving := [row for row in slides if effects[row].any()]:
+        # It takes over what the others add along the face, so that it says roughly where on the face a point is.
+        row = min(moving, key=lambda row: abs(effects[row, 0]))
+        times = np.rint((effects[kept] / effects[row]).mean(axis=1)).astype(int)
+        totals[row] += times @ totals[kept]
+        effects[kept] -= np.outer(times, effects[row])
+    kept += slides
+    return totals[kept], effects[kept], int(sliding.sum())

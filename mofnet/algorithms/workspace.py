@@ -106,4 +106,5 @@ def idle_objective(cost: Array) -> int:
 def repeats_tariffs(cost: Array) -> bool:
     """Whether a few vectors of costs are on most arcs, judged by a sample."""
     sample = cost[:, :: 1 + cost.shape[1] // SAMPLED_ARCS]
-    return len(np.unique(sample[0] + 1j * sample[1])) * ARCS_A_TARIFF < sample.shape[1]
+    hashes = np.random.default_rng(0).integers(1 << 63, size=len(cost)) @ sample
+    return len(np.unique(hashes)) * ARCS_A_TARIFF < len(hashes)

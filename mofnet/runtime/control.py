@@ -20,7 +20,6 @@ Result = TypeVar("Result")
 
 TICK = 0.02  # seconds between two looks at the clock
 MOST_RESERVED = 0.4  # of a time limit, so that a short one still leaves time to search
-SOLVE_WORK = 100_000  # what a weighted solve and its share of a hull cost, in the units of a kernel's meter
 
 
 class Stopped(Exception):
@@ -117,9 +116,6 @@ class Control:
         meter = work.view(METER_STATE)[0]
         self.count(passes=meter["passes"], flows=meter["flows"], nodes=meter["branches"])
 
-    def rationed(self, work: int) -> "Control":
-        return _Rationed(self, work)
-
     def run(self, work: Callable[[], Result], keep: str | None = None) -> Result:
         """Do the work in a thread, since Python handles Ctrl-C only between the steps of the main one.
 
@@ -166,23 +162,3 @@ class Control:
         if self.shortage:  # whoever sets a time limit is ready for a partial result
             warn(f"stopped early: {self.shortage}")
         return outcome
-
-
-class _Rationed(Control):
-    """Part of a run, which counts as stopped once it has done so much work. A kernel under way is not cut short."""
-
-    def __init__(self, whole: Control, work: int) -> None:
-        super().__init__()
-        self.whole, self.stop, self.left = whole, whole.stop, work
-
-    @property
-    def stopped(self) -> bool:
-        return self.left < 0 or self.whole.stopped
-
-    def count(self, **amounts: int) -> None:
-        self.whole.count(**amounts)
-        self.left -= SOLVE_WORK * amounts.get("iterations", 0)
-
-    def count_work(self, work: Array) -> None:
-        super().count_work(work)
-        self.left -= work.view(METER_STATE)[0]["work"]

@@ -11,7 +11,7 @@ def cores() -> int:
 
 
 def memory() -> float:
-    """The bytes that a search may use: MOFNET_MEMORY_MB, or half of what the machine or container has."""
+    """The bytes that a search may use: MOFNET_MEMORY_MB, or half of what the machine, container or process has."""
     if given := os.environ.get("MOFNET_MEMORY_MB"):
         if not given.isdecimal():
             raise InputError(f"MOFNET_MEMORY_MB must be a whole number, not {given!r}")
@@ -23,7 +23,11 @@ def memory() -> float:
 def _half_the_machine() -> float:
     if not hasattr(os, "sysconf"):
         return 2.0**32
+    import resource
+
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    if (address_space := resource.getrlimit(resource.RLIMIT_AS)[0]) > 0:
+        limits.append(address_space)
     try:
         with open("/sys/fs/cgroup/memory.max") as file:
             limits.append(int(file.read()))

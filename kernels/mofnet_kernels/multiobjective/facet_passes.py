@@ -13,13 +13,14 @@ from mofnet_kernels.compiler.decorators import entry, inline, kernel
 from mofnet_kernels.compiler.intrinsics import bare, beyond, copy, raised, wrapping_dot
 from mofnet_kernels.compiler.memory import blank, fields
 from mofnet_kernels.constants import DONE, FULL, HUGE, SPENT, Array, Record
-from mofnet_kernels.containers.kd_tree import KdTree, find, new_kd_tree, rebuild
+from mofnet_kernels.containers.kd_tree import KdTree, find, new_kd_tree
 from mofnet_kernels.containers.move_tree import MoveTree, add_step, join_steps, unfold
 from mofnet_kernels.containers.output import Output
 from mofnet_kernels.containers.point_set import FIRST_BITS, put, resize
 from mofnet_kernels.containers.sorting import Sorter, insert_in_order, sort
 from mofnet_kernels.containers.work_meter import exhausted
 from mofnet_kernels.flow.basis import BASIC, Basis, cost_row, potential_row, reduced_cost, replant, set_all_potentials
+from mofnet_kernels.multiobjective.sifting import mark_dominated
 from mofnet_kernels.ranking.block_graph import NO_IDLE
 from mofnet_kernels.ranking.blocks import STRICT, lone_reach, overruns, split, take_piece
 from mofnet_kernels.ranking.cheap_arcs import Core, contract, list_arcs, reset
@@ -43,8 +44,8 @@ RAN_OUT = -1
 
 MOST_HITS = 64  # zones looked up for an infeasible point; if it is in more, one is taken to be the facet's own
 FEW_LABELS = 32  # up to twice this many, dropping the dominated ones costs more than it saves
-# The work on the meter for each label: to sift it, to sort it, to add two, and to look it up among the zones.
-SIFT_WORK, SORT_WORK, ADD_WORK, REPORT_WORK = 60, 4, 3, 20
+# The work on the meter for each label: to sort it, to add two, and to look it up among the zones.
+SORT_WORK, ADD_WORK, REPORT_WORK = 4, 6, 40
 LEAST_GRAIN = 0.01  # so that a facet on which everything ties is the last resort
 
 
@@ -96,16 +97,14 @@ def new_facet_workspace(nodes: int, arcs: int, objectives: int, space: int, stop
 
 @kernel
 def _drain(workspace: FacetWorkspace, weights: Array, into: Sum, sift: bool) -> int:
-    """Move the set's points into a sum; if `sift`, only the non-dominated. Returns how many."""
-    points, sorter, sieve = workspace.search.points, workspace.search.sorter, workspace.sieve
+    """Move the set's points into a sum; if `sift`, without the dominated. Returns how many."""
+    points, sorter, meter = workspace.search.points, workspace.search.sorter, workspace.search.meter
     width, held = points.objectives, points.state.held
     if sift:
-        for place in range(held * width):
-            sieve.point[place] = -points.point[place]
-        rebuild(sieve, held)
+        meter.state.work += mark_dominated(points, sorter, workspace.sieve, workspace.found, meter.stop)
     count = 0
     for place in range(held):
-        if not sift or find(sieve, beyond(sieve.point, place * width), workspace.found, 2) == 1:
+        if not (sift and points.tried[place]):
             sorter.key[count] = wrapping_dot(weights, beyond(points.point, place * width), width)
             sorter.item[count] = place
             count += 1
@@ -114,7 +113,7 @@ def _drain(workspace: FacetWorkspace, weights: Array, into: Sum, sift: bool) -> 
         into.weight[place] = sorter.key[place]
         into.step[place] = points.step[sorter.item[place]]
         copy(beyond(into.point, place * width), beyond(points.point, sorter.item[place] * width), width)
-    workspace.search.meter.state.work += (SIFT_WORK if sift else SORT_WORK) * held
+    meter.state.work += SORT_WORK * held
     return count
 
 
@@ -208,6 +207,8 @@ def _report(workspace: FacetWorkspace, facets: Facets, zones: Zones, job: Record
     search, point, written = workspace.search, workspace.point, output.state
     core, points, width = search.core, search.points, search.points.objectives
     for place in range(points.state.held):
+        if raised(search.meter.stop):
+            return SPENT
         change = beyond(points.point, place * width)
         for k in range(width):
             point[k] = facets.points[job.facet * width + k] + change[k]

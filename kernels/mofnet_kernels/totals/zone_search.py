@@ -1,4 +1,4 @@
-"""The points in a zone of any number of objectives, by branch and bound (Land and Doig 1960) on totals and then arcs.
+"""The points in a zone of any number of objectives, by branch and bound (Land and Doig 1960) on totals and arcs.
 
 Problem: a few zones that lie far behind the hull, where ranking would list all the flows that are as light, in any
 direction. Invariant: every point of the zone is in an open node, or is matched by one that has been found. A node whose
@@ -14,7 +14,7 @@ from mofnet_kernels.compiler.intrinsics import bare, beyond, copy, raised
 from mofnet_kernels.compiler.memory import fields
 from mofnet_kernels.constants import DONE, FULL, SPENT, Array, Record
 from mofnet_kernels.containers.kd_tree import KdTree, add, find, rebuild
-from mofnet_kernels.totals.dual_simplex import ROUNDING, Tableau
+from mofnet_kernels.totals.dual_simplex import ROUNDING
 from mofnet_kernels.totals.tree import (
     NO_FLOW,
     Tree,
@@ -33,6 +33,7 @@ from mofnet_kernels.totals.tree import (
 ZONE_STATE = fields("zone", "start", "before", "points", "moves")  # the zone at hand, and the work and points before it
 LEAST_PENALTY = 0.01  # of the gap: keeps one side that costs nothing from hiding the other
 LEAST_PRICE = 1e-6
+PREFERENCE = 10.0  # for a total over a column, as a factor on its penalties
 NODE_WORK = 100
 
 
@@ -75,21 +76,22 @@ def _cutoff(search: ZoneSearch) -> float:
 
 
 @inline
-def _dearest(tableau: Tableau, first: int, end: int, gap: float) -> int:
-    """Of the fractional variables in a range, the one that costs most to round either way; or -1."""
-    chosen, best = -1, -1.0
+def _dearest(search: ZoneSearch, gap: float) -> int:
+    """The fractional total or column that costs most to round either way; or -1."""
+    tableau, chosen, best = search.tree.tableau, -1, -1.0
+    for column in range(tableau.columns):
+        tableau.scratch[column] = tableau.side[column] / (abs(tableau.reduced[column]) + LEAST_PRICE)
     for row in range(tableau.state.rows):
         variable = tableau.basic[row]
-        if first <= variable < end and is_fractional(tableau.value[variable]):
-            if chosen < 0:
-                for column in range(tableau.columns):
-                    tableau.scratch[column] = tableau.side[column] / (abs(tableau.reduced[column]) + LEAST_PRICE)
+        is_total = search.found.objectives <= variable - tableau.columns < tableau.own
+        if (is_total or variable < tableau.columns) and is_fractional(tableau.value[variable]):
             entries, rise, fall = beyond(tableau.entries, row * tableau.columns), 0.0, 0.0
             for column in range(tableau.columns):
                 rate = entries[column] * tableau.scratch[column]
                 rise, fall = max(rise, rate), max(fall, -rate)
             part = tableau.value[variable] - math.floor(tableau.value[variable])
-            score = (min(gap, part / fall) + LEAST_PENALTY * gap) * (min(gap, (1 - part) / rise) + LEAST_PENALTY * gap)
+            score = (min(1.0, part / fall / gap) + LEAST_PENALTY) * (min(1.0, (1 - part) / rise / gap) + LEAST_PENALTY)
+            score *= PREFERENCE if is_total else 1.0
             if chosen < 0 or score > best:
                 chosen, best = variable, score
             tableau.state.work += tableau.columns // 2
@@ -141,10 +143,7 @@ def _search_node(search: ZoneSearch) -> bool:
     status, bound = relax(search.tree, cutoff)
     if status != DONE or _avoid_match(search):
         return status != SPENT
-    variable = _dearest(
-        tableau, tableau.columns + search.found.objectives, tableau.columns + tableau.own, cutoff - bound
-    )
-    variable = variable if variable >= 0 else _dearest(tableau, 0, tableau.columns, cutoff - bound)
+    variable = _dearest(search, cutoff - bound + LEAST_PRICE)
     if variable < 0:
         return _keep_flow(search)
     split(search.tree, variable, 0)

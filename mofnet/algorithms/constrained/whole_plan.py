@@ -1,9 +1,9 @@
 """The best plan in whole units within limits.
 
 Problem: an integer flow with side constraints, which is NP-hard. Bounding it from both sides is mostly enough. If it is
-not, the arcs that a better plan cannot move are fixed, and two exact searches take turns on the rest with budgets that
-double: the search of a front, which is far quicker where loads are small, and branch and bound, whose work does not
-grow with them.
+not, the arcs that a better plan cannot move are fixed, and exact searches take turns on the rest with budgets that
+double: that of a front of two objectives, which is quickest where loads are small; that of one zone, on a dense
+tableau; and branch and bound by column generation, whose nodes are dear, but which takes any size and any numbers.
 """
 
 from collections.abc import Iterator, Mapping
@@ -13,11 +13,15 @@ from operator import le
 
 from mofnet.algorithms.constrained.answer import Answer, Tolerance
 from mofnet.algorithms.constrained.bounding import Bounding
-from mofnet.algorithms.constrained.exhaustive import search_part
 from mofnet.algorithms.constrained.relaxation import Relaxation
+from mofnet.algorithms.mincost.network_simplex import NoFlow
+from mofnet.algorithms.workspace import repeats_tariffs
+from mofnet.errors import TooLarge
+from mofnet.model.numbers import TOTAL_RANGE
 from mofnet.runtime.control import Stopped
 
 ROOT_SPACE = 8192  # labels for the near search before any branching: a few milliseconds
+TARIFFS_SHARE = 4  # times the turn, for the search on totals where tariffs repeat
 FIRST_NODES = 4  # of branch and bound, in its first turn
 WORK_A_NODE, WORK_AN_ARC = 700_000, 600  # what the search of a front can do in about the time of a node
 
@@ -38,28 +42,52 @@ def best_whole(relaxation: Relaxation, goal: int, limits: Mapping[int, int], tol
 
 def _settle(search: Bounding) -> None:
     search.run(ROOT_SPACE)
-    tree, nodes = None, FIRST_NODES
+    turns = _turns(search)
     while not search.settled:
-        if tree or search.problem.objectives == 2:  # with more, that search starts with a whole hull
-            _search_exhaustively(search, nodes * (WORK_A_NODE + WORK_AN_ARC * search.problem.graph.arcs))
-        if not search.settled:
-            from mofnet.algorithms.constrained.branching import BranchAndBound
+        next(turns)
 
-            tree = tree or BranchAndBound(search)
-            tree.advance(nodes)
+
+def _turns(search: Bounding) -> Iterator[None]:
+    """Each search is set up only when its first turn comes."""
+    from mofnet.algorithms.constrained.branching import BranchAndBound
+    from mofnet.algorithms.constrained.corner_search import CornerSearch
+
+    problem, corner, tree, nodes = search.problem, None, None, FIRST_NODES
+    repeats = repeats_tariffs(problem.cost[:, : problem.graph.arcs])
+    while True:
+        work = nodes * (WORK_A_NODE + WORK_AN_ARC * problem.graph.arcs)
+        if problem.objectives == 2 and (corner or not repeats):
+            _search_window(search, work)
+            yield
+        corner = corner or CornerSearch(search)
+        corner.advance(TARIFFS_SHARE * work if repeats else work)
+        yield
+        tree = tree or BranchAndBound(search)
+        tree.advance(nodes)
+        yield
         nodes *= 2
 
 
-def _search_exhaustively(search: Bounding, work: int) -> None:
-    ceiling = search.ceiling_with_ties
+def _search_window(search: Bounding, work: int) -> None:
+    """Put the search of a front of two objectives to the one zone, on the arcs that can still move."""
+    from mofnet.algorithms.biobjective.epsilon_constraint import best_under
+
+    ceiling, other = search.ceiling_with_ties, 1 - search.goal
     part, corner = search.problem.within(*search.narrowed(ceiling)), search.corner_at(ceiling)
     if part.problem.wide:
         return
-    flow, finished = search_part(part, search.goal, corner, search.control, work)
-    point = [] if flow is None else search.offer(flow)
+    limit = max(-TOTAL_RANGE, min(TOTAL_RANGE, corner[other] - part.totals[other]))
+    try:
+        best = best_under(part.problem.swapped() if other else part.problem, limit, search.control, work)
+    except NoFlow:
+        search.bound = ceiling + 1
+        return
+    except TooLarge:
+        return
+    point = search.offer(part.whole_flow(best.points.flow(0, part.problem.graph, best.bases)))
     search.control.check()
-    if finished:
-        found = bool(point) and all(map(le, point, corner))
+    if best.finished:
+        found = all(map(le, point, corner))
         search.bound = point[search.goal] if found else ceiling + 1
         search.non_dominated = found and point == search.point
 

@@ -3,20 +3,21 @@
 Problem: every non-dominated point of the whole flows. Invariant: every point that is still missing lies in a zone
 (Klamroth, Lacour and Vanderpooten 2015). Each zone goes to the facet that it is nearest to. The facet's flows are
 ranked up to its farthest zone, or as far as its growing core allows, and a finished ranking closes every zone under its
-plane. Cost: the hull's, and then some tens of microseconds a point.
+plane. Where that grows dear, the zones are also branched on one by one.
+Cost: the hull's, and then some tens of microseconds a point.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from mofnet.algorithms.hull.dichotomic import Dichotomy, with_bases
+from mofnet.algorithms.hull.dichotomic import Dichotomy
 from mofnet.algorithms.hull.planes import facet_planes, on_efficient_face
+from mofnet.algorithms.multiobjective.branching import Branching
 from mofnet.algorithms.multiobjective.passes import SECONDS_A_FACET_POINT, make_passes, new_jobs, share_planes
 from mofnet.algorithms.zones import Boxes, above, non_dominated, split_zones
-from mofnet.problem.points import Found, Points
+from mofnet.problem.points import Points
 from mofnet.problem.reduced import Problem
-from mofnet.runtime.control import Control
 from mofnet.runtime.pool import Pool
 from mofnet.runtime.resources import BYTES_A_POINT, check_memory
 from mofnet_kernels.constants import EXTREME, SUPPORTED, UNPROVEN, UNSUPPORTED, Array
@@ -33,9 +34,9 @@ PAIRS_AT_A_TIME = 50_000_000  # of zones and facets, between two looks at the st
 
 
 class FacetSearch:
-    """Call `advance` until it says no. With `limits`, only points at or below them are sought."""
+    """Call `advance` until it says no."""
 
-    def __init__(self, problem: Problem, pool: Pool, dichotomy: Dichotomy, limits: Sequence[int] | None = None) -> None:
+    def __init__(self, problem: Problem, pool: Pool, dichotomy: Dichotomy) -> None:
         self.problem, self.pool, self.dichotomy = problem, pool, dichotomy
         self.planes = planes = facet_planes(dichotomy)
         facets = len(planes.states)
@@ -46,11 +47,11 @@ class FacetSearch:
         self.jobs = new_jobs(problem, facets)
         self.proven = np.full(facets, -1)  # per facet: every flow up to this weight has been seen
         self.failures = np.zeros(facets, np.int64)
+        self.branching = Branching(pool, facets)
         self.reserve = pool.control.reserve
         self.closed = self.work = 0  # zones, and the work of all passes
         share_planes(pool, problem, planes)
-        corner = dichotomy.worst if limits is None else np.minimum(dichotomy.worst, limits)
-        self._assign(split_zones(corner[None], extremes.values, self.ideal, pool.control))
+        self._assign(split_zones(dichotomy.worst[None], extremes.values, self.ideal, pool.control))
 
     def _assign(self, corners: Array) -> None:
         """Make these the zones, less the closed ones. After a stop the old ones stay."""
@@ -65,12 +66,6 @@ class FacetSearch:
         self.corners, self.owner, self.gap = corners[still], owner[still], gap[still]
         self.depth = self.gap - self.proven[self.owner] - 1
 
-    def cap(self, objective: int, most: int) -> None:
-        """From now on, seek only points that are at most this in one objective."""
-        corners = self.corners.copy()
-        corners[:, objective] = np.minimum(corners[:, objective], most)
-        self._assign(corners)
-
     def advance(self, wanted: Array | None = None) -> bool:
         """Make a round for the zones in a mask, or for all; unless no zone is left or the search has been stopped."""
         if not len(self.corners) or self.pool.control.stopped:
@@ -78,7 +73,9 @@ class FacetSearch:
         jobs = self.jobs
         jobs["gap"] = -1
         np.maximum.at(jobs["gap"], self.owner, self.gap if wanted is None else np.where(wanted, self.gap, -1))
-        done, parts = make_passes(self.pool, jobs[jobs["gap"] >= 0], self.corners, self.owner)
+        branched = self.branching.search(self.corners, self.owner, self.gap, wanted, self.failures)
+        done, parts = make_passes(self.pool, jobs[(jobs["gap"] >= 0) & ~branched.alone], self.corners, self.owner)
+        parts += branched.parts
         if parts:
             self.parts.append(non_dominated(Points.joined(parts)).packed())
         if self.pool.control.stopped:
@@ -88,8 +85,9 @@ class FacetSearch:
         self.proven[facet] = np.maximum(self.proven[facet], done["proven"])
         cleared[facet] = done["cleared"]
         self._plan(done)
-        self.work += int(done["budget"].sum())
-        still = self.gap > cleared[self.owner]
+        self.branching.effort[facet] = done["budget"]
+        self.work += int(done["budget"].sum()) + branched.work
+        still = (self.gap > cleared[self.owner]) & ~branched.closed
         self.closed += int((~still).sum())
         self._assign(split_zones(self.corners[still], self.parts[-1].values, self.ideal, self.pool.control))
         held = sum(len(part.kind) for part in self.parts)
@@ -135,17 +133,3 @@ class FacetSearch:
         corners, sides = self.boxes()
         doubted = (above(sides - corners, -points.values, 1) > 0) & (kind == UNSUPPORTED)
         return points._replace(kind=np.where(doubted, np.int8(UNPROVEN), kind))
-
-
-def best_under(problem: Problem, objective: int, limits: Sequence[int], control: Control) -> Found:
-    """The non-dominated point that is least in one objective within limits on all; no point if there is none."""
-    search = FacetSearch(problem, Pool(control), Dichotomy(problem, control, keep_facets=True).run(), limits)
-    while True:
-        points = Points.joined(search.parts)
-        points = non_dominated(points.take(np.flatnonzero((points.values <= limits).all(axis=1))))
-        search.parts = [points]
-        if len(points.kind):
-            search.cap(objective, int(points.values[:, objective].min()))
-        if not search.advance():
-            best = points.take(np.argsort(points.values[:, objective], kind="stable")[:1])
-            return Found(*with_bases(best, search.states), finished=not control.stopped)

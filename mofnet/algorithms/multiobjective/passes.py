@@ -1,4 +1,4 @@
-"""Making passes over facets, in a pool."""
+"""Making passes over facets, and branching on their zones, in a pool."""
 
 import numpy as np
 
@@ -10,7 +10,9 @@ from mofnet.problem.points import Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.control import Control
 from mofnet.runtime.pool import Arrays, Pool
-from mofnet_kernels.constants import Array
+from mofnet_kernels.compiler.memory import fields
+from mofnet_kernels.constants import HUGE, Array, Record
+from mofnet_kernels.containers.work_meter import METER_STATE
 from mofnet_kernels.multiobjective.facet_passes import (
     JOB,
     Facets,
@@ -28,9 +30,14 @@ FIRST_BUDGET = 400_000  # of a pass: about a millisecond
 MANY_ZONES, JOBS_WITH_FEW, JOBS_WITH_MANY, FEW_ZONES = 5000, 256, 16, 500
 SECONDS_A_FACET_POINT = 7e-6  # to sift a point and bound the coverage, after a stop
 
+ZONE_JOB, CLOSED = fields("facet", "gap", "budget", "zone_budget"), fields("closed")
+POINTS_A_ZONE = 16  # after so many it is left open, since its parts are then better searched apart
+
 
 class FacetWorker(Growing):
-    """A batch is its jobs, the corners of the zones, and the facet of each zone."""
+    """A batch of passes is its jobs, the corners of all zones, and the facet of each. Another is a zone job, and the
+    corners to branch on.
+    """
 
     what = "one facet of this front"
 
@@ -39,13 +46,15 @@ class FacetWorker(Growing):
         graph = Graph(tail, head, capacity, supply)
         self.facets = Facets(supply, cost.ravel(), states.ravel(), weights.ravel(), points.ravel())
         self.basis = graph.basis(states[0].copy())
-        self.corners = np.empty(0)
+        self.cost, self.planes, self.corners = cost, (states, weights, points), np.empty(0)
         super().__init__(graph, len(cost), FIRST_SPACE, control)
 
     def _new_workspace(self, space: int) -> FacetWorkspace:
         return new_facet_workspace(self.graph.nodes, self.graph.arcs, self.objectives, space, self.control.stop)
 
     def __call__(self, batch: Arrays) -> Arrays:
+        if len(batch) == 2:
+            return self._branch(as_records(batch[0], ZONE_JOB)[0], batch[1]).arrays()
         rows, corners, owner = batch
         if self.corners is not corners:  # the batches of a round share them
             self.corners, self.index = corners, index_of(corners)
@@ -55,6 +64,20 @@ class FacetWorker(Growing):
             return search_facets(self.basis, self.facets, zones, jobs[first:], self.workspace, self.output)
 
         return self._drive(jobs, jobs["facet"], from_job).arrays()
+
+    def _branch(self, job: Record, corners: Array) -> Searched:
+        from mofnet.algorithms.totals.zones import OneByOne
+        from mofnet_kernels.totals.zone_search import Allowance
+
+        facet, gap, budget, zone_budget = job.item()
+        state, weights, base = (each[facet] for each in self.planes)
+        closed, meter = np.zeros(len(corners), CLOSED), np.zeros(1, METER_STATE)
+        points = Points.of(corners[:0], 0, facet)
+        if zones := OneByOne.of(self.graph.basis(state.copy()), self.cost, weights.tolist(), corners - base, gap):
+            zones.search(Allowance(budget, zone_budget, POINTS_A_ZONE, HUGE), self.control.stop)
+            closed["closed"], meter["work"], meter["branches"] = zones.closed, zones.work, zones.nodes
+            points = zones.points(base, facet)
+        return Searched(closed, meter.view(np.int64), points)
 
 
 def share_planes(pool: Pool, problem: Problem, planes: Planes) -> None:

@@ -18,7 +18,7 @@ WEIGHT_BITS = 10  # weights are scaled down to about so many, for the tolerances
 FIRST_POINTS = 256
 
 
-class Zones:
+class OneByOne:
     """Corners and points are relative to the point of the basis. A corner may be lowered between two calls."""
 
     def __init__(self, program: Program, tree: Tree, weights: Array, corners: Array) -> None:
@@ -28,7 +28,7 @@ class Zones:
         self.state = ZoneSearch(*given, new_kd_tree(len(weights), FIRST_POINTS), origin, moves, np.empty(1, np.int32))
 
     @classmethod
-    def of(cls, basis: Basis, cost: Array, weights: Sequence[int], corners: Array, gap: int) -> "Zones | None":
+    def of(cls, basis: Basis, cost: Array, weights: Sequence[int], corners: Array, gap: int) -> "OneByOne | None":
         """The basis is optimal for the weights, and no corner outweighs the gap. None if the program is too large."""
         program, unit = (
             program_for(basis, cost, weights, gap, MOST_TARIFFS),
@@ -62,7 +62,7 @@ class Zones:
         found = self.state.found
         return -found.point.reshape(found.space, -1)[: self.state.state["points"]]
 
-    def points(self, base: Array, basis: int) -> Points:
+    def points(self, base: Array | int, basis: int) -> Points:
         values = self.values
         return self.program.points(values + base, 0, basis, self.state.moves, self.state.origin[: len(values)])
 
@@ -81,8 +81,8 @@ class Zones:
 
 
 def _distinct(totals: Array) -> Array:
-    """Without those that never change, or that are another's negative or equal."""
-    totals = totals[totals.any(axis=1)]
+    """Without those of one column or none, or that are another's negative or equal."""
+    totals = totals[np.count_nonzero(totals, axis=1) > 1]
     if len(totals) < 2:
         return totals
     return np.unique(totals * np.sign(totals[np.arange(len(totals)), (totals != 0).argmax(axis=1)])[:, None], axis=0)

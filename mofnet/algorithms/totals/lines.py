@@ -14,7 +14,9 @@ MOST_MULTIPLE = 1 << 8  # in a change of basis
 
 def lines_of(program: Program, weights: Array) -> tuple[Lines, Array] | None:
     """And the totals that they are counted in. None if weights could overflow."""
-    totals, effects, sliding = _rebased(program.totals, program.tariffs, program.price)
+    totals, effects = np.hstack([program.totals, program.exchanges]), program.tariffs.copy()
+    idle = _gathered(totals, effects, np.arange(totals.shape[1]) >= len(program.price))  # these then add nothing
+    totals, effects, sliding = _rebased(totals[~idle, : len(program.price)], effects[~idle], program.price)
     if np.abs(totals) @ program.most.astype(float) @ np.abs(effects.astype(float)) @ weights > HUGE:
         return None
     fixing = len(totals) - sliding
@@ -23,21 +25,27 @@ def lines_of(program: Program, weights: Array) -> tuple[Lines, Array] | None:
     return Lines(*weights.tolist(), stride, fixing, sliding, *program.scales.tolist(), changes), totals
 
 
-def _rebased(totals: Array, effects: Array, price: Array) -> tuple[Array, Array, int]:
-    """Other whole sums in place of the totals, with what a unit of each adds to a point; and how many of them slide.
-
-    Those come last, and no others change along a cycle that weighs nothing. Sums that follow from others are left out.
-    """
-    totals, effects, sliding = totals.copy(), effects.copy(), np.zeros(len(totals), bool)
-    for column in np.unique(totals[:, price == 0], axis=1, return_index=True)[1].tolist():
-        entries = totals[:, np.flatnonzero(price == 0)[column]]
-        while len(rows := np.flatnonzero(entries * ~sliding)) > 1:  # Euclid's method
+def _gathered(totals: Array, effects: Array, columns: Array) -> Array:
+    """Change the basis in place, by Euclid's method, until the fewest totals change with these columns. Marks them."""
+    marked = np.zeros(len(totals), bool)
+    for column in np.flatnonzero(columns)[np.unique(totals[:, columns], axis=1, return_index=True)[1]].tolist():
+        entries = totals[:, column]
+        while len(rows := np.flatnonzero(entries * ~marked)) > 1:
             pivot = rows[np.abs(entries[rows]).argmin()]
             for row in rows[rows != pivot]:
                 times = entries[row] // entries[pivot]
                 totals[row] -= times * totals[pivot]
                 effects[pivot] += times * effects[row]
-        sliding[rows] = True
+        marked[rows] = True
+    return marked
+
+
+def _rebased(totals: Array, effects: Array, price: Array) -> tuple[Array, Array, int]:
+    """Other whole sums in place of the totals, with what a unit of each adds to a point; and how many of them slide.
+
+    Those come last, and no others change along a cycle that weighs nothing. Sums that follow from others are left out.
+    """
+    sliding = _gathered(totals, effects, price == 0)
     cheapest = np.where(totals != 0, price, price.max()).min(axis=1)
     kept: list[int] = []
     for row in np.argsort(-cheapest, kind="stable").tolist():

@@ -33,6 +33,7 @@ class Program(NamedTuple):
     most: Array  # units
     tariffs: Array  # those that can change, but for any that costs nothing
     totals: Array  # of each, for a unit of each column
+    exchanges: Array  # likewise, for those other arcs that trade some tariffs for others
 
     @property
     def scales(self) -> Array:
@@ -87,15 +88,16 @@ def program_for(basis: Basis, cost: Array, weights: Sequence[int], gap: int, mos
     capacity = basis.capacity[arcs]
     most = np.where(price > 0, np.minimum(capacity, gap // np.maximum(price, 1)), capacity).astype(np.int64)
 
-    members = np.append(basis.link[_on_cycles(basis, arcs) > 0], arcs)
+    cheap = np.append(arcs, neutral)
+    members = np.append(basis.link[_on_cycles(basis, cheap) > 0], cheap)
     members = members[cost[:, members].any(axis=0)]
     tariffs, tariff_of = np.unique(cost[:, members].T, axis=0, return_inverse=True)
     if len(tariffs) > most_tariffs or ROWS_A_TOTAL * (len(tariffs) + len(cost)) > rows_allowed(len(arcs)):
         return None
     counted = np.zeros((len(tariffs), cost.shape[1]), np.int64)
     counted[tariff_of.ravel(), members] = 1
-    totals = _changes(basis, counted, arcs)
-    return Program(basis, np.append(arcs, neutral), changes[:, arcs], price, most, tariffs, totals)
+    totals, idle = np.split(_changes(basis, counted, cheap), [len(arcs)], axis=1)
+    return Program(basis, cheap, changes[:, arcs], price, most, tariffs, totals, idle[:, idle.any(axis=0)])
 
 
 def _changes(basis: Basis, rows: Array, arcs: Array) -> Array:

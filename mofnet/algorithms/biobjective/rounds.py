@@ -2,7 +2,14 @@
 
 import numpy as np
 
-from mofnet.algorithms.biobjective.windows import RECORDED_BUDGET, RECORDED_GROWTH, UNLIMITED, Searcher, shared_arrays
+from mofnet.algorithms.biobjective.windows import (
+    RECORDED_BUDGET,
+    RECORDED_GROWTH,
+    UNLIMITED,
+    Searcher,
+    ample_budget,
+    shared_arrays,
+)
 from mofnet.algorithms.hull.parametric import Hull
 from mofnet.algorithms.workspace import Searched, as_integers, repeats_tariffs
 from mofnet.problem.points import Points
@@ -14,7 +21,7 @@ from mofnet_kernels.biobjective.window_search import WINDOW
 from mofnet_kernels.constants import Array
 
 # A window that runs out of its budget starts again, so budgets are ample and grow fast.
-FIRST_BUDGET, BUDGET_AN_ARC, BUDGET_GROWTH = 10_000_000, 200, 32
+BUDGET_GROWTH = 32
 HULL_POINTS = 200_000  # about the most whole points of the hull that a partial front is given
 WINDOWS_A_BATCH = 48  # worth the cost of rebuilding a basis
 SECONDS_A_POINT = 4e-7  # to put a partial front together
@@ -77,11 +84,11 @@ def search_in_rounds(
     rounds = Rounds(problem, hull, windows, pool)
     # Where tariffs repeat, two methods take turns, so the flows depend on the budgets.
     recorded = pool.checkpoint is not None or repeats_tariffs(problem.cost[:, : problem.graph.arcs])
-    budget = RECORDED_BUDGET if recorded else FIRST_BUDGET + BUDGET_AN_ARC * problem.graph.arcs
+    budget = RECORDED_BUDGET if recorded else ample_budget(problem.graph)
     pool.share(Searcher, shared_arrays(problem, hull))
     with pool.control.stopping():
         while not pool.control.stopped and len(pending := np.flatnonzero(windows["closed"] == 0)):
-            alone = len(pending) == 1 and not (recorded or pool.executor)
+            alone = len(pending) == 1 and rounds.parts and not (recorded or pool.executor)
             rounds.search(pending, np.array([searches, UNLIMITED if alone else budget, supported], np.int64))
             budget = min((RECORDED_GROWTH if recorded else BUDGET_GROWTH) * budget, UNLIMITED)
     pool.release()

@@ -11,15 +11,19 @@ from mofnet.algorithms.workspace import Growing, Searched, as_records, idle_obje
 from mofnet.problem.graph import Graph
 from mofnet.problem.points import Bases, Points
 from mofnet.problem.reduced import Problem
-from mofnet.runtime.control import Control
+from mofnet.runtime.control import Control, Stopped
 from mofnet.runtime.pool import Arrays
-from mofnet_kernels.biobjective.schedule import MIXED, Options, WindowWorkspace, new_window_workspace
+from mofnet_kernels.biobjective.schedule import MIXED, RANKING, Options, WindowWorkspace, new_window_workspace
 from mofnet_kernels.biobjective.window_search import WINDOW, Walk, search_windows
-from mofnet_kernels.constants import HUGE, Array
+from mofnet_kernels.constants import HUGE, Array, Record
 from mofnet_kernels.containers.work_meter import METER_STATE
+from mofnet_kernels.flow.basis import Basis
+from mofnet_kernels.ranking.block_graph import NO_IDLE
 
 UNLIMITED = HUGE >> 1  # as a budget
 RECORDED_BUDGET, RECORDED_GROWTH = 100_000, 8  # of the rounds through a checkpoint, whose keys include them
+AMPLE_BUDGET, BUDGET_AN_ARC = 10_000_000, 200  # enough for most windows
+LEVELS_SHARE = 8  # times the last turn of the plain search, for levels; its next turn is as long
 SMALL_ARCS, SMALL_START, LARGE_START = 250, 8192, 32768  # the first workspace of a small network, and of any other
 
 
@@ -60,6 +64,10 @@ def face_windows(hull: Hull) -> Array:
     return make_windows(hull, hull.corners[:-1], corners[:-1], corners[1:])
 
 
+def ample_budget(graph: Graph) -> int:
+    return AMPLE_BUDGET + BUDGET_AN_ARC * graph.arcs
+
+
 class Searcher(Growing):
     """The same window always gives the same points and flows."""
 
@@ -69,6 +77,7 @@ class Searcher(Growing):
         self.data = WindowData.of(shared)
         graph = self.data.graph
         self.idle = idle_objective(self.data.cost[:, : graph.arcs])
+        self.ample = ample_budget(graph)
         self.potentials = np.empty(2 * graph.nodes, np.int64)
         super().__init__(graph, 2, SMALL_START if graph.arcs < SMALL_ARCS else LARGE_START, control)
 
@@ -83,27 +92,68 @@ class Searcher(Growing):
         self, windows: Array, searches: int, budget: int = UNLIMITED, supported: int = 0, single: int = 0
     ) -> Searched:
         """Search one or more windows that are sorted by x, until the last or the stop flag."""
-        windows, data = windows.copy(), self.data
-        basis = self.graph.basis(data.bases.at(2 * int(windows["pivots"][0])))
         options = Options(searches, budget, single, supported, self.idle)
-
-        def from_window(first: int) -> tuple[int, int]:
-            hull = Walk(data.cost.ravel(), self.potentials, data.entering, int(windows["pivots"][first]))
-            return search_windows(basis, hull, windows[first:], options, self.workspace, self.output)
-
-        searched = self._drive(windows, 2 * windows["pivots"], from_window)
+        if searches == MIXED and budget > self.ample and not (supported or single or self._repeats):
+            parts = [self._by_levels(windows[:1], options)]
+            while len(parts) < len(windows) and not self.control.stopped:
+                parts.append(self._by_levels(windows[[len(parts)]], options))
+            rows, work, points = zip(*parts, strict=True)
+            return Searched(np.concatenate(rows), np.sum(work, axis=0), Points.joined(points))
+        searched = self._along_hull(windows, options)
         wanted = searches == MIXED and budget > RECORDED_BUDGET and not searched.rows["closed"].all()
         return self._by_totals(searched, budget, supported) if wanted and (single or self._repeats) else searched
 
+    def _basis_of(self, window: Record) -> Basis:
+        return self.graph.basis(self.data.bases.at(2 * int(window["pivots"])))
+
+    def _along_hull(self, windows: Array, options: Options) -> Searched:
+        return self._from_basis(windows.copy(), self._basis_of(windows[0]), self.data.cost, options)
+
+    def _from_basis(self, windows: Array, basis: Basis, cost: Array, options: Options) -> Searched:
+        def from_window(first: int) -> tuple[int, int]:
+            hull = Walk(cost.ravel(), self.potentials, self.data.entering, int(windows["pivots"][first]))
+            return search_windows(basis, hull, windows[first:], options, self.workspace, self.output)
+
+        return self._drive(windows, 2 * windows["pivots"], from_window)
+
+    def _by_levels(self, window: Array, options: Options) -> Searched:
+        """Levels take fixed turns with the plain search, so that the budget decides only how many turns there are."""
+        from mofnet.algorithms.biobjective.level_planes import two_kinds
+        from mofnet.algorithms.biobjective.levels import LevelSearch
+
+        def rank(stretch: Array, basis: Basis, cost: Array, budget: int) -> Searched:
+            return self._from_basis(stretch, basis, cost, Options(RANKING, budget, 0, 0, NO_IDLE))
+
+        basis, search, turn = self._basis_of(window[0]), None, self.ample
+        kinds = two_kinds(basis, self.data.cost, -window["step_y"][0] / window["step_x"][0])
+        while kinds:
+            searched = self._along_hull(window, options._replace(budget=turn))
+            if searched.rows["closed"][0]:
+                return searched
+            turn *= LEVELS_SHARE
+            try:
+                search = search or LevelSearch(self.graph, basis, kinds, searched, rank, self.control)
+                ended = search.advance(turn)
+            except Stopped:
+                return searched
+            if search.inside:
+                searched.rows["found"], searched.rows["closed"] = len(search.inside.kind), 1
+                return Searched(searched.rows, searched.work + search.work.view(np.int64), search.inside)
+            if ended:
+                break
+            if turn > options.budget:
+                return searched
+        return self._along_hull(window, options)
+
     def close(self, window: Array) -> Searched:
         """Search one window until it is closed, or there is a stop."""
-        budget = RECORDED_BUDGET if self._repeats else UNLIMITED
+        budget = RECORDED_BUDGET if self._repeats else self.ample
         while True:
             searched = self.search(window, MIXED, budget)
             self.control.count_work(searched.work)
             if searched.rows["closed"][0] or self.control.stopped:
                 return searched
-            budget *= RECORDED_GROWTH
+            budget = RECORDED_GROWTH * budget if self._repeats else UNLIMITED
 
     @cached_property
     def _repeats(self) -> bool:
@@ -118,8 +168,7 @@ class Searcher(Growing):
             start, end = end, end + window["found"]
             parts.append(searched.points.take(slice(start, end)).packed())
             if not (window["closed"] or self.control.stopped):
-                basis = self.graph.basis(self.data.bases.at(2 * int(window["pivots"])))
-                search = TotalsSearch(basis, self.data.cost, window, parts[-1], self.control.stop)
+                search = TotalsSearch(self._basis_of(window), self.data.cost, window, parts[-1], self.control.stop)
                 window["closed"] = search.run(budget, bool(supported))
                 parts[-1], window["found"] = search.inside, len(search.inside.kind)
                 meter["work"] += search.work

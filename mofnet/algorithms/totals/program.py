@@ -74,9 +74,14 @@ class Program(NamedTuple):
         return Points.of(values, kind, basis, counts, self.arcs[moves[places]], moves[places + 1])
 
 
-def program_for(basis: Basis, cost: Array, weights: Sequence[int], gap: int, most_tariffs: int) -> Program | None:
-    """The basis is optimal for the weights. None if the program would be too large."""
-    changes, floats = _changes(basis, cost, np.arange(basis.arcs)), np.array(weights, float)
+def program_for(
+    basis: Basis, cost: Array, weights: Sequence[int], gap: int, most_tariffs: int, lone: bool
+) -> Program | None:
+    """The basis is optimal for the weights. None if the program would be too large.
+
+    lone: whether to keep the tariffs that have only one arc, outside the tree. Their totals are just columns.
+    """
+    changes, floats = changes_of(basis, cost, np.arange(basis.arcs)), np.array(weights, float)
     rough = floats @ changes - ROUNDING * (floats @ np.abs(changes))
     arcs = np.flatnonzero((basis.state[: basis.arcs] != BASIC) & (rough <= (1 + ROUNDING) * gap))
     if np.abs(changes[:, arcs]).max(initial=0) > MOST_CHANGE:
@@ -91,16 +96,19 @@ def program_for(basis: Basis, cost: Array, weights: Sequence[int], gap: int, mos
     cheap = np.append(arcs, neutral)
     members = np.append(basis.link[_on_cycles(basis, cheap) > 0], cheap)
     members = members[cost[:, members].any(axis=0)]
+    if not lone:
+        _, tariff_of, sizes = np.unique(cost[:, members].T, axis=0, return_inverse=True, return_counts=True)
+        members = members[(sizes[tariff_of.ravel()] > 1) | (basis.state[members] == BASIC)]
     tariffs, tariff_of = np.unique(cost[:, members].T, axis=0, return_inverse=True)
     if len(tariffs) > most_tariffs or ROWS_A_TOTAL * (len(tariffs) + len(cost)) > rows_allowed(len(arcs)):
         return None
     counted = np.zeros((len(tariffs), cost.shape[1]), np.int64)
     counted[tariff_of.ravel(), members] = 1
-    totals, idle = np.split(_changes(basis, counted, cheap), [len(arcs)], axis=1)
+    totals, idle = np.split(changes_of(basis, counted, cheap), [len(arcs)], axis=1)
     return Program(basis, cheap, changes[:, arcs], price, most, tariffs, totals, idle[:, idle.any(axis=0)])
 
 
-def _changes(basis: Basis, rows: Array, arcs: Array) -> Array:
+def changes_of(basis: Basis, rows: Array, arcs: Array) -> Array:
     """In each row of costs, as each of these arcs leaves its bound by a unit."""
     potentials = np.empty((len(rows), basis.nodes), np.int64)
     for row, potential in zip(rows, potentials, strict=True):

@@ -51,7 +51,7 @@ class TotalsSearch:
 
     def _search(self, gap: int, budget: int) -> bool:
         """Searches by lines and by zones take turns. They share the tableau and the points."""
-        program = program_for(self.basis, self.cost, self.weights.tolist(), gap, MOST_TARIFFS)
+        program = program_for(self.basis, self.cost, self.weights.tolist(), gap, MOST_TARIFFS, lone=True)
         lined = program and lines_of(program, self.weights)
         if not (program and lined and (tree := program.tree(lined[1]))):
             return False

@@ -31,7 +31,7 @@ class OneByOne:
     def of(cls, basis: Basis, cost: Array, weights: Sequence[int], corners: Array, gap: int) -> "OneByOne | None":
         """The basis is optimal for the weights, and no corner outweighs the gap. None if the program is too large."""
         program, unit = (
-            program_for(basis, cost, weights, gap, MOST_TARIFFS),
+            program_for(basis, cost, weights, gap, MOST_TARIFFS, lone=False),
             1 << max(0, max(weights).bit_length() - WEIGHT_BITS),
         )
         if program is None or (tree := program.tree(_distinct(program.totals), unit)) is None:

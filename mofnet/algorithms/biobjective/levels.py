@@ -1,0 +1,196 @@
+"""Closing a window whose cheap arcs are of two kinds, one level at a time.
+
+Problem: where lanes are either cheap and dirty or dear and clean, a step along a face swaps one kind for the other. The
+points between lie on the fronts of single levels, which bend far behind the face. So each stretch of a level is ranked
+from a plane that hugs it. Where an odd arc makes a long step within a level, that arc is branched on. Invariant: every
+missing point of a level is in one of its pending stretches. Cost: one small window for each level and slope.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from mofnet.algorithms.biobjective.level_planes import Kinds, Plane, Slicer
+from mofnet.algorithms.mincost.network_simplex import NoFlow
+from mofnet.algorithms.workspace import Searched
+from mofnet.problem.graph import Graph, flow_of
+from mofnet.problem.points import Bases, Points
+from mofnet.runtime.control import Control
+from mofnet_kernels.biobjective.window_search import WINDOW
+from mofnet_kernels.constants import SUPPORTED, UNSUPPORTED, Array, Record
+from mofnet_kernels.containers.work_meter import METER_STATE
+from mofnet_kernels.flow.basis import BASIC, Basis
+
+CLOSENESS = 0.005  # of the window's gap: how near to a level's hull its planes must come
+LEAST_LIFT = 0.005  # of a step: how far from its middle the levels at its ends must pass
+MOST_LEVELS = 24
+FIRST_BUDGET, BUDGET_GROWTH = 3_000_000, 8  # of a stretch
+FAR = 1.3  # times what ranking has cleared: a gap so wide is better lessened by a branch
+TILT = 1.15  # of a slope, to find the flows at the ends of a step
+BRANCH_WORK = 2_000_000  # about what the planes of a branch cost
+
+Ranker = Callable[[Array, Basis, Array, int], Searched]  # one window, from its basis, under these costs and a budget
+
+
+class Stretch(NamedTuple):
+    """Of x, for the flows of a slicer. Its plane is to be ranked with a budget; or with none, replaced by several."""
+
+    slicer: Slicer
+    plane: Plane
+    low: int
+    high: int
+    budget: int
+
+
+class LevelSearch:
+    """`x` and `y` are the points that are known, in order and with the window's ends."""
+
+    def __init__(
+        self, graph: Graph, basis: Basis, kinds: Kinds, begun: Searched, rank: Ranker, control: Control
+    ) -> None:
+        window, inside, self._steps = begun.rows[0], begun.points, self._all_levels(graph, control)
+        self.basis, self.kinds, self.window, self.parts, self.rank = basis, kinds, window, [inside], rank
+        self.inside: Points | None = None
+        self.flow, self.work = flow_of(basis), np.zeros(1, METER_STATE)
+        self.x = np.concatenate([[window["left_x"]], inside.values[:, 0], [window["right_x"]]])
+        self.y = np.concatenate([[window["left_y"]], inside.values[:, 1], [window["right_y"]]])
+        self.slope = -window["step_y"] / window["step_x"]
+        gap = ((self.x[1:] - self.x[0]) * self.slope + self.y[:-1] - self.y[0]).max()
+        self.close = CLOSENESS * gap / math.hypot(1, self.slope)
+
+    def advance(self, work: int) -> bool:
+        """Until its work passes this. True once it has ended: with `inside` set, unless levels do not help."""
+        return all(done <= work for done in self._steps)
+
+    def _all_levels(self, graph: Graph, control: Control) -> Iterator[int]:
+        """Yields the work so far."""
+        whole = Slicer(graph, 0 * self.flow, graph.basis(self.basis.state.copy()), self.kinds.rows, control)
+        start, low, high = int(self.kinds.rows[2] @ self.flow), int(self.x[0]) + 1, int(self.x[-1]) - 1
+        ends = [whole.plane(level, self.slope).touch for level in (start, start + 1)]
+        whole.step, corners = ends[1] - ends[0], self._corners(low, high)[0]
+        made = {level: whole.planes(level, self.slope, corners, self.close) for level in (start, start + 1)}
+        x, y = (ends[0] + ends[1]) / 2 + LEAST_LIFT * np.abs(whole.step)
+        if not all(any(plane.above(x, y, level) < 0 for plane in planes) for level, planes in made.items()):
+            return
+        for level in self._levels(start, made):
+            if level not in made:
+                made[level] = whole.planes(level, self.slope, self._corners(low, high)[0], self.close)
+            pending = _shared_out(whole, made[level], level, low, high)
+            while pending:
+                pending += self._search(pending.pop(), level)
+                control.check()
+                yield int(self.work["work"][0])
+            if len(made) > MOST_LEVELS:
+                return
+        points = Points.joined(self.parts)
+        points = points.take(_staircase(*points.values.T)).packed()
+        weights = [-int(self.window["step_y"]), int(self.window["step_x"])]
+        on_face = (points.values - [self.x[0], self.y[0]]).astype(object) @ weights == 0
+        self.inside = points._replace(kind=np.where(on_face, SUPPORTED, UNSUPPORTED).astype(np.int8))
+
+    def _corners(self, low: int, high: int) -> tuple[Array, Array]:
+        """Those of the zones in a stretch of x, and where each starts."""
+        corners, starts = (
+            np.column_stack([np.minimum(self.x[1:] - 1, high), self.y[:-1] - 1]),
+            np.maximum(self.x[:-1], low),
+        )
+        return corners[corners[:, 0] >= starts], starts[corners[:, 0] >= starts]
+
+    def _levels(self, start: int, made: dict[int, list[Plane]]) -> Iterator[int]:
+        """Up and then down, until the planes that have been made rule out all further ones."""
+        for level, step in ((start, 1), (start - 1, -1)):
+            while True:
+                x, y = self.x[1:] - 1, self.y[:-1] - 1
+                ruling = [plane for planes in made.values() for plane in planes if plane.price * step >= 0]
+                if ruling and np.any([plane.above(x, y, level) < 0 for plane in ruling], axis=0).all():
+                    break
+                yield level
+                level += step
+
+    def _search(self, stretch: Stretch, level: int) -> list[Stretch]:
+        """Returns what is left of it, the first last."""
+        slicer, plane, low, high, budget = stretch
+        corners, starts = self._corners(low, high)
+        reached = np.flatnonzero(plane.above(*corners.T, level) >= 0)
+        if not len(reached):
+            return []
+        low, high = int(starts[reached[0]]), int(corners[reached[-1], 0])
+        if not budget:
+            self.work["work"] += BRANCH_WORK
+            return _shared_out(slicer, slicer.planes(level, plane.slope, corners, self.close), level, low, high)
+        window = self._rank(stretch._replace(low=low, high=high), level, int(corners[reached[0], 1]))
+        corners, starts = self._corners(low, high)
+        gaps, cleared = plane.above(*corners.T, level), window["cleared"] * plane.weight_y
+        if window["closed"] or not len(reached := np.flatnonzero(gaps >= cleared)):
+            return []
+        left = Stretch(slicer, plane, int(starts[reached[0]]), int(corners[reached[-1], 0]), BUDGET_GROWTH * budget)
+        branches = self._branches(left, level, gaps.max()) if gaps.max() > FAR * cleared else None
+        return [left] if branches is None else branches
+
+    def _branches(self, stretch: Stretch, level: int, gap: int) -> list[Stretch] | None:
+        """On the oddest arc of the step along the plane, if it is odd enough to explain the gap."""
+        slicer, plane, branches = stretch.slicer, stretch.plane, []
+        tilted = [slicer.plane(level, plane.slope * times) for times in (TILT, 1 / TILT)]
+        flows = np.array([flow for each in (plane, *tilted) for flow in each.flows])
+        oddness = self.kinds.oddness * (flows != flows[0]).any(axis=0)
+        if oddness.max() < gap / math.hypot(plane.weight_x, plane.weight_y):
+            return None
+        arc = int(oddness.argmax())
+        for least, most in ((0, flows[:, arc].min()), (flows[:, arc].min() + 1, slicer.graph.capacity[arc])):
+            with suppress(NoFlow):
+                branches.append(stretch._replace(slicer=slicer.held(arc, least, most, plane), budget=0))
+        return branches
+
+    def _rank(self, stretch: Stretch, level: int, top: int) -> Record:
+        """As a window, under costs that carry the price and move all other levels far off along the plane."""
+        slicer, plane, low, high, budget = stretch
+        on_x = plane.price * pow(plane.weight_x, -1, plane.weight_y) % plane.weight_y
+        on_x += plane.weight_y * (2 * self.kinds.extent + abs(plane.price) // min(plane.weight_x, plane.weight_y))
+        shift, rows = np.array([on_x, (plane.price - plane.weight_x * on_x) // plane.weight_y]), self.kinds.rows
+        window = np.zeros(1, WINDOW)
+        window["step_x"], window["step_y"] = plane.weight_y, -plane.weight_x
+        window["base_x"], window["base_y"] = plane.point[:2] - (plane.point[2] - level) * shift
+        window["left_x"], window["left_y"], window["right_x"], window["right_y"] = (
+            low - 1,
+            top + 1,
+            high + 1,
+            self.y[-1],
+        )
+        searched = self.rank(
+            window, slicer.graph.basis(plane.state.copy()), rows[:2] - np.outer(shift, rows[2]), budget
+        )
+        self.work.view(np.int64)[:] += searched.work
+        self._keep(searched.points, slicer, Bases.of([plane.state])[0])
+        return searched.rows[0]
+
+    def _keep(self, points: Points, slicer: Slicer, bases: Bases) -> None:
+        """Those that are new, with their flows as moves from the window's own basis."""
+        x, y = np.append(self.x, points.values[:, 0]), np.append(self.y, points.values[:, 1])
+        kept, outside = _staircase(x, y), np.flatnonzero(self.basis.state != BASIC)
+        for row in (kept[kept >= len(self.x)] - len(self.x)).tolist():
+            moved = (points.flow(row, slicer.graph, bases) + slicer.fixed - self.flow)[outside]
+            moves = np.count_nonzero(moved), outside[moved != 0], np.abs(moved[moved != 0])
+            self.parts.append(Points.of(points.values[[row]], 0, 2 * self.window["pivots"], *moves))
+        self.x, self.y = x[kept], y[kept]
+
+
+def _shared_out(slicer: Slicer, planes: list[Plane], level: int, low: int, high: int) -> list[Stretch]:
+    """Each plane takes the stretch over which it is the highest. The first comes last."""
+    stretches, origin = [], np.array([low, planes[0].point[1]])
+    for plane, following in zip(planes, [*planes[1:], None], strict=True):
+        end = high
+        if following and following.slope < plane.slope:
+            end = min(high, int(origin[0]) + math.floor(plane.meets(following, level, origin)))
+        if low <= end:
+            stretches.append(Stretch(slicer, plane, low, end, FIRST_BUDGET))
+            low = end + 1
+    return stretches[::-1]
+
+
+def _staircase(x: Array, y: Array) -> Array:
+    """The places of the non-dominated points, in order. Of equal ones the first stays."""
+    order = np.lexsort([y, x])
+    return order[np.diff(np.minimum.accumulate(y[order]), prepend=y.max(initial=0) + 1) < 0]

@@ -27,6 +27,14 @@ def dispatch(hours, peak):
     )
 
 
+def opposed(size):
+    """An assignment with the costs of Pedersen, Nielsen and Andersen (2008), which fall in two kinds."""
+    net, random = assignment(size), np.random.default_rng(0)
+    first = random.integers(1001, size=size * size)
+    second = np.where(first < 500, random.integers(1000 - first, 1001), random.integers(1001 - first))
+    return Network(net.tails, net.heads, np.column_stack([first, second]), net.supply, upper=net.upper)
+
+
 NETWORKS = {
     "thesis_hardest": partial(thesis_class, 72),
     "netgen_20": partial(netgen, 20, 100),
@@ -42,6 +50,7 @@ NETWORKS = {
     "route_150": partial(streets, 150),
     "lattice_30_3": partial(streets, 30, max_cost=10, objectives=3),
     "assign_100": partial(assignment, 100, max_cost=1000),
+    "opposed_40": partial(opposed, 40),
     "dispatch_24": partial(dispatch, 24, 100),
     "tolls_8": partial(tolls, 8),
     "tolls_15": partial(tolls, 15, supply=20),

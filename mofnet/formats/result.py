@@ -87,7 +87,7 @@ def _about(data: FrontData) -> dict[str, Any]:
 def _arrays(data: FrontData) -> dict[str, Array]:
     found = data.found
     sparse = 2 * found.points.moves.sum() < len(found.points.arc)
-    parts = {
+    parts: dict[str, Any] = {
         "network": data.model,
         "graph": data.graph,
         "routes" if isinstance(data.expansion, Routes) else "expansion": data.expansion,

@@ -156,3 +156,14 @@ def test_a_coarse_lattice_of_points_loses_none():
         net = changed(net, costs=costs + potentials[net.tails] - potentials[net.heads])
         truth = BruteForce(net).points
         assert all(rows(forced(net, search).points) == truth for search in (MIXED, RANKING, BRANCHING)), seed
+
+
+def test_a_cost_that_is_a_constant_less_twice_the_other_leaves_little_to_list():
+    for seed in range(40):
+        net = small_network(seed)
+        net = changed(
+            net, costs=np.random.default_rng(seed).integers(100, size=(len(net.tails), 1)) * [1, -2] + [0, 211]
+        )
+        assert rows(forced(net, RANKING).points) == BruteForce(net).points, seed
+    net = generate.netgen(60, 300)
+    assert mofnet.pareto_front(changed(net, costs=net.costs[:, :1] * [1, -2] + [0, 200])).counts["flows"] < 10**6

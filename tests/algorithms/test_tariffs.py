@@ -16,16 +16,18 @@ from mofnet.prepare.bounds import prepare
 from mofnet.problem.points import Points
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import FULL
-from oracles import BruteForce, changed, check_claims, check_flows, front_of, rows, small_network
+from oracles import (
+    BruteForce,
+    check_claims,
+    check_flows,
+    front_of,
+    power_grid,
+    rows,
+    small_network,
+    with_tariffs,
+)
 
 SEEDS = 150
-
-
-def with_tariffs(net, count, seed):
-    random, objectives = np.random.default_rng(seed), len(net.objectives)
-    tariffs = random.integers(random.choice([4, 30, 1000]), size=(count, objectives))
-    tariffs[:, -1] += tariffs[:, 0].max() - tariffs[:, 0]
-    return changed(net, costs=tariffs[random.integers(count, size=len(net.tails))] * (seed % 3 + 1) // 2)
 
 
 def dispatch(hours, peak, seed=0):
@@ -74,6 +76,13 @@ def test_the_search_on_totals_agrees_with_branching_on_arcs(ways):
         front, whole = by_totals_alone(net), mofnet.pareto_front(net, method="epsilon")
         assert front.complete and rows(front.points) == rows(whole.points), seed
         assert front.kinds.tolist() == whole.kinds.tolist(), seed
+        check_flows(front)
+
+
+def test_the_search_on_totals_finds_the_cuts_of_a_congested_grid(ways):
+    for seed in range(SEEDS // 15):
+        front = by_totals_alone(power_grid(seed, load=6))
+        assert front.complete and rows(front.points) == rows(mofnet.pareto_front(front.network).points), seed
         check_flows(front)
 
 

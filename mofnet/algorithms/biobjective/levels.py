@@ -114,7 +114,7 @@ class LevelSearch:
         """Returns what is left of it, the first last."""
         slicer, plane, low, high, budget = stretch
         corners, starts = self._corners(low, high)
-        reached = np.flatnonzero(plane.above(*corners.T, level) >= 0)
+        reached = np.flatnonzero(plane.above(corners[:, 0], corners[:, 1], level) >= 0)
         if not len(reached):
             return []
         low, high = int(starts[reached[0]]), int(corners[reached[-1], 0])
@@ -123,7 +123,7 @@ class LevelSearch:
             return _shared_out(slicer, slicer.planes(level, plane.slope, corners, self.close), level, low, high)
         window = self._rank(stretch._replace(low=low, high=high), level, int(corners[reached[0], 1]))
         corners, starts = self._corners(low, high)
-        gaps, cleared = plane.above(*corners.T, level), window["cleared"] * plane.weight_y
+        gaps, cleared = plane.above(corners[:, 0], corners[:, 1], level), window["cleared"] * plane.weight_y
         if window["closed"] or not len(reached := np.flatnonzero(gaps >= cleared)):
             return []
         left = Stretch(slicer, plane, int(starts[reached[0]]), int(corners[reached[-1], 0]), BUDGET_GROWTH * budget)
@@ -153,12 +153,10 @@ class LevelSearch:
         window = np.zeros(1, WINDOW)
         window["step_x"], window["step_y"] = plane.weight_y, -plane.weight_x
         window["base_x"], window["base_y"] = plane.point[:2] - (plane.point[2] - level) * shift
-        window["left_x"], window["left_y"], window["right_x"], window["right_y"] = (
-            low - 1,
-            top + 1,
-            high + 1,
-            self.y[-1],
-        )
+        # The left end must not be above the plane: a relaxed sum beyond it could hide a point, and never be tested.
+        reach = int(plane.above(np.array(low), np.array(top + 1), level)) // plane.weight_x
+        window["left_x"], window["left_y"] = low - 1 - max(0, reach), top + 1
+        window["right_x"], window["right_y"] = high + 1, self.y[-1]
         searched = self.rank(
             window, slicer.graph.basis(plane.state.copy()), rows[:2] - np.outer(shift, rows[2]), budget
         )
@@ -172,8 +170,8 @@ class LevelSearch:
         kept, outside = _staircase(x, y), np.flatnonzero(self.basis.state != BASIC)
         for row in (kept[kept >= len(self.x)] - len(self.x)).tolist():
             moved = (points.flow(row, slicer.graph, bases) + slicer.fixed - self.flow)[outside]
-            moves = np.count_nonzero(moved), outside[moved != 0], np.abs(moved[moved != 0])
-            self.parts.append(Points.of(points.values[[row]], 0, 2 * self.window["pivots"], *moves))
+            arcs, amounts = outside[moved != 0], np.abs(moved[moved != 0])
+            self.parts.append(Points.of(points.values[[row]], 0, 2 * self.window["pivots"], len(arcs), arcs, amounts))
         self.x, self.y = x[kept], y[kept]
 
 

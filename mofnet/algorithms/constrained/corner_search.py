@@ -12,7 +12,7 @@ from mofnet.algorithms.constrained.bounding import Bounding
 from mofnet.algorithms.totals.zones import OneByOne
 from mofnet.model.numbers import dot
 from mofnet.problem.points import Bases
-from mofnet_kernels.constants import HUGE
+from mofnet_kernels.constants import HUGE, Array
 from mofnet_kernels.totals.zone_search import Allowance
 
 FIRST_SHARE = 8  # the first horizon is at least one part in so many of the way to the best plan
@@ -27,14 +27,14 @@ class CornerSearch:
         self.start = math.floor(root.relaxation.master.value())
         self._open(max(QUICK_GROWTH * (root.bound - self.start), (root.ceiling - self.start) / FIRST_SHARE))
 
-    def _corner(self) -> list[int]:
-        return self.root.corner_at(min(self.horizon, self.root.ceiling_with_ties)) - self.base
+    def _corner(self) -> Array:
+        return np.array(self.root.corner_at(min(self.horizon, self.root.ceiling_with_ties)), object) - self.base
 
     def _open(self, reach: float) -> None:
         self.horizon = self.start + math.ceil(reach)
         weights, corner = self.root.plane.weights, self._corner()
         self.zones = OneByOne.of(
-            self.basis, self.root.problem.cost, weights, corner[None], max(0, dot(weights, corner))
+            self.basis, self.root.problem.cost, weights, corner[None], max(0, dot(weights, corner.tolist()))
         )
 
     def advance(self, work: int) -> None:

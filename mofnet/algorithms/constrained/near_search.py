@@ -7,13 +7,13 @@ few such sums however large the loads are. Invariant: every flow within the gap 
 the least of those is a bound; it is the optimum if it can be made a flow. Cost: the sums times the kinds of cycle.
 """
 
-import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from mofnet.algorithms.constrained.fixing import WIDER, Plane
+from mofnet.algorithms.lattices import reducing
 from mofnet.model.numbers import largest
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.control import Control
@@ -91,7 +91,7 @@ class NearSearch:
             chosen.append(int(independent.argmax()))
             axis = left[chosen[-1]]
             left = left - np.outer(left @ axis / (axis @ axis), axis)
-        basis = _shortened(changes[chosen], self.weights)
+        basis = reducing(changes[chosen] * self.weights)[0] @ changes[chosen] if len(chosen) > 1 else changes[chosen]
         self.along = self._inverse(changes[chosen])
         self.lattice = Lattice(self.dimensions, len(basis), basis.ravel(), self._inverse(basis).ravel())
 
@@ -187,17 +187,3 @@ def _strong_components(tails: Array, heads: Array, nodes: int) -> Array:
     first = np.searchsorted(pairs, np.arange(nodes + 1) * nodes)
     links = csr_array((np.ones(len(pairs)), (pairs % nodes).astype(np.int32), first.astype(np.int32)), (nodes, nodes))
     return connected_components(links, connection="strong")[1]
-
-
-def _shortened(basis: Array, weights: Array) -> Array:
-    """A basis of the same lattice in which no vector is shortened by a multiple of another (Gauss's reduction)."""
-    basis, changed = basis.copy(), True
-    while changed:
-        changed = False
-        for one, other in itertools.permutations(range(len(basis)), 2):
-            axis = basis[other] * weights
-            times = (basis[one] * weights) @ axis / (axis @ axis)
-            if abs(times) > 0.51:
-                basis[one] -= round(times) * basis[other]
-                changed = True
-    return basis

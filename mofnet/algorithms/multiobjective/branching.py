@@ -40,8 +40,8 @@ class Branching:
 
     def search(self, corners: Array, owner: Array, gap: Array, wanted: Array | None, failures: Array) -> Branched:
         """`failures` counts each facet's passes that ran out."""
-        chosen = self.effort[owner] > DEAR_RANKING
-        chosen = np.flatnonzero(chosen if wanted is None else chosen & wanted)
+        dear = self.effort[owner] > DEAR_RANKING
+        chosen = np.flatnonzero(dear if wanted is None else dear & wanted)
         counts = np.bincount(owner[chosen], minlength=len(self.effort))
         alone = (counts > 0) & (self.rate * np.maximum(counts, 1) < PASSES_LEFT * self.effort * DOUBT**failures)
         budgets = self.effort * np.where(alone, PASSES_LEFT, TRIAL_SHARE)

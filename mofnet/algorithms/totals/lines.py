@@ -19,10 +19,11 @@ def lines_of(program: Program, weights: Array) -> tuple[Lines, Array] | None:
     totals, effects, sliding = _rebased(totals[~idle, : len(program.price)], effects[~idle], program.price)
     if np.abs(totals) @ program.most.astype(float) @ np.abs(effects.astype(float)) @ weights > HUGE:
         return None
+    (weight_x, weight_y), (scale_x, scale_y) = weights.tolist(), program.scales.tolist()
     fixing = len(totals) - sliding
     stride = math.gcd(*effects[fixing:, 0].tolist())
     changes = np.column_stack([effects[:fixing, 0], effects[:fixing] @ weights]).ravel()
-    return Lines(*weights.tolist(), stride, fixing, sliding, *program.scales.tolist(), changes), totals
+    return Lines(weight_x, weight_y, stride, fixing, sliding, scale_x, scale_y, changes), totals
 
 
 def _gathered(totals: Array, effects: Array, columns: Array) -> Array:

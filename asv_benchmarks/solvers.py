@@ -16,6 +16,7 @@ class Front:
         "freight_300",
         "tolls_15",
         "dispatch_24",
+        "opposed_40",
         "kirlik_20",
     ]
     param_names = ["network"]

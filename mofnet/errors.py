@@ -14,6 +14,10 @@ if TYPE_CHECKING:
     from mofnet.solution import Solution
 
 PARTIAL = 5
+SHORTAGE_HINT = (
+    "A cost of shortage (a column such as 'shortage cost', or shortage=) lets demand go unmet, "
+    "and --max-flow (Network.max_flow) sends as much as can be sent"
+)
 
 
 class MofnetError(Exception):

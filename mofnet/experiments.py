@@ -13,7 +13,7 @@ import numpy as np
 
 import mofnet
 from mofnet.errors import InputError, OutOfTime, require
-from mofnet.formats.sheets import write_sheets
+from mofnet.formats.sheets import write_files
 from mofnet.generate import THESIS_CLASSES, netgen
 from mofnet.runtime.control import Control, compiling
 from mofnet.runtime.resources import cores
@@ -93,7 +93,7 @@ def _run_missing(
     from tqdm import tqdm
 
     done = _recorded(path)
-    write_sheets(path, {"runs": [HEADER, *((*run, *outcome) for run, outcome in done.items())]})
+    write_files({path: {"runs": [HEADER, *((*run, *outcome) for run, outcome in done.items())]}})
     missing = [run for run in runs if run not in done]
     context, deaf = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
     executor = ProcessPoolExecutor(workers, context, signal.signal, deaf) if min(workers, len(missing)) > 1 else None
@@ -207,9 +207,9 @@ def run_studies(studies: Studies, folder: Path, workers: int | None, say: Callab
             say(f"chapter {chapter} has only classes 1 to {len(CLASSES[chapter])}")
             continue
         results = _run_missing(chapter, runs, folder / f"chapter{chapter}_runs.csv", workers or cores(), control)
-        write_sheets(folder / f"chapter{chapter}_summary.csv", {"summary": _summary(results)})
+        write_files({folder / f"chapter{chapter}_summary.csv": {"summary": _summary(results)}})
         if chapter == 7:
-            write_sheets(folder / "chapter7_regression.csv", {"regression": _regressions(results)})
+            write_files({folder / "chapter7_regression.csv": {"regression": _regressions(results)}})
         if plots:
             _plot(chapter, results, folder / f"chapter{chapter}.png")
         solving = sum(seconds for _, seconds in results.values())

@@ -3,11 +3,11 @@
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from mofnet.errors import InputError
-from mofnet.formats.detection import TABLE_SUFFIXES, read_model
+from mofnet.formats.detection import DIMACS_SUFFIXES, TABLE_SUFFIXES, read_model
 from mofnet.formats.files import FilePath, replacing, suffix
 from mofnet.formats.options import ReadOptions
-from mofnet.model.scaled import Objective, listed
+from mofnet.formats.signatures import check_suffix
+from mofnet.model.scaled import Objective
 from mofnet.network import Network, model_of, network_of
 
 if TYPE_CHECKING:
@@ -25,20 +25,25 @@ def read(
     divisible: bool | None = None,
     round_supplies: bool | None = None,
     columns: Mapping[str, str] | None = None,
+    labels: Sequence[str] | None = None,
+    uncapacitated: bool = False,
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
     source: Hashable | None = None,
     target: Hashable | None = None,
 ) -> Network:
-    """Read a network from DIMACS, CSV, TSV or xlsx.
+    """Read a network from tables, a workbook or DIMACS.
 
     Parameters:
         path: a file's name, an open file, or "-" for standard input.
-        nodes: the table of supplies, unless it is another sheet or a file named like "arcs_nodes.csv".
+        nodes: the table of nodes, or a list of them; unless they are other sheets, or a file like "arcs_nodes.csv".
         objectives: the cost columns to use; for DIMACS, names for all of them.
         maximize, surplus, flow_unit, divisible, round_supplies: as for `Network`.
-        columns: the header for any of from, to, capacity, lower, node, supply and demand.
+        columns: the header for any of from, to, capacity, lower, two_way, lead_time, period, node, supply, demand,
+            node_capacity and storage.
+        labels: columns of arcs to carry along as text, whatever they look like.
+        uncapacitated: leave out the capacities of arcs and nodes.
         decimal: "." or ",", where a table does not show which it uses.
         encoding: of a file that is not Unicode.
         sheet: the sheet of arcs, where a workbook has several.
@@ -55,25 +60,8 @@ def read(
         >>> mofnet.read(io.StringIO("from,to,cost\\nPorto,Faro,12"), source="Porto", target="Faro").nodes
         ('Porto', 'Faro')
     """
-    if (source is None) != (target is None):
-        raise InputError("give both a source and a target (--source and --target)")
-    given = {
-        "maximize": maximize,
-        "surplus": surplus,
-        "flow_unit": flow_unit,
-        "divisible": divisible,
-        "round_supplies": round_supplies,
-    }
-    options = ReadOptions(
-        objectives=listed(objectives),
-        columns=columns or {},
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-        ends=None if source is None else (source, target),
-        network={name: value for name, value in given.items() if value is not None},
-    )
-    return network_of(read_model(path, nodes, options))
+    keywords = {name: value for name, value in locals().items() if name not in ("path", "nodes")}
+    return network_of(read_model(path, nodes, ReadOptions.of(keywords)))
 
 
 def write(net: Network, path: FilePath, nodes: FilePath | None = None) -> None:
@@ -81,11 +69,11 @@ def write(net: Network, path: FilePath, nodes: FilePath | None = None) -> None:
 
     Parameters:
         net: the network.
-        path: the file. A last ".gz" packs it.
+        path: the file. A last ".gz", ".bz2" or ".xz" packs it.
         nodes: where a CSV or TSV table of supplies goes; by default "arcs.csv" gets "arcs_nodes.csv".
 
     Raises:
-        InputError: a file cannot be written. An earlier file of that name is then left whole.
+        InputError: a file cannot be written, or its suffix names another format. Earlier files are then left whole.
 
     Example:
         >>> mofnet.write(lanes, "lanes.min")
@@ -93,9 +81,12 @@ def write(net: Network, path: FilePath, nodes: FilePath | None = None) -> None:
         ('cost', 'co2')
     """
     from mofnet.formats.dimacs import write_dimacs
-    from mofnet.formats.tables import write_tables
+    from mofnet.formats.tables.writing import write_tables
 
     model = model_of(net)
+    check_suffix(path, "a network", (*TABLE_SUFFIXES, *DIMACS_SUFFIXES))
+    if nodes is not None:
+        check_suffix(nodes, "a table of nodes", TABLE_SUFFIXES)
     if suffix(path) in TABLE_SUFFIXES:
         write_tables(model, path, nodes)
     else:

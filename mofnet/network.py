@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from mofnet.errors import InputError
-from mofnet.model.building import Given, build_model
+from mofnet.model.building import build_model
+from mofnet.model.given import Extras, Given
 from mofnet.model.numbers import exact
 from mofnet.model.scaled import Model, Objective, listed
 from mofnet_kernels.constants import Array
@@ -22,11 +23,22 @@ class Network:
         supply: per node; positive at a source, negative at a sink.
         lower, upper: bounds on each arc's flow, or one for all arcs. An upper of None or inf is no limit.
         objectives, nodes: names.
-        maximize: the objectives to maximise, by name or place.
+        maximize: the objectives to maximise, by name or place; or True or False, for all or for each.
         surplus: let supply that is not needed stay at its source.
         divisible: flows may be any real amount. By default they may if a supply or bound is fractional.
         flow_unit: flows are whole multiples of this instead.
         round_supplies: round supplies that are not such multiples, keeping their balance.
+        two_way: per arc, or for all: it can be used in either direction, at the same costs and capacity.
+        periods: their names in order, or their number. `supply` and the values of nodes below may then have a row for
+            each; else they hold in all. With periods or shortage, supply that is not needed stays unused.
+        period, lead_time: per arc: the only period in which it runs, or None; and how many later its flow arrives.
+        demand: per node, as positive amounts, apart from the supply.
+        node_capacity, node_costs: the most that leaves a node by arcs in a period, and the costs of each such unit.
+        storage, holding: the most that a node keeps until the next period, and the costs of each such unit.
+        shortage: the costs of each unit of a node's demand that goes unmet; None where it must be met.
+
+    The costs of nodes have the objectives as their last axis. With any keyword from `two_way` on, the network is
+    unfolded into a plain flow, which its arrays and `flow` then describe; frames and messages keep to the user's terms.
 
     Raises:
         InputError: a value is missing, malformed or out of range. The message names its arc or node.
@@ -52,7 +64,20 @@ class Network:
         flow_unit: Any = None,
         divisible: bool | None = None,
         round_supplies: bool = False,
+        two_way: Any = False,
+        lead_time: Any = 0,
+        periods: Sequence[Hashable] | int | None = None,
+        period: Any = None,
+        demand: Any = None,
+        node_capacity: Any = None,
+        node_costs: Any = None,
+        storage: Any = None,
+        holding: Any = None,
+        shortage: Any = None,
     ) -> None:
+        extras = Extras(
+            two_way, lead_time, periods, period, demand, node_capacity, node_costs, storage, holding, shortage
+        )
         given = Given(
             tails,
             heads,
@@ -67,6 +92,7 @@ class Network:
             flow_unit,
             divisible,
             round_supplies,
+            extras=extras,
         )
         self._model = build_model(given)
 
@@ -127,6 +153,11 @@ class Network:
         """Whether flows may be any real amount."""
         return self._model.divisible
 
+    @property
+    def columns(self) -> Mapping[str, Mapping[str, str]]:
+        """For each table that it was read from, what each column was taken as. A sheet that was not used has none."""
+        return self._model.reading
+
     def __repr__(self) -> str:
         names = ", ".join(f"{name} (max)" if name in self.maximize else name for name in self.objectives)
         flows = "; divisible flows" if self.divisible else ""
@@ -168,12 +199,12 @@ class Network:
         return network_of(from_networkx(graph, Attributes(list(listed(objectives)), demand, capacity, lower), options))
 
     @classmethod
-    def from_frame(cls, arcs: Any, nodes: Any, **options: Any) -> "Network":
+    def from_frame(cls, arcs: Any, nodes: Any = None, **options: Any) -> "Network":
         """From pandas or polars frames, whose columns are recognised as in a CSV file.
 
         Parameters:
             arcs: a frame with a row for each arc.
-            nodes: a frame with a row for each node, or a mapping from node to supply.
+            nodes: a frame of nodes, a mapping from node to supply, or a list of those; none with a source and a target.
             options: those of `mofnet.read`.
 
         Returns:
@@ -223,7 +254,8 @@ class Network:
 
         Parameters:
             costs: a matrix for each objective: one, a list, or a mapping from their names.
-            supply, demand: the amounts of the sources and of the sinks, none negative.
+            supply, demand: the amounts of the sources and of the sinks, none negative. Frames, series and mappings are
+                paired by their labels, which name the nodes.
             upper: one capacity for all lanes, or a matrix.
             options: the other keywords of `Network`.
 
@@ -284,6 +316,24 @@ class Network:
         """
         return network_of(self._model.with_trip(source, target, exact(amount, "the amount")))
 
+    def max_flow(self) -> "Network":
+        """The network whose plans all meet as much of the demand as can be met. All else stays where it is.
+
+        Returns:
+            A network, of which any question can be asked. `Solution.unmet` says who goes short.
+
+        Raises:
+            Infeasible: the lower bounds cannot be met.
+
+        Example:
+            >>> plan = mofnet.min_cost_flow(mofnet.Network([0, 0], [1, 2], [3, 1], [5, -4, -4], nodes="abc").max_flow())
+            >>> plan.value, plan.unmet
+            (7, {'b': 3})
+        """
+        from mofnet.prepare.most_flow import with_most_flow
+
+        return network_of(with_most_flow(self._model))
+
     def flow_dict(self, flow: Any) -> Mapping[Any, Any]:
         """A flow as NetworkX gives it.
 
@@ -291,7 +341,7 @@ class Network:
             flow: an amount for each arc.
 
         Returns:
-            flow[tail][head], or flow[tail][head][key] where arcs can be parallel.
+            flow[tail][head], or flow[tail][head][key] where arcs can be parallel. With periods, flow[period] is that.
 
         Raises:
             InputError: the flow has another length.

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mofnet.errors import InputError
+from mofnet.formats.plans import at_nodes
+from mofnet.model.origins import STOCK, UNMET
 from mofnet.network import Network, model_of
 from mofnet.problem.routes import walk
 from mofnet_kernels.constants import Array
@@ -41,6 +43,16 @@ class Solution:
     proven: bool | None = None
     finished: bool = True
 
+    @property
+    def stock(self) -> Mapping[Hashable, float]:
+        """What is kept until the next period, by (node, period); only where that is not 0."""
+        return at_nodes(model_of(self.network).origins, self.flow, STOCK)
+
+    @property
+    def unmet(self) -> Mapping[Hashable, float]:
+        """The demand that is not met, by node, or by (node, period); only where that is not 0."""
+        return at_nodes(model_of(self.network).origins, self.flow, UNMET)
+
     def route(self) -> list[Hashable]:
         """The nodes that the plan of a trip passes.
 
@@ -60,7 +72,8 @@ class Solution:
         arcs = walk(model, self.flow)
         if arcs is None:
             raise InputError("this plan is not one route: its flow splits or has a loop. See to_frame for its arcs")
-        return [model.nodes[node] for node in (model.tails[arcs[0]], *model.heads[arcs])]
+        entries = model.origins.entries if model.origins else len(model.nodes)
+        return [model.nodes[node] for node in (model.tails[arcs[0]], *model.heads[arcs]) if node < entries]
 
     def to_dict(self) -> Mapping[Any, Any]:
         """The flow as NetworkX gives it.
@@ -81,7 +94,8 @@ class Solution:
             library: "pandas" or "polars".
 
         Returns:
-            A row for each arc: its ends, its labels, its flow and its costs for a unit.
+            A row for each arc: its ends, its labels, its flow and its costs for a unit. Stock and unmet demand have
+            rows too, whose `kind` says so.
 
         Raises:
             InputError: the library is unknown or not installed.

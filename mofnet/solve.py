@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from mofnet import __version__
 from mofnet.algorithms import dispatch
 from mofnet.algorithms.coverage import Request
 from mofnet.errors import InputError, whole_units_needed
@@ -88,7 +89,7 @@ def pareto_front(
         if checkpoint is not None:
             from mofnet.formats.checkpoint import Checkpoint
 
-            pool.checkpoint = stack.enter_context(Checkpoint(checkpoint, model))
+            pool.checkpoint = stack.enter_context(Checkpoint(checkpoint, model, __version__))
         wanted = UNPROVEN if method == "auto" else None
         return _front(net, Question(algorithm, not model.divisible, wanted, math.inf), pool, progress)
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from mofnet import __version__
-from mofnet.vocabulary import EXTREME_METHODS, FLOW_METHODS, HEADERS
+from mofnet.vocabulary import EXTREME_METHODS, FLOW_METHODS, ROLES
 
 EXITS = "exit codes: 0 done, 1 verification failed, 2 bad input, 3 infeasible, 4 unbounded, 5 partial result"
 GENERATORS = ("netgen", "grid", "assignment", "freight", "transport", "inventory", "tolls", "thesis")
@@ -43,12 +43,15 @@ def _command(commands: Any, name: str, summary: str, *examples: str) -> argparse
     )
 
 
-def _add_input(command: argparse.ArgumentParser, what: str = "a DIMACS, CSV, TSV or xlsx file") -> None:
+def _add_input(command: argparse.ArgumentParser, what: str = "a table, a workbook or a DIMACS file") -> None:
     command.add_argument("file", help=f"{what}; - for standard input")
     add = command.add_argument_group("input").add_argument
     names: dict[str, Any] = {"type": _words, "action": "extend", "metavar": "A,B"}
-    add("--nodes", metavar="FILE", help="the table of nodes and their supply or demand")
+    add("--nodes", metavar="FILE", action="append", help="a table of nodes and their supply or demand; can be repeated")
     add("--objectives", **names, help="the cost columns (default: all other numeric ones); for DIMACS, their names")
+    add("--labels", **names, help="columns of arcs to carry along as text, whatever they look like")
+    add("--max-flow", action="store_true", help="meet as much demand as can be met, and leave the rest")
+    add("--uncapacitated", action="store_true", help="leave out the capacities of arcs and nodes")
     add("--maximize", **names, help="the objectives to maximise, by name or by number from 1")
     add("--surplus", action="store_true", default=None, help="let supply that is not needed stay at its source")
     add(
@@ -69,8 +72,9 @@ def _add_input(command: argparse.ArgumentParser, what: str = "a DIMACS, CSV, TSV
     add("--decimal", choices=".,", metavar="MARK", help="the decimal mark, . or , if the numbers do not show it")
     add("--encoding", help="of a file that is not Unicode (default: cp1252)")
     add("--sheet", help="the sheet of arcs, if a workbook has several")
-    for role in HEADERS:
-        add(f"--{role}-column", metavar="HEADER", help=f"the header of the {role} column, if it is unusual")
+    for role in ROLES:
+        words = role.split("_")
+        add(f"--{'-'.join(words)}-column", metavar="HEADER", help=f"the {' '.join(words)} column, if it is unclear")
 
 
 def _add_time_limit(add: Callable[..., Any], outcome: str) -> None:
@@ -80,7 +84,10 @@ def _add_time_limit(add: Callable[..., Any], outcome: str) -> None:
 def _add_front_output(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("output").add_argument
     add(
-        "-o", "--output", metavar="FILE", help="write the points: .csv, .tsv, .xlsx, or .npz with the network and flows"
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="write the points: .csv, .tsv, .xlsx, .json, .html, or .npz with the flows",
     )
     add("--flows", metavar="FILE", help="write the flows, a row for each arc in use; - for standard output")
     add("--point", type=int, action="append", metavar="N", help="with --flows: only point N, from 1; can be repeated")
@@ -104,7 +111,7 @@ def parser() -> argparse.ArgumentParser:
         "arcs.csv --nodes nodes.csv -o front.npz --plot front.png",
         "front.npz --point 7 --flows plan.csv",
     )
-    _add_input(solve, "a DIMACS, CSV, TSV or xlsx file, or a saved result to show again")
+    _add_input(solve, "a table, a workbook, a DIMACS file, or a saved result to show again")
     add = solve.add_argument_group("search").add_argument
     add("--kind", choices=("all", "supported", "extreme"), default="all", help="which points (default: all)")
     add(
@@ -155,7 +162,7 @@ def parser() -> argparse.ArgumentParser:
     _add_time_limit(add, "with the best plan so far if there are limits")
     add("--method", default="auto", help=f"with weights: auto, or one of {', '.join(FLOW_METHODS)}")
     add = mincost.add_argument_group("output").add_argument
-    add("-o", "--output", metavar="FILE", help="write the flow: .csv, .tsv, .xlsx, or .sol for DIMACS")
+    add("-o", "--output", metavar="FILE", help="write the flow: .csv, .tsv, .xlsx, .json, or .sol for DIMACS")
     add("--format", choices=("csv", "dimacs"), help="of the flow, whatever the file's name")
     add("-q", "--quiet", action="store_true", help="no summary")
 
@@ -170,6 +177,7 @@ def parser() -> argparse.ArgumentParser:
     add = generate.add_argument
     add("kind", choices=GENERATORS, help="the kind of network")
     add("-o", "--output", metavar="FILE", help=".csv, .tsv, .xlsx or DIMACS (default: DIMACS on standard output)")
+    add("-q", "--quiet", action="store_true", help="no summary")
     add("--seed", type=int, default=1, help="the same seed gives the same network (default: 1)")
     add("--objectives", type=int, default=2, metavar="N", help="costs on each arc (default: 2)")
     add("--class", dest="number", type=int, metavar="N", help="for thesis: 1 to 72")
@@ -180,6 +188,7 @@ def parser() -> argparse.ArgumentParser:
     verify.add_argument("file", help="a result that -o FILE.npz wrote")
     verify.add_argument("--against-milp", type=int, default=0, metavar="K", help="also confirm K gaps with HiGHS")
     verify.add_argument("--sample", type=int, metavar="N", help="check N of the flows (default: all)")
+    verify.add_argument("-q", "--quiet", action="store_true", help="print only faults, and what was left undone")
     _add_time_limit(verify.add_argument, "with what is checked so far")
 
     report = _command(
@@ -188,6 +197,7 @@ def parser() -> argparse.ArgumentParser:
     _add_input(report, "a saved result, or a network to solve first")
     report.add_argument("-o", "--output", metavar="FILE", help="the page (default: the input's name, with .html)")
     report.add_argument("--title", help="its heading")
+    report.add_argument("-q", "--quiet", action="store_true", help="no summary and no progress line")
     _add_time_limit(report.add_argument, "and show the partial front")
 
     experiment = _command(

@@ -15,18 +15,21 @@ import mofnet
 from mofnet.cli import output
 from mofnet.cli.arguments import SIZES
 from mofnet.cli.messages import say
+from mofnet.cli.targets import SOLUTIONS, TABLES, check_inputs, expect
 from mofnet.errors import PARTIAL, InputError, Interrupted, OutOfTime, TooLarge, require
-from mofnet.formats.files import check_writable, read_bytes, suffix
+from mofnet.formats.files import noting_inputs, read_bytes, suffix
+from mofnet.formats.sheets import check_columns
 from mofnet.front import Front, data_of
 from mofnet.model.numbers import exact
 from mofnet.model.scaled import place_of
 from mofnet.network import Network, model_of
 from mofnet.runtime.control import compiling
 from mofnet.solution import Solution
-from mofnet.vocabulary import EXTREME_METHODS, HEADERS
+from mofnet.vocabulary import EXTREME_METHODS, ROLES
 
 
 def run(args: Namespace) -> int:
+    args.targets = []
     if not args.quiet:
         compiling.announce = lambda: say(
             "compiling the kernels that this needs: it happens once, and can take half a minute"
@@ -37,28 +40,19 @@ def run(args: Namespace) -> int:
         compiling.announce = None
 
 
-def _check_outputs(args: Namespace, *paths: str | None) -> None:
-    """Refuse, before any work, an output that cannot be written or would replace another file of this run."""
-    others = [getattr(args, name, None) for name in ("file", "nodes", "checkpoint")]
-    taken = [os.path.realpath(path) for path in others if isinstance(path, str) and path != "-"]
-    for path in paths:
-        if path is not None and path != "-":
-            if os.path.realpath(path) in taken:
-                raise InputError(f"{path} is already an input or an output of this command: choose another name")
-            taken.append(os.path.realpath(path))
-            check_writable(path)
-            if suffix(path) == ".xlsx":
-                require("openpyxl", "excel")
-
-
 def _check_front_outputs(args: Namespace) -> None:
-    _check_outputs(args, args.output, args.flows, args.plot)
+    if getattr(args, "all_flows", False):
+        expect(args, args.output, "a list of flows", TABLES)
+    else:
+        expect(args, args.output, "a front", (*TABLES, ".npz", ".html", ".htm"))
+    expect(args, args.flows, "a table of flows", TABLES)
     if args.point and not args.flows:
         args.flows = "-"
     if args.plot:
         from mofnet.report.plot import check_picture
 
         check_picture(args.plot)
+        expect(args, args.plot, "a picture", [suffix(args.plot)])
 
 
 def _refuse(args: Namespace, reason: str, *flags: str) -> None:
@@ -74,6 +68,17 @@ def _objective(word: str, names: Any) -> int | str:
 
 
 def _read(args: Namespace) -> Network | Front:
+    with noting_inputs() as inputs:
+        given = _given(args)
+    check_inputs(args, inputs)
+    if isinstance(given, Front):
+        return given
+    if not args.quiet:
+        say(output.describe(given))
+    return given.max_flow() if args.max_flow else given
+
+
+def _given(args: Namespace) -> Network | Front:
     source = args.file
     if source == "-" or suffix(source) == ".npz" or not os.path.isfile(source):
         from mofnet.formats.result import is_result
@@ -93,6 +98,9 @@ def _read(args: Namespace) -> Network | Front:
                 "divisible",
                 "round-supplies",
                 "source",
+                "labels",
+                "uncapacitated",
+                "max-flow",
             )
             return mofnet.load(source)
     passed_on = (
@@ -104,19 +112,18 @@ def _read(args: Namespace) -> Network | Front:
         "decimal",
         "encoding",
         "sheet",
+        "labels",
+        "uncapacitated",
         "source",
         "target",
     )
-    net = mofnet.read(
+    return mofnet.read(
         source,
         args.nodes,
         maximize=args.maximize and [_objective(word, args.objectives) for word in args.maximize],
-        columns={role: header for role in HEADERS if (header := getattr(args, f"{role}_column"))},
+        columns={role: header for role in ROLES if (header := getattr(args, f"{role}_column"))},
         **{name: getattr(args, name) for name in passed_on},
     )
-    if not args.quiet:
-        say(output.describe(net))
-    return net
 
 
 def _network(args: Namespace) -> Network:
@@ -175,6 +182,7 @@ def _solve(args: Namespace) -> int:
         output.put_front(net, args, None)
         return 0 if net.finished else PARTIAL
     if args.all_flows:
+        check_columns(args.output or "", len(net.objectives) + len(net.tails))
         flows = getattr(mofnet, f"{'efficient' if args.kind == 'all' else args.kind}_flows")(
             net, time_limit=args.time_limit
         )
@@ -225,9 +233,8 @@ def _best_under(args: Namespace, net: Network) -> tuple[Solution, int]:
 
 
 def _mincost(args: Namespace) -> int:
-    _check_outputs(args, args.output)
-    if args.output and suffix(args.output) == ".npz":
-        raise InputError("one flow is written as .csv, .tsv, .xlsx or .sol, not as .npz")
+    formats = {None: (*TABLES, *SOLUTIONS), "csv": (".csv", ".tsv", *SOLUTIONS), "dimacs": (*SOLUTIONS, ".csv", ".tsv")}
+    expect(args, args.output, f"one flow{' in this format' * bool(args.format)}", formats[args.format])
     if not (args.limit or args.best):
         _refuse(args, "a plan that has no --limit", "gap")
     net, start, goal = _network(args), compiling.clock(), None
@@ -247,7 +254,6 @@ def _mincost(args: Namespace) -> int:
 
 
 def _generate(args: Namespace) -> None:
-    _check_outputs(args, args.output)
     generator = getattr(mofnet.generate, "thesis_class" if args.kind == "thesis" else args.kind)
     names = ("number", *(size.replace("-", "_") for size in SIZES))
     sizes = {name: getattr(args, name) for name in names if getattr(args, name) is not None}
@@ -261,7 +267,8 @@ def _generate(args: Namespace) -> None:
         write_dimacs(model_of(net), sys.stdout.buffer)
     else:
         mofnet.write(net, args.output)
-    say(output.describe(net))
+    if not args.quiet:
+        say(output.describe(net))
 
 
 def _verify(args: Namespace) -> int:
@@ -274,16 +281,19 @@ def _verify(args: Namespace) -> int:
         return 1
     if not result.finished:
         print("PARTIAL: the time limit came before the last check")
-    print(
-        f"OK: {result.flows:,} of {len(front):,} flows are feasible and give their points; no point dominates another"
-    )
-    if args.against_milp:
+    if not args.quiet:
+        print(
+            f"OK: {result.flows:,} of {len(front):,} flows are feasible and give their points; no point dominates "
+            "another"
+        )
+    if args.against_milp and (result.undecided or not args.quiet):
         what = "ends and faces cannot be bettered" if front.divisible else "gaps hold no point"
         if not front.complete:
             what = "rows are non-dominated (the front is not complete)"
         left = f"; it left {result.undecided:,} undecided" if result.undecided else ""
         print(f"HiGHS confirmed that {result.gaps:,} {what}{left}")
-    say(f"{time.monotonic() - start:.2f} s")
+    if not args.quiet:
+        say(f"{time.monotonic() - start:.2f} s")
     return PARTIAL if result.undecided or not result.finished else 0
 
 
@@ -291,7 +301,7 @@ def _report(args: Namespace) -> int:
     page = args.output or (
         "report.html" if args.file == "-" else str(Path(args.file.removesuffix(".gz")).with_suffix(".html"))
     )
-    _check_outputs(args, page)
+    expect(args, page, "a report", (".html", ".htm"))
     require("plotly", "report")
     given = _read(args)
     front = given if isinstance(given, Front) else _kept(args, mofnet.pareto_front, given)
@@ -300,7 +310,8 @@ def _report(args: Namespace) -> int:
         if not len(front):
             return PARTIAL
     front.report(page, title=args.title or Path(args.file).name)
-    say(f"wrote {page}")
+    if not args.quiet:
+        say(f"wrote {page}")
     return 0 if front.finished else PARTIAL
 
 

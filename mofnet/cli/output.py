@@ -4,23 +4,25 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mofnet.cli.messages import say
-from mofnet.errors import PARTIAL, InputError, OutOfTime
+from mofnet.cli.targets import SOLUTIONS
+from mofnet.errors import PARTIAL, InputError, OutOfTime, counted, some
 from mofnet.formats.files import replacing, suffix
-from mofnet.formats.plans import plan_rows
-from mofnet.formats.sheets import Number, write_csv, write_sheets
+from mofnet.formats.plans import listed_arcs, plan_rows
+from mofnet.formats.sheets import Number, Rows, write_csv, write_files
 from mofnet.front import Front, data_of
+from mofnet.model.origins import LANE
 from mofnet.network import Network, model_of
 from mofnet.problem.result import DIVISIBLE
 from mofnet.report.summary import as_columns, preview
 from mofnet.solution import Solution
 
-Rows = Iterable[Sequence[Any]]
-
+SHOWN_COLUMNS = 100
 ROWS_AT_A_TIME = 1 << 16
 SHOWN_POINTS, SHOWN_FEW, SHOWN_ARCS = 16, 40, 30  # on a terminal: of a front, of a representation, of a plan
 
@@ -28,12 +30,20 @@ SHOWN_POINTS, SHOWN_FEW, SHOWN_ARCS = 16, 40, 30  # on a terminal: of a front, o
 def describe(net: Network) -> str:
     model = model_of(net)
     names = ", ".join(f"{name} (maximised)" if name in net.maximize else name for name in net.objectives)
-    parts = [f"{len(net.nodes):,} nodes, {len(net.tails):,} arcs", f"objectives: {names}"]
-    if model.labels:
+    size = f"{len(net.nodes):,} nodes, {len(net.tails):,} arcs"
+    if origins := model.origins:
+        size = f"{len(origins.sites):,} nodes, {len(np.unique(origins.row[origins.kind == LANE])):,} arcs"
+        size += f", {counted(len(origins.periods), 'period')}" if origins.periods else ""
+    parts = [size, f"objectives: {names}"]
+    if model.labels and not model.reading:
         parts.append(f"other columns: {', '.join(model.labels)}")
     if model.divisible:
         parts.append(f"{DIVISIBLE} (--flow-unit asks for whole units)")
-    return "; ".join(parts)
+    lines = ["; ".join(parts)]
+    for table, uses in model.reading.items():
+        told = [name if name.casefold() == use else f"{name} ({use})" for name, use in uses.items()]
+        lines.append(f"  {table}: {some(told, SHOWN_COLUMNS) or 'not used'}")
+    return "\n".join(lines)
 
 
 def _effort(seconds: float, counts: Mapping[str, int]) -> str:
@@ -44,7 +54,7 @@ def _put(path: str | None, title: str, rows: Rows) -> None:
     if path is None or path == "-":
         write_csv(sys.stdout.buffer, rows)
     else:
-        write_sheets(path, {title: rows})
+        write_files({path: {title: rows}})
 
 
 def _point_rows(front: Front, weights: bool) -> Iterator[Sequence[Any]]:
@@ -81,6 +91,9 @@ def put_front(front: Front, args: Namespace, seconds: float | None) -> None:
         say(_effort(seconds, front.counts))
     if args.output and suffix(args.output) == ".npz":
         front.save(args.output)
+    elif args.output and suffix(args.output) in (".html", ".htm"):
+        if len(front):
+            front.report(args.output, title=Path(args.file).name)
     elif args.output or (args.flows != "-" and not sys.stdout.isatty()):
         _put(args.output, "points", _point_rows(front, getattr(args, "kind", None) == "extreme"))
     elif args.flows != "-":
@@ -111,8 +124,6 @@ def put_listing(net: Network, solutions: Iterator[Solution], args: Namespace) ->
         except (KeyboardInterrupt, OutOfTime):
             interrupted = True
 
-    if args.output and suffix(args.output) == ".npz":
-        raise InputError("a list of flows is written as .csv, .tsv or .xlsx, not as .npz")
     _put(args.output, "flows", rows())
     tally = ", ".join(f"{count:,} {name}" for name, count in counts.items())
     if interrupted:
@@ -142,17 +153,19 @@ def put_solution(solution: Solution, args: Namespace, seconds: float, goal: int 
     sums = ", ".join(f"{name} {value}" for name, value in zip(model.objectives, point, strict=True))
     if solution.value is not None and (len(point) > 1 or args.weights):
         sums += f"; weighted total {solution.value}"
+    if unmet := sum(solution.unmet.values()):
+        sums += f"; unmet demand {unmet:.12g}"
     shown = not args.output and not args.format and sys.stdout.isatty()
     if goal is not None and not (args.quiet and solution.finished):
         say(_verdict(solution, goal))
     if not args.quiet:
         say(_effort(seconds, solution.counts) if shown else f"{sums}\n{_effort(seconds, solution.counts)}")
     if shown:
-        used = np.flatnonzero(flow)
+        used = listed_arcs(model, np.flatnonzero(flow))
         print(f"\n{sums}\n\n" + as_columns(plan_rows(model, flow, used[:SHOWN_ARCS])))
         if len(used) > SHOWN_ARCS:
             print(f"and {len(used) - SHOWN_ARCS:,} more arcs in use: -o FILE writes them all")
-    elif args.format == "dimacs" or (not args.format and suffix(args.output or "") in (".sol", ".dimacs", ".flow")):
+    elif args.format == "dimacs" or (not args.format and suffix(args.output or "") in SOLUTIONS):
         from mofnet.formats.dimacs import write_solution
 
         with nullcontext(sys.stdout.buffer) if args.output in (None, "-") else replacing(args.output) as file:

@@ -1,10 +1,12 @@
 """The checkpoint file: a journal of finished batches, each under a digest of all that went into it.
 
 Records are only ever appended, so a crash can leave nothing worse than a last one cut short. A
-record whose digest is not asked for again is ignored: that work is simply redone.
+record whose digest is not asked for again is ignored: that work is simply redone. A *note* is a
+record that says which search wrote those after it.
 """
 
 import io
+import json
 import os
 import struct
 import time
@@ -15,13 +17,16 @@ from typing import IO, Any
 import filelock
 import numpy as np
 
-from mofnet.errors import InputError
+from mofnet.errors import InputError, counted, warn
 from mofnet.formats.files import FilePath, replacing
 from mofnet.model.numbers import TOTAL_RANGE, largest
 from mofnet.model.scaled import Model
 from mofnet.runtime.pool import Arrays, digest
 
 MAGIC, VERSION = b"mofnet checkpoint\n", 2
+SEARCH = 2  # raised whenever a search is changed so that its old answers cannot be used
+USABLE_SEARCHES = (1, SEARCH)  # records that no note precedes are of the first
+NOTE = bytes(32)  # as a key
 SYNC_SECONDS = 5  # between two waits for the disk: the most that a power cut loses
 _HEADER = struct.Struct("<I32s")  # the version, and the network's digest
 _RECORD = struct.Struct("<32sQI")  # the key, and the length and CRC-32 of the arrays that follow
@@ -44,10 +49,10 @@ def _digest_may_differ_in_version_1(model: Model) -> bool:
 
 
 class Checkpoint:
-    def __init__(self, path: FilePath, model: Model) -> None:
-        self.path = path
+    def __init__(self, path: FilePath, model: Model, version: str) -> None:
+        self.path, self.version = path, version
         self.places: dict[bytes, tuple[int, int]] = {}  # by key: where a record's arrays start, and their length
-        self.synced = time.monotonic()
+        self.synced, self.note = time.monotonic(), dict[str, Any](search=1)
         network = digest(model.arrays, repr([*map(str, model.units), model.surplus]).encode())
         with ExitStack() as files:
             self._lock(files)
@@ -89,7 +94,7 @@ class Checkpoint:
             raise self._refusal(f"has checkpoint format version {header[0]}, and this mofnet reads up to {VERSION}")
         if header[1] != network and not (header[0] == 1 and rescaled):
             raise self._refusal("is the checkpoint of another network")
-        self.end = self.file.tell()
+        self.end, others = self.file.tell(), 0
         while record := self._fields(_RECORD):
             key, length, checksum = record
             data = self.file.read(length)
@@ -98,7 +103,21 @@ class Checkpoint:
             if zlib.crc32(data) != checksum:
                 raise self._refusal("is a damaged checkpoint")
             self.end = self.file.tell()
-            self.places[key] = self.end - len(data), len(data)
+            if key == NOTE:
+                self.note = self._note(data)
+            elif self.note["search"] in USABLE_SEARCHES:
+                self.places[key] = self.end - len(data), len(data)
+            else:
+                others += 1
+        if others:
+            warn(f"{self.path} has {counted(others, 'record')} of a search that this mofnet lacks: that work is redone")
+
+    def _note(self, data: bytes) -> dict[str, Any]:
+        try:
+            note = json.loads(data)
+            return {**note, "search": int(note["search"])}
+        except (ValueError, TypeError, KeyError, RecursionError):
+            raise self._refusal("is a damaged checkpoint") from None
 
     def __enter__(self) -> "Checkpoint":
         return self
@@ -122,7 +141,12 @@ class Checkpoint:
         buffer = io.BytesIO()
         for array in arrays:
             np.lib.format.write_array(buffer, array, allow_pickle=False)
-        data = buffer.getvalue()
+        if self.note != (note := {"search": SEARCH, "mofnet": self.version}):
+            self._append(NOTE, json.dumps(note).encode())
+            self.note = note
+        self._append(key, buffer.getvalue())
+
+    def _append(self, key: bytes, data: bytes) -> None:
         try:
             self.file.truncate(self.file.seek(self.end))
             self.file.write(_sealed(_RECORD.pack(key, len(data), zlib.crc32(data))) + data)

@@ -10,7 +10,8 @@ import numpy as np
 from mofnet.errors import InputError, ItemError
 from mofnet.formats.names import names_from_json, names_to_json
 from mofnet.formats.options import ReadOptions
-from mofnet.model.building import Columns, Given, build_model, check_size
+from mofnet.model.building import build_model
+from mofnet.model.given import MOST_OBJECTIVES, Columns, Given, check_size
 from mofnet.model.numbers import BEYOND, FLOAT_INTEGERS, NO_LIMIT, as_text, largest
 from mofnet.model.scaled import Model
 from mofnet_kernels.constants import Array
@@ -33,7 +34,7 @@ _LAYOUTS = {
     "asn": _Layout(2, "a TAIL HEAD COST...", 1, "n NODE"),
     "sp": _Layout(2, "a TAIL HEAD COST...", 2, "n NODE s, n NODE t or n NODE SUPPLY"),
 }
-_STORED = ("objectives", "maximize", "nodes", "surplus", "flow_unit", "divisible")
+_STORED = ("objectives", "maximize", "nodes", "surplus", "flow_unit", "divisible", "labels", "keys")
 _LINES_AT_A_TIME = 1 << 16
 
 
@@ -108,18 +109,25 @@ def read_dimacs(data: bytes, name: str, options: ReadOptions) -> Model:
     lines = _Lines(data, name)
     kind, nodes, arcs = _problem(lines)
     layout, rows = _LAYOUTS[kind], lines.of("a")
-    columns = lines.numbers(rows, _arc_width(lines.fields[rows], layout.leading + 1), layout.arc)
+    width = _arc_width(lines.fields[rows], layout.leading + 1)
+    if width - layout.leading > MOST_OBJECTIVES:
+        raise lines.fault(rows[0], f"{width - layout.leading:,} objectives are past the limit of {MOST_OBJECTIVES}")
+    columns = lines.numbers(rows, width, layout.arc)
     if len(rows) != arcs:
         raise lines.fault(lines.of("p")[0], f"this line promises {arcs:,} arcs, but the file has {len(rows):,}")
     tails, heads = (lines.nodes(rows, ids, nodes) for ids in columns[:2])
     supply, node_rows = _supplies(lines, kind, nodes, options.ends)
-    details = _keywords({"nodes": range(1, nodes + 1), **_details(data, name)}, options)
-    bounds = {"lower": columns[2], "upper": columns[3]} if kind == "min" else {"upper": 1 if kind == "asn" else None}
+    details = _keywords({"nodes": range(1, nodes + 1), **_details(data, name, arcs)}, options)
+    bounds: dict[str, Any] = (
+        {"lower": columns[2], "upper": columns[3]} if kind == "min" else {"upper": 1 if kind == "asn" else None}
+    )
+    if options.uncapacitated:
+        bounds["upper"] = None
     costs = columns[layout.leading :]
     if not len(rows):
         costs = [costs[0] for _ in details.get("objectives", ["cost"])]
     try:
-        return build_model(Given(tails, heads, Columns(costs), supply, **bounds, **details))
+        return build_model(Given.of(tails, heads, Columns(costs), supply, **bounds, **details))
     except ItemError as error:
         raise lines.fault((rows if error.kind == "arc" else node_rows)[error.index], error.cause) from None
 
@@ -165,11 +173,7 @@ def _keywords(stored: dict[str, Any], options: ReadOptions) -> dict[str, Any]:
         names = stored.get("objectives", [])
         maximised = [names.index(each) for each in stored.get("maximize", []) if each in names]
         stored = stored | {"objectives": options.objectives, "maximize": maximised}
-    if options.network.get("divisible"):
-        stored.pop("flow_unit", None)
-    if options.network.keys() & {"flow_unit", "round_supplies"}:
-        stored.pop("divisible", None)
-    return {**stored, **options.network}
+    return options.over(stored)
 
 
 def _problem(lines: _Lines) -> tuple[str, int, int]:
@@ -194,19 +198,27 @@ def _problem(lines: _Lines) -> tuple[str, int, int]:
     return found[1].lower(), int(found[2]), int(found[3])
 
 
-def _details(data: bytes, name: str) -> dict[str, Any]:
+def _details(data: bytes, name: str, arcs: int) -> dict[str, Any]:
     start = data.find(_DETAILS + b"{", 0, 4096)
     if start < 0:
         return {}
     try:
         end = data.find(b"\n", start)
         details = json.JSONDecoder().raw_decode(data[start + len(_DETAILS) : end if end > 0 else None].decode())[0]
-        if "nodes" in details:
-            details["nodes"] = names_from_json(details["nodes"])
+        for key in details.keys() & {"nodes", "keys"}:
+            details[key] = names_from_json(details[key])
+        if not all(
+            isinstance(texts, list) and len(texts) == arcs for texts in dict(details.get("labels", {})).values()
+        ):
+            del details["labels"]  # arcs have been added or taken out since
+        if len(details.get("keys", range(arcs))) != arcs:
+            del details["keys"]
         return {key: details[key] for key in _STORED if key in details}
-    except (ValueError, TypeError):
+    except (ValueError, TypeError, RecursionError):
         line = data.count(b"\n", 0, start) + 1
-        raise InputError(f"{name}, line {line}: the comment that holds the names is damaged") from None
+        raise InputError(
+            f"{name}, line {line}: the comment that holds the names is damaged, or nested too deeply"
+        ) from None
 
 
 def write_dimacs(model: Model, file: IO[bytes]) -> None:
@@ -217,7 +229,9 @@ def write_dimacs(model: Model, file: IO[bytes]) -> None:
         "surplus": model.surplus,
         "flow_unit": None if model.divisible or unit == 1 else str(unit),
         "divisible": model.divisible,
-        "nodes": None if isinstance(model.nodes, range) else model.nodes,
+        "nodes": None if isinstance(model.nodes, range) else list(model.nodes),
+        "labels": model.labels,
+        "keys": model.keys,
     }
     file.write(_DETAILS + names_to_json({key: value for key, value in details.items() if value}).encode())
     file.write(f"\np min {len(model.nodes)} {len(model.tails)}\n".encode())

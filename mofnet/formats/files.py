@@ -9,15 +9,19 @@ import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from importlib import import_module
 from pathlib import Path
 from typing import IO, Any
 
 from mofnet.errors import InputError, warn
+from mofnet.runtime.resources import memory
 
 FilePath = str | os.PathLike[str]
 MOST_BYTES = 1 << 32
 COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh9": "bz2", b"\xfd7zXZ": "lzma"}
+NAMELESS = "the file"
+PACKINGS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -27,6 +31,35 @@ MARKS = {
 }
 
 
+_inputs: ContextVar[list[Any] | None] = ContextVar("inputs", default=None)
+
+
+@contextmanager
+def noting_inputs() -> Iterator[list[Any]]:
+    """The list gets the path, or the descriptor, of each file that is read meanwhile."""
+    inputs: list[Any] = []
+    token = _inputs.set(inputs)
+    try:
+        yield inputs
+    finally:
+        _inputs.reset(token)
+
+
+def _note(source: Any) -> None:
+    if source is not None and (inputs := _inputs.get()) is not None:
+        inputs.append(source)
+
+
+def is_same_file(one: FilePath, other: FilePath | int) -> bool:
+    """However they are spelt or linked. A device, such as the terminal, is not: writing to it replaces nothing."""
+    try:
+        return os.path.samestat(os.stat(one), os.stat(other)) and os.path.isfile(one)
+    except OSError:
+        return not isinstance(other, int) and os.path.normcase(os.path.realpath(one)) == os.path.normcase(
+            os.path.realpath(other)
+        )
+
+
 def read_bytes(source: Any) -> tuple[bytes, str]:
     """The unpacked content of a path, an open file or "-" for standard input; and a name for messages."""
     if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
@@ -34,16 +67,19 @@ def read_bytes(source: Any) -> tuple[bytes, str]:
     name = (
         "standard input"
         if source == "-"
-        else str(getattr(source, "name", "the file") if hasattr(source, "read") else source)
+        else str(getattr(source, "name", NAMELESS) if hasattr(source, "read") else source)
     )
     try:
         if source == "-" or hasattr(source, "read"):
             data = (sys.stdin.buffer if source == "-" else source).read()
+            with suppress(OSError, ValueError):
+                _note(sys.stdin.fileno() if source == "-" else None)
             data = data.encode() if isinstance(data, str) else data
         else:
             if os.path.getsize(source) > MOST_BYTES:
                 raise InputError(f"{name} is past the limit of {MOST_BYTES >> 30} GB")
             data = Path(source).read_bytes()
+            _note(source)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror}") from None
     for magic, module in COMPRESSIONS.items():
@@ -53,13 +89,13 @@ def read_bytes(source: Any) -> tuple[bytes, str]:
 
 
 def _unpack(data: bytes, module: Any, name: str) -> bytes:
-    chunks: list[bytes] = []
+    chunks, most = list[bytes](), min(MOST_BYTES, memory() / 4)
     try:
         with module.open(io.BytesIO(data)) as file:
             while chunk := file.read(1 << 24):
                 chunks.append(chunk)
-                if len(chunks) << 24 > MOST_BYTES:
-                    raise InputError(f"{name} unpacks to more than the limit of {MOST_BYTES >> 30} GB")
+                if len(chunks) << 24 > most + (1 << 24):
+                    raise InputError(f"{name} unpacks to more than the limit of {most / 2**20:,.0f} MB")
     except (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
         raise InputError(f"{name} is damaged and cannot be unpacked: {error}") from None
     return b"".join(chunks)
@@ -91,12 +127,14 @@ def decode(data: bytes, name: str, encoding: str | None, names_matter: bool = Tr
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"{name} is not a text file or a workbook")
-    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\ufeff", "")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def suffix(path: FilePath) -> str:
-    """The ending that tells the format, in lower case, looking past ".gz"."""
-    return Path(str(path).lower().removesuffix(".gz")).suffix
+    """The ending that tells the format, in lower case, looking past that of a packing."""
+    name = Path(str(path).lower())
+    return Path(name.stem).suffix if name.suffix in PACKINGS else name.suffix
 
 
 def _beside(path: Path) -> Path:
@@ -121,15 +159,16 @@ def check_writable(path: FilePath) -> None:
 
 @contextmanager
 def replacing(path: FilePath) -> Iterator[IO[bytes]]:
-    """Write beside the file, and swap the two only once all is on disk. A name that ends in ".gz" is packed."""
+    """Write beside the file, and swap the two only once all is on disk. The name may ask for a packing."""
     check_writable(path)
     target = Path(os.path.realpath(path))
     device = os.path.exists(path) and not os.path.isfile(path)
     draft = Path(path) if device else _beside(target)
     try:
         with open(draft, "wb" if device else "xb") as file:
-            if str(path).lower().endswith(".gz"):
-                with import_module("gzip").GzipFile("", "wb", 6, file, 0) as packed:
+            if packing := PACKINGS.get(Path(path).suffix.lower()):
+                module = import_module(packing)
+                with module.GzipFile("", "wb", 6, file, 0) if packing == "gzip" else module.open(file, "wb") as packed:
                     yield packed
             else:
                 yield file

@@ -1,69 +1,109 @@
 """Pandas and polars frames, in and out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from mofnet.errors import InputError, check_choice, require
-from mofnet.formats.columns import Table, model_of_tables, places
 from mofnet.formats.options import ReadOptions
+from mofnet.formats.sheets import distinct
+from mofnet.formats.tables.assembly import model_of_tables
+from mofnet.formats.tables.columns import Cells, Coder, Table
+from mofnet.formats.tables.ends import end_places
+from mofnet.formats.tables.finding import headers_of
+from mofnet.formats.tables.headers import Header, header_of
+from mofnet.formats.tables.sheet import check_width
 from mofnet.model.amounts import float32_error
 from mofnet.model.numbers import widened
-from mofnet.model.scaled import Model, listed
+from mofnet.model.scaled import Model
 
 
-def _cells(series: Any) -> Any:
-    """An array if the column is plain numbers, else a list with None for what is missing."""
+def coded(cells: Sequence[Any]) -> Cells:
+    try:
+        return Coder().add(cells).cells()
+    except TypeError:  # lists and the like
+        return Coder().add([cell if isinstance(cell, Hashable) else str(cell) for cell in cells]).cells()
+
+
+def _cells(series: Any) -> Cells:
     array = series.to_numpy()
     missing = np.asarray(series.isna() if hasattr(series, "isna") else series.is_null())
     if array.dtype.kind in "iuf" and not missing.any():
-        return widened(array) if array.dtype.kind == "f" else array
-    narrow = array.dtype == np.float32
-    return [
-        None if gone else float(str(np.float32(cell))) if narrow else cell
-        for cell, gone in zip(series.to_list(), missing, strict=True)
+        return Cells(widened(array) if array.dtype.kind == "f" else array)
+    cells = widened(array).tolist() if array.dtype == np.float32 and "loat" in str(series.dtype) else series.to_list()
+    for row in np.flatnonzero(missing).tolist():
+        cells[row] = None
+    return coded(cells)
+
+
+def _headers(frame: Any) -> list[Header]:
+    levels = [name if isinstance(name, tuple) else (name,) for name in frame.columns]
+    rows = [
+        ["" if len(levels[0]) > 1 and str(cell).startswith("Unnamed") else str(cell) for cell in row]
+        for row in zip(*levels, strict=False)
     ]
+    return headers_of(rows) if rows else []
 
 
-def _table(frame: Any, name: str, role: str, named: Mapping[str, str]) -> Table:
+def _table(frame: Any, name: str, named: Mapping[str, str]) -> Table:
+    """An index is one more column, unless it only numbers the rows and some column could have the names."""
     if not hasattr(frame, "columns"):
         raise InputError(f"the {name} must be a pandas or polars frame, not {type(frame).__name__}")
-    labels = getattr(frame, "index", None)
-    if labels is not None and not places(list(frame.columns), role, named):  # the names may be in the index
-        frame = (frame if role == "from" or any(labels.names) else frame.rename_axis("node")).reset_index()
-        if role == "node" and not places(list(frame.columns), role, named):
-            frame = frame.rename(columns={frame.columns[0]: "node"})
-    series = frame.get_columns() if labels is None else [column for _, column in frame.items()]
-    return Table(f"the {name}", list(map(str, frame.columns)), list(map(_cells, series)), lambda row: f"row {row}")
+    check_width(f"the frame of {name}", len(frame.columns))
+    headers, index = _headers(frame), getattr(frame, "index", None)
+    headed = list(
+        zip(
+            headers,
+            map(_cells, frame.get_columns() if index is None else (column for _, column in frame.items())),
+            strict=True,
+        )
+    )
+    if index is not None:
+        has_names = (
+            all(end_places(headers, named))
+            if name == "arcs"
+            else "node" in named or any(header.has("node", "id") for header in headers)
+        )
+        usual = ["from", "to"] if name == "arcs" and index.nlevels >= 2 else ["node"] * (name == "nodes")
+        for level, label in enumerate(index.names):
+            label = label or (usual[level] if not has_names and level < len(usual) else None)
+            if label is not None and label not in frame.columns and (name == "nodes" or not has_names):
+                headed.append((header_of(str(label)), _cells(index.get_level_values(level).to_series())))
+    return Table(f"the {name}", headed, np.arange(len(frame)), "row")
+
+
+def _node_table(nodes: Any, named: Mapping[str, str]) -> tuple[Table, float]:
+    """And by how much float32 may have put its amounts out."""
+    if hasattr(nodes, "items") and not hasattr(nodes, "columns"):
+        role, pairs = (
+            "demand" if header_of(str(getattr(nodes, "name", ""))).has("demand") else "supply",
+            list(nodes.items()),
+        )
+        cells = _cells(nodes) if hasattr(nodes, "to_numpy") else coded([amount for _, amount in pairs])
+        headed = [(header_of("node"), coded([name for name, _ in pairs])), (header_of(role), cells)]
+        error = float32_error(nodes.to_numpy() if hasattr(nodes, "to_numpy") else list(nodes.values()))
+        return Table("the nodes", headed, np.arange(len(pairs)), "entry"), error
+    table = _table(nodes, "nodes", named)
+    amounts = [
+        name
+        for name, header in zip(nodes.columns, _headers(nodes), strict=True)
+        if header.has("supply", "demand") or header.name in named.values()
+    ]
+    return table, sum(float32_error(nodes[name].to_numpy()) for name in amounts)
 
 
 def from_frames(arcs: Any, nodes: Any, keywords: dict[str, Any]) -> Model:
-    named, objectives = keywords.pop("columns", None) or {}, listed(keywords.pop("objectives", None))
-    if hasattr(nodes, "items") and not hasattr(nodes, "columns"):
-        role = "demand" if str(getattr(nodes, "name", "")).casefold() == "demand" else "supply"
-        pairs = list(nodes.items())
-        columns = [[name for name, _ in pairs], [amount for _, amount in pairs]]
-        supplies = Table("the nodes", ["node", role], columns, lambda row: f"entry {row}")
-        amounts = [nodes.to_numpy() if hasattr(nodes, "to_numpy") else columns[1]]
-    else:
-        supplies = _table(nodes, "nodes", "node", named)
-        headers = list(nodes.columns)
-        found = [column for role in ("supply", "demand") for column in places(headers, role, named)]
-        amounts = [nodes[headers[column]].to_numpy() for column in found]
-    keywords["supply_error"] = sum(map(float32_error, amounts))
-    options = ReadOptions(objectives, named, keywords.pop("decimal", None), network=keywords)
-    return model_of_tables(_table(arcs, "arcs", "from", named), supplies, options)
-
-
-def distinct(names: Sequence[str]) -> list[str]:
-    """Headers made unique, since an objective may be called "kind" or "flow"."""
-    seen: list[str] = []
-    for name in names:
-        while name in seen:
-            name += "_"
-        seen.append(name)
-    return seen
+    options = ReadOptions.of(keywords)
+    if nodes is None and not options.ends:
+        raise InputError("give the nodes and their supplies, or a source and a target")
+    given = [] if options.ends else nodes if isinstance(nodes, list | tuple) else [nodes]
+    tables = [_node_table(each, options.columns) for each in given]
+    for number, (table, _) in enumerate(tables[1:], 2):
+        table.name = table.title = f"table {number} of the nodes"
+    options = replace(options, network={**options.network, "supply_error": sum(error for _, error in tables)})
+    return model_of_tables(_table(arcs, "arcs", options.columns), [table for table, _ in tables], options)
 
 
 def to_frame(columns: Sequence[tuple[str, Any]], library: str) -> Any:

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from mofnet.errors import InputError
+from mofnet.errors import InputError, did_you_mean
 from mofnet.model.amounts import float32_error
-from mofnet.model.building import Columns, Given, build_model
+from mofnet.model.building import build_model
+from mofnet.model.given import Columns, Given
 from mofnet.model.numbers import as_array, as_numbers
 from mofnet.model.scaled import Model
 from mofnet_kernels.constants import Array
@@ -49,13 +50,56 @@ def from_sparse(costs: Any, supply: Any, lower: Any, upper: Any, options: dict[s
     upper = spread(upper, None) if hasattr(upper, "tocoo") else upper
     columns = Columns(spread(matrix, 0) for matrix in matrices)
     return build_model(
-        Given(pairs // max(nodes, 1), pairs % max(nodes, 1), columns, supply, lower=lower, upper=upper, **options)
+        Given.of(pairs // max(nodes, 1), pairs % max(nodes, 1), columns, supply, lower=lower, upper=upper, **options)
     )
 
 
-def _dense(costs: Any, options: dict[str, Any]) -> list[Array]:
+class _Labels:
+    """The names of the rows and of the columns, as the first argument that has them gives them."""
+
+    def __init__(self) -> None:
+        self.sides: list[list[Any] | None] = [None, None]
+
+    def _order(self, labels: Any, side: int, what: str) -> list[int] | slice:
+        """The place among these of each name of a side. Those that only number their rows are no names."""
+        names, known = list(labels), self.sides[side]
+        is_default = type(labels).__name__ == "RangeIndex" and names == list(range(len(names)))
+        if is_default and (known is None or set(known) != set(names)):
+            return slice(None)
+        if len(set(names)) < len(names):
+            raise InputError(f"the labels of {what} are not all different")
+        known = self.sides[side] = known or names
+        places = dict(zip(names, range(len(names)), strict=True))
+        if odd := [name for name in known if name not in places] or list(places.keys() - set(known)):
+            raise InputError(
+                f"the labels of {what} do not match the {('rows', 'columns')[side]} of the costs: "
+                f"only one has {odd[0]!r}{did_you_mean(odd[0], (set(known) ^ set(names)) - {odd[0]})}"
+            )
+        return [places[name] for name in known]
+
+    def matrix(self, given: Any, what: str) -> Any:
+        if not (hasattr(given, "index") and hasattr(given, "columns")):
+            return given
+        return given.iloc[self._order(given.index, 0, what), self._order(given.columns, 1, what)].to_numpy()
+
+    def vector(self, given: Any, side: int, what: str) -> Any:
+        if isinstance(given, Mapping):
+            return as_array(list(given.values()))[self._order(given, side, what)]
+        return given.to_numpy()[self._order(given.index, side, what)] if hasattr(given, "iloc") else given
+
+    def nodes(self, rows: int, columns: int) -> list[Any] | None:
+        """A name that is on both sides is told apart on the second."""
+        if self.sides == [None, None]:
+            return None
+        first, second = self.sides[0] or list(range(rows)), self.sides[1] or list(range(rows, rows + columns))
+        taken = set(first)
+        return first + [f"{name} (to)" if name in taken else name for name in second]
+
+
+def _dense(costs: Any, options: dict[str, Any], labels: _Labels) -> list[Array]:
+    given = [labels.matrix(matrix, "a matrix of costs") for matrix in _listed(costs, options)]
     try:
-        matrices = [as_array(matrix) for matrix in _listed(costs, options)]
+        matrices = list(map(as_array, given))
     except ValueError:
         matrices = []
     if not matrices or any(matrix.ndim != 2 or matrix.shape != matrices[0].shape for matrix in matrices):
@@ -70,11 +114,14 @@ def _bipartite(
     columns += len(matrices[0])
     tails, heads = (columns, rows) if backward else (rows, columns)
     costs = Columns(matrix.ravel() for matrix in matrices)
-    return build_model(Given(tails, heads, costs, supply, upper=upper, **options))
+    return build_model(Given.of(tails, heads, costs, supply, upper=upper, **options))
 
 
 def from_transport(costs: Any, supply: Any, demand: Any, upper: Any, options: dict[str, Any]) -> Model:
-    matrices = _dense(costs, options)
+    labels = _Labels()
+    matrices, upper = _dense(costs, options, labels), labels.matrix(upper, "the capacities")
+    supply, demand = labels.vector(supply, 0, "the supply"), labels.vector(demand, 1, "the demand")
+    options.setdefault("nodes", labels.nodes(*matrices[0].shape))
     options["supply_error"] = float32_error(supply) + float32_error(demand)
     supply, demand = as_numbers(supply, "the supply", "source"), as_numbers(demand, "the demand", "sink")
     if matrices[0].shape != (len(supply), len(demand)) or np.shape(upper) not in ((), matrices[0].shape):
@@ -85,8 +132,10 @@ def from_transport(costs: Any, supply: Any, demand: Any, upper: Any, options: di
 
 
 def from_assignment(costs: Any, options: dict[str, Any]) -> Model:
-    matrices = _dense(costs, options)
+    labels = _Labels()
+    matrices = _dense(costs, options, labels)
     rows, columns = matrices[0].shape
+    options.setdefault("nodes", labels.nodes(rows, columns))
     backward = rows < columns  # the larger side supplies, so that its surplus can stay
     supply = np.repeat([-1, 1] if backward else [1, -1], [rows, columns])
     return _bipartite(matrices, supply, 1, {"surplus": rows != columns, **options}, backward)

@@ -5,10 +5,14 @@ from typing import Any
 
 import numpy as np
 
+MOST_DEPTH = 32  # of tuples within a name
 
-def names_from_json(names: list[Any]) -> tuple[Any, ...]:
+
+def names_from_json(names: list[Any], depth: int = 0) -> tuple[Any, ...]:
     """JSON turns a name that is a tuple into a list."""
-    return tuple(names_from_json(name) if isinstance(name, list) else name for name in names)
+    if depth > MOST_DEPTH or any(isinstance(name, dict) for name in names):
+        raise ValueError(f"a name must be a text, a number, or tuples of those at most {MOST_DEPTH} deep")
+    return tuple(names_from_json(name, depth + 1) if isinstance(name, list) else name for name in names)
 
 
 def names_to_json(value: Any) -> str:

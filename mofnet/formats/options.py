@@ -4,6 +4,9 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from mofnet.errors import InputError
+from mofnet.model.scaled import listed
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -11,8 +14,31 @@ class ReadOptions:
 
     objectives: Sequence[str] | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
+    labels: Sequence[str] = ()
+    uncapacitated: bool = False
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | None = None
     ends: tuple[Hashable, Hashable] | None = None  # a source and a target, in place of supplies
     network: Mapping[str, Any] = field(default_factory=dict)  # keywords of `Network`, which win over the file's own
+
+    @classmethod
+    def of(cls, keywords: Mapping[str, Any]) -> "ReadOptions":
+        """From the keywords of `mofnet.read` and of `Network`. None is as good as absent."""
+        given = {name: value for name, value in keywords.items() if value is not None}
+        ends = given.pop("source", None), given.pop("target", None)
+        if (ends[0] is None) != (ends[1] is None):
+            raise InputError("give both a source and a target (--source and --target)")
+        own = {name: given.pop(name) for name in ("uncapacitated", "decimal", "encoding", "sheet") if name in given}
+        objectives, labels = listed(given.pop("objectives", None)), listed(given.pop("labels", ()))
+        columns = {
+            str(role).replace(" ", "_").replace("-", "_"): name for role, name in given.pop("columns", {}).items()
+        }
+        return cls(objectives, columns, labels, **own, ends=None if ends[0] is None else ends, network=given)
+
+    def over(self, stored: Mapping[str, Any]) -> dict[str, Any]:
+        """The network's keywords: the user's, and a file's own where the user says nothing."""
+        overruled = {"flow_unit"} if self.network.get("divisible") else set()
+        if self.network.keys() & {"flow_unit", "round_supplies"}:
+            overruled.add("divisible")
+        return {name: value for name, value in stored.items() if name not in overruled} | dict(self.network)

@@ -1,10 +1,11 @@
-"""One plan as a table. Frames, files and the page each pick their columns from it."""
+"""One plan as a table in the user's terms. Frames, files and the page each pick their columns from it."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from mofnet.model.origins import ARC_KINDS, BACK, THROUGH, Origins
 from mofnet.model.scaled import Model
 from mofnet_kernels.constants import Array
 
@@ -12,21 +13,43 @@ Column = tuple[str, Any]  # a header, and a list or array of cells
 
 
 class PlanTable(NamedTuple):
-    number: Column  # of each arc, from 1
+    number: Column  # of each lane, from 1; empty for what stays at a node
     ends: list[Column]
-    labels: list[Column]
+    labels: list[Column]  # the period and the kind of row, where there are several; and the user's own
     flow: Column
     unit_costs: list[Column]
 
 
+def listed_arcs(model: Model, arcs: Array) -> Array:
+    """Without the ways through nodes that cost nothing: those only add up the lanes that leave."""
+    return arcs[(model.origins.kind[arcs] != THROUGH) | model.costs[:, arcs].any(axis=0)] if model.origins else arcs
+
+
+def arc_labels(model: Model, arcs: Array) -> list[Column]:
+    labels, origins = (
+        [(name, [texts[arc] for arc in arcs.tolist()]) for name, texts in model.labels.items()],
+        model.origins,
+    )
+    if origins and origins.kind.max(initial=0) > BACK:
+        labels.insert(0, ("kind", [ARC_KINDS[kind] for kind in origins.kind[arcs].tolist()]))
+    if origins and origins.periods:
+        labels.insert(0, ("period", [origins.periods[period] for period in origins.period[arcs].tolist()]))
+    return labels
+
+
 def plan_table(model: Model, flow: Array, arcs: Array | None = None) -> PlanTable:
     """The rows of these arcs, or of all. The flow is in the user's units."""
-    arcs = np.arange(len(flow)) if arcs is None else arcs
-    ends = {"from": model.tails, "to": model.heads}
+    arcs, origins = listed_arcs(model, np.arange(len(flow)) if arcs is None else arcs), model.origins
+    names, ends, numbers = model.nodes, (model.tails[arcs], model.heads[arcs]), arcs + 1
+    if origins:
+        names, ends = origins.sites, origins.ends(model.tails, model.heads, arcs)
+        numbers = np.where(origins.kind[arcs] <= BACK, (origins.row[arcs] + 1).astype(object), "")
     return PlanTable(
-        number=("arc", arcs + 1),
-        ends=[(name, [model.nodes[node] for node in nodes[arcs].tolist()]) for name, nodes in ends.items()],
-        labels=[(name, [texts[arc] for arc in arcs.tolist()]) for name, texts in model.labels.items()],
+        number=("arc", numbers),
+        ends=[
+            (name, [names[node] for node in nodes.tolist()]) for name, nodes in zip(("from", "to"), ends, strict=True)
+        ],
+        labels=arc_labels(model, arcs),
         flow=("flow", flow[arcs]),
         unit_costs=[(name, model.user_costs(k)[arcs]) for k, name in enumerate(model.objectives)],
     )
@@ -38,3 +61,12 @@ def plan_rows(model: Model, flow: Array, arcs: Array | None = None) -> list[Sequ
     headers, columns = zip(table.number, *table.ends, table.flow, *table.labels, strict=True)
     cells = [column.tolist() if isinstance(column, np.ndarray) else column for column in columns]
     return [headers, *zip(*cells, strict=True)]
+
+
+def at_nodes(origins: Origins | None, flow: Array, kind: int) -> dict[Hashable, Any]:
+    """The amounts on arcs of one kind that are not 0, by node; or by node and period."""
+    if origins is None:
+        return {}
+    arcs = np.flatnonzero((origins.kind == kind) & (flow != 0))
+    entries = origins.period[arcs] * len(origins.sites) + origins.row[arcs]
+    return dict(zip(map(origins.__getitem__, entries.tolist()), flow[arcs].tolist(), strict=True))

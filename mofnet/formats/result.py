@@ -5,6 +5,7 @@ import json
 import math
 import zipfile
 import zlib
+from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -13,7 +14,9 @@ import numpy as np
 from mofnet.errors import InputError
 from mofnet.formats.files import FilePath, read_bytes, replacing
 from mofnet.formats.names import names_from_json, names_to_json
+from mofnet.formats.signatures import check_suffix
 from mofnet.model.numbers import BEYOND
+from mofnet.model.origins import BACK, UNMET, Origins
 from mofnet.model.scaled import Model
 from mofnet.problem.graph import Graph
 from mofnet.problem.points import WHOLE_SHARE, Bases, Found, Mixtures, Points
@@ -31,6 +34,7 @@ _GROUPS: dict[str, dict[str, Any]] = {
     "graph": {"tail": np.int32, "head": np.int32, "capacity": np.int64, "supply": np.int64},
     "expansion": {"into": np.int32, "offset": np.int64, "width": np.int64},
     "twins": {"into": np.int32, **dict.fromkeys(("offset", "width", "arc", "stem", "lane"), np.int64)},
+    "origins": {"kind": np.int8, "row": np.int64, "period": np.int64},
     "routes": {"last": np.int64, "before": np.int32, "arc": np.int32},  # in place of the expansion
     "bases": {"first": np.int8, "arc": np.int32, "state": np.int8},
     "points": {
@@ -62,12 +66,14 @@ _END = np.iinfo(np.int64).max
 
 def _about(data: FrontData) -> dict[str, Any]:
     model, found = data.model, data.found
-    numbered = isinstance(model.nodes, range) and model.nodes.step == 1
+    names = model.origins.sites if model.origins else model.nodes
+    numbered = isinstance(names, range) and names.step == 1
     return {
         "format": "mofnet result",
         "version": VERSION,
         "objectives": model.objectives,
-        "nodes": {"first": next(iter(model.nodes), 0)} if numbered else list(model.nodes),
+        "nodes": {"first": next(iter(names), 0), "count": len(names)} if numbered else list(names),
+        "periods": list(model.origins.periods if model.origins else ()),
         "keys": model.keys,
         "labels": model.labels,
         "cost_units": list(map(str, model.cost_units)),
@@ -96,7 +102,11 @@ def _arrays(data: FrontData) -> dict[str, Array]:
     }
     if isinstance(data.expansion, Expansion) and data.expansion.twins:
         parts["twins"] = data.expansion.twins
+    if data.model.origins:
+        parts["origins"] = data.model.origins
     arrays = {f"{group}_{name}": getattr(part, name) for group, part in parts.items() for name in _GROUPS[group]}
+    if data.model.coordinates is not None:
+        arrays["coordinates"] = data.model.coordinates
     values = found.points.values
     if values.dtype == object:
         arrays["points_values"] = (values % (1 << LOW_BITS)).astype(np.int64)
@@ -110,11 +120,15 @@ def _arrays(data: FrontData) -> dict[str, Array]:
 
 
 def save(data: FrontData, path: FilePath) -> None:
+    check_suffix(path, "a result with its flows", (".npz",))
     arrays = _arrays(data) | {"about": np.frombuffer(names_to_json(_about(data)).encode(), np.uint8)}
-    with replacing(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+    packed = io.BytesIO()  # an archive goes back over what it has written, which a packed file or a pipe cannot
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, array in arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
+    with replacing(path) as file:
+        file.write(packed.getbuffer())
 
 
 def is_result(content: bytes) -> bool:
@@ -158,12 +172,32 @@ def _check(shape: int | tuple[int, ...], least: float, most: float, *arrays: Arr
             raise ValueError(_MISFIT)
 
 
+def _names(about: dict[str, Any], archive: Any, nodes: int, arcs: int) -> Sequence[Hashable]:
+    listed = about["nodes"]
+    if isinstance(listed, dict):
+        names: Sequence[Hashable] = range(listed["first"], listed["first"] + listed.get("count", nodes))
+    else:
+        names = names_from_json(listed)
+    if "origins_kind" not in archive:
+        return names
+    origins = Origins(names, names_from_json(about["periods"]), **_group(archive, "origins"))
+    _check(arcs, 0, UNMET, origins.kind)
+    _check(arcs, 0, max(0, len(origins.periods) - 1), origins.period)
+    _check(arcs, 0, len(names) - 1, np.where(origins.kind > BACK, origins.row, 0))
+    if origins.entries > nodes:
+        raise ValueError(_MISFIT)
+    return origins
+
+
 def _model(about: dict[str, Any], archive: Any) -> Model:
     arrays = _group(archive, "network")
     nodes, arcs, objectives = len(arrays["supply"]), len(arrays["tails"]), len(about["objectives"])
     rounded = about.get("rounded_objectives", [])
     given = _typed(archive["given_costs"], float) if rounded else np.empty((0, arcs))
-    first = about["nodes"]["first"] if isinstance(about["nodes"], dict) else None
+    names = _names(about, archive, nodes, arcs)
+    coordinates = _typed(archive["coordinates"], float) if "coordinates" in archive else None
+    if coordinates is not None and coordinates.shape != (len(getattr(names, "sites", names)), 2):
+        raise ValueError(_MISFIT)
     model = Model(
         **arrays,
         cost_units=tuple(map(Fraction, about["cost_units"])),
@@ -171,7 +205,8 @@ def _model(about: dict[str, Any], archive: Any) -> Model:
         divisible=bool(about["divisible"]),
         surplus=bool(about["surplus"]),
         objectives=tuple(about["objectives"]),
-        nodes=names_from_json(about["nodes"]) if first is None else range(first, first + nodes),
+        nodes=names,
+        coordinates=coordinates,
         keys=None if about["keys"] is None else names_from_json(about["keys"]),
         labels=dict(about["labels"]),
         given_costs=dict(zip(rounded, given, strict=True)),

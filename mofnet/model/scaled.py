@@ -12,6 +12,7 @@ import numpy as np
 from mofnet.errors import InputError, did_you_mean
 from mofnet.model.costs import Costs, scale_costs
 from mofnet.model.numbers import NO_LIMIT, TOTAL_RANGE, as_text, exact_array, floats_as_text, in_units, number, totals
+from mofnet.model.origins import BACK, Origins
 from mofnet_kernels.constants import Array
 
 Objective = int | str
@@ -32,12 +33,15 @@ class Model:
     divisible: bool
     surplus: bool
     objectives: tuple[str, ...]
-    nodes: Sequence[Hashable]
+    nodes: Sequence[Hashable]  # their names; an `Origins` if the user's network was unfolded into this one
     keys: Sequence[Hashable] | None = None  # of the edges, if it came from a multigraph
     labels: Mapping[str, list[str]] = field(default_factory=dict)  # other columns, which tell parallel arcs apart
     given_costs: Mapping[int, Array] = field(default_factory=dict)  # by objective, where `costs` are rounded
     doubt: int = 0  # by how many units, in all, rounding may have moved the supplies and bounds
     rounded: bool = False  # some number was changed on its way in
+    coordinates: Array | None = None  # east and north of each of the user's nodes; NaN where they are unknown
+    reading: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by table and column, what it was taken as
+    lines: Array | None = None  # in its file, of each of the user's arcs
     indexes: dict[Any, Any] = field(default_factory=dict, init=False)  # built on demand; none depends on `supply`
 
     def __post_init__(self) -> None:
@@ -71,8 +75,23 @@ class Model:
         """The place of an objective that is given by name or place."""
         return place_of(objective, self.objectives)
 
+    @property
+    def origins(self) -> Origins | None:
+        return self.nodes if isinstance(self.nodes, Origins) else None
+
+    def node_name(self, node: int) -> str:
+        return self.origins.node_name(node) if self.origins else str(self.nodes[node])
+
     def arc_name(self, arc: int) -> str:
+        if self.origins:
+            return self.origins.arc_name(self.tails, self.heads, arc)
         return f"{self.nodes[self.tails[arc]]} -> {self.nodes[self.heads[arc]]}"
+
+    def place_of_arc(self, arc: int) -> str:
+        """Its row in a file, to go before other words; where unfolding has made that hard to find."""
+        if self.lines is None or not self.origins or self.origins.kind[arc] > BACK:
+            return ""
+        return f"row {self.lines[self.origins.row[arc]]}; "
 
     def user_costs(self, objective: int) -> Array:
         """One objective's costs as the user gave them."""
@@ -80,7 +99,7 @@ class Model:
             return self.given_costs[objective]
         return in_units(self.costs[objective], self.cost_units[objective])
 
-    def costs_as_text(self, objective: int, arcs: slice = slice(None)) -> list[str]:
+    def costs_as_text(self, objective: int, arcs: slice | Array = slice(None)) -> list[str]:
         if objective in self.given_costs:
             return floats_as_text(self.given_costs[objective][arcs])
         return as_text(self.costs[objective, arcs], self.cost_units[objective])
@@ -181,7 +200,7 @@ class Model:
 
 
 def place_of(objective: Objective, names: Sequence[str]) -> int:
-    if isinstance(objective, int | np.integer) and 0 <= objective < len(names):
+    if isinstance(objective, int | np.integer) and not isinstance(objective, bool) and 0 <= objective < len(names):
         return int(objective)
     for key in (str, str.casefold):
         keys = list(map(key, names))

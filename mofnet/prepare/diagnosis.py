@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from mofnet.algorithms.mincost.network_simplex import NoFlow, solve
-from mofnet.errors import Infeasible, some, warn
+from mofnet.errors import SHORTAGE_HINT, Infeasible, some, warn
 from mofnet.model.numbers import largest, number, total, totals
 from mofnet.model.scaled import Model
 from mofnet.prepare.reduce import shifted_arcs
@@ -45,7 +45,9 @@ def paying_cycle(arcs: Arcs, among: Array, stages: Sequence[Array], control: Con
 
 
 def describe_cycle(model: Model, cycle: list[int]) -> str:
-    names = [str(model.nodes[model.tails[arc]]) for arc in [*cycle, cycle[0]]]
+    names = [model.node_name(model.tails[arc]) for arc in cycle]
+    names = [name for name, before in zip(names, [*names[-1:], *names], strict=False) if name != before] or names[:1]
+    names += names[:1]
     return " -> ".join(names if len(names) <= 20 else [*names[:18], "...", names[-1]])
 
 
@@ -126,20 +128,38 @@ def _bottleneck(model: Model, basis: Basis) -> Infeasible:
     inward, outward = inside[model.heads] & ~inside[model.tails], inside[model.tails] & ~inside[model.heads]
     narrow, forced = (outward, inward) if stranded else (inward, outward)
     supply = np.minimum(model.supply, 0) if stranded and total(model.supply) else model.supply
-    must = total(supply[nodes] if stranded else -supply[nodes]) + total(model.lower[forced])
+    wants = supply[nodes] if stranded else -supply[nodes]  # positive where a node adds to what must cross
 
     def amount(count: int) -> str:
         return f"{number(count * model.flow_unit):,}"
 
-    busy = nodes[np.argsort(-np.abs(model.supply[nodes]), kind="stable")]
-    noun, need = ("nodes", "need") if len(nodes) > 1 else ("node", "needs")
+    def named(chosen: Array) -> str:
+        names = [
+            model.node_name(node) for node in chosen[np.argsort(-np.abs(model.supply[chosen]), kind="stable")][:1000]
+        ]
+        return some(list(dict.fromkeys(names)))
+
+    subjects, helpers = nodes[wants > 0] if (wants > 0).any() else nodes, nodes[wants < 0]
+    noun, need = ("nodes", "need") if len(subjects) > 1 else ("node", "needs")
     verb, way = ("must send", "out") if stranded else (need, "in")
-    message = f"infeasible: {noun} {some([model.nodes[node] for node in busy])} {verb} {amount(must)}"
+    message = (
+        f"infeasible: {noun} {named(subjects)} {verb} {amount(total(wants[wants > 0]) + total(model.lower[forced]))}"
+    )
     if model.lower[forced].any():
         message += " (lower bounds included)"
-    if not narrow.any():
+    message += ", but "
+    if len(helpers):
+        message += (
+            f"{named(helpers)} can {'take' if stranded else 'supply'} only {amount(-total(wants[wants < 0]))}, and "
+        )
+    if narrow.any():
+        limits = [
+            f"{model.arc_name(arc)} ({model.place_of_arc(arc)}{amount(int(model.upper[arc]))})"
+            for arc in np.flatnonzero(narrow)[:8].tolist()
+        ]
+        more = f" and {narrow.sum() - 8:,} more" if narrow.sum() > 8 else ""
+        message += f"the arcs {way} can carry only {amount(total(model.upper[narrow]))}: {some(limits)}{more}"
+    else:
         lone = len(nodes) == 1 and not (inward | outward).any()
-        return Infeasible(f"{message}, but no arc leads {way}" + (" or touches it" if lone else ""))
-    can = total(model.upper[narrow])
-    limits = [f"{model.arc_name(arc)} ({amount(int(model.upper[arc]))})" for arc in np.flatnonzero(narrow).tolist()]
-    return Infeasible(f"{message}, but the arcs {way} can carry only {amount(can)}: {some(limits)}")
+        message += f"no {'other ' * bool(len(helpers))}arc leads {way}" + (" or touches it" if lone else "")
+    return Infeasible(message if stranded or model.lower[forced].any() else f"{message}. {SHORTAGE_HINT}")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mofnet.errors import Unbalanced
+from mofnet.errors import SHORTAGE_HINT, Unbalanced
 from mofnet.model.numbers import NO_LIMIT, number, totals
 from mofnet.model.scaled import Model
 from mofnet.prepare.twins import with_hubs
@@ -17,7 +17,7 @@ def shifted_arcs(model: Model) -> Arcs:
     excess = int(supply.sum())
     if excess < 0 or (excess and not model.surplus):
         offered, needed = (number(int(supply[side].sum()) * model.flow_unit) for side in (supply > 0, supply < 0))
-        hint = "; surplus=True (--surplus) lets the rest stay at the sources" if excess > 0 else ""
+        hint = "; surplus=True (--surplus) lets the rest stay at the sources" if excess > 0 else f". {SHORTAGE_HINT}"
         raise Unbalanced(f"the network is unbalanced: supply totals {offered:,} and demand {-needed:,}{hint}")
     if model.lower.any():
         capacity = np.where(capacity == NO_LIMIT, NO_LIMIT, capacity - model.lower)

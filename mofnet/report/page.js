@@ -8,9 +8,27 @@ const CONFIG = { responsive: true, displaylogo: false, modeBarButtons: [["zoom2d
 const state = { chosen: data.start, pinned: null, cap: null };
 
 const show = (number) => number.toLocaleString("en", { maximumSignificantDigits: 15 });
+// Totals come as text, since a number holds only 15 digits. A mixture has none.
+const grouped = (text) => text.replace(/^(-?)(\d+)/, (_, sign, whole) => sign + BigInt(whole).toLocaleString("en"));
+const isLong = (text) => text !== undefined && !/e/.test(text) && data.exact;
+const total = (k, plan) => (isLong(data.totals[k][plan]) ? grouped(data.totals[k][plan]) : show(values[k][plan]));
+
+function difference(k, to, from) {
+  const texts = [data.totals[k][to], data.totals[k][from]];
+  if (!texts.every(isLong)) return String(minus(values[k][to], values[k][from]));
+  const places = Math.max(...texts.map((text) => (text.split(".")[1] ?? "").length));
+  const [one, other] = texts.map((text) => BigInt(text.split(".")[0] + (text.split(".")[1] ?? "").padEnd(places, "0")));
+  const digits = String(one < other ? other - one : one - other).padStart(places + 1, "0"), whole = digits.length - places;
+  return (one < other ? "-" : "") + `${digits.slice(0, whole)}.${digits.slice(whole)}`.replace(/\.?0*$/, "");
+}
+
 const brief = (number) => number.toLocaleString("en", { maximumSignificantDigits: 4 });
-const signed = (number) => (number > 0 ? "+" : "") + show(number);
-const minus = (a, b) => Number((a - b).toFixed(Math.max(0, 14 - Math.ceil(Math.log10(Math.max(Math.abs(a), Math.abs(b), 1))))));
+const inFull = (number) => (typeof number === "number" && !Number.isSafeInteger(number) ? show(number) : grouped(String(number)));
+const signed = (number) => (number > 0 ? "+" : "") + inFull(number);
+const isWhole = (number) => typeof number === "string" || Number.isInteger(number);
+const times = (a, b) => (isWhole(a) && isWhole(b) ? BigInt(a) * BigInt(b) : a * b);
+const minus = (a, b) => (isWhole(a) && isWhole(b) ? Number(BigInt(a) - BigInt(b)) : tidyDifference(a, b));
+const tidyDifference = (a, b) => Number((a - b).toFixed(Math.max(0, 14 - Math.ceil(Math.log10(Math.max(Math.abs(a), Math.abs(b), 1))))));
 // Plotly reads a little HTML, and placeholders, in its labels.
 const inert = (text) => text.replace(/[&<>%$]/g, (letter) => `&#${letter.charCodeAt(0)};`);
 const picked = (id) => byId(id).selectedIndex;
@@ -104,7 +122,7 @@ function drawFront() {
     return {
       ...at(members), name, customdata: members, hoverinfo: "text",
       mode: "markers",
-      text: members.map((plan) => `plan ${data.numbers[plan]}` + data.objectives.map((each, k) => `<br>${inert(each)} ${show(values[k][plan])}`).join("")),
+      text: members.map((plan) => `plan ${data.numbers[plan]}` + data.objectives.map((each, k) => `<br>${inert(each)} ${total(k, plan)}`).join("")),
       marker: { color, symbol, line: { width: 0 }, size: Math.sqrt(size) * (plans.length > 300 ? 4.5 : 8) },
       selectedpoints: [...members.keys()].filter((i) => meetsCap(members[i])), unselected: { marker: { opacity: 0.25 } },
     };
@@ -125,7 +143,7 @@ function drawFront() {
 }
 
 function drawNetwork(flow, before) {
-  const change = (arc) => (before ? flow[arc] - before[arc] : 0);
+  const change = (arc) => (before ? minus(flow[arc], before[arc]) : 0);
   const active = [...flow.keys()].filter((arc) => flow[arc] || change(arc));
   const arcs = active.sort((a, b) => Math.abs(change(b)) - Math.abs(change(a)) || Math.abs(flow[b]) - Math.abs(flow[a])).slice(0, MOST_ARCS);
   const most = Math.max(...arcs.map((arc) => Math.abs(flow[arc]))) || 1, [x, y] = data.layout;
@@ -151,7 +169,7 @@ function drawNetwork(flow, before) {
     trace.marker.size.push(0, arcs.length > 150 ? 0 : 9 + 1.5 * width, 0, 0);
     middles.x.push(middle[0]);
     middles.y.push(middle[1]);
-    middles.text.push(`${ends(arc).map(inert).join(" → ")} ${labels(arc).map(inert).join(" ")}: ${show(flow[arc])}` + (sign ? ` (${signed(minus(flow[arc], before[arc]))})` : ""));
+    middles.text.push(`${ends(arc).map(inert).join(" → ")} ${labels(arc).map(inert).join(" ")}: ${inFull(flow[arc])}` + (sign ? ` (${signed(minus(flow[arc], before[arc]))})` : ""));
   }
   const nodes = [...new Set(arcs.flatMap((arc) => [data.tails[arc], data.heads[arc]]))];
   const dots = [[1, "supply", "#009e73", "square", "top center"], [0, "transit", "#1d2730", "circle", "top center"], [-1, "demand", "#e69f00", "circle", "middle right"]].map(([role, name, color, symbol, textposition]) => {
@@ -171,10 +189,10 @@ function drawNetwork(flow, before) {
 function drawPlan(flow) {
   const plan = state.chosen, used = [...flow.keys()].filter((arc) => flow[arc]).sort((a, b) => flow[b] - flow[a]);
   byId("plan-title").textContent = `Plan ${data.numbers[plan]} (${mixtures.has(plan) ? "a mixture of the two" : data.styles[data.kinds[plan]][0]})`;
-  byId("totals").textContent = data.objectives.map((name, k) => `${name} ${show(values[k][plan])}`).join("  ·  ");
+  byId("totals").textContent = data.objectives.map((name, k) => `${name} ${total(k, plan)}`).join("  ·  ");
   byId("previous").disabled = neighbours(plan)[0] < 0;
   byId("next").disabled = neighbours(plan)[1] === plans.length;
-  const rows = used.map((arc) => [...ends(arc), ...labels(arc), show(flow[arc]), data.capacity[arc] === -1 ? "" : show(data.capacity[arc]), ...data.costs.map((cost) => show(cost[arc] * flow[arc]))]);
+  const rows = used.map((arc) => [...ends(arc), ...labels(arc), inFull(flow[arc]), data.capacity[arc] === -1 ? "" : inFull(data.capacity[arc]), ...data.costs.map((cost) => inFull(times(cost[arc], flow[arc])))]);
   fillTable("flows", [...NAMING, "flow", "capacity", ...data.objectives], rows, NAMING.length);
 }
 
@@ -183,15 +201,15 @@ function drawComparison(flow, before) {
   byId("compare-title").textContent = both ? `From plan ${data.numbers[from]} to plan ${data.numbers[to]}` : "Compare two plans";
   byId("compare-hint").textContent = both ? "" : before ? "Now choose another plan." : "Press the button and choose another plan, or shift-click a second point.";
   byId("unpin").disabled = !before;
-  const steps = both ? values.map((column) => minus(column[to], column[from])) : [];
+  const steps = both ? values.map((_, k) => Number(difference(k, to, from))) : [];
   const titles = [`plan ${data.numbers[from]}`, `plan ${data.numbers[to]}`, "change"];
-  fillTable("differences", ["", ...titles], steps.map((step, k) => [data.objectives[k], show(values[k][from]), show(values[k][to]), signed(step)]), 1);
+  fillTable("differences", ["", ...titles], steps.map((step, k) => [data.objectives[k], total(k, from), total(k, to), (step > 0 ? "+" : "") + grouped(difference(k, to, from))]), 1);
   const better = [...steps.keys()].filter((k) => steps[k] * data.signs[k] < 0), worse = [...steps.keys()].filter((k) => steps[k] * data.signs[k] > 0);
   byId("price").textContent = better.flatMap((k) => worse.map((j) =>
     `Each unit of ${data.objectives[k]} ${data.signs[k] < 0 ? "gained" : "saved"} takes ${brief(Math.abs(steps[j] / steps[k]))} of ${data.objectives[j]}.`)).join(" ");
   const change = (arc) => minus(flow[arc], before[arc]);
   const changed = both ? [...flow.keys()].filter(change).sort((a, b) => Math.abs(change(b)) - Math.abs(change(a))) : [];
-  const rows = changed.map((arc) => [...ends(arc), ...labels(arc), show(before[arc]), show(flow[arc]), signed(change(arc)), ...data.costs.map((cost) => signed(cost[arc] * change(arc) + 0))]);
+  const rows = changed.map((arc) => [...ends(arc), ...labels(arc), inFull(before[arc]), inFull(flow[arc]), signed(change(arc)), ...data.costs.map((cost) => signed(times(cost[arc], change(arc))))]);
   fillTable("changes", [...NAMING, ...titles, ...data.objectives], rows, NAMING.length);
 }
 
@@ -224,7 +242,7 @@ function applyCap() {
   const k = picked("goal");
   state.cap = caps()[byId("cap").value];
   byId("cap-value").textContent = show(state.cap);
-  const best = plans.filter(meetsCap).reduce((best, plan) => (data.signs[k] * (values[k][plan] - values[k][best]) < 0 ? plan : best));
+  const best = plans.filter(meetsCap).reduce((best, plan) => (data.signs[k] * Number(difference(k, plan, best)) < 0 ? plan : best));
   const capped = values[picked("capped")], beyond = [best - 1, best + 1].find((plan) => plan in plans && !meetsCap(plan));
   const mixed = data.continuous && k !== picked("capped") && beyond !== undefined && capped[best] !== state.cap;
   update({ chosen: mixed ? mixture(best, beyond, (state.cap - capped[best]) / (capped[beyond] - capped[best])) : best });

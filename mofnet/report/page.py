@@ -10,7 +10,10 @@ import numpy as np
 
 from mofnet.errors import InputError, require
 from mofnet.formats.files import FilePath, replacing
-from mofnet.model.numbers import NO_LIMIT
+from mofnet.formats.plans import arc_labels, listed_arcs, plan_table
+from mofnet.formats.signatures import check_suffix
+from mofnet.model.numbers import FLOAT_INTEGERS, NO_LIMIT
+from mofnet.model.origins import Origins
 from mofnet.model.scaled import Model
 from mofnet.problem.result import FrontData
 from mofnet.report.styles import STYLES
@@ -48,19 +51,28 @@ def _free_arcs(model: Model, arcs: Array) -> list[tuple[int, float]]:
     return list(zip(free.tolist(), model.user_amounts(np.maximum(model.lower[arcs[free]], 0)).tolist(), strict=True))
 
 
+def _exact(values: Array) -> list[Any]:
+    """Whole numbers that a script's floats would round go as text."""
+    return [
+        str(value) if isinstance(value, int) and abs(value) >= FLOAT_INTEGERS else value for value in values.tolist()
+    ]
+
+
 def _data(front: FrontData, rows: Array, room: int) -> dict[str, Any] | None:
     """Each plan as its changes from the one before, over the arcs that any uses. None if they overrun the room."""
     model = front.model
     changes, before = [], np.zeros(len(model.tails), np.int64)
     for row in rows:
         flow = front.flow(row)
-        changed = np.flatnonzero(flow != before)
+        changed = listed_arcs(model, np.flatnonzero(flow != before))
         changes.append((changed, flow[changed]))
         before, room = flow, room - 4 * len(changed)
         if room < 0:
             return None
     arcs = np.unique(np.concatenate([changed for changed, _ in changes]))
-    nodes, ends = np.unique(np.append(model.tails[arcs], model.heads[arcs]), return_inverse=True)
+    origins, unlimited = model.origins or Origins.plain(model.nodes, len(model.tails)), model.upper[arcs] == NO_LIMIT
+    nodes, ends = np.unique(np.append(*origins.ends(model.tails, model.heads, arcs)), return_inverse=True)
+    supply = model.supply[: origins.entries].reshape(-1, max(1, len(origins.sites))).sum(axis=0, dtype=float)[nodes]
     tails, heads = ends.reshape(2, -1)
     summary = f"{front.summary()}."
     if len(rows) < len(front):
@@ -74,26 +86,28 @@ def _data(front: FrontData, rows: Array, room: int) -> dict[str, Any] | None:
         "styles": STYLES,
         "continuous": front.has_faces and len(model.objectives) == 2,
         "numbers": (rows + 1).tolist(),
+        "exact": not model.reports_floats,
         "totals": front.texts(rows),
         "kinds": front.kinds[rows].tolist(),
         "start": int(np.abs(rows - front.knee()).argmin()),
         "changes": [
-            [np.diff(np.searchsorted(arcs, changed), prepend=0).tolist(), flow.tolist()] for changed, flow in changes
+            [np.diff(np.searchsorted(arcs, changed), prepend=0).tolist(), _exact(flow)] for changed, flow in changes
         ],
-        "arcs": (arcs + 1).tolist(),
-        "labels": {name: [texts[arc] for arc in arcs.tolist()] for name, texts in model.labels.items()},
-        "free": _free_arcs(model, arcs) if front.has_faces else [],
+        "arcs": plan_table(model, before, arcs).number[1].tolist(),
+        "labels": {name: list(map(str, texts)) for name, texts in arc_labels(model, arcs)},
+        "free": _free_arcs(model, arcs) if front.has_faces and not model.origins else [],
         "tails": tails.tolist(),
         "heads": heads.tolist(),
-        "capacity": np.where(model.upper[arcs] == NO_LIMIT, -1, model.user_capacities()[arcs]).tolist(),
-        "costs": [model.user_costs(k)[arcs].tolist() for k in range(len(model.objectives))],
-        "names": [str(model.nodes[node]) for node in nodes.tolist()],
-        "roles": np.sign(model.supply[nodes]).tolist(),
-        "layout": _layout(len(nodes), tails, heads, np.flatnonzero(model.supply[nodes] > 0)),
+        "capacity": _exact(np.where(unlimited, -1, model.user_amounts(np.where(unlimited, 0, model.upper[arcs])))),
+        "costs": [_exact(model.user_costs(k)[arcs]) for k in range(len(model.objectives))],
+        "names": [str(origins.sites[node]) for node in nodes.tolist()],
+        "roles": np.sign(supply).astype(int).tolist(),
+        "layout": _layout(len(nodes), tails[tails != heads], heads[tails != heads], np.flatnonzero(supply > 0)),
     }
 
 
 def write_report(front: FrontData, path: FilePath, title: str | None) -> None:
+    check_suffix(path, "a report", (".html", ".htm"))
     if not len(front):
         raise InputError("the front has no points to report")
     library, here = require("plotly.offline", "report").get_plotlyjs(), files(__package__)

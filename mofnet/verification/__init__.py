@@ -9,6 +9,7 @@ from mofnet.errors import InputError
 from mofnet.front import Front, data_of
 from mofnet.model.numbers import checked_seconds
 from mofnet.verification import arithmetic
+from mofnet.verification.kinds import kind_faults
 
 
 @dataclass
@@ -28,7 +29,7 @@ class Verification:
 def verify(
     front: Front, *, against_milp: int = 0, sample: int | None = None, seed: int = 0, time_limit: float | None = None
 ) -> Verification:
-    """Check that each flow is feasible and gives its point, and that no point dominates another.
+    """Check that each flow is feasible and gives its point, that no point dominates another, and the points' kinds.
 
     Parameters:
         front: any front, such as one that was loaded.
@@ -67,6 +68,8 @@ def verify(
     result.faults += [
         f"point {row + 1} is dominated by another, or repeats it" for row in arithmetic.dominated(data.values)
     ]
+    if not result.faults:
+        result.faults += kind_faults(data)
     if against_milp and not result.faults and len(front) and len(data.model.tails):
         from mofnet.verification.highs import ask_highs
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
-from mofnet.model.numbers import BEYOND
+from mofnet.model.numbers import BEYOND, largest
 from mofnet.model.scaled import Model
 from mofnet.problem.result import FrontData
 from mofnet.verification.arithmetic import exact_totals, infeasibility
@@ -19,6 +19,8 @@ OPTIMAL, INFEASIBLE = 0, 2
 SECONDS = 600  # for one question
 ALL_CORNERS = 2000  # up to this many points of three or more objectives, every corner is listed
 LINEAR_TOLERANCE = 1e-6  # of the objectives' ranges: a divisible point that HiGHS betters by less is confirmed
+PRECISE = 1e13  # past this, floats cannot be trusted to tell a total from the next
+SMALL, MARGIN = 1e4, 0.02  # the largest cost of such a row once it is scaled, and what is taken off its limit
 TOP = np.iinfo(np.int64).max
 
 
@@ -66,12 +68,21 @@ def _ask_whole(model: Model, corner: Array, empty: bool, deadline: float) -> Ver
         cost, least = model.costs[goal], corner[goal] + 1
     else:
         cost, least = model.costs.sum(axis=0), sum(corner)
-    answer = _solve(model, cost, model.costs[limited], corner[limited].astype(float) + 0.25, deadline)
+    rows, limits = model.costs[limited].astype(float), corner[limited].astype(float) + 0.25
+    is_precise = max(largest(model.costs), largest(limits), abs(least)) < PRECISE
+    if not is_precise:  # HiGHS can then still find a point, in smaller numbers and well within the limits
+        sizes = np.maximum(np.abs(rows).max(axis=1, initial=0) / SMALL, 1)
+        rows, limits = rows / sizes[:, None], limits / sizes - MARGIN * (sizes > 1)
+        cost = cost / max(largest(cost) / SMALL, 1)
+    answer = _solve(model, cost, rows, limits, deadline)
     flow = None if answer.x is None else np.rint(answer.x).astype(np.int64)
     point = None if flow is None or infeasibility(model, flow) else exact_totals(model, flow)
     if point and all(np.array(point, object) <= corner) and (empty or sum(point) < least):
         return Verdict(False, _written([each * unit for each, unit in zip(point, model.units, strict=True)]))
-    return Verdict(answer.status == INFEASIBLE or (answer.status == OPTIMAL and answer.mip_dual_bound > least - 0.5))
+    is_empty = (
+        answer.status == INFEASIBLE and "model error" not in answer.message.lower()
+    )  # SciPy has one status for both
+    return Verdict(is_precise and (is_empty or (answer.status == OPTIMAL and answer.mip_dual_bound > least - 0.5)))
 
 
 def _ask_divisible(

@@ -100,3 +100,37 @@ def test_assignment_agrees_with_scipy(shape):
 def test_transport():
     net = Network.from_transport({"cost": [[1, 4], [3, 2]], "co2": [[5, 1], [1, 5]]}, [2, 2], [1, 1], surplus=True)
     assert mofnet.pareto_front(net).points.tolist() == [[3, 10], [5, 6], [7, 2]]
+
+
+def test_frames_and_series_are_paired_by_their_labels():
+    costs, supply = pd.DataFrame([[1, 9], [9, 1]], list("PQ"), list("xy")), pd.Series({"P": 10, "Q": 2})
+    for demand in (pd.Series({"y": 2, "x": 10}), {"y": 2, "x": 10}, [10, 2], pd.Series([10, 2])):
+        net = Network.from_transport({"cost": costs, "co2": costs.iloc[::-1, ::-1] * 2}, supply, demand)
+        assert net.nodes == tuple("PQxy") and mofnet.lexicographic(net, [0]).point.tolist() == [12, 24]
+    assert Network.from_assignment(costs.set_axis(list("QP"), axis=1)).nodes == ("P", "Q", "Q (to)", "P (to)")
+    with pytest.raises(mofnet.InputError, match="labels of the demand do not match the columns.*'y'"):
+        Network.from_transport(costs, supply, pd.Series({"z": 2, "x": 10}))
+
+
+@pytest.mark.parametrize("keyword", ["capacity", "demand", "lower"])
+def test_an_attribute_that_was_asked_for_must_be_there(keyword):
+    graph = nx.DiGraph([(1, 2, {"weight": 1, "room": 3})])
+    graph.nodes[1]["need"] = 0
+    with pytest.raises(mofnet.InputError, match="has the attribute 'caps': they have (need|room, weight)"):
+        Network.from_networkx(graph, **{keyword: "caps"})
+
+
+def test_edges_with_no_weight_cost_nothing():
+    graph = nx.DiGraph([(1, 2, {"capacity": 3})])
+    nx.set_node_attributes(graph, {1: -2, 2: 2}, "demand")
+    assert mofnet.min_cost_flow(Network.from_networkx(graph)).value == nx.min_cost_flow_cost(graph) == 0
+    graph.edges[1, 2]["cost"] = 5
+    with pytest.warns(mofnet.MofnetWarning, match="no edge has a 'weight'.*cost.*objectives="):
+        Network.from_networkx(graph)
+
+
+def test_truth_values_are_no_places_of_objectives():
+    for given, names in ((False, ()), (True, ("cost1", "cost2")), ([False, True], ("cost2",)), (1, ("cost2",))):
+        assert example(maximize=given).maximize == names
+    with pytest.raises(mofnet.InputError, match="True or False for each"):
+        example(maximize=[True])

@@ -1,0 +1,285 @@
+"""A table as columns, whatever it came from; and a column as names, numbers or text."""
+
+import datetime
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from itertools import count
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mofnet.errors import InputError, ItemError, did_you_mean, some
+from mofnet.formats.tables.headers import Header, plain, words_of
+from mofnet.formats.tables.units import HOURS, Unit
+from mofnet.formats.tables.values import Quantity, Unreadable, is_missing, is_number, marks_shown, quantity
+from mofnet.formats.tables.words import NO, YES
+from mofnet.model.numbers import as_numbers, exact, number
+from mofnet_kernels.constants import Array
+
+SAMPLED_CELLS = 300  # that decide whether a column holds numbers
+_PLAIN = {mark: re.compile(rf"(?:-?\d{{1,15}}+(?:[{mark}]\d++)?\n)*+", re.ASCII) for mark in ".,"}
+
+
+class Coder:
+    """Numbers the distinct cells of a column as they come."""
+
+    def __init__(self) -> None:
+        self.places: dict[Any, int] = defaultdict(count().__next__)
+        self.parts = [np.empty(0, np.int32)]
+
+    def add(self, cells: Sequence[Any]) -> "Coder":
+        self.parts.append(np.fromiter(map(self.places.__getitem__, cells), np.int32, len(cells)))
+        return self
+
+    def cells(self) -> "Cells":
+        return Cells(list(self.places), np.concatenate(self.parts))
+
+
+class Cells(NamedTuple):
+    """Row i holds values[codes[i]]. A column of plain numbers is just an array, with no codes."""
+
+    values: Any
+    codes: Array | None = None
+
+    def coded(self) -> tuple[list[Any], Array]:
+        if self.codes is not None:
+            return self.values, self.codes
+        values, codes = np.unique(self.values, return_inverse=True)
+        return values.tolist(), codes
+
+    def at(self, row: int) -> Any:
+        return self.values[row].item() if self.codes is None else self.values[self.codes[row]]
+
+    def take(self, rows: Array) -> "Cells":
+        if self.codes is None:
+            return Cells(self.values[rows])
+        kept, codes = np.unique(self.codes[rows], return_inverse=True)
+        return Cells([self.values[place] for place in kept.tolist()], codes)
+
+
+class Numbers(NamedTuple):
+    values: Array  # 0 where the cell is empty
+    filled: Array
+    unit: Unit | None
+
+
+class Marks(NamedTuple):
+    """What is known of the decimal mark, besides what a column itself shows."""
+
+    given: str | None
+    shown: set[str]
+
+
+@dataclass(eq=False)
+class Column:
+    header: Header
+    cells: Cells
+    table: "Table" = field(repr=False)
+    use: str = ""  # how it was read
+    unit: Unit | None = None  # of its numbers, once they have been read
+
+    def __str__(self) -> str:
+        return repr(self.header.name)
+
+    @cached_property
+    def sample(self) -> list[Any]:
+        """Some of its distinct cells that are filled."""
+        values = self.cells.values[:SAMPLED_CELLS]
+        return [cell for cell in (values.tolist() if self.cells.codes is None else values) if not is_missing(cell)]
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """Errors of a spreadsheet count: such a column must be refused, not passed over."""
+        faulty = re.compile(r"#[A-Z/0]+[!?A]$|=|nan$", re.IGNORECASE)
+        numeric = sum(
+            is_number(cell) or isinstance(cell, Unreadable) or bool(faulty.match(str(cell))) for cell in self.sample
+        )
+        return 2 * numeric >= max(1, len(self.sample)) or not len(self.table.lines)
+
+    @cached_property
+    def names(self) -> tuple[list[Hashable], Array]:
+        """The distinct cells as names, None for an empty one; and the place of each row's."""
+        values, codes = self.cells.coded()
+        if all(type(value) is str for value in values) and re.fullmatch(
+            r"(?:[!-~]++(?: [!-~]++)*+\n)*+", "\n".join([*values, ""])
+        ):
+            return values, codes
+        return list(map(_name, values)), codes
+
+    def filled_names(self) -> tuple[list[Hashable], Array]:
+        names, codes = self.names
+        if None in names:
+            raise self._fault(names.index(None), f"{self} is empty")
+        return names, codes
+
+    def texts(self) -> list[str]:
+        values, codes = self.cells.coded()
+        texts = ["" if value is None or value != value else str(_whole(value)) for value in values]
+        return np.array(texts, object)[codes].tolist()
+
+    def flags(self) -> Array:
+        values, codes = self.cells.coded()
+        words = ["0" if is_missing(value) else plain(_whole(value)).strip() for value in values]
+        for place, word in enumerate(words):
+            if word not in (*YES.split(), *NO.split()):
+                raise self._fault(place, f"{values[place]!r} in {self} is neither yes nor no", codes)
+        return np.array([word in YES.split() for word in words], bool)[codes]
+
+    def numbers(self, marks: Marks, needed: bool = False) -> Numbers:
+        """If they are `needed`, no cell may be empty."""
+        values, codes = self.cells
+        if codes is None:
+            filled = values == values
+            found = Numbers(as_numbers(np.where(filled, values, 0), str(self), "arc"), filled, self.header.unit)
+        else:
+            filled = ~np.fromiter(map(is_missing, values), bool, len(values))
+            numbers, unit = self._read(
+                np.flatnonzero(filled), {marks.given} if marks.given else marks_shown(values) or marks.shown
+            )
+            spread = np.zeros(len(values), numbers.dtype)
+            spread[filled] = numbers
+            found = Numbers(spread[codes], filled[codes], unit)
+        self.unit = found.unit
+        if needed and not found.filled.all():
+            row = int(found.filled.argmin())
+            text = self.cells.at(row)
+            raise self.table.fault(
+                row, f"{self} has no value" + (f" ({text!r})" if isinstance(text, str) and text else "")
+            )
+        return found
+
+    def _fault(self, place: int, cause: str, codes: Array | None = None) -> InputError:
+        """In the first row that has one of the distinct cells."""
+        return self.table.fault(int(((self.cells.coded()[1] if codes is None else codes) == place).argmax()), cause)
+
+    def _read(self, places: Array, marks: set[str]) -> tuple[Array, Unit | None]:
+        cells, delimiter = [self.cells.values[place] for place in places.tolist()], self.table.delimiter
+        kinds, mark = set(map(type, cells)), next(iter(marks)) if len(marks) == 1 else "."
+        try:
+            if kinds <= {int, float}:
+                return as_numbers(cells, str(self), "arc"), self.header.unit
+            if (
+                kinds == {str}
+                and _PLAIN[mark].fullmatch(text := "\n".join([*cells, ""]))
+                and (len(marks) == 1 or "." not in text)
+            ):
+                return as_numbers(np.array(text.replace(mark, ".").split(), float), str(self), "arc"), self.header.unit
+            found = [
+                self._quantity(place, cell, marks, delimiter)
+                for place, cell in zip(places.tolist(), cells, strict=True)
+            ]
+            unit = self._common_unit(places, found)
+            return as_numbers([_in_unit(each, unit) for each in found], str(self), "arc"), unit
+        except ItemError as error:
+            raise self._fault(places[error.index], error.cause) from None
+
+    def _quantity(self, place: int, cell: Any, marks: set[str], delimiter: str) -> Quantity:
+        if isinstance(cell, Unreadable):
+            raise self._fault(place, f"{self} is {cell}")
+        if not marks and (delimiter in (",", "|", " ") or (delimiter != ";" and "," not in str(cell))):
+            marks = {"."}
+        found = sorted({each for mark in marks or ".," if (each := quantity(cell, mark))}, key=lambda each: each.value)
+        if len(found) > 1:
+            raise self._fault(
+                place,
+                f"{cell!r} in {self} could be {float(found[0].value):g} or {float(found[1].value):g}, and the other "
+                "numbers do not settle which. Give the decimal mark: --decimal . or --decimal ,",
+            )
+        if not found:
+            raise self._fault(place, f"{str(cell)[:40]!r} in {self} is not a number")
+        return found[0]
+
+    def _common_unit(self, places: Array, found: list[Quantity]) -> Unit | None:
+        """The header's if the cells' can be turned into it; or else the first of theirs."""
+        units, named = list(dict.fromkeys(each.unit for each in found if each.unit)), self.header.unit
+        if not units:
+            return named
+        is_named = named is not None and units[0].size_in(named) is not None
+        common = named if named and is_named else HOURS if any(each.is_duration for each in found) else units[0]
+        is_mixed = not is_named and any(unit.size_in(common) != 1 for unit in units)
+        is_odd = 2 * sum(each.unit is None for each in found) > len(found)
+        for place, each in zip(places.tolist(), found, strict=True):
+            text = str(self.cells.values[place])[:40]
+            if each.unit and not each.unit.is_known and (is_odd or each.unit.size_in(common) is None):
+                raise self._fault(place, f"{text!r} in {self} is not a number")
+            if each.unit and each.unit.size_in(common) is None:
+                raise self._fault(place, f"{text!r} in {self} is not in {common}, as others are: use one unit")
+            if not each.unit and is_mixed and each.value and abs(each.value) < np.inf:
+                raise self._fault(place, f"{text!r} in {self} has no unit, and others have several")
+        return common
+
+
+def _in_unit(found: Quantity, unit: Unit | None) -> Any:
+    size = found.unit.size_in(unit) if found.unit and unit else None
+    if size is None or (size == 1 and not isinstance(found.value, Fraction)) or abs(found.value) == np.inf:
+        return found.value
+    return number(exact(found.value, "a number") * size)
+
+
+def _whole(cell: Any) -> Any:
+    """A workbook holds whole numbers as floats, and dates as midnights."""
+    if isinstance(cell, datetime.datetime) and cell.time() == datetime.time() and not cell.tzinfo:
+        return cell.date()
+    return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
+
+
+def _name(cell: Any) -> Hashable:
+    if isinstance(cell, str):
+        return " ".join(unicodedata.normalize("NFC", cell).replace("\u200b", "").split()) or None
+    return None if cell != cell else _whole(cell)
+
+
+class Table:
+    def __init__(
+        self, name: str, headed: Iterable[tuple[Header, Cells]], lines: Array, word: str, delimiter: str = ""
+    ) -> None:
+        """`lines` has the number of each row, which `word` comes before in a message."""
+        self.name, self.lines, self.word, self.delimiter, self.title = name, lines, word, delimiter, ""
+        self.is_file = False  # it is no frame, so it may have a footer
+        self.columns = [Column(header, cells, self) for header, cells in headed]
+
+    def fault(self, row: int, cause: str) -> InputError:
+        return InputError(f"{self.name}, {self.word} {self.lines[row]}: {cause}")
+
+    @property
+    def listing(self) -> str:
+        return some([column.header.name for column in self.columns], 12)
+
+    @property
+    def unused(self) -> list[Column]:
+        return [column for column in self.columns if not column.use]
+
+    def take(self, rows: Array) -> None:
+        """Keep only these rows."""
+        self.lines = self.lines[rows]
+        self.columns = [Column(column.header, column.cells.take(rows), self, column.use) for column in self.columns]
+
+    def find(self, name: str) -> Column | None:
+        found = [self.columns[place] for place in called([column.header for column in self.columns], name)]
+        if len(found) > 1:
+            raise InputError(f"{self.name} has {len(found)} columns named {found[0]}: rename all but one")
+        return found[0] if found else None
+
+    def named(self, name: str) -> Column:
+        if column := self.find(name):
+            return column
+        hint = did_you_mean(name, [column.header.name for column in self.columns])
+        raise InputError(f"{self.name} has no column {name!r}{hint}: it has {self.listing}")
+
+
+def called(headers: Sequence[Header], name: str) -> list[int]:
+    """The places of the headers that are this name; failing that, but for case, spacing and brackets; or its words."""
+    for key in (
+        str,
+        lambda text: text.strip().casefold(),
+        lambda text: "".join(words_of(re.sub(r"[(\[].*", "", text))),
+    ):
+        if key(name) and (found := [place for place, header in enumerate(headers) if key(header.name) == key(name)]):
+            return found
+    found = [place for place, header in enumerate(headers) if header.words and list(header.words) == words_of(name)]
+    return found if len(found) == 1 else []

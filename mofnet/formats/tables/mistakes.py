@@ -1,0 +1,104 @@
+"""Warnings for a network that has been read, but looks like a mistake."""
+
+import difflib
+import re
+from collections.abc import Hashable, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from mofnet.errors import some, warn
+from mofnet.formats.tables.columns import Column, Table
+from mofnet.formats.tables.headers import plain
+from mofnet.formats.tables.units import Unit
+from mofnet.model.scaled import Model
+
+MOST_DEAD_ENDS, MOST_COMPARED, MOST_WARNINGS = 200, 200_000, 5  # dead ends, and pairs of names
+NEAR = 0.8  # the share of their letters that two names must have in common
+
+
+def looks(name: Hashable) -> str:
+    """A name without its case, accents or a last full stop."""
+    return plain(name).rstrip(".")
+
+
+def tell_lookalikes(table: str, names: Sequence[Hashable]) -> None:
+    spellings = looks("\n".join(map(str, names)) + "\n").replace(".\n", "\n").split("\n")[:-1]
+    if len(set(spellings)) == len(spellings) or len(spellings) != len(names):
+        return
+    first: dict[str, Hashable] = {}
+    pairs = [
+        (other, name)
+        for name, spelling in zip(names, spellings, strict=True)
+        if (other := first.setdefault(spelling, name)) != name
+    ]
+    for other, name in pairs[:MOST_WARNINGS]:
+        warn(f"{table}: {other!r} and {name!r} look alike, but are taken as different nodes")
+
+
+def tell_no_demand(model: Model, nodes: Sequence[Table]) -> None:
+    if model.supply.min(initial=0) < 0 or (not model.supply.any() and (model.has_gains or model.lower.any())):
+        return
+    unused = [
+        str(column) for table in nodes for column in table.columns if column.use == "not used" and column.is_numeric
+    ]
+    hint = (
+        f" Is it in {some(unused)}? --demand-column names it"
+        if unused
+        else " A demand has its own column, or is a negative supply"
+    )
+    warn(f"{nodes[0].name}: no node has any demand, so nothing needs to move.{hint}")
+
+
+def tell_dead_ends(table: str, model: Model) -> None:
+    """Nodes where flow could not go on, or come from anywhere, whose names are nearly those of others."""
+    names, arcs = model.origins.sites if model.origins else model.nodes, np.arange(len(model.tails))
+    tails, heads = model.origins.ends(model.tails, model.heads, arcs) if model.origins else (model.tails, model.heads)
+    supply = model.supply[: model.origins.entries if model.origins else None].reshape(-1, max(1, len(names)))
+    fed, drained = supply.max(axis=0, initial=0) > 0, supply.min(axis=0, initial=0) < 0
+    fed[heads[tails != heads]] = drained[tails[tails != heads]] = True
+    dead = np.flatnonzero(fed != drained)[:MOST_DEAD_ENDS].tolist()
+    if not dead:
+        return
+    digits = re.sub(r"[^\d\n]+", "", "\n".join(map(str, names))).split("\n")  # names that differ in these are meant to
+    groups: dict[str, list[int]] = {digits[node]: [] for node in dead}
+    for node, key in enumerate(digits[: len(names)]):
+        if key in groups and len(groups[key]) * len(dead) < MOST_COMPARED:
+            groups[key].append(node)
+    pairs = {
+        frozenset((node, other)): (node, other)
+        for node in dead
+        for other in groups[digits[node]]
+        if _is_near(names[node], names[other])
+    }
+    for node, other in list(pairs.values())[:MOST_WARNINGS]:
+        warn(
+            f"{table}: {names[node]!r} is a dead end, and its name is nearly {names[other]!r}. Is one of them misspelt?"
+        )
+
+
+def _is_near(one: Hashable, other: Hashable) -> bool:
+    """But for those that differ only in a letter or two that stand alone, as Plant A and Plant B do."""
+    first, second = looks(one), looks(other)
+    if (
+        first == second
+        or abs(len(first) - len(second)) > 2
+        or len(set(first) ^ set(second)) > 3
+        or min(len(first), len(second)) < 4
+    ):
+        return False
+    differing = set(re.findall(r"[^\W_]+", first)) ^ set(re.findall(r"[^\W_]+", second))
+    return max(map(len, differing), default=3) > 2 and difflib.SequenceMatcher(None, first, second).ratio() >= NEAR
+
+
+def tell_mixed_units(amounts: Sequence[tuple[Column, Unit | None]]) -> None:
+    """Supplies, demands and bounds must all count in the same."""
+    for (one, unit), (other, other_unit) in combinations(amounts, 2):
+        steps = one.header.step, other.header.step
+        sizes = unit and other_unit and unit._replace(rest="").size_in(other_unit._replace(rest="")) not in (1, None)
+        if sizes or (all(steps) and steps[0] != steps[1]):
+            first, second = (unit, other_unit) if sizes else (f"amounts a {step}" for step in steps)
+            warn(
+                f"{one.table.name}: {one} is in {first}, but {other} in {second}. Nothing is converted between columns"
+            )
+            return

@@ -1,0 +1,148 @@
+"""A network as the user gave it, and the checks of its shape."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from mofnet.errors import InputError, ItemError
+from mofnet.model.numbers import as_array, as_numbers
+from mofnet.model.origins import Origins
+from mofnet.model.scaled import Objective, listed
+from mofnet_kernels.constants import Array
+
+MOST_NODES = 20_000_000
+MOST_ARCS = 200_000_000
+MOST_OBJECTIVES = 256
+
+
+class Columns(list[Any]):
+    """Costs given objective by objective, so that each keeps its own number type."""
+
+
+@dataclass
+class Extras:
+    """What a plain flow lacks. `Network` documents these."""
+
+    two_way: Any = False
+    lead_time: Any = 0
+    periods: Sequence[Hashable] | int | None = None
+    period: Any = None
+    demand: Any = None
+    node_capacity: Any = None
+    node_costs: Any = None
+    storage: Any = None
+    holding: Any = None
+    shortage: Any = None
+
+    def __bool__(self) -> bool:
+        return any(getattr(self, each.name) is not each.default for each in fields(self))
+
+
+@dataclass
+class Given:
+    """A network as it was given. `Network` documents the fields down to `round_supplies`."""
+
+    tails: Any
+    heads: Any
+    costs: Any
+    supply: Any
+    lower: Any = 0
+    upper: Any = None
+    objectives: Sequence[str] | None = None
+    maximize: Objective | Iterable[Objective] = ()
+    nodes: Sequence[Hashable] | None = None
+    surplus: bool = False
+    flow_unit: Any = None
+    divisible: bool | None = None
+    round_supplies: bool = False
+    keys: Sequence[Hashable] | None = None
+    labels: Mapping[str, list[str]] = field(default_factory=dict)
+    coordinates: Any = None
+    extras: Extras = field(default_factory=Extras)
+    supply_error: float = 0.0  # of their sum, where a reader has already widened supplies from float32
+
+    @classmethod
+    def of(cls, tails: Any, heads: Any, costs: Any, supply: Any, **keywords: Any) -> "Given":
+        """From the keywords of `Network`, and any other fields."""
+        extras = Extras(**{each.name: keywords.pop(each.name) for each in fields(Extras) if each.name in keywords})
+        return cls(tails, heads, costs, supply, extras=extras, **keywords)
+
+
+def check_size(nodes: int, arcs: int) -> None:
+    if nodes > MOST_NODES or arcs > MOST_ARCS:
+        raise InputError(
+            f"{nodes:,} nodes and {arcs:,} arcs are past the limits of {MOST_NODES:,} nodes and {MOST_ARCS:,} arcs"
+        )
+
+
+def check_objectives(count: int) -> None:
+    if count > MOST_OBJECTIVES:
+        raise InputError(f"{count:,} objectives are past the limit of {MOST_OBJECTIVES}")
+
+
+def objectives_of(given: Given) -> tuple[list[Any], tuple[str, ...]]:
+    """The costs of each objective, and its name."""
+    costs, names = given.costs, listed(given.objectives)
+    columns = costs if isinstance(costs, Columns) else _columns(costs, 1 if names is None else len(names))
+    check_objectives(len(columns))
+    if names is None:
+        names = [f"cost{k + 1}" for k in range(len(columns))] if len(columns) > 1 else ["cost"]
+    names = tuple(map(str, names))
+    if not len(set(names)) == len(names) == len(columns):
+        raise InputError(f"the {len(columns)} objective(s) need a different name each, not {list(names)}")
+    return columns, names
+
+
+def _columns(costs: Any, named: int) -> list[Any]:
+    try:
+        table = as_array(costs)
+    except ValueError:
+        raise InputError("every arc needs the same number of costs") from None
+    if table.ndim == 1:
+        return [table] * (1 if table.size else named)
+    if table.ndim != 2 or table.shape[1] == 0:
+        raise InputError(f"costs must have the shape (arcs, objectives) or (arcs,), not {table.shape}")
+    return list(table.T)
+
+
+def node_names(names: Sequence[Hashable] | None, count: int) -> Sequence[Hashable]:
+    if names is None:
+        return range(count)
+    if not isinstance(names, range | Origins):
+        names = tuple(names.tolist() if isinstance(names, np.ndarray) else names)
+        if len(set(names)) != len(names):
+            raise InputError("two nodes have the same name")
+    if len(names) != count:
+        raise InputError(f"there are {count:,} supplies but {len(names):,} node names")
+    return names
+
+
+def refuse(faulty: Array, kind: str, cause: str) -> None:
+    if faulty.any():
+        raise ItemError(kind, int(faulty.argmax()), cause)
+
+
+def per_arc(values: Any, arcs: int, what: str, missing: float = math.nan) -> Array:
+    if np.ndim(values) == 0:
+        return np.full(arcs, as_numbers([values], what, "arc", missing)[0])
+    array = as_numbers(values, what, "arc", missing)
+    if len(array) != arcs:
+        raise InputError(f"there are {arcs:,} arcs but {len(array):,} values for {what}")
+    return array
+
+
+def ends_of(given: Given, nodes: int) -> tuple[Array, Array]:
+    return _ends(given.tails, len(given.tails), nodes, "the tail"), _ends(
+        given.heads, len(given.tails), nodes, "the head"
+    )
+
+
+def _ends(values: Any, arcs: int, nodes: int, what: str) -> Array:
+    ends = per_arc(values, arcs, what)
+    if ends.dtype.kind == "f" or (arcs and (ends.min() < 0 or ends.max() >= nodes)):
+        index = int(((ends < 0) | (ends >= nodes) | (ends != np.rint(ends))).argmax())
+        raise ItemError("arc", index, f"{what} is {ends[index]:g}, but the supplies give nodes 0 to {nodes - 1}")
+    return ends

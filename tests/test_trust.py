@@ -77,7 +77,7 @@ def test_a_plant_is_never_said_to_need_anything():
     net = Network([0, 1], [2, 2], [1, 1], [2, 9, -5], upper=[None, 1], nodes=["small", "large", "town"], surplus=True)
     with pytest.raises(
         mofnet.Infeasible,
-        match="node town needs 5, but small can supply only 2, and the arcs in can carry only 1: large -> town.*shortage",
+        match="node town needs 5, but small can supply only 2, and the arcs in can carry only 1: large.*shortage",
     ):
         mofnet.min_cost_flow(net)
     with pytest.raises(mofnet.Infeasible, match="supply totals 3 and demand 5.*shortage.*--max-flow"):

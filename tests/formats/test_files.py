@@ -130,7 +130,7 @@ def test_workbooks_keep_to_the_limits_of_excel(folder, monkeypatch, capsys):
 def test_a_full_disk_gives_one_error(folder, name):
     script = "import resource, signal, sys; from mofnet.cli import main; import mofnet.generate, openpyxl; "
     script += "signal.signal(signal.SIGXFSZ, signal.SIG_IGN); resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000)); "
-    script += f"sys.exit(main('generate netgen --arcs 900 -o {name}'.split()))"
+    script += f"sys.exit(main('generate netgen --nodes 99 --arcs 900 -o {name}'.split()))"
     run = subprocess.run([sys.executable, "-B", "-c", script], capture_output=True, text=True)
     assert (run.returncode, run.stderr) == (2, f"error: cannot write {name}: File too large\n") and not list(
         folder.glob("*out*")

@@ -11,7 +11,7 @@ import pytest
 
 import mofnet
 from mofnet import InputError, MofnetWarning, Network
-from mofnet.formats.tables import text
+from mofnet.formats.tables import long_text, text
 from oracles import CASES
 
 LANES = "P,X,4,1,9\nP,X,,5,2\nP,Y,,3,3\nQ,X,,4,4\nQ,Y,3,2,6\n"
@@ -270,17 +270,18 @@ def test_a_hub_keeps_to_its_capacity():
 
 
 @pytest.mark.parametrize("odd", ["", "\n", "# a note\n", ",,,,,\n", '"a\nb",7,1,2.5,,x\n', "007,1,3,1 000.5,2 t,\n"])
-def test_both_readers_of_text_agree(monkeypatch, odd):
+def test_all_readers_of_text_agree(monkeypatch, odd):
     random = np.random.default_rng(0)
     lines = [f"{a},0{b},{c},{c / 8},{b or ''},m{a}\n" for a, b, c in random.integers(9, size=(400, 3))]
     arcs, nets = "from,to,cost,co2,capacity,mode\n" + "".join(lines[:300]) + odd + "".join(lines[300:]), []
-    for long in (0, 10**9):
+    for long, arrow in ((0, True), (0, False), (10**9, False)):
+        monkeypatch.setattr(long_text, "find_spec", lambda _, arrow=arrow: arrow)
         monkeypatch.setattr(text, "LONG", long)
         nets.append(read(arcs, "node,supply\n1,1\n01,-1"))
         with pytest.raises(InputError, match=f"line {402 + odd.count(chr(10))}: 'x' in 'cost'"):
             read(arcs + "1,2,x,1,1,m\n", "node,supply\n1,1\n01,-1")
     frames = [net.flow_frame(net.upper) for net in nets]
-    assert frames[0].equals(frames[1]) and len(frames[0]) >= 400
+    assert frames[0].equals(frames[1]) and frames[0].equals(frames[2]) and len(frames[0]) >= 400
 
 
 EXAMPLES = {"capacity_with_unit.csv": 30, "weekly_capacity.csv": 30, "demand_per_week.csv": 30, "hub_limit.csv": 31}

@@ -89,7 +89,7 @@ def test_a_full_disk_leaves_the_earlier_file(tmp_path, monkeypatch):
     def full(_):
         raise OSError(28, "No space left on device")
 
-    path = tmp_path / "front.npz"
+    path = tmp_path / "front"
     path.write_bytes(b"earlier")
     monkeypatch.setattr(os, "fsync", full)
     for write in (mofnet.pareto_front(example()).save, lambda path: mofnet.write(example(), path)):

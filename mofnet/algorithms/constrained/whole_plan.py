@@ -21,7 +21,7 @@ from mofnet.model.numbers import TOTAL_RANGE
 from mofnet.runtime.control import Stopped
 
 ROOT_SPACE = 8192  # labels for the near search before any branching: a few milliseconds
-TARIFFS_SHARE = 4  # times the turn, for the search on totals where tariffs repeat
+TARIFFS_SHARE = 4  # where tariffs repeat, the search of one zone gets so many turns, and ranking such a part of one
 FIRST_NODES = 4  # of branch and bound, in its first turn
 WORK_A_NODE, WORK_AN_ARC = 700_000, 600  # what the search of a front can do in about the time of a node
 
@@ -53,17 +53,17 @@ def _turns(search: Bounding) -> Iterator[None]:
     from mofnet.algorithms.constrained.corner_search import CornerSearch
 
     problem, corner, tree, nodes = search.problem, None, None, FIRST_NODES
-    repeats = repeats_tariffs(problem.cost[:, : problem.graph.arcs])
+    share = TARIFFS_SHARE if repeats_tariffs(problem.cost[:, : problem.graph.arcs]) else 1
     while True:
         work = nodes * (WORK_A_NODE + WORK_AN_ARC * problem.graph.arcs)
-        if problem.objectives == 2 and (corner or not repeats):
-            _search_window(search, work)
+        if problem.objectives == 2:
+            _search_window(search, work // share)
             yield
-        corner = corner or CornerSearch(search)
-        corner.advance(TARIFFS_SHARE * work if repeats else work)
-        yield
         tree = tree or BranchAndBound(search)
         tree.advance(nodes)
+        yield
+        corner = corner or CornerSearch(search)
+        corner.advance(work * (share if nodes > FIRST_NODES else 1))
         yield
         nodes *= 2
 

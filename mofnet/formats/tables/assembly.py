@@ -38,10 +38,7 @@ def model_of_tables(arcs: Table, nodes: Sequence[Table], options: ReadOptions) -
     ends = choose_ends(arcs, nodes, options.columns)
     sites = Sites(*ends)
     names = _names(nodes, sites, options)
-    if settings.in_order and len(listed := sites.rows[names[0]]):
-        first = np.full(len(sites.places), len(listed))
-        first[listed[::-1]] = np.arange(len(listed))[::-1]
-        sites.reorder(np.argsort(first, kind="stable"))
+    sites.number(as_listed=settings.in_order)
 
     by_table = period_columns(arcs, names, options)
     periods, places = ordered(list(by_table.values()), settings.in_order)
@@ -83,7 +80,7 @@ def model_of_tables(arcs: Table, nodes: Sequence[Table], options: ReadOptions) -
         keywords["period"] = np.fromiter([*periods, None], object, len(periods) + 1)[period_of[arcs]]
     keywords |= _arc_keywords(roles, marks, options.uncapacitated) | {
         "objectives": objectives,
-        "nodes": from_cells(list(sites.places), settings.json_nodes),
+        "nodes": from_cells(sites.names, settings.json_nodes),
     }
     if options.uncapacitated:
         keywords.pop("node_capacity", None)
@@ -92,7 +89,7 @@ def model_of_tables(arcs: Table, nodes: Sequence[Table], options: ReadOptions) -
     except ItemError as error:
         if error.kind == "arc":
             raise arcs.fault(error.index, error.cause) from None
-        raise InputError(f"{[*nodes, arcs][0].name}, node {list(sites.places)[error.index]!r}: {error.cause}") from None
+        raise InputError(f"{[*nodes, arcs][0].name}, node {sites.names[error.index]!r}: {error.cause}") from None
     if settings.most_unmet:
         model = limit_shortage(model, round(exact(settings.most_unmet, "the most that is unmet") / model.flow_unit))
 
@@ -103,7 +100,7 @@ def model_of_tables(arcs: Table, nodes: Sequence[Table], options: ReadOptions) -
     ]
     mistakes.tell_mixed_units([(column, column.unit) for column in amounts if column])
     if not settings.in_order:
-        mistakes.tell_lookalikes(arcs.name, list(sites.places))
+        mistakes.tell_lookalikes(arcs.name, sites.names)
         mistakes.tell_dead_ends(arcs.name, model)
         if nodes:
             mistakes.tell_no_demand(model, nodes)
@@ -117,11 +114,11 @@ def _uses(table: Table) -> dict[str, str]:
 
 def _names(nodes: Sequence[Table], sites: Sites, options: ReadOptions) -> list[Column]:
     """The column of names of each table, once its footer is gone."""
-    known, found = set(map(str, sites.places)) if nodes else set(), []
+    found = []
     for table in nodes:
         if table.is_file:
-            drop_footer(table, known)
-        if not (column := choose_names(table, known, options.columns)):
+            drop_footer(table, sites)
+        if not (column := choose_names(table, sites, options.columns)):
             raise InputError(
                 f"{table.name} has no 'node' column: it has {table.listing}. "
                 f"Call one node or name, or name it with {flag('node')} (columns= in Python)"
@@ -162,12 +159,12 @@ def _arc_keywords(roles: ArcRoles, marks: Marks, uncapacitated: bool) -> dict[st
 
 def _one_unit(arcs: Table, sites: Sites, options: ReadOptions) -> Any:
     assert options.ends is not None
-    supply, known = np.zeros(len(sites.places), np.int64), sites.places
+    supply, known = np.zeros(len(sites.names), np.int64), sites.names
     for end, amount in zip(options.ends, (1, -1), strict=True):
         name: Hashable = (
             end if end in known else next((name for name in known if mistakes.looks(name) == mistakes.looks(end)), None)
         )
         if name is None:
             raise InputError(f"{arcs.name} has no node {end!r}{did_you_mean(end, known)}")
-        supply[known[name]] += amount
+        supply[known.index(name)] += amount
     return supply

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from itertools import count
+from itertools import compress, count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,11 +55,32 @@ class Cells(NamedTuple):
     def at(self, row: int) -> Any:
         return self.values[row].item() if self.codes is None else self.values[self.codes[row]]
 
+    def followed_by(self, more: "Cells") -> "Cells":
+        (values, codes), (others, theirs) = self.coded(), more.coded()
+        return Cells(values + others, np.append(codes, theirs + len(values)))
+
     def take(self, rows: Array) -> "Cells":
         if self.codes is None:
             return Cells(self.values[rows])
-        kept, codes = np.unique(self.codes[rows], return_inverse=True)
-        return Cells([self.values[place] for place in kept.tolist()], codes)
+        kept = np.bincount(self.codes[rows], minlength=len(self.values)) > 0
+        return Cells(list(compress(self.values, kept.tolist())), (np.cumsum(kept) - 1)[self.codes[rows]])
+
+
+def arrow_cells(column: Any) -> Cells:
+    """From a column of an Arrow table."""
+    import pyarrow as pa
+
+    if (pa.types.is_integer(column.type) or pa.types.is_float64(column.type)) and not column.null_count:
+        return Cells(column.to_numpy())
+    if pa.types.is_dictionary(column.type) or pa.types.is_nested(column.type) or pa.types.is_null(column.type):
+        return Coder().add([cell if isinstance(cell, Hashable) else str(cell) for cell in column.to_pylist()]).cells()
+    coded = column.dictionary_encode(null_encoding="encode").combine_chunks()
+    if pa.types.is_string(column.type) and not column.null_count:
+        return Cells(coded.dictionary.to_numpy(zero_copy_only=False).tolist(), coded.indices.to_numpy())
+    values = (
+        coded.dictionary.cast(pa.string()).cast(pa.float64()) if pa.types.is_float32(column.type) else coded.dictionary
+    )
+    return Cells(values.to_pylist(), coded.indices.to_numpy())
 
 
 class Numbers(NamedTuple):
@@ -105,11 +126,9 @@ class Column:
     def names(self) -> tuple[list[Hashable], Array]:
         """The distinct cells as names, None for an empty one; and the place of each row's."""
         values, codes = self.cells.coded()
-        if all(type(value) is str for value in values) and re.fullmatch(
-            r"(?:[!-~]++(?: [!-~]++)*+\n)*+", "\n".join([*values, ""])
-        ):
-            return values, codes
-        return list(map(_name, values)), codes
+        text = " ".join(["|", *values, "|"]) if set(map(type, values)) == {str} else "  "
+        is_tidy = text.isascii() and text.isprintable() and "  " not in text
+        return values if is_tidy else list(map(_name, values)), codes
 
     def filled_names(self) -> tuple[list[Hashable], Array]:
         names, codes = self.names

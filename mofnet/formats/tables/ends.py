@@ -1,7 +1,7 @@
 """Which columns name nodes: the two ends of the arcs, and the names in each table of nodes."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Hashable, Mapping, Sequence
 from itertools import product
 
 from mofnet.errors import InputError, warn
@@ -9,6 +9,7 @@ from mofnet.formats.tables.columns import Column, Table, called
 from mofnet.formats.tables.headers import Header
 
 MOST_RIVALS = 5  # columns that are tried for one role
+COMPARED = 5000  # names of each
 _NO_NAMES = ("cost", "capacity", "supply", "demand", "amount", "upper", "lower", "east", "north", "period", "share")
 
 
@@ -112,13 +113,13 @@ def _tell_rivals(arcs: Table, chosen: tuple[Column, ...], equals: list[tuple[Col
                 warn(f"{arcs.name}: {own} is taken as {role!r}, but {other} fits as well. {flag(role)} settles it")
 
 
-def choose_names(table: Table, known: set[str], named: Mapping[str, str]) -> Column | None:
+def choose_names(table: Table, known: Container[Hashable], named: Mapping[str, str]) -> Column | None:
     """The column that has most of the names that the arcs use; None if no column has any, or a header for names."""
     columns = _name_columns(table, named)
     if len(columns) > 1:
-        columns.sort(key=lambda column: -len(known & _texts(column)))
+        columns.sort(key=lambda column: -sum(map(known.__contains__, column.names[0][:COMPARED])))
     if columns and (
-        "node" in named or columns[0].header.has("node", "id") or not known.isdisjoint(map(str, columns[0].names[0]))
+        "node" in named or columns[0].header.has("node", "id") or any(map(known.__contains__, columns[0].names[0]))
     ):
         columns[0].use = "node"
         return columns[0]

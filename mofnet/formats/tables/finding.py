@@ -17,6 +17,7 @@ from mofnet_kernels.constants import Array
 Score = Callable[[Sequence[Header]], int]  # how much like the header of a kind of table; 0 if not at all
 
 MOST_HEADER_ROWS = 3
+MANY_ODD = 1000  # rows; among more, those with a number are not looked at singly
 _ROLES = ("from", "to", "capacity", "upper", "lower", "supply", "demand", "storage", "shortage")
 _NAMING = ("from", "to", "node", "id", "row", "note", "period")
 TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt|somme|suma|soma|totale|totaal|razem)( general| geral)?:?")
@@ -105,6 +106,10 @@ def best_header(top: list[Row], score: Score) -> tuple[int, list[Header], int]:
     for start, (number, cells) in enumerate(top):
         if best[0] and start > best[2] + MOST_HEADER_ROWS:
             break
+        if len(cells) < 2 or (
+            start > 2 * MOST_HEADER_ROWS and not any(header_of(_text(cell)).topics for cell in cells[:50])
+        ):
+            continue
         if 2 * sum(map(is_number, cells[:50])) > len(cells[:50]) - cells[:50].count("") and start:
             continue
         rows, end = [cells], start + 1
@@ -166,21 +171,15 @@ def _filled(table: Table, row: int) -> list[Any]:
 
 
 def _odd_rows(columns: list[Cells], header: list[Any]) -> list[int]:
-    """Those that may be no data: each cell is text, and the first is empty, a header, or starts as a comment does."""
+    """Those that may be no data: the first cell is empty, a header, or starts as a comment or a ruler does."""
     if not columns or any(cells.codes is None for cells in columns):
         return []
-    values, codes = columns[0].coded()
-    odd = [isinstance(cell, str) and (cell[:1] in "#/-=:|`" or cell in header) for cell in values]
+    (values, codes), names = columns[0].coded(), set(header)
+    odd = [type(cell) is str and (cell[:1] in "#/-=:|`" or cell in names) for cell in values]
     rows: Array = np.flatnonzero(np.array(odd, bool)[codes])
     for values, codes in map(Cells.coded, columns[1:]):
-        plain_numbers = np.array(
-            [
-                isinstance(cell, int | float) or cell[:1].isdigit() if isinstance(cell, int | float | str) else True
-                for cell in values
-            ],
-            bool,
-        )
-        rows = rows[~plain_numbers[codes[rows]]] if len(rows) > 1000 else rows
+        if len(rows) > MANY_ODD:
+            rows = rows[np.array([type(cell) is str and not cell[:1].isdigit() for cell in values], bool)[codes[rows]]]
     return rows.tolist()
 
 

@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections.abc import Hashable, Sequence
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from mofnet.formats.tables.units import Unit
 from mofnet.model.scaled import Model
 
 MOST_DEAD_ENDS, MOST_COMPARED, MOST_WARNINGS = 200, 200_000, 5  # dead ends, and pairs of names
+_NO_DIGITS = bytes(set(range(256)) - set(b"0123456789\n"))
 NEAR = 0.8  # the share of their letters that two names must have in common
 
 
@@ -23,7 +24,10 @@ def looks(name: Hashable) -> str:
 
 
 def tell_lookalikes(table: str, names: Sequence[Hashable]) -> None:
-    spellings = looks("\n".join(map(str, names)) + "\n").replace(".\n", "\n").split("\n")[:-1]
+    text = "\n".join(map(str, names)) + "\n"
+    if (folded := looks(text).replace(".\n", "\n")) == text and set(map(type, names)) == {str}:
+        return
+    spellings = folded.split("\n")[:-1]
     if len(set(spellings)) == len(spellings) or len(spellings) != len(names):
         return
     first: dict[str, Hashable] = {}
@@ -60,11 +64,13 @@ def tell_dead_ends(table: str, model: Model) -> None:
     dead = np.flatnonzero(fed != drained)[:MOST_DEAD_ENDS].tolist()
     if not dead:
         return
-    digits = re.sub(r"[^\d\n]+", "", "\n".join(map(str, names))).split("\n")  # names that differ in these are meant to
-    groups: dict[str, list[int]] = {digits[node]: [] for node in dead}
-    for node, key in enumerate(digits[: len(names)]):
-        if key in groups and len(groups[key]) * len(dead) < MOST_COMPARED:
-            groups[key].append(node)
+    digits = (
+        "\n".join(map(str, names)).encode(errors="ignore").translate(None, _NO_DIGITS).split(b"\n")
+    )  # names that differ in these are meant to
+    groups: dict[bytes, list[int]] = {digits[node]: [] for node in dead}
+    for node in compress(range(len(names)), map(groups.__contains__, digits)):
+        if len(groups[digits[node]]) * len(dead) < MOST_COMPARED:
+            groups[digits[node]].append(node)
     pairs = {
         frozenset((node, other)): (node, other)
         for node in dead

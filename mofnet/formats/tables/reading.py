@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -46,7 +46,7 @@ def _sheets(data: bytes, name: str, options: ReadOptions, score: Score) -> list[
         return found * sum(len(cells) == len(headers) for _, cells in top)
 
     text = Text.sniffed(decode(data, name, options.encoding), name, fit)
-    text.dots = options.decimal != ","
+    text.decimal = options.decimal
     return [text]
 
 
@@ -84,6 +84,12 @@ def _node_tables(sheets: list[Sheet], score: Score, arc_score: Score) -> list[Ta
     return [table for table in tables if table is own or not any(column.header.has(*given) for column in table.columns)]
 
 
+def _node_files(nodes: Any, options: ReadOptions, score: Score) -> Iterator[list[Sheet]]:
+    for number, source in enumerate(nodes if isinstance(nodes, list | tuple) else [nodes], 2):
+        data, name = read_bytes(source)
+        yield _sheets(data, f"file {number}" if name == NAMELESS else name, options, score)
+
+
 def read_tables(data: bytes, name: str, nodes: Any, options: ReadOptions) -> Model:
     of_arcs, of_nodes = partial(_arc_score, options=options), partial(node_score, named=options.columns)
     sheets = _sheets(data, name, options, of_arcs)
@@ -92,27 +98,16 @@ def read_tables(data: bytes, name: str, nodes: Any, options: ReadOptions) -> Mod
     chosen = _arc_sheet(sheets, of_arcs, options.sheet)
     arcs, others = table_of(chosen, of_arcs), [sheet for sheet in sheets if sheet is not chosen]
     drop_footer(arcs)
-    if (
-        nodes is None
-        and not options.ends
-        and not any(sheet.top for sheet in others)
-        and os.path.isfile(nodes_beside(name))
-    ):
-        nodes = nodes_beside(name)
-    tables: list[Table] = []
     if options.ends:
-        pass
-    elif nodes is not None:
-        for number, source in enumerate(nodes if isinstance(nodes, list | tuple) else [nodes], 2):
-            content, own = read_bytes(source)
-            tables += _node_tables(
-                _sheets(content, f"file {number}" if own == NAMELESS else own, options, of_nodes), of_nodes, of_arcs
-            )
-    elif any(sheet.top for sheet in others):
+        tables = []
+    elif nodes is None and any(sheet.top for sheet in others):
         tables = _node_tables(others, of_nodes, of_arcs)
-    else:
+    elif nodes is None and not os.path.isfile(nodes_beside(name)):
         choose_ends(arcs, [], options.columns)
         raise InputError(f"{name} has only arcs: give the table of nodes and their supplies too (--nodes FILE)")
+    else:
+        files = _node_files(nodes_beside(name) if nodes is None else nodes, options, of_nodes)
+        tables = [table for each in files for table in _node_tables(each, of_nodes, of_arcs)]
     if len(tables) > 1:
         tables = _of_these_arcs(tables, arcs)
     model = model_of_tables(arcs, tables, options)

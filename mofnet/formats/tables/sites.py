@@ -1,12 +1,13 @@
 """The nodes of a network, and all that its tables of nodes say of them."""
 
 from collections.abc import Hashable, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from mofnet.errors import InputError, did_you_mean, warn
-from mofnet.formats.tables.columns import Column, Marks, Numbers
+from mofnet.formats.tables.columns import Coder, Column, Marks, Numbers
 from mofnet.formats.tables.node_roles import COSTS, Key, sides_of
 from mofnet.model.given import Columns, check_size
 from mofnet.model.numbers import BEYOND
@@ -17,38 +18,53 @@ _EMPTY = {"node_capacity": BEYOND, "shortage": BEYOND, "east": np.nan, "north": 
 
 
 class Sites:
-    """Values have a row for each period and a column for each node. Nodes are in the order in which arcs name them."""
+    """Values have a row for each period and a column for each node."""
 
     def __init__(self, tail: Column, head: Column) -> None:
-        self.places: dict[Hashable, int] = {}
-        ends = np.column_stack([self._placed(*column.filled_names()) for column in (tail, head)])
-        first = np.empty(len(self.places), np.int64)
-        first[ends.ravel()[::-1]] = np.arange(ends.size)[::-1]
-        self.tails, self.heads = ends.T
+        self.coder = Coder()
+        self.tails, self.heads = (self._coded(*column.filled_names()) for column in (tail, head))
+        self.touched = len(self.coder.places)
         self.values: dict[Key, Array] = {}
         self.sources: dict[Key, list[tuple[Column, Array]]] = {}  # where each value came from, and at what places
         self.rows: dict[Column, Array] = {}  # by its column of names, the node of each row of a table
-        self.reorder(np.argsort(first))
-        self.touched = len(self.places)
+        self.names: list[Hashable] = []
 
-    def _placed(self, names: list[Hashable], codes: Array) -> Array:
-        places = self.places
-        return np.array([places.setdefault(name, len(places)) for name in names], np.int64)[codes]
+    def _coded(self, names: list[Hashable], codes: Array) -> Array:
+        return self.coder.add(names).parts.pop()[codes]
 
-    def reorder(self, order: Array) -> None:
-        """Before any values are read."""
-        names, place = list(self.places), np.argsort(order)
-        self.places = dict(zip(map(names.__getitem__, order.tolist()), range(len(names)), strict=True))
+    def __contains__(self, name: object) -> bool:
+        """A number is the node with that text, and the reverse."""
+        return name in self.coder.places or str(name) in self.coder.places or str(name) in self._by_text
+
+    @cached_property
+    def _by_text(self) -> Mapping[str, Hashable]:
+        names = self.coder.places
+        return {} if set(map(type, names)) == {str} else {str(name): name for name in names}
+
+    def number(self, as_listed: bool) -> None:
+        """Once all names are met: in the order in which the arcs name them, or else the first table of nodes."""
+        names, later = list(self.coder.places), 2 * len(self.tails)
+        first = later + np.arange(len(names))
+        for side, ends in enumerate((self.tails, self.heads)):
+            own = first.copy()
+            own[ends[::-1]] = np.arange(later - 2 + side, -1, -2)
+            first = np.minimum(first, own)
+        for listed in list(self.rows.values())[:as_listed]:
+            first[listed[::-1]] = -1 - np.arange(len(listed))
+        order = np.argsort(first)
+        self.names, place = list(map(names.__getitem__, order.tolist())), np.argsort(order)
         self.tails, self.heads = place[self.tails], place[self.heads]
         self.rows = {column: place[rows] for column, rows in self.rows.items()}
 
     def meet(self, column: Column) -> None:
-        """Take in the names of a table of nodes. A number there is the node with that text, and the reverse."""
-        names, codes = column.filled_names()
-        if not all(map(self.places.__contains__, names)):
-            by_text = {str(name): name for name in self.places}
-            names = [name if name in self.places else by_text.get(str(name), name) for name in names]
-        self.rows[column] = self._placed(names, codes)
+        """Take in the names of a table of nodes."""
+        (names, codes), known = column.filled_names(), self.coder.places
+        if not all(map(known.__contains__, names)):
+            names = [
+                name if name in known else str(name) if str(name) in known else self._by_text.get(str(name), name)
+                for name in names
+            ]
+        self.rows[column] = self._coded(names, codes)
 
     def read(
         self, names: Column, roles: Mapping[Key, Column], period: Array | None, periods: int, marks: Marks
@@ -56,10 +72,10 @@ class Sites:
         """`period` has the place of each row's, or -1."""
         table, nodes = names.table, self.rows[names]
         period = np.full(len(nodes), -1) if period is None else period
-        check_size(max(1, periods) * len(self.places), 0)
+        check_size(max(1, periods) * len(self.names), 0)
         numbers = {key: (column, column.numbers(marks)) for key, column in roles.items()}
         sides = self._split_amounts(names, numbers)
-        spots = (period + 1) * len(self.places) + nodes
+        spots = (period + 1) * len(self.names) + nodes
         listed = 3 * spots + sides
         if len(repeated := np.setdiff1d(np.arange(len(listed)), np.unique(listed, return_index=True)[1], True)):
             row = repeated[0]
@@ -74,7 +90,7 @@ class Sites:
                         f"{other.table.name} gives the {column.use} of {names.cells.at(clash[0])!r} too: keep one",
                     )
             self.sources[key].append((column, spots[filled]))
-            held = self.values.get(key, np.full((1 + periods, len(self.places)), _EMPTY.get(key[0], 0)))
+            held = self.values.get(key, np.full((1 + periods, len(self.names)), _EMPTY.get(key[0], 0)))
             self.values[key] = held = held.astype(np.result_type(held, values))
             held.ravel()[spots[filled]] = values[filled]
         if (
@@ -136,7 +152,7 @@ class Sites:
         east, north = found.pop("east", None), found.pop("north", None)
         if east is not None and north is not None:
             found["coordinates"] = np.column_stack([np.fmax.reduce(np.atleast_2d(each)) for each in (east, north)])
-        supply, demand = found.pop("supply", np.zeros(len(self.places), np.int64)), found.pop("demand", 0)
+        supply, demand = found.pop("supply", np.zeros(len(self.names), np.int64)), found.pop("demand", 0)
         supply, demand = np.broadcast_arrays(supply, demand)
         if "shortage" in found and demand.min() >= 0:
             return found | {"supply": supply, "demand": demand}
@@ -147,7 +163,7 @@ class Sites:
         capacity, supply = keywords.get("node_capacity"), keywords["supply"]
         if capacity is None or ("supply", 0) in self.sources or supply.max(initial=0) > 0:
             return False
-        plants = (capacity < BEYOND) & (np.bincount(self.heads, minlength=len(self.places)) == 0)
+        plants = (capacity < BEYOND) & (np.bincount(self.heads, minlength=len(self.names)) == 0)
         if plants.any():
             column = self.sources["node_capacity", 0][0][0]
             warn(
@@ -163,7 +179,7 @@ class Sites:
 
     def check_untouched(self, keywords: Mapping[str, Any], surplus: bool) -> None:
         """A node that no arc touches is an error if it must send or get something, and else draws a warning."""
-        names = list(self.places)
+        names = self.names
         net = np.atleast_2d(keywords["supply"] - keywords.get("demand", 0))
         needs = (
             (net < 0)

@@ -1,33 +1,34 @@
-"""CSV and its like. NumPy's reader takes a long and regular table, and Python's any other."""
+"""CSV and its like."""
 
 import csv
 import io
 import re
-import warnings
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Container, Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from mofnet.errors import InputError
 from mofnet.formats.sheets import unguarded
-from mofnet.formats.tables.columns import Cells, Coder
+from mofnet.formats.tables.columns import Cells
+from mofnet.formats.tables.long_text import regular_columns
 from mofnet.formats.tables.sheet import MOST_COLUMNS, Row, Sheet, check_width
-from mofnet.model.numbers import FLOAT_INTEGERS
+from mofnet.formats.tables.values import marks_shown
 from mofnet_kernels.constants import Array
 
 DELIMITERS = ",;\t| "
-LONG = 2000  # lines, from which NumPy's reader pays
+LONG = 1_000_000  # characters, from which a fast reader pays
+FOOTER = 2000  # characters at the end, in which a blank line may start a footer
 SNIFFED = 100_000  # characters, in which the delimiter is sought
-LINES_AT_A_TIME = 20_000  # so that their texts stay in the processor's cache
 
 
 class Text(Sheet):
-    word = "line"
+    word, first_line = "line", 1
 
     def __init__(self, text: str, name: str, delimiter: str, strict: bool = True) -> None:
         self.text, self.name, self.delimiter, self.strict = text, name, delimiter, strict
-        self.dots = True  # whether a full stop may be a decimal mark
+        self.decimal: str | None = None  # the mark, if the user has given it
 
     @classmethod
     def sniffed(cls, text: str, name: str, score: Callable[[list[Row]], int]) -> "Text":
@@ -40,10 +41,12 @@ class Text(Sheet):
         start = text[:SNIFFED]
         for line in text[: 20 * MOST_COLUMNS].split("\n", 20)[:20]:
             check_width(name, 1 + max(map(line.count, delimiters.strip(" ") or " ")))
-        scores = {each: score(cls(start, name, each, strict=False).top) for each in delimiters.strip(" ")}
+        scores = {
+            each: score(cls(start, name, each, strict=False).top) for each in delimiters.strip(" ") if each in start
+        }
         if not any(scores.values()):
             spaced = " " in delimiters and score(cls(start, name, " ", strict=False).top)
-            scores = {" ": 1} if spaced or not scores else {each: start.count(each) for each in scores}
+            scores = {" ": 1} if spaced else {each: start.count(each) for each in delimiters.strip(" ") or " "}
         return cls(text, name, max(scores, key=scores.__getitem__))
 
     def _lines(self) -> Iterator[str]:
@@ -54,17 +57,17 @@ class Text(Sheet):
             start = end
 
     def rows(self) -> Iterator[Row]:
-        reader, line = csv.reader(self._lines(), delimiter=self.delimiter, skipinitialspace=True), 1
-        unclosed = self.strict and self.text.count('"') % 2
+        reader, line = csv.reader(self._lines(), delimiter=self.delimiter, skipinitialspace=True), self.first_line
+        unclosed = self.strict and '"' in self.text and self.text.count('"') % 2
         try:
             for cells in reader:
-                if unclosed and reader.line_num > line and "\n" in cells[-1]:
+                if unclosed and self.first_line + reader.line_num > line + 1 and "\n" in cells[-1]:
                     raise InputError(f"{self.name}, line {line}: a quotation mark is opened here and never closed")
                 if len(cells) > MOST_COLUMNS and self.strict:
                     check_width(f"{self.name}, line {line},", len(cells))
                 if cells:
                     yield line, cells
-                line = reader.line_num + 1
+                line = self.first_line + reader.line_num
         except csv.Error as error:
             if self.strict:
                 raise InputError(f"{self.name}, line {line}: {error}; is a quotation mark left open?") from None
@@ -73,50 +76,49 @@ class Text(Sheet):
         return unguarded(cell.strip())
 
     def tidy_column(self, cells: Cells) -> Cells:
-        untidy = re.search(r"(?:^|\n)[\s']|\s(?:\n|$)", "\n".join(filter(None, cells.values)))
+        untidy = list(map(str.strip, cells.values)) != cells.values or "'" in "".join(cells.values)
         return super().tidy_column(cells) if untidy else cells
 
     def body(self, first: int, width: int, texts: Container[int]) -> tuple[list[Cells], Array]:
-        count = self.text.count("\n")
-        check_width(self.name, width, count)
-        if count > LONG and self.delimiter != " " and f'{self.delimiter} "' not in self.text:
-            sample = [cells for number, cells in self.top if number >= first and len(cells) == width]
-            kinds = [object if place in texts else self._kind([row[place] for row in sample]) for place in range(width)]
-            lines = self.text.rstrip("\n").split("\n")[first - 1 :]
-            if columns := self._regular(lines, kinds) or self._regular(lines, [object] * width):
-                return columns, np.arange(first, first + len(lines))
+        """A long table goes to a fast reader, up to any footer after a blank line."""
+        if (
+            len(self.text) > LONG
+            and self.delimiter != " "
+            and ('"' not in self.text or f'{self.delimiter} "' not in self.text)
+        ):
+            sample = list(
+                zip(*(cells for number, cells in self.top if number >= first and len(cells) == width), strict=True)
+            )
+            shown = {mark for cells in sample for mark in marks_shown(cells) if mark == (self.decimal or mark)}
+            mark = min(shown, default=".")
+            kinds = [
+                str if place in texts or not sample else _kind(sample[place], mark if mark in shown else "")
+                for place in range(width)
+            ]
+            start = len("".join(islice(self._lines(), first - 1)))
+            end = self.text.find("\n\n", max(start, len(self.text) - FOOTER)) % (len(self.text) + 1)
+            middle, foot = self.text[start : end - (self.text[end - 1] == "\n")], self.text[end:]
+            for tried in (kinds, list[type]([str] * width)):
+                if columns := regular_columns(middle, self.delimiter, tried, mark):
+                    return self._with_foot(columns, first, foot)
+        check_width(self.name, width, self.text.count("\n"))
         return super().body(first, width, texts)
 
-    def _kind(self, cells: list[str]) -> type:
-        """Floats only where the column itself shows that its mark is a full stop."""
-        text = "\n".join([*cells, ""])
-        if not cells or not re.fullmatch(r"(?:-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?\n)+", text, re.ASCII):
-            return object
-        if not re.search(r"[.eE]", text):
-            return np.int64
-        return float if self.dots and re.search(r"\.(\d\d?|\d{4,})\b|\b0\.|\d{4}\.", text) else object
+    def _with_foot(self, columns: list[Cells], first: int, foot: str) -> tuple[list[Cells], Array]:
+        columns = [cells if cells.codes is None else self.tidy_column(cells) for cells in columns]
+        lines = first + np.arange(len(columns[0].values if columns[0].codes is None else columns[0].codes))
+        if not foot.strip():
+            return columns, lines
+        footer = Text(foot, self.name, self.delimiter)
+        footer.first_line = int(lines[-1])
+        more, numbers = Sheet.body(footer, 1, len(columns), ())
+        return list(map(Cells.followed_by, columns, more)), np.append(lines, numbers)
 
-    def _regular(self, lines: list[str], kinds: list[type]) -> list[Cells] | None:
-        """None unless each line is one row, with cells of these kinds."""
-        layout = [(str(place), kind) for place, kind in enumerate(kinds)]
-        coders, numbers = [Coder() for _ in kinds], [list[Array]() for _ in kinds]
-        for start in range(0, len(lines), LINES_AT_A_TIME):
-            part = lines[start : start + LINES_AT_A_TIME]
-            try:
-                with warnings.catch_warnings(action="error"):  # older versions only warn as they cut a float short
-                    rows = np.loadtxt(part, layout, None, self.delimiter, ndmin=1, quotechar='"')
-            except (ValueError, Warning):
-                return None
-            if len(rows) != len(part):
-                return None
-            for (name, kind), coder, parts in zip(layout, coders, numbers, strict=True):
-                if kind is object:
-                    coder.add(rows[name].tolist())
-                elif kind is float and not (np.abs(rows[name]) < FLOAT_INTEGERS).all():
-                    return None
-                else:
-                    parts.append(rows[name].copy())
-        return [
-            Cells(np.concatenate(parts)) if parts else self.tidy_column(coder.cells())
-            for coder, parts in zip(coders, numbers, strict=True)
-        ]
+
+def _kind(cells: Sequence[str], mark: str) -> type:
+    """Floats only where the column itself shows that this is its decimal mark."""
+    text = "\n".join([*cells, ""])
+    if re.fullmatch(r"(?:-?\d+\n)+", text, re.ASCII):
+        return int
+    plain = mark and re.fullmatch(rf"(?:-?\d+(?:[{mark}]\d+)?(?:[eE][-+]?\d+)?\n)+", text, re.ASCII)
+    return float if plain and mark in marks_shown(cells) else str

@@ -31,7 +31,7 @@ class Cold:
 
 
 class Reading:
-    params = ["min", "csv"]
+    params = ["min", "csv", "xlsx"]
     param_names = ["format"]
 
     def setup(self, ending):

@@ -170,6 +170,33 @@ def parts():
         yield row("`mofnet solve` on the example", ours, "a script that calls one cached kernel", theirs)
 
 
+def reading():
+    """A million arcs with a capacity and two costs, one of them in cents."""
+    import pandas as pd
+
+    yield "file", "mofnet, s", "pandas, s", "ratio"
+    random, count = np.random.default_rng(0), 1_000_000
+    tails, heads, capacity, cents, co2 = random.integers(1, 100_000, (5, count))
+    arcs = pd.DataFrame({"from": tails, "to": heads, "capacity": capacity, "cost": cents / 100, "co2": co2})
+    files = {"CSV, 100,000 numbered nodes": arcs}
+    for sites in (2000, 100_000):
+        names = np.array([f"site {number}" for number in range(sites)])
+        files[f"CSV, {sites:,} named nodes"] = arcs.assign(**{"from": names[tails % sites], "to": names[heads % sites]})
+    files["xlsx, 100,000 numbered nodes"] = arcs
+    with tempfile.TemporaryDirectory() as folder:
+        for name, frame in files.items():
+            path, ends = Path(folder, f"arcs.{name.split(',')[0].lower()}"), frame[["from", "to"]].iloc[0].tolist()
+            if path.suffix == ".csv":
+                frame.to_csv(path, index=False)
+            else:
+                mofnet.write(mofnet.Network.from_frame(frame, source=ends[0], target=ends[1]), path)
+            peer = pd.read_csv if path.suffix == ".csv" else lambda path: pd.read_excel(path, engine="calamine")
+            net, ours = timed(lambda: mofnet.read(path, source=ends[0], target=ends[1]))
+            table, theirs = timed(lambda: peer(path))
+            agree(True, np.allclose(net.costs, table[["cost", "co2"]]), name)
+            yield name, brief(ours), brief(theirs), brief(ours / theirs)
+
+
 def ten():
     yield "network", "ten plans, s", "compared with", "its time, s", "ratio"
     for nodes in (20_000, 100_000):
@@ -221,7 +248,7 @@ def scale():
 
 
 def main():
-    tables = {table.__name__: table for table in (fronts, many, single, budgets, parts, ten, scale)}
+    tables = {table.__name__: table for table in (fronts, many, single, budgets, parts, reading, ten, scale)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"any of {', '.join(tables)} (default: all)")
     parser.add_argument("--cases", type=Path, help="a folder with DIMACS files, at any depth")

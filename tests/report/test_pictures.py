@@ -127,3 +127,15 @@ def test_a_divisible_front_is_drawn_as_faces_and_any_cap_is_met_exactly(visit):
     assert sum(float(row["flow"]) * front.network.costs[int(row["arc"]) - 1] for row in rows).tolist() == [102, 135]
     page.click("#next")
     expect(page.locator("#plan-title")).to_contain_text("Plan 2 ")
+
+
+def test_totals_keep_all_their_digits(visit):
+    from playwright.sync_api import expect
+
+    page = visit(mofnet.pareto_front(mofnet.Network([0, 0], [1, 1], [[2**53 + 1, 9], [2**53 + 2, 4]], [1, -1])))
+    page.locator("#cap").fill("1")
+    expect(page.locator("#totals")).to_contain_text("9,007,199,254,740,993")
+    page.click("#pin")
+    page.locator("#cap").fill("0")
+    expect(page.locator("#totals")).to_contain_text("9,007,199,254,740,994")
+    expect(page.locator("#price")).to_contain_text("takes 0.2 of")

@@ -197,6 +197,7 @@ def test_the_progress_line_has_points_and_coverage_and_then_advice(counter, monk
     net, lines = generate.netgen(150, 1500) if objectives == 2 else generate.assignment(8, objectives=3), []
     question = partial(mofnet.pareto_front, net, workers=1, progress=True)
     counter.ask(question)
+    capsys.readouterr()  # a slow first run has given advice already
     monkeypatch.setattr(progress, "DELAY", 0)
     monkeypatch.setattr(progress, "ADVICE_DELAY", 0.3)
     counter.ask(question, counter.counts, linger)

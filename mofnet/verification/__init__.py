@@ -68,9 +68,8 @@ def verify(
     result.faults += [
         f"point {row + 1} is dominated by another, or repeats it" for row in arithmetic.dominated(data.values)
     ]
-    if not result.faults:
-        result.faults += kind_faults(data)
-    if against_milp and not result.faults and len(front) and len(data.model.tails):
+    is_sound = not result.faults
+    if against_milp and is_sound and len(front) and len(data.model.tails):
         from mofnet.verification.highs import ask_highs
 
         for verdict in ask_highs(data, front.faces, against_milp, np.random.default_rng(seed), deadline):
@@ -85,4 +84,6 @@ def verify(
                 break
             else:
                 result.undecided += 1
+    if is_sound:  # last, since a missing point also makes its neighbours' kinds seem wrong
+        result.faults += kind_faults(data)
     return result

@@ -112,7 +112,7 @@ def test_mincost(command):
 
 def test_tables_keep_their_names_and_units(command):
     code, out, err = command("solve", ARCS, "--nodes", NODES, "--point", 1)
-    assert code == 0 and "objectives: cost, co2; other columns: mode" in err and "Sines,Lisboa,46,road" in out
+    assert code == 0 and "objectives: cost, co2\n" in err and "mode (label)" in err and "Sines,Lisboa,46,road" in out
 
 
 @pytest.mark.parametrize(

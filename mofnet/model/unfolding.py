@@ -13,6 +13,8 @@ from mofnet.model.origins import BACK, LANE, STOCK, THROUGH, UNMET, Origins
 from mofnet.model.scaled import Model
 from mofnet_kernels.constants import Array
 
+MOST_FRACTIONS = 2000  # each takes 0.1 ms
+
 
 class Piece(NamedTuple):
     """Arcs of one kind."""
@@ -118,16 +120,27 @@ class Unfolding:
         refuse((runs == 0) & (lower > 0), "arc", "it must carry flow, but that would arrive after the last period")
         count = runs * (1 + both)
         check_size(0, total(count))
-        row = np.repeat(np.arange(lanes), count)
-        turn, back = np.divmod(np.arange(len(row)) - (np.cumsum(count) - count)[row], 1 + both[row])
-        period = turn + np.maximum(own, 0)[row]
-        start, end = np.where(back, [heads[row], tails[row]], [tails[row], heads[row]])
+
+        def each(values: Array) -> Array:
+            return np.repeat(values, count)
+
+        period, twice = np.arange(total(count)), each(both)
+        period -= each(np.cumsum(count) - count - np.maximum(own, 0) * (1 + both))
+        back = twice & (period & 1).astype(bool)
+        period >>= twice
+        swing, start, end = each(heads - tails), each(tails), each(heads + lead * sites)
+        swing *= back
+        start += swing
+        end -= swing
+        np.multiply(period, sites, out=swing)
+        start += swing
+        end += swing
         costs = [
-            per_arc(cost, lanes, f"the cost in {name!r}")[row]
+            each(per_arc(cost, lanes, f"the cost in {name!r}"))
             for cost, name in zip(self.costs, self.objectives, strict=True)
         ]
-        ends = leaving[period * sites + start], (period + lead[row]) * sites + end
-        return Piece(np.where(back, BACK, LANE).astype(np.int8), row, period, *ends, lower[row], upper[row], costs)
+        kind = np.where(back, np.int8(BACK), np.int8(LANE))
+        return Piece(kind, each(np.arange(lanes)), period, leaving[start], end, each(lower), each(upper), costs)
 
     def plain(self) -> Given:
         extras, entries, sites = self.extras, math.prod(self.shape), self.shape[1]
@@ -207,13 +220,21 @@ def _joined(parts: Any) -> Array:
 
 
 def net_supply(supply: Array, demand: Array) -> Array:
-    """Decimals are subtracted as decimals."""
+    """Decimals are subtracted as decimals. So are fractions such as 1/3, unless many pairs differ."""
     net = supply - demand
-    if net.dtype.kind == "f" and (both := (supply != 0) & (demand != 0)).any():
-        pairs, pair_of = np.unique(np.column_stack([supply[both], demand[both]]), axis=0, return_inverse=True)
-        net[both] = np.array([float(exact(more, "a supply") - exact(less, "a demand")) for more, less in pairs])[
-            pair_of.ravel()
-        ]
+    if net.dtype.kind != "f":
+        return net
+    places = np.flatnonzero((supply != 0) & (demand != 0))
+    pairs = np.array([supply.flat[places], demand.flat[places]], float)
+    for scale in 10.0 ** np.arange(16):
+        whole = np.rint(pairs * scale)
+        fits = ((whole / scale == pairs) & (np.abs(whole) < 1e15)).all(axis=0)
+        net.flat[places[fits]] = (whole[0] - whole[1])[fits] / scale
+        places, pairs = places[~fits], pairs[:, ~fits]
+    distinct, pair_of = np.unique(pairs[0] + 1j * pairs[1], return_inverse=True)
+    if len(distinct) <= MOST_FRACTIONS:
+        differences = [float(exact(pair.real, "a supply") - exact(pair.imag, "a demand")) for pair in distinct]
+        net.flat[places] = np.array(differences)[pair_of]
     return net
 
 

@@ -81,15 +81,15 @@ def _keys(names: list[Hashable]) -> list[Any] | None:
     return options[0][1] if options else None
 
 
+def _as_they_come(column: Column) -> list[Hashable]:
+    own, codes = column.names
+    names = (own[place] for place in np.argsort(np.unique(codes, return_index=True)[1]).tolist())
+    return [name for name in names if not is_missing(name) and str(name).lower() not in _EVERY]
+
+
 def ordered(columns: Sequence[Column], as_they_come: bool) -> tuple[list[Hashable], dict[Column, Array]]:
     """The periods; and for each row of each column the place of its own, or -1 if it holds in all."""
-    names: dict[Hashable, None] = {}
-    for column in sorted(columns, key=lambda column: -len(column.names[0])):
-        own, codes = column.names
-        first = np.argsort(np.unique(codes, return_index=True)[1]).tolist()
-        names |= dict.fromkeys(
-            own[place] for place in first if not is_missing(own[place]) and str(own[place]).lower() not in _EVERY
-        )
+    names = dict.fromkeys(name for own in sorted(map(_as_they_come, columns), key=len, reverse=True) for name in own)
     keys = None if as_they_come else _keys(list(names))
     key_of = dict(zip(names, keys or map(str, names), strict=True))
     shown = {key: key if isinstance(key, int | float) else name for name, key in reversed(key_of.items())}

@@ -33,11 +33,12 @@ def read(
     source: Hashable | None = None,
     target: Hashable | None = None,
 ) -> Network:
-    """Read a network from tables, a workbook or DIMACS.
+    """Read a network from tables, a workbook, DIMACS, TNTP, GraphML or node-link JSON.
 
     Parameters:
-        path: a file's name, an open file, or "-" for standard input.
+        path: a file's name, an open file, or "-" for standard input; or a list of DIMACS files, one for each cost.
         nodes: the table of nodes, or a list of them; unless they are other sheets, or a file like "arcs_nodes.csv".
+            For TNTP, the files of trips and of nodes; for DIMACS, one of coordinates.
         objectives: the cost columns to use; for DIMACS, names for all of them.
         maximize, surplus, flow_unit, divisible, round_supplies: as for `Network`.
         columns: the header for any of from, to, capacity, lower, two_way, lead_time, period, node, supply, demand,
@@ -47,7 +48,8 @@ def read(
         decimal: "." or ",", where a table does not show which it uses.
         encoding: of a file that is not Unicode.
         sheet: the sheet of arcs, where a workbook has several.
-        source, target: send one unit between these nodes, for a shortest-path problem.
+        source, target: send one unit between these nodes, for a shortest-path problem. With TNTP trips, the source
+            alone sends all of its own.
 
     Returns:
         The network.

@@ -43,8 +43,11 @@ def _command(commands: Any, name: str, summary: str, *examples: str) -> argparse
     )
 
 
-def _add_input(command: argparse.ArgumentParser, what: str = "a table, a workbook or a DIMACS file") -> None:
+def _add_input(
+    command: argparse.ArgumentParser, what: str = "a table, a workbook, DIMACS, TNTP, GraphML or node-link JSON"
+) -> None:
     command.add_argument("file", help=f"{what}; - for standard input")
+    command.add_argument("more", nargs="*", default=[], metavar="FILE", help="further DIMACS files, one for each cost")
     add = command.add_argument_group("input").add_argument
     names: dict[str, Any] = {"type": _words, "action": "extend", "metavar": "A,B"}
     add("--nodes", metavar="FILE", action="append", help="a table of nodes and their supply or demand; can be repeated")
@@ -67,7 +70,7 @@ def _add_input(command: argparse.ArgumentParser, what: str = "a table, a workboo
         default=None,
         help="round supplies to such multiples, keeping their balance",
     )
-    add("--source", metavar="NODE", help="with --target: send one unit, for shortest paths")
+    add("--source", metavar="NODE", help="with --target: send one unit, for shortest paths; for TNTP, the origin")
     add("--target", metavar="NODE", help="where that unit goes")
     add("--decimal", choices=".,", metavar="MARK", help="the decimal mark, . or , if the numbers do not show it")
     add("--encoding", help="of a file that is not Unicode (default: cp1252)")
@@ -111,7 +114,7 @@ def parser() -> argparse.ArgumentParser:
         "arcs.csv --nodes nodes.csv -o front.npz --plot front.png",
         "front.npz --point 7 --flows plan.csv",
     )
-    _add_input(solve, "a table, a workbook, a DIMACS file, or a saved result to show again")
+    _add_input(solve, "a network in any format, or a saved result to show again")
     add = solve.add_argument_group("search").add_argument
     add("--kind", choices=("all", "supported", "extreme"), default="all", help="which points (default: all)")
     add(

@@ -87,6 +87,8 @@ def _given(args: Namespace) -> Network | Front:
         source = BytesIO(data)
         source.name = name
         if is_result(data) or suffix(name) == ".npz":
+            if args.more:
+                raise InputError(f"{args.more[0]} does not go with a saved result")
             _refuse(
                 args,
                 "a saved result",
@@ -118,7 +120,7 @@ def _given(args: Namespace) -> Network | Front:
         "target",
     )
     return mofnet.read(
-        source,
+        [source, *args.more],
         args.nodes,
         maximize=args.maximize and [_objective(word, args.objectives) for word in args.maximize],
         columns={role: header for role in ROLES if (header := getattr(args, f"{role}_column"))},

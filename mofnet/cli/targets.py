@@ -17,7 +17,7 @@ def expect(args: Namespace, path: str | None, what: str, suffixes: Collection[st
     """Refuse an output that cannot be written, or would replace another file of this run."""
     if path is None or path == "-":
         return
-    named = [getattr(args, "file", None), getattr(args, "checkpoint", None)]
+    named = [getattr(args, "file", None), getattr(args, "checkpoint", None), *getattr(args, "more", ())]
     named += args.nodes if isinstance(getattr(args, "nodes", None), list) else []
     _check_apart(path, [*(each for each in named if each not in (None, "-")), *args.targets])
     check_suffix(path, what, suffixes)

@@ -1,39 +1,73 @@
 """Telling a file's format from its content, and handing it to that reader."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from mofnet.errors import InputError
 from mofnet.formats.files import decode, read_bytes, suffix
 from mofnet.formats.options import ReadOptions
-from mofnet.formats.signatures import is_workbook, refuse_foreign
+from mofnet.formats.signatures import is_graph, is_parquet, is_tntp, is_workbook, refuse_foreign
 from mofnet.model.scaled import Model
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 DIMACS_SUFFIXES = (".min", ".asn", ".gr", ".dimacs")
 _PROBLEM = re.compile(rb"p[ \t\xa0]+(min|asn|sp|max|edge)\b", re.IGNORECASE)
+_PLACES = re.compile(rb"^p[ \t]+aux[ \t]+sp[ \t]+co\b", re.MULTILINE)
 _DIMACS = re.compile(
     rb"^[ \t]*(p[ \t]+(min|asn|sp|max|edge)\b|a([ \t]+\d+){2}[ \t]+[-+.\d])", re.MULTILINE | re.IGNORECASE
 )
 
 
+def _files(given: Any) -> list[Any]:
+    return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
+
+
 def read_model(path: Any, nodes: Any, options: ReadOptions) -> Model:
-    data, name = read_bytes(path)
+    files, nodes = list(map(read_bytes, _files(path) or [path])), _files(nodes)
+    data, name = files[0]
+    if is_tntp(data) and len(files) == 1:
+        from mofnet.formats.tntp import read_tntp
+
+        return read_tntp(data, name, nodes, options)
+    if len(files) > 1:
+        return _read_dimacs([(_further_dimacs(*file, options), file[1]) for file in files], nodes, options)
+    options.check_ends()
+    if is_graph(data):
+        from mofnet.formats.graph_files import read_graph
+
+        return read_graph(data, name, nodes, options)
     refuse_foreign(data, name)
-    text = None if is_workbook(data) else _as_dimacs(data, name, nodes is not None, options.encoding)
-    if text is None:
-        from mofnet.formats.tables.reading import read_tables
+    if (text := _as_dimacs(data, name, bool(nodes), options.encoding)) is not None:
+        return _read_dimacs([(text, name)], nodes, options)
+    from mofnet.formats.tables.reading import read_tables
 
-        return read_tables(data, name, nodes, options)
-    from mofnet.formats.dimacs import read_dimacs
+    return read_tables(data, name, nodes, options)
 
-    if nodes is not None or options.columns:
-        raise InputError(f"{name} is a DIMACS file, which has no table of nodes and no named columns")
-    return read_dimacs(text, name, options)
+
+def _further_dimacs(data: bytes, name: str, options: ReadOptions) -> bytes:
+    if (text := _as_dimacs(data, name, False, options.encoding)) is None:
+        raise InputError(
+            f"{name} is no DIMACS file, and only those come as one file for each cost. Nodes and trips go with --nodes"
+        )
+    return text
+
+
+def _read_dimacs(files: list[tuple[bytes, str]], nodes: list[Any], options: ReadOptions) -> Model:
+    from mofnet.formats.dimacs import coordinates_of, read_dimacs
+
+    options.check_ends()
+    places = list(map(read_bytes, nodes))
+    if options.columns or len(places) > 1 or not all(_PLACES.search(data, 0, 100_000) for data, _ in places):
+        raise InputError(f"{files[0][1]} is a DIMACS file, which has no table of nodes and no named columns")
+    model = read_dimacs(files, options)
+    return replace(model, coordinates=coordinates_of(*places[0], len(model.nodes))) if places else model
 
 
 def _as_dimacs(data: bytes, name: str, has_nodes: bool, encoding: str | None) -> bytes | None:
     """The text with plain spaces, signs and line ends, if it is DIMACS."""
+    if is_workbook(data) or is_parquet(data):
+        return None
     if (
         (suffix(name) in TABLE_SUFFIXES or has_nodes)
         and b"\0" not in data[:400]

@@ -1,6 +1,7 @@
 """DIMACS min, asn and sp files, with a cost column for each objective; and DIMACS solutions."""
 
 import json
+import os
 import re
 from collections.abc import Sequence
 from typing import IO, Any, NamedTuple
@@ -8,14 +9,15 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 
 from mofnet.errors import InputError, ItemError
+from mofnet.formats.dimacs_lines import Lines
 from mofnet.formats.names import names_from_json, names_to_json
 from mofnet.formats.options import ReadOptions
 from mofnet.model.building import build_model
 from mofnet.model.given import MOST_OBJECTIVES, Columns, Given, check_size
-from mofnet.model.numbers import BEYOND, FLOAT_INTEGERS, NO_LIMIT, as_text, largest
+from mofnet.model.numbers import NO_LIMIT, as_text
 from mofnet.model.scaled import Model
 from mofnet_kernels.constants import Array
-from mofnet_kernels.dimacs import LINE, UNREADABLE, scan
+from mofnet_kernels.dimacs import UNREADABLE
 
 _PROBLEM = re.compile(r"p\s+(\w+)\s+(\d{1,30})\s+(\d{1,30})(\s+\d+)?(\s+(#|%|c\b).*)?", re.IGNORECASE)
 _TERMINAL = re.compile(r"n\s+(\d{1,30})\s+([st])(\s+(#|%|c\b).*)?", re.IGNORECASE)
@@ -38,75 +40,8 @@ _STORED = ("objectives", "maximize", "nodes", "surplus", "flow_unit", "divisible
 _LINES_AT_A_TIME = 1 << 16
 
 
-class _Lines:
-    """The lines that are not comments: the letter of each, and its numbers."""
-
-    def __init__(self, data: bytes, name: str) -> None:
-        self.data, self.name = data, name
-        source = np.full(len(data) + 9, ord("\n"), np.uint8)
-        source[: len(data)] = np.frombuffer(data, np.uint8)
-        most = len(data) // 2 + 2  # pages that are never written cost nothing
-        lines = np.empty(np.count_nonzero(source == ord("\n")), LINE)
-        self.digits, self.powers = np.empty(most, np.int64), np.empty(most, np.int16)
-        rows, count = scan(source, len(data), lines, self.digits, self.powers)
-        self.lines, self.whole = lines[:rows], not self.powers[:count].any()
-        self.letter, self.fields = source[self.lines["start"]] | 32, self.lines["fields"].copy()
-        widths = np.maximum(self.fields, 0)
-        self.first = np.cumsum(widths) - widths
-
-    def of(self, letter: str) -> Array:
-        return np.flatnonzero(self.letter == ord(letter))
-
-    def text(self, row: int) -> str:
-        start = self.lines["start"][row]
-        return self.data[start : start + 2000].partition(b"\n")[0].decode(errors="replace").strip()
-
-    def fault(self, row: int, cause: str) -> InputError:
-        return InputError(f"{self.name}, line {self.lines['number'][row]}: {cause}")
-
-    def numbers(self, rows: Array, width: int, layout: str) -> list[Array]:
-        """The columns of these lines, which must each have `width` numbers."""
-        misfits = rows[self.fields[rows] != width]
-        if len(misfits):
-            raise self._misfit(misfits[0], width, layout)
-        first = self.first[rows]
-        if len(rows) and first[-1] - first[0] == (len(rows) - 1) * width:
-            digits, powers = (
-                part[first[0] : first[-1] + width].reshape(-1, width) for part in (self.digits, self.powers)
-            )
-        else:
-            digits, powers = (part[first[:, None] + np.arange(width)] for part in (self.digits, self.powers))
-        return [digits[:, k] if self.whole else _values(digits[:, k], powers[:, k]) for k in range(width)]
-
-    def _misfit(self, row: int, width: int, layout: str) -> InputError:
-        if self.fields[row] != UNREADABLE:
-            return self.fault(row, f"expected {width} numbers ({layout}) but found {self.fields[row]}")
-        letter, *words = self.text(row).split()
-        odd = [word for word in words if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|inf", word)]
-        return self.fault(row, f"{odd[0][:40]!r} is not a number" if odd and len(letter) == 1 else f"expected {layout}")
-
-    def nodes(self, rows: Array, ids: Array, count: int) -> Array:
-        """Zero-based nodes from one-based ones."""
-        nodes = ids - 1
-        if nodes.dtype.kind == "f" or (len(nodes) and (nodes.min() < 0 or nodes.max() >= count)):
-            place = ((nodes < 0) | (nodes >= count) | (nodes % 1 != 0)).argmax()
-            raise self.fault(rows[place], f"there is no node {ids[place]}: the nodes are 1 to {count}")
-        return nodes
-
-
-def _values(digits: Array, powers: Array) -> Array:
-    # A float would round the longest digits once before the division rounds them again.
-    exact_type = np.longdouble if largest(digits) >= FLOAT_INTEGERS else np.float64
-    tens = exact_type(10) ** np.minimum(np.abs(powers), 280)
-    floats = np.where(powers < 0, digits / tens, digits * tens).astype(float)
-    if (powers < 0).any():
-        return floats
-    whole = digits * 10 ** np.minimum(powers, 18).astype(np.int64)
-    return np.where(np.abs(floats) >= BEYOND, np.sign(digits) * BEYOND, whole)
-
-
-def read_dimacs(data: bytes, name: str, options: ReadOptions) -> Model:
-    lines = _Lines(data, name)
+def _arcs(lines: Lines) -> tuple[str, int, Array, list[Array]]:
+    """The kind of problem and its count of nodes; the lines of the arcs, and their columns."""
     kind, nodes, arcs = _problem(lines)
     layout, rows = _LAYOUTS[kind], lines.of("a")
     width = _arc_width(lines.fields[rows], layout.leading + 1)
@@ -115,9 +50,50 @@ def read_dimacs(data: bytes, name: str, options: ReadOptions) -> Model:
     columns = lines.numbers(rows, width, layout.arc)
     if len(rows) != arcs:
         raise lines.fault(lines.of("p")[0], f"this line promises {arcs:,} arcs, but the file has {len(rows):,}")
+    return kind, nodes, rows, columns
+
+
+def _more_costs(lines: Lines, kind: str, first: list[Array], name: str) -> list[Array]:
+    """Those of a further file, which must have the same arcs in the same order as the `first`."""
+    own, _, rows, columns = _arcs(lines)
+    if own != kind or len(rows) != len(first[0]):
+        raise lines.fault(lines.of("p")[0], f"expected p {kind} with {len(first[0]):,} arcs, as in {name}")
+    leading = _LAYOUTS[kind].leading
+    if (odd := np.any([columns[k] != first[k] for k in range(leading)], axis=0)).any():
+        raise lines.fault(rows[odd.argmax()], f"this is not arc {odd.argmax() + 1:,} of {name}, as it must be")
+    return columns[leading:]
+
+
+def _cost_names(files: Sequence[str]) -> list[str]:
+    """The words by which their names differ. The road graphs of the DIMACS challenge have d and t."""
+    words = [re.findall(r"[^\W_]+", os.path.basename(file)) for file in files]
+    names = ["_".join(word for word in own if not all(word in other for other in words)) for own in words]
+    usable = all(names) and len(set(names)) == len(names)
+    return [{"d": "distance", "t": "time"}.get(name, name) for name in names] if usable else []
+
+
+def coordinates_of(data: bytes, name: str, nodes: int) -> Array:
+    """From lines `v NODE X Y`."""
+    lines, found = Lines(data, name), np.full((nodes, 2), np.nan)
+    ids, *axes = lines.numbers(lines.of("v"), 3, "v NODE X Y")
+    found[lines.nodes(lines.of("v"), ids, nodes)] = np.column_stack(axes)
+    return found
+
+
+def read_dimacs(files: Sequence[tuple[bytes, str]], options: ReadOptions) -> Model:
+    """Each file after the first adds only its costs."""
+    (data, name), lines = files[0], Lines(*files[0])
+    kind, nodes, rows, columns = _arcs(lines)
+    layout, stored = _LAYOUTS[kind], _details(data, name, len(rows))
+    if len(files) > 1:
+        columns += [cost for file in files[1:] for cost in _more_costs(Lines(*file), kind, columns, name)]
+        names = _cost_names([name for _, name in files]) * (len(columns) == layout.leading + len(files))
+        if stored.pop("maximize", None) or any(_details(*file, len(rows)).get("maximize") for file in files[1:]):
+            raise InputError(f"{name}: files with maximised objectives cannot be joined")
+        stored["objectives"] = names or [f"cost{k + 1}" for k in range(len(columns) - layout.leading)]
     tails, heads = (lines.nodes(rows, ids, nodes) for ids in columns[:2])
     supply, node_rows = _supplies(lines, kind, nodes, options.ends)
-    details = _keywords({"nodes": range(1, nodes + 1), **_details(data, name, arcs)}, options)
+    details = _keywords({"nodes": range(1, nodes + 1), **stored}, options)
     bounds: dict[str, Any] = (
         {"lower": columns[2], "upper": columns[3]} if kind == "min" else {"upper": 1 if kind == "asn" else None}
     )
@@ -139,7 +115,7 @@ def _arc_width(fields: Array, least: int) -> int:
     return max(least, int(fields[0])) if len(fields) else least
 
 
-def _supplies(lines: _Lines, kind: str, nodes: int, ends: tuple[Any, Any] | None) -> tuple[Array, Array]:
+def _supplies(lines: Lines, kind: str, nodes: int, ends: tuple[Any, Any] | None) -> tuple[Array, Array]:
     """Each node's supply, and the line that gives it."""
     layout, rows = _LAYOUTS[kind], lines.of("n")
     marks = {row: _TERMINAL.fullmatch(lines.text(row)) for row in rows[lines.fields[rows] == UNREADABLE]}
@@ -176,7 +152,7 @@ def _keywords(stored: dict[str, Any], options: ReadOptions) -> dict[str, Any]:
     return options.over(stored)
 
 
-def _problem(lines: _Lines) -> tuple[str, int, int]:
+def _problem(lines: Lines) -> tuple[str, int, int]:
     known = (lines.letter == ord("a")) | (lines.letter == ord("n")) | (lines.letter == ord("p"))
     if not known.all():
         row = int(known.argmin())

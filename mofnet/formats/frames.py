@@ -1,6 +1,6 @@
 """Pandas and polars frames, in and out."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +10,7 @@ from mofnet.errors import InputError, check_choice, require
 from mofnet.formats.options import ReadOptions
 from mofnet.formats.sheets import distinct
 from mofnet.formats.tables.assembly import model_of_tables
-from mofnet.formats.tables.columns import Cells, Coder, Table
+from mofnet.formats.tables.columns import Cells, Table, coded
 from mofnet.formats.tables.ends import end_places
 from mofnet.formats.tables.finding import headers_of
 from mofnet.formats.tables.headers import Header, header_of
@@ -18,13 +18,6 @@ from mofnet.formats.tables.sheet import check_width
 from mofnet.model.amounts import float32_error
 from mofnet.model.numbers import widened
 from mofnet.model.scaled import Model
-
-
-def coded(cells: Sequence[Any]) -> Cells:
-    try:
-        return Coder().add(cells).cells()
-    except TypeError:  # lists and the like
-        return Coder().add([cell if isinstance(cell, Hashable) else str(cell) for cell in cells]).cells()
 
 
 def _cells(series: Any) -> Cells:
@@ -96,6 +89,7 @@ def _node_table(nodes: Any, named: Mapping[str, str]) -> tuple[Table, float]:
 
 def from_frames(arcs: Any, nodes: Any, keywords: dict[str, Any]) -> Model:
     options = ReadOptions.of(keywords)
+    options.check_ends()
     if nodes is None and not options.ends:
         raise InputError("give the nodes and their supplies, or a source and a target")
     given = [] if options.ends else nodes if isinstance(nodes, list | tuple) else [nodes]

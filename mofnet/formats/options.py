@@ -19,22 +19,30 @@ class ReadOptions:
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | None = None
-    ends: tuple[Hashable, Hashable] | None = None  # a source and a target, in place of supplies
+    source: Hashable | None = None
+    target: Hashable | None = None
     network: Mapping[str, Any] = field(default_factory=dict)  # keywords of `Network`, which win over the file's own
 
     @classmethod
     def of(cls, keywords: Mapping[str, Any]) -> "ReadOptions":
         """From the keywords of `mofnet.read` and of `Network`. None is as good as absent."""
         given = {name: value for name, value in keywords.items() if value is not None}
-        ends = given.pop("source", None), given.pop("target", None)
-        if (ends[0] is None) != (ends[1] is None):
-            raise InputError("give both a source and a target (--source and --target)")
-        own = {name: given.pop(name) for name in ("uncapacitated", "decimal", "encoding", "sheet") if name in given}
+        plain = ("uncapacitated", "decimal", "encoding", "sheet", "source", "target")
+        own = {name: given.pop(name) for name in plain if name in given}
         objectives, labels = listed(given.pop("objectives", None)), listed(given.pop("labels", ()))
         columns = {
             str(role).replace(" ", "_").replace("-", "_"): name for role, name in given.pop("columns", {}).items()
         }
-        return cls(objectives, columns, labels, **own, ends=None if ends[0] is None else ends, network=given)
+        return cls(objectives, columns, labels, **own, network=given)
+
+    @property
+    def ends(self) -> tuple[Hashable, Hashable] | None:
+        """A source and a target, in place of supplies."""
+        return None if self.source is None or self.target is None else (self.source, self.target)
+
+    def check_ends(self) -> None:
+        if (self.source is None) != (self.target is None):
+            raise InputError("give both a source and a target (--source and --target)")
 
     def over(self, stored: Mapping[str, Any]) -> dict[str, Any]:
         """The network's keywords: the user's, and a file's own where the user says nothing."""

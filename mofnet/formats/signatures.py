@@ -8,7 +8,7 @@ from collections.abc import Collection
 from mofnet.errors import InputError
 from mofnet.formats.files import FilePath, suffix
 
-READ = "CSV, TSV, xlsx, xls, ods and DIMACS"
+READ = "CSV, TSV, xlsx, xls, ods, Parquet, DIMACS, TNTP, GraphML and node-link JSON"
 
 _STARTS = {
     rb"%PDF": "a PDF document",
@@ -18,14 +18,13 @@ _STARTS = {
     rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar": "an archive: unpack it first",
     rb"\x1f\x8b\x08|BZh91AY|\xfd7zXZ": "packed twice: unpack it first",
     rb"ARROW1|FEA1": "an Arrow file",
-    rb"PAR1.*\0": "a Parquet file",
     rb"\x93NUMPY": "a NumPy array",
     rb"\x80[\x02-\x05]": "a Python pickle",
     rb"MATLAB \d": "a MATLAB file",
     rb"\{\\rtf": "an RTF document",
     rb"\s*(?i:<!doctype html|<html|<table)": "an HTML page",
-    rb"\s*(<\?xml|<graphml|<gexf)": "an XML file",
-    rb'\s*(\{\s*"|\[\s*[{\[])': "a JSON file",
+    rb"\s*(<\?xml|<gexf)": "an XML file, but not GraphML",
+    rb'\s*(\{\s*"|\[\s*[{\[])': "a JSON file, but not a graph of nodes and links",
     rb"NAME\b.*\nROWS": "an MPS model",
 }
 _MEMBERS = {
@@ -41,6 +40,21 @@ _FORMATS = """csv tsv xlsx json html htm npz npy xls xlsb xlsm ods numbers parqu
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def is_parquet(data: bytes) -> bool:
+    return data.startswith(b"PAR1") and b"\0" in data[:1000]
+
+
+def is_tntp(data: bytes) -> bool:
+    return bool(re.search(rb"^(\xef\xbb\xbf)?[ \t]*<NUMBER OF (ZONES|NODES|LINKS)>", data[:10_000], re.MULTILINE))
+
+
+def is_graph(data: bytes) -> bool:
+    start = data[:5000].removeprefix(b"\xef\xbb\xbf").lstrip()
+    if start.startswith(b"<"):
+        return bool(re.search(rb"<(\w+:)?graphml\b", start))
+    return start.startswith(b"{") and b'"nodes"' in data and (b'"links"' in data or b'"edges"' in data)
 
 
 def refuse_foreign(data: bytes, name: str) -> None:

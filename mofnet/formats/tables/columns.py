@@ -66,6 +66,13 @@ class Cells(NamedTuple):
         return Cells(list(compress(self.values, kept.tolist())), (np.cumsum(kept) - 1)[self.codes[rows]])
 
 
+def coded(cells: Sequence[Any]) -> Cells:
+    try:
+        return Coder().add(cells).cells()
+    except TypeError:  # lists and the like
+        return Coder().add([cell if isinstance(cell, Hashable) else str(cell) for cell in cells]).cells()
+
+
 def arrow_cells(column: Any) -> Cells:
     """From a column of an Arrow table."""
     import pyarrow as pa
@@ -73,14 +80,16 @@ def arrow_cells(column: Any) -> Cells:
     if (pa.types.is_integer(column.type) or pa.types.is_float64(column.type)) and not column.null_count:
         return Cells(column.to_numpy())
     if pa.types.is_dictionary(column.type) or pa.types.is_nested(column.type) or pa.types.is_null(column.type):
-        return Coder().add([cell if isinstance(cell, Hashable) else str(cell) for cell in column.to_pylist()]).cells()
-    coded = column.dictionary_encode(null_encoding="encode").combine_chunks()
+        return coded(column.to_pylist())
+    encoded = column.dictionary_encode(null_encoding="encode").combine_chunks()
     if pa.types.is_string(column.type) and not column.null_count:
-        return Cells(coded.dictionary.to_numpy(zero_copy_only=False).tolist(), coded.indices.to_numpy())
+        return Cells(encoded.dictionary.to_numpy(zero_copy_only=False).tolist(), encoded.indices.to_numpy())
     values = (
-        coded.dictionary.cast(pa.string()).cast(pa.float64()) if pa.types.is_float32(column.type) else coded.dictionary
+        encoded.dictionary.cast(pa.string()).cast(pa.float64())
+        if pa.types.is_float32(column.type)
+        else encoded.dictionary
     )
-    return Cells(values.to_pylist(), coded.indices.to_numpy())
+    return Cells(values.to_pylist(), encoded.indices.to_numpy())
 
 
 class Numbers(NamedTuple):
@@ -128,7 +137,7 @@ class Column:
         values, codes = self.cells.coded()
         text = " ".join(["|", *values, "|"]) if set(map(type, values)) == {str} else "  "
         is_tidy = text.isascii() and text.isprintable() and "  " not in text
-        return values if is_tidy else list(map(_name, values)), codes
+        return values if is_tidy else list(map(as_name, values)), codes
 
     def filled_names(self) -> tuple[list[Hashable], Array]:
         names, codes = self.names
@@ -247,7 +256,7 @@ def _whole(cell: Any) -> Any:
     return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
 
 
-def _name(cell: Any) -> Hashable:
+def as_name(cell: Any) -> Hashable:
     if isinstance(cell, str):
         return " ".join(unicodedata.normalize("NFC", cell).replace("\u200b", "").split()) or None
     return None if cell != cell else _whole(cell)

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,13 +10,15 @@ from typing import Any
 from mofnet.errors import InputError, did_you_mean, some, warn
 from mofnet.formats.files import NAMELESS, FilePath, decode, read_bytes
 from mofnet.formats.options import ReadOptions
-from mofnet.formats.signatures import is_workbook, refuse_foreign
+from mofnet.formats.signatures import is_parquet, is_workbook, refuse_foreign
 from mofnet.formats.tables.assembly import model_of_tables
 from mofnet.formats.tables.columns import Table
 from mofnet.formats.tables.ends import choose_ends, end_places
 from mofnet.formats.tables.finding import Score, best_header, drop_footer, table_of
 from mofnet.formats.tables.headers import Header
+from mofnet.formats.tables.matrix import read_matrices
 from mofnet.formats.tables.node_roles import node_score
+from mofnet.formats.tables.parquet import Parquet
 from mofnet.formats.tables.sheet import Row, Sheet
 from mofnet.formats.tables.text import Text
 from mofnet.model.scaled import Model
@@ -39,6 +41,8 @@ def _sheets(data: bytes, name: str, options: ReadOptions, score: Score) -> list[
         from mofnet.formats.tables.workbooks import Workbook
 
         return list(Workbook(data, name).sheets)
+    if is_parquet(data):
+        return [Parquet(data, name)]
 
     def fit(top: list[Row]) -> int:
         """A header counts for more with each row that is as wide."""
@@ -84,35 +88,51 @@ def _node_tables(sheets: list[Sheet], score: Score, arc_score: Score) -> list[Ta
     return [table for table in tables if table is own or not any(column.header.has(*given) for column in table.columns)]
 
 
-def _node_files(nodes: Any, options: ReadOptions, score: Score) -> Iterator[list[Sheet]]:
-    for number, source in enumerate(nodes if isinstance(nodes, list | tuple) else [nodes], 2):
-        data, name = read_bytes(source)
-        yield _sheets(data, f"file {number}" if name == NAMELESS else name, options, score)
+def node_tables_in(files: Sequence[Any], options: ReadOptions) -> list[Table]:
+    of_arcs, of_nodes = partial(_arc_score, options=options), partial(node_score, named=options.columns)
+    tables = []
+    for number, (data, name) in enumerate(map(read_bytes, files), 2):
+        sheets = _sheets(data, f"file {number}" if name == NAMELESS else name, options, of_nodes)
+        tables += _node_tables(sheets, of_nodes, of_arcs)
+    return tables
 
 
-def read_tables(data: bytes, name: str, nodes: Any, options: ReadOptions) -> Model:
+def _may_be_matrices(sheets: Sequence[Sheet], score: Score) -> bool:
+    """Whether no sheet has columns that are plainly the ends of arcs."""
+    return not any(
+        all(
+            any(header.only(end, "node", "id") and header.has(end) and len(header.name) > 1 for header in headers)
+            for end in ("from", "to")
+        )
+        for _, headers, _ in (best_header(sheet.top, score) for sheet in sheets)
+    )
+
+
+def read_tables(data: bytes, name: str, nodes: Sequence[Any], options: ReadOptions) -> Model:
     of_arcs, of_nodes = partial(_arc_score, options=options), partial(node_score, named=options.columns)
     sheets = _sheets(data, name, options, of_arcs)
     if not sheets:
         raise InputError(f"{name} has no sheet of cells")
+    is_open = not (nodes or options.ends or options.sheet or options.columns) and _may_be_matrices(sheets, of_arcs)
+    if is_open and (model := read_matrices(sheets, name, options)):
+        return model
     chosen = _arc_sheet(sheets, of_arcs, options.sheet)
     arcs, others = table_of(chosen, of_arcs), [sheet for sheet in sheets if sheet is not chosen]
     drop_footer(arcs)
     if options.ends:
         tables = []
-    elif nodes is None and any(sheet.top for sheet in others):
+    elif not nodes and any(sheet.top for sheet in others):
         tables = _node_tables(others, of_nodes, of_arcs)
-    elif nodes is None and not os.path.isfile(nodes_beside(name)):
+    elif not nodes and not os.path.isfile(nodes_beside(name)):
         choose_ends(arcs, [], options.columns)
         raise InputError(f"{name} has only arcs: give the table of nodes and their supplies too (--nodes FILE)")
     else:
-        files = _node_files(nodes_beside(name) if nodes is None else nodes, options, of_nodes)
-        tables = [table for each in files for table in _node_tables(each, of_nodes, of_arcs)]
+        tables = node_tables_in(nodes or [nodes_beside(name)], options)
     if len(tables) > 1:
         tables = _of_these_arcs(tables, arcs)
     model = model_of_tables(arcs, tables, options)
     unused = [sheet for sheet in others if sheet.name not in model.reading]
-    for sheet in unused if nodes is None and not (options.ends or options.sheet) else ():
+    for sheet in unused if not (nodes or options.ends or options.sheet) else ():
         if best_header(sheet.top, of_arcs)[0] or best_header(sheet.top, of_nodes)[0]:
             warn(f"{sheet.name} looks like a table of arcs or nodes, but is not used. --sheet names the one of arcs")
     return replace(model, reading={**model.reading, **{sheet.name: {} for sheet in unused}})

@@ -1,5 +1,6 @@
 """Telling a file's format from its content, and handing it to that reader."""
 
+import codecs
 import re
 from dataclasses import replace
 from typing import Any
@@ -26,6 +27,10 @@ def _files(given: Any) -> list[Any]:
 def read_model(path: Any, nodes: Any, options: ReadOptions) -> Model:
     files, nodes = list(map(read_bytes, _files(path) or [path])), _files(nodes)
     data, name = files[0]
+    if not data:
+        raise InputError(f"{name} is empty")
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # so that the format can be told
+        data = decode(data, name, None).encode("utf-8-sig")
     if is_tntp(data) and len(files) == 1:
         from mofnet.formats.tntp import read_tntp
 

@@ -1,5 +1,6 @@
 """GraphML and node-link JSON, as NetworkX and OSMnx write them. Attributes are understood as the columns of tables."""
 
+import codecs
 import json
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -36,7 +37,7 @@ def _graphml(data: bytes, name: str) -> Graph:
     if b"<!ENTITY" in data:
         raise InputError(f"{name} declares XML entities, which mofnet does not expand")
     try:
-        root = ElementTree.fromstring(data.lstrip())
+        root = ElementTree.fromstring(data.decode("utf-8-sig") if data.startswith(codecs.BOM_UTF8) else data.lstrip())
     except (ElementTree.ParseError, ValueError, LookupError) as error:
         raise InputError(f"{name} is damaged GraphML: {error}") from None
     graphs, keys = root.findall(".//{*}graph"), [key for key in root.iterfind("{*}key") if not key.get("yfiles.type")]

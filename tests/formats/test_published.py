@@ -120,6 +120,13 @@ def test_a_graph_file_means_what_its_graph_does(kind):
         assert model_of(net).coordinates[0].tolist() == [1.5, 2]
 
 
+def test_formats_are_told_in_utf_16():
+    graph = nx.DiGraph([(1, 3, {"weight": 6})])
+    xml, *others = graph_texts(graph)
+    for text in ("<?xml version='1.0' encoding='utf-16'?>" + xml, *others, LINKS):
+        assert points(mofnet.read(io.BytesIO(text.encode("utf-16")), source=1, target=3))[-1][0] == 6
+
+
 def test_osmnx_keeps_its_numbers_as_text():
     graph, road = nx.MultiDiGraph(), {"osmid": "[4, 5]", "lanes": "2", "maxspeed": "25 mph", "name": "Rose Avenue"}
     graph.add_node(71, x="-122.25", y="37.5", street_count="3")
@@ -187,7 +194,7 @@ def test_matrices_are_paired_by_their_names():
         == whole
     )
     assert points(workbook(cost=COST, co2=CO2, Capacity=[["", "Customer 1"], ["P", 1]])) == whole[1:]
-    net = read(";A;B;Available\nA;1,5;;1\nB;7;2;2\nRequired;2;1;")
+    net = read(";A;B;Available;Notes\nA;1,5;;1;new\nB;7;2;2\nRequired;2;1;")
     assert points(net) == [[10.5]] and net.objectives == ("cost",) and len(net.tails) == 3 and "A (to)" in net.nodes
     for co2, message in (
         ([*CO2[:-1], [None, "P", None, 5]], "'co2' is empty for .*P -> Customer 2"),

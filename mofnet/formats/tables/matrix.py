@@ -14,7 +14,7 @@ from mofnet.formats.tables.columns import Table, as_name, coded
 from mofnet.formats.tables.finding import TOTAL
 from mofnet.formats.tables.headers import MARKS, header_of, plain
 from mofnet.formats.tables.sheet import Sheet
-from mofnet.formats.tables.values import is_missing, is_number
+from mofnet.formats.tables.values import Unreadable, is_missing, is_number
 from mofnet.model.scaled import Model
 
 _UNTITLED = ("sheet", "tabelle", "feuil", "hoja", "folha", "planilha", "foglio", "blad", "arkusz")
@@ -49,19 +49,27 @@ def _head(sheet: Sheet) -> tuple[int, list[Any], int] | None:
     return None
 
 
+def _is_text(cells: list[Any]) -> bool:
+    """Whether a column has only words, as one of notes has."""
+    filled = [cell for cell in cells if not is_missing(cell)]
+    return bool(filled) and not any(isinstance(cell, Unreadable) or any(map(str.isdigit, str(cell))) for cell in filled)
+
+
 def _matrix(sheet: Sheet) -> Matrix | None:
     if not (head := _head(sheet)):
         return None
     first, names, side = head
     tops = {place: str(as_name(cell)) for place, cell in enumerate(names) if place > side and cell != ""}
-    edges = {place: _edge(name) for place, name in tops.items()}
     if any(header_of(name).only("cost", "from", "to") and len(name) > 3 for name in tops.values()):
         return None
+    rows = [(number, list(map(sheet.tidy, cells))) for number, cells in sheet.rows() if number > first]
+    notes = [place for place in tops if _is_text([cells[place] for _, cells in rows if place < len(cells)])]
+    tops = {place: name for place, name in tops.items() if place not in notes}
+    edges = {place: _edge(name) for place, name in tops.items()}
     found, lefts = Matrix(sheet, {}, {}, ([], [name for place, name in tops.items() if not edges[place]])), set[str]()
-    for number, row in sheet.rows():
-        cells = list(map(sheet.tidy, row))
+    for number, cells in rows:
         filled = {place: cells[place] for place in tops if place < len(cells) and not is_missing(cells[place])}
-        if number <= first or not filled:
+        if not filled:
             continue
         name = str(as_name(cells[side]) or "")
         lefts.add(edge := _edge(name))

@@ -17,7 +17,7 @@ from mofnet import InputError, Network
 from mofnet.cli import main
 from mofnet.formats import sheets
 from mofnet.network import model_of
-from oracles import EXAMPLE_FRONT, example, small_network
+from oracles import EXAMPLE_FRONT, ROOT, example, small_network
 
 NAMES = [
     "NO (kg)",
@@ -216,3 +216,7 @@ def test_an_open_document_workbook():
     assert read(3).upper.tolist() == [3] and read(3).nodes == (1, 2)
     with pytest.raises(InputError, match="'#DIV/0!' in 'capacity' is not a number"):
         read("#DIV/0!")
+
+
+def test_an_old_excel_workbook():
+    assert mofnet.min_cost_flow(mofnet.read(ROOT / "tests/data/lanes.xls.gz")).value == 5.5

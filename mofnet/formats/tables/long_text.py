@@ -6,6 +6,7 @@ Each takes a kind for every column: int, float or str. It gives None unless each
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from mofnet_kernels.constants import Array
 
 LINES_AT_A_TIME = 20_000  # so that their texts stay in the processor's cache
 BYTES_AT_A_TIME = 1 << 22
+MOST_DIGITS = 7  # of numbers that index an array
 
 
 def regular_columns(text: str, delimiter: str, kinds: list[type], mark: str) -> list[Cells] | None:
@@ -46,7 +48,26 @@ def _by_arrow(text: str, delimiter: str, kinds: list[type], mark: str) -> list[C
     if '"' in text and len(table) != text.count("\n") + 1:
         return None
     with ThreadPoolExecutor(cores()) as pool:
-        return list(pool.map(arrow_cells, table.columns))
+        return list(pool.map(lambda column: _numerals(column) or arrow_cells(column), table.columns))
+
+
+def _numerals(column: Any) -> Cells | None:
+    """Texts that are all small numbers with no leading zero, and repeat, are told apart without hashing."""
+    import pyarrow as pa
+    from pyarrow import compute
+
+    if not pa.types.is_string(column.type) or not compute.all(compute.ascii_is_decimal(column)).as_py():
+        return None
+    lengths = compute.binary_length(column).to_numpy()
+    if lengths.max() > MOST_DIGITS:
+        return None
+    numbers = column.cast(pa.int32()).to_numpy()
+    counts = np.bincount(numbers)
+    used = np.flatnonzero(counts)
+    digits = 1 + np.searchsorted(10 ** np.arange(1, MOST_DIGITS), used, "right")
+    if len(used) == len(numbers) or counts[used] @ digits != lengths.sum():
+        return None
+    return Cells(list(map(str, used.tolist())), (np.cumsum(counts > 0, dtype=np.int32) - 1)[numbers])
 
 
 def _by_numpy(text: str, delimiter: str, kinds: list[type]) -> list[Cells] | None:

@@ -7,6 +7,7 @@ import mofnet
 from mofnet import generate
 from mofnet.algorithms.constrained import branching as by_columns
 from mofnet.algorithms.constrained import whole_plan
+from mofnet.algorithms.constrained.near_search import NearSearch
 from mofnet.algorithms.mincost.weighted import Weighted
 from mofnet.algorithms.multiobjective import branching, passes
 from mofnet.algorithms.totals.zones import OneByOne
@@ -87,3 +88,22 @@ def test_branching_in_turns_with_ranking_changes_no_front(monkeypatch, tmp_path)
     resumed = [mofnet.pareto_front(whole.network, checkpoint=tmp_path / "run") for _ in range(2)][1]
     assert front.counts["nodes"] and resumed.counts["resumed"]
     assert all((resumed.flow(row) == front.flow(row)).all() for row in range(len(front)))
+
+
+def test_a_near_search_that_is_widened_agrees_with_highs(monkeypatch):
+    def noted(self, *arguments):
+        outcome = search(self, *arguments)
+        wide.append(outcome is not None and arguments[-1] > by_columns.NODE_SPACE)
+        return outcome
+
+    search, wide = NearSearch.search, []
+    monkeypatch.setattr(NearSearch, "search", noted)
+    monkeypatch.setattr(whole_plan, "ROOT_SPACE", 8)
+    for seed in range(SEEDS // 10):
+        net = generate.freight(4, objectives=3, seed=seed)
+        ends = np.array([mofnet.lexicographic(net, [k]).point for k in range(3)])
+        limits = {k: int(ends[:, k].mean()) + 1 for k in (1, 2)}
+        plan = mofnet.best_under(net, 0, limits)
+        assert plan.proven and plan.point[0] == highs_best(net, net.costs[:, 0], limits)[0], seed
+        check_flow(net, plan.flow, plan.point)
+    assert any(wide)

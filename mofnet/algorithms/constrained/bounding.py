@@ -6,7 +6,8 @@ and betters the other.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Generator, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from operator import le
 
@@ -25,6 +26,7 @@ ROUNDINGS = 12  # tries, each further inside the limits than the last
 FAR = 64  # typical costs above the bound: further than the near search can go
 FIRST_SHARE = 8  # the first pass of the near search covers one part in so many of the gap
 SUMS_POWER = 4  # the sums grow about as this power of the gap; found by trial on transport problems
+MOST_SPACE = 1 << 20  # labels of a pass
 MOST_GROWTH, LEAST_GROWTH = 4, 1.2  # of the gap from one pass to the next; less is not worth a pass
 
 
@@ -43,6 +45,7 @@ class Bounding:
         self.point: list[int] = []
         self.non_dominated = False  # proven of `flow`
         self.near_helped: bool | None = None  # whether the near search settled it or found a plan, if it ran
+        self.passes: Generator[None, int, None] | None = None
 
     @property
     def ceiling_with_ties(self) -> int:
@@ -85,8 +88,8 @@ class Bounding:
         if self.flow is not None and all(plane.weights) and (len(plane.weights) <= 2 or self.tolerance.gap):
             self.non_dominated = dot(plane.weights, self.point) == plane.level
         if space and not self.settled:
-            before = self.flow
-            self._search_near(on_face[0], space)
+            before, self.passes = self.flow, self._near_passes(on_face[0], space)
+            next(self.passes, None)
             self.near_helped = self.settled or self.flow is not before
         if not self.settled and (whole := exactly(self.relaxation)) is not None:
             self.offer(whole)
@@ -128,21 +131,29 @@ class Bounding:
         """Bounds on the real arcs that hold every plan with at most so much in the goal."""
         return self.plane.narrowed(self.corner_at(ceiling), self.problem.graph.capacity[: self.problem.graph.arcs])
 
-    def _search_near(self, on_face: Array, space: int) -> None:
+    def _near_passes(self, on_face: Array, space: int) -> Generator[None, int, None]:
+        """It pauses when a wider pass would take more space, and may go on when it is sent an allowance of work."""
         from mofnet.algorithms.constrained.near_search import NearSearch
 
         start = self.relaxation.master.value()
         top = min(self.ceiling_with_ties, math.floor(start) + FAR * self.relaxation.sizes[self.goal])
         lower, upper = self.narrowed(top)
         near = NearSearch(self.problem, self.plane, self.goal, on_face, np.flatnonzero(lower < upper), self.control)
-        gap, horizon, growth = max(1.0, float(top - start) / FIRST_SHARE), self.bound - 1, math.inf
-        while not self.settled and horizon < min(top, self.ceiling_with_ties) and growth > LEAST_GROWTH:
+        gap, horizon, sums = max(1.0, float(top - start) / FIRST_SHARE), self.bound - 1, 0
+        while not self.settled and horizon < min(top, self.ceiling_with_ties):
+            if sums:
+                while (growth := min(MOST_GROWTH, (space / sums / 2) ** (1 / SUMS_POWER))) <= LEAST_GROWTH:
+                    space = min(MOST_SPACE, (yield) // max(1, len(near.halves)))
+                gap *= growth
             horizon = min(top, self.ceiling_with_ties, max(horizon + 1, math.floor(start + Fraction(gap))))
             best = self.corner_at(self.corner[self.goal] + 1) if self.flow is None else self.point
             enough = math.floor(self.tolerance.enough(self.bound)) if self.tolerance.gap else self.bound - 1
             outcome = near.search(float(horizon - start), self.corner_at(horizon), best, enough, space)
-            if outcome is None and growth == math.inf and gap > MOST_GROWTH:  # the first pass went too far
+            if outcome is None and not sums and gap > MOST_GROWTH:  # the first pass went too far
                 gap, horizon = gap / MOST_GROWTH, self.bound - 1
+                continue
+            if outcome is None and sums:
+                gap, horizon, sums = gap / growth, self.bound - 1, space
                 continue
             if outcome and outcome.flow is not None:
                 self.offer(outcome.flow)
@@ -151,5 +162,10 @@ class Bounding:
             self.bound = max(self.bound, min(outcome.least[0], horizon + 1))
             if self.flow is not None and outcome.least[0] <= horizon:
                 self.non_dominated = outcome.least == [self.point[k] for k in near.order]
-            growth = min(MOST_GROWTH, (space / outcome.sums / 2) ** (1 / SUMS_POWER))
-            gap *= growth
+            sums = outcome.sums
+
+    def widen(self, work: int) -> None:
+        """Let the near search go on, if only space stopped it. The fewer arcs can move, the further it gets."""
+        if self.passes and not self.settled:
+            with suppress(StopIteration):
+                self.passes.send(work)

@@ -21,6 +21,7 @@ from mofnet.model.numbers import TOTAL_RANGE
 from mofnet.runtime.control import Stopped
 
 ROOT_SPACE = 8192  # labels for the near search before any branching: a few milliseconds
+NEAR_PARTS = 2  # with three or more objectives, its later turns get one part in so many of the work
 TARIFFS_SHARE = 4  # where tariffs repeat, the search of one zone gets so many turns, and ranking such a part of one
 FIRST_NODES = 4  # of branch and bound, in its first turn
 WORK_A_NODE, WORK_AN_ARC = 700_000, 600  # what the search of a front can do in about the time of a node
@@ -58,7 +59,9 @@ def _turns(search: Bounding) -> Iterator[None]:
         work = nodes * (WORK_A_NODE + WORK_AN_ARC * problem.graph.arcs)
         if problem.objectives == 2:
             _search_window(search, work // share)
-            yield
+        else:
+            search.widen(work // NEAR_PARTS)
+        yield
         tree = tree or BranchAndBound(search)
         tree.advance(nodes)
         yield

@@ -1,8 +1,11 @@
+import signal
+
 import pytest
 
 from mofnet.cli import main
 
 pytest.register_assert_rewrite("oracles")
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell starts a job in the background with it ignored
 
 
 @pytest.fixture

@@ -3,6 +3,8 @@
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 import mofnet
 
 SOLVE = "import mofnet; mofnet.pareto_front(mofnet.generate.netgen(10, 30))"
@@ -28,6 +30,12 @@ class Cold:
             "import os, tempfile; folder = tempfile.TemporaryDirectory(); os.environ['MOFNET_CACHE_DIR'] = folder.name"
         )
         return SOLVE, empty_cache
+
+
+def time_unfolding_a_year():
+    sites = np.arange(70)
+    supply = np.random.default_rng(0).integers(-5, 9, (8760, len(sites)))
+    mofnet.Network(sites, np.roll(sites, 1), sites + 1, supply, two_way=True, storage=4, shortage=1000)
 
 
 class Reading:

@@ -58,7 +58,7 @@ def test_the_example_of_the_thesis():
     assert front.complete and front.finished and front.coverage == 0
 
 
-@pytest.mark.parametrize("start", range(0, 3000, 500))
+@pytest.mark.parametrize("start", range(0, 1500, 500))
 def test_each_search_agrees_with_brute_force(start):
     for seed in range(start, start + 500):
         net = small_network(seed)

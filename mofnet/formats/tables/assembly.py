@@ -161,9 +161,9 @@ def _one_unit(arcs: Table, sites: Sites, options: ReadOptions) -> Any:
     assert options.ends is not None
     supply, known = np.zeros(len(sites.names), np.int64), sites.names
     for end, amount in zip(options.ends, (1, -1), strict=True):
-        name: Hashable = (
-            end if end in known else next((name for name in known if mistakes.looks(name) == mistakes.looks(end)), None)
-        )
+        alike = (name for name in known if mistakes.looks(name) == mistakes.looks(end))
+        name: Hashable = next((each for each in (end, str(end)) if each in known), None)
+        name = next(alike, None) if name is None else name
         if name is None:
             raise InputError(f"{arcs.name} has no node {end!r}{did_you_mean(end, known)}")
         supply[known.index(name)] += amount

@@ -35,9 +35,9 @@ def read_model(path: Any, nodes: Any, options: ReadOptions) -> Model:
         from mofnet.formats.tntp import read_tntp
 
         return read_tntp(data, name, nodes, options)
+    options.check_ends()
     if len(files) > 1:
         return _read_dimacs([(_further_dimacs(*file, options), file[1]) for file in files], nodes, options)
-    options.check_ends()
     if is_graph(data):
         from mofnet.formats.graph_files import read_graph
 
@@ -61,7 +61,6 @@ def _further_dimacs(data: bytes, name: str, options: ReadOptions) -> bytes:
 def _read_dimacs(files: list[tuple[bytes, str]], nodes: list[Any], options: ReadOptions) -> Model:
     from mofnet.formats.dimacs import coordinates_of, read_dimacs
 
-    options.check_ends()
     places = list(map(read_bytes, nodes))
     if options.columns or len(places) > 1 or not all(_PLACES.search(data, 0, 100_000) for data, _ in places):
         raise InputError(f"{files[0][1]} is a DIMACS file, which has no table of nodes and no named columns")

@@ -11,7 +11,7 @@ import numpy as np
 from mofnet.errors import InputError, ItemError
 from mofnet.formats.dimacs_lines import Lines
 from mofnet.formats.names import names_from_json, names_to_json
-from mofnet.formats.options import ReadOptions
+from mofnet.formats.options import ReadOptions, numbered_node
 from mofnet.model.building import build_model
 from mofnet.model.given import MOST_OBJECTIVES, Columns, Given, check_size
 from mofnet.model.numbers import NO_LIMIT, as_text
@@ -133,9 +133,7 @@ def _supplies(lines: Lines, kind: str, nodes: int, ends: tuple[Any, Any] | None)
     if ends:
         supply[:] = 0
         for end, amount in zip(ends, (1, -1), strict=True):
-            if not str(end).isdecimal() or not 1 <= int(end) <= nodes:
-                raise InputError(f"{lines.name} has no node {end!r}: the nodes are 1 to {nodes}")
-            supply[int(end) - 1] += amount
+            supply[numbered_node(end, nodes, lines.name)] += amount
     elif kind == "sp" and not len(named):
         raise InputError(f"{lines.name} is a shortest-path file: give a source and a target (--source and --target)")
     row_of = np.full(nodes, lines.of("p")[0])

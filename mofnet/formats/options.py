@@ -50,3 +50,10 @@ class ReadOptions:
         if self.network.keys() & {"flow_unit", "round_supplies"}:
             overruled.add("divisible")
         return {name: value for name, value in stored.items() if name not in overruled} | dict(self.network)
+
+
+def numbered_node(given: Any, count: int, file: str) -> int:
+    """The place of a source or a target, in a file whose nodes are numbered from 1."""
+    if not str(given).isdecimal() or not 1 <= int(given) <= count:
+        raise InputError(f"{file} has no node {given!r}: the nodes are 1 to {count}")
+    return int(given) - 1

@@ -11,7 +11,7 @@ import numpy as np
 
 from mofnet.errors import InputError, ItemError, did_you_mean, some
 from mofnet.formats.files import decode, read_bytes
-from mofnet.formats.options import ReadOptions
+from mofnet.formats.options import ReadOptions, numbered_node
 from mofnet.model.building import build_model
 from mofnet.model.given import Columns, Given, check_size
 from mofnet.model.scaled import Model
@@ -126,12 +126,6 @@ def _field(name: str, links: dict[str, Array], file: str) -> str:
     return field
 
 
-def _node(given: Any, count: int, file: str) -> int:
-    if not str(given).isdecimal() or not 1 <= int(given) <= count:
-        raise InputError(f"{file} has no node {given!r}: the nodes are 1 to {count}")
-    return int(given) - 1
-
-
 def _supply(name: str, trips: list[_File], count: int, options: ReadOptions) -> tuple[int, Array]:
     """The source, and each node's supply: the source's trips, only those to a target, or without trips one unit."""
     if options.source is None:
@@ -139,7 +133,9 @@ def _supply(name: str, trips: list[_File], count: int, options: ReadOptions) -> 
             f"{name} is a road network, and mofnet ships one commodity: choose an origin with --source, and give "
             "its trips with --nodes or one destination with --target"
         )
-    source, target = (None if end is None else _node(end, count, name) for end in (options.source, options.target))
+    source, target = (
+        None if end is None else numbered_node(end, count, name) for end in (options.source, options.target)
+    )
     assert source is not None
     if len(trips) > 1:
         raise InputError(f"both {trips[0].name} and {trips[1].name} have trips: give one")

@@ -2,8 +2,9 @@
 
 Problem: an integer flow with side constraints, which is NP-hard. Bounding it from both sides is mostly enough. If it is
 not, the arcs that a better plan cannot move are fixed, and exact searches take turns on the rest with budgets that
-double: that of a front of two objectives, which is quickest where loads are small; that of one zone, on a dense
-tableau; and branch and bound by column generation, whose nodes are dear, but which takes any size and any numbers.
+double: that of a front of two objectives, which is quickest where loads are small, or with more objectives a wider
+near search; branch and bound by column generation, whose nodes are dear, but which takes any size and any numbers; and
+that of one zone, on a dense tableau.
 """
 
 from collections.abc import Iterator, Mapping

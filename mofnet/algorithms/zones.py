@@ -39,8 +39,16 @@ def above(points: Array, queries: Array, most: int) -> Array:
     return _count(_loaded(points, len(points) + 1), len(points), queries, most)
 
 
+def staircase(x: Array, y: Array) -> Array:
+    """The places of the non-dominated points of a plane, in order. Of equal ones the first stays."""
+    order = np.lexsort([y, x])
+    return order[np.diff(np.minimum.accumulate(y[order]), prepend=y.max(initial=0) + 1) < 0]
+
+
 def non_dominated(points: Points) -> Points:
     """In lexicographic order. Of equal points the first stays."""
+    if points.values.shape[1] == 2:
+        return points.take(staircase(*points.values.T))
     order = np.lexsort(points.values.T[::-1])
     values, first = points.values[order], np.ones(len(order), bool)
     first[1:] = (values[1:] != values[:-1]).any(axis=1)

@@ -110,6 +110,22 @@ def test_plans_and_bounds_agree_with_the_front_on_mid_size_networks(kind, object
             check_flow(net, good.flow, good.point)
 
 
+@pytest.mark.parametrize("slack", [1, 2])
+def test_a_slack_limit_beside_one_that_binds_only_breaks_ties(slack):
+    for seed in range(4):
+        net = generate.freight(5, plants=2, hubs=3, max_load=4, objectives=3, seed=seed)
+        points, held = mofnet.pareto_front(net).points, 3 - slack
+        for limit in np.linspace(points[:, held].min(), points[0, held], 12).astype(int):
+            plan = mofnet.best_under(net, 0, {held: limit, slack: points[:, slack].max()})
+            assert plan.proven and plan.point.tolist() == points[points[:, held] <= limit][0].tolist(), (seed, limit)
+
+
+def test_a_slack_limit_needs_no_long_branching():
+    net = generate.freight(100, objectives=3, seed=2)
+    plan = mofnet.best_under(net, 0, {1: 533103, 2: 273428})
+    assert plan.point.tolist() == [632913, 533102, 261194] and plan.counts.get("nodes", 0) < 1000
+
+
 def test_the_work_does_not_grow_with_the_loads():
     net = generate.inventory(12, max_load=10**6, seed=3)
     assert mofnet.best_under(net, 0, {1: 169463482}).point[0] == 258384285

@@ -6,7 +6,7 @@ import pytest
 import mofnet
 from mofnet import generate
 from mofnet.algorithms.constrained import branching as by_columns
-from mofnet.algorithms.constrained import whole_plan
+from mofnet.algorithms.constrained import pair_search, whole_plan
 from mofnet.algorithms.constrained.near_search import NearSearch
 from mofnet.algorithms.mincost.weighted import Weighted
 from mofnet.algorithms.multiobjective import branching, passes
@@ -58,7 +58,7 @@ def test_one_zone_gives_the_front_of_brute_force(objectives):
 @pytest.mark.parametrize("objectives", [2, 3])
 def test_caps_on_congested_grids_agree_with_highs(objectives, monkeypatch):
     monkeypatch.setattr(whole_plan, "ROOT_SPACE", 0)
-    monkeypatch.setattr(whole_plan, "_search_window", lambda *_: None)
+    monkeypatch.setattr(pair_search, "search_pair", lambda *_: None)
     monkeypatch.setattr(by_columns.BranchAndBound, "advance", lambda _, nodes: nodes < 2**30 or pytest.fail("no end"))
     nodes = 0
     for seed in range(SEEDS // 5):

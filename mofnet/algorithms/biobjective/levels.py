@@ -16,6 +16,7 @@ import numpy as np
 from mofnet.algorithms.biobjective.level_planes import Kinds, Plane, Slicer
 from mofnet.algorithms.mincost.network_simplex import NoFlow
 from mofnet.algorithms.workspace import Searched
+from mofnet.algorithms.zones import non_dominated, staircase
 from mofnet.problem.graph import Graph, flow_of
 from mofnet.problem.points import Bases, Points
 from mofnet.runtime.control import Control
@@ -86,7 +87,7 @@ class LevelSearch:
             if len(made) > MOST_LEVELS:
                 return
         points = Points.joined(self.parts)
-        points = points.take(_staircase(*points.values.T)).packed()
+        points = non_dominated(points).packed()
         weights = [-int(self.window["step_y"]), int(self.window["step_x"])]
         on_face = (points.values - [self.x[0], self.y[0]]).astype(object) @ weights == 0
         self.inside = points._replace(kind=np.where(on_face, SUPPORTED, UNSUPPORTED).astype(np.int8))
@@ -167,7 +168,7 @@ class LevelSearch:
     def _keep(self, points: Points, slicer: Slicer, bases: Bases) -> None:
         """Those that are new, with their flows as moves from the window's own basis."""
         x, y = np.append(self.x, points.values[:, 0]), np.append(self.y, points.values[:, 1])
-        kept, outside = _staircase(x, y), np.flatnonzero(self.basis.state != BASIC)
+        kept, outside = staircase(x, y), np.flatnonzero(self.basis.state != BASIC)
         for row in (kept[kept >= len(self.x)] - len(self.x)).tolist():
             moved = (points.flow(row, slicer.graph, bases) + slicer.fixed - self.flow)[outside]
             arcs, amounts = outside[moved != 0], np.abs(moved[moved != 0])
@@ -186,9 +187,3 @@ def _shared_out(slicer: Slicer, planes: list[Plane], level: int, low: int, high:
             stretches.append(Stretch(slicer, plane, low, end, FIRST_BUDGET))
             low = end + 1
     return stretches[::-1]
-
-
-def _staircase(x: Array, y: Array) -> Array:
-    """The places of the non-dominated points, in order. Of equal ones the first stays."""
-    order = np.lexsort([y, x])
-    return order[np.diff(np.minimum.accumulate(y[order]), prepend=y.max(initial=0) + 1) < 0]

@@ -2,23 +2,19 @@
 
 Problem: an integer flow with side constraints, which is NP-hard. Bounding it from both sides is mostly enough. If it is
 not, the arcs that a better plan cannot move are fixed, and exact searches take turns on the rest with budgets that
-double: that of a front of two objectives, which is quickest where loads are small, or with more objectives a wider
-near search; branch and bound by column generation, whose nodes are dear, but which takes any size and any numbers; and
-that of one zone, on a dense tableau.
+double: with more than two objectives, a wider near search; if one limit binds, that of a front of two, which is
+quickest where loads are small; branch and bound by column generation, whose nodes are dear, but which takes any size
+and any numbers; and that of one zone, on a dense tableau.
 """
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
-from operator import le
 
 from mofnet.algorithms.constrained.answer import Answer, Tolerance
 from mofnet.algorithms.constrained.bounding import Bounding
 from mofnet.algorithms.constrained.relaxation import Relaxation
-from mofnet.algorithms.mincost.network_simplex import NoFlow
 from mofnet.algorithms.workspace import repeats_tariffs
-from mofnet.errors import TooLarge
-from mofnet.model.numbers import TOTAL_RANGE
 from mofnet.runtime.control import Stopped
 
 ROOT_SPACE = 8192  # labels for the near search before any branching: a few milliseconds
@@ -53,15 +49,16 @@ def _turns(search: Bounding) -> Iterator[None]:
     """Each search is set up only when its first turn comes."""
     from mofnet.algorithms.constrained.branching import BranchAndBound
     from mofnet.algorithms.constrained.corner_search import CornerSearch
+    from mofnet.algorithms.constrained.pair_search import search_pair
 
     problem, corner, tree, nodes = search.problem, None, None, FIRST_NODES
     share = TARIFFS_SHARE if repeats_tariffs(problem.cost[:, : problem.graph.arcs]) else 1
     while True:
         work = nodes * (WORK_A_NODE + WORK_AN_ARC * problem.graph.arcs)
-        if problem.objectives == 2:
-            _search_window(search, work // share)
-        else:
+        if problem.objectives != 2:
             search.widen(work // NEAR_PARTS)
+            yield
+        search_pair(search, work // share)
         yield
         tree = tree or BranchAndBound(search)
         tree.advance(nodes)
@@ -70,30 +67,6 @@ def _turns(search: Bounding) -> Iterator[None]:
         corner.advance(work * (share if nodes > FIRST_NODES else 1))
         yield
         nodes *= 2
-
-
-def _search_window(search: Bounding, work: int) -> None:
-    """Put the search of a front of two objectives to the one zone, on the arcs that can still move."""
-    from mofnet.algorithms.biobjective.epsilon_constraint import best_under
-
-    ceiling, other = search.ceiling_with_ties, 1 - search.goal
-    part, corner = search.problem.within(*search.narrowed(ceiling)), search.corner_at(ceiling)
-    if part.problem.wide:
-        return
-    limit = max(-TOTAL_RANGE, min(TOTAL_RANGE, corner[other] - part.totals[other]))
-    try:
-        best = best_under(part.problem.swapped() if other else part.problem, limit, search.control, work)
-    except NoFlow:
-        search.bound = ceiling + 1
-        return
-    except TooLarge:
-        return
-    point = search.offer(part.whole_flow(best.points.flow(0, part.problem.graph, best.bases)))
-    search.control.check()
-    if best.finished:
-        found = all(map(le, point, corner))
-        search.bound = point[search.goal] if found else ceiling + 1
-        search.non_dominated = found and point == search.point
 
 
 def _tie_breaks(search: Bounding) -> Iterator[Bounding]:

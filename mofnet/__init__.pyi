@@ -16,6 +16,7 @@ from .listing import efficient_flows as efficient_flows
 from .listing import extreme_flows as extreme_flows
 from .listing import supported_flows as supported_flows
 from .network import Network as Network
+from .single import best_at as best_at
 from .single import lexicographic as lexicographic
 from .single import min_cost_flow as min_cost_flow
 from .solution import Solution as Solution
@@ -24,6 +25,7 @@ from .solve import extreme_points as extreme_points
 from .solve import pareto_front as pareto_front
 from .solve import represent as represent
 from .solve import supported_points as supported_points
+from .table import Table as Table
 from .verification import verify as verify
 
 __version__: str

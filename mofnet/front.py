@@ -3,15 +3,19 @@
 import os
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
 from mofnet.errors import InputError
+from mofnet.model.scaled import Objective
 from mofnet.network import Network
 from mofnet.problem.result import FrontData
 from mofnet.solution import Solution
 from mofnet_kernels.constants import EXTREME, Array
+
+if TYPE_CHECKING:
+    from mofnet.table import Table
 
 
 class Front:
@@ -247,6 +251,85 @@ class Front:
             ranges[row] = self.weights(row)[[0, -1], 0]
         return ranges
 
+    def abatement(self, cut: Objective | None = None, paid: Objective | None = None) -> "Table":
+        """The marginal abatement curve: what each further unit of one objective costs in another.
+
+        Parameters:
+            cut: the objective to better; by default the first that does not pay.
+            paid: the one that pays; by default the first whose name speaks of money, or else the first.
+
+        Returns:
+            A row for each step between corners of the hull, the cheapest first: the rows that it leads from and to,
+            what it saves and costs, its `price`, and the lanes that shift most.
+
+        Raises:
+            InputError: an objective is unknown, or there is only one.
+
+        Example:
+            >>> mofnet.pareto_front(lanes).abatement().summary
+            '1 step, at a price of 0.6667 in cost for each unit of co2 saved.'
+        """
+        from mofnet.decisions.abatement import abatement_table, chosen_pair, curve_of
+
+        curve = curve_of(self._data, *chosen_pair(self._data.model, cut, paid))
+        return abatement_table(self._data, curve, np.arange(len(self)))
+
+    def plot_abatement(self, ax: Any = None, *, cut: Objective | None = None, paid: Objective | None = None) -> Any:
+        """Draw the abatement curve as steps, with matplotlib.
+
+        Parameters:
+            ax: the axes to draw on; by default those of a new figure.
+            cut, paid: as for `abatement`.
+
+        Returns:
+            The axes.
+
+        Raises:
+            InputError: an objective is unknown, there is only one, or matplotlib is not installed.
+
+        Example:
+            >>> mofnet.pareto_front(lanes).plot_abatement().get_xlabel()
+            'co2 saved'
+        """
+        from mofnet.decisions.abatement import chosen_pair, curve_of
+        from mofnet.report.plot import plot_steps
+
+        return plot_steps(self._data, curve_of(self._data, *chosen_pair(self._data.model, cut, paid)), ax)
+
+    def flow_ranges(self) -> "Table":
+        """What holds across these plans. For a stretch of the front, ask `front[a:b]`.
+
+        Returns:
+            A row for each lane, with its `least` and `most` flow and a `verdict`: "fixed", "always used", "optional"
+            or "never used". Other flows with the same totals as a row's are not counted.
+
+        Raises:
+            InputError: there are no plans.
+
+        Example:
+            >>> mofnet.pareto_front(lanes)[:2].flow_ranges()["verdict"].tolist()
+            ['always used', 'optional']
+        """
+        from mofnet.decisions.ranges import range_table
+
+        return range_table(self._data)
+
+    def to_excel(self, path: str | os.PathLike[str]) -> None:
+        """Write a workbook to send on, with the points numbered from 1, the abatement table, charts and a summary.
+
+        Parameters:
+            path: a file that ends in .xlsx.
+
+        Raises:
+            InputError: it cannot be written, or openpyxl is not installed.
+
+        Example:
+            >>> mofnet.pareto_front(lanes).to_excel("front.xlsx")
+        """
+        from mofnet.report.workbooks import write_front
+
+        write_front(path, self._data)
+
     def to_frame(self, library: str = "pandas") -> Any:
         """The points as a frame.
 
@@ -323,12 +406,13 @@ class Front:
         Example:
             >>> mofnet.pareto_front(lanes).report("front.html", title="Winter plan")
         """
-        from mofnet.report.page import write_report
+        from mofnet.report.page.writing import write_report
 
         write_report(self._data, path, title)
 
     def __repr__(self) -> str:
-        return f"<Front of {', '.join(self.objectives)}: {self._data.summary()}>"
+        caution = self._data.uneven_ranges()
+        return f"<Front of {', '.join(self.objectives)}: {self._data.summary()}{f'; {caution}' if caution else ''}>"
 
     def _repr_html_(self) -> str:
         from mofnet.report.summary import as_html

@@ -1,4 +1,4 @@
-"""The questions with one answer: a least weighted cost, or a lexicographic optimum."""
+"""The questions with one answer: a least weighted cost, the best at given prices, or a lexicographic optimum."""
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
@@ -6,15 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from mofnet.decisions.terms import Terms, Weights
 from mofnet.errors import InputError, check_choice
 from mofnet.model.numbers import dot, exact, exact_array, in_units, largest, number
 from mofnet.model.scaled import Model, Objective, listed
-from mofnet.model.weighing import weighted_row
+from mofnet.model.weighing import Row, weighted_row
 from mofnet.network import Network, model_of
 from mofnet.prepare.least_flow import least_flow
 from mofnet.runtime.control import Control
 from mofnet.solution import Solution, solution_of
 from mofnet.vocabulary import FLOW_METHODS
+from mofnet_kernels.constants import Array
 
 METHODS = FLOW_METHODS
 
@@ -53,29 +55,81 @@ def min_cost_flow(
     model, control = model_of(net), Control(time_limit)
     check_choice("method", method, ("auto", *METHODS))
     shares = _weights(model, weights)
-    rows = [weighted_row(model, shares)]
-    flow, potential, unit = least_flow(model, rows, method, control)
+    sign = -1 if len(model.maximize) == len(model.objectives) else 1
+    least = least_flow(model, [weighted_row(model, shares)], method, control)
+    return _weighted_plan(net, Terms.of_weights(shares), sign, least, control)
+
+
+def _weighted_plan(
+    net: Network, terms: Terms, sign: int, least: tuple[Array, Array, Fraction], control: Control
+) -> Solution:
+    """`sign` is -1 where the value is a gain."""
+    model, (flow, potential, unit) = model_of(net), least
     sums = model.own_totals(flow)
-    value = dot(shares, [each * abs(size) for each, size in zip(sums, model.units, strict=True)])
-    if len(model.maximize) == len(model.objectives):
-        value = -value
+    value = sign * dot(terms.weights or (), [each * abs(size) for each, size in zip(sums, model.units, strict=True)])
     if potential.dtype == object or largest(potential) * unit.numerator >= 1 << 63:
         potentials = exact_array([each * unit for each in potential.tolist()])
     else:
         potentials = in_units(potential, unit)
-    return Solution(model.user_amounts(flow), model.user_point(sums), net, number(value), potentials, control.counts)
+    flow, point = model.user_amounts(flow), model.user_point(sums)
+    return Solution(flow, point, net, number(value), potentials, control.counts, _terms=terms)
 
 
-def _weights(model: Model, weights: Any) -> list[Fraction]:
+def best_at(
+    net: Network, objective: Objective, prices: Mapping[Objective, float], *, time_limit: float | None = None
+) -> Solution:
+    """The flow that is best in one objective, once the others are paid for at these prices.
+
+    Parameters:
+        net: the network.
+        objective: the one that pays, by name or place.
+        prices: by objective, what a unit of it counts for, such as a carbon price. Those left out count for nothing.
+        time_limit: seconds.
+
+    Returns:
+        A non-dominated plan; of several that tie, the best in the objective itself. Its `value` has the prices paid.
+
+    Raises:
+        Infeasible: no flow meets the supplies and bounds.
+        Unbounded: a cycle without a capacity betters the plan for ever.
+        OutOfTime: the time limit came first.
+        InputError: an objective is unknown, or a price is negative.
+
+    Example:
+        >>> [mofnet.best_at(lanes, "cost", {"co2": price}).point.tolist() for price in (0.5, 0.8)]
+        [[2, 10], [6, 4]]
+    """
+    model, control = model_of(net), Control(time_limit)
+    if not isinstance(prices, Mapping):
+        raise InputError("the prices must be a mapping from objectives to numbers, such as {'co2': 0.08}")
+    goal, priced = model.objective(objective), tuple(map(model.objective, prices))
+    if goal in priced:
+        raise InputError(f"{model.objectives[goal]!r} is what the prices are paid in, so it cannot have one")
+    shares = _weights(model, {**prices, goal: 1})
+    if min(shares) < 0:
+        raise InputError(f"the price of {model.objectives[shares.index(min(shares))]!r} cannot be negative")
+    rows = [weighted_row(model, shares), *_in_order(model, [goal])]
+    terms = Terms(goal, weights=shares, priced=priced)
+    return _weighted_plan(net, terms, int(model.signs[goal]), least_flow(model, rows, "auto", control), control)
+
+
+def _in_order(model: Model, first: list[int]) -> list[Row]:
+    """A row for each objective: these, and then the others."""
+    places = range(len(model.objectives))
+    order = first + [k for k in places if k not in first]
+    return [weighted_row(model, [Fraction(j == k) for j in places]) for k in order]
+
+
+def _weights(model: Model, weights: Any) -> Weights:
     count = len(model.objectives)
     if isinstance(weights, Mapping):
         named = {model.objective(objective): weight for objective, weight in weights.items()}
         weights = [named.get(k, 0) for k in range(count)]
     if weights is None:
-        return [Fraction(1)] * count
+        return (Fraction(1),) * count
     if np.shape(weights) != (count,):
         raise InputError(f"give one weight for each of the {count} objective(s), not {weights!r}")
-    return [exact(weight, "a weight") for weight in weights]
+    return tuple(exact(weight, "a weight") for weight in weights)
 
 
 def lexicographic(
@@ -103,10 +157,8 @@ def lexicographic(
     """
     model, control = model_of(net), Control(time_limit)
     given = [] if order is None else list(listed(order))
-    places, count = [model.objective(objective) for objective in given], len(model.objectives)
+    places = [model.objective(objective) for objective in given]
     if len(set(places)) < len(places):
         raise InputError(f"the order names an objective twice: {given}")
-    places += [k for k in range(count) if k not in places]
-    rows = [weighted_row(model, [Fraction(j == k) for j in range(count)]) for k in places]
-    flow, _, _ = least_flow(model, rows, "auto", control)
-    return solution_of(net, flow, counts=control.counts)
+    flow, _, _ = least_flow(model, _in_order(model, places), "auto", control)
+    return solution_of(net, flow, counts=control.counts, _terms=Terms(places[0] if places else 0))

@@ -1,15 +1,25 @@
 """One flow and what it costs."""
 
+import os
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from mofnet.decisions.terms import Terms
 from mofnet.errors import InputError
 from mofnet.formats.plans import at_nodes
 from mofnet.model.origins import STOCK, UNMET
 from mofnet.network import Network, model_of
 from mofnet.problem.routes import walk
 from mofnet_kernels.constants import Array
+
+if TYPE_CHECKING:
+    from mofnet.decisions.bottlenecks import Appraisal
+    from mofnet.decisions.items import Items
+    from mofnet.table import Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,8 +29,8 @@ class Solution:
     Attributes:
         flow: the amount on each arc, in their input order.
         point: its total in each objective, at the costs as they were given.
-        value: after `min_cost_flow`, the weighted total.
-        potentials: after `min_cost_flow`, the duals that prove it least. An arc whose weighted cost
+        value: after `min_cost_flow` or `best_at`, the weighted total.
+        potentials: likewise, the duals that prove it least. An arc whose weighted cost
             - potentials[tail] + potentials[head] is above zero is at its lower bound, and one below zero is full.
         counts: the method's pivots, iterations, nodes or labels.
         bound: after `best_under`, a value that no plan within the limits betters.
@@ -42,6 +52,106 @@ class Solution:
     bound: float | None = None
     proven: bool | None = None
     finished: bool = True
+    _terms: Terms | None = field(default=None, repr=False)  # None for a plan that answers no question of its own
+
+    @cached_property
+    def prices(self) -> Mapping[str, float] | None:
+        """After `best_under`: for each limit's name, what the objective gains for a unit more of it.
+
+        That is with flows divisible. A price is never negative, and 0 for a limit that is slack. It is worked out on
+        first use. After `best_at` they are the prices that were given, and otherwise None.
+        """
+        from mofnet.decisions.prices import prices_of
+
+        return prices_of(model_of(self.network), terms_of(self))
+
+    @cached_property
+    def _appraised(self) -> tuple["Items", "Appraisal"]:
+        from mofnet.decisions.bottlenecks import appraise
+        from mofnet.decisions.items import Items
+
+        items = Items(model_of(self.network))
+        return items, appraise(items, terms_of(self))
+
+    def bottlenecks(self) -> "Table":
+        """What holds the plan back: its full lanes, hubs and stores, and the supplies that it uses up.
+
+        Returns:
+            A row for each, with its `capacity` and the `worth` of one unit more at the plan's prices; the most valuable
+            first. The summary says what those prices are.
+
+        Example:
+            >>> net = mofnet.Network([0, 0], [1, 1], [3, 5], [4, -4], upper=[3, 9], nodes="ab")
+            >>> mofnet.min_cost_flow(net).bottlenecks()
+            1 limit reached. Worth is what one unit more would save in cost.
+            <BLANKLINE>
+            arc  from  to  kind  capacity  worth
+              1  a     b   lane         3      2
+        """
+        from mofnet.decisions.bottlenecks import bottleneck_table
+
+        items, appraisal = self._appraised
+        return bottleneck_table(items, self.flow, appraisal)
+
+    def marginal_costs(self) -> "Table":
+        """What serving one unit more would cost at each node, at the plan's prices.
+
+        Returns:
+            A row for each node in each period. The `marginal cost` is inf where no more can get there.
+
+        Example:
+            >>> net = mofnet.Network([0, 0], [1, 1], [3, 5], [4, -4], upper=[3, 9])
+            >>> mofnet.min_cost_flow(net).marginal_costs()["marginal cost"].tolist()
+            [0.0, 5.0]
+        """
+        from mofnet.decisions.bottlenecks import marginal_table
+
+        return marginal_table(*self._appraised)
+
+    def compare(self, other: "Solution") -> "Table":
+        """What changes from this plan to another.
+
+        Parameters:
+            other: a plan of a network with the same arcs and costs.
+
+        Returns:
+            A row for each lane whose flow differs, with what that adds to each objective. The summary states the trade,
+            in the same words whichever plan comes first.
+
+        Raises:
+            InputError: the other plan has other arcs or costs.
+
+        Example:
+            >>> front = mofnet.pareto_front(lanes)
+            >>> front[2].compare(front[0]).summary
+            'Raising cost by 4 lowers co2 by 6. Each unit of co2 saved takes 0.6667 of cost.'
+        """
+        from mofnet.decisions.comparison import comparison_table
+
+        if not isinstance(other, Solution):
+            raise InputError(f"expected a Solution to compare with, such as front[3], not {type(other).__name__}")
+        own, others = ((net.tails, net.heads, net.costs) for net in (self.network, other.network))
+        if self.network is not other.network and not all(map(np.array_equal, own, others)):
+            raise InputError("the plans cannot be compared: their networks differ in their arcs or costs")
+        flows, points = (self.flow, other.flow), (self.point, other.point)
+        return comparison_table(model_of(self.network), flows, points, ("before", "after"))
+
+    def to_excel(self, path: str | os.PathLike[str]) -> None:
+        """Write a workbook to send on, with sheets for the lanes, a summary, the nodes and the bottlenecks.
+
+        Parameters:
+            path: a file that ends in .xlsx.
+
+        Raises:
+            InputError: it cannot be written, or openpyxl is not installed.
+
+        Example:
+            >>> mofnet.min_cost_flow(lanes).to_excel("plan.xlsx")
+        """
+        from mofnet.report.workbooks import PlanToWrite, write_plan
+
+        items, appraisal = self._appraised
+        write_plan(path, items, PlanToWrite(self.flow, self.point, appraisal, verdict_of(self)))
 
     @property
     def stock(self) -> Mapping[Hashable, float]:
@@ -112,3 +222,24 @@ def solution_of(net: Network, flow: Array, **details: Any) -> Solution:
     """The solution for a flow in the model's integers, for mofnet's own use."""
     model = model_of(net)
     return Solution(model.user_amounts(flow), model.user_point(model.own_totals(flow)), net, **details)
+
+
+def terms_of(solution: Solution) -> Terms:
+    """The question that it answers, for mofnet's own use."""
+    return solution._terms or Terms.of_point(model_of(solution.network), solution.point)
+
+
+def verdict_of(solution: Solution) -> str | None:
+    """What is proven of a plan under limits, for mofnet's own use."""
+    if solution.bound is None or (goal := terms_of(solution).goal) is None:
+        return None
+    if solution.proven:
+        return "proven best within the limits"
+    value, bound, name = solution.point.tolist()[goal], solution.bound, solution.network.objectives[goal]
+    if value == bound:
+        verdict = f"best in {name} within the limits, but not proven non-dominated"
+    else:
+        nearer = min(abs(value), abs(bound))
+        share = f", so this one is within {100 * abs(value - bound) / nearer:.2g}% of the best" if nearer else ""
+        verdict = f"no plan within the limits has a better {name} than {bound}{share}"
+    return verdict if solution.finished else f"PARTIAL: {verdict}"

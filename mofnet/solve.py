@@ -12,6 +12,7 @@ import numpy as np
 from mofnet import __version__
 from mofnet.algorithms import dispatch
 from mofnet.algorithms.coverage import Request
+from mofnet.decisions.terms import Terms
 from mofnet.errors import InputError, whole_units_needed
 from mofnet.front import Front
 from mofnet.model.numbers import exact, number
@@ -31,11 +32,14 @@ FRONT_METHODS = tuple(dispatch.FRONT)
 EXTREME_METHODS = tuple(dispatch.EXTREME_POINTS)
 
 
-def _front(net: Network, question: Question, pool: Pool, progress: bool) -> Front:
+def _front(net: Network, question: Question, pool: Pool, progress: bool, hull: bool = False) -> Front:
+    """With `hull`, a finished answer has every extreme point."""
     control = pool.control
 
     def search(model: Model) -> Front:
-        return Front(net, FrontData.of(*answered(model, question, pool), control.counts))
+        problem, found = answered(model, question, pool)
+        found.all_extreme = hull and bool(found.finished)
+        return Front(net, FrontData.of(problem, found, control.counts))
 
     with progress_line(control, progress):
         return control.run(lambda: explained(model_of(net), search, control), keep="front")
@@ -121,7 +125,8 @@ def extreme_points(
     """
     algorithm = dispatch.choose(dispatch.EXTREME_POINTS, method, len(model_of(net).objectives))
     wanted = EXTREME if method == "auto" else None
-    return _front(net, Question(algorithm, False, wanted, HULL_PATIENCE), Pool(Control(time_limit)), progress)
+    question = Question(algorithm, False, wanted, HULL_PATIENCE)
+    return _front(net, question, Pool(Control(time_limit)), progress, hull=True)
 
 
 def supported_points(net: Network, *, time_limit: float | None = None, progress: bool = False) -> Front:
@@ -149,7 +154,7 @@ def supported_points(net: Network, *, time_limit: float | None = None, progress:
     method = dispatch.DIVISIBLE_FRONT if model.divisible else dispatch.SUPPORTED_POINTS
     algorithm = dispatch.load_method(method, len(model.objectives))
     question = Question(algorithm, not model.divisible, SUPPORTED, HULL_PATIENCE)
-    return _front(net, question, Pool(Control(time_limit), None), progress)
+    return _front(net, question, Pool(Control(time_limit), None), progress, hull=True)
 
 
 def represent(
@@ -224,7 +229,8 @@ def best_under(
 
     Returns:
         A plan within the limits. No such plan betters its `bound`; `proven` says that it is the best and
-        non-dominated; and `finished` is False if the search stopped short of the gap.
+        non-dominated; `finished` is False if the search stopped short of the gap; and `prices` has what a unit more
+        of each limit is worth.
 
     Raises:
         Infeasible: the limits cannot be met. The message says what can be reached.
@@ -235,8 +241,8 @@ def best_under(
 
     Example:
         >>> plan = mofnet.best_under(lanes, "cost", {"co2": 8})
-        >>> plan.point.tolist(), plan.bound, plan.proven
-        ([4, 7], 4, True)
+        >>> plan.point.tolist(), plan.bound, plan.proven, round(plan.prices["co2"], 2)
+        ([4, 7], 4, True, 0.67)
     """
     from mofnet.prepare.plans import plan_under
 
@@ -248,14 +254,14 @@ def best_under(
         raise InputError(f"the gap cannot be negative, as {gap!r} is")
     given = {model.objective(name): limit for name, limit in limits.items()}
     bounds = {k: exact(limit, "a limit") for k, limit in given.items() if limit != model.signs[k] * math.inf}
+    terms = Terms(goal, bounds, priced=tuple(given))
 
     def search(model: Model) -> Solution:
         plan = plan_under(model, goal, bounds, share, control)
         flow = model.user_amounts(without_loops(model, plan.flow))
         point = model.user_point(plan.sums)
         bound = point.tolist()[goal] if plan.bound == plan.sums[goal] else number(plan.bound * model.units[goal])
-        return Solution(
-            flow, point, net, counts=control.counts, bound=bound, proven=plan.proven, finished=plan.finished
-        )
+        claims: dict[str, Any] = {"bound": bound, "proven": plan.proven, "finished": plan.finished}
+        return Solution(flow, point, net, counts=control.counts, _terms=terms, **claims)
 
     return control.run(lambda: explained(model, search, control), keep="solution")

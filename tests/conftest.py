@@ -1,4 +1,7 @@
+import io
 import signal
+import sys
+from types import SimpleNamespace
 
 import pytest
 
@@ -16,5 +19,21 @@ def command(capfd, tmp_path, monkeypatch):
     def run(*words):
         code = main(list(map(str, words)))
         return code, *capfd.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def on_terminal(command, monkeypatch):
+    """Runs mofnet as a terminal would, but with no progress line, and returns all that it shows."""
+
+    def run(*words):
+        screen = io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True)
+        screen.isatty = lambda: True
+        with monkeypatch.context() as patch:
+            patch.setattr(sys, "stdout", screen)
+            patch.setattr(sys, "stderr", SimpleNamespace(write=screen.write, flush=screen.flush, isatty=lambda: False))
+            assert main(list(map(str, words))) == 0, screen.buffer.getvalue()
+        return screen.buffer.getvalue().decode()
 
     return run

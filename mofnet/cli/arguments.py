@@ -84,6 +84,21 @@ def _add_time_limit(add: Callable[..., Any], outcome: str) -> None:
     add("--time-limit", type=float, metavar="SECONDS", help=f"stop then, {outcome}")
 
 
+def _add_plan_tables(add: Callable[..., Any]) -> None:
+    add("--bottlenecks", metavar="FILE", help="write the plan's full lanes and hubs, and what a unit more is worth")
+    add("--marginal-costs", metavar="FILE", help="write what a unit more costs at each node; - for standard output")
+
+
+def _add_table_command(commands: Any, name: str, summary: str, *examples: str) -> Callable[..., Any]:
+    """One that makes a table from a front. Returns the way to add its own flags."""
+    command = _command(commands, name, summary, *examples)
+    _add_input(command, "a saved result, or a network to solve first")
+    command.add_argument("-o", "--output", metavar="FILE", help="write the table: .csv, .tsv, .xlsx or .json")
+    command.add_argument("-q", "--quiet", action="store_true", help="no summary and no progress line")
+    _add_time_limit(command.add_argument, "and use the partial front")
+    return command.add_argument
+
+
 def _add_front_output(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("output").add_argument
     add(
@@ -93,7 +108,10 @@ def _add_front_output(command: argparse.ArgumentParser) -> None:
         help="write the points: .csv, .tsv, .xlsx, .json, .html, or .npz with the flows",
     )
     add("--flows", metavar="FILE", help="write the flows, a row for each arc in use; - for standard output")
-    add("--point", type=int, action="append", metavar="N", help="with --flows: only point N, from 1; can be repeated")
+    add(
+        "--point", type=int, action="append", metavar="N", help="show plan N, from 1, or write only it; can be repeated"
+    )
+    _add_plan_tables(add)
     add("--plot", metavar="FILE", help="draw the points: .png, .svg or .pdf")
     add("-q", "--quiet", action="store_true", help="no summary and no progress line")
 
@@ -148,26 +166,44 @@ def parser() -> argparse.ArgumentParser:
     mincost = _command(
         commands,
         "mincost",
-        "find one best flow: by weights, by priority, or under limits",
+        "find one best flow: by weights, at prices, by priority, or under limits",
         "network.min",
         "arcs.csv --nodes nodes.csv --weights 1,0.08",
         "lanes.xlsx --best cost --limit co2=5000",
+        "lanes.xlsx --price co2=0.08 -o plan.xlsx",
     )
     _add_input(mincost)
     group = mincost.add_argument_group("what is best")
     add = group.add_mutually_exclusive_group().add_argument
     add("--weights", type=_words, metavar="W,W", help="a weight for each objective (default: all 1)")
     add("--order", type=_words, metavar="A,B", help="the best in A, and among those the best in B")
-    add("--best", metavar="A", help="the objective to optimise under the limits (default: the first without one)")
+    add("--best", metavar="A", help="the objective to optimise under the limits, or that pays the prices")
     add = group.add_argument
     add("--limit", action="append", metavar="A=X", help="hold objective A to at most X, or at least X if maximised")
+    add("--price", action="append", metavar="A=X", help="count each unit of A as X, such as a carbon price")
     add("--gap", metavar="G", help="under limits: stop once the plan is proven this near the best, as 1e-4 or 0.01%%")
     _add_time_limit(add, "with the best plan so far if there are limits")
     add("--method", default="auto", help=f"with weights: auto, or one of {', '.join(FLOW_METHODS)}")
     add = mincost.add_argument_group("output").add_argument
     add("-o", "--output", metavar="FILE", help="write the flow: .csv, .tsv, .xlsx, .json, or .sol for DIMACS")
     add("--format", choices=("csv", "dimacs"), help="of the flow, whatever the file's name")
+    _add_plan_tables(add)
     add("-q", "--quiet", action="store_true", help="no summary")
+
+    add = _add_table_command(
+        commands, "abatement", "list what each further saving costs", "lanes.xlsx", "front.npz --plot steps.png"
+    )
+    add("--cut", metavar="A", help="the objective to better (default: the first that does not pay)")
+    add("--paid", metavar="B", help="the one that pays (default: the first that speaks of money)")
+    add("--plot", metavar="FILE", help="draw the steps: .png, .svg or .pdf")
+
+    add = _add_table_command(commands, "compare", "list what differs between two plans", "front.npz --points 3,40")
+    add("--points", required=True, metavar="M,N", help="their numbers, from 1")
+
+    add = _add_table_command(
+        commands, "ranges", "list the least and most flow on each lane across plans", "front.npz --points 3-40"
+    )
+    add("--points", metavar="M-N", help="the first and last of them, from 1 (default: all)")
 
     generate = _command(
         commands,

@@ -1,31 +1,29 @@
-"""What each command does."""
+"""What each command does; `mincost.py` and `decisions.py` have the others."""
 
 import inspect
-import os
 import sys
 import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from io import BytesIO
 from pathlib import Path
 from typing import Any
 
 import mofnet
-from mofnet.cli import output
+from mofnet.cli import decisions, output
 from mofnet.cli.arguments import SIZES
+from mofnet.cli.inputs import kept, read, read_front, read_network, refuse, share_of
 from mofnet.cli.messages import say
-from mofnet.cli.targets import SOLUTIONS, TABLES, check_inputs, expect
-from mofnet.errors import PARTIAL, InputError, Interrupted, OutOfTime, TooLarge, require
-from mofnet.formats.files import noting_inputs, read_bytes, suffix
-from mofnet.formats.sheets import check_columns
+from mofnet.cli.mincost import mincost
+from mofnet.cli.plans import check_plan_tables, put_points
+from mofnet.cli.targets import expect, expect_picture
+from mofnet.errors import PARTIAL, InputError, OutOfTime, require
+from mofnet.formats.excel import check_columns
+from mofnet.formats.sheets import TABLES
 from mofnet.front import Front, data_of
-from mofnet.model.numbers import exact
-from mofnet.model.scaled import place_of
 from mofnet.network import Network, model_of
 from mofnet.runtime.control import compiling
-from mofnet.solution import Solution
-from mofnet.vocabulary import EXTREME_METHODS, ROLES
+from mofnet.vocabulary import EXTREME_METHODS
 
 
 def run(args: Namespace) -> int:
@@ -46,91 +44,11 @@ def _check_front_outputs(args: Namespace) -> None:
     else:
         expect(args, args.output, "a front", (*TABLES, ".npz", ".html", ".htm"))
     expect(args, args.flows, "a table of flows", TABLES)
-    if args.point and not args.flows:
+    if check_plan_tables(args) and len(args.point or ()) != 1:
+        raise InputError("--bottlenecks and --marginal-costs are of one plan: choose it with --point N")
+    if args.point and not args.flows and "-" not in (args.bottlenecks, args.marginal_costs):
         args.flows = "-"
-    if args.plot:
-        from mofnet.report.plot import check_picture
-
-        check_picture(args.plot)
-        expect(args, args.plot, "a picture", [suffix(args.plot)])
-
-
-def _refuse(args: Namespace, reason: str, *flags: str) -> None:
-    for flag in flags:
-        given = getattr(args, flag.replace("-", "_"))
-        if given is not False and given not in (None, "auto", "all", "simplex"):
-            raise InputError(f"--{flag} does not go with {reason}")
-
-
-def _objective(word: str, names: Any) -> int | str:
-    """A name, or a number from 1."""
-    return int(word) - 1 if word.isdecimal() and word not in (names or ()) and int(word) > 0 else word
-
-
-def _read(args: Namespace) -> Network | Front:
-    with noting_inputs() as inputs:
-        given = _given(args)
-    check_inputs(args, inputs)
-    if isinstance(given, Front):
-        return given
-    if not args.quiet:
-        say(output.describe(given))
-    return given.max_flow() if args.max_flow else given
-
-
-def _given(args: Namespace) -> Network | Front:
-    source = args.file
-    if source == "-" or suffix(source) == ".npz" or not os.path.isfile(source):
-        from mofnet.formats.result import is_result
-
-        data, name = read_bytes(source)
-        source = BytesIO(data)
-        source.name = name
-        if is_result(data) or suffix(name) == ".npz":
-            if args.more:
-                raise InputError(f"{args.more[0]} does not go with a saved result")
-            _refuse(
-                args,
-                "a saved result",
-                "nodes",
-                "objectives",
-                "maximize",
-                "surplus",
-                "flow-unit",
-                "divisible",
-                "round-supplies",
-                "source",
-                "labels",
-                "uncapacitated",
-                "max-flow",
-            )
-            return mofnet.load(source)
-    passed_on = (
-        "objectives",
-        "surplus",
-        "flow_unit",
-        "divisible",
-        "round_supplies",
-        "decimal",
-        "encoding",
-        "sheet",
-        "labels",
-        "uncapacitated",
-        "source",
-        "target",
-    )
-    return mofnet.read(
-        [source, *args.more],
-        args.nodes,
-        maximize=args.maximize and [_objective(word, args.objectives) for word in args.maximize],
-        columns={role: header for role in ROLES if (header := getattr(args, f"{role}_column"))},
-        **{name: getattr(args, name) for name in passed_on},
-    )
-
-
-def _network(args: Namespace) -> Network:
-    given = _read(args)
-    return given.network if isinstance(given, Front) else given
+    expect_picture(args, args.plot)
 
 
 @contextmanager
@@ -147,22 +65,15 @@ def _cluster(address: str | None) -> Iterator[Any]:
         yield client
 
 
-def _kept(args: Namespace, question: Callable[..., Front], net: Network, **options: Any) -> Front:
-    """The answer to a question about the front, or what a signal or the cap on memory has left of it."""
-    try:
-        return question(net, time_limit=args.time_limit, progress=sys.stderr.isatty() and not args.quiet, **options)
-    except (Interrupted, TooLarge) as stop:
-        if stop.front is None:
-            raise
-        if isinstance(stop, TooLarge):
-            say(f"warning: stopped early: {stop}")
-        return stop.front
-
-
 def _answer(args: Namespace, question: Callable[..., Front], net: Network, **options: Any) -> int:
     start = compiling.clock()
-    front = _kept(args, question, net, **options)
-    output.put_front(front, args, compiling.clock() - start)
+    front = kept(args, question, net, **options)
+    return _put(front, args, compiling.clock() - start)
+
+
+def _put(front: Front, args: Namespace, seconds: float | None) -> int:
+    output.put_front(front, args, seconds)
+    put_points(front, args)
     return 0 if front.finished else PARTIAL
 
 
@@ -172,17 +83,16 @@ def _solve(args: Namespace) -> int:
         args.kind = "extreme"
     whole_only = ("workers", "scheduler", "checkpoint")
     if args.all_flows:
-        _refuse(args, "--all-flows", "method", "flows", "point", "plot", *whole_only)
+        refuse(args, "--all-flows", "method", "flows", "point", "plot", "bottlenecks", "marginal-costs", *whole_only)
     elif args.kind == "supported":
-        _refuse(args, "supported points", *whole_only[1:], "method")
+        refuse(args, "supported points", *whole_only[1:], "method")
     elif args.kind == "extreme":
-        _refuse(args, "extreme points", *whole_only[1:])
+        refuse(args, "extreme points", *whole_only[1:])
     _check_front_outputs(args)
-    net = _read(args)
+    net = read(args)
     if isinstance(net, Front):
-        _refuse(args, "a saved result", "kind", "method", "all-flows", "time-limit", *whole_only)
-        output.put_front(net, args, None)
-        return 0 if net.finished else PARTIAL
+        refuse(args, "a saved result", "kind", "method", "all-flows", "time-limit", *whole_only)
+        return _put(net, args, None)
     if args.all_flows:
         check_columns(args.output or "", len(net.objectives) + len(net.tails))
         flows = getattr(mofnet, f"{'efficient' if args.kind == 'all' else args.kind}_flows")(
@@ -198,61 +108,15 @@ def _solve(args: Namespace) -> int:
         return _answer(args, mofnet.pareto_front, net, executor=client, **options)
 
 
-def _share(text: str, what: str) -> Any:
-    """A number, or a percentage."""
-    text = text.strip()
-    return exact(text.removesuffix("%"), what) / (100 if text.endswith("%") else 1)
-
-
 def _represent(args: Namespace) -> int:
     texts = {name: text.strip() for name in ("coverage", "spacing") if (text := getattr(args, name)) is not None}
     percent = {text.endswith("%") for text in texts.values()}
     if len(percent) > 1 and not args.relative:
         raise InputError("give both the coverage and the spacing as percentages, or neither")
-    distances = {name: _share(text, f"the {name}") for name, text in texts.items()}
+    distances = {name: share_of(text, f"the {name}") for name, text in texts.items()}
     _check_front_outputs(args)
-    net, relative = _network(args), args.relative or True in percent
+    net, relative = read_network(args), args.relative or True in percent
     return _answer(args, mofnet.represent, net, size=args.size, relative=relative, **distances)
-
-
-def _best_under(args: Namespace, net: Network) -> tuple[Solution, int]:
-    """The plan, after Ctrl-C too, and the objective that it is best in."""
-    _refuse(args, "--limit or --best", "weights", "order", "method")
-    limits: Any = {}
-    for limit in args.limit or ():
-        name, equals, value = limit.rpartition("=")
-        if not equals:
-            raise InputError(f"a limit is written OBJECTIVE=NUMBER, not {limit!r}")
-        limits[place_of(_objective(name.rstrip(" <>"), net.objectives), net.objectives)] = exact(value, "a limit")
-    free = next((k for k in range(len(net.objectives)) if k not in limits), 0)
-    goal = place_of(_objective(args.best, net.objectives), net.objectives) if args.best else free
-    try:
-        plan = mofnet.best_under(net, goal, limits, gap=_share(args.gap or "0", "the gap"), time_limit=args.time_limit)
-    except Interrupted as stop:
-        assert stop.solution is not None
-        plan = stop.solution
-    return plan, goal
-
-
-def _mincost(args: Namespace) -> int:
-    formats = {None: (*TABLES, *SOLUTIONS), "csv": (".csv", ".tsv", *SOLUTIONS), "dimacs": (*SOLUTIONS, ".csv", ".tsv")}
-    expect(args, args.output, f"one flow{' in this format' * bool(args.format)}", formats[args.format])
-    if not (args.limit or args.best):
-        _refuse(args, "a plan that has no --limit", "gap")
-    net, start, goal = _network(args), compiling.clock(), None
-    if args.limit or args.best:
-        solution, goal = _best_under(args, net)
-    elif args.order:
-        _refuse(args, "--order", "method")
-        solution = mofnet.lexicographic(
-            net, [_objective(word, net.objectives) for word in args.order], time_limit=args.time_limit
-        )
-    else:
-        solution = mofnet.min_cost_flow(
-            net, args.weights, method=args.method.replace("-", "_"), time_limit=args.time_limit
-        )
-    output.put_solution(solution, args, compiling.clock() - start, goal)
-    return 0 if solution.finished else PARTIAL
 
 
 def _generate(args: Namespace) -> None:
@@ -305,8 +169,7 @@ def _report(args: Namespace) -> int:
     )
     expect(args, page, "a report", (".html", ".htm"))
     require("plotly", "report")
-    given = _read(args)
-    front = given if isinstance(given, Front) else _kept(args, mofnet.pareto_front, given)
+    front = read_front(args, mofnet.pareto_front)
     if not front.finished:
         say(data_of(front).summary())
         if not len(front):
@@ -343,7 +206,10 @@ def _experiment(args: Namespace) -> None:
 COMMANDS: dict[str, Callable[[Namespace], int | None]] = {
     "solve": _solve,
     "represent": _represent,
-    "mincost": _mincost,
+    "mincost": mincost,
+    "abatement": decisions.abatement,
+    "compare": decisions.compare,
+    "ranges": decisions.ranges,
     "generate": _generate,
     "verify": _verify,
     "report": _report,

@@ -8,7 +8,6 @@ from mofnet.errors import InputError, require
 from mofnet.formats.files import check_writable, is_same_file, suffix
 from mofnet.formats.signatures import check_suffix
 
-TABLES = (".csv", ".tsv", ".xlsx", ".json")
 SOLUTIONS = (".sol", ".dimacs", ".flow")
 _NEEDS = {".xlsx": ("openpyxl", "excel"), ".html": ("plotly", "report"), ".htm": ("plotly", "report")}
 
@@ -25,6 +24,14 @@ def expect(args: Namespace, path: str | None, what: str, suffixes: Collection[st
     if suffix(path) in _NEEDS:
         require(*_NEEDS[suffix(path)])
     args.targets.append(path)
+
+
+def expect_picture(args: Namespace, path: str | None) -> None:
+    if path:
+        from mofnet.report.plot import check_picture
+
+        check_picture(path)
+        expect(args, path, "a picture", [suffix(path)])
 
 
 def check_inputs(args: Namespace, inputs: Sequence[Any]) -> None:

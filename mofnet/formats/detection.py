@@ -7,7 +7,7 @@ from typing import Any
 
 from mofnet.errors import InputError
 from mofnet.formats.files import decode, read_bytes, suffix
-from mofnet.formats.options import ReadOptions
+from mofnet.formats.options import ReadOptions, one_or_many
 from mofnet.formats.signatures import is_graph, is_parquet, is_tntp, is_workbook, refuse_foreign
 from mofnet.model.scaled import Model
 
@@ -20,12 +20,8 @@ _DIMACS = re.compile(
 )
 
 
-def _files(given: Any) -> list[Any]:
-    return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
-
-
 def read_model(path: Any, nodes: Any, options: ReadOptions) -> Model:
-    files, nodes = list(map(read_bytes, _files(path) or [path])), _files(nodes)
+    files, nodes = list(map(read_bytes, one_or_many(path) or [path])), one_or_many(nodes)
     data, name = files[0]
     if not data:
         raise InputError(f"{name} is empty")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mofnet.errors import InputError, check_choice, require
-from mofnet.formats.options import ReadOptions
+from mofnet.formats.options import ReadOptions, one_or_many
 from mofnet.formats.sheets import distinct
 from mofnet.formats.tables.assembly import model_of_tables
 from mofnet.formats.tables.columns import Cells, Table, coded
@@ -92,7 +92,7 @@ def from_frames(arcs: Any, nodes: Any, keywords: dict[str, Any]) -> Model:
     options.check_ends()
     if nodes is None and not options.ends:
         raise InputError("give the nodes and their supplies, or a source and a target")
-    given = [] if options.ends else nodes if isinstance(nodes, list | tuple) else [nodes]
+    given = [each for each in one_or_many(nodes) if hasattr(each, "columns") or not options.ends]
     tables = [_node_table(each, options.columns) for each in given]
     for number, (table, _) in enumerate(tables[1:], 2):
         table.name = table.title = f"table {number} of the nodes"

@@ -57,3 +57,7 @@ def numbered_node(given: Any, count: int, file: str) -> int:
     if not str(given).isdecimal() or not 1 <= int(given) <= count:
         raise InputError(f"{file} has no node {given!r}: the nodes are 1 to {count}")
     return int(given) - 1
+
+
+def one_or_many(given: Any) -> list[Any]:
+    return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]

@@ -25,7 +25,7 @@ def listed_arcs(model: Model, arcs: Array) -> Array:
     return arcs[(model.origins.kind[arcs] != THROUGH) | model.costs[:, arcs].any(axis=0)] if model.origins else arcs
 
 
-def arc_labels(model: Model, arcs: Array) -> list[Column]:
+def _labels(model: Model, arcs: Array) -> list[Column]:
     labels, origins = (
         [(name, [texts[arc] for arc in arcs.tolist()]) for name, texts in model.labels.items()],
         model.origins,
@@ -37,22 +37,21 @@ def arc_labels(model: Model, arcs: Array) -> list[Column]:
     return labels
 
 
-def plan_table(model: Model, flow: Array, arcs: Array | None = None) -> PlanTable:
-    """The rows of these arcs, or of all. The flow is in the user's units."""
-    arcs, origins = listed_arcs(model, np.arange(len(flow)) if arcs is None else arcs), model.origins
+def arc_columns(model: Model, arcs: Array) -> tuple[Column, list[Column], list[Column]]:
+    """The number, the ends and the labels of these arcs."""
     names, ends, numbers = model.nodes, (model.tails[arcs], model.heads[arcs]), arcs + 1
-    if origins:
+    if origins := model.origins:
         names, ends = origins.sites, origins.ends(model.tails, model.heads, arcs)
         numbers = np.where(origins.kind[arcs] <= BACK, (origins.row[arcs] + 1).astype(object), "")
-    return PlanTable(
-        number=("arc", numbers),
-        ends=[
-            (name, [names[node] for node in nodes.tolist()]) for name, nodes in zip(("from", "to"), ends, strict=True)
-        ],
-        labels=arc_labels(model, arcs),
-        flow=("flow", flow[arcs]),
-        unit_costs=[(name, model.user_costs(k)[arcs]) for k, name in enumerate(model.objectives)],
-    )
+    named = [[names[node] for node in nodes.tolist()] for nodes in ends]
+    return ("arc", numbers), list(zip(("from", "to"), named, strict=True)), _labels(model, arcs)
+
+
+def plan_table(model: Model, flow: Array, arcs: Array | None = None) -> PlanTable:
+    """The rows of these arcs, or of all. The flow is in the user's units."""
+    arcs = listed_arcs(model, np.arange(len(flow)) if arcs is None else arcs)
+    unit_costs = [(name, model.user_costs(k, arcs)) for k, name in enumerate(model.objectives)]
+    return PlanTable(*arc_columns(model, arcs), ("flow", flow[arcs]), unit_costs)
 
 
 def plan_rows(model: Model, flow: Array, arcs: Array | None = None) -> list[Sequence[Any]]:

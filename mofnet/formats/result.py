@@ -83,6 +83,7 @@ def _about(data: FrontData) -> dict[str, Any]:
         "rounded_objectives": list(model.given_costs),
         "loops_kept": data.loops_kept,
         "complete": bool(found.complete),
+        "all_extreme": found.all_extreme,
         "finished": bool(found.finished),
         "coverage": found.coverage if found.coverage < np.inf else None,
         "scale": None if found.scale is None else found.scale.tolist(),
@@ -245,7 +246,8 @@ def _found(about: dict[str, Any], archive: Any, width: int) -> Found:
         _check((len(mixtures.parts), mixtures.parts.shape[1]), 0, count - 1, mixtures.parts)
     coverage = np.inf if about["coverage"] is None else about["coverage"]
     scale = None if about["scale"] is None else np.array(about["scale"], float)
-    return Found(points, bases, coverage, about["complete"], about["finished"], scale, mixtures)
+    all_extreme = bool(about.get("all_extreme"))
+    return Found(points, bases, coverage, about["complete"], about["finished"], scale, mixtures, all_extreme)
 
 
 def _twins(archive: Any, graph: Graph, arcs: int) -> Twins:

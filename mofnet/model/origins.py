@@ -68,7 +68,8 @@ class Origins(Sequence[Hashable]):
         start, end = (np.where(is_lane, self.entry_of[nodes[arcs]] % count, self.row[arcs]) for nodes in (tails, heads))
         return start, end
 
-    def arc_name(self, tails: Array, heads: Array, arc: int) -> str:
+    def arc_name(self, tails: Array, heads: Array, arc: int, timed: bool = True) -> str:
         start, end = (self.sites[int(site[0])] for site in self.ends(tails, heads, np.array([arc])))
         names = {THROUGH: f"the way through {start}", STOCK: f"the store at {start}", UNMET: f"unmet demand at {start}"}
-        return names.get(int(self.kind[arc]), f"{start} -> {end}") + self.during(int(self.period[arc]))
+        name = names.get(int(self.kind[arc]), f"{start} -> {end}")
+        return name + self.during(int(self.period[arc])) if timed else name

@@ -93,11 +93,11 @@ class Model:
             return ""
         return f"row {self.lines[self.origins.row[arc]]}; "
 
-    def user_costs(self, objective: int) -> Array:
+    def user_costs(self, objective: int, arcs: slice | Array = slice(None)) -> Array:
         """One objective's costs as the user gave them."""
         if objective in self.given_costs:
-            return self.given_costs[objective]
-        return in_units(self.costs[objective], self.cost_units[objective])
+            return self.given_costs[objective][arcs]
+        return in_units(self.costs[objective, arcs], self.cost_units[objective])
 
     def costs_as_text(self, objective: int, arcs: slice | Array = slice(None)) -> list[str]:
         if objective in self.given_costs:

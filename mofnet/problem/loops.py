@@ -24,6 +24,12 @@ def without_loops(model: Model, flow: Array, priced: Array | None = None) -> Arr
     return _cancel(model, flow, np.arange(len(flow)), np.vstack([model.costs, model.remainders]))
 
 
+def may_have_loops(model: Model) -> bool:
+    """False if plainly no plan has one."""
+    free = model.free_arcs
+    return model.has_gains or _may_cycle(model.tails[free], model.heads[free], len(model.supply))
+
+
 def _cancel(model: Model, flow: Array, arcs: Array, costs: Array | None) -> Array:
     """Cancel cycles among these arcs: all of them, or with `costs` those that add up to nothing."""
     arcs = arcs[flow[arcs] != 0]

@@ -154,6 +154,11 @@ class Found:
     finished: bool = True  # it answers the question that was asked
     scale: Array | None = None  # the length of a unit in each objective, if distances are relative
     mixtures: Mixtures | None = None  # if there are any, they are the answer, and `points` only their parts
+    all_extreme: bool = False  # it has every extreme point, though it is not complete
+
+    @property
+    def has_hull(self) -> bool:
+        return self.complete or self.all_extreme
 
 
 def nothing_found(graph: Graph, objectives: int) -> Found:

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from mofnet.errors import InputError, counted
+from mofnet.model.figures import brief
 from mofnet.model.numbers import NO_LIMIT, ROUNDED_UP, as_text, floats_as_text, in_units, largest, totals
 from mofnet.model.scaled import REMAINDER_UNIT, Model
 from mofnet.problem.graph import Graph
@@ -21,6 +22,7 @@ from mofnet_kernels.flow.point_totals import total_points
 
 KIND_LABELS = ("extreme", "supported", "unsupported", "unproven")
 DIVISIBLE = "flows are divisible"
+UNEVEN = 3  # a range so many times smaller than another adds 5% to a distance
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +132,8 @@ class FrontData:
 
         placed, part = self.placed(self.values - self.values[0]), self.take(rows)
         further = KDTree(placed[rows]).query(placed)[0].max() * ROUNDED_UP if len(rows) else math.inf
-        return replace(part, found=replace(part.found, coverage=self.found.coverage + further, complete=False))
+        found = replace(part.found, coverage=self.found.coverage + further, complete=False, all_extreme=False)
+        return replace(part, found=found)
 
     def parts(self, row: int) -> list[tuple[Fraction, Array]]:
         """The flows, in the model's integers, that a row mixes; each with its share."""
@@ -217,6 +220,20 @@ class FrontData:
             status = f"every non-dominated point is within {self.distance_text(found.coverage)} of one"
             status += self._coverage_shares()
         return f"{status}; {DIVISIBLE}" if self.model.divisible else status
+
+    def uneven_ranges(self) -> str | None:
+        """A caution, if distances are in the user's units and so nearly ignore an objective."""
+        if self.found.scale is not None or self.found.has_hull or len(self) < 2:
+            return None
+        sizes = zip(np.ptp(self.points, axis=0).astype(float).tolist(), self.model.objectives, strict=True)
+        ranges = sorted(pair for pair in sizes if pair[0])
+        if not ranges or ranges[-1][0] < UNEVEN * ranges[0][0]:
+            return None
+        (narrow, small), (wide, large) = ranges[0], ranges[-1]
+        return (
+            f"the range of {large} is {brief(wide / narrow, 2)} times that of {small}, so distances mostly measure "
+            f"{large}: --relative (relative=True) counts all objectives alike"
+        )
 
 
 def ranks(values: Array) -> Array:

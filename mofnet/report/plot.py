@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from mofnet.algorithms.divisible.front import faces_of
+from mofnet.decisions.abatement import Curve, needs_logarithms, price_name, saved_name, step_corners
 from mofnet.errors import InputError, check_choice, counted, require
 from mofnet.formats.files import FilePath, replacing, suffix
 from mofnet.problem.result import FrontData
@@ -54,10 +55,14 @@ def _scatter(ax: Any, front: FrontData, rows: Array, x: int, y: int) -> None:
                 label=f"{label} ({(kinds == kind).sum():,})",
             )
     ax.set(xlabel=_label(front, x), ylabel=_label(front, y))
+    _plain_ticks(ax)
+    ax.locator_params(nbins=5)
+
+
+def _plain_ticks(ax: Any) -> None:
     ax.grid(alpha=0.25)
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter("{x:,.12g}")
-    ax.locator_params(nbins=5)
 
 
 def _legend(holder: Any, ax: Any, **place: Any) -> None:
@@ -151,6 +156,24 @@ def plot(front: FrontData, ax: Any, style: str, new_figure: Any = None) -> Any:
     return ax
 
 
+def plot_steps(front: FrontData, curve: Curve, ax: Any, new_figure: Any = None) -> Any:
+    """The abatement curve."""
+    new_figure = new_figure or require("matplotlib.pyplot", "plot").figure
+    ax, colour = ax or new_figure(figsize=(7, 4.5), layout="constrained").subplots(), STYLES[SUPPORTED].colour
+    saved, price = step_corners(curve)
+    ax.plot(saved, price, color=colour)
+    if needs_logarithms(curve):
+        ax.set_yscale("log")
+    ax.fill_between(saved, price, color=colour, alpha=0.2, linewidth=0)
+    title = "Marginal abatement curve" + ("" if curve.exact else " of the plans at hand")
+    names = (name.replace("$", r"\$") for name in (saved_name(front.model, curve.cut), price_name(front.model, curve)))
+    ax.set(xlabel=next(names), ylabel=next(names), title=title if front.found.finished else f"PARTIAL: {title}")
+    ax.margins(x=0)
+    ax.set_ylim(bottom=None if needs_logarithms(curve) else 0)
+    _plain_ticks(ax)
+    return ax
+
+
 def check_picture(path: FilePath) -> None:
     check_choice("kind of picture", suffix(path), (".png", ".svg", ".pdf", ".jpg", ".jpeg"))
     require("matplotlib", "plot")
@@ -161,7 +184,8 @@ def save_figure(figure: Any, path: FilePath) -> None:
         figure.savefig(file, format=suffix(path)[1:], dpi=130)
 
 
-def save_picture(front: FrontData, path: FilePath) -> None:
-    """Needs no display."""
-    axes = plot(front, None, "auto", require("matplotlib.figure", "plot").Figure)
+def save_picture(front: FrontData, path: FilePath, curve: Curve | None = None) -> None:
+    """Of the points, or of this curve. It needs no display."""
+    new_figure = require("matplotlib.figure", "plot").Figure
+    axes = plot_steps(front, curve, None, new_figure) if curve else plot(front, None, "auto", new_figure)
     save_figure(np.ravel(axes)[0].figure, path)

@@ -1,29 +1,43 @@
-"""A front as a short table, for a terminal or a notebook."""
+"""A front's points as rows: all of them for a file, or a few for a terminal or a notebook."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
 from typing import Any
 
 import numpy as np
 
+from mofnet.formats.cells import Number
 from mofnet.problem.result import KIND_LABELS, FrontData
+from mofnet_kernels.constants import Array
+
+ROWS_AT_A_TIME = 1 << 16
 
 
-def preview(data: FrontData, most: int) -> list[Sequence[Any]]:
+def point_rows(data: FrontData, more: Mapping[str, Array]) -> Iterator[Sequence[Any]]:
+    """A header and every row: its totals, its kind, whether that is proven if some are not, and more columns."""
+    notes = {"kind": data.kind_names}
+    if not data.found.finished:
+        notes["proven"] = np.where(data.proven, "yes", "no")
+    notes |= more
+    yield [*data.model.objectives, *notes]
+    for start in range(0, len(data), ROWS_AT_A_TIME):
+        part = slice(start, start + ROWS_AT_A_TIME)
+        columns: Iterable[Iterable[Any]] = data.points[part].T.tolist()
+        if data.points.dtype.kind == "f":
+            columns = (map(Number, texts) for texts in data.texts(part))
+        yield from zip(*columns, *(note[part].tolist() for note in notes.values()), strict=True)
+
+
+def preview(data: FrontData, most: int, more: Mapping[str, Array]) -> list[Sequence[Any]]:
     """A header and up to `most` rows, evenly spread and numbered from 1."""
     rows = np.linspace(0, len(data) - 1, min(most, len(data))).round().astype(int)
-    kinds = [KIND_LABELS[kind] for kind in data.kinds[rows]]
-    return [["point", *data.model.objectives, "kind"], *zip((rows + 1).tolist(), *data.texts(rows), kinds, strict=True)]
-
-
-def as_columns(rows: Sequence[Sequence[Any]]) -> str:
-    cells = [["".join(letter if letter.isprintable() else " " for letter in str(cell)) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join("  ".join(map(str.rjust, row, widths)) for row in cells)
+    totals = [map(Number, texts) for texts in data.texts(rows)]
+    notes = [[KIND_LABELS[kind] for kind in data.kinds[rows]], *(column[rows].tolist() for column in more.values())]
+    return [["point", *data.model.objectives, "kind", *more], *zip((rows + 1).tolist(), *totals, *notes, strict=True)]
 
 
 def as_html(data: FrontData) -> str:
-    header, *rows = preview(data, 10)
+    header, *rows = preview(data, 10, {})
     lines = ["".join(f"<th>{escape(name)}</th>" for name in ["row", *header[1:]])]
     lines += ["".join(f"<td>{escape(str(cell))}</td>" for cell in (row[0] - 1, *row[1:])) for row in rows]
     spread = f" {len(rows)} rows are shown, evenly spread." if len(rows) < len(data) else ""

@@ -15,7 +15,7 @@ import pytest
 import mofnet
 from mofnet import InputError, Network
 from mofnet.cli import main
-from mofnet.formats import sheets
+from mofnet.formats import excel
 from mofnet.network import model_of
 from oracles import EXAMPLE_FRONT, ROOT, example, small_network
 
@@ -113,8 +113,8 @@ def test_a_suffix_is_honoured_or_refused(folder, capsys):
 
 
 def test_workbooks_keep_to_the_limits_of_excel(folder, monkeypatch, capsys):
-    monkeypatch.setattr(sheets, "MOST_ROWS", 6)
-    monkeypatch.setattr(sheets, "MOST_COLUMNS", 8)
+    monkeypatch.setattr(excel, "MOST_ROWS", 6)
+    monkeypatch.setattr(excel, "MOST_COLUMNS", 8)
     assert main(["solve", "in.csv", "-o", "f.xlsx"]) == 0
     parts = [list(sheet.values) for sheet in openpyxl.load_workbook("f.xlsx") if sheet.title.startswith("points")]
     assert [len(part) for part in parts] == [6, 6] and [

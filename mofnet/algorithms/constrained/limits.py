@@ -45,16 +45,21 @@ class Solver(Protocol):
         """With the model's own flows, and with a bound if it has any flow."""
 
 
+def rounding_errors(solver: Solver) -> list[Fraction]:
+    """The most that rounding has moved the total of any flow, in each objective."""
+    errors = [Fraction(0)] * len(solver.model.objectives)
+    for k, most in zip(solver.model.given_costs, solver.moved.tolist(), strict=True):
+        errors[k] = Fraction(1.001 * most / REMAINDER_UNIT)
+    return errors
+
+
 class Constrained:
     """Questions under limits about one model."""
 
     def __init__(self, solver: Solver, gap: Fraction) -> None:
         self.solver, self.model, self.gap = solver, solver.model, gap
         self.near_miss: Plan | None = None  # within the limits at the rounded costs, where none is at the given ones
-        # The most that rounding has moved the total of any flow, in each objective.
-        self.errors = [Fraction(0)] * len(self.model.objectives)
-        for k, most in zip(self.model.given_costs, solver.moved.tolist(), strict=True):
-            self.errors[k] = Fraction(1.001 * most / REMAINDER_UNIT)
+        self.errors = rounding_errors(solver)
 
     def best_plan(self, goal: int, limits: Mapping[int, Fraction]) -> Plan:
         """Raises `Infeasible` or `OutOfTime`."""

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet.algorithms.constrained.fixing import WIDER, Plane
+from mofnet.algorithms.digraphs import strong_components
 from mofnet.algorithms.lattices import reducing
 from mofnet.model.numbers import largest
 from mofnet.problem.reduced import Problem
@@ -58,10 +59,10 @@ class NearSearch:
     def _contract(self, nodes: int) -> None:
         """Make one node of those that neutral halves join both ways, and keep the halves that are then on a cycle."""
         tail, head, usable = self.tail, self.near.to, self.near.room > 0
-        joined = _strong_components(tail[usable & self.neutral], head[usable & self.neutral], nodes)
+        joined = strong_components(tail[usable & self.neutral], head[usable & self.neutral], nodes)
         halves = np.flatnonzero(usable & ~(self.neutral & (joined[tail] == joined[head])))
         tail, head = joined[tail[halves]], joined[head[halves]]
-        component = _strong_components(tail, head, nodes)
+        component = strong_components(tail, head, nodes)
         cyclic = component[tail] == component[head]
         halves, tail, head = halves[cyclic], tail[cyclic], head[cyclic]
         # Each cycle is found from its first node, so the busiest go first.
@@ -177,13 +178,3 @@ class NearSearch:
 def _adjacency(owner: Array, count: int) -> tuple[Array, Array]:
     """Where the items of each owner start, once they are sorted by owner; and the stable order that sorts them."""
     return np.append(0, np.cumsum(np.bincount(owner, minlength=count))), np.argsort(owner, kind="stable")
-
-
-def _strong_components(tails: Array, heads: Array, nodes: int) -> Array:
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import connected_components
-
-    pairs = np.unique(tails.astype(np.int64) * nodes + heads)
-    first = np.searchsorted(pairs, np.arange(nodes + 1) * nodes)
-    links = csr_array((np.ones(len(pairs)), (pairs % nodes).astype(np.int32), first.astype(np.int32)), (nodes, nodes))
-    return connected_components(links, connection="strong")[1]

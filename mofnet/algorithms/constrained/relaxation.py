@@ -46,6 +46,13 @@ class Relaxation:
             self._keep(self.solver.point())
         self.master, self.bound = Master(goal, limits, self.points, self.sizes), None
 
+    def forget_all_but_mixture(self) -> None:
+        """Before one of many questions, each of which would otherwise be slower than the last."""
+        if self.points:
+            kept = [place for _, place in self.master.shares()]
+            self.points, self.states = [self.points[at] for at in kept], [self.states[at] for at in kept]
+            self._flows = {}
+
     def _keep(self, point: list[int]) -> None:
         self.points.append(point)
         self.states.append(self.solver.state())

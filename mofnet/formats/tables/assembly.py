@@ -1,6 +1,7 @@
 """From a table of arcs and tables of nodes to a network, whatever the tables came from."""
 
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +14,7 @@ from mofnet.formats.tables.arc_roles import ArcRoles, arc_roles, reserve
 from mofnet.formats.tables.columns import Column, Marks, Table
 from mofnet.formats.tables.ends import choose_ends, choose_names, flag
 from mofnet.formats.tables.finding import drop_footer
-from mofnet.formats.tables.node_roles import Key, node_roles
+from mofnet.formats.tables.node_roles import Key, coordinate_columns, node_roles
 from mofnet.formats.tables.periods import ordered, period_columns
 from mofnet.formats.tables.settings import Settings, from_cells
 from mofnet.formats.tables.sites import Sites
@@ -24,12 +25,14 @@ from mofnet.model.numbers import BEYOND, exact
 from mofnet.model.scaled import Model
 from mofnet.model.unfolding import limit_shortage
 from mofnet.vocabulary import ROLES
+from mofnet_kernels.constants import Array
 
 _AMOUNTS = ("supply", "demand", "amount", "node_capacity", "storage")
 
 
 def model_of_tables(arcs: Table, nodes: Sequence[Table], options: ReadOptions) -> Model:
-    """Without a table of nodes, one unit goes between the options' ends."""
+    """If the options have ends, one unit goes between them, and the tables of nodes give only coordinates."""
+    maps, nodes = (nodes, []) if options.ends else ([], nodes)
     for role in options.columns:
         check_choice("kind of column", role, ROLES)
     check_choice("decimal mark", options.decimal or ".", ".,")
@@ -66,6 +69,8 @@ def model_of_tables(arcs: Table, nodes: Sequence[Table], options: ReadOptions) -
         sites.read(column, found, period_of.get(column.table), len(periods), marks)
 
     keywords = sites.keywords(len(objectives)) if nodes else {"supply": _one_unit(arcs, sites, options)}
+    if (coordinates := _coordinates(maps, sites, options)) is not None:
+        keywords["coordinates"] = coordinates
     given = options.over(
         settings.keywords
         | {"maximize": [k for k, column in enumerate(roles.costs) if column.header.mark == "maximize"]}
@@ -106,6 +111,19 @@ def model_of_tables(arcs: Table, nodes: Sequence[Table], options: ReadOptions) -
             mistakes.tell_no_demand(model, nodes)
     lines = arcs.lines if arcs.is_file else None
     return replace(model, reading={table.name: _uses(table) for table in (arcs, *nodes)}, lines=lines)
+
+
+def _coordinates(tables: Sequence[Table], sites: Sites, options: ReadOptions) -> Array | None:
+    """From the first table that has them. It may name other nodes too, and a trip needs nothing of it."""
+    for table in tables:
+        with suppress(InputError):
+            if (names := choose_names(table, sites, options.columns)) and (axes := coordinate_columns(table, options)):
+                numbers = [axis.numbers(Marks(options.decimal, set())) for axis in axes]
+                places = np.column_stack([np.where(filled, values, np.nan) for values, filled, _ in numbers])
+                distinct, codes = names.names
+                row_of = {str(distinct[code]): row for row, code in enumerate(codes.tolist())}
+                return np.vstack([places, [np.nan, np.nan]])[[row_of.get(str(name), -1) for name in sites.names]]
+    return None
 
 
 def _uses(table: Table) -> dict[str, str]:

@@ -179,3 +179,9 @@ def _leave(column: Column) -> None:
             f"{table.name}: {column} is left out, but looks like an amount. {flag('supply')} or {flag('demand')} "
             "makes it one"
         )
+
+
+def coordinate_columns(table: Table, options: ReadOptions) -> list[Column]:
+    """East and north, or none."""
+    columns = [column for role in ("east", "north") if (column := choose(table, role, options, partial(_fit, role)))]
+    return columns if len(columns) == 2 else []

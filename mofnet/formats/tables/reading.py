@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -120,7 +121,7 @@ def read_tables(data: bytes, name: str, nodes: Sequence[Any], options: ReadOptio
     arcs, others = table_of(chosen, of_arcs), [sheet for sheet in sheets if sheet is not chosen]
     drop_footer(arcs)
     if options.ends:
-        tables = []
+        tables = _maps(name, nodes, others, options)
     elif not nodes and any(sheet.top for sheet in others):
         tables = _node_tables(others, of_nodes, of_arcs)
     elif not nodes and not os.path.isfile(nodes_beside(name)):
@@ -128,7 +129,7 @@ def read_tables(data: bytes, name: str, nodes: Sequence[Any], options: ReadOptio
         raise InputError(f"{name} has only arcs: give the table of nodes and their supplies too (--nodes FILE)")
     else:
         tables = node_tables_in(nodes or [nodes_beside(name)], options)
-    if len(tables) > 1:
+    if len(tables) > 1 and not options.ends:
         tables = _of_these_arcs(tables, arcs)
     model = model_of_tables(arcs, tables, options)
     unused = [sheet for sheet in others if sheet.name not in model.reading]
@@ -136,6 +137,16 @@ def read_tables(data: bytes, name: str, nodes: Sequence[Any], options: ReadOptio
         if best_header(sheet.top, of_arcs)[0] or best_header(sheet.top, of_nodes)[0]:
             warn(f"{sheet.name} looks like a table of arcs or nodes, but is not used. --sheet names the one of arcs")
     return replace(model, reading={**model.reading, **{sheet.name: {} for sheet in unused}})
+
+
+def _maps(name: str, nodes: Sequence[Any], sheets: list[Sheet], options: ReadOptions) -> list[Table]:
+    """Any tables of nodes that a trip could be drawn by. It is solved without them, so a fault there is no error."""
+    with suppress(InputError):
+        if nodes or os.path.isfile(nodes_beside(name)):
+            return node_tables_in(nodes or [nodes_beside(name)], options)
+        score = partial(node_score, named=options.columns)
+        return [table_of(sheet, score) for sheet in _fitting(sheets, score)]
+    return []
 
 
 def _of_these_arcs(tables: list[Table], arcs: Table) -> list[Table]:

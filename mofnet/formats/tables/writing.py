@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from mofnet.errors import InputError
+from mofnet.formats.cells import Number, written
+from mofnet.formats.excel import MOST_ROWS
 from mofnet.formats.files import FilePath, is_same_file, suffix
-from mofnet.formats.sheets import MOST_ROWS, Number, write_files, written
+from mofnet.formats.sheets import write_files
 from mofnet.formats.tables.arc_roles import LONG_COUNT, doubt_of
 from mofnet.formats.tables.headers import MARKS, header_of
 from mofnet.formats.tables.node_roles import COSTS, SETTINGS

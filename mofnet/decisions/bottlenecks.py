@@ -1,0 +1,142 @@
+"""What one unit more of a capacity, a supply or a demand does to the best total at given weights.
+
+Each figure is a one-sided derivative, so it holds where many duals are optimal too: two full lanes in a row are worth
+nothing singly. It depends only on the weights, and not on which of the best flows is at hand.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mofnet.algorithms.mincost.detours import Detours
+from mofnet.decisions.items import Items
+from mofnet.decisions.prices import weights_of
+from mofnet.decisions.terms import Terms, Weights, gain_verb, measure
+from mofnet.errors import counted
+from mofnet.formats.plans import Column
+from mofnet.model.figures import tidy
+from mofnet.model.origins import UNMET
+from mofnet.model.scaled import Model
+from mofnet.model.weighing import Row, weighted_row
+from mofnet.prepare.least_flow import least_flow
+from mofnet.runtime.control import Control
+from mofnet.table import Table
+from mofnet_kernels.constants import Array
+
+DIGITS = 11  # of the costs that a figure is summed from; the rest is rounding
+
+
+class Appraisal(NamedTuple):
+    goal: int | None
+    weights: Weights
+    worth: Array  # per item
+    marginal: Array  # per node in a period; inf if no more can reach it
+
+
+class _Residual:
+    """The model's arcs, and one from each source to a last node that takes what is not needed."""
+
+    def __init__(self, model: Model, row: Row, control: Control) -> None:
+        flow, potential, unit = least_flow(model, [row], "auto", control)
+        self.cost = (row if unit == row.unit else row.unrounded()).cost
+        self.model, self.unit, self.store = model, unit, len(model.supply)
+        self.sources = np.flatnonzero(model.supply > 0)
+        left = model.supply.copy()
+        np.subtract.at(left, model.tails, flow)
+        np.add.at(left, model.heads, flow)
+        left = left[self.sources]
+        self.has_spare = bool(left.any())
+        potential = np.append(potential, 0 if self.has_spare or not len(left) else potential[self.sources].max())
+        self.tails = np.append(model.tails, self.sources)
+        self.heads = np.append(model.heads, np.full(len(left), self.store))
+        cost = np.append(self.cost, np.zeros(len(left), np.int64))
+        self.reduced = self.in_units(cost - potential[self.tails] + potential[self.heads])
+        self.potential = self.in_units(potential - potential[-1])
+        rises = np.append(flow < model.upper, (left < model.supply[self.sources]) & model.surplus)
+        falls = np.append(flow > model.lower, left > 0)
+        self.detours = Detours(
+            np.append(self.tails[rises], self.heads[falls]),
+            np.append(self.heads[rises], self.tails[falls]),
+            np.append(self.reduced[rises], -self.reduced[falls]),
+            self.store + 1,
+        )
+
+    def in_units(self, costs: Array) -> Array:
+        if costs.dtype == object:
+            return (costs * self.unit.numerator / self.unit.denominator).astype(float)
+        return costs * float(self.unit)
+
+    def worth(self, items: Items, control: Control) -> Array:
+        """A unit more on an arc must come back from its head to its tail. A unit more of supply need not be used."""
+        gain = np.append(-self.reduced[: items.arcs], -self.potential[items.sources])
+        starts = np.append(self.heads[: items.arcs], items.sources)
+        ends = np.append(self.tails[: items.arcs], np.full(len(items.sources), self.store))
+        paying, worth = np.flatnonzero(items.limited & (gain > 0)), np.zeros(len(gain))
+        back = self.detours.between(starts[paying], ends[paying], gain[paying], control)
+        worth[paying] = tidy(gain[paying] - back, DIGITS, gain[paying])
+        return worth
+
+    def marginal_costs(self, items: Items) -> Array:
+        """From the supply that is left; or where none is, from any source."""
+        model, sources = self.model, np.array([self.store]) if self.has_spare else self.sources
+        reduced = self.detours.from_any(sources, self.potential[sources])
+        costs = tidy(reduced - self.potential, DIGITS, np.maximum(np.abs(reduced), np.abs(self.potential)))
+        unmet = np.flatnonzero(items.origins.kind == UNMET)
+        if len(unmet) and model.supply[-1] == model.upper[unmet].sum():  # a unit more may go unmet too
+            np.minimum.at(costs, model.heads[unmet], tidy(self.in_units(self.cost[unmet]), DIGITS))
+        return costs[: items.origins.entries]
+
+
+def appraise_at(items: Items, goal: int | None, weights: Weights, control: Control) -> Appraisal:
+    residual = _Residual(items.model, weighted_row(items.model, weights), control)
+    return Appraisal(goal, weights, residual.worth(items, control), residual.marginal_costs(items))
+
+
+def appraise(items: Items, terms: Terms) -> Appraisal:
+    control = Control()
+    return control.run(lambda: appraise_at(items, terms.goal, weights_of(items.model, terms, control), control))
+
+
+def worth_summary(model: Model, appraisal: Appraisal) -> str:
+    counted_in = measure(model, appraisal.goal, appraisal.weights)
+    return f"Worth is what one unit more would {gain_verb(model, appraisal.goal)} in {counted_in}."
+
+
+def bottleneck_table(items: Items, flow: Array, appraisal: Appraisal) -> Table:
+    full = items.full(items.amounts(flow))
+    worth = appraisal.worth[full]
+    order = np.argsort(-worth, kind="stable")
+    names = [(name, [cells[row] for row in order.tolist()]) for name, cells in items.columns(full)]
+    summary = "No lane or node is full."
+    if len(full):
+        summary = f"{counted(len(full), 'limit')} reached. {worth_summary(items.model, appraisal)}"
+    return Table([*names, ("capacity", items.capacity[full[order]]), ("worth", worth[order])], summary)
+
+
+def node_columns(items: Items) -> list[Column]:
+    """A row for each node in each period: its name, and its supply or demand."""
+    origins, model = items.origins, items.model
+    columns: list[Column] = [("node", list(origins.sites) * max(1, len(origins.periods)))]
+    if origins.periods:
+        columns.append(("period", [period for period in origins.periods for _ in origins.sites]))
+    supply = model.supply[: origins.entries]
+    amounts = (model.user_amounts(np.maximum(sign * supply, 0)) for sign in (1, -1))
+    return [*columns, *zip(("supply", "demand"), amounts, strict=True)]
+
+
+def marginal_summary(model: Model, appraisal: Appraisal) -> str:
+    counted_in = measure(model, appraisal.goal, appraisal.weights)
+    summary = f"A marginal cost is what one unit more at a node would take in {counted_in}."
+    if not model.supply.sum():
+        summary += " No supply is spare, so it comes from the cheapest source as extra supply"
+        summary += (
+            "; a negative cost means that this relieves another source." if (appraisal.marginal < 0).any() else "."
+        )
+    if np.isinf(appraisal.marginal).any():
+        summary += " Where it is empty or infinite, no more can get there."
+    return summary
+
+
+def marginal_table(items: Items, appraisal: Appraisal) -> Table:
+    columns = [*node_columns(items), ("marginal cost", appraisal.marginal)]
+    return Table(columns, marginal_summary(items.model, appraisal))

@@ -1,0 +1,161 @@
+// The controls, and the redrawing that follows each.
+const CAP_STEPS = 1000;
+const isMany = objectives.length > 2, isTimed = drawing.periods.length > 0;
+const bestOf = (some, loss) => some.reduce((best, plan) => (loss(plan, best) < 0 ? plan : best));
+
+function update(changes) {
+  Object.assign(state, changes);
+  const plan = state.chosen, flow = flowOf(plan), before = state.pinned === null ? null : flowOf(state.pinned);
+  state.appraisal = appraisal();
+  byId("number").value = data.numbers[plan];
+  byId("number").ariaInvalid = byId("number-note").textContent = null;
+  byId("totals").textContent = data.objectives.map((name, k) => `${name} ${total(k, plan)}`).join("  ·  ");
+  byId("previous").disabled = neighbours(plan)[0] < 0;
+  byId("next").disabled = neighbours(plan)[1] === plans.length;
+  byId("reset").hidden = [...state.caps, ...state.prices].every((given) => given === null);
+  drawPlan(flow);
+  drawComparison(flow, before);
+  drawLimits(flow);
+  drawMarginalCosts();
+  if (isMany) drawParallel();
+  return Promise.all([drawNetwork(flow, before), isTimed && drawTime(flow), ...(plans.length > 1 ? [drawFront(), drawSteps()] : [])]);
+}
+
+const choose = (plan, pin) => update({ chosen: plan, pinned: pin ? state.pinned ?? state.chosen : state.pinned });
+
+// The values that the slider of a cap passes: those of the plans, or on a line of plans even steps.
+const stops = objectives.map((k) => {
+  const own = [...new Set(values[k])].sort((a, b) => a - b);
+  if (!data.continuous || own.length < 2) return own;
+  const inner = [...Array(CAP_STEPS).keys()].slice(1).map((step) => tidy(own[0] + (step / CAP_STEPS) * (own.at(-1) - own[0])));
+  return [own[0], ...inner, own.at(-1)];
+});
+
+// The best plan within the caps and at the prices; of several, the best in the goal itself.
+function answer() {
+  const goal = picked("goal"), within = plans.filter(meetsCaps);
+  const bests = objectives.filter((k) => state.caps[k] !== null).map((k) => `${data.objectives[k]} ${show(extents[k][0])}`);
+  byId("asking-note").textContent = within.length ? "" : `No plan is within ${bests.length > 1 ? "all these caps" : "this cap"}. The best reached: ${inWords(bests)}.`;
+  if (!within.length) return update({});
+  const loss = (k, plan, other) => data.signs[k] * Number(difference(k, plan, other));
+  const priced = (plan, other) => {
+    const parts = objectives.map((k) => (k === goal ? 1 : state.prices[k] ?? 0) * loss(k, plan, other)), sum = parts.reduce((a, b) => a + b);
+    return Math.abs(sum) > 1e-12 * Math.max(...parts.map(Math.abs)) ? sum : loss(goal, plan, other);
+  };
+  const best = bestOf(within, priced), beyond = [best - 1, best + 1].find((plan) => plan in plans && !meetsCaps(plan) && priced(plan, best) < 0);
+  if (!data.continuous || beyond === undefined) return update({ chosen: best });
+  const capped = values[1 - goal], share = (state.caps[1 - goal] - capped[best]) / (capped[beyond] - capped[best]);
+  return update({ chosen: share ? mixture(best, beyond, share) : best });
+}
+
+function showCap(k) {
+  const cap = state.caps[k], loosest = data.signs[k] > 0 ? stops[k].length - 1 : 0;
+  byId(`cap-${k}`).value = cap === null ? loosest : Math.max(0, stops[k].findLastIndex((stop) => stop <= cap));
+  byId(`cap-value-${k}`).value = cap === null ? "" : show(cap);
+  byId(`cap-value-${k}`).ariaInvalid = null;
+}
+
+function setCap(k, cap) {
+  state.caps[k] = cap;
+  showCap(k);
+  answer();
+}
+
+// `take` gets the number, or null for an empty box, unless `fault` has words against it.
+function onTyped(input, noteId, fault, take) {
+  input.onchange = () => {
+    const number = typed(input.value), words = Number.isNaN(number) ? `“${input.value}” is not a number.` : number === null ? "" : fault(number);
+    input.ariaInvalid = words ? "true" : null;
+    byId(noteId).textContent = words;
+    if (!words) take(number);
+  };
+}
+
+function buildQuestion() {
+  const goal = picked("goal"), others = objectives.filter((k) => k !== goal);
+  Object.assign(state, { caps: objectives.map(() => null), prices: objectives.map(() => null) });
+  byId("asking-note").textContent = "";
+  byId("caps").replaceChildren();
+  for (const k of isMany ? objectives : others) {
+    const words = `${data.objectives[k]} at ${data.signs[k] > 0 ? "most" : "least"}`;
+    const slider = element("input", { type: "range", id: `cap-${k}`, min: 0, max: stops[k].length - 1, ariaLabel: words });
+    const box = element("input", { type: "text", id: `cap-value-${k}`, placeholder: "any", inputMode: "decimal" });
+    byId("caps").append(element("label", { htmlFor: box.id, textContent: words }), slider, box);
+    slider.oninput = () => setCap(k, stops[k][slider.value]);
+    onTyped(box, "asking-note", () => "", (cap) => setCap(k, cap));
+    showCap(k);
+  }
+  byId("prices").replaceChildren(...others.map((k) => {
+    const box = element("input", { type: "text", id: `price-${k}`, placeholder: "0", inputMode: "decimal" }), label = element("label");
+    onTyped(box, "asking-note", (price) => (price < 0 ? "A price cannot be negative." : ""), (price) => ((state.prices[k] = price), answer()));
+    label.append(`each unit of ${data.objectives[k]} priced at `, box);
+    return label;
+  }));
+}
+
+const noSuchPlan = (number) => (Number.isInteger(number) && number >= 1 && number <= data.size ? "" : `The plans are 1 to ${show(data.size)}.`);
+
+function goToNumber(number) {
+  const plan = number === null ? state.chosen : nearestPlan(number);
+  update({ chosen: plan });
+  if (number !== null && data.numbers[plan] !== number) byId("number-note").textContent = `Plan ${number} is not on this page; this is the nearest.`;
+}
+
+function setStretch(one, other) {
+  const [first, last] = [one, other].sort((a, b) => a - b);
+  state.ranges = { first, last, ...flowRanges(first, last) };
+  [byId("first").value, byId("last").value] = [data.numbers[first], data.numbers[last]];
+  drawRanges();
+}
+
+function setPeriod(period) {
+  byId("all-periods").checked = period === null;
+  byId("period").value = period ?? byId("period").value;
+  byId("period-name").textContent = period === null ? "" : `period ${drawing.periods[period]}`;
+  update({ period });
+  drawRanges();
+}
+
+function showStep(step) {
+  update({ pinned: curve().plans[step], chosen: curve().plans[step + 1] });
+  byId("compare-title").scrollIntoView({ block: "center", behavior: "smooth" });
+}
+
+function fillSelect(id, names, first, onchange) {
+  byId(id).append(...names.map((name) => new Option(name)));
+  Object.assign(byId(id), { selectedIndex: Math.min(first, names.length - 1), onchange });
+}
+
+// A redraw inside Plotly's own handler would fire the click again.
+const onPlotClick = (id, act) => byId(id).on?.("plotly_click", ({ points, event }) => setTimeout(() => act(points[0], event)));
+
+const needs = { partial: data.partial, many: isMany, periods: isTimed, choice: plans.length > 1 };
+for (const part of document.querySelectorAll("[data-needs]")) part.hidden = !needs[part.dataset.needs];
+byId("summary").textContent = data.summary;
+fillSelect("x-axis", data.objectives, 0, drawFront);
+fillSelect("y-axis", data.objectives, 1, drawFront);
+fillSelect("goal", data.objectives, data.paid, () => (buildQuestion(), answer()));
+fillSelect("cut", data.curves.map(({ cut }) => data.objectives[cut]), 0, drawSteps);
+fillSelect("series", SERIES, 0, () => update({}));
+byId("view").onchange = () => update({});
+byId("reset").onclick = () => (buildQuestion(), update({}));
+byId("previous").onclick = () => update({ chosen: neighbours(state.chosen)[0] });
+byId("next").onclick = () => update({ chosen: neighbours(state.chosen)[1] });
+byId("pin").onclick = () => update({ pinned: state.chosen });
+byId("unpin").onclick = () => update({ pinned: null });
+byId("download").onclick = download;
+byId("steps").onclick = ({ target }) => target.matches("td") && showStep(target.parentElement.rowIndex - 1);
+Object.assign(byId("period"), { max: drawing.periods.length - 1, oninput: () => setPeriod(Number(byId("period").value)) });
+byId("all-periods").onchange = ({ target }) => setPeriod(target.checked ? null : Number(byId("period").value));
+onTyped(byId("number"), "number-note", noSuchPlan, goToNumber);
+onTyped(byId("first"), "ranges-summary", noSuchPlan, (number) => (setStretch(nearestPlan(number ?? 1), state.ranges.last), update({})));
+onTyped(byId("last"), "ranges-summary", noSuchPlan, (number) => (setStretch(state.ranges.first, nearestPlan(number ?? data.size)), update({})));
+if (isMany) listenToParallel(choose, setCap);
+buildQuestion();
+setStretch(0, plans.length - 1);
+update({}).then(() => {
+  onPlotClick("front", (point, event) => choose(point.customdata, event?.shiftKey));
+  onPlotClick("time", (point) => setPeriod(point.pointIndex));
+  onPlotClick("steps-plot", (point) => showStep(point.pointIndex));
+  document.body.dataset.ready = "yes";
+});

@@ -1,0 +1,106 @@
+// The tables of a plan, of a comparison and of a stretch of the front.
+const MOST_ROWS = 300;
+const KIND_NOTES = [
+  "Extreme: the best plan over a range of prices.",
+  "Supported: among the best plans at some prices.",
+  "Unsupported: no plan beats it in everything, but no prices would pick it. Only a cap finds it.",
+  "Unproven: a plan that was not found may beat it.",
+];
+const nameAt = (column, item) => data.naming[column][1][data.naming[column][2][item]];
+const namesOf = (item, columns = data.planColumns) => columns.map((column) => nameAt(column, item));
+const NAMING = data.planColumns.map((column) => data.naming[column][0]);
+const NUMBERED = data.twinned ? ["arc"] : [], numberOf = (item) => (data.twinned ? [data.arcs[item]] : []);
+const ROW_HEADER = [...NUMBERED, ...NAMING], rowNames = (item) => [...numberOf(item), ...namesOf(item)];
+const isFree = (item) => data.costs.every((cost) => !cost[item]);
+// Lanes that cost nothing go last: they only follow the others.
+const bySize = (size) => (a, b) => isFree(a) - isFree(b) || Math.abs(size(b)) - Math.abs(size(a));
+const stepText = (text) => (isLong(text) ? grouped(text) : rounded(Number(text)));
+const listed = () => items.filter((item) => !unlisted.has(item) && inPeriod(drawing.period[item]));
+const periodWords = () => (state.period === null ? "" : ` in period ${drawing.periods[state.period]}`);
+
+// `cellsOf` makes the cells of a row, and the first so many `names` are words. A column that says nothing is left out.
+function fillTable(id, header, rows, cellsOf, names) {
+  const body = rows.slice(0, MOST_ROWS).map(cellsOf);
+  const columns = [...header.keys()].filter((i) => body.some((cells) => cells[i] !== "" && !(header[i] === "kind" && cells[i] === "lane")));
+  const line = (cells, tag) => {
+    const row = document.createElement("tr");
+    row.append(...columns.map((i) => element(tag, { textContent: cells[i], className: i < names ? "name" : "" })));
+    return row;
+  };
+  byId(id).replaceChildren(...(rows.length ? [line(header, "th")] : []), ...body.map((cells) => line(cells, "td")));
+  if (byId(`${id}-note`)) byId(`${id}-note`).textContent = rows.length > MOST_ROWS ? `The first ${show(MOST_ROWS)} of ${show(rows.length)} are listed.` : "";
+}
+
+// The lanes in the order of travel, if they are one route.
+function asRoute(used) {
+  const leaving = new Map(used.map((item) => [drawing.tails[item], item])), entered = new Set(used.map((item) => drawing.heads[item])), route = [];
+  let item = used.find((each) => !entered.has(drawing.tails[each]));
+  for (; item !== undefined && route.length <= used.length; item = leaving.get(drawing.heads[item])) route.push(item);
+  return route.length === used.length ? route : null;
+}
+
+function drawPlan(flow) {
+  const plan = state.chosen, inUse = listed().filter((item) => flow[item]), used = asRoute(inUse) ?? inUse.sort(bySize((item) => flow[item]));
+  byId("plan-title").textContent = `Plan ${data.numbers[plan]}${periodWords()}`;
+  byId("kind").textContent = mixtures.has(plan) ? "A mixture of the two, which meets the cap exactly." : KIND_NOTES[data.kinds[plan]];
+  const cells = (item) => {
+    const capacity = data.capacity[item] === -1 ? "" : isFull(item, flow[item]) ? "full" : inFull(data.capacity[item]);
+    return [...rowNames(item), inFull(flow[item]), capacity, ...data.costs.map((cost) => inFull(times(cost[item], flow[item])))];
+  };
+  fillTable("flows", [...ROW_HEADER, "flow", "capacity", ...data.objectives], used, cells, ROW_HEADER.length);
+}
+
+// It runs from the plan that is better in the first objective that differs, so it is the same in either order.
+function tradeSentences(steps) {
+  const moved = objectives.filter((k) => Number(steps[k])), loses = (k) => steps[k] * data.signs[k] > 0;
+  const worse = moved.filter((k) => loses(k) === loses(moved[0])), better = moved.filter((k) => !worse.includes(k));
+  const phrases = (some, rising, falling, side) =>
+    inWords(some.map((k) => `${data.signs[k] === side ? rising : falling} ${data.objectives[k]} by ${stepText(steps[k]).replace("-", "")}`));
+  if (!moved.length) return ["The plans have the same totals.", ""];
+  if (!better.length) return [`One plan is no worse in anything: it ${phrases(worse, "raises", "lowers", -1)}.`, ""];
+  const trade = `${phrases(worse, "raising", "lowering", 1)} ${phrases(better, "raises", "lowers", -1)}.`, [paid, cut] = [worse[0], better[0]];
+  const price = `Each unit of ${data.objectives[cut]} ${data.signs[cut] < 0 ? "gained" : "saved"} takes ${brief(Math.abs(steps[paid] / steps[cut]))} of ${data.objectives[paid]}.`;
+  return [trade[0].toUpperCase() + trade.slice(1), moved.length === 2 ? price : ""];
+}
+
+function drawComparison(flow, before) {
+  const [from, to] = [state.pinned, state.chosen], both = before !== null && from !== to;
+  byId("compare-title").textContent = both ? `From plan ${data.numbers[from]} to plan ${data.numbers[to]}` : "Compare two plans";
+  byId("compare-hint").textContent = both ? "" : before ? "Now choose another plan." : "Press the button and choose another plan, or shift-click a second point.";
+  byId("unpin").disabled = !before;
+  const steps = both ? objectives.map((k) => difference(k, to, from)) : [];
+  [byId("trade").textContent, byId("price").textContent] = both ? tradeSentences(steps) : ["", ""];
+  const titles = [`plan ${data.numbers[from]}`, `plan ${data.numbers[to]}`, "change"];
+  const totals = (k) => [data.objectives[k], total(k, from), total(k, to), (steps[k] > 0 ? "+" : "") + stepText(steps[k])];
+  fillTable("differences", ["", ...titles], [...steps.keys()], totals, 1);
+  const change = (item) => minus(flow[item], before[item]);
+  const changed = both ? listed().filter(change).sort(bySize(change)) : [];
+  const cells = (item) => [
+    ...rowNames(item), inFull(before[item]), inFull(flow[item]), signed(change(item)), ...data.costs.map((cost) => signed(times(cost[item], change(item)))),
+  ];
+  fillTable("changes", [...ROW_HEADER, ...titles, ...data.objectives], changed, cells, ROW_HEADER.length);
+}
+
+function drawRanges() {
+  const { least, most, first, last } = state.ranges, spread = (item) => minus(most[item], least[item]);
+  const verdict = (item) => (!spread(item) ? "fixed" : least[item] > 0 || most[item] < 0 ? "always used" : "optional");
+  const used = listed().filter((item) => least[item] || most[item]).sort(bySize(spread));
+  const [fixed, always, optional] = ["fixed", "always used", "optional"].map((word) => show(used.filter((item) => verdict(item) === word).length));
+  const thinned = data.numbers[last] - data.numbers[first] > last - first ? " that are shown" : "";
+  byId("ranges-summary").textContent =
+    `Lanes${periodWords()} across the ${counted(last - first + 1, "plan")}${thinned}: ${fixed} with a fixed flow, ${always} always used in varying amounts and ${optional} optional. The others are never used.`;
+  const cells = (item) => [...rowNames(item), inFull(least[item]), inFull(most[item]), verdict(item)];
+  fillTable("ranges", [...ROW_HEADER, "least", "most", "verdict"], used, cells, ROW_HEADER.length);
+}
+
+function download() {
+  const text = (name) => `"${(/^'*\s*[=+\-@\t\r]/.test(name) && !/^[-+]?\d+(\.\d+)?$/.test(name) ? "'" : "") + name.replaceAll('"', '""')}"`;
+  const line = (number, [from, to, ...labels], amount) => [number, from, to, amount, ...labels].join(",");
+  const flow = flowOf(state.chosen), used = items.filter((item) => flow[item] && !unlisted.has(item));
+  const header = line("arc", ["from", "to", ...NAMING.slice(2).map(text)], "flow");
+  const lines = used.map((item) => line(data.arcs[item], namesOf(item).map(text), flow[item]));
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob(["\ufeff" + [header, ...lines, ""].join("\n")], { type: "text/csv" }));
+  link.download = `plan-${data.numbers[state.chosen]}.csv`;
+  link.click();
+}

@@ -1,0 +1,152 @@
+"""The data of the page. Its *items* are the arcs and supplies that any of its plans uses."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from mofnet.decisions import abatement
+from mofnet.decisions.items import Items
+from mofnet.decisions.terms import money_objective
+from mofnet.formats.plans import arc_columns, listed_arcs
+from mofnet.model.numbers import FLOAT_INTEGERS
+from mofnet.model.scaled import Model
+from mofnet.problem.result import FrontData
+from mofnet.report.page.appraisals import appraisals_of
+from mofnet.report.page.drawing import Drawing, coded
+from mofnet.report.page.places import places_of
+from mofnet.report.styles import STYLES
+from mofnet.report.thinning import reach, thin
+from mofnet.runtime.control import Control
+from mofnet.table import rows_of
+from mofnet_kernels.constants import EXTREME, Array
+
+BYTES_A_CHANGE = 4  # at the least
+
+
+def shown_rows(front: FrontData, most: int) -> Array:
+    """With every extreme one, if those take no more than half the room."""
+    extreme = np.flatnonzero(front.kinds == EXTREME)
+    if len(front) <= most or 2 * len(extreme) > most:
+        return thin(front, most)
+    return np.union1d(extreme, thin(front, most - len(extreme)))
+
+
+def _exact(values: Array) -> list[Any]:
+    """Whole numbers that a script's floats would round go as text."""
+    return [
+        str(value) if isinstance(value, int) and abs(value) >= FLOAT_INTEGERS else value for value in values.tolist()
+    ]
+
+
+def _changes(front: FrontData, rows: Array, items: Items, room: int) -> list[tuple[Array, Array]] | None:
+    """Each plan as the items that differ from the one before, and their amounts. None if they overrun the room."""
+    changes, before = [], np.zeros(len(items.kind), np.int64)
+    for row in rows:
+        amounts = items.amounts(front.flow(row))
+        changed = np.flatnonzero(amounts != before)
+        changes.append((changed, amounts[changed]))
+        before, room = amounts, room - BYTES_A_CHANGE * len(changed)
+        if room < 0:
+            return None
+    return changes
+
+
+def _free_arcs(model: Model, arcs: Array) -> list[Any]:
+    """Of these arcs, the place of each that costs nothing, the least that it can carry forwards, and its ends."""
+    places = np.flatnonzero(np.isin(arcs, model.free_arcs))
+    free = arcs[places]
+    columns = places, model.user_amounts(np.maximum(model.lower[free], 0)), model.tails[free], model.heads[free]
+    return list(zip(*(column.tolist() for column in columns), strict=True))
+
+
+def _items(front: FrontData, items: Items, chosen: Array) -> dict[str, Any]:
+    model, arcs = front.model, chosen[chosen < items.arcs]
+    supplies = [0] * (len(chosen) - len(arcs))
+    number, *names = items.columns(chosen)
+    in_plans = ["from", "to", *(name for name, _ in arc_columns(model, arcs[:0])[2])]
+    kind_column = 3 if items.origins.periods else 2
+    return {
+        "arcs": number[1],
+        "twinned": len(set(zip(*(cells for _, cells in names), strict=True)))
+        < len(chosen),  # only numbers tell some apart
+        "naming": [[name, *coded(cells)] for name, cells in names],
+        "planColumns": [place for place in range(len(names)) if place != kind_column or len(in_plans) == len(names)],
+        "itemKinds": items.kind[chosen].tolist(),
+        "unlisted": np.flatnonzero(~np.isin(chosen, listed_arcs(model, arcs))).tolist(),
+        "free": _free_arcs(model, arcs) if front.has_faces and not model.origins else [],
+        "capacity": _exact(np.where(items.limited[chosen], items.capacity[chosen], -1)),
+        "costs": [_exact(model.user_costs(k, arcs)) + supplies for k in range(len(model.objectives))],
+    }
+
+
+def _curves(front: FrontData, rows: Array) -> list[dict[str, Any]]:
+    """Of each objective against the one that pays, among the plans that are shown."""
+    model, shown = front.model, front.take(rows)
+    has_hull = front.found.has_hull and (shown.kinds == EXTREME).sum() == (front.kinds == EXTREME).sum()
+    shown = replace(shown, found=replace(shown.found, complete=False, all_extreme=has_hull))
+    paid, curves = money_objective(model), []
+    for cut in sorted(set(range(len(model.objectives))) - {paid}):
+        curve = abatement.curve_of(shown, paid, cut)
+        table = abatement.abatement_table(shown, curve, rows + 1)
+        curves.append(
+            {
+                "cut": cut,
+                "plans": curve.rows.tolist(),
+                "summary": table.summary,
+                "rows": rows_of(table),
+                "axes": [abatement.saved_name(model, cut), abatement.price_name(model, curve)],
+                "logarithmic": abatement.needs_logarithms(curve),
+            }
+        )
+    return curves
+
+
+def _summary(front: FrontData, rows: Array) -> str:
+    if len(rows) == len(front):
+        return f"{front.summary()}."
+    percent = np.ceil(1e4 * reach(front, rows)) / 100
+    return (
+        f"{front.summary()}. {len(rows):,} are shown, and the controls choose among those. Each of the others is "
+        f"within {percent:g}% of one, with each objective scaled to its range."
+    )
+
+
+def content_of(front: FrontData, rows: Array, room: int, control: Control) -> dict[str, Any] | None:
+    """None if these rows' plans overrun the room."""
+    model, items = front.model, Items(front.model)
+    if (changes := _changes(front, rows, items, room)) is None:
+        return None
+    sizes = np.zeros(len(items.kind))
+    for changed, amounts in changes:
+        sizes[changed] = np.maximum(sizes[changed], np.abs(amounts).astype(float))
+    chosen, places, start = np.flatnonzero(sizes), places_of(items), int(np.abs(rows - front.knee()).argmin())
+    drawing = Drawing(items, places, chosen, sizes[chosen])
+    nodes = np.flatnonzero(np.isin(places.site, drawing.sites))
+    return {
+        "summary": _summary(front, rows),
+        "partial": not front.found.finished,
+        "size": len(front),
+        "objectives": model.objectives,
+        "paid": money_objective(model),
+        "signs": model.signs.tolist(),
+        "styles": STYLES,
+        "continuous": front.has_faces and len(model.objectives) == 2 and len(rows) == len(front),
+        "numbers": (rows + 1).tolist(),
+        "exact": not model.reports_floats,
+        "divisible": model.divisible,
+        "totals": front.texts(rows),
+        "kinds": front.kinds[rows].tolist(),
+        "start": start,
+        "changes": [[np.diff(np.searchsorted(chosen, at), prepend=0).tolist(), _exact(now)] for at, now in changes],
+        **_items(front, items, chosen),
+        "drawing": drawing.content(),
+        "nodes": {
+            "names": [str(items.origins.sites[node % len(items.origins.sites)]) for node in nodes.tolist()],
+            "site": drawing.place_of(places.site[nodes]),
+            "period": places.period[nodes].tolist(),
+            "demand": _exact(model.user_amounts(np.maximum(-model.supply[nodes], 0))),
+        },
+        "curves": _curves(front, rows),
+        **appraisals_of(front, rows, start, items, (chosen, nodes), control),
+    }

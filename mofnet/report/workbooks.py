@@ -1,0 +1,197 @@
+"""Workbooks to send on. The first sheet starts with the columns of the CSV file, so that programs can read either."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import chain, zip_longest
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mofnet.decisions import abatement
+from mofnet.decisions.bottlenecks import (
+    Appraisal,
+    appraise,
+    bottleneck_table,
+    marginal_summary,
+    node_columns,
+    worth_summary,
+)
+from mofnet.decisions.items import Items
+from mofnet.decisions.terms import Terms
+from mofnet.formats.excel import Chart, Sheet, save_workbook
+from mofnet.formats.files import FilePath
+from mofnet.formats.plans import Column, listed_arcs, plan_table
+from mofnet.model.figures import tidy, times
+from mofnet.model.numbers import NO_LIMIT
+from mofnet.model.origins import BACK, STOCK, THROUGH, UNMET
+from mofnet.problem.result import KIND_LABELS, FrontData
+from mofnet.report.summary import point_rows
+from mofnet.report.thinning import thin
+from mofnet.table import Table, formats_of, rows_of, sheet_of
+from mofnet_kernels.constants import Array
+
+MOST_APPRAISED = 50  # plans in one workbook
+MOST_DOTS = 2000  # in a chart
+MOST_STEPS = 15_000  # a series holds 32,000 points
+
+
+class PlanToWrite(NamedTuple):
+    flow: Array
+    point: Array
+    appraisal: Appraisal | None  # None leaves out what rests on prices
+    verdict: str | None = None
+    number: int | None = None  # on its front, from 1
+
+
+def _lanes(items: Items, plan: PlanToWrite) -> Table:
+    """All of them for a plan by itself, and those in use for one of a front."""
+    model = items.model
+    arcs = listed_arcs(model, np.arange(items.arcs) if plan.number is None else np.flatnonzero(plan.flow))
+    table, flow = plan_table(model, plan.flow, arcs), plan.flow[arcs]
+    capacity = model.user_amounts(np.where(model.upper[arcs] == NO_LIMIT, 0, model.upper[arcs]))
+    use = flow.astype(float) / np.where(capacity > 0, capacity, 1).astype(float)
+    columns = [table.number, *table.ends, table.flow, *table.labels]
+    columns += [("capacity", _only(model.upper[arcs] != NO_LIMIT, capacity)), ("use", _only(capacity > 0, use))]
+    columns += [(name, times(cost, flow)) for name, cost in table.unit_costs]
+    if plan.appraisal:
+        columns.append(
+            ("worth", _only(np.isin(arcs, items.full(items.amounts(plan.flow))), plan.appraisal.worth[arcs]))
+        )
+    return Table(columns, "")
+
+
+def _only(where: Array, values: Array) -> Array:
+    return np.where(where, values.astype(object), "")
+
+
+def _nodes(items: Items, plan: PlanToWrite) -> Table:
+    model, origins = items.model, items.origins
+
+    def summed(ends: Array, arcs: Array) -> Array:
+        sums = np.zeros(origins.entries, plan.flow.dtype)
+        np.add.at(sums, origins.entry_of[ends[arcs]], plan.flow[arcs])
+        return tidy(sums, 14)
+
+    lanes = origins.kind <= BACK
+    columns: list[Column] = [
+        *node_columns(items),
+        ("in", summed(model.heads, lanes)),
+        ("out", summed(model.tails, lanes)),
+    ]
+    if (hubs := (origins.kind == THROUGH) & items.limited[: items.arcs]).any():
+        capacity = np.full(origins.entries, "", object)
+        capacity[model.tails[hubs]] = items.capacity[: items.arcs][hubs]
+        columns.append(("capacity", capacity))
+    for name, kind, ends in (("stock", STOCK, model.tails), ("unmet", UNMET, model.heads)):
+        if (origins.kind == kind).any():
+            columns.append((name, summed(ends, origins.kind == kind)))
+    if plan.appraisal:
+        columns.append(("marginal cost", plan.appraisal.marginal))
+    return Table(columns, "")
+
+
+def _summary(items: Items, plan: PlanToWrite) -> Table:
+    model, appraisal, kind = items.model, plan.appraisal, items.origins.kind
+    facts: list[tuple[str, Any]] = list(zip(model.objectives, plan.point.tolist(), strict=True))
+    if (kind == UNMET).any():
+        facts.append(("unmet demand", sum(plan.flow[kind == UNMET].tolist())))
+    facts.append(("lanes in use", np.count_nonzero(plan.flow[kind <= BACK])))
+    facts.append(("limits reached", len(items.full(items.amounts(plan.flow)))))
+    if plan.verdict:
+        facts.append(("status", plan.verdict))
+    if appraisal is None:
+        facts.append(("prices", "left out, with the worth of capacities and the marginal costs"))
+    else:
+        for k, weight in enumerate(appraisal.weights):
+            if k != appraisal.goal:
+                word = "weight" if appraisal.goal is None else "price"
+                facts.append((f"{word} of {model.objectives[k]}", float(weight)))
+        facts.append(("worth", worth_summary(model, appraisal)))
+        facts.append(("marginal cost", marginal_summary(model, appraisal)))
+    return _facts(facts)
+
+
+def _facts(facts: Sequence[tuple[str, Any]]) -> Table:
+    return Table([("item", [name for name, _ in facts]), ("value", [value for _, value in facts])], "")
+
+
+def _bottlenecks(items: Items, plan: PlanToWrite) -> Table:
+    assert plan.appraisal is not None
+    return bottleneck_table(items, plan.flow, plan.appraisal)
+
+
+def _stacked(part: Callable[[Items, PlanToWrite], Table], items: Items, plans: Iterator[PlanToWrite]) -> Sheet:
+    """The rows of each plan in turn, after its number if it has one."""
+    tables = (([] if plan.number is None else [plan.number], part(items, plan)) for plan in plans)
+    first = next(tables)
+    header = ["point", *first[1].columns] if first[0] else first[1].columns
+    rows = ([*number, *row] for number, table in chain([first], tables) for row in rows_of(table)[1:])
+    return Sheet(chain([header], rows), formats_of(header))
+
+
+def write_plan(path: FilePath, items: Items, plan: PlanToWrite) -> None:
+    parts = {"flow": _lanes, "summary": _summary, "nodes": _nodes}
+    if plan.appraisal:
+        parts["bottlenecks"] = _bottlenecks
+    save_workbook(path, {title: _stacked(part, items, iter([plan])) for title, part in parts.items()})
+
+
+def write_front_plans(path: FilePath, front: FrontData, numbers: Sequence[int]) -> None:
+    """Many plans get only their lanes and summaries."""
+    model, items, is_few = front.model, Items(front.model), len(numbers) <= MOST_APPRAISED
+    rows = [number - 1 for number in numbers]
+    appraisals = {row: appraise(items, Terms.of_point(model, front.points[row])) for row in rows} if is_few else {}
+    status = "" if front.found.finished else ", of a PARTIAL front"
+
+    def plans() -> Iterator[PlanToWrite]:
+        for row in rows:
+            verdict = f"{KIND_LABELS[front.kinds[row]]} point{status}"
+            yield PlanToWrite(front.flow(row), front.points[row], appraisals.get(row), verdict, row + 1)
+
+    parts = {"flows": _lanes, "summary": _summary}
+    if is_few:
+        parts |= {"nodes": _nodes, "bottlenecks": _bottlenecks}
+    save_workbook(path, {title: _stacked(part, items, plans()) for title, part in parts.items()})
+
+
+def _reach(values: Array) -> tuple[float, float]:
+    """Round ends for an axis, which would otherwise start at zero."""
+    least, most = float(values.min()), float(values.max())
+    step = 10.0 ** math.floor(math.log10((most - least) or abs(most) or 1))
+    low, high = math.floor(least / step), math.ceil(most / step)
+    return low * step, max(high, low + 1) * step
+
+
+def _charts(front: FrontData, curve: abatement.Curve) -> Sheet:
+    model, dots = front.model, front.points[thin(front, MOST_DOTS)][:, [curve.paid, curve.cut]].astype(float)
+    title = "Trade-offs" + (f" ({len(dots):,} of {len(front):,} plans)" if len(dots) < len(front) else "")
+    names, columns = [model.objectives[curve.paid], model.objectives[curve.cut]], list(dots.T)
+    charts = [
+        Chart(title, names[:], 1, len(dots), front.has_faces and len(model.objectives) == 2, list(map(_reach, columns)))
+    ]
+    if 0 < len(curve.price) <= MOST_STEPS:
+        saved, price = abatement.step_corners(curve)
+        axes = [abatement.saved_name(model, curve.cut), abatement.price_name(model, curve)]
+        reach = [_reach(np.append(0, each)) for each in (saved, price)]
+        charts.append(Chart("Marginal abatement curve", axes, 3, len(saved), True, reach))
+        names, columns = [*names, axes[0], "price"], [*columns, saved, price]
+    rows = zip_longest(*(column.tolist() for column in columns), fillvalue="")
+    return Sheet([names, *rows], formats_of(names), charts)
+
+
+def write_front(path: FilePath, front: FrontData, more: Mapping[str, Array] | None = None) -> None:
+    """`more` has columns that follow the kinds of the points."""
+    model, numbers = front.model, np.arange(1, len(front) + 1)
+    columns, facts, sheets = {**(more or {}), "point": numbers}, [("front", front.summary())], {}
+    if len(front):
+        facts += [(f"best {name}", best) for name, best in zip(model.objectives, front.ideal.tolist(), strict=True)]
+    if len(front) and len(model.objectives) > 1:
+        curve = abatement.curve_of(front, *abatement.chosen_pair(model, None, None))
+        steps = abatement.abatement_table(front, curve, numbers)
+        columns |= abatement.price_ranges(front, curve)
+        facts.append(("abatement", steps.summary))
+        sheets = {"abatement": sheet_of(steps), "charts": _charts(front, curve)}
+    rows = point_rows(front, columns)
+    header = next(rows)
+    points = Sheet(chain([header], rows), formats_of(header))
+    save_workbook(path, {"points": points, **sheets, "summary": sheet_of(_facts(facts))})

@@ -13,6 +13,7 @@ import pytest
 import mofnet
 from mofnet import generate
 from mofnet.algorithms.hull import approach, dichotomic, sketch
+from mofnet.algorithms.multiobjective import facet_search
 from mofnet.errors import MofnetWarning, OutOfTime
 from mofnet.runtime import progress
 from mofnet.runtime.control import Control
@@ -94,6 +95,14 @@ def test_each_question_claims_only_what_is_true(counter, size, net):
             check_claims(part, whole, request)
         assert parts[-1].finished and not parts[0].finished
         assert parts[-2].coverage < np.inf
+
+
+def test_points_that_there_is_no_time_to_sift_count_as_missing(counter, monkeypatch):
+    monkeypatch.setattr(facet_search, "ALWAYS_SIFTED", 3)
+    monkeypatch.setattr(facet_search, "SECONDS_TO_FINISH", NEVER)
+    whole = mofnet.pareto_front(net := generate.assignment(8, objectives=3))
+    for part in counter.stops(partial(mofnet.pareto_front, net, time_limit=NEVER), np.linspace(0.8, 0.99, 12)):
+        check_claims(part, whole)
 
 
 @pytest.mark.parametrize("objectives", [1, 2, 3, 4])

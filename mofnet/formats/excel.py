@@ -12,8 +12,9 @@ from mofnet.formats.files import FilePath, replacing, suffix
 
 MOST_ROWS, MOST_COLUMNS, MOST_LETTERS = 1 << 20, 1 << 14, 32_767  # of a sheet, and of a cell, in Excel
 MEASURED_ROWS = 500  # set the widths
-NARROWEST, WIDEST, MARGIN = 8, 90, 3  # letters
+NARROWEST, WIDEST, MARGIN = 8, 36, 3  # letters; a longer text in the last column runs on
 CHART_WIDTH, CHART_HEIGHT, CHART_ROWS = 22, 11, 23  # centimetres, and the rows that this covers
+BLUE, PALE = "0072B2", "DDE7ED"
 PLAIN, PERCENT, PRICE = "General", "0%", "#,##0.0000"
 
 
@@ -26,6 +27,7 @@ class Chart(NamedTuple):
     rows: int
     joined: bool  # a line, or else dots
     reach: Sequence[tuple[float, float]]  # of each axis
+    logarithmic: bool = False  # the upright one
 
 
 class Sheet(NamedTuple):
@@ -54,6 +56,7 @@ def _width(cell: Any) -> int:
 class _Writer:
     def __init__(self, openpyxl: Any, sheet: Any, formats: Mapping[int, str] | None) -> None:
         self.openpyxl, self.sheet, self.formats = openpyxl, sheet, formats
+        self.indented = openpyxl.styles.Alignment(horizontal="left", indent=1)  # clear of a number on its left
 
     def _cell(self, value: Any, column: int) -> Any:
         """Numbers of over 15 digits stay text, to keep them all."""
@@ -73,8 +76,8 @@ class _Writer:
             raise InputError(f"a cell of a workbook holds {MOST_LETTERS:,} characters, and {text[:20]!r}... has more")
         cell = cells.WriteOnlyCell(self.sheet, cells.cell.ILLEGAL_CHARACTERS_RE.sub("\ufffd", text))
         cell.data_type = "s"
-        if len(text) > WIDEST:
-            cell.alignment = self.openpyxl.styles.Alignment(wrap_text=True, vertical="top")
+        if self.formats is not None:
+            cell.alignment = self.indented
         return cell
 
     def start(self, header: Sequence[Any], sample: Sequence[Sequence[Any]]) -> None:
@@ -83,9 +86,9 @@ class _Writer:
             width = min(WIDEST, max(NARROWEST, *map(_width, [title, *cells])))
             self.sheet.column_dimensions[self.openpyxl.utils.get_column_letter(column + 1)].width = width + MARGIN
             has_words = any(cell != "" and not isinstance(cell, Number | int | float) for cell in cells)
-            titles[column].alignment = styles.Alignment(horizontal="left" if has_words else "right")
+            titles[column].alignment = self.indented if has_words else styles.Alignment(horizontal="right")
             titles[column].font = styles.Font(name="Calibri", size=11, bold=True)
-            titles[column].fill = styles.PatternFill("solid", fgColor="DDE7ED")
+            titles[column].fill = styles.PatternFill("solid", fgColor=PALE)
         self.sheet.freeze_panes = "A2"
         self.sheet.append(titles)
 
@@ -99,12 +102,18 @@ class _Writer:
         chart, series = charts.ScatterChart(scatterStyle="lineMarker"), charts.Series(y, x)
         series.smooth, series.graphicalProperties.line.noFill = False, not given.joined
         series.marker.symbol, series.marker.size = "none" if given.joined else "circle", 4
+        series.marker.graphicalProperties = charts.shapes.GraphicalProperties(solidFill=BLUE)
+        if given.joined:
+            series.graphicalProperties.line.solidFill = BLUE
         chart.series.append(series)
         chart.title, chart.legend, chart.varyColors = given.title, None, False
         chart.title.overlay, chart.width, chart.height = False, CHART_WIDTH, CHART_HEIGHT
         for axis, title, reach in zip((chart.x_axis, chart.y_axis), given.axes, given.reach, strict=True):
             axis.title, axis.delete, axis.number_format = title, False, PLAIN
             axis.title.overlay, (axis.scaling.min, axis.scaling.max) = False, reach
+            axis.majorGridlines.spPr, axis.crosses = charts.shapes.GraphicalProperties(), "min"
+            axis.majorGridlines.spPr.line.solidFill = PALE
+        chart.y_axis.scaling.logBase = 10 if given.logarithmic else None
         self.sheet.add_chart(chart, anchor)
 
 

@@ -95,7 +95,7 @@ def _summary(items: Items, plan: PlanToWrite) -> Table:
     facts: list[tuple[str, Any]] = list(zip(model.objectives, plan.point.tolist(), strict=True))
     if (kind == UNMET).any():
         facts.append(("unmet demand", sum(plan.flow[kind == UNMET].tolist())))
-    facts.append(("lanes in use", np.count_nonzero(plan.flow[kind <= BACK])))
+    facts.append(("lanes in use", int(np.count_nonzero(plan.flow[kind <= BACK]))))
     facts.append(("limits reached", len(items.full(items.amounts(plan.flow)))))
     if plan.verdict:
         facts.append(("status", plan.verdict))
@@ -157,7 +157,7 @@ def write_front_plans(path: FilePath, front: FrontData, numbers: Sequence[int]) 
 def _reach(values: Array) -> tuple[float, float]:
     """Round ends for an axis, which would otherwise start at zero."""
     least, most = float(values.min()), float(values.max())
-    step = 10.0 ** math.floor(math.log10((most - least) or abs(most) or 1))
+    step = 10.0 ** math.floor(math.log10((most - least) or abs(most) or 1)) / 5
     low, high = math.floor(least / step), math.ceil(most / step)
     return low * step, max(high, low + 1) * step
 
@@ -167,13 +167,15 @@ def _charts(front: FrontData, curve: abatement.Curve) -> Sheet:
     title = "Trade-offs" + (f" ({len(dots):,} of {len(front):,} plans)" if len(dots) < len(front) else "")
     names, columns = [model.objectives[curve.paid], model.objectives[curve.cut]], list(dots.T)
     charts = [
-        Chart(title, names[:], 1, len(dots), front.has_faces and len(model.objectives) == 2, list(map(_reach, columns)))
+        Chart(title, names, 1, len(dots), front.has_faces and len(model.objectives) == 2, list(map(_reach, columns)))
     ]
     if 0 < len(curve.price) <= MOST_STEPS:
         saved, price = abatement.step_corners(curve)
         axes = [abatement.saved_name(model, curve.cut), abatement.price_name(model, curve)]
         reach = [_reach(np.append(0, each)) for each in (saved, price)]
-        charts.append(Chart("Marginal abatement curve", axes, 3, len(saved), True, reach))
+        if steep := abatement.needs_logarithms(curve):
+            reach[1] = 10.0 ** math.floor(math.log10(price[0])), 10.0 ** math.ceil(math.log10(price[-1]))
+        charts.append(Chart("Marginal abatement curve", axes, 3, len(saved), True, reach, steep))
         names, columns = [*names, axes[0], "price"], [*columns, saved, price]
     rows = zip_longest(*(column.tolist() for column in columns), fillvalue="")
     return Sheet([names, *rows], formats_of(names), charts)

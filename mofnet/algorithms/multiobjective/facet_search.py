@@ -7,17 +7,20 @@ plane. Where that grows dear, the zones are also branched on one by one.
 Cost: the hull's, and then some tens of microseconds a point.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from mofnet.algorithms.hull.dichotomic import Dichotomy
 from mofnet.algorithms.hull.planes import facet_planes, on_efficient_face
+from mofnet.algorithms.hull.sketch import SECONDS_TO_FINISH
 from mofnet.algorithms.multiobjective.branching import Branching
 from mofnet.algorithms.multiobjective.passes import SECONDS_A_FACET_POINT, make_passes, new_jobs, share_planes
 from mofnet.algorithms.zones import Boxes, above, non_dominated, split_zones
 from mofnet.problem.points import Points
 from mofnet.problem.reduced import Problem
+from mofnet.runtime.control import compiling
 from mofnet.runtime.pool import Pool
 from mofnet.runtime.resources import BYTES_A_POINT, check_memory
 from mofnet_kernels.constants import EXTREME, SUPPORTED, UNPROVEN, UNSUPPORTED, Array
@@ -30,6 +33,7 @@ CHEAP_PASS, DEAR_PASS = 2000, 30_000  # after a pass with so little or so much w
 QUICK_GROWTH, SLOW_GROWTH = 2, 1.35  # its core grows by this factor
 BUDGET_MARGIN = 20  # the next pass may take so many times the last one's work
 RETRY_BUDGET = 3  # times the budget, after a pass that ran out
+ALWAYS_SIFTED = 40_000  # points of a round that is stopped
 PAIRS_AT_A_TIME = 50_000_000  # of zones and facets, between two looks at the stop flag
 
 
@@ -77,7 +81,7 @@ class FacetSearch:
         done, parts = make_passes(self.pool, jobs[(jobs["gap"] >= 0) & ~branched.alone], self.corners, self.owner)
         parts += branched.parts
         if parts:
-            self.parts.append(non_dominated(Points.joined(parts)).packed())
+            self.parts.append(non_dominated(self._in_time(Points.joined(parts))).packed())
         if self.pool.control.stopped:
             return False  # there is no time to cut the zones; as they are, they still hold all that is missing
 
@@ -96,6 +100,15 @@ class FacetSearch:
         self.pool.control.count(rounds=1)
         self.pool.control.tell(points=held, done=self.closed / max(1, self.closed + len(self.corners)))
         return True
+
+    def _in_time(self, points: Points) -> Points:
+        """One batch can find more than a time limit leaves time to sift. The rest stay in their zones, as missing."""
+        control = self.pool.control
+        control.look_at_clock()
+        if not control.stopped or control.deadline == math.inf:
+            return points
+        most = max(ALWAYS_SIFTED, (control.deadline - compiling.clock() - SECONDS_TO_FINISH) / SECONDS_A_FACET_POINT)
+        return points.take(slice(None, None, max(1, math.ceil(len(points.kind) / most))))
 
     def _plan(self, done: Array) -> None:
         """Grow the core of each finished pass, the faster the cheaper it was.

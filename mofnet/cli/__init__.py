@@ -66,6 +66,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         say("interrupted before a result was written")
         if argv is None:
+            import_module("mofnet_kernels.compiler.background").stop_all()
             os._exit(PARTIAL)  # a thread may be compiling, and cannot be stopped
         return PARTIAL
     except OSError as error:

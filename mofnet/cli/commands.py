@@ -22,7 +22,7 @@ from mofnet.formats.excel import check_columns
 from mofnet.formats.sheets import TABLES
 from mofnet.front import Front, data_of
 from mofnet.network import Network, model_of
-from mofnet.runtime.control import compiling
+from mofnet.runtime.compiling import compiling
 from mofnet.vocabulary import EXTREME_METHODS
 
 

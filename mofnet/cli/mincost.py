@@ -15,7 +15,7 @@ from mofnet.formats.sheets import TABLES
 from mofnet.model.numbers import exact
 from mofnet.model.scaled import Model
 from mofnet.network import Network, model_of
-from mofnet.runtime.control import compiling
+from mofnet.runtime.compiling import compiling
 from mofnet.solution import Solution
 
 

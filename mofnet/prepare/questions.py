@@ -16,6 +16,7 @@ from mofnet.prepare.bounds import prepare
 from mofnet.prepare.reduce import closed_problem
 from mofnet.problem.points import Found, nothing_found
 from mofnet.problem.reduced import Problem
+from mofnet.runtime.compiling import foresee_search
 from mofnet.runtime.control import Stopped
 from mofnet.runtime.pool import Pool
 
@@ -46,6 +47,8 @@ def answered(model: Model, question: Question, pool: Pool) -> tuple[Problem, Fou
             del search
     try:
         control.reserve = 0
+        if question.narrow and problem is None:
+            foresee_search(len(model.objectives))
         problem = problem or prepare(model, control, narrow=question.narrow)
         return problem, question.algorithm(problem, pool)
     except Stopped:

@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from numba.core import event
 
 from mofnet.errors import Interrupted, OutOfTime, TooLarge, warn
 from mofnet.model.numbers import checked_seconds
+from mofnet.runtime.compiling import compiling
 from mofnet.runtime.threads import in_thread
 from mofnet_kernels.constants import Array
 from mofnet_kernels.containers.work_meter import METER_STATE
@@ -30,40 +30,6 @@ class Progress(NamedTuple):
     points: int = 0
     coverage: float = math.inf  # what a stop would leave, about, as a share of the front's length
     done: float = 0  # the share of the search, where that can be told
-
-
-class _Compiling(event.Listener):
-    """Keeps a clock that stands still while kernels compile or load, so that a first run gets its whole time limit."""
-
-    def __init__(self) -> None:
-        self.depth = 0  # of the compilations under way
-        self.since = self.spent = 0.0
-        self.announce: Callable[[], None] | None = None  # called once, when a kernel is not in the cache
-        self._lock = threading.Lock()
-
-    def on_start(self, event: Any) -> None:
-        with self._lock:
-            if self.depth == 0:
-                self.since = time.monotonic()
-            self.depth += 1
-        if self.announce and event.kind == "numba:compile":
-            announce, self.announce = self.announce, None
-            announce()
-
-    def on_end(self, event: Any) -> None:
-        with self._lock:
-            self.depth -= 1
-            if self.depth == 0:
-                self.spent += time.monotonic() - self.since
-
-    def clock(self) -> float:
-        with self._lock:
-            return (self.since if self.depth else time.monotonic()) - self.spent
-
-
-compiling = _Compiling()
-event.register("numba:compile", compiling)
-event.register("numba:compiler_lock", compiling)
 
 
 class Control:

@@ -12,7 +12,7 @@ import numpy as np
 
 from mofnet_kernels.biobjective.penalties import Penalties, dearest_edge, new_penalties
 from mofnet_kernels.biobjective.staircase import SHORT, Line, Staircase, close_moves, insert, is_new, narrow
-from mofnet_kernels.compiler.decorators import inline, kernel
+from mofnet_kernels.compiler.decorators import deferred, inline, kernel
 from mofnet_kernels.compiler.intrinsics import beyond, copy, negative
 from mofnet_kernels.compiler.memory import blank, fields
 from mofnet_kernels.constants import DONE, FAILED, FULL, SPENT, Array, Record
@@ -303,7 +303,7 @@ def _hold(level: Level, frame: Record, after: bool) -> None:
     basis.state[arc] = BASIC if width == 0 else direction if after else -direction
 
 
-@kernel
+@deferred
 def branch_and_bound(
     branching: Branching, core: Core, reach: Array, stairs: Staircase, meter: Meter, size: int, deepest: int
 ) -> int:

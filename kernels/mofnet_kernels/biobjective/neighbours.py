@@ -6,7 +6,7 @@ number of lighter flows. Once they are in, the gap left to prove is small. It pr
 """
 
 from mofnet_kernels.biobjective.staircase import Staircase, close_moves, insert, is_new, weight, widest
-from mofnet_kernels.compiler.decorators import inline, kernel
+from mofnet_kernels.compiler.decorators import deferred, inline
 from mofnet_kernels.compiler.intrinsics import beyond, copy
 from mofnet_kernels.constants import DONE, FULL, Array
 from mofnet_kernels.containers.work_meter import Meter, exhausted
@@ -51,7 +51,7 @@ def _store_with(stairs: Staircase, arc: Array, amount: Array, moves: int, extra:
     return close_moves(stairs, max(moves, place + 1))
 
 
-@kernel
+@deferred
 def spread(core: Core, blocks: Blocks, flow: Array, stairs: Staircase, meter: Meter, size: int) -> int:
     """Offer the neighbours of each stored flow of the core, and of each that this stores. `flow` is 0 between calls."""
     state, gap = stairs.state, widest(stairs)

@@ -7,10 +7,8 @@ all the sources.
 import hashlib
 import os
 import tempfile
-from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import numba
 import platformdirs
@@ -48,9 +46,7 @@ def cache_folder() -> str | None:
     return None
 
 
-def forget(function: Callable[..., Any]) -> None:
-    """Delete what is cached of one kernel."""
-    if folder := cache_folder():
-        module = function.__module__.rpartition(".")[2]
-        for file in Path(folder).rglob(f"{module}.{function.__qualname__}-*.nb?"):
-            file.unlink(missing_ok=True)
+def cached_files(name: str) -> list[Path]:
+    """Of the kernel that is called "module.function", with the last part of its module's name."""
+    folder = cache_folder()
+    return list(Path(folder).glob(f"*/{name}-*.nb?")) if folder else []

@@ -35,11 +35,11 @@ def _becomes_pointer(kind: Any) -> bool:
     return isinstance(kind, types.Array) and not isinstance(kind.dtype, types.Record) and not _CHECKED
 
 
-def _bare_type(kind: Any) -> Any:
+def bare_type(kind: Any) -> Any:
     if _becomes_pointer(kind):
         return types.CPointer(kind.dtype) if kind.layout == "C" else None
     if isinstance(kind, types.BaseNamedTuple):
-        return types.BaseTuple.from_types([_bare_type(member) for member in kind], kind.instance_class)
+        return types.BaseTuple.from_types([bare_type(member) for member in kind], kind.instance_class)
     return kind
 
 
@@ -56,13 +56,13 @@ def bare(typing: Any, state: Any) -> Any:
             members = [
                 strip(context, builder, member, builder.extract_value(value, i)) for i, member in enumerate(kind)
             ]
-            return context.make_tuple(builder, _bare_type(kind), members)
+            return context.make_tuple(builder, bare_type(kind), members)
         return _address(context, builder, kind, value) if _becomes_pointer(kind) else value
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return impl_ret_borrowed(context, builder, signature.return_type, strip(context, builder, state, values[0]))
 
-    return _bare_type(state)(state), generate
+    return bare_type(state)(state), generate
 
 
 @_operation

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from mofnet_kernels.compiler.decorators import inline
+from mofnet_kernels.compiler.decorators import deferred
 from mofnet_kernels.compiler.memory import new_record
 from mofnet_kernels.constants import FULL, Array
 from mofnet_kernels.containers.move_tree import MoveTree, new_move_tree
@@ -44,7 +44,7 @@ def new_search(nodes: int, arcs: int, objectives: int, space: int, stop: Array) 
     )
 
 
-@inline
+@deferred
 def rank_block(search: Search, leader: int, gap: int, mode: int) -> int:
     """Fill the set with the points of one block that lie in the set's box."""
     following, weight = search.blocks.following, search.core.weight

@@ -20,7 +20,7 @@ from mofnet.algorithms.multiobjective.passes import SECONDS_A_FACET_POINT, make_
 from mofnet.algorithms.zones import Boxes, above, non_dominated, split_zones
 from mofnet.problem.points import Points
 from mofnet.problem.reduced import Problem
-from mofnet.runtime.control import compiling
+from mofnet.runtime.compiling import compiling
 from mofnet.runtime.pool import Pool
 from mofnet.runtime.resources import BYTES_A_POINT, check_memory
 from mofnet_kernels.constants import EXTREME, SUPPORTED, UNPROVEN, UNSUPPORTED, Array

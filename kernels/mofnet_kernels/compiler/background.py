@@ -1,0 +1,79 @@
+"""Compiling on other cores the large kernels that a question will need, while this process compiles the first ones.
+
+Each gets a process of its own, which leaves it in the cache. If that fails, it is compiled here when it is reached.
+"""
+
+import atexit
+import os
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from numba.core.compiler_lock import global_compiler_lock
+
+from mofnet_kernels.compiler.cache import PACKAGE, cache_folder, cached_files
+
+running: dict[str, subprocess.Popen[bytes]] = {}
+_waiting: list[str] = []
+_foreseen: set[str] = set()
+
+
+def start_python(module: str, *words: str, **options: int) -> subprocess.Popen[bytes]:
+    """A process with the same packages and the same cache."""
+    paths = os.pathsep.join([str(PACKAGE.parent), *filter(None, sys.path)])
+    variables = {**os.environ, "PYTHONPATH": paths, "MOFNET_CACHE_DIR": str(Path(cache_folder() or "").parent)}
+    streams: Any = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL) | options
+    return subprocess.Popen([sys.executable, "-P", "-m", module, *words], env=variables, **streams)
+
+
+def _can_start() -> bool:
+    """Not from a frozen program, whose executable is no interpreter; nor from one of several workers."""
+    workers = sys.modules.get("multiprocessing")
+    is_python = Path(sys.executable or "").name.lower().startswith("python") and not hasattr(sys, "frozen")
+    return is_python and cache_folder() is not None and not (workers and workers.parent_process())
+
+
+def _start_next() -> None:
+    if _waiting:
+        name = _waiting.pop(0)
+        with suppress(OSError):
+            running[name] = start_python("mofnet_kernels.foreseen", name)
+
+
+def foresee(names: tuple[str, ...], processes: int) -> None:
+    """Start on those that are not in the cache, in so many processes; one more while this one waits."""
+    if _foreseen.issuperset(names):
+        return
+    fresh = [name for name in names if name not in _foreseen]
+    _foreseen.update(fresh)
+    if processes > 0 and _can_start():
+        _waiting.extend(name for name in fresh if not cached_files(name))
+        for _ in range(processes - sum(process.poll() is None for process in list(running.values()))):
+            _start_next()
+
+
+def wait_for(name: str) -> None:
+    """Until no other process is at work on a kernel. Under Numba's lock, the wait counts as compiling."""
+    if name in running or name in _waiting:
+        with global_compiler_lock:
+            if name in _waiting:
+                _waiting.remove(name)
+            elif process := running.get(name):
+                if process.poll() is None:
+                    _start_next()
+                process.wait()
+                del running[name]
+
+
+@atexit.register
+def stop_all() -> None:
+    for process in list(running.values()):
+        process.kill()
+        process.wait()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=running.clear)
+    os.register_at_fork(after_in_child=_waiting.clear)

@@ -1,0 +1,144 @@
+"""A shorter way through Numba's compiler, which rests on its internals. Without it, compiling takes five times as long.
+
+Kernels use a small part of Python, so most of Numba's passes would find nothing to do. And Numba optimises and
+assembles each helper with all its callees, over again at each level of calls; here that is done once for each entry.
+"""
+
+import gc
+import operator
+from collections.abc import Callable
+from functools import cache, update_wrapper
+from types import FunctionType, SimpleNamespace
+from typing import Any
+
+import numba
+from numba.core import types
+from numba.extending import intrinsic
+
+TESTED_VERSIONS = {(0, 60), (0, 68)}
+IDLE_PASSES = {
+    "WithLifting",
+    "InlineClosureLikes",
+    "RewriteSemanticConstants",
+    "DeadBranchPrune",
+    "RewriteDynamicRaises",
+    "MakeFunctionToJitFunction",
+    "InlineInlinables",
+    "FindLiterallyCalls",
+    "LiteralUnroll",
+    "LiteralPropagationSubPipelinePass",
+    "InlineOverloads",
+    "NopythonRewrites",
+    "NoPythonSupportedFeatureValidation",
+    "DumpParforDiagnostics",
+}
+
+
+def _extreme(better: Callable[[Any, Any], bool]) -> Any:
+    """`min` or `max` of numbers. Numba's own compiles a function for each list of types."""
+
+    def choose(typing: Any, *arguments: Any) -> Any:
+        kind = typing.unify_types(*map(types.unliteral, arguments))
+
+        def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            compare = context.get_function(better, types.boolean(kind, kind))
+            best, *others = (builder.extract_value(values[0], place) for place in range(len(arguments)))
+            for other in others:
+                best = builder.select(compare(builder, (other, best)), other, best)
+            return best
+
+        return kind(types.StarArgTuple.from_types([kind] * len(arguments))), generate
+
+    return intrinsic(choose)
+
+
+EXTREMES = {"min": _extreme(operator.lt), "max": _extreme(operator.gt)}
+
+
+def _with_plain_extremes(function: Any) -> Any:
+    names = function.__globals__ | EXTREMES
+    return update_wrapper(
+        FunctionType(function.__code__, names, None, function.__defaults__, function.__closure__), function
+    )
+
+
+def pipeline(whole: bool) -> dict[str, Any]:
+    """The option of `njit` for a function that is run by itself, or else for a helper that is linked into one."""
+    return {"pipeline_class": _compilers()[whole]} if _compilers() else {}
+
+
+@cache
+def _compilers() -> tuple[type, ...]:
+    if numba.version_info.short not in TESTED_VERSIONS:
+        return ()
+    try:
+        from numba.core.codegen import JITCodeLibrary
+        from numba.core.compiler import Compiler
+    except ImportError:
+        return ()
+
+    class Part(JITCodeLibrary):
+        """LLVM code that is left as it was written."""
+
+        codegen: Any = SimpleNamespace(set_env=lambda name, environment: None)
+
+        def _optimize_functions(self, module: Any) -> None:
+            module.data_layout = self._codegen._data_layout
+
+        def finalize(self) -> None:
+            self._finalized = True
+
+        def get_pointer_to_function(self, name: str) -> int:
+            return 0
+
+    class Whole(JITCodeLibrary):
+        _linking_libraries: list[Any]
+        _optimize_functions = Part._optimize_functions
+
+        def finalize(self) -> None:
+            parts = list(dict.fromkeys(self._linking_libraries))
+            for part in parts:  # each is linked once, and after all that call it, or it would be dropped as unused
+                if isinstance(part, Part):
+                    parts += part._linking_libraries
+            self._linking_libraries = list(dict.fromkeys(reversed(parts)))[::-1]
+            super().finalize()
+
+        def _optimize_final_module(self) -> None:
+            for function in self._final_module.functions:
+                if function.name.startswith("_ZN7cpython"):  # it only unpacks the arguments, but is long
+                    function.add_function_attribute("noinline")
+                    function.add_function_attribute("optnone")
+            if hasattr(self._codegen, "_mpm_full"):
+                self._codegen._mpm_full.run(self._final_module)
+            else:
+                passes, builder = self._codegen._module_pass_manager()
+                passes.run(self._final_module, builder)
+
+    class Lean(Compiler):
+        library_class: Any = Part
+
+        def __init__(self, *arguments: Any, **keywords: Any) -> None:
+            super().__init__(*arguments, **keywords)
+            self.state.library = self.library_class(self.state.targetctx.codegen(), "kernel")
+            self.state.library.enable_object_caching()
+
+        def define_pipelines(self) -> Any:
+            (passes,) = super().define_pipelines()
+            passes.passes = [each for each in passes.passes if each[0].__name__ not in IDLE_PASSES]
+            passes.finalize()
+            return [passes]
+
+        def compile_extra(self, function: Any) -> Any:
+            """The collector would walk the compiler's millions of objects again and again."""
+            collecting = gc.isenabled()
+            gc.disable()
+            try:
+                return super().compile_extra(_with_plain_extremes(function))
+            finally:
+                if collecting:
+                    gc.enable()
+
+    class LeanWhole(Lean):
+        library_class = Whole
+
+    return Lean, LeanWhole

@@ -4,8 +4,9 @@ import pytest
 
 import mofnet
 from mofnet import generate
+from mofnet.algorithms.mincost import choice, dense, network_simplex
 from mofnet.algorithms.mincost.certificate import certify
-from mofnet.problem.graph import Graph
+from mofnet.problem.reduced import Arcs
 from mofnet.single import METHODS
 from oracles import BruteForce, case, changed, check_flow, example, highs_best, signs, small_network
 
@@ -90,11 +91,75 @@ def test_it_matches_networkx_on_its_own_graph():
 
 
 def test_the_checker_refuses_a_flow_that_is_not_best_or_not_feasible():
-    graph, cost = (
-        Graph.of(np.array([0, 0]), np.array([1, 1]), np.array([5, 5]), np.array([3, -3])),
-        np.array([1, 2, 0, 0]),
-    )
-    certify(graph, cost, np.array([3, 0, 0, 0]), np.array([0, 1, 0]))
+    arcs = Arcs(*map(np.array, ([0, 0], [1, 1], [5, 5], [1, 2], [3, -3])))
+    certify(arcs, arcs.cost, np.array([3, 0]), np.array([1, 0]))
     for flow, potential in (([0, 3], 2), ([0, 3], 1), ([2, 0], 1), ([4, -1], 1)):
         with pytest.raises(mofnet.MofnetError):
-            certify(graph, cost, np.array([*flow, 0, 0]), np.array([0, potential, 0]))
+            certify(arcs, arcs.cost, np.array(flow), np.array([potential, 0]))
+
+
+def _kinds(seed):
+    """Small networks of the shapes that each specialist takes, with ties, negative costs, parallel arcs and bounds."""
+    random = np.random.default_rng(seed)
+    size, most = int(random.integers(2, 12)), int(random.choice([1, 3, 50, 10**9]))
+    rows, columns = random.integers(size, size=(2, 3 * size))
+    rows, columns = (np.append(ends, random.permutation(size)) for ends in (rows, columns))
+    costs = random.integers(-most * (seed % 2), most + 1, (4 * size, 2))
+    yield mofnet.Network(rows, size + columns, costs, np.repeat([1, -1], size), upper=[1, None, 2][seed % 3])
+    supply, demand = random.integers(9, size=size) + 8, random.integers(9, size=size)
+    costs, upper = (
+        random.integers(-most, most + 1, (2, size, size)),
+        random.integers(4 * (seed % 4 > 0), 9, (size, size)),
+    )
+    yield mofnet.Network.from_transport(costs, supply, demand, upper=upper, surplus=True)
+    yield generate.netgen(4 * size, 12 * size, max_cost=most, max_capacity=5, seed=seed)
+    yield generate.grid(size, max_cost=most, seed=seed)
+    yield small_network(seed)
+
+
+@pytest.mark.parametrize("specialist", ["sifting", "scaling", "greedy"])
+def test_the_specialists_agree_with_the_plain_simplex_method(monkeypatch, specialist):
+    monkeypatch.setattr(network_simplex, "FEW_DIRECT", 1)
+    if specialist != "greedy":
+        sizes = {"FEW_ARCS": 1, "MANY_ROWS": 0, "MANY_NODES": 0, "DENSE": 0 if specialist == "sifting" else 10**6}
+        for name, size in (sizes | {"_is_local": lambda _: False}).items():
+            monkeypatch.setattr(choice, name, size)
+        monkeypatch.setattr(dense, "FIRST_WIDTH", 1)
+        monkeypatch.setattr(dense, "WIDTH", 1)
+    used = set()
+    for seed in range(150):
+        for net in _kinds(seed):
+            try:
+                plain = mofnet.min_cost_flow(net, [2, 1], method="simplex")
+            except mofnet.Infeasible:
+                with pytest.raises(mofnet.Infeasible):
+                    mofnet.min_cost_flow(net, [2, 1])
+                continue
+            plan = mofnet.min_cost_flow(net, [2, 1])
+            check_flow(net, plan.flow, plan.point)
+            reduced = net.costs @ ([2, 1] * signs(net)) - plan.potentials[net.tails] + plan.potentials[net.heads]
+            assert plan.value == plain.value and (plan.flow == net.lower)[reduced > 0].all(), seed
+            assert (plan.flow == net.upper)[reduced < 0].all(), seed
+            if np.abs(net.costs).max(initial=0) <= 100:
+                in_order = mofnet.min_cost_flow(net, [10**9, 1], method="simplex")
+                assert mofnet.lexicographic(net).point.tolist() == in_order.point.tolist(), seed
+            used |= set(plan.counts)
+    assert used >= {"sifting": {"passes"}, "scaling": {"bids", "relabels"}, "greedy": {"pivots"}}[specialist]
+
+
+def test_large_assignments_agree_with_scipy():
+    from scipy.optimize import linear_sum_assignment
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+
+    random = np.random.default_rng(0)
+    for costs in (random.integers(1000, size=(200, 260)), np.outer(np.arange(200), np.arange(200))):
+        plan = mofnet.min_cost_flow(mofnet.Network.from_assignment(costs))
+        assert plan.value == costs[linear_sum_assignment(costs)].sum() and plan.counts["passes"]
+    rows, columns = np.divmod(np.union1d(random.integers(2500**2, size=20_000), np.arange(2500) * 2501), 2500)
+    costs = random.integers(1, 1000, len(rows))
+    matrix = csr_array((costs, (rows.astype(np.int32), columns.astype(np.int32))))
+    plan = mofnet.min_cost_flow(mofnet.Network(rows, 2500 + columns, costs, np.repeat([1, -1], 2500)))
+    assert plan.value == matrix[min_weight_full_bipartite_matching(matrix)].sum() and plan.counts["bids"]
+    with pytest.raises(mofnet.Infeasible):
+        mofnet.min_cost_flow(mofnet.Network(rows, 2500 + np.maximum(columns, 1), costs, np.repeat([1, -1], 2500)))

@@ -108,3 +108,10 @@ def repeats_tariffs(cost: Array) -> bool:
     sample = cost[:, :: 1 + cost.shape[1] // SAMPLED_ARCS]
     hashes = np.random.default_rng(0).integers(1 << 63, size=len(cost)) @ sample
     return len(np.unique(hashes)) * ARCS_A_TARIFF < len(hashes)
+
+
+def read_only(array: Array) -> Array:
+    """A view of the one type for which the kernels are compiled."""
+    view = np.ascontiguousarray(array, np.int64).view()
+    view.flags.writeable = False
+    return view

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet.algorithms.coverage import farthest
+from mofnet.model.numbers import GOLDEN_SHARE
 from mofnet.problem.points import Points
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
 from mofnet_kernels.containers.kd_tree import REMOVED, KdTree, count_above, new_kd_tree
 from mofnet_kernels.multiobjective import zones as kernels
 
-GOLDEN_SHARE = 0.6180339887  # its multiples, modulo 1, are evenly spread
 POINTS_AT_A_TIME = 20_000  # between two looks at the stop flag
 CAREFUL_BOXES, TRIED_ROWS = 2000, 4  # the farthest boxes are measured from several rows, and the others roughly
 

@@ -110,11 +110,14 @@ def _dense(costs: Any, options: dict[str, Any], labels: _Labels) -> list[Array]:
 def _bipartite(
     matrices: list[Array], supply: Array, upper: Any, options: dict[str, Any], backward: bool = False
 ) -> Model:
-    rows, columns = np.indices(matrices[0].shape).reshape(2, -1)
-    columns += len(matrices[0])
+    height, width = matrices[0].shape
+    rows, columns = np.empty((2, height, width), np.int64)
+    rows[:], columns[:] = np.arange(height)[:, None], height + np.arange(width)
     tails, heads = (columns, rows) if backward else (rows, columns)
     costs = Columns(matrix.ravel() for matrix in matrices)
-    return build_model(Given.of(tails, heads, costs, supply, upper=upper, **options))
+    return build_model(
+        Given.of(tails.ravel(), heads.ravel(), costs, supply, upper=upper, ends_are_sound=True, **options)
+    )
 
 
 def from_transport(costs: Any, supply: Any, demand: Any, upper: Any, options: dict[str, Any]) -> Model:

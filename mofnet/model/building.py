@@ -61,7 +61,7 @@ def _scaled(given: Given) -> Model:
     rounded = amounts.rounded
     for objective, (column, name) in enumerate(zip(columns, objectives, strict=True)):
         sign = -1 if objective in maximised else 1
-        values = per_arc(column, arcs, f"the cost in {name!r}")
+        values = per_arc(column, arcs, f"the cost in {name!r}", shared=True)
         if largest(values) >= BEYOND:
             values = _close_forbidden(values, sign, name, amounts)
         scaled, error = scale_costs(values, len(nodes))
@@ -94,10 +94,19 @@ def _scaled(given: Given) -> Model:
     )
 
 
+def _has_plain_bounds(given: Given) -> bool:
+    """No lower bound, and one whole capacity for all, so that checking one arc checks them all."""
+    return isinstance(given.lower, int) and given.lower == 0 and isinstance(given.upper, int | None)
+
+
 def _amounts(given: Given, supply: Array, nodes: Sequence[Hashable]) -> tuple[Amounts, bool]:
     """The supplies and bounds in one unit, and whether flows are divisible."""
-    lower = per_arc(given.lower, len(given.tails), "the lower bound")
-    upper = per_arc(given.upper, len(given.tails), "the capacity", math.inf)
+    arcs = len(given.tails)
+    if arcs > 1 and _has_plain_bounds(given) and supply.dtype.kind == "i" and given.flow_unit is None:
+        one, divisible = _amounts(replace(given, tails=[0]), supply, nodes)
+        return one._replace(lower=np.zeros(arcs, np.int64), upper=np.full(arcs, one.upper[0])), divisible
+    lower = per_arc(given.lower, arcs, "the lower bound")
+    upper = per_arc(given.upper, arcs, "the capacity", math.inf)
     refuse(lower > upper, "arc", "its capacity is less than its lower bound")
     refuse(np.abs(supply) >= BEYOND, "node", "out of range: its supply must be under 1e18 (see the surplus option)")
     refuse(np.abs(lower) >= BEYOND, "arc", "out of range: its lower bound must be under 1e18 in magnitude")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet.errors import warn
-from mofnet.model.numbers import PATH_RANGE, decimal_scale, exact_scale, in_units, largest
+from mofnet.model.numbers import PATH_RANGE, decimal_scale, exact_scale, in_units, largest, sample_of
 from mofnet_kernels.constants import Array
 
 CLEAN_DIGITS = 1e12  # floats that are nearly decimals of this length, such as 0.1 * 3, are taken to be those
@@ -31,9 +31,12 @@ def scale_costs(values: Array, nodes: int) -> tuple[Costs, float]:
     if scale := exact_scale(values, most):
         return Costs(np.rint(values * float(scale)).astype(np.int64), Fraction(1, scale)), 0.0
     size = largest(values)
-    costs = round_costs(values, decimal_scale(size, min(most, CLEAN_DIGITS)))
-    errors = np.abs(in_units(costs.integers, costs.unit) - values)
-    if (errors <= FLOAT_NOISE * np.abs(values)).all():
+    for part in (sample_of(values), values):
+        costs = round_costs(part, decimal_scale(size, min(most, CLEAN_DIGITS)))
+        errors = np.abs(in_units(costs.integers, costs.unit) - part)
+        if (errors > FLOAT_NOISE * np.abs(part)).any():
+            break
+    else:
         return costs._replace(given=None), largest(errors)
     costs = round_costs(values, decimal_scale(size, most))
     return costs, float(costs.unit) / 2

@@ -63,6 +63,7 @@ class Given:
     coordinates: Any = None
     extras: Extras = field(default_factory=Extras)
     supply_error: float = 0.0  # of their sum, where a reader has already widened supplies from float32
+    ends_are_sound: bool = False  # they are new arrays of 64 bits, and in range
 
     @classmethod
     def of(cls, tails: Any, heads: Any, costs: Any, supply: Any, **keywords: Any) -> "Given":
@@ -125,16 +126,18 @@ def refuse(faulty: Array, kind: str, cause: str) -> None:
         raise ItemError(kind, int(faulty.argmax()), cause)
 
 
-def per_arc(values: Any, arcs: int, what: str, missing: float = math.nan) -> Array:
+def per_arc(values: Any, arcs: int, what: str, missing: float = math.nan, shared: bool = False) -> Array:
     if np.ndim(values) == 0:
         return np.full(arcs, as_numbers([values], what, "arc", missing)[0])
-    array = as_numbers(values, what, "arc", missing)
+    array = as_numbers(values, what, "arc", missing, shared)
     if len(array) != arcs:
         raise InputError(f"there are {arcs:,} arcs but {len(array):,} values for {what}")
     return array
 
 
 def ends_of(given: Given, nodes: int) -> tuple[Array, Array]:
+    if given.ends_are_sound:
+        return given.tails, given.heads
     return _ends(given.tails, len(given.tails), nodes, "the tail"), _ends(
         given.heads, len(given.tails), nodes, "the head"
     )

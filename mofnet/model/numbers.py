@@ -19,6 +19,7 @@ PATH_RANGE = 1 << 58  # nodes times the largest cost
 TOTAL_RANGE = 1 << 61  # the sum over the arcs of cost times the most that can flow, where totals have 64 bits
 FLOAT_INTEGERS = 1 << 53  # a float holds every whole number under this
 FLOAT_DIGITS = 10**15  # and tells apart all decimals with as many digits as this
+GOLDEN_SHARE = 0.6180339887  # its multiples, modulo 1, are evenly spread
 MOST_DECIMALS = 22  # the highest power of ten that a float holds exactly
 
 
@@ -31,10 +32,11 @@ def as_array(values: Any) -> Array:
     return np.asarray(values, object) if lossy else array
 
 
-def as_numbers(values: Any, what: str, kind: str, missing: float = math.nan) -> Array:
+def as_numbers(values: Any, what: str, kind: str, missing: float = math.nan, shared: bool = False) -> Array:
     """A new int64 or float64 vector. Whole numbers stay exact; those past BEYOND are clipped to it.
 
-    None stands for `missing`. `what` and `kind` name a value and its place in messages.
+    None stands for `missing`. `what` and `kind` name a value and its place in messages. If `shared`, integers need not
+    be copied.
     """
     try:
         array = as_array(values)
@@ -48,12 +50,18 @@ def as_numbers(values: Any, what: str, kind: str, missing: float = math.nan) -> 
         array = widened(array)
         if np.isnan(array).any():
             raise ItemError(kind, int(np.isnan(array).argmax()), f"{what} is missing or not a number (NaN)")
-        array = np.clip(array, -BEYOND, BEYOND)
-        return array.astype(np.int64) if (array == np.rint(array)).all() else array
+        np.clip(array, -BEYOND, BEYOND, out=array)
+        is_whole = all((part == np.rint(part)).all() for part in (sample_of(array), array))
+        return array.astype(np.int64) if is_whole else array
     if array.dtype == np.uint64:
         array = np.minimum(array, np.uint64(BEYOND))
-    array = array.astype(np.int64)
+    array = array.astype(np.int64, copy=not shared)
     return array if largest(array) <= BEYOND else np.clip(array, -BEYOND, BEYOND)
+
+
+def sample_of(values: Array) -> Array:
+    """A few, which rule out at little cost most of what is not true of all."""
+    return values[:: 1 + len(values) // 64]
 
 
 def widened(floats: Array) -> Array:
@@ -98,7 +106,7 @@ def exact_scale(values: Array, most: float) -> int | None:
     def misfits(scale: int, among: Array) -> Array:
         return among[np.rint(among * float(scale)) / float(scale) != among]
 
-    sample = values[:: 1 + len(values) // 64]  # rules most scales out at little cost
+    sample = sample_of(values)
     for scale in (10**digits for digits in range(MOST_DECIMALS + 1)):
         if size * scale <= most and not misfits(scale, sample).size and not misfits(scale, values).size:
             return scale

@@ -115,22 +115,24 @@ class Model:
         upper = self.user_amounts(np.where(unlimited, 0, self.upper))
         return np.where(unlimited, np.inf, upper) if unlimited.any() else upper
 
-    @cached_property
-    def _lost(self) -> Array:
+    def _lost(self, arcs: slice | Array) -> Array:
         """A row for each of `given_costs`: what rounding took off each, as a share of a cost of 1."""
-        rows = [given * float(1 / self.cost_units[k]) - self.costs[k] for k, given in self.given_costs.items()]
-        return np.reshape(rows, (len(rows), len(self.tails)))
+        given = self.given_costs.items()
+        rows = [costs[arcs] * float(1 / self.cost_units[k]) - self.costs[k, arcs] for k, costs in given]
+        return np.reshape(rows, (len(rows), len(self.tails[arcs])))
 
     @cached_property
     def remainders(self) -> Array:
         """The same in parts of REMAINDER_UNIT, so that they can be merged and priced as costs are."""
-        return np.rint(self._lost * REMAINDER_UNIT).astype(np.int64)
+        return np.rint(self._lost(slice(None)) * REMAINDER_UNIT).astype(np.int64)
 
     def own_totals(self, flow: Array) -> list[Fraction]:
         """A flow's totals at the costs as they were given, in the units of `units`."""
         sums = list(map(Fraction, totals(self.costs, flow)))
-        for objective, lost in zip(self.given_costs, self._lost, strict=True):
-            sums[objective] += Fraction((lost * flow).sum())
+        if self.given_costs:
+            used = np.flatnonzero(flow != 0)
+            for objective, lost in zip(self.given_costs, self._lost(used), strict=True):
+                sums[objective] += Fraction((lost * flow[used]).sum())
         return sums
 
     @property

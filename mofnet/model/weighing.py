@@ -26,8 +26,9 @@ class Row(NamedTuple):
         """Whether its rounding matters to this plan, as it does when a big-M has taken the digits of small costs."""
         if self.given is None:
             return False
-        amounts = np.abs(flow).astype(float)
-        return bool(float(self.unit) * amounts.sum() > MATERIAL * (np.abs(self.given) @ amounts))
+        used = np.flatnonzero(flow != 0)
+        amounts = np.abs(flow[used]).astype(float)
+        return bool(float(self.unit) * amounts.sum() > MATERIAL * (np.abs(self.given[used]) @ amounts))
 
     def unrounded(self) -> "Row":
         if self.given is None:

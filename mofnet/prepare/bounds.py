@@ -30,7 +30,8 @@ def bounded_arcs(model: Model, arcs: Arcs, goals: Goals, fits: Callable[[Array],
     """
     enough = total(arcs.supply[arcs.supply > 0]) + 1
     if not any(cost.min(initial=0) < 0 for stages in goals.values() for cost in stages):
-        return arcs._replace(capacity=np.minimum(arcs.capacity, enough))
+        is_bounded = arcs.capacity.max(initial=0) <= enough
+        return arcs if is_bounded else arcs._replace(capacity=np.minimum(arcs.capacity, enough))
     unlimited = arcs.capacity == NO_LIMIT
     for name, stages in goals.items():
         if cycle := paying_cycle(arcs, unlimited, stages, control):
@@ -48,7 +49,10 @@ def bounded_arcs(model: Model, arcs: Arcs, goals: Goals, fits: Callable[[Array],
 
 def flows_fit(capacity: Array) -> bool:
     """Whether each flow fits in 64 bits, and any total in 128."""
-    return largest(capacity) < TOTAL_RANGE and capacity.sum(dtype=float) < 2 * MOST_CAPACITY
+    most = int(capacity.max(initial=0))
+    return most < TOTAL_RANGE and (
+        most * len(capacity) < MOST_CAPACITY or capacity.sum(dtype=float) < 2 * MOST_CAPACITY
+    )
 
 
 def check_flows(arcs: Arcs) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from mofnet.algorithms.mincost import network_simplex
 from mofnet.algorithms.mincost.certificate import certify
+from mofnet.algorithms.mincost.choice import by_a_specialist
 from mofnet.algorithms.trips.road_map import trip_of
 from mofnet.algorithms.trips.shortest import shortest_flow
 from mofnet.model.scaled import Model
@@ -16,6 +17,7 @@ from mofnet.prepare.diagnosis import explained
 from mofnet.prepare.reduce import pricing_order, shifted_arcs
 from mofnet.problem.graph import Graph, flow_of
 from mofnet.problem.loops import without_loops
+from mofnet.problem.reduced import Arcs
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
 
@@ -39,8 +41,8 @@ def least_flow(model: Model, rows: list[Row], method: str, control: Control) -> 
 
 def _is_short_trip(model: Model, rows: list[Row]) -> bool:
     """Whether it takes only Dijkstra's method on a small map, which is over too soon to need a thread."""
-    plain = all(row.objective is not None and row.given is None for row in rows) and not model.has_gains
-    return plain and len(model.tails) < SHORT_TRIP_ARCS and trip_of(model) is not None
+    plain = all(row.objective is not None and row.given is None for row in rows)
+    return plain and len(model.tails) < SHORT_TRIP_ARCS and not model.has_gains and trip_of(model) is not None
 
 
 def _minimise(model: Model, rows: list[Row], method: str, control: Control) -> tuple[Array, Array]:
@@ -53,22 +55,45 @@ def _minimise(model: Model, rows: list[Row], method: str, control: Control) -> t
         stages = [np.append(cost, np.zeros(len(arcs.tail) - real, cost.dtype)) for cost in stages]
     arcs = bounded_arcs(model, arcs, {"the cost": stages}, flows_fit, control)
     check_flows(arcs)
-    order = pricing_order(arcs.capacity, len(arcs.supply))
-    graph = Graph.of(arcs.tail[order], arcs.head[order], arcs.capacity[order], arcs.supply)
-    costs = [graph.padded(cost[order]) for cost in stages]
-    if method in ("auto", "simplex"):
-        basis, potential = network_simplex.solve(graph, costs, control)
-        found = flow_of(basis)
-    else:
-        found, potential = import_module(f"mofnet.algorithms.mincost.{method}").solve(graph, costs[0], control)
-    certify(graph, costs[0], found, potential)
-    flow = np.zeros(len(arcs.tail), np.int64)
-    flow[order] = found[: len(order)]
+    flow, potential = _in_stages(arcs, stages, method, control)
     if len(arcs.supply) > len(model.nodes):
         potential = potential - potential[-1]  # supply that is left over is worth nothing
-    flow, potential = flow[:real] + model.lower, potential[1 : len(model.nodes) + 1]
+    flow, potential = flow[:real] + model.lower if model.lower.any() else flow[:real], potential[: len(model.nodes)]
     reduced = None
     if len(model.objectives) == 1 and model.has_gains and rows[0].cost.dtype != object and rows[0].cost.any():
         # Every cycle of the plan that costs nothing has only arcs with no reduced cost, so all are found at once.
         reduced = rows[0].cost - potential[model.tails] + potential[model.heads] != 0
     return without_loops(model, flow, reduced), potential
+
+
+def _in_stages(arcs: Arcs, stages: list[Array], method: str, control: Control) -> tuple[Array, Array]:
+    """After a specialist has solved the first, the others go to the arcs that it leaves with no reduced cost."""
+    if method != "auto" or not (answer := by_a_specialist(arcs, stages[0], control)):
+        return _on_a_graph(arcs, stages, method, control)
+    flow, potential = answer
+    if len(stages) > 1:
+        tied = np.flatnonzero(stages[0] + potential[arcs.head] == potential[arcs.tail])
+        supply = np.zeros(len(arcs.supply), np.int64)
+        np.add.at(supply, arcs.tail[tied], flow[tied])
+        np.subtract.at(supply, arcs.head[tied], flow[tied])
+        rest = Arcs(arcs.tail[tied], arcs.head[tied], arcs.capacity[tied], arcs.cost[:, :0], supply)
+        flow[tied] = _in_stages(rest, [cost[tied] for cost in stages[1:]], method, control)[0]
+    return flow, potential
+
+
+def _on_a_graph(arcs: Arcs, stages: list[Array], method: str, control: Control) -> tuple[Array, Array]:
+    order = pricing_order(arcs.capacity, len(arcs.supply))
+    dealt = arcs._replace(tail=arcs.tail[order], head=arcs.head[order], capacity=arcs.capacity[order])
+    graph = Graph.of(dealt.tail, dealt.head, dealt.capacity, dealt.supply)
+    costs = [graph.padded(cost[order]) for cost in stages]
+    if method in ("auto", "simplex"):
+        is_greedy = method == "auto" and costs[0].dtype != object
+        basis = network_simplex.greedy_start(graph, costs[0]) if is_greedy else graph.star()
+        potential = network_simplex.resolve(basis, costs, control, feasible=False)
+        found = flow_of(basis)
+    else:
+        found, potential = import_module(f"mofnet.algorithms.mincost.{method}").solve(graph, costs[0], control)
+    certify(dealt, costs[0][: graph.arcs], found[: graph.arcs], potential[1:])
+    flow = np.zeros(len(arcs.tail), np.int64)
+    flow[order] = found[: graph.arcs]
+    return flow, potential[1:]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mofnet.errors import SHORTAGE_HINT, Unbalanced
-from mofnet.model.numbers import NO_LIMIT, number, totals
+from mofnet.model.numbers import NO_LIMIT, number, sample_of, totals
 from mofnet.model.scaled import Model
 from mofnet.prepare.twins import with_hubs
 from mofnet.problem.graph import Graph
@@ -79,7 +79,7 @@ def reduce(model: Model, arcs: Arcs, merge: bool) -> Problem:
 
 def _divide_out(cost: Array) -> int:
     """Divide a row of costs by its greatest common divisor, and return that."""
-    if np.gcd.reduce(cost[:: 1 + len(cost) // 64]) == 1:
+    if np.gcd.reduce(sample_of(cost)) == 1:
         return 1
     divisor = max(1, int(np.gcd.reduce(cost)))
     if divisor > 1:

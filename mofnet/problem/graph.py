@@ -49,13 +49,17 @@ class Graph(NamedTuple):
             raise InputError("the stored flows are damaged: a basis is not a spanning tree")
         return basis
 
-    def star(self) -> Basis:
-        """The basis that sends all supply by way of the root. Its arcs to sinks point away from the root."""
+    def with_sinks_fed(self) -> "Graph":
+        """With the artificial arcs of the sinks pointing away from the root."""
         tail, head, sinks = self.tail.copy(), self.head.copy(), np.flatnonzero(self.supply < 0)
         tail[self.arcs + sinks - 1], head[self.arcs + sinks - 1] = 0, sinks
-        state = np.full(len(tail), AT_LOWER, np.int8)
+        return self._replace(tail=tail, head=head)
+
+    def star(self) -> Basis:
+        """The basis that sends all supply by way of the root."""
+        state = np.full(len(self.tail), AT_LOWER, np.int8)
         state[self.arcs :] = BASIC
-        return self._replace(tail=tail, head=head).basis(state)
+        return self.with_sinks_fed().basis(state)
 
 
 def flow_of(basis: Basis) -> Array:

@@ -3,14 +3,14 @@
 import numpy as np
 
 from mofnet.errors import MofnetError
-from mofnet.problem.graph import Graph
+from mofnet.problem.reduced import Arcs
 from mofnet_kernels.constants import Array
 
 
-def certify(graph: Graph, cost: Array, flow: Array, potential: Array) -> None:
+def certify(arcs: Arcs, cost: Array, flow: Array, potential: Array) -> None:
     """Check, whichever method found it, that the flow is feasible and that the potentials prove it best."""
-    tail, head, capacity, cost, flow = (array[: graph.arcs] for array in (*graph[:3], cost, flow))
-    used, left = np.flatnonzero(flow != 0), graph.supply.copy()
+    tail, head, capacity = arcs[:3]
+    used, left = np.flatnonzero(flow != 0), arcs.supply.copy()
     np.subtract.at(left, tail[used], flow[used])
     np.add.at(left, head[used], flow[used])
     reduced = cost - potential.take(tail) + potential.take(head)

@@ -14,8 +14,11 @@ from mofnet.model.numbers import PATH_RANGE, largest
 from mofnet.problem.graph import Graph, flow_of, residual_arcs
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
-from mofnet_kernels.flow.basis import AT_LOWER, BASIC, Basis
+from mofnet_kernels.flow.basis import AT_LOWER, BASIC, Basis, plant
 from mofnet_kernels.flow.network_simplex import optimise
+
+FEW_DIRECT = 1000  # arcs, which save too little to be worth compiling the greedy start
+RANK_BITS = 16  # of a cost, by which NumPy sorts in one pass
 
 
 class NoFlow(Exception):
@@ -36,6 +39,21 @@ def solve(graph: Graph, stages: Sequence[Array], control: Control) -> tuple[Basi
     """The basis that minimises each row of costs in turn, and potentials that prove it best for the first."""
     basis = graph.star()
     return basis, resolve(basis, stages, control, feasible=False)
+
+
+def greedy_start(graph: Graph, cost: Array) -> Basis:
+    """The star, after the cheapest arcs from sources straight to sinks have carried what they can."""
+    basis, real = graph.star(), slice(graph.arcs)
+    direct = np.flatnonzero((graph.supply > 0)[graph.tail[real]] & (graph.supply < 0)[graph.head[real]])
+    if len(direct) < FEW_DIRECT:
+        return basis
+    from mofnet_kernels.flow.starts import ship_greedily
+
+    costs = cost[direct] - cost[direct].min()
+    ranks = (costs >> max(0, int(costs.max()).bit_length() - RANK_BITS)).astype(np.uint16)
+    ship_greedily(basis, direct[np.argsort(ranks, kind="stable")], graph.supply.copy())
+    plant(basis, graph.supply)
+    return basis
 
 
 def resolve(basis: Basis, stages: Sequence[Array], control: Control, feasible: bool = True) -> Array:
@@ -74,18 +92,32 @@ def _minimise(basis: Basis, cost: Array, locks: list[Lock], control: Control, fe
             cost[lock.arcs] = 0
 
 
-def _optimise(basis: Basis, cost: Array, feasible: bool, control: Control) -> Array:
+def with_dear_root(basis: Basis, cost: Array, most: int) -> Array:
+    """Costs under which taking flow from the root costs more than any path of arcs that cost at most `most`."""
+    cost = cost.copy()
+    cost[basis.arcs :] = np.where(basis.tail[basis.arcs :] == 0, most * basis.nodes + 1, 0)
+    return cost
+
+
+def takes_from_root(basis: Basis) -> bool:
     artificial = slice(basis.arcs, None)
-    if not feasible:  # taking flow from the root costs more than any path
-        cost = cost.copy()
-        cost[artificial] = np.where(basis.tail[artificial] == 0, largest(cost) * basis.nodes + 1, 0)
+    return bool((basis.state[artificial][basis.tail[artificial] == 0] != AT_LOWER).any())
+
+
+def pivot_on(basis: Basis, cost: Array, control: Control) -> Array:
+    """To the optimum, whose potentials it returns."""
     potential = np.empty(basis.nodes, np.int64)
     control.count(pivots=optimise(basis, cost, potential, control.stop))
     control.check()
+    return potential
+
+
+def _optimise(basis: Basis, cost: Array, feasible: bool, control: Control) -> Array:
+    potential = pivot_on(basis, cost if feasible else with_dear_root(basis, cost, largest(cost)), control)
     if not feasible:
-        if (basis.state[artificial][basis.tail[artificial] == 0] != AT_LOWER).any():
+        if takes_from_root(basis):
             raise NoFlow(basis)
-        basis.tail[artificial], basis.head[artificial] = np.arange(1, basis.nodes), 0
+        basis.tail[basis.arcs :], basis.head[basis.arcs :] = np.arange(1, basis.nodes), 0
     return potential
 
 

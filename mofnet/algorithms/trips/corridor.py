@@ -12,8 +12,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mofnet.algorithms.trips.label_search import FAR, LabelSearch
-from mofnet.algorithms.trips.road_map import Trip, read_only
+from mofnet.algorithms.trips.road_map import Trip
 from mofnet.algorithms.trips.shortest import Distances
+from mofnet.algorithms.workspace import read_only
 from mofnet.model.numbers import largest
 from mofnet.problem.routes import Routes
 from mofnet.runtime.control import Control

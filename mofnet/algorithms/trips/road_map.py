@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mofnet.algorithms.workspace import read_only
 from mofnet.model.numbers import NO_LIMIT, PATH_RANGE, TOTAL_RANGE, largest
 from mofnet.model.scaled import Model
 from mofnet.runtime.control import Control, Stopped
@@ -50,13 +51,6 @@ class RoadMap:
         if objective not in self._levelled:
             self._levelled[objective] = self.levelled(self.costs[objective], self.entering, control)
         return self._levelled[objective]
-
-
-def read_only(array: Array) -> Array:
-    """A view of the one type for which the kernels are compiled."""
-    view = np.ascontiguousarray(array, np.int64).view()
-    view.flags.writeable = False
-    return view
 
 
 class Trip(NamedTuple):

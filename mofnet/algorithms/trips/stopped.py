@@ -13,8 +13,9 @@ from mofnet.algorithms.hull.envelope import Envelope
 from mofnet.algorithms.hull.point_kinds import kinds_of
 from mofnet.algorithms.trips.corridor import CorridorSearch
 from mofnet.algorithms.trips.front import one_route_each, route_problem
-from mofnet.algorithms.trips.road_map import Trip, read_only
+from mofnet.algorithms.trips.road_map import Trip
 from mofnet.algorithms.trips.shortest import Distances
+from mofnet.algorithms.workspace import read_only
 from mofnet.algorithms.zones import non_dominated
 from mofnet.model.numbers import PATH_RANGE, largest
 from mofnet.problem.points import Found, Points

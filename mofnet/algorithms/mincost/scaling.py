@@ -1,0 +1,87 @@
+"""Least-cost flows by scaling: the auction for sparse assignments, and push and relabel for any large network.
+
+Problem: as that of `network_simplex`, for one row of costs. Invariant: after each round the flow is feasible, and best
+to within a tolerance on each arc. Exact potentials usually prove it best well before the tolerance does. Cost: a few
+rounds. Each returns None where it gives up, as it does if there is no flow.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mofnet.algorithms.workspace import read_only
+from mofnet.model.numbers import largest
+from mofnet.problem.reduced import Arcs
+from mofnet.runtime.control import Control
+from mofnet_kernels.constants import HUGE, Array
+from mofnet_kernels.scaling.auction import bid, match
+from mofnet_kernels.scaling.halves import Halves, lay_out, new_halves, settle
+from mofnet_kernels.scaling.push_relabel import new_ranks, refine
+
+# These were found by trial; the benchmarks of one objective move with them.
+AUCTION_FACTOR, PUSH_FACTOR = 6, 8  # by which the tolerance shrinks
+PROOF_FROM, PROOF_PASSES = 4, 3  # a proof is tried once the tolerance is such a part of a cost of 1, for so many passes
+STEPS_A_NODE = 1000  # bids or lowerings of a price in one round, before it is given up; ten to fifty are usual
+MOST_SCALED = 1 << 52  # of a cost, so that prices have room
+
+
+def is_assignment(arcs: Arcs) -> bool:
+    if largest(arcs.supply) != 1 or not arcs.supply.all():
+        return False
+    return bool((arcs.supply[arcs.tail] > 0).all() and (arcs.supply[arcs.head] < 0).all() and arcs.capacity.all())
+
+
+def fits_scaling(arcs: Arcs, cost: Array) -> bool:
+    return bool(largest(cost) * (len(arcs.supply) + 1) < MOST_SCALED and arcs.capacity.sum(dtype=float) < HUGE / 4)
+
+
+def _laid_out(arcs: Arcs, cost: Array) -> Halves:
+    halves = new_halves(len(cost), arcs.supply, len(arcs.supply) + 1)
+    lay_out(halves, *map(read_only, (arcs.tail, arcs.head, arcs.capacity, cost)))
+    return halves
+
+
+def _tolerances(first: int, factor: int) -> Iterator[int]:
+    while first > 1:
+        yield first
+        first //= factor
+    yield 1
+
+
+def _proven(halves: Halves, tolerance: int) -> tuple[Array, Array] | None:
+    exact = np.empty(halves.nodes, np.int64)
+    if not settle(halves, exact, HUGE if tolerance == 1 else PROOF_PASSES * len(halves.to)):
+        return None
+    return halves.room[halves.twin[halves.along]], -exact // halves.scale
+
+
+def by_auction(arcs: Arcs, cost: Array, control: Control) -> tuple[Array, Array] | None:
+    """The flow and its potentials."""
+    halves = _laid_out(arcs, cost)
+    owners, spread = np.empty(halves.nodes, np.int32), int(np.ptp(cost)) * halves.scale
+    for tolerance in _tolerances(spread // AUCTION_FACTOR, AUCTION_FACTOR):
+        bids = bid(halves, owners, tolerance, spread, STEPS_A_NODE * halves.nodes, control.stop)
+        control.check()
+        if bids < 0:
+            break
+        control.count(iterations=1, bids=bids)
+        if PROOF_FROM * tolerance <= halves.scale or tolerance == 1:
+            match(halves)
+            if answer := _proven(halves, tolerance):
+                return answer
+    return None
+
+
+def by_pushing(arcs: Arcs, cost: Array, control: Control) -> tuple[Array, Array] | None:
+    """The flow and its potentials."""
+    halves = _laid_out(arcs, cost)
+    for tolerance in _tolerances(largest(cost) * halves.scale // PUSH_FACTOR, PUSH_FACTOR):
+        ranks = new_ranks(halves.nodes, max(1, min(PUSH_FACTOR * halves.nodes, HUGE // 8 // tolerance)))
+        lowered = refine(halves, ranks, tolerance, STEPS_A_NODE * halves.nodes, control.stop)
+        control.check()
+        if lowered < 0:
+            break
+        control.count(iterations=1, relabels=lowered)
+        if (PROOF_FROM * tolerance <= halves.scale or tolerance == 1) and (answer := _proven(halves, tolerance)):
+            return answer
+    return None

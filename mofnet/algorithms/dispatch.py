@@ -23,7 +23,7 @@ class Method(NamedTuple):
     more: str | None = None
 
 
-DICHOTOMIC = "hull.sketch:extreme_points"
+DICHOTOMIC = "hull.quick_hull:extreme_points"
 PARAMETRIC = "biobjective.front:extreme_points"
 FRONT = {
     "auto": Method(DICHOTOMIC, "biobjective.front:pareto_front", "multiobjective.front:pareto_front"),

@@ -47,7 +47,7 @@ def update_potentials(basis: Basis, cost: Array, potential: Array, entering: int
 
 
 @kernel
-def _optimise(basis: Basis, cost: Array, potential: Array, stop: Array) -> int:
+def pivot_to_optimum(basis: Basis, cost: Array, potential: Array, stop: Array) -> int:
     block = pricing_block(basis)
     set_potentials(basis, cost, potential)
     pivots = start = 0
@@ -69,7 +69,7 @@ def optimise(basis: Basis, cost: Array, potential: Array, stop: Array) -> int:
 
     Fills `potential`. A non-tree arc whose state is set to BASIC beforehand stays where it is.
     """
-    return _optimise(bare(basis), bare(cost), bare(potential), bare(stop))
+    return pivot_to_optimum(bare(basis), bare(cost), bare(potential), bare(stop))
 
 
 @entry

@@ -7,16 +7,14 @@ import math
 
 import numpy as np
 
-from mofnet.algorithms.coverage import between_extremes
 from mofnet.algorithms.hull.caps import Caps
-from mofnet.algorithms.hull.dichotomic import SMALL_NETWORK, Dichotomy, hull_points, with_bases
+from mofnet.algorithms.hull.dichotomic import SMALL_NETWORK, Dichotomy, with_bases
 from mofnet.algorithms.hull.samples import Sampler
 from mofnet.algorithms.zones import Boxes, Nearest, non_dominated
 from mofnet.problem.points import Found, Points
 from mofnet.problem.reduced import Problem
 from mofnet.problem.result import ranks
 from mofnet.runtime.control import Control
-from mofnet.runtime.pool import Pool
 from mofnet.runtime.resources import announce_size
 from mofnet_kernels.constants import EXTREME, SUPPORTED, UNPROVEN, Array
 
@@ -163,12 +161,3 @@ class Sketch:
         points = self.points()
         coverage = self.coverage(points.values, self.problem.scale)
         return Found(*with_bases(points, self.states), coverage, False, False)
-
-
-def extreme_points(problem: Problem, pool: Pool) -> Found:
-    sketch = Sketch(problem, pool.control, sampled=False)
-    sketch.run()
-    dichotomy = sketch.dichotomy
-    if not dichotomy.finished:
-        return sketch.partial()
-    return between_extremes(problem, hull_points(problem, *dichotomy.extreme_points(), dichotomy))

@@ -23,7 +23,7 @@ def argument_types() -> dict[str, tuple[Any, ...]]:
     longs, ends, states = (np.zeros(1, kind) for kind in (np.int64, np.int32, np.int8))
     basis, output = new_basis(1, 0, ends, ends, longs, states), new_output(2, 1, 1)
     windows, facets = new_window_workspace(1, 1, 1, longs), new_facet_workspace(1, 1, 3, 1, longs)
-    search, walk, zones = windows.search, Walk(longs, longs, longs, 0), Zones(new_kd_tree(3, 1), longs)
+    search, walk, zones = windows.search, Walk(longs, 0.0, longs, longs, 0), Zones(new_kd_tree(3, 1), longs)
     entries = {
         "window_search.search_windows": (basis, walk, np.zeros(1, WINDOW), Options(0, 0, 0, 0, 0), windows, output),
         "facet_passes.search_facets": (

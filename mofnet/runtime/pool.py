@@ -19,6 +19,7 @@ Arrays = Sequence[Array]
 Waiting = list[tuple[int, Arrays]]  # batches with their places
 
 BATCHES_A_THREAD = 8  # enough to balance uneven ones; more cost more than they gain
+LAST_PIECES = 4
 RECORDED_BATCHES = 64  # at least, on a cluster or through a checkpoint, so that losing one loses little
 MOST_BATCHES = 1024
 
@@ -104,6 +105,13 @@ class Pool:
         # In the order of their reversed bits, an early stop leaves its gaps all along the front.
         order = sorted(range(batches), key=lambda batch: f"{batch:012b}"[::-1])
         return [slice(count * batch // batches, count * (batch + 1) // batches) for batch in order]
+
+    def tapered(self, batches: list[Array]) -> list[Array]:
+        """With the last of these lists of items cut finer, so that threads end together."""
+        if self.workers == 1 or self.checkpoint or self.executor:
+            return batches
+        tail = (np.array_split(batch, min(len(batch), LAST_PIECES)) for batch in batches[-self.workers :])
+        return batches[: -self.workers] + [piece for pieces in tail for piece in pieces]
 
     def map(self, batches: Sequence[Arrays]) -> Iterator[tuple[int, Arrays]]:
         """Yield (place, answer) as the answers come. After a stop, some are cut short and the rest are missing."""

@@ -35,11 +35,11 @@ IDLE_TIES_EACH, IDLE_TIES = 6, 20  # ties that change nothing, for each that doe
 COARSE = 32  # a face whose weights add up to less has many flows on each point, which branching passes over
 CREDIT_A_TIE = 5000
 # Neighbours.
-SPREAD_CORE, LEAST_CORE = 6, 4  # their core is so many times the last one, taken to have at least so many arcs
-DENSE, CROWDED_DENSE = 2, 8  # a face is dense if it has a point in one of so many columns
+SPREAD_CORE, LEAST_CORE = 5, 4  # their core is so many times the last one, taken to have at least so many arcs
+DENSE = 12  # a face is dense if it has a point in one of so many columns
 SPARSE_WAIT = 100  # times the work, before they are tried on a face that is not
 SPREAD_POINTS, SPREAD_SHARE = 20, 5  # a try costs about (points + 20) times the core; wait for a fifth of that
-SPREAD_ALLOWANCE = 4  # times the work so far
+SPREAD_ALLOWANCE = 12  # times the work so far
 # Ranking.
 CONTRACT_WORK = 100  # for each arc of a core
 PASS_WORK, POINT_WORK = 2000, 200  # the allowance of a pass: so much, and so much for each point and arc
@@ -111,10 +111,10 @@ def _open_schedule(schedule: Record, stairs: Staircase, idle: int, ties: int, al
 
 
 @inline
-def _worth_spreading(stairs: Staircase, spent: int, size: int, crowded: bool) -> bool:
+def _worth_spreading(stairs: Staircase, spent: int, size: int) -> bool:
     points = stairs.state.points
     columns = min(stairs.x[points - 1] - stairs.x[0], stairs.y[0] - stairs.y[points - 1])
-    dense = (CROWDED_DENSE if crowded else DENSE) * points > columns
+    dense = DENSE * points > columns
     return points < SHORT and spent > (points + SPREAD_POINTS) * size // SPREAD_SHARE * (1 if dense else SPARSE_WAIT)
 
 
@@ -164,7 +164,7 @@ def search_window(
             return SPENT, bound
 
         wanted = SPREAD_CORE * max(schedule.ranked, schedule.branched, LEAST_CORE)
-        spreading = mixed and _worth_spreading(stairs, before - start - 2 * spread_at, wanted, along >= CROWDED)
+        spreading = mixed and _worth_spreading(stairs, before - start - 2 * spread_at, wanted)
         ranking = not spreading and (options.searches == RANKING or (mixed and schedule.credit <= 0))
         if ranking:
             least = QUICK_ARCS if schedule.growth > QUICK_GROWTH else 1

@@ -44,7 +44,8 @@ class Walk(NamedTuple):
     """Where the windows' bases come from."""
 
     costs: Array  # objective by objective
-    potentials: Array  # scratch for both
+    longest: float  # no reduced cost is larger
+    potentials: Array  # scratch for both, and for their weighted sum
     entering: Array  # the arc of each pivot of the walk
     pivots: int  # that the basis has made
 
@@ -86,13 +87,20 @@ def _open_window(stairs: Staircase, window: Record, options: Options) -> None:
 
 
 @inline
-def _price_arcs(core: Core, basis: Basis, pair: CostPair, stairs: Staircase) -> None:
+def _price_arcs(core: Core, basis: Basis, pair: CostPair, stairs: Staircase, longest: float, weighted: Array) -> None:
+    """`longest` bounds any reduced cost. Where no price can overflow, one weighted potential serves for both."""
     weight_x, weight_y, shift = stairs.state.weight_x, stairs.state.weight_y, stairs.state.shift
     reset(core, basis.nodes)
+    if shift or (float(weight_x) + weight_y) * longest >= HUGE / 2:
+        for arc in range(basis.arcs):
+            x, y = step(basis, pair, arc)
+            core.price[arc] = HUGE if basis.state[arc] == BASIC else weigh(weight_x, x, weight_y, y, shift)
+        return
+    for node in range(basis.nodes):
+        weighted[node] = weight_x * pair.potential_x[node] + weight_y * pair.potential_y[node]
     for arc in range(basis.arcs):
-        x, y = step(basis, pair, arc)
-        # A shift that is known to be 0 compiles to much less.
-        price = weigh(weight_x, x, weight_y, y, shift) if shift else weigh(weight_x, x, weight_y, y, 0)
+        cost = weight_x * pair.cost_x[arc] + weight_y * pair.cost_y[arc]
+        price = basis.state[arc] * (cost - weighted[basis.tail[arc]] + weighted[basis.head[arc]])
         core.price[arc] = HUGE if basis.state[arc] == BASIC else price
 
 
@@ -133,7 +141,7 @@ def search_windows(
     After FULL the basis is that of the first window not written.
     """
     basis, workspace = bare(tree), bare(arrays)
-    cost, potential, entering, pivots = bare(hull)
+    cost, longest, potential, entering, pivots = bare(hull)
     search, stairs = workspace.search, workspace.stairs
     pair = CostPair(cost, cost_row(basis, cost, 1), potential, potential_row(basis, potential, 1))
     set_all_potentials(basis, cost, potential, 2)
@@ -146,7 +154,7 @@ def search_windows(
             pivots += 1
         _open_window(stairs, window, options)
         if widest(stairs) >= 0:
-            _price_arcs(search.core, basis, pair, stairs)
+            _price_arcs(search.core, basis, pair, stairs, longest, potential_row(basis, potential, 2))
         search.graph.state.idle = NO_IDLE if stairs.state.shift else options.idle
         unit = (float(window.step_x) - window.step_y) / 2.0**stairs.state.shift
         guess = int(min(GUESS_MARGIN * share * unit, HUGE / 4))

@@ -48,6 +48,7 @@ class Rounds:
         rows = as_integers(windows)  # a view, which is quicker to index than records
         batches = [pending[part] for part in self.pool.slices(len(pending), WINDOWS_A_BATCH)]
         batches.sort(key=lambda batch: -self.widths[batch].max())
+        batches = self.pool.tapered(batches)
         self._tell()
         for place, answer in self.pool.map([[rows[batch], options] for batch in batches]):
             searched = Searched.of(answer, WINDOW)

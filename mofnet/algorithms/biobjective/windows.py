@@ -8,6 +8,7 @@ import numpy as np
 from mofnet.algorithms.coverage import farthest
 from mofnet.algorithms.hull.parametric import Hull
 from mofnet.algorithms.workspace import Growing, Searched, as_records, idle_objective, repeats_tariffs
+from mofnet.model.numbers import largest
 from mofnet.problem.graph import Graph
 from mofnet.problem.points import Bases, Points
 from mofnet.problem.reduced import Problem
@@ -77,8 +78,9 @@ class Searcher(Growing):
         self.data = WindowData.of(shared)
         graph = self.data.graph
         self.idle = idle_objective(self.data.cost[:, : graph.arcs])
+        self.longest = 2.0 * graph.nodes * largest(self.data.cost)
         self.ample = ample_budget(graph)
-        self.potentials = np.empty(2 * graph.nodes, np.int64)
+        self.potentials = np.empty(3 * graph.nodes, np.int64)
         super().__init__(graph, 2, SMALL_START if graph.arcs < SMALL_ARCS else LARGE_START, control)
 
     def _new_workspace(self, space: int) -> WindowWorkspace:
@@ -110,8 +112,10 @@ class Searcher(Growing):
         return self._from_basis(windows.copy(), self._basis_of(windows[0]), self.data.cost, options)
 
     def _from_basis(self, windows: Array, basis: Basis, cost: Array, options: Options) -> Searched:
+        longest = self.longest if cost is self.data.cost else 2.0 * self.graph.nodes * largest(cost)
+
         def from_window(first: int) -> tuple[int, int]:
-            hull = Walk(cost.ravel(), self.potentials, self.data.entering, int(windows["pivots"][first]))
+            hull = Walk(cost.ravel(), longest, self.potentials, self.data.entering, int(windows["pivots"][first]))
             return search_windows(basis, hull, windows[first:], options, self.workspace, self.output)
 
         return self._drive(windows, 2 * windows["pivots"], from_window)

@@ -261,4 +261,10 @@ def parser() -> argparse.ArgumentParser:
     add("--epsilon", action="store_true", help="in chapter 7, time the thesis's own method too")
     _add_time_limit(add, "once the runs under way have ended")
     add("--no-plots", action="store_true", help="write only the CSV files")
+
+    add = _command(
+        commands, "compile", "compile every kernel now, as for a container or CI", "--workers 4"
+    ).add_argument
+    add("--workers", type=int, metavar="N", help="processes (default: one for each core)")
+    add("-q", "--quiet", action="store_true", help="print nothing")
     return main

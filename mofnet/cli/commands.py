@@ -23,15 +23,14 @@ from mofnet.formats.sheets import TABLES
 from mofnet.front import Front, data_of
 from mofnet.network import Network, model_of
 from mofnet.runtime.compiling import compiling
+from mofnet.runtime.resources import cores
 from mofnet.vocabulary import EXTREME_METHODS
 
 
 def run(args: Namespace) -> int:
     args.targets = []
     if not args.quiet:
-        compiling.announce = lambda: say(
-            "compiling the kernels that this needs: it happens once, and can take half a minute"
-        )
+        compiling.announce = lambda: say("compiling the kernels that this needs: it happens once, and takes 10 to 30 s")
     try:
         return int(COMMANDS[args.command](args) or 0)
     finally:
@@ -203,6 +202,16 @@ def _experiment(args: Namespace) -> None:
         raise
 
 
+def _compile(args: Namespace) -> None:
+    from mofnet.rehearsals import compile_all
+
+    if args.workers is not None and args.workers < 1:
+        raise InputError(f"workers must be at least 1, not {args.workers}")
+    folder = compile_all(args.workers or cores(), (lambda _: None) if args.quiet else say)
+    if not args.quiet:
+        say(f"the kernels are in {folder}")
+
+
 COMMANDS: dict[str, Callable[[Namespace], int | None]] = {
     "solve": _solve,
     "represent": _represent,
@@ -214,4 +223,5 @@ COMMANDS: dict[str, Callable[[Namespace], int | None]] = {
     "verify": _verify,
     "report": _report,
     "experiment": _experiment,
+    "compile": _compile,
 }

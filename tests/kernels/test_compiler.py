@@ -1,15 +1,21 @@
 import os
+import pkgutil
 import shutil
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import numba
 import pytest
 
+import mofnet
 import mofnet_kernels
+from mofnet import rehearsals
+from mofnet_kernels import foreseen
+from mofnet_kernels.compiler import background
 from mofnet_kernels.compiler.cache import PACKAGE, cache_folder, sources_digest
-from mofnet_kernels.compiler.decorators import entry
+from mofnet_kernels.compiler.decorators import deferred, dispatchers, entry
 from mofnet_kernels.errors import CannotCompile
 
 
@@ -55,8 +61,9 @@ def test_kernels_compile_without_the_internals_of_numba_that_the_shortcuts_use(t
     changes = (
         "import numba.core.codegen, numba.core.cpu; numba.njit(lambda: 1)(); "
         "del numba.core.codegen.JITCodeLibrary, numba.core.cpu.CPUTargetOptions; "
-        "from mofnet_kernels.compiler.shortcuts import helper_pipeline, known_options; "
-        "print(helper_pipeline(), known_options(_nrt=False)); "
+        "from mofnet_kernels.compiler.shortcuts import known_options; "
+        "from mofnet_kernels.compiler.pipeline import pipeline; "
+        "print(pipeline(whole=True), known_options(_nrt=False)); "
     )
     assert python(tmp_path, "-c", changes + READ).stdout == "{} {}\n[[3, 4]]\n"
 
@@ -68,3 +75,63 @@ def test_a_kernel_that_numba_refuses_names_its_version():
 
     with pytest.raises(CannotCompile, match=f"do not compile with Numba {numba.__version__}"):
         unfit()
+
+
+@deferred
+def _unfit_helper(number):
+    return object()
+
+
+def test_a_deferred_helper_is_compiled_only_when_it_is_reached():
+    @entry
+    def halve(number):
+        return _unfit_helper(number) if number & 1 else number >> 1
+
+    assert halve(6) == 3
+    with pytest.raises(CannotCompile):
+        halve(5)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_compiling_ahead_reaches_every_kernel_with_the_types_that_it_is_called_with(tmp_path, monkeypatch):
+    for module in pkgutil.walk_packages([str(PACKAGE)], "mofnet_kernels."):
+        import_module(module.name)
+    own = [name for name, each in dispatchers.items() if each.py_func.__module__.startswith("mofnet_kernels")]
+    script = "import warnings; warnings.simplefilter('ignore'); from mofnet.rehearsals import REHEARSALS; "
+    script += "from mofnet_kernels.compiler.decorators import dispatchers; [each() for each in REHEARSALS]; "
+    script += "print(*(name for name, each in dispatchers.items() if each.overloads))"
+    reached = python(tmp_path, "-c", script, MOFNET_CACHE_DIR=str(Path(cache_folder()).parent)).stdout.split()
+    assert set(own) - set(reached) - set(foreseen.argument_types()) == set()
+
+    for rehearsal in (rehearsals.two_objectives, rehearsals.more_objectives):
+        rehearsal()
+    mofnet.pareto_front(mofnet.generate.thesis_class(1), method="epsilon")
+    for name, kinds in foreseen.argument_types().items():
+        assert list(dispatchers[name].overloads) == [kinds], name
+
+
+def test_the_command_compiles_in_other_processes_and_names_a_failure(command, monkeypatch):
+    monkeypatch.setattr(rehearsals, "FOR_TWO", ("neighbours.spread",))
+    monkeypatch.setattr(rehearsals, "FOR_MORE", ())
+    monkeypatch.setattr(rehearsals, "REHEARSALS", ())
+    code, _, err = command("compile")
+    assert code == 0 and cache_folder() in err and list(Path(cache_folder()).glob("*/neighbours.spread-*.nbc"))
+    monkeypatch.setattr(rehearsals, "FOR_TWO", ("no.such",))
+    code, _, err = command("compile")
+    assert code != 0 and "compiling no.such failed" in err
+
+
+def test_a_kernel_is_awaited_from_another_process_and_none_is_left_behind(tmp_path):
+    script = """
+from mofnet_kernels.compiler import background, cache
+names = "neighbours.spread", "window_search.search_windows"
+background.foresee(names, 1)
+print(len(background.running), end=" ")
+background.wait_for(names[0])
+print(bool(cache.cached_files(names[0])), background.running[names[1]].pid)
+"""
+    started, cached, left = python(tmp_path, "-c", script).stdout.split()
+    assert (started, cached) == ("1", "True")
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(left), 0)
+    assert python(tmp_path, "-c", script, **{background.ALONE: "1"}).stdout == "0 "

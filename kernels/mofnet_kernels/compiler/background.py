@@ -9,30 +9,33 @@ import subprocess
 import sys
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from numba.core.compiler_lock import global_compiler_lock
 
 from mofnet_kernels.compiler.cache import PACKAGE, cache_folder, cached_files
+
+ALONE = "MOFNET_COMPILE_ALONE"  # set in the environment, it forbids other processes
 
 running: dict[str, subprocess.Popen[bytes]] = {}
 _waiting: list[str] = []
 _foreseen: set[str] = set()
 
 
-def start_python(module: str, *words: str, **options: int) -> subprocess.Popen[bytes]:
-    """A process with the same packages and the same cache."""
+def start_python(module: str, name: str, errors: int = subprocess.DEVNULL) -> subprocess.Popen[bytes]:
+    """A process with the same packages and the same cache, which starts no others."""
     paths = os.pathsep.join([str(PACKAGE.parent), *filter(None, sys.path)])
-    variables = {**os.environ, "PYTHONPATH": paths, "MOFNET_CACHE_DIR": str(Path(cache_folder() or "").parent)}
-    streams: Any = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL) | options
-    return subprocess.Popen([sys.executable, "-P", "-m", module, *words], env=variables, **streams)
+    cache = str(Path(cache_folder() or "").parent)
+    variables = {**os.environ, "PYTHONPATH": paths, "MOFNET_CACHE_DIR": cache, ALONE: "1"}
+    command, nothing = [sys.executable, "-P", "-m", module, name], subprocess.DEVNULL
+    return subprocess.Popen(command, env=variables, stdin=nothing, stdout=nothing, stderr=errors)
 
 
 def _can_start() -> bool:
     """Not from a frozen program, whose executable is no interpreter; nor from one of several workers."""
     workers = sys.modules.get("multiprocessing")
     is_python = Path(sys.executable or "").name.lower().startswith("python") and not hasattr(sys, "frozen")
-    return is_python and cache_folder() is not None and not (workers and workers.parent_process())
+    is_worker = bool(workers and workers.parent_process())
+    return is_python and not is_worker and not os.environ.get(ALONE) and cache_folder() is not None
 
 
 def _start_next() -> None:

@@ -12,6 +12,7 @@ import pytest
 import mofnet
 from mofnet import InputError, MofnetWarning, Network
 from mofnet.formats.tables import long_text, text
+from mofnet.network import model_of
 from oracles import CASES
 
 LANES = "P,X,4,1,9\nP,X,,5,2\nP,Y,,3,3\nQ,X,,4,4\nQ,Y,3,2,6\n"
@@ -177,6 +178,14 @@ def with_column(header, cells=(1050, 1001)):
 def test_identifiers_and_coordinates_are_labels(header):
     net = read(with_column(header), ONE)
     assert net.objectives == ("cost",) and net.columns["the file"][header] == "label"
+
+
+def test_a_trip_takes_only_coordinates_from_the_nodes_and_survives_a_fault_in_them():
+    places = "node,supply,x,y\nP,8,1,2\nX,-8,3,4\n" + "".join(f"far {k},0,{k},0\n" for k in range(20))
+    net = read(ARCS, places, source="P", target="X")
+    assert net.supply.max() == 1 and model_of(net).coordinates[net.nodes.index("X")].tolist() == [3, 4]
+    with pytest.warns(MofnetWarning, match="coordinates are left out"):
+        assert model_of(read(ARCS, places.replace("3,4", "3?,4"), source="P", target="X")).coordinates is None
 
 
 @pytest.mark.parametrize(

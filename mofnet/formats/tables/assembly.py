@@ -1,13 +1,12 @@
 """From a table of arcs and tables of nodes to a network, whatever the tables came from."""
 
 from collections.abc import Hashable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from mofnet.errors import InputError, ItemError, check_choice, did_you_mean
+from mofnet.errors import InputError, ItemError, check_choice, did_you_mean, warn
 from mofnet.formats.options import ReadOptions
 from mofnet.formats.tables import mistakes
 from mofnet.formats.tables.arc_roles import ArcRoles, arc_roles, reserve
@@ -116,13 +115,15 @@ def model_of_tables(arcs: Table, nodes: Sequence[Table], options: ReadOptions) -
 def _coordinates(tables: Sequence[Table], sites: Sites, options: ReadOptions) -> Array | None:
     """From the first table that has them. It may name other nodes too, and a trip needs nothing of it."""
     for table in tables:
-        with suppress(InputError):
-            if (names := choose_names(table, sites, options.columns)) and (axes := coordinate_columns(table, options)):
+        try:
+            if (axes := coordinate_columns(table, options)) and (names := choose_names(table, sites, options.columns)):
                 numbers = [axis.numbers(Marks(options.decimal, set())) for axis in axes]
                 places = np.column_stack([np.where(filled, values, np.nan) for values, filled, _ in numbers])
                 distinct, codes = names.names
                 row_of = {str(distinct[code]): row for row, code in enumerate(codes.tolist())}
                 return np.vstack([places, [np.nan, np.nan]])[[row_of.get(str(name), -1) for name in sites.names]]
+        except InputError as error:
+            warn(f"{error}; so its coordinates are left out")
     return None
 
 

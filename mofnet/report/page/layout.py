@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from mofnet.algorithms.digraphs import link_matrix, strong_components
+from mofnet.model.numbers import BEYOND
 from mofnet_kernels.constants import Array
 
 WIDTH = 1.6  # of a made-up layout, whose height is 1
@@ -33,7 +34,7 @@ def projected(coordinates: Array | None, links: Links, shown: Array) -> Array | 
     """East and north of every site, at one scale. Those that lack them go among their neighbours."""
     if coordinates is None:
         return None
-    places = np.where(np.isfinite(coordinates).all(axis=1, keepdims=True), coordinates, np.nan)
+    places = np.where((np.abs(coordinates) < BEYOND).all(axis=1, keepdims=True), coordinates, np.nan)
     known = ~np.isnan(places[:, 0])
     if 2 * known[shown].sum() <= len(shown) or not np.ptp(places[shown][known[shown]], axis=0).any():
         return None

@@ -1,4 +1,4 @@
-"""The generated networks that are timed, each under the name of the published or stored case of its kind."""
+"""The generated networks that are timed."""
 
 from functools import partial
 
@@ -17,22 +17,36 @@ def streets(side, **options):
     return grid(side, **options).trip(0, side**2 - 1)
 
 
-def dispatch(hours, peak):
-    """Three generators with the same tariffs every hour, and a store. The last node is the source."""
-    need = np.random.default_rng(0).integers(peak // 2, peak, hours)
-    tails, heads = np.r_[[hours] * (3 * hours), : hours - 1], np.r_[np.arange(hours).repeat(3), 1:hours]
-    costs = [[28, 1050], [37, 820], [61, 370]] * hours + [[2, 0]] * (hours - 1)
-    return Network(
-        tails, heads, costs, [*-need, need.sum()], upper=[peak // 2] * (3 * hours) + [peak // 5] * (hours - 1)
-    )
+def dispatch(hours, peak, seed=0):
+    """Wind, three generators with the same tariffs every hour, and a store. The last node is the source."""
+    random, hour = np.random.default_rng(seed), np.arange(hours)
+    need = (peak * (0.7 + 0.2 * np.cos(hour * np.pi / 12) + random.random(hours) / 10)).astype(int)
+    made = np.column_stack([random.integers(peak // 3, size=hours), np.full((hours, 3), peak // 3 + 1)])
+    tails, heads = np.r_[[hours] * made.size, : hours - 1], np.r_[hour.repeat(4), 1:hours]
+    costs = [[0, 0], [28, 1050], [37, 820], [61, 370]] * hours + [[2, 0]] * (hours - 1)
+    return Network(tails, heads, costs, [*-need, need.sum()], upper=np.append(made, [peak // 5] * (hours - 1)))
 
 
-def opposed(size):
+def opposed(size, seed=0):
     """An assignment with the costs of Pedersen, Nielsen and Andersen (2008), which fall in two kinds."""
-    net, random = assignment(size), np.random.default_rng(0)
+    net, random = assignment(size), np.random.default_rng(seed)
     first = random.integers(1001, size=size * size)
     second = np.where(first < 500, random.integers(1000 - first, 1001), random.integers(1001 - first))
     return Network(net.tails, net.heads, np.column_stack([first, second]), net.supply, upper=net.upper)
+
+
+def sparse_assignment(size, choices, max_cost, seed=0):
+    random = np.random.default_rng(seed)
+    columns = np.column_stack([random.permutation(size), random.integers(size, size=(size, choices - 1))]).ravel()
+    costs, supply = random.integers(max_cost, size=len(columns)), np.repeat([1, -1], size)
+    return Network(np.arange(size).repeat(choices), size + columns, costs, supply, upper=1)
+
+
+def netgen_8(power, seed=1):
+    """With the parameters of the family NETGEN-8 of Király and Kovács."""
+    nodes, ends = 2**power, round(2 ** (power / 2))
+    sizes = {"supply": 1000 * ends, "sources": ends, "sinks": ends, "max_cost": 10_000, "max_capacity": 1000}
+    return netgen(nodes, 8 * nodes, **sizes, min_cost=1, objectives=1, seed=seed)
 
 
 NETWORKS = {
@@ -57,8 +71,10 @@ NETWORKS = {
     "freight_300": partial(freight, 300, plants=5, hubs=15),
     "freight_1000": partial(freight, 1000, plants=10, hubs=30),
     "flow3_15": partial(netgen, 15, 54, supply=40, max_cost=30, max_capacity=10, objectives=3),
-    "netgen_8_13a": partial(
-        netgen, 8192, 65_536, supply=90_000, sources=91, sinks=91, max_cost=10_000, max_capacity=1000, objectives=1
-    ),
-    **{f"kirlik_{size}": partial(assignment, size, min_cost=1, max_cost=20, objectives=3) for size in (10, 20, 50)},
+    "netgen_8_16": partial(netgen_8, 16),
+    "sparse_10000": partial(sparse_assignment, 10_000, 10, 1000),
+    "assign_500": partial(assignment, 500, max_cost=1000, objectives=1),
+    "assign_8_5": partial(assignment, 8, min_cost=1, max_cost=20, objectives=5),
+    "dispatch_8760": partial(dispatch, 8760, 100),
+    **{f"assign_{size}_3": partial(assignment, size, min_cost=1, max_cost=20, objectives=3) for size in (10, 20, 50)},
 }

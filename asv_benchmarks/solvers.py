@@ -17,7 +17,7 @@ class Front:
         "tolls_15",
         "dispatch_24",
         "opposed_40",
-        "kirlik_20",
+        "assign_20_3",
     ]
     param_names = ["network"]
 
@@ -58,6 +58,13 @@ QUESTIONS = {
         f"extreme_points {method}": ("dense_60", _by(mofnet.extreme_points, method))
         for method in ("parametric", "dichotomic", "primal_dual", "primal_dual_modified")
     },
+    "dense assignment": ("assign_500", mofnet.min_cost_flow),
+    "sparse assignment": ("sparse_10000", mofnet.min_cost_flow),
+    "cost scaling": ("netgen_8_16", mofnet.min_cost_flow),
+    "a year of dispatch": ("dispatch_8760", mofnet.min_cost_flow),
+    "extreme_points, five objectives": ("assign_8_5", mofnet.extreme_points),
+    "bottlenecks": ("netgen_300", lambda net: mofnet.min_cost_flow(net).bottlenecks()),
+    "abatement": ("netgen_300", lambda net: mofnet.extreme_points(net).abatement()),
     "lexicographic": ("dense_60", mofnet.lexicographic),
     "supported_points": ("dense_60", mofnet.supported_points),
     "extreme_flows": ("dense_60", _count(mofnet.extreme_flows)),
@@ -65,7 +72,7 @@ QUESTIONS = {
     "efficient_flows": ("netgen_20", _count(mofnet.efficient_flows)),
     "epsilon": ("netgen_20", _by(mofnet.pareto_front, "epsilon")),
     "best_under": ("dense_60", lambda net: mofnet.best_under(net, 0, {1: 25_000})),
-    "best_under, two limits": ("kirlik_20", lambda net: mofnet.best_under(net, 0, {1: 120, 2: 120})),
+    "best_under, two limits": ("assign_20_3", lambda net: mofnet.best_under(net, 0, {1: 120, 2: 120})),
     "trip": ("route_150", mofnet.pareto_front),
     "trip, three objectives": ("lattice_30_3", mofnet.pareto_front),
     "trip, shortest": ("route_150", mofnet.min_cost_flow),

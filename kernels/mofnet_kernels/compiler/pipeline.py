@@ -104,15 +104,15 @@ def _compilers() -> tuple[type, ...]:
             super().finalize()
 
         def _optimize_final_module(self) -> None:
+            if hasattr(self._codegen, "_mpm_full"):  # the llvmlite of that time puts attributes on a function's result
+                self._codegen._mpm_full.run(self._final_module)
+                return
             for function in self._final_module.functions:
                 if function.name.startswith("_ZN7cpython"):  # it only unpacks the arguments, but is long
                     function.add_function_attribute("noinline")
                     function.add_function_attribute("optnone")
-            if hasattr(self._codegen, "_mpm_full"):
-                self._codegen._mpm_full.run(self._final_module)
-            else:
-                passes, builder = self._codegen._module_pass_manager()
-                passes.run(self._final_module, builder)
+            passes, builder = self._codegen._module_pass_manager()
+            passes.run(self._final_module, builder)
 
     class Lean(Compiler):
         library_class: Any = Part

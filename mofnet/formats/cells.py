@@ -17,3 +17,8 @@ class Number(str):
 def written(integers: Array, unit: Fraction) -> list[Any]:
     """Integers times a unit, as cells."""
     return integers.tolist() if unit == 1 else list(map(Number, as_text(integers, unit)))
+
+
+def has_words(cells: Iterable[Any]) -> bool:
+    """Whether a column is set flush left, as text is."""
+    return any(cell != "" and not isinstance(cell, Number | int | float) for cell in cells)

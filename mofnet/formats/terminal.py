@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from mofnet.formats.cells import Number
+from mofnet.formats.cells import has_words
 from mofnet.model.figures import brief
 
 SHOWN_DIGITS = 6  # of a float; but all of its whole part, and its cents
@@ -19,6 +19,6 @@ def as_columns(rows: Sequence[Sequence[Any]]) -> str:
     columns = []
     for column in zip(*rows, strict=True):
         texts = list(map(cell_text, column))
-        has_words = any(cell != "" and not isinstance(cell, Number | int | float) for cell in column[1:])
-        columns.append([(str.ljust if has_words else str.rjust)(text, max(map(len, texts))) for text in texts])
+        justify = str.ljust if has_words(column[1:]) else str.rjust
+        columns.append([justify(text, max(map(len, texts))) for text in texts])
     return "\n".join("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))

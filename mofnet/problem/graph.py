@@ -72,3 +72,19 @@ def residual_arcs(basis: Basis, flow: Array) -> tuple[Array, Array]:
     """The real arcs on which the flow can rise, and all on which it can fall."""
     real = slice(basis.arcs)
     return np.flatnonzero(flow[real] < basis.capacity[real]), np.flatnonzero(flow > 0)
+
+
+def preorder(basis: Basis) -> Array:
+    order, thread = [0], basis.thread.tolist()
+    while node := thread[order[-1]]:
+        order.append(node)
+    return np.array(order)
+
+
+def renumbered(basis: Basis, order: Array) -> Basis:
+    """The same tree with its nodes numbered in this order. Arcs keep their numbers, so it cannot be planted again."""
+    place = np.full(basis.nodes + 1, -1, np.int32)  # the last is for the root's parent
+    place[order] = np.arange(basis.nodes)
+    nodes = {name: place[getattr(basis, name)[order]] for name in ("parent", "thread", "before", "last")}
+    others = {name: getattr(basis, name)[order] for name in ("link", "rise", "fall", "size")}
+    return basis._replace(tail=place.take(basis.tail), head=place.take(basis.head), **nodes, **others)

@@ -3,7 +3,7 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet.algorithms.hull import quick_hull
+from mofnet.algorithms.hull import parametric, quick_hull
 from mofnet_kernels.constants import DONE, FAILED, SPENT
 from oracles import BruteForce, case, check_flows, example, rows, signs, small_network, true_coverage
 
@@ -68,6 +68,16 @@ def test_the_methods_agree_on_the_ladder(name):
     found = [mofnet.extreme_points(net, method=method).points.tolist() for method in METHODS]
     assert len(found[0]) == answer["extreme"] and found == found[:1] * 4
     assert len(mofnet.supported_points(net)) == answer["supported"]
+
+
+def test_renumbering_the_tree_of_a_walk_changes_no_point(monkeypatch):
+    monkeypatch.setattr(parametric, "LARGE_TREE", 0)
+    monkeypatch.setattr(parametric, "PIVOTS_A_NUMBERING", 3)
+    for seed in range(8):
+        net = generate.netgen(60, 400, seed=seed) if seed % 2 else generate.grid(8, seed=seed)
+        front = mofnet.extreme_points(net)
+        assert front.points.tolist() == mofnet.extreme_points(net, method="dichotomic").points.tolist(), seed
+        check_flows(front)
 
 
 def test_supported_points_that_no_edge_of_the_walk_meets():

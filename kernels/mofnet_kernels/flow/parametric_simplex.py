@@ -72,7 +72,7 @@ class Shortlist(NamedTuple):
 
 
 def new_shortlist(nodes: int, arcs: int, unit_x: float, unit_y: float) -> Shortlist:
-    """One that is out of date, as each call of `walk` needs."""
+    """One that is out of date, for the start of a walk."""
     state = new_record(SHORTLIST_STATE)
     state["horizon"] = state["allowance"] = -1
     state["pace"] = 1

@@ -46,9 +46,8 @@ def approach_hull(problem: Problem, control: Control, request: Request | None = 
 def _take_turns(walker: Walker, outline: Outline, stretch: int, early: int) -> None:
     for _ in range(early + 2 - len(outline.anchors)):
         outline.split_widest(outline.anchors[0].point[0])
-    while walker.advance(stretch):
-        if len(walker.logs) % STRETCHES_AN_ANCHOR == 0:
-            outline.split_widest(walker.problem.point(flow_of(walker.basis)).tolist()[0])
+    while walker.advance(STRETCHES_AN_ANCHOR * stretch):
+        outline.split_widest(walker.problem.point(flow_of(walker.basis)).tolist()[0])
 
 
 def _answer(outline: Outline, points: Points, bases: Bases, coverage: float, finished: bool) -> Found:

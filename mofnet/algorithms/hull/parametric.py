@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from mofnet.algorithms.mincost import network_simplex
-from mofnet.problem.graph import flow_of
+from mofnet.problem.graph import flow_of, preorder, renumbered
 from mofnet.problem.points import Bases, Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.control import Control
@@ -20,6 +20,8 @@ from mofnet_kernels.flow.basis import BASIC
 from mofnet_kernels.flow.parametric_simplex import PIVOT, CostPair, new_shortlist, walk
 
 PIVOTS_AN_ARC = 3  # room in the log for one call of the kernel; most walks need fewer
+# A large tree is renumbered every so many pivots, so that a subtree lies together in memory. Both were found by trial.
+LARGE_TREE, PIVOTS_A_NUMBERING = 30_000, 4000
 
 
 @dataclass
@@ -123,21 +125,27 @@ class Walker:
         self.cold_pivots = control.counts.get("pivots", 0) - before
         self.first, self.start = self.basis.state.copy(), problem.point(flow_of(self.basis))
         self.pair = CostPair(cost[0], cost[1], np.empty(graph.nodes, np.int64), np.empty(graph.nodes, np.int64))
-        self.units = (max(1, graph.arcs) / (np.abs(cost).sum(axis=1, dtype=float) + 1)).tolist()
+        units = max(1, graph.arcs) / (np.abs(cost).sum(axis=1, dtype=float) + 1)
+        self.shortlist = new_shortlist(graph.nodes, graph.arcs, *units.tolist())
         self.reach = HUGE if until is None else min(HUGE, until - int(self.start[0]))
         self.logs: list[Array] = []
         self.status = FULL
 
     def advance(self, pivots: int = HUGE) -> bool:
         """Make at most so many pivots. Returns whether there is more to do: not at the end, nor after a stop."""
-        graph = self.problem.graph
-        log = np.empty(min(pivots, PIVOTS_AN_ARC * graph.arcs + 64), PIVOT)
-        shortlist = new_shortlist(graph.nodes, graph.arcs, *self.units)
-        self.status, rows = walk(self.basis, self.pair, shortlist, log, self.reach, self.control.stop)
-        self.logs.append(log[:rows].copy())
-        if self.reach < HUGE:
-            self.reach -= int(log["amount"][:rows] @ log["step_x"][:rows])
-        self.control.count(pivots=rows)
+        is_large = self.basis.nodes >= LARGE_TREE
+        most = PIVOTS_A_NUMBERING if is_large else PIVOTS_AN_ARC * self.basis.arcs + 64
+        while pivots > 0 and self.status == FULL:
+            if is_large:
+                order = preorder(self.basis)
+                self.basis, self.shortlist.rate[:] = renumbered(self.basis, order), self.shortlist.rate[order]
+            log = np.empty(min(pivots, most), PIVOT)
+            self.status, rows = walk(self.basis, self.pair, self.shortlist, log, self.reach, self.control.stop)
+            self.logs.append(log[:rows].copy())
+            if self.reach < HUGE:
+                self.reach -= int(log["amount"][:rows] @ log["step_x"][:rows])
+            self.control.count(pivots=rows)
+            pivots -= rows
         return self.status == FULL
 
     def hull(self) -> Hull:
@@ -148,6 +156,5 @@ class Walker:
 
 def walk_hull(problem: Problem, control: Control, until: int | None = None) -> Hull:
     walker = Walker(problem, control, until)
-    while walker.advance():
-        pass
+    walker.advance()
     return walker.hull()

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mofnet.algorithms.mincost.network_simplex import resolve, solve
-from mofnet.problem.graph import Graph, flow_of
+from mofnet.problem.graph import Graph, flow_of, preorder
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
 from mofnet_kernels.flow.basis import AT_LOWER, Basis
@@ -29,9 +29,7 @@ def solve_sifted(
     reduced = stages[0][real].astype(float) - guess[graph.tail[real]] + guess[graph.head[real]]
     chosen = flow_of(near)[real] > 0
     chosen[np.argpartition(reduced, kept)[:kept]] = True
-    arcs, order, thread = np.flatnonzero(chosen), [0], near.thread.tolist()
-    while thread[order[-1]]:
-        order.append(thread[order[-1]])
+    arcs, order = np.flatnonzero(chosen), preorder(near)
     place = np.argsort(order) - 1
     small = Graph.of(place[graph.tail[arcs]], place[graph.head[arcs]], graph.capacity[arcs], graph.supply[order[1:]])
     solved = solve(small, [small.padded(stages[0][arcs])], control)[0].state

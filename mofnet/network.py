@@ -161,7 +161,7 @@ class Network:
     def __repr__(self) -> str:
         names = ", ".join(f"{name} (max)" if name in self.maximize else name for name in self.objectives)
         flows = "; divisible flows" if self.divisible else ""
-        return f"<Network: {len(self.nodes):,} nodes, {len(self.tails):,} arcs; objectives {names}{flows}>"
+        return f"<Network: {len(self.nodes):,} nodes, {self._model.arcs:,} arcs; objectives {names}{flows}>"
 
     @classmethod
     def from_networkx(
@@ -380,7 +380,7 @@ class Network:
 
     def _checked(self, flow: Any) -> Array:
         if np.shape(flow) != self.tails.shape:
-            raise InputError(f"a flow needs one number for each of the {len(self.tails):,} arcs")
+            raise InputError(f"a flow needs one number for each of the {self._model.arcs:,} arcs")
         return np.asarray(flow)
 
 

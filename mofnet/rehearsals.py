@@ -46,7 +46,8 @@ def one_objective() -> None:
 
 def large_networks() -> None:
     random, rows = np.random.default_rng(0), np.arange(2000).repeat(10)
-    mofnet.min_cost_flow(generate.assignment(150))
+    for dense in (generate.assignment(150), generate.netgen(200, 20_000)):
+        mofnet.min_cost_flow(dense)
     columns = 2000 + (rows + np.tile(np.arange(10) ** 2, 2000)) % 2000
     mofnet.min_cost_flow(Network(rows, columns, random.integers(100, size=len(rows)), np.repeat([1, -1], 2000)))
     mofnet.min_cost_flow(generate.netgen(45_000, 45_000, objectives=1))

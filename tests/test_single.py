@@ -1,3 +1,5 @@
+import pickle
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -6,6 +8,7 @@ import mofnet
 from mofnet import generate
 from mofnet.algorithms.mincost import choice, dense, network_simplex
 from mofnet.algorithms.mincost.certificate import certify
+from mofnet.network import model_of
 from mofnet.problem.reduced import Arcs
 from mofnet.single import METHODS
 from oracles import BruteForce, case, changed, check_flow, example, highs_best, signs, small_network
@@ -112,6 +115,8 @@ def _kinds(seed):
         random.integers(4 * (seed % 4 > 0), 9, (size, size)),
     )
     yield mofnet.Network.from_transport(costs, supply, demand, upper=upper, surplus=True)
+    yield mofnet.Network.from_transport(costs, supply, demand, upper=[None, 0, 3, 7][seed % 4], surplus=True)
+    yield mofnet.Network.from_assignment(random.integers(most + 1, size=(2, size, 1 + seed % 70)), maximize=seed % 2)
     yield generate.netgen(4 * size, 12 * size, max_cost=most, max_capacity=5, seed=seed)
     yield generate.grid(size, max_cost=most, seed=seed)
     yield small_network(seed)
@@ -145,6 +150,25 @@ def test_the_specialists_agree_with_the_plain_simplex_method(monkeypatch, specia
                 assert mofnet.lexicographic(net).point.tolist() == in_order.point.tolist(), seed
             used |= set(plan.counts)
     assert used >= {"sifting": {"passes"}, "scaling": {"bids", "relabels"}, "greedy": {"pivots"}}[specialist]
+
+
+def test_a_matrix_is_solved_without_writing_out_its_arcs():
+    random = np.random.default_rng(0)
+    costs, demand = random.integers(-5, 50, (150, 170)), random.integers(9, size=170)
+    net = mofnet.Network.from_transport(costs, np.full(150, 6), demand, upper=2, surplus=True)
+    plan = mofnet.min_cost_flow(net)
+    assert not {"tails", "heads", "lower", "upper"} & set(vars(model_of(net)))
+    for each in (pickle.loads(pickle.dumps(net)), net):
+        assert np.array_equal([each.tails, each.heads - 150], np.indices(costs.shape).reshape(2, -1))
+        assert set(each.lower) == {0} and set(each.upper) == {2} and not each.tails.flags.writeable
+    assert [plan.value] == highs_best(net, costs.ravel())
+    check_potentials(net, [1], plan)
+    best = plan.flow.reshape(costs.shape) > 0
+    with pytest.warns(mofnet.MofnetWarning, match="forbidden"):
+        closed = mofnet.Network.from_transport(np.where(best, np.inf, costs), np.full(150, 6), demand, surplus=True)
+    assert not (mofnet.min_cost_flow(closed).flow * plan.flow).any()
+    hubs = mofnet.Network.from_assignment(costs[:3, :3], node_costs=np.ones((6, 1)))
+    assert mofnet.min_cost_flow(hubs).value == mofnet.min_cost_flow(net.from_assignment(costs[:3, :3])).value + 3
 
 
 def test_large_assignments_agree_with_scipy():

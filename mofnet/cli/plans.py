@@ -61,7 +61,7 @@ def _show(plan: Solution, heading: str) -> None:
     print(f"\n{heading}\n\n" + as_columns(plan_rows(model, plan.flow, used[:SHOWN_ARCS])), flush=True)
     if len(used) > SHOWN_ARCS:
         print(f"and {len(used) - SHOWN_ARCS:,} more arcs in use: a file or a pipe gets them all")
-    if plan.finished and len(model.tails) <= MOST_APPRAISED_ARCS:
+    if plan.finished and model.arcs <= MOST_APPRAISED_ARCS:
         limits = plan.bottlenecks()
         if len(paying := np.flatnonzero(limits["worth"])):
             print("\n" + shown(limits, paying, SHOWN_LIMITS))

@@ -94,7 +94,7 @@ def abatement_table(front: FrontData, curve: Curve, numbers: Array) -> Table:
         (f"extra {paid}" if model.signs[curve.paid] > 0 else f"{paid} lost", curve.extra),
         ("price", curve.price),
     ]
-    if len(rows) * (len(model.tails) + WORK_A_STEP) > SHIFTS_WORK:
+    if len(rows) * (model.arcs + WORK_A_STEP) > SHIFTS_WORK:
         return Table(columns, f"{summary} There are too many steps to name the lanes of each: compare two plans.")
     pairs = pairwise(map(front.flow, rows.tolist()))
     return Table([*columns, ("shifts", [shifts_in_words(model, *pair) for pair in pairs])], summary)

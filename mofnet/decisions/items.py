@@ -18,7 +18,7 @@ AS_GOOD_AS_FULL = 1 - 1e-12  # a divisible amount may have lost its last digits
 
 class Items:
     def __init__(self, model: Model) -> None:
-        self.model, self.arcs = model, len(model.tails)
+        self.model, self.arcs = model, model.arcs
         self.origins = model.origins or Origins.plain(model.nodes, self.arcs)
         self.sources = np.flatnonzero(model.supply[: self.origins.entries] > 0)
         self.kind = np.append(self.origins.kind, np.full(len(self.sources), SUPPLY, np.int8))

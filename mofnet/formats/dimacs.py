@@ -208,10 +208,10 @@ def write_dimacs(model: Model, file: IO[bytes]) -> None:
         "keys": model.keys,
     }
     file.write(_DETAILS + names_to_json({key: value for key, value in details.items() if value}).encode())
-    file.write(f"\np min {len(model.nodes)} {len(model.tails)}\n".encode())
+    file.write(f"\np min {len(model.nodes)} {model.arcs}\n".encode())
     supplied = np.flatnonzero(model.supply)
     _write_lines(file, "n", (supplied + 1).tolist(), as_text(model.supply[supplied], unit))
-    for start in range(0, len(model.tails), _LINES_AT_A_TIME):
+    for start in range(0, model.arcs, _LINES_AT_A_TIME):
         part = slice(start, start + _LINES_AT_A_TIME)
         finite = as_text(np.fmod(model.upper[part], NO_LIMIT), unit)
         upper = np.where(model.upper[part] == NO_LIMIT, "inf", finite).tolist()

@@ -9,6 +9,7 @@ from mofnet.errors import InputError, did_you_mean
 from mofnet.model.amounts import float32_error
 from mofnet.model.building import build_model
 from mofnet.model.given import Columns, Given
+from mofnet.model.matrix import Matrix
 from mofnet.model.numbers import as_array, as_numbers
 from mofnet.model.scaled import Model
 from mofnet_kernels.constants import Array
@@ -110,14 +111,8 @@ def _dense(costs: Any, options: dict[str, Any], labels: _Labels) -> list[Array]:
 def _bipartite(
     matrices: list[Array], supply: Array, upper: Any, options: dict[str, Any], backward: bool = False
 ) -> Model:
-    height, width = matrices[0].shape
-    rows, columns = np.empty((2, height, width), np.int64)
-    rows[:], columns[:] = np.arange(height)[:, None], height + np.arange(width)
-    tails, heads = (columns, rows) if backward else (rows, columns)
-    costs = Columns(matrix.ravel() for matrix in matrices)
-    return build_model(
-        Given.of(tails.ravel(), heads.ravel(), costs, supply, upper=upper, ends_are_sound=True, **options)
-    )
+    (rows, columns), costs = matrices[0].shape, Columns(matrix.ravel() for matrix in matrices)
+    return build_model(Given.of((), (), costs, supply, upper=upper, matrix=Matrix(rows, columns, backward), **options))
 
 
 def from_transport(costs: Any, supply: Any, demand: Any, upper: Any, options: dict[str, Any]) -> Model:

@@ -283,7 +283,7 @@ def _front(about: dict[str, Any], archive: Any) -> FrontData:
     _check(graph.nodes, -_END, _END, graph.supply)
     _check(width, 0, graph.nodes - 1, graph.tail, graph.head)
     _check(width, 0, _END, graph.capacity)
-    expansion = _expansion(archive, graph, len(model.tails))
+    expansion = _expansion(archive, graph, model.arcs)
     found, corrections = _found(about, archive, width), None
     if model.given_costs:
         corrections = _typed(archive["points_corrections"], float)

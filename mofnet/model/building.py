@@ -12,6 +12,7 @@ from mofnet.errors import InputError, ItemError, warn
 from mofnet.model.amounts import Amounts, finest, float32_error, in_multiples
 from mofnet.model.costs import scale_costs, tell_rounding
 from mofnet.model.given import Given, check_size, ends_of, node_names, objectives_of, per_arc, refuse
+from mofnet.model.matrix import MatrixModel
 from mofnet.model.numbers import BEYOND, NO_LIMIT, as_numbers, exact, largest, total
 from mofnet.model.origins import Origins
 from mofnet.model.scaled import Model, listed, place_of
@@ -50,11 +51,11 @@ def _maximised(given: Any, objectives: Sequence[str]) -> list[int]:
 def _scaled(given: Given) -> Model:
     columns, objectives = objectives_of(given)
     maximised = _maximised(given.maximize, objectives)
-    arcs = len(given.tails)
+    arcs = given.arcs
     check_size(len(given.supply), arcs)
     nodes = node_names(given.nodes, len(given.supply))
     supply = as_numbers(given.supply, "the supply", "node")
-    tails, heads = ends_of(given, len(nodes))
+    ends = None if given.matrix else ends_of(given, len(nodes))
     amounts, divisible = _amounts(given, supply, nodes)
 
     costs, units, given_costs = np.empty((len(columns), arcs), np.int64), [], {}
@@ -63,7 +64,8 @@ def _scaled(given: Given) -> Model:
         sign = -1 if objective in maximised else 1
         values = per_arc(column, arcs, f"the cost in {name!r}", shared=True)
         if largest(values) >= BEYOND:
-            values = _close_forbidden(values, sign, name, amounts)
+            amounts = _for_each(amounts, arcs)
+            values = _close_forbidden(np.clip(values, -BEYOND, BEYOND), sign, name, amounts)
         scaled, error = scale_costs(values, len(nodes))
         if error:
             rounded = True
@@ -72,7 +74,12 @@ def _scaled(given: Given) -> Model:
         units.append(sign * scaled.unit)
         if scaled.given is not None:
             given_costs[objective] = scaled.given
-    return Model(
+    matrix = given.matrix if len(amounts.upper) < arcs else None
+    if matrix:
+        tails = heads = np.zeros(0, np.int64)
+    else:
+        (tails, heads), amounts = ends or ends_of(given, len(nodes)), _for_each(amounts, arcs)
+    model = Model(
         tails=tails,
         heads=heads,
         costs=costs,
@@ -92,6 +99,13 @@ def _scaled(given: Given) -> Model:
         rounded=rounded,
         coordinates=given.coordinates,
     )
+    return MatrixModel.of(model, matrix) if matrix else model
+
+
+def _for_each(amounts: Amounts, arcs: int) -> Amounts:
+    if len(amounts.upper) == arcs:
+        return amounts
+    return amounts._replace(lower=np.zeros(arcs, np.int64), upper=np.full(arcs, amounts.upper[0]))
 
 
 def _has_plain_bounds(given: Given) -> bool:
@@ -100,11 +114,10 @@ def _has_plain_bounds(given: Given) -> bool:
 
 
 def _amounts(given: Given, supply: Array, nodes: Sequence[Hashable]) -> tuple[Amounts, bool]:
-    """The supplies and bounds in one unit, and whether flows are divisible."""
-    arcs = len(given.tails)
-    if arcs > 1 and _has_plain_bounds(given) and supply.dtype.kind == "i" and given.flow_unit is None:
-        one, divisible = _amounts(replace(given, tails=[0]), supply, nodes)
-        return one._replace(lower=np.zeros(arcs, np.int64), upper=np.full(arcs, one.upper[0])), divisible
+    """The supplies and bounds in one unit, and whether flows are divisible. Plain bounds are given for one arc only."""
+    arcs = given.arcs
+    if _has_plain_bounds(given) and supply.dtype.kind == "i" and given.flow_unit is None:
+        arcs = min(arcs, 1)
     lower = per_arc(given.lower, arcs, "the lower bound")
     upper = per_arc(given.upper, arcs, "the capacity", math.inf)
     refuse(lower > upper, "arc", "its capacity is less than its lower bound")

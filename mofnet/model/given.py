@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mofnet.errors import InputError, ItemError
+from mofnet.model.matrix import Matrix
 from mofnet.model.numbers import as_array, as_numbers
 from mofnet.model.origins import Origins
 from mofnet.model.scaled import Objective, listed
@@ -63,7 +64,11 @@ class Given:
     coordinates: Any = None
     extras: Extras = field(default_factory=Extras)
     supply_error: float = 0.0  # of their sum, where a reader has already widened supplies from float32
-    ends_are_sound: bool = False  # they are new arrays of 64 bits, and in range
+    matrix: Matrix | None = None  # in place of the tails and heads
+
+    @property
+    def arcs(self) -> int:
+        return self.matrix.rows * self.matrix.columns if self.matrix else len(self.tails)
 
     @classmethod
     def of(cls, tails: Any, heads: Any, costs: Any, supply: Any, **keywords: Any) -> "Given":
@@ -136,11 +141,9 @@ def per_arc(values: Any, arcs: int, what: str, missing: float = math.nan, shared
 
 
 def ends_of(given: Given, nodes: int) -> tuple[Array, Array]:
-    if given.ends_are_sound:
-        return given.tails, given.heads
-    return _ends(given.tails, len(given.tails), nodes, "the tail"), _ends(
-        given.heads, len(given.tails), nodes, "the head"
-    )
+    if given.matrix:
+        return given.matrix.ends()
+    return _ends(given.tails, given.arcs, nodes, "the tail"), _ends(given.heads, given.arcs, nodes, "the head")
 
 
 def _ends(values: Any, arcs: int, nodes: int, what: str) -> Array:

@@ -35,8 +35,8 @@ def as_array(values: Any) -> Array:
 def as_numbers(values: Any, what: str, kind: str, missing: float = math.nan, shared: bool = False) -> Array:
     """A new int64 or float64 vector. Whole numbers stay exact; those past BEYOND are clipped to it.
 
-    None stands for `missing`. `what` and `kind` name a value and its place in messages. If `shared`, integers need not
-    be copied.
+    None stands for `missing`. `what` and `kind` name a value and its place in messages. If `shared`, integers are
+    neither copied nor clipped.
     """
     try:
         array = as_array(values)
@@ -56,7 +56,7 @@ def as_numbers(values: Any, what: str, kind: str, missing: float = math.nan, sha
     if array.dtype == np.uint64:
         array = np.minimum(array, np.uint64(BEYOND))
     array = array.astype(np.int64, copy=not shared)
-    return array if largest(array) <= BEYOND else np.clip(array, -BEYOND, BEYOND)
+    return array if shared or largest(array) <= BEYOND else np.clip(array, -BEYOND, BEYOND)
 
 
 def sample_of(values: Array) -> Array:

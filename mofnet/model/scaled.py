@@ -52,6 +52,10 @@ class Model:
     def arrays(self) -> tuple[Array, ...]:
         return self.tails, self.heads, self.costs, self.supply, self.lower, self.upper
 
+    @property
+    def arcs(self) -> int:
+        return int(self.costs.shape[1])
+
     @cached_property
     def units(self) -> list[Fraction]:
         """What a total of 1 in each objective is to the user."""
@@ -119,7 +123,7 @@ class Model:
         """A row for each of `given_costs`: what rounding took off each, as a share of a cost of 1."""
         given = self.given_costs.items()
         rows = [costs[arcs] * float(1 / self.cost_units[k]) - self.costs[k, arcs] for k, costs in given]
-        return np.reshape(rows, (len(rows), len(self.tails[arcs])))
+        return np.reshape(rows, (len(rows), len(self.costs[0, arcs])))
 
     @cached_property
     def remainders(self) -> Array:

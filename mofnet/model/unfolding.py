@@ -88,7 +88,7 @@ class Unfolding:
 
     def _lane_periods(self) -> Array:
         """The place of each lane's period; -1 if it runs in all."""
-        lanes, period = len(self.given.tails), self.extras.period
+        lanes, period = self.given.arcs, self.extras.period
         places = {None: -1} | {name: place for place, name in enumerate(self.periods)}
         names = [period] * lanes if period is None or np.ndim(period) == 0 else list(period)
         if len(names) != lanes:
@@ -100,7 +100,7 @@ class Unfolding:
 
     def _lanes(self, leaving: Array) -> Piece:
         """Lane by lane, then by period, and then by direction. `leaving` has the node that each site's lanes leave."""
-        given, lanes, (periods, sites) = self.given, len(self.given.tails), self.shape
+        given, lanes, (periods, sites) = self.given, self.given.arcs, self.shape
         tails, heads = ends_of(given, sites)
         lower, upper = (
             per_arc(given.lower, lanes, "the lower bound"),
@@ -187,6 +187,7 @@ class Unfolding:
             self.given,
             tails=tails,
             heads=heads,
+            matrix=None,
             costs=Columns(map(_joined, zip(*(piece.costs for piece in pieces), strict=True))),
             supply=np.pad(net, (0, len(origins) - entries)),
             lower=lower,

@@ -22,17 +22,26 @@ WEIGHT_ROOM = 2.0**16  # of the range of totals, what is left for the weights of
 SMALL_COST_DIGITS = 1e5  # that room gives way before it leaves the smallest tenth of the costs fewer digits
 
 
+def _enough(arcs: Arcs) -> int:
+    """All the supply. One unit to spare keeps the potentials true of the arcs as they were."""
+    return total(arcs.supply[arcs.supply > 0]) + 1
+
+
+def with_enough_capacity(arcs: Arcs) -> Arcs:
+    """With no more than an arc can need where no cycle pays."""
+    enough = _enough(arcs)
+    is_bounded = arcs.capacity.max(initial=0) <= enough
+    return arcs if is_bounded else arcs._replace(capacity=np.minimum(arcs.capacity, enough))
+
+
 def bounded_arcs(model: Model, arcs: Arcs, goals: Goals, fits: Callable[[Array], bool], control: Control) -> Arcs:
     """Give every arc a finite capacity that cuts off no flow that is best for the goals.
 
-    If no cycle pays, no arc needs more than all the supply; otherwise, more than that and all the
-    finite capacities. One unit to spare keeps the potentials true of the arcs as they were.
+    If a cycle pays, no arc needs more than all the supply and all the finite capacities.
     """
-    enough = total(arcs.supply[arcs.supply > 0]) + 1
     if not any(cost.min(initial=0) < 0 for stages in goals.values() for cost in stages):
-        is_bounded = arcs.capacity.max(initial=0) <= enough
-        return arcs if is_bounded else arcs._replace(capacity=np.minimum(arcs.capacity, enough))
-    unlimited = arcs.capacity == NO_LIMIT
+        return with_enough_capacity(arcs)
+    enough, unlimited = _enough(arcs), arcs.capacity == NO_LIMIT
     for name, stages in goals.items():
         if cycle := paying_cycle(arcs, unlimited, stages, control):
             check_feasible(model, control)

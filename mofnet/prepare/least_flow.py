@@ -7,12 +7,13 @@ import numpy as np
 
 from mofnet.algorithms.mincost import network_simplex
 from mofnet.algorithms.mincost.certificate import certify
-from mofnet.algorithms.mincost.choice import by_a_specialist
+from mofnet.algorithms.mincost.choice import by_a_specialist, on_a_matrix
 from mofnet.algorithms.trips.road_map import trip_of
 from mofnet.algorithms.trips.shortest import shortest_flow
+from mofnet.model.matrix import MatrixModel
 from mofnet.model.scaled import Model
 from mofnet.model.weighing import Row
-from mofnet.prepare.bounds import bounded_arcs, check_flows, flows_fit
+from mofnet.prepare.bounds import bounded_arcs, check_flows, flows_fit, with_enough_capacity
 from mofnet.prepare.diagnosis import explained
 from mofnet.prepare.reduce import pricing_order, shifted_arcs
 from mofnet.problem.graph import Graph, flow_of
@@ -42,28 +43,43 @@ def least_flow(model: Model, rows: list[Row], method: str, control: Control) -> 
 def _is_short_trip(model: Model, rows: list[Row]) -> bool:
     """Whether it takes only Dijkstra's method on a small map, which is over too soon to need a thread."""
     plain = all(row.objective is not None and row.given is None for row in rows)
-    return plain and len(model.tails) < SHORT_TRIP_ARCS and not model.has_gains and trip_of(model) is not None
+    return plain and model.arcs < SHORT_TRIP_ARCS and not model.has_gains and trip_of(model) is not None
 
 
 def _minimise(model: Model, rows: list[Row], method: str, control: Control) -> tuple[Array, Array]:
     trip = trip_of(model) if method == "auto" else None
     if trip and (shortest := shortest_flow(trip, rows, control)):
         return shortest
-    arcs, real = shifted_arcs(model), len(model.tails)
+    is_plain = method == "auto" and len(rows) == 1
+    if is_plain and isinstance(model, MatrixModel) and (answer := _of_a_matrix(model, rows[0].cost, control)):
+        return answer[0], _of_own_nodes(model, answer[1])
+    arcs, real = shifted_arcs(model), model.arcs
     stages = [row.cost for row in rows]
     if len(arcs.tail) > real:
         stages = [np.append(cost, np.zeros(len(arcs.tail) - real, cost.dtype)) for cost in stages]
     arcs = bounded_arcs(model, arcs, {"the cost": stages}, flows_fit, control)
     check_flows(arcs)
     flow, potential = _in_stages(arcs, stages, method, control)
-    if len(arcs.supply) > len(model.nodes):
-        potential = potential - potential[-1]  # supply that is left over is worth nothing
-    flow, potential = flow[:real] + model.lower if model.lower.any() else flow[:real], potential[: len(model.nodes)]
+    flow, potential = flow[:real] + model.lower if model.lower.any() else flow[:real], _of_own_nodes(model, potential)
     reduced = None
     if len(model.objectives) == 1 and model.has_gains and rows[0].cost.dtype != object and rows[0].cost.any():
         # Every cycle of the plan that costs nothing has only arcs with no reduced cost, so all are found at once.
         reduced = rows[0].cost - potential[model.tails] + potential[model.heads] != 0
     return without_loops(model, flow, reduced), potential
+
+
+def _of_own_nodes(model: Model, potential: Array) -> Array:
+    """If a node was added for supply that is left over, that is worth nothing."""
+    return potential[:-1] - potential[-1] if len(potential) > len(model.nodes) else potential
+
+
+def _of_a_matrix(model: MatrixModel, cost: Array, control: Control) -> tuple[Array, Array] | None:
+    """It has no cycle, so no flow is unbounded or has a loop."""
+
+    def among(chosen: Array) -> Arcs:
+        return with_enough_capacity(shifted_arcs(model.among(chosen)))
+
+    return on_a_matrix(model.matrix, cost, among, control) if model.capacity else None
 
 
 def _in_stages(arcs: Arcs, stages: list[Array], method: str, control: Control) -> tuple[Array, Array]:

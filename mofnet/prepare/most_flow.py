@@ -32,7 +32,7 @@ def with_most_flow(model: Model) -> Model:
 
 def _with_shortage(model: Model) -> Model:
     """Any demand that had to be met may now go unmet, for nothing."""
-    origins = model.origins or Origins.plain(model.nodes, len(model.tails))
+    origins = model.origins or Origins.plain(model.nodes, model.arcs)
     had = origins.kind == UNMET
     entries = np.setdiff1d(np.flatnonzero(model.supply[: origins.entries] < 0), model.heads[had])
     (period, site), count = np.divmod(entries, max(1, len(origins.sites))), len(entries)

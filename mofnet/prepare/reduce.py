@@ -53,7 +53,7 @@ def _merged(arcs: Arcs) -> tuple[Arcs, Expansion]:
 
 def reduce(model: Model, arcs: Arcs, merge: bool) -> Problem:
     """Drop the arcs that can carry nothing, merge those that act as one, and divide costs by their common factor."""
-    objectives, real, given = len(arcs.cost), len(model.tails), len(arcs.tail)
+    objectives, real, given = len(arcs.cost), model.arcs, len(arcs.tail)
     if model.given_costs:  # arcs are equal only if their remainders are
         arcs = arcs._replace(cost=np.vstack([arcs.cost, np.pad(model.remainders, ((0, 0), (0, given - real)))]))
     sharing = None

@@ -50,7 +50,7 @@ class Routes(NamedTuple):
 
     def apply(self, model: Model, flow: Array) -> Array:
         """The network's flow, from the amount on each route."""
-        whole = np.zeros(len(model.tails), np.int64)
+        whole = np.zeros(model.arcs, np.int64)
         for route in np.flatnonzero(flow[: len(self.last)]).tolist():
             np.add.at(whole, self.arcs_of(route), flow[route])
         return whole

@@ -43,7 +43,7 @@ def ask_highs(
 
 def _solve(model: Model, cost: Array, rows: Array, limits: Array, deadline: float) -> Any:
     """Minimise the cost with these rows at most their limits. Divisible flows are in the user's units."""
-    unit, arcs = float(model.flow_unit) if model.divisible else 1, np.arange(len(model.tails))
+    unit, arcs = float(model.flow_unit) if model.divisible else 1, np.arange(model.arcs)
     places = np.append(model.tails, model.heads).astype(np.int32), np.tile(arcs, 2).astype(np.int32)
     incidence = coo_array((np.repeat([1, -1], len(arcs)), places), shape=(len(model.supply), len(arcs)))
     least = np.minimum(model.supply, 0) if model.surplus else model.supply

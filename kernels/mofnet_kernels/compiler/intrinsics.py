@@ -160,6 +160,12 @@ def add_product(typing: Any, high: Any, low: Any, one: Any, other: Any) -> Any:
     return types.UniTuple(types.int64, 2)(*[types.int64] * 4), generate
 
 
+@_operation
+def lowest_bit(typing: Any, bits: Any) -> Any:
+    """The place of the lowest bit that is set. There must be one."""
+    return types.int64(types.int64), lambda context, builder, _, values: builder.cttz(values[0], ir.IntType(1)(1))
+
+
 GOLDEN = -7046029254386353131  # 2**64 over the golden ratio, as a signed number
 
 

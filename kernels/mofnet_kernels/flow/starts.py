@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet_kernels.compiler.decorators import entry, inline
-from mofnet_kernels.compiler.intrinsics import GOLDEN, bare, mix
+from mofnet_kernels.compiler.intrinsics import GOLDEN, bare, lowest_bit, mix
 from mofnet_kernels.constants import Array
 from mofnet_kernels.flow.basis import AT_LOWER, AT_UPPER, BASIC, Basis
+
+RUN = 32  # arcs, each with a bit of one word
 
 
 @entry
@@ -32,16 +34,19 @@ def ship_greedily(star: Basis, order: Array, supply: Array) -> None:
 
 
 class Cheapest(NamedTuple):
-    """A few arcs for each node."""
+    """For each node, the few untaken arcs of least reduced cost under `below`."""
 
     width: int
+    below: int
+    taken: Array  # per arc
     key: Array
     arc: Array  # -1 where there is none
     worst: Array  # the greatest key of each node
 
 
-def new_cheapest(nodes: int, width: int) -> Cheapest:
-    return Cheapest(width, np.full(nodes * width, np.inf), np.full(nodes * width, -1), np.full(nodes, np.inf))
+def new_cheapest(nodes: int, width: int, below: int, taken: Array) -> Cheapest:
+    key, arc = np.full(nodes * width, np.inf), np.full(nodes * width, -1)
+    return Cheapest(width, below, taken, key, arc, np.full(nodes, np.inf))
 
 
 @inline
@@ -55,18 +60,47 @@ def _keep(cheapest: Cheapest, node: int, arc: int, key: float) -> None:
     cheapest.worst[node] = cheapest.key[node * cheapest.width]
 
 
+@inline
+def _key(arc: int, reduced: int) -> float:
+    """Ties fall as if by chance."""
+    return reduced + (mix(0, mix(0, arc, GOLDEN), arc) >> 40 & 0xFFFFFF) / 2.0**24
+
+
+@inline
+def _offer(cheapest: Cheapest, arc: int, one: int, other: int, key: float) -> None:
+    if key < max(cheapest.worst[one], cheapest.worst[other]) and not cheapest.taken[arc]:
+        for node in (one, other):
+            if key < cheapest.worst[node]:
+                _keep(cheapest, node, arc, key)
+
+
 @entry
-def find_cheapest(
-    tails: Array, heads: Array, costs: Array, taken: Array, potentials: Array, below: int, lists: Cheapest
-) -> None:
-    """List for each node the untaken arcs of least reduced cost under `below`. Ties fall as if by chance."""
+def find_cheapest(tails: Array, heads: Array, costs: Array, potentials: Array, lists: Cheapest) -> None:
     tail, head, cost, potential, cheapest = bare(tails), bare(heads), bare(costs), bare(potentials), bare(lists)
     for arc in range(len(costs)):
         reduced = cost[arc] - potential[tail[arc]] + potential[head[arc]]
-        if reduced >= below:
-            continue
-        key = reduced + (mix(0, mix(0, arc, GOLDEN), arc) >> 40 & 0xFFFFFF) / 2.0**24
-        if key < max(cheapest.worst[tail[arc]], cheapest.worst[head[arc]]) and not taken[arc]:
-            for node in (tail[arc], head[arc]):
-                if key < cheapest.worst[node]:
-                    _keep(cheapest, node, arc, key)
+        if reduced < cheapest.below:
+            _offer(cheapest, arc, tail[arc], head[arc], _key(arc, reduced))
+
+
+@entry
+def find_cheapest_in_matrix(rows: int, costs: Array, shifts: Array, lists: Cheapest) -> None:
+    """The same where each of the first nodes has an arc with each of the others. A reduced cost has both ends' shifts.
+
+    A run of arcs is tested without a branch, which the compiler does several at a time.
+    """
+    cost, shift, cheapest, nodes = bare(costs), bare(shifts), bare(lists), len(shifts)
+    for row in range(rows):
+        offset = row * (nodes - rows) - rows
+        for first in range(rows, nodes, RUN):
+            hits = 0
+            for place in range(min(RUN, nodes - first)):
+                column = first + place
+                reduced = cost[offset + column] + shift[row] + shift[column]
+                worst = max(cheapest.worst[row], cheapest.worst[column])
+                hits |= ((reduced < cheapest.below) & (_key(offset + column, reduced) < worst)) << place
+            while hits:
+                column = first + lowest_bit(hits)
+                hits &= hits - 1
+                reduced = cost[offset + column] + shift[row] + shift[column]
+                _offer(cheapest, offset + column, row, column, _key(offset + column, reduced))

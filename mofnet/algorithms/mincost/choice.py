@@ -1,10 +1,12 @@
 """Which method finds the least cost of a large network soonest. The sizes were found by trial, on one thread."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from mofnet.algorithms.mincost.certificate import certify
+from mofnet.model.matrix import Matrix
 from mofnet.model.numbers import PATH_RANGE, largest
 from mofnet.problem.reduced import Arcs
 from mofnet.runtime.control import Control
@@ -27,15 +29,35 @@ def _is_local(arcs: Arcs) -> bool:
     return bool(has_hub or np.quantile(np.abs(arcs.tail[sample] - arcs.head[sample]), 0.9) < math.sqrt(nodes) / NARROW)
 
 
+def _most(cost: Array, nodes: int) -> int | None:
+    """The largest cost; None if the arcs are too few for a specialist, or the costs too long."""
+    if len(cost) < FEW_ARCS or cost.dtype == object:
+        return None
+    most = largest(cost)
+    return most if most * (nodes + 1) < PATH_RANGE else None
+
+
+def on_a_matrix(
+    matrix: Matrix, cost: Array, among: Callable[[Array], Arcs], control: Control
+) -> tuple[Array, Array] | None:
+    """As `by_a_specialist`. `among` writes out some of the matrix's arcs, and may add a node."""
+    nodes = matrix.rows + matrix.columns + 1
+    if len(cost) <= DENSE * nodes or (most := _most(cost, nodes)) is None:
+        return None
+    from mofnet.algorithms.mincost.dense import Many, by_sifting
+
+    return by_sifting(Many.of_matrix(matrix, cost, among), cost, most, control)
+
+
 def by_a_specialist(arcs: Arcs, cost: Array, control: Control) -> tuple[Array, Array] | None:
     """The flow and its potentials, checked; None if this is work for the plain simplex method."""
     nodes = len(arcs.supply)
-    if len(cost) < FEW_ARCS or cost.dtype == object or largest(cost) * (nodes + 1) >= PATH_RANGE:
+    if (most := _most(cost, nodes)) is None:
         return None
     if len(cost) > DENSE * nodes:
-        from mofnet.algorithms.mincost.dense import by_sifting
+        from mofnet.algorithms.mincost.dense import Many, by_sifting
 
-        return by_sifting(arcs, cost, control)
+        return by_sifting(Many.of_arcs(arcs, cost), cost, most, control)
     if nodes < 2 * MANY_ROWS:
         return None
     from mofnet.algorithms.mincost import scaling

@@ -5,55 +5,88 @@ over all then adds each node's most promising ones, and the basis goes on, until
 Invariant: arcs that are left out carry nothing. Cost: a few passes, and a solve of about twenty arcs a node.
 """
 
+from collections.abc import Callable
+from functools import partial
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
 from mofnet.algorithms.mincost.certificate import certify
 from mofnet.algorithms.mincost.network_simplex import greedy_start, pivot_on, takes_from_root, with_dear_root
 from mofnet.algorithms.workspace import read_only
-from mofnet.model.numbers import GOLDEN_SHARE, largest
+from mofnet.model.matrix import Matrix
+from mofnet.model.numbers import GOLDEN_SHARE
 from mofnet.problem.graph import Graph, flow_of
 from mofnet.problem.reduced import Arcs
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import HUGE, Array
 from mofnet_kernels.flow.basis import AT_LOWER
-from mofnet_kernels.flow.starts import find_cheapest, new_cheapest
+from mofnet_kernels.flow.starts import Cheapest, find_cheapest, find_cheapest_in_matrix, new_cheapest
 
 # These were found by trial, on random costs and on distances.
 FIRST_WIDTH, WIDTH = 8, 4  # the arcs that a pass adds for each node
 PASSES_A_DOUBLING = 4  # of that
 
 
-def by_sifting(arcs: Arcs, cost: Array, control: Control) -> tuple[Array, Array] | None:
-    """The flow and its potentials, checked; None if there is no flow."""
-    nodes, most, taken = len(arcs.supply), largest(cost), (arcs.capacity == 0).view(np.int8)
+class Many(NamedTuple):
+    """Arcs that are only written out a few at a time."""
 
-    def promising(potential: Array, below: int, width: int) -> Array:
-        cheapest = new_cheapest(nodes, min(width, 1 + len(cost) // nodes))
-        find_cheapest(read_only(arcs.tail), read_only(arcs.head), read_only(cost), taken, potential, below, cheapest)
-        found = np.unique(cheapest.arc[cheapest.arc >= 0])
-        taken[found] = 1
-        return found[np.argsort(found * GOLDEN_SHARE % 1)]  # so that each node's are priced apart
+    nodes: int
+    closed: Array  # a byte for each arc, which sifting goes on to use
+    scan: Callable[[Array, Cheapest], None]  # fills the lists, at these potentials
+    among: Callable[[Array], Arcs]  # these arcs, and then any that are always needed, at no cost
 
-    chosen, basis = promising(np.zeros(nodes, np.int64), HUGE, FIRST_WIDTH), None
+    @classmethod
+    def of_arcs(cls, arcs: Arcs, cost: Array) -> "Many":
+        def among(chosen: Array) -> Arcs:
+            return Arcs(arcs.tail[chosen], arcs.head[chosen], arcs.capacity[chosen], cost[chosen], arcs.supply)
+
+        scan = partial(find_cheapest, read_only(arcs.tail), read_only(arcs.head), read_only(cost))
+        return cls(len(arcs.supply), (arcs.capacity == 0).view(np.int8), scan, among)
+
+    @classmethod
+    def of_matrix(cls, matrix: Matrix, cost: Array, among: Callable[[Array], Arcs]) -> "Many":
+        signs = np.repeat([1, -1] if matrix.backward else [-1, 1], [matrix.rows, matrix.columns])
+
+        def scan(potential: Array, cheapest: Cheapest) -> None:
+            find_cheapest_in_matrix(matrix.rows, read_only(cost), signs * potential[: len(signs)], cheapest)
+
+        return cls(len(signs), np.zeros(len(cost), np.int8), scan, among)
+
+
+def _promising(many: Many, potential: Array, below: int, width: int) -> Array:
+    cheapest = new_cheapest(many.nodes, min(width, 1 + len(many.closed) // many.nodes), below, many.closed)
+    many.scan(potential, cheapest)
+    found = np.sort(cheapest.arc)
+    found = found[np.diff(found, prepend=-1) > 0]  # each once, several times sooner than by `np.unique`
+    many.closed[found] = 1
+    return found[np.argsort(found * GOLDEN_SHARE % 1)]  # so that each node's are priced apart
+
+
+def by_sifting(many: Many, cost: Array, most: int, control: Control) -> tuple[Array, Array] | None:
+    """The flow and its potentials, checked; None if there is no flow. No cost is larger than `most`."""
+    chosen = fresh = _promising(many, np.zeros(many.nodes, np.int64), HUGE, FIRST_WIDTH)
+    basis = None
     for passes in count():
-        few = Arcs(arcs.tail[chosen], arcs.head[chosen], arcs.capacity[chosen], cost[chosen], arcs.supply)
+        few = many.among(chosen)
         graph = Graph.of(few.tail, few.head, few.capacity, few.supply)
+        few_costs = np.pad(cost[chosen], (0, len(graph.tail) - len(chosen)))
         if basis is None:
-            basis = greedy_start(graph, few.cost)
+            basis = greedy_start(graph, few_costs)
         else:
-            state = np.insert(basis.state, basis.arcs, np.full(graph.arcs - basis.arcs, AT_LOWER))
+            state = np.insert(basis.state, len(chosen) - len(fresh), np.full(len(fresh), AT_LOWER))
             basis = graph.with_sinks_fed().basis(state)
-        potential = pivot_on(basis, with_dear_root(basis, graph.padded(few.cost), most), control)[1:]
+        potential = pivot_on(basis, with_dear_root(basis, few_costs, most), control)[1:]
         control.count(passes=1)
-        if not len(fresh := promising(potential, 0, WIDTH << passes // PASSES_A_DOUBLING)):
+        if not len(fresh := _promising(many, potential, 0, WIDTH << passes // PASSES_A_DOUBLING)):
             break
         chosen = np.append(chosen, fresh)
     assert basis is not None
     if takes_from_root(basis):
         return None
-    flow = np.zeros(len(cost), np.int64)
-    flow[chosen] = flow_of(basis)[: graph.arcs]
-    certify(few, few.cost, flow[chosen], potential)  # the last pass has checked the others
+    found, flow = flow_of(basis)[: graph.arcs], np.zeros(len(cost), np.int64)
+    certify(few, few_costs[: graph.arcs], found, potential)  # the last pass has checked the others
+    used = np.flatnonzero(found[: len(chosen)])
+    flow[chosen[used]] = found[used]
     return flow, potential

@@ -39,6 +39,6 @@ class RouteSolver:
         if not len(within):
             return Answer([], finished=finished)
         best = int(within[np.lexsort(values[order[::-1]][:, within])[0]])
-        flow = np.bincount(routes.arcs_of(best), minlength=len(self.model.tails))
+        flow = np.bincount(routes.arcs_of(best), minlength=self.model.arcs)
         bound = min(int(values[goal, best]), HUGE if finished else search.frontier)
         return Answer([(Fraction(1), flow)], bound, finished, finished)

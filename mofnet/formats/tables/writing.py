@@ -30,7 +30,7 @@ def _objective_header(model: Model, objective: int) -> str:
     if name in model.maximize:
         return name + MARKS["maximize"]
     counts = (
-        len(model.tails) >= LONG_COUNT
+        model.arcs >= LONG_COUNT
         and not header.has("cost")
         and (np.diff(model.user_costs(objective)[:LONG_COUNT]) == 1).all()
     )
@@ -142,7 +142,7 @@ def _rows(columns: Columns) -> Iterator[Sequence[Any]]:
 
 
 def write_tables(model: Model, path: FilePath, nodes: FilePath | None) -> None:
-    origins, settings = model.origins or Origins.plain(model.nodes, len(model.tails)), Settings.of(model)
+    origins, settings = model.origins or Origins.plain(model.nodes, model.arcs), Settings.of(model)
     sites, periods = as_cells(origins.sites, settings.json_nodes), as_cells(origins.periods, settings.json_periods)
     arcs, supplies = (
         _arc_columns(model, origins, sites, periods),

@@ -37,7 +37,7 @@ def argument_types() -> dict[str, tuple[Any, ...]]:
     }
     helpers = {
         "workspace.rank_block": (search, 0, 0, 0),
-        "neighbours.spread": (search.core, search.blocks, search.moves.total, windows.stairs, search.meter, 0),
+        "neighbours.spread": (search.core, search.blocks, search.moves.total, longs, windows.stairs, search.meter, 0),
         "branch_and_bound.branch_and_bound": (
             windows.branching,
             search.core,

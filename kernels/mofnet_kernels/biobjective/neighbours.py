@@ -14,6 +14,7 @@ from mofnet_kernels.ranking.blocks import Blocks, load_cycle
 from mofnet_kernels.ranking.cheap_arcs import Core
 
 TRIES_A_POINT = 4  # after so many tries for each point, the gap is taken anew, which costs one step a point
+STRIPS_A_POINT = 4  # at most, in the table that rules out most tries without a search
 TRY_WORK, MOVE_WORK = 2, 20  # on the meter
 
 
@@ -51,17 +52,35 @@ def _store_with(stairs: Staircase, arc: Array, amount: Array, moves: int, extra:
     return close_moves(stairs, max(moves, place + 1))
 
 
+@inline
+def _survey(stairs: Staircase, ceiling: Array) -> int:
+    """Write for each strip of columns a y that any new point in it is under. Returns the bits of a strip's width."""
+    width, bits = stairs.x[stairs.state.points - 1] - stairs.x[0], 0
+    while width >> bits >= min(STRIPS_A_POINT * stairs.state.points, stairs.space):
+        bits += 1
+    place = 0
+    for strip in range((width >> bits) + 1):
+        while place + 1 < stairs.state.points and stairs.x[place + 1] <= stairs.x[0] + (strip << bits):
+            place += 1
+        ceiling[strip] = stairs.y[place]
+    return bits
+
+
 @deferred
-def spread(core: Core, blocks: Blocks, flow: Array, stairs: Staircase, meter: Meter, size: int) -> int:
-    """Offer the neighbours of each stored flow of the core, and of each that this stores. `flow` is 0 between calls."""
+def spread(core: Core, blocks: Blocks, flow: Array, ceiling: Array, stairs: Staircase, meter: Meter, size: int) -> int:
+    """Offer the neighbours of each stored flow of the core, and of each that this stores.
+
+    `flow` is 0 between calls. `ceiling` is scratch, as long as the staircase's space.
+    """
     state, gap = stairs.state, widest(stairs)
     stored = tries = 0
+    bits, low, high = _survey(stairs, ceiling), stairs.x[0], stairs.x[state.points - 1]
     while stored < state.moves and not exhausted(meter):
         moves, arc, amount = stairs.arc[stored], beyond(stairs.arc, stored + 1), beyond(stairs.amount, stored + 1)
         stored += moves + 1
         x, y, inside = _point_of(core, arc, amount, moves, size)
         if tries > TRIES_A_POINT * state.points:
-            gap = widest(stairs)
+            gap, bits = widest(stairs), _survey(stairs, ceiling)
             tries = 0
         left = gap - weight(stairs, x, y)
         if not inside or left < 0:
@@ -74,7 +93,8 @@ def spread(core: Core, blocks: Blocks, flow: Array, stairs: Staircase, meter: Me
         extra = 0
         while extra < size and core.weight[extra] <= left:
             next_x, next_y = x + core.vector[2 * extra], y + core.vector[2 * extra + 1]
-            wanted = flow[extra] < core.capacity[extra] and is_new(stairs, next_x, next_y)
+            likely = low < next_x < high and next_y < ceiling[(next_x - low) >> bits]
+            wanted = likely and flow[extra] < core.capacity[extra] and is_new(stairs, next_x, next_y)
             if wanted and _has_room(core, blocks.net, extra):
                 insert(stairs, next_x, next_y, _store_with(stairs, arc, amount, moves, extra, flow[extra] + 1))
             extra += 1

@@ -180,7 +180,7 @@ def search_window(
 
         if spreading:
             meter.limit = min(schedule.end, meter.work + SPREAD_ALLOWANCE * (before - start))
-            status = spread(core, blocks, search.moves.total, stairs, search.meter, size)
+            status = spread(core, blocks, search.moves.total, sums.y, stairs, search.meter, size)
             spread_at = meter.work - start
         elif ranking:
             split(core, blocks, size, bound, schedule.policy, idle)

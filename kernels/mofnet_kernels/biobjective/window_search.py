@@ -37,7 +37,9 @@ WINDOW = fields(
 
 WEIGHT_BITS = 52  # weights are shifted until the window's width weighs less than this, so that sums have room
 LATTICE_BITS = 30  # no lattice is sought among longer steps, whose products could overflow
-GUESS_MARGIN = 1.5  # a first list of arcs goes this much past the last windows' bound on prices
+# A first list of arcs goes this much past the last windows' bound on prices. With many arcs, a second list costs more
+# than sorting a longer first one. Found by trial, on NETGEN-style networks.
+GUESS_MARGIN, WIDE_MARGIN, MANY_ARCS = 1.5, 6.0, 8000
 
 
 class Walk(NamedTuple):
@@ -146,6 +148,7 @@ def search_windows(
     pair = CostPair(cost, cost_row(basis, cost, 1), potential, potential_row(basis, potential, 1))
     set_all_potentials(basis, cost, potential, 2)
     stairs.state.stride, stairs.state.slant, stairs.state.period = _lattice(basis, pair)
+    margin = GUESS_MARGIN if basis.arcs < MANY_ARCS else WIDE_MARGIN
     share = 0.0  # the last windows' bound on prices, for weights of unit size
     for done in range(len(windows)):
         window = windows[done]
@@ -157,7 +160,7 @@ def search_windows(
             _price_arcs(search.core, basis, pair, stairs, longest, potential_row(basis, potential, 2))
         search.graph.state.idle = NO_IDLE if stairs.state.shift else options.idle
         unit = (float(window.step_x) - window.step_y) / 2.0**stairs.state.shift
-        guess = int(min(GUESS_MARGIN * share * unit, HUGE / 4))
+        guess = int(min(margin * share * unit, HUGE / 4))
         status, bound = search_window(workspace, basis, cost, potential, options, guess)
         share = 0.5 * (share + bound / unit)
         if status == FULL or _export(stairs, search.core.arc, window, bare(output)) == FULL:

@@ -160,6 +160,11 @@ def add_product(typing: Any, high: Any, low: Any, one: Any, other: Any) -> Any:
     return types.UniTuple(types.int64, 2)(*[types.int64] * 4), generate
 
 
+# Where few items pass a test, a run of so many is tested into the bits of a word. That has no branch, so the compiler
+# does several at a time.
+RUN = 32
+
+
 @_operation
 def lowest_bit(typing: Any, bits: Any) -> Any:
     """The place of the lowest bit that is set. There must be one."""

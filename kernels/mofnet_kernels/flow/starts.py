@@ -5,11 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet_kernels.compiler.decorators import entry, inline
-from mofnet_kernels.compiler.intrinsics import GOLDEN, bare, lowest_bit, mix
+from mofnet_kernels.compiler.intrinsics import GOLDEN, RUN, bare, lowest_bit, mix
 from mofnet_kernels.constants import Array
 from mofnet_kernels.flow.basis import AT_LOWER, AT_UPPER, BASIC, Basis
-
-RUN = 32  # arcs, each with a bit of one word
 
 
 @entry
@@ -85,10 +83,7 @@ def find_cheapest(tails: Array, heads: Array, costs: Array, potentials: Array, l
 
 @entry
 def find_cheapest_in_matrix(rows: int, costs: Array, shifts: Array, lists: Cheapest) -> None:
-    """The same where each of the first nodes has an arc with each of the others. A reduced cost has both ends' shifts.
-
-    A run of arcs is tested without a branch, which the compiler does several at a time.
-    """
+    """The same where each of the first nodes has an arc with each other one. A reduced cost has both ends' shifts."""
     cost, shift, cheapest, nodes = bare(costs), bare(shifts), bare(lists), len(shifts)
     for row in range(rows):
         offset = row * (nodes - rows) - rows

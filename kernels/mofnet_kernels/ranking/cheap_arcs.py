@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet_kernels.compiler.decorators import inline, kernel
-from mofnet_kernels.compiler.intrinsics import beyond, copy
+from mofnet_kernels.compiler.intrinsics import RUN, beyond, copy, lowest_bit
 from mofnet_kernels.compiler.memory import blank, fields, new_record
 from mofnet_kernels.constants import DONE, FULL, HUGE, Array, Record
 from mofnet_kernels.containers.sorting import Sorter, sort
@@ -96,6 +96,24 @@ def reset(core: Core, nodes: int) -> None:
     forget_overruns(core, nodes)
 
 
+@inline
+def _pick_arcs(core: Core, arcs: int, sorter: Sorter, floor: int, ceiling: int) -> tuple[int, int]:
+    """Give the sorter those priced over the floor and up to the ceiling. Returns how many, and the next price."""
+    count, cheapest_left = 0, HUGE
+    for first in range(0, arcs, RUN):
+        hits = 0
+        for place in range(min(RUN, arcs - first)):
+            price = core.price[first + place]
+            cheapest_left = min(cheapest_left, price if price > ceiling else HUGE)
+            hits |= ((price > floor) & (price <= ceiling)) << place
+        while hits:
+            arc = sorter.item[count] = first + lowest_bit(hits)
+            sorter.key[count] = core.price[arc]
+            hits &= hits - 1
+            count += 1
+    return count, cheapest_left
+
+
 @kernel
 def list_arcs(core: Core, arcs: int, sorter: Sorter, wanted: int, gap: int, guess: int) -> tuple[int, int]:
     """Number the cheapest arcs. Returns (size, bound): the first `size` are all those priced up to `bound`.
@@ -106,15 +124,7 @@ def list_arcs(core: Core, arcs: int, sorter: Sorter, wanted: int, gap: int, gues
     listed, ceiling = core.state.listed, core.state.ceiling
     while ceiling < gap and (listed <= wanted or core.weight[listed - 1] == core.weight[wanted - 1]):
         floor, ceiling = ceiling, min(gap, max(guess, 2 * ceiling + 1))
-        count, cheapest_left = 0, HUGE
-        for arc in range(arcs):
-            price = core.price[arc]
-            if price > ceiling:
-                cheapest_left = min(cheapest_left, price)
-            elif price > floor:
-                sorter.key[count] = price
-                sorter.item[count] = arc
-                count += 1
+        count, cheapest_left = _pick_arcs(core, arcs, sorter, floor, ceiling)
         sort(sorter, count)
         copy(beyond(core.weight, listed), sorter.key, count)
         copy(beyond(core.arc, listed), sorter.item, count)

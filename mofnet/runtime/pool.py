@@ -18,8 +18,7 @@ from mofnet_kernels.constants import Array
 Arrays = Sequence[Array]
 Waiting = list[tuple[int, Arrays]]  # batches with their places
 
-BATCHES_A_THREAD = 8  # enough to balance uneven ones; more cost more than they gain
-LAST_PIECES = 4
+LAST_PIECES = 2  # of each thread's last batch; more cost more than they gain
 RECORDED_BATCHES = 64  # at least, on a cluster or through a checkpoint, so that losing one loses little
 MOST_BATCHES = 1024
 
@@ -96,9 +95,9 @@ class Pool:
         """Free the workers' memory."""
         self._idle.clear()
 
-    def slices(self, count: int, least: int, small: bool = False) -> list[slice]:
-        """Cut items into batches. `least` items are worth a batch of their own; `small` work gets no threads."""
-        fewest = 1 if self.workers == 1 or small else BATCHES_A_THREAD * self.workers
+    def slices(self, count: int, least: int, each: int) -> list[slice]:
+        """Cut items into batches. `least` items are worth a batch of their own; each thread should have `each`."""
+        fewest = 1 if self.workers == 1 else max(1, each * self.workers)
         if self.checkpoint or self.executor:
             fewest = RECORDED_BATCHES
         batches = min(count, max(fewest, min(count // least, MOST_BATCHES)))

@@ -24,6 +24,7 @@ from mofnet_kernels.constants import Array
 BUDGET_GROWTH = 32
 HULL_POINTS = 200_000  # about the most whole points of the hull that a partial front is given
 WINDOWS_A_BATCH = 48  # worth the cost of rebuilding a basis
+BATCHES_A_THREAD = 3  # found by trial: each costs its thread a turn at the interpreter lock
 SECONDS_A_POINT = 4e-7  # to put a partial front together
 
 
@@ -46,7 +47,7 @@ class Rounds:
         """One round, with the batches that have the widest gaps first."""
         windows, control = self.windows, self.pool.control
         rows = as_integers(windows)  # a view, which is quicker to index than records
-        batches = [pending[part] for part in self.pool.slices(len(pending), WINDOWS_A_BATCH)]
+        batches = [pending[part] for part in self.pool.slices(len(pending), WINDOWS_A_BATCH, BATCHES_A_THREAD)]
         batches.sort(key=lambda batch: -self.widths[batch].max())
         batches = self.pool.tapered(batches)
         self._tell()

@@ -28,6 +28,7 @@ FIRST_SPACE = 4096
 FIRST_BUDGET = 400_000  # of a pass: about a millisecond
 # Jobs that are worth a batch of their own, with few zones and with many; and the zones that are not worth threads.
 MANY_ZONES, JOBS_WITH_FEW, JOBS_WITH_MANY, FEW_ZONES = 5000, 256, 16, 500
+BATCHES_A_THREAD = 8  # enough to balance uneven ones
 SECONDS_A_FACET_POINT = 7e-6  # to sift a point and bound the coverage, after a stop
 
 ZONE_JOB, CLOSED = fields("facet", "gap", "budget", "zone_budget"), fields("closed")
@@ -98,7 +99,8 @@ def new_jobs(problem: Problem, count: int) -> Array:
 def make_passes(pool: Pool, jobs: Array, corners: Array, owner: Array) -> tuple[Array, list[Points]]:
     """The jobs that were done, with their outcomes, and the points that they found; in the jobs' order."""
     least = JOBS_WITH_FEW if len(corners) < MANY_ZONES else JOBS_WITH_MANY
-    parts, rows = pool.slices(len(jobs), least, small=len(corners) < FEW_ZONES), as_integers(jobs)
+    each = BATCHES_A_THREAD if len(corners) >= FEW_ZONES else 0
+    parts, rows = pool.slices(len(jobs), least, each), as_integers(jobs)
     answers = {}
     for place, answer in pool.map([[rows[part], corners, owner] for part in parts]):
         searched = answers[parts[place].start] = Searched.of(answer, JOB)

@@ -98,7 +98,8 @@ class Nearest:
         from scipy.spatial import KDTree
 
         self.rows, self.scale = rows, scale
-        self._tree = KDTree((rows - rows[0]).astype(float) * scale, balanced_tree=False)
+        # Compact nodes make thin cells, of which a query far from a sheet of points visits ten times as many.
+        self._tree = KDTree((rows - rows[0]).astype(float) * scale, compact_nodes=False, balanced_tree=False)
 
     def rows_for(self, points: Array, count: int = 1, slack: float = 0) -> Array:
         """So many near rows for each point; each may be 1 + slack times as far as the nearest that is left."""

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from mofnet.errors import InputError
-from mofnet.model.given import check_size
+from mofnet.model.given import check_size, numbered_costs
 from mofnet.network import Network
 from mofnet_kernels.constants import Array
 
@@ -236,7 +236,7 @@ def _distances(one: Array, other: Array) -> Array:
 
 
 def _named(objectives: int, *names: str) -> list[str]:
-    return [*names, *(f"cost{k + 1}" for k in range(len(names), objectives))][:objectives]
+    return [*names[:objectives], *numbered_costs(objectives)[len(names) :]]
 
 
 def transport(sources: int = 8, sinks: int = 30, *, max_load: int = 20, objectives: int = 2, seed: int = 1) -> Network:

@@ -15,7 +15,7 @@ from mofnet.formats.files import suffix
 from mofnet.formats.plans import Column
 from mofnet.formats.sheets import TABLES, distinct, write_files
 from mofnet.formats.signatures import check_suffix
-from mofnet.formats.terminal import as_columns, cell_text
+from mofnet.formats.terminal import as_columns, as_html_table
 from mofnet_kernels.constants import Array
 
 SHOWN_ROWS = 20
@@ -102,11 +102,9 @@ class Table:
         return shown(self)
 
     def _repr_html_(self) -> str:
-        header, *rows = rows_of(self, np.arange(min(len(self), SHOWN_ROWS)))
-        lines = ["".join(f"<th>{escape(name)}</th>" for name in header)]
-        lines += ["".join(f"<td>{escape(cell_text(cell))}</td>" for cell in row) for row in rows]
+        rows = np.arange(min(len(self), SHOWN_ROWS))
         more = f" The first {len(rows)} of {len(self):,} rows are shown." if len(rows) < len(self) else ""
-        return f"<p>{escape(self.summary)}{more}</p><table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+        return f"<p>{escape(self.summary)}{more}</p>{as_html_table(rows_of(self, rows))}"
 
 
 def rows_of(table: Table, rows: Array | slice = slice(None)) -> list[Sequence[Any]]:

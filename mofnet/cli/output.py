@@ -70,16 +70,20 @@ def put_table(path: str | None, table: Table, rows: Array | None = None, quiet: 
         table.save(path)
 
 
+def _is_whole_hull(front: Front, args: Namespace) -> bool:
+    return getattr(args, "kind", None) == "extreme" and front.finished and len(front.objectives) == 2
+
+
 def _weight_columns(front: Front, args: Namespace) -> dict[str, Array]:
     """The range of the first objective's weight in which each extreme point is best."""
-    if getattr(args, "kind", None) != "extreme" or not front.finished or len(front.objectives) != 2:
+    if not _is_whole_hull(front, args):
         return {}
     return dict(zip(("least_weight", "most_weight"), front.weight_ranges.T, strict=True))
 
 
 def _show_points(front: Front, args: Namespace) -> None:
     data, prices = data_of(front), {}
-    if _weight_columns(front, args):
+    if _is_whole_hull(front, args):
         from mofnet.decisions.abatement import chosen_pair, curve_of, price_name, price_ranges
 
         curve = curve_of(data, *chosen_pair(data.model, None, None))

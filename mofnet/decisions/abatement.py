@@ -1,5 +1,6 @@
 """The marginal abatement curve: the hull of two objectives as steps, from the cheapest saving to the dearest."""
 
+from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -45,9 +46,10 @@ def chosen_pair(model: Model, cut: Objective | None, paid: Objective | None) -> 
     return first, second
 
 
-def _prices(front: FrontData, rows: Array, paid: int, cut: int) -> Array:
-    steps = np.diff(front.values[rows].astype(object), axis=0)
-    return (-steps[:, paid] / steps[:, cut]).astype(float) * float(abs(front.units[paid] / front.units[cut]))
+def exact_prices(front: FrontData, rows: Array, paid: int, cut: int) -> list[Fraction]:
+    """Of the step from each of these rows to the next."""
+    steps, ratio = np.diff(front.values[rows].astype(object), axis=0), abs(front.units[paid] / front.units[cut])
+    return [Fraction(step[paid], -step[cut]) * ratio for step in steps.tolist()]
 
 
 def curve_of(front: FrontData, paid: int, cut: int) -> Curve:
@@ -55,10 +57,10 @@ def curve_of(front: FrontData, paid: int, cut: int) -> Curve:
     rows = np.flatnonzero(front.kinds == EXTREME) if exact else np.arange(len(front))
     rows = rows[staircase(ranks(front.values[rows, paid]), ranks(front.values[rows, cut]))]
     rows = rows[kinds_of(front.values[rows][:, [paid, cut]]) == EXTREME]
-    price = _prices(front, rows, paid, cut)
+    price = np.array(exact_prices(front, rows, paid, cut), float)
     if front.model.given_costs:
         rows = np.delete(rows, 1 + np.flatnonzero(np.diff(price) <= SAME_PRICE * price[1:]))
-        price = _prices(front, rows, paid, cut)
+        price = np.array(exact_prices(front, rows, paid, cut), float)
     extra, saved = (np.abs(minus(front.columns[k][rows[1:]], front.columns[k][rows[:-1]])) for k in (paid, cut))
     return Curve(paid, cut, rows, saved, extra, tidy(price, PRICE_DIGITS), exact)
 

@@ -13,7 +13,7 @@ from mofnet.formats.dimacs_lines import Lines
 from mofnet.formats.names import names_from_json, names_to_json
 from mofnet.formats.options import ReadOptions, numbered_node
 from mofnet.model.building import build_model
-from mofnet.model.given import MOST_OBJECTIVES, Columns, Given, check_size
+from mofnet.model.given import MOST_OBJECTIVES, Columns, Given, check_size, numbered_costs
 from mofnet.model.numbers import NO_LIMIT, as_text
 from mofnet.model.scaled import Model
 from mofnet_kernels.constants import Array
@@ -90,7 +90,7 @@ def read_dimacs(files: Sequence[tuple[bytes, str]], options: ReadOptions) -> Mod
         names = _cost_names([name for _, name in files]) * (len(columns) == layout.leading + len(files))
         if stored.pop("maximize", None) or any(_details(*file, len(rows)).get("maximize") for file in files[1:]):
             raise InputError(f"{name}: files with maximised objectives cannot be joined")
-        stored["objectives"] = names or [f"cost{k + 1}" for k in range(len(columns) - layout.leading)]
+        stored["objectives"] = names or numbered_costs(len(columns) - layout.leading)
     tails, heads = (lines.nodes(rows, ids, nodes) for ids in columns[:2])
     supply, node_rows = _supplies(lines, kind, nodes, options.ends)
     details = _keywords({"nodes": range(1, nodes + 1), **stored}, options)

@@ -1,6 +1,7 @@
-"""Rows of cells as aligned text."""
+"""Rows of cells as aligned text, or as HTML for a notebook."""
 
 from collections.abc import Sequence
+from html import escape
 from typing import Any
 
 from mofnet.formats.cells import has_words
@@ -22,3 +23,13 @@ def as_columns(rows: Sequence[Sequence[Any]]) -> str:
         justify = str.ljust if has_words(column[1:]) else str.rjust
         columns.append([justify(text, max(map(len, texts))) for text in texts])
     return "\n".join("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
+
+
+def as_html_table(rows: Sequence[Sequence[Any]]) -> str:
+    """The first row is the header."""
+    tags = ["th", *["td"] * (len(rows) - 1)]
+    lines = (
+        "".join(f"<{tag}>{escape(cell_text(cell))}</{tag}>" for cell in row)
+        for tag, row in zip(tags, rows, strict=True)
+    )
+    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"

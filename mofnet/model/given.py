@@ -89,13 +89,17 @@ def check_objectives(count: int) -> None:
         raise InputError(f"{count:,} objectives are past the limit of {MOST_OBJECTIVES}")
 
 
+def numbered_costs(count: int) -> list[str]:
+    return [f"cost{k + 1}" for k in range(count)]
+
+
 def objectives_of(given: Given) -> tuple[list[Any], tuple[str, ...]]:
     """The costs of each objective, and its name."""
     costs, names = given.costs, listed(given.objectives)
     columns = costs if isinstance(costs, Columns) else _columns(costs, 1 if names is None else len(names))
     check_objectives(len(columns))
     if names is None:
-        names = [f"cost{k + 1}" for k in range(len(columns))] if len(columns) > 1 else ["cost"]
+        names = numbered_costs(len(columns)) if len(columns) > 1 else ["cost"]
     names = tuple(map(str, names))
     if not len(set(names)) == len(names) == len(columns):
         raise InputError(f"the {len(columns)} objective(s) need a different name each, not {list(names)}")

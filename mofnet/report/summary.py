@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from mofnet.formats.cells import Number
+from mofnet.formats.terminal import as_html_table
 from mofnet.problem.result import KIND_LABELS, FrontData
 from mofnet_kernels.constants import Array
 
@@ -38,8 +39,6 @@ def preview(data: FrontData, most: int, more: Mapping[str, Array]) -> list[Seque
 
 def as_html(data: FrontData) -> str:
     header, *rows = preview(data, 10, {})
-    lines = ["".join(f"<th>{escape(name)}</th>" for name in ["row", *header[1:]])]
-    lines += ["".join(f"<td>{escape(str(cell))}</td>" for cell in (row[0] - 1, *row[1:])) for row in rows]
     spread = f" {len(rows)} rows are shown, evenly spread." if len(rows) < len(data) else ""
-    table = "".join(f"<tr>{line}</tr>" for line in lines)
-    return f"<p><b>Front</b> of {escape(data.summary())}.{spread}</p><table>{table}</table>"
+    table = as_html_table([["row", *header[1:]], *((row[0] - 1, *row[1:]) for row in rows)])
+    return f"<p><b>Front</b> of {escape(data.summary())}.{spread}</p>{table}"

@@ -112,14 +112,18 @@ def _join(basis: Basis, left: int, right: int) -> None:
     basis.before[right] = left
 
 
-@entry
-def read_flow(basis: Basis, flow: Array) -> None:
-    """Write the flow of every arc, the artificial ones included."""
-    basis = bare(basis)
+@inline
+def write_flow(basis: Basis, flow: Array) -> None:
+    """Of every arc, the artificial ones included."""
     for arc in range(basis.arcs + basis.nodes - 1):
         flow[arc] = basis.capacity[arc] if basis.state[arc] == AT_UPPER else 0
     for node in range(1, basis.nodes):
         flow[basis.link[node]] = link_flow(basis, node)
+
+
+@entry
+def read_flow(basis: Basis, flow: Array) -> None:
+    write_flow(bare(basis), bare(flow))
 
 
 @inline

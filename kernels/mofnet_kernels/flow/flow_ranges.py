@@ -7,7 +7,7 @@ import numpy as np
 from mofnet_kernels.compiler.decorators import entry, inline, kernel
 from mofnet_kernels.compiler.intrinsics import bare
 from mofnet_kernels.constants import HUGE, Array
-from mofnet_kernels.flow.basis import AT_UPPER, Basis, climb, ends, link_flow, replant
+from mofnet_kernels.flow.basis import Basis, climb, ends, replant, write_flow
 
 
 class Ranges(NamedTuple):
@@ -70,11 +70,9 @@ def range_points(basis: Basis, supply: Array, log: Any, points: Any, ranges: Ran
             changes += 1
         if not replant(basis, bare(supply)):
             return
+        write_flow(basis, ranges.base)
         for arc in range(basis.arcs):
-            ranges.base[arc] = basis.capacity[arc] if basis.state[arc] == AT_UPPER else 0
             ranges.touches[arc] = 0
-        for node in range(1, basis.nodes):
-            ranges.base[basis.link[node]] = link_flow(basis, node)
         first = row
         while row < len(points.basis) and points.basis[row] == changes:
             _add_point(basis, ranges, points, row)

@@ -7,9 +7,9 @@ starts near its answer. Cost: a few microseconds for each simplex, on a small ne
 from typing import NamedTuple
 
 from mofnet_kernels.compiler.decorators import entry, inline
-from mofnet_kernels.compiler.intrinsics import bare, beyond, copy, raised
+from mofnet_kernels.compiler.intrinsics import bare, beyond, copy, raised, wrapping_dot
 from mofnet_kernels.constants import DONE, FULL, SPENT, Array
-from mofnet_kernels.flow.basis import AT_UPPER, Basis, cost_row, link_flow
+from mofnet_kernels.flow.basis import Basis, cost_row, write_flow
 from mofnet_kernels.flow.network_simplex import pivot_to_optimum
 from mofnet_kernels.hull.simplices import OPEN, TRUE, Simplices, add_corner, is_beyond
 
@@ -20,6 +20,7 @@ class Solves(NamedTuple):
     costs: Array  # objective by objective
     longest: Array  # per objective: the cost of a path, as a share of the range of prices
     weighted: Array
+    flow: Array
     potential: Array
     space: int  # for corners
     states: Array  # of each corner's basis
@@ -57,14 +58,10 @@ def _weigh(basis: Basis, solves: Solves, weights: Array, objectives: int) -> boo
 
 
 @inline
-def _write_point(basis: Basis, costs: Array, point: Array, objectives: int) -> None:
+def _write_point(basis: Basis, solves: Solves, point: Array, objectives: int) -> None:
+    write_flow(basis, solves.flow)
     for k in range(objectives):
-        cost, total = cost_row(basis, costs, k), 0
-        for arc in range(basis.arcs):
-            total += cost[arc] * (basis.capacity[arc] if basis.state[arc] == AT_UPPER else 0)
-        for node in range(1, basis.nodes):
-            total += cost[basis.link[node]] * link_flow(basis, node)
-        point[k] = total
+        point[k] = wrapping_dot(cost_row(basis, solves.costs, k), solves.flow, basis.arcs)
 
 
 @entry
@@ -93,7 +90,7 @@ def find_corners(tree: Basis, arrays: Solves, simplices: Simplices, solved: bool
         if raised(stop) or state.solves > most:
             return SPENT
         solved = False
-        _write_point(basis, solves.costs, point, width)
+        _write_point(basis, solves, point, width)
         if not is_beyond(hull, simplex, point):
             hull.standing[simplex] = TRUE
             continue

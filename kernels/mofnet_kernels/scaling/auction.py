@@ -7,7 +7,7 @@ every matched row, and a column's price only falls. Cost: a scan of one row for 
 from mofnet_kernels.compiler.decorators import entry, inline
 from mofnet_kernels.compiler.intrinsics import bare, raised
 from mofnet_kernels.constants import HUGE, Array
-from mofnet_kernels.scaling.halves import LOWEST_PRICE, Halves
+from mofnet_kernels.scaling.halves import LOWEST_PRICE, Halves, after
 
 UNMATCHED = -1
 
@@ -40,7 +40,7 @@ def bid(network: Halves, owners: Array, tolerance: int, most_rise: int, budget: 
             back += 1
     while front != back:
         row = queue[front]
-        front = front + 1 if front < halves.nodes else 0
+        front = after(halves, front)
         half, least, second = _best_two(halves, row)
         bids += 1
         if least > -LOWEST_PRICE or bids > budget or raised(stop):
@@ -50,7 +50,7 @@ def bid(network: Halves, owners: Array, tolerance: int, most_rise: int, budget: 
         halves.price[row], chosen[row] = -second - tolerance, half
         if owner[column] != UNMATCHED:
             queue[back] = owner[column]
-            back = back + 1 if back < halves.nodes else 0
+            back = after(halves, back)
         owner[column] = row
     return bids
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mofnet_kernels.compiler.decorators import entry
+from mofnet_kernels.compiler.decorators import entry, inline
 from mofnet_kernels.compiler.intrinsics import bare
 from mofnet_kernels.constants import HUGE, Array
 
@@ -37,6 +37,12 @@ def new_halves(arcs: int, supply: Array, scale: int) -> Halves:
     first, current, queue = np.zeros((3, nodes + 1), np.int32)
     along, price = np.empty(arcs, np.int32), np.zeros(nodes, np.int64)
     return Halves(nodes, scale, first, to, twin, cost, room, along, price, supply.copy(), current, queue)
+
+
+@inline
+def after(halves: Halves, place: int) -> int:
+    """The next place in the queue, which is a ring."""
+    return place + 1 if place < halves.nodes else 0
 
 
 @entry
@@ -74,7 +80,7 @@ def settle(network: Halves, exact: Array, budget: int) -> bool:
     front, back = 0, halves.nodes
     while front != back:
         node = queue[front]
-        front = front + 1 if front < halves.nodes else 0
+        front = after(halves, front)
         queued[node] = False
         budget -= halves.first[node + 1] - halves.first[node]
         if budget < 0 or price[node] < LOWEST_PRICE:
@@ -85,5 +91,5 @@ def settle(network: Halves, exact: Array, budget: int) -> bool:
                 price[other] = price[node] + halves.cost[half]
                 if not queued[other]:
                     queue[back], queued[other] = other, True
-                    back = back + 1 if back < halves.nodes else 0
+                    back = after(halves, back)
     return True

@@ -13,7 +13,7 @@ import numpy as np
 from mofnet_kernels.compiler.decorators import entry, inline, kernel
 from mofnet_kernels.compiler.intrinsics import bare, raised
 from mofnet_kernels.constants import HUGE, Array
-from mofnet_kernels.scaling.halves import LOWEST_PRICE, Halves
+from mofnet_kernels.scaling.halves import LOWEST_PRICE, Halves, after
 
 END = -1
 LONGEST_PATH = 4
@@ -148,7 +148,7 @@ def _enqueue(halves: Halves, ranks: Ranks, node: int, back: int) -> int:
     if halves.excess[node] <= 0 or ranks.queued[node]:
         return back
     halves.queue[back], ranks.queued[node] = node, True
-    return back + 1 if back < halves.nodes else 0
+    return after(halves, back)
 
 
 @entry
@@ -166,7 +166,7 @@ def refine(network: Halves, scratch: Ranks, tolerance: int, budget: int, stop: A
         node = start = halves.queue[front] + 0
         if halves.excess[start] <= 0:
             ranks.queued[start] = False
-            front = front + 1 if front < halves.nodes else 0
+            front = after(halves, front)
             continue
         if lowered >= due:
             due = lowered + PERIOD * halves.nodes

@@ -41,8 +41,8 @@ class QuickHull:
         self.hull = new_simplices(solver.point(), FIRST_CORNERS, FIRST_CORNERS * SIMPLICES_A_CORNER)
         longest = np.array([(largest(row) + 1) * graph.nodes / PATH_RANGE for row in problem.cost])
         states, efficient = np.empty(FIRST_CORNERS * self.length, np.int8), np.zeros(FIRST_CORNERS, np.int8)
-        weighted, potential = np.zeros(self.length, np.int64), np.empty(graph.nodes, np.int64)
-        self.solves = Solves(problem.cost.ravel(), longest, weighted, potential, FIRST_CORNERS, states, efficient)
+        (weighted, flow), potential = np.zeros((2, self.length), np.int64), np.empty(graph.nodes, np.int64)
+        self.solves = Solves(problem.cost.ravel(), longest, weighted, flow, potential, FIRST_CORNERS, states, efficient)
         states.reshape(-1, self.length)[width] = solver.state()
 
     def _grow(self) -> None:

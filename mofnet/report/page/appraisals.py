@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mofnet.decisions.abatement import chosen_pair, curve_of
+from mofnet.decisions.abatement import chosen_pair, curve_of, exact_prices
 from mofnet.decisions.bottlenecks import appraise_at, marginal_summary, worth_summary
 from mofnet.decisions.items import Items
 from mofnet.decisions.prices import Pricer
@@ -33,12 +33,10 @@ def _spread(count: int, most: int, wanted: int) -> list[int]:
 def _on_curve(front: FrontData, rows: Array) -> dict[int, Weights]:
     """With the whole hull of two objectives at hand, a plan's price is that of the step that leads to it."""
     paid, cut = chosen_pair(front.model, None, None)
-    corners = front.values[curve_of(front, paid, cut).rows]
-    steps = np.diff(corners.astype(object), axis=0).tolist()
-    ratio = abs(front.units[paid] / front.units[cut])
-    prices = [Fraction(0), *(Fraction(step[paid], -step[cut]) * ratio for step in steps)]
-    order = ranks(np.append(corners[:, cut], front.values[rows, cut]))
-    reached = np.minimum(np.searchsorted(-order[: len(corners)], -order[len(corners) :]), len(steps))
+    corners = curve_of(front, paid, cut).rows
+    prices = [Fraction(0), *exact_prices(front, corners, paid, cut)]
+    order = ranks(front.values[np.append(corners, rows), cut])
+    reached = np.minimum(np.searchsorted(-order[: len(corners)], -order[len(corners) :]), len(corners) - 1)
     weights = [(Fraction(1), price) if paid == 0 else (price, Fraction(1)) for price in prices]
     return {plan: weights[step] for plan, step in enumerate(reached.tolist())}
 

@@ -33,7 +33,7 @@ CHEAP_PASS, DEAR_PASS = 2000, 30_000  # after a pass with so little or so much w
 QUICK_GROWTH, SLOW_GROWTH = 2, 1.35  # its core grows by this factor
 BUDGET_MARGIN = 20  # the next pass may take so many times the last one's work
 RETRY_BUDGET = 3  # times the budget, after a pass that ran out
-ALWAYS_SIFTED = 40_000  # points of a round that is stopped
+ALWAYS_SIFTED = 40_000  # points of a round, however little time is left
 PAIRS_AT_A_TIME = 50_000_000  # of zones and facets, between two looks at the stop flag
 
 
@@ -102,13 +102,14 @@ class FacetSearch:
         return True
 
     def _in_time(self, points: Points) -> Points:
-        """One batch can find more than a time limit leaves time to sift. The rest stay in their zones, as missing."""
+        """A round can find more than there is time to sift. That is a stop, and the rest count as missing."""
         control = self.pool.control
-        control.look_at_clock()
-        if not control.stopped or control.deadline == math.inf:
-            return points
         most = max(ALWAYS_SIFTED, (control.deadline - compiling.clock() - SECONDS_TO_FINISH) / SECONDS_A_FACET_POINT)
-        return points.take(slice(None, None, max(1, math.ceil(len(points.kind) / most))))
+        if len(points.kind) <= most:
+            control.look_at_clock()
+            return points
+        control.stop[0] = 1
+        return points.take(slice(None, None, math.ceil(len(points.kind) / most)))
 
     def _plan(self, done: Array) -> None:
         """Grow the core of each finished pass, the faster the cheaper it was.

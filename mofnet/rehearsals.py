@@ -17,9 +17,9 @@ import mofnet
 from mofnet import generate
 from mofnet.errors import InputError, MofnetError
 from mofnet.network import Network
-from mofnet.runtime.compiling import FOR_MORE, FOR_TWO
+from mofnet.runtime.compiling import FOR_MORE, FOR_TWO, SELDOM
 from mofnet.vocabulary import EXTREME_METHODS, FLOW_METHODS
-from mofnet_kernels.compiler.background import start_python
+from mofnet_kernels.compiler.background import FORESEEN, start_python
 from mofnet_kernels.compiler.cache import cache_folder
 from mofnet_kernels.selection.in_order import space_in_order
 
@@ -112,7 +112,7 @@ def compile_all(workers: int, say: Callable[[str], None]) -> str:
     """Returns the folder of the cache. The largest kernels go first, and the questions that use them last."""
     if (folder := cache_folder()) is None:
         raise InputError("no folder can hold the compiled kernels: set MOFNET_CACHE_DIR to one that can be written")
-    jobs = [("mofnet_kernels.foreseen", name) for name in dict.fromkeys([*FOR_TWO, *FOR_MORE])]
+    jobs = [(FORESEEN, name) for name in dict.fromkeys([*FOR_TWO, *FOR_MORE, *SELDOM])]
     jobs += [(__name__, rehearsal.__name__) for rehearsal in REHEARSALS]
 
     def run(job: tuple[str, str]) -> str:

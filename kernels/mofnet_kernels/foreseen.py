@@ -52,5 +52,9 @@ def argument_types() -> dict[str, tuple[Any, ...]]:
     return {name: tuple(map(bare_type, each)) if name in helpers else each for name, each in kinds.items()}
 
 
+def compile_kernel(name: str) -> None:
+    dispatchers[name].compile(argument_types()[name])
+
+
 if __name__ == "__main__":
-    dispatchers[sys.argv[1]].compile(argument_types()[sys.argv[1]])
+    compile_kernel(sys.argv[1])

@@ -11,18 +11,16 @@ from mofnet.runtime.resources import cores
 from mofnet_kernels.compiler.background import foresee
 
 # The large kernels of a search, the likeliest first.
-FOR_TWO = (
-    "window_search.search_windows",
-    "workspace.rank_block",
-    "branch_and_bound.branch_and_bound",
-    "neighbours.spread",
-)
+FOR_TWO = ("window_search.search_windows", "neighbours.spread", "workspace.rank_block")
 FOR_MORE = ("facet_passes.search_facets", "workspace.rank_block")
+SELDOM = ("branch_and_bound.branch_and_bound",)  # for two objectives, and only if a core is spare
 
 
 def foresee_search(objectives: int) -> None:
     if objectives > 1:
-        foresee(FOR_TWO if objectives == 2 else FOR_MORE, cores() - 1)
+        others = cores() - 1
+        for_two = FOR_TWO + SELDOM if others > len(FOR_TWO) else FOR_TWO
+        foresee(for_two if objectives == 2 else FOR_MORE, others)
 
 
 class _Compiling(event.Listener):

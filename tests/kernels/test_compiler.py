@@ -112,8 +112,8 @@ def test_compiling_ahead_reaches_every_kernel_with_the_types_that_it_is_called_w
 
 def test_the_command_compiles_in_other_processes_and_names_a_failure(command, monkeypatch):
     monkeypatch.setattr(rehearsals, "FOR_TWO", ("neighbours.spread",))
-    monkeypatch.setattr(rehearsals, "FOR_MORE", ())
-    monkeypatch.setattr(rehearsals, "REHEARSALS", ())
+    for name in ("FOR_MORE", "SELDOM", "REHEARSALS"):
+        monkeypatch.setattr(rehearsals, name, ())
     code, _, err = command("compile")
     assert code == 0 and cache_folder() in err and list(Path(cache_folder()).glob("*/neighbours.spread-*.nbc"))
     monkeypatch.setattr(rehearsals, "FOR_TWO", ("no.such",))
@@ -124,11 +124,12 @@ def test_the_command_compiles_in_other_processes_and_names_a_failure(command, mo
 def test_a_kernel_is_awaited_from_another_process_and_none_is_left_behind(tmp_path):
     script = """
 from mofnet_kernels.compiler import background, cache
-names = "neighbours.spread", "window_search.search_windows"
-background.foresee(names, 1)
+names = "workspace.rank_block", "neighbours.spread", "window_search.search_windows"
+background.foresee(names[:2], 1)
 print(len(background.running), end=" ")
 background.wait_for(names[0])
-print(bool(cache.cached_files(names[0])), background.running[names[1]].pid)
+background.foresee(names, 1)
+print(all(map(cache.cached_files, names[:2])), background.running[names[2]].pid)
 """
     started, cached, left = python(tmp_path, "-c", script).stdout.split()
     assert (started, cached) == ("1", "True")

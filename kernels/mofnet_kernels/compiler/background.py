@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 
 from numba.core.compiler_lock import global_compiler_lock
@@ -15,6 +16,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from mofnet_kernels.compiler.cache import PACKAGE, cache_folder, cached_files
 
 ALONE = "MOFNET_COMPILE_ALONE"  # set in the environment, it forbids other processes
+FORESEEN = "mofnet_kernels.foreseen"
 
 running: dict[str, subprocess.Popen[bytes]] = {}
 _waiting: list[str] = []
@@ -38,23 +40,19 @@ def _can_start() -> bool:
     return is_python and not is_worker and not os.environ.get(ALONE) and cache_folder() is not None
 
 
-def _start_next() -> None:
-    if _waiting:
-        name = _waiting.pop(0)
-        with suppress(OSError):
-            running[name] = start_python("mofnet_kernels.foreseen", name)
-
-
 def foresee(names: tuple[str, ...], processes: int) -> None:
-    """Start on those that are not in the cache, in so many processes; one more while this one waits."""
+    """Start on those that are not in the cache, in so many processes. This one does the others when it has to wait."""
     if _foreseen.issuperset(names):
         return
     fresh = [name for name in names if name not in _foreseen]
     _foreseen.update(fresh)
     if processes > 0 and _can_start():
         _waiting.extend(name for name in fresh if not cached_files(name))
-        for _ in range(processes - sum(process.poll() is None for process in list(running.values()))):
-            _start_next()
+        spare = processes - sum(process.poll() is None for process in list(running.values()))
+        for _ in range(min(spare, len(_waiting))):
+            name = _waiting.pop(0)
+            with suppress(OSError):
+                running[name] = start_python(FORESEEN, name)
 
 
 def wait_for(name: str) -> None:
@@ -64,8 +62,8 @@ def wait_for(name: str) -> None:
             if name in _waiting:
                 _waiting.remove(name)
             elif process := running.get(name):
-                if process.poll() is None:
-                    _start_next()
+                while _waiting and process.poll() is None:
+                    import_module(FORESEEN).compile_kernel(_waiting.pop(0))
                 process.wait()
                 del running[name]
 

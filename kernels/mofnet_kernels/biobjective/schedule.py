@@ -30,7 +30,7 @@ from mofnet_kernels.ranking.workspace import Search, new_search
 MIXED, RANKING, BRANCHING = range(3)
 
 # The opening.
-CROWDED = 2  # arcs that tie along the face; from this many on, ranking lists many flows for each point
+CROWDED = 2  # arcs that tie along the face; with more than this, ranking lists many flows for each point
 IDLE_TIES_EACH, IDLE_TIES = 6, 20  # ties that change nothing, for each that does and besides, that mark equal routes
 COARSE = 32  # a face whose weights add up to less has many flows on each point, which branching passes over
 CREDIT_A_TIE = 5000
@@ -45,7 +45,10 @@ CONTRACT_WORK = 100  # for each arc of a core
 PASS_WORK, POINT_WORK = 2000, 200  # the allowance of a pass: so much, and so much for each point and arc
 FIRST_BOOST = 32  # times that, where nothing suggests that branching is better
 EFFORT_ALLOWANCE = 12  # or times the last pass
-HEAVY, HEAVY_A_POINT = 500_000, 1000  # the work of a pass past which branching gets as much
+HEAVY, HEAVY_A_POINT = 100_000, 1000  # the work of a pass past which branching gets as much
+# It gets so many times as much on a network with so many arcs, if the face's weights add up to less than this. Most of
+# ranking's searches for a cycle fail there.
+FAVOUR, VAST, FINE = 6, 50_000, 400
 LOG_WORK_STEP = 1.1  # about ln 3: a pass should cost three times the last
 MOST_GROWTH = 0.5  # the core never grows by more than half
 QUICK_GROWTH, QUICK_ARCS = 0.3, 3  # at a growth over this, it grows by at least so many arcs
@@ -105,7 +108,7 @@ def _open_schedule(schedule: Record, stairs: Staircase, idle: int, ties: int, al
     coarse = stairs.state.weight_x + stairs.state.weight_y < COARSE
     schedule.credit = CREDIT_A_TIE * ties if coarse and ties > CROWDED else int(along > CROWDED)
     schedule.policy = LAZY
-    if along >= CROWDED:
+    if along > CROWDED:
         schedule.policy = LOOSE
         schedule.boost = 1
 
@@ -119,7 +122,7 @@ def _worth_spreading(stairs: Staircase, spent: int, size: int) -> bool:
 
 
 @inline
-def _after_ranking(schedule: Record, size: int, work: int, points: int) -> None:
+def _after_ranking(schedule: Record, stairs: Staircase, arcs: int, size: int, work: int) -> None:
     """Choose the next growth, as if work goes on rising exponentially with the size of the core."""
     if schedule.effort and size > schedule.ranked:
         log_rise = max(LEAST_LOG_RISE, math.log(work / schedule.effort))
@@ -127,8 +130,9 @@ def _after_ranking(schedule: Record, size: int, work: int, points: int) -> None:
         schedule.growth = min(MOST_GROWTH, 2 * schedule.growth, aimed)
     schedule.ranked = max(size, 1)
     schedule.effort = work
-    if work > HEAVY + HEAVY_A_POINT * points:
-        schedule.credit += work
+    if work > HEAVY + HEAVY_A_POINT * stairs.state.points:
+        favoured = arcs >= VAST and stairs.state.weight_x + stairs.state.weight_y < FINE
+        schedule.credit += FAVOUR * work if favoured else work
 
 
 @inline
@@ -192,7 +196,7 @@ def search_window(
                 _after_overrun(schedule, allowance)
                 forget_overruns(core, basis.nodes)
             elif stairs.state.proven >= bound:
-                _after_ranking(schedule, size, meter.work - before, stairs.state.points)
+                _after_ranking(schedule, stairs, basis.arcs, size, meter.work - before)
         else:
             split(core, blocks, size, gap, schedule.policy, idle)
             unhurried = options.searches == BRANCHING or schedule.deepest == 0

@@ -54,11 +54,13 @@ def single(cases: Cases) -> Iterator[Row]:
     def uniform(*ranges: int) -> Iterator[np.ndarray]:
         return (random.integers(most, size=(SIDE, SIDE)) for most in ranges)
 
+    wide = np.random.default_rng(seed).integers(1000, size=(SIDE // 2, 2 * SIDE))
     shapes = (10, 1000), (10, 10**6), (30, 10_000)
     jobs = {
         "dense assignment, costs under 1,000 or a million": map(_assignment, uniform(1000, 10**6)),
         "the same, floats or distances": map(_assignment, (random.random((SIDE, SIDE)), _distances(random))),
         "the same, costs under 10 or 100": map(_assignment, uniform(10, 100)),
+        "the same, 1,000 by 4,000 and the reverse, costs under 1,000": map(_assignment, (wide, wide.T.copy())),
         "dense transport": (_transport(costs, random) for costs in (*uniform(1000, 10**6), _distances(random))),
         "sparse assignment of 30,000": (_sparse(sparse_assignment(30_000, *shape, seed)) for shape in shapes),
         "a year of dispatch": (_flow(dispatch(8760, peak, seed), simplex_only=True) for peak in (100, 1000)),

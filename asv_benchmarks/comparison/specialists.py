@@ -28,7 +28,7 @@ def scipy_assignment(costs: np.ndarray) -> float:
 def lapjv(costs: np.ndarray) -> float:
     import lap
 
-    return lap.lapjv(costs)[0]
+    return lap.lapjv(costs, extend_cost=costs.shape[0] != costs.shape[1])[0]
 
 
 def pot(costs: np.ndarray, supply: np.ndarray, demand: np.ndarray) -> float:

@@ -55,7 +55,6 @@ def _scaled(given: Given) -> Model:
     check_size(len(given.supply), arcs)
     nodes = node_names(given.nodes, len(given.supply))
     supply = as_numbers(given.supply, "the supply", "node")
-    ends = None if given.matrix else ends_of(given, len(nodes))
     amounts, divisible = _amounts(given, supply, nodes)
 
     costs, units, given_costs = np.empty((len(columns), arcs), np.int64), [], {}
@@ -75,10 +74,8 @@ def _scaled(given: Given) -> Model:
         if scaled.given is not None:
             given_costs[objective] = scaled.given
     matrix = given.matrix if len(amounts.upper) < arcs else None
-    if matrix:
-        tails = heads = np.zeros(0, np.int64)
-    else:
-        (tails, heads), amounts = ends or ends_of(given, len(nodes)), _for_each(amounts, arcs)
+    tails, heads = np.zeros((2, 0), np.int64) if matrix else ends_of(given, len(nodes))
+    amounts = amounts if matrix else _for_each(amounts, arcs)
     model = Model(
         tails=tails,
         heads=heads,

@@ -33,7 +33,7 @@ class Many(NamedTuple):
     """Arcs that are only written out a few at a time."""
 
     nodes: int
-    closed: Array  # a byte for each arc, which sifting goes on to use
+    taken: Array  # per arc: whether it has been chosen, or can carry nothing
     scan: Callable[[Array, Cheapest], None]  # fills the lists, at these potentials
     among: Callable[[Array], Arcs]  # these arcs, and then any that are always needed, at no cost
 
@@ -56,11 +56,11 @@ class Many(NamedTuple):
 
 
 def _promising(many: Many, potential: Array, below: int, width: int) -> Array:
-    cheapest = new_cheapest(many.nodes, min(width, 1 + len(many.closed) // many.nodes), below, many.closed)
+    cheapest = new_cheapest(many.nodes, min(width, 1 + len(many.taken) // many.nodes), below, many.taken)
     many.scan(potential, cheapest)
     found = np.sort(cheapest.arc)
     found = found[np.diff(found, prepend=-1) > 0]  # each once, several times sooner than by `np.unique`
-    many.closed[found] = 1
+    many.taken[found] = 1
     return found[np.argsort(found * GOLDEN_SHARE % 1)]  # so that each node's are priced apart
 
 

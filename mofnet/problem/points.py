@@ -17,6 +17,7 @@ from mofnet_kernels.constants import Array
 from mofnet_kernels.containers.output import Output
 
 WHOLE_SHARE = 1 << 50  # a share this fine is still exact as a float
+STATES_AT_A_TIME = 1 << 18  # of single arcs
 
 
 def _narrow(values: Array) -> Array:
@@ -34,10 +35,13 @@ class Bases(NamedTuple):
     @classmethod
     def of(cls, states: Sequence[Array]) -> tuple["Bases", Array]:
         """The log through these lists of states, and the number of each in it."""
-        changed = [np.flatnonzero(old != new) for old, new in zip([states[0], *states], states, strict=False)]
-        values = [state[arcs] for state, arcs in zip(states, changed, strict=True)]
-        log = cls(states[0], np.concatenate(changed).astype(np.int32), np.concatenate(values))
-        return log, np.cumsum([len(arcs) for arcs in changed])
+        parts, step = [], 1 + STATES_AT_A_TIME // max(1, len(states[0]))
+        for start in range(0, len(states), step):
+            block = np.array([states[max(0, start - 1)], *states[start : start + step]])
+            row, arc = np.divmod(np.flatnonzero(block[1:] != block[:-1]), block.shape[1])
+            parts.append((arc.astype(np.int32), block[row + 1, arc], np.bincount(row, minlength=len(block) - 1)))
+        arcs, values, counts = map(np.concatenate, zip(*parts, strict=True))
+        return cls(states[0], arcs, values), np.cumsum(counts)
 
     def at(self, basis: int) -> Array:
         state = self.first.copy()

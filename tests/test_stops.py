@@ -198,8 +198,8 @@ def test_a_vast_front_is_announced_before_the_search(counter, objectives):
 @pytest.mark.parametrize("objectives", [2, 3])
 def test_the_progress_line_has_points_and_coverage_and_then_advice(counter, monkeypatch, capsys, objectives):
     def linger(control):
-        said = ""
-        while "searching" not in said.partition("Ctrl-C")[2]:
+        said = "Ctrl-C" if "Ctrl-C" in capsys.readouterr().err else ""  # lines so far may have older news
+        while said.partition("Ctrl-C")[2].count("searching") < 3:
             time.sleep(0.01)
             said += capsys.readouterr().err
         lines.append(said.rpartition("searching")[2])

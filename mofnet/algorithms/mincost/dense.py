@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet.algorithms.mincost.certificate import certify
-from mofnet.algorithms.mincost.network_simplex import greedy_start, pivot_on, takes_from_root, with_dear_root
+from mofnet.algorithms.mincost.network_simplex import NoFlow, greedy_start, pivot_on, takes_from_root, with_dear_root
 from mofnet.algorithms.workspace import read_only
 from mofnet.model.matrix import Matrix
 from mofnet.model.numbers import GOLDEN_SHARE
@@ -64,8 +64,8 @@ def _promising(many: Many, potential: Array, below: int, width: int) -> Array:
     return found[np.argsort(found * GOLDEN_SHARE % 1)]  # so that each node's are priced apart
 
 
-def by_sifting(many: Many, cost: Array, most: int, control: Control) -> tuple[Array, Array] | None:
-    """The flow and its potentials, checked; None if there is no flow. No cost is larger than `most`."""
+def by_sifting(many: Many, cost: Array, most: int, control: Control) -> tuple[Array, Array]:
+    """The flow and its potentials, checked. No cost is larger than `most`."""
     chosen = fresh = _promising(many, np.zeros(many.nodes, np.int64), HUGE, FIRST_WIDTH)
     basis = None
     for passes in count():
@@ -84,7 +84,7 @@ def by_sifting(many: Many, cost: Array, most: int, control: Control) -> tuple[Ar
         chosen = np.append(chosen, fresh)
     assert basis is not None
     if takes_from_root(basis):
-        return None
+        raise NoFlow
     found, flow = flow_of(basis)[: graph.arcs], np.zeros(len(cost), np.int64)
     certify(few, few_costs[: graph.arcs], found, potential)  # the last pass has checked the others
     used = np.flatnonzero(found[: len(chosen)])

@@ -97,13 +97,16 @@ def test_each_question_claims_only_what_is_true(counter, size, net):
         assert parts[-2].coverage < np.inf
 
 
-def test_points_that_there_is_no_time_to_sift_count_as_missing(monkeypatch):
+def test_points_that_there_is_no_time_to_sift_count_as_missing(counter, monkeypatch):
     monkeypatch.setattr(facet_search, "SECONDS_TO_FINISH", NEVER)
     whole = mofnet.pareto_front(net := generate.assignment(8, objectives=3))
     for sifted in (1, 3, 10):
         monkeypatch.setattr(facet_search, "ALWAYS_SIFTED", sifted)
         part = mofnet.pareto_front(net, time_limit=NEVER)
         assert not part.finished and mofnet.pareto_front(net).complete
+        check_claims(part, whole)
+    monkeypatch.setattr(facet_search, "ALWAYS_SIFTED", 3)
+    for part in counter.stops(partial(mofnet.pareto_front, net, time_limit=NEVER), np.linspace(0.8, 0.99, 12)):
         check_claims(part, whole)
 
 

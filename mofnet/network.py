@@ -379,7 +379,7 @@ class Network:
         return to_frame([*table.ends, *table.labels, table.flow, *table.unit_costs], library)
 
     def _checked(self, flow: Any) -> Array:
-        if np.shape(flow) != self.tails.shape:
+        if np.shape(flow) != (self._model.arcs,):
             raise InputError(f"a flow needs one number for each of the {self._model.arcs:,} arcs")
         return np.asarray(flow)
 

@@ -78,7 +78,6 @@ class Searcher(Growing):
         self.data = WindowData.of(shared)
         graph = self.data.graph
         self.idle = idle_objective(self.data.cost[:, : graph.arcs])
-        self.longest = 2.0 * graph.nodes * largest(self.data.cost)
         self.ample = ample_budget(graph)
         self.potentials = np.empty(3 * graph.nodes, np.int64)
         super().__init__(graph, 2, SMALL_START if graph.arcs < SMALL_ARCS else LARGE_START, control)
@@ -112,7 +111,7 @@ class Searcher(Growing):
         return self._from_basis(windows.copy(), self._basis_of(windows[0]), self.data.cost, options)
 
     def _from_basis(self, windows: Array, basis: Basis, cost: Array, options: Options) -> Searched:
-        longest = self.longest if cost is self.data.cost else 2.0 * self.graph.nodes * largest(cost)
+        longest = 2.0 * self.graph.nodes * largest(cost)
 
         def from_window(first: int) -> tuple[int, int]:
             hull = Walk(cost.ravel(), longest, self.potentials, self.data.entering, int(windows["pivots"][first]))

@@ -20,7 +20,8 @@ from mofnet.network import Network
 from mofnet.runtime.compiling import FOR_MORE, FOR_TWO, SELDOM
 from mofnet.vocabulary import EXTREME_METHODS, FLOW_METHODS
 from mofnet_kernels.compiler.background import FORESEEN, start_python
-from mofnet_kernels.compiler.cache import cache_folder
+from mofnet_kernels.compiler.cache import cache_folders
+from mofnet_kernels.compiler.self_test import short_pipeline_works
 from mofnet_kernels.selection.in_order import space_in_order
 
 
@@ -110,8 +111,9 @@ REHEARSALS: tuple[Callable[[], None], ...] = (
 
 def compile_all(workers: int, say: Callable[[str], None]) -> str:
     """Returns the folder of the cache. The largest kernels go first, and the questions that use them last."""
-    if (folder := cache_folder()) is None:
+    if (folder := cache_folders().writable) is None:
         raise InputError("no folder can hold the compiled kernels: set MOFNET_CACHE_DIR to one that can be written")
+    short_pipeline_works()  # so that a failure is reported once, and where it is seen
     jobs = [(FORESEEN, name) for name in dict.fromkeys([*FOR_TWO, *FOR_MORE, *SELDOM])]
     jobs += [(__name__, rehearsal.__name__) for rehearsal in REHEARSALS]
 
@@ -128,7 +130,7 @@ def compile_all(workers: int, say: Callable[[str], None]) -> str:
             say(f"{done} of {len(jobs)}: {name.rpartition('.')[2].replace('_', ' ')}")
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
-    return folder
+    return str(folder)
 
 
 if __name__ == "__main__":

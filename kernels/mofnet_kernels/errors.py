@@ -7,6 +7,6 @@ class CannotCompile(RuntimeError):
     @classmethod
     def under(cls, version: str, cause: Exception) -> "CannotCompile":
         return cls(
-            f"mofnet's kernels do not compile with Numba {version}: try pip install 'numba<0.69', "
+            f"mofnet's kernels do not compile with Numba {version}: try an earlier version, "
             f"and please report this. {str(cause).strip().splitlines()[0]}"
         )

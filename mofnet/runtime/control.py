@@ -12,7 +12,7 @@ import numpy as np
 from mofnet.errors import Interrupted, OutOfTime, TooLarge, warn
 from mofnet.model.numbers import checked_seconds
 from mofnet.runtime.compiling import compiling
-from mofnet.runtime.threads import in_thread
+from mofnet.runtime.threads import abandoned, in_thread
 from mofnet_kernels.constants import Array
 from mofnet_kernels.containers.work_meter import METER_STATE
 
@@ -98,8 +98,10 @@ class Control:
                 outcome.append(error)
             busy.release()
 
+        is_started = False
         try:
             in_thread(attempt)
+            is_started = True
             while not busy.acquire(timeout=TICK):
                 self.look_at_clock()
                 if self.watcher:
@@ -115,6 +117,8 @@ class Control:
         finally:
             if not outcome:
                 self.stop[0] = 1
+                if is_started:
+                    abandoned.append(busy)
         return self._delivered(outcome.pop())
 
     def _delivered(self, outcome: Any) -> Any:

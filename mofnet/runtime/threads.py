@@ -8,12 +8,26 @@ import threading
 from collections.abc import Callable
 from queue import Empty, SimpleQueue
 
+from numba.core.compiler_lock import global_compiler_lock
+
 Job = Callable[[], None]
 
 LINGER = 0.2  # seconds
 
 _idle: list[SimpleQueue[Job]] = []  # the inboxes of the threads that wait
+abandoned: list["threading.Lock"] = []  # each is held until a job ends that Ctrl-C did not wait for
+
+
+def _before_fork() -> None:
+    """A child could neither finish nor begin again what another thread is compiling or importing, so wait for that."""
+    while abandoned and threading.current_thread() is threading.main_thread():
+        abandoned.pop().acquire()
+    global_compiler_lock.acquire()
+
+
 if hasattr(os, "register_at_fork"):
+    _release = global_compiler_lock.release
+    os.register_at_fork(before=_before_fork, after_in_parent=_release, after_in_child=_release)
     os.register_at_fork(after_in_child=_idle.clear)
 
 

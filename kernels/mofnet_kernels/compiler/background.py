@@ -13,7 +13,7 @@ from pathlib import Path
 
 from numba.core.compiler_lock import global_compiler_lock
 
-from mofnet_kernels.compiler.cache import PACKAGE, cache_folder, cached_files
+from mofnet_kernels.compiler.cache import PACKAGE, cache_folders, cached_files
 
 ALONE = "MOFNET_COMPILE_ALONE"  # set in the environment, it forbids other processes
 FORESEEN = "mofnet_kernels.foreseen"
@@ -26,8 +26,8 @@ _foreseen: set[str] = set()
 def start_python(module: str, name: str, errors: int = subprocess.DEVNULL) -> subprocess.Popen[bytes]:
     """A process with the same packages and the same cache, which starts no others."""
     paths = os.pathsep.join([str(PACKAGE.parent), *filter(None, sys.path)])
-    cache = str(Path(cache_folder() or "").parent)
-    variables = {**os.environ, "PYTHONPATH": paths, "MOFNET_CACHE_DIR": cache, ALONE: "1"}
+    chosen = cache_folders().chosen
+    variables = {**os.environ, "PYTHONPATH": paths, "MOFNET_CACHE_DIR": str(chosen.parent if chosen else ""), ALONE: "1"}
     command, nothing = [sys.executable, "-P", "-m", module, name], subprocess.DEVNULL
     return subprocess.Popen(command, env=variables, stdin=nothing, stdout=nothing, stderr=errors)
 
@@ -37,22 +37,23 @@ def _can_start() -> bool:
     workers = sys.modules.get("multiprocessing")
     is_python = Path(sys.executable or "").name.lower().startswith("python") and not hasattr(sys, "frozen")
     is_worker = bool(workers and workers.parent_process())
-    return is_python and not is_worker and not os.environ.get(ALONE) and cache_folder() is not None
+    return is_python and not is_worker and not os.environ.get(ALONE) and cache_folders().writable is not None
 
 
 def foresee(names: tuple[str, ...], processes: int) -> None:
     """Start on those that are not in the cache, in so many processes. This one does the others when it has to wait."""
     if _foreseen.issuperset(names):
         return
-    fresh = [name for name in names if name not in _foreseen]
-    _foreseen.update(fresh)
-    if processes > 0 and _can_start():
-        _waiting.extend(name for name in fresh if not cached_files(name))
-        spare = processes - sum(process.poll() is None for process in list(running.values()))
-        for _ in range(min(spare, len(_waiting))):
-            name = _waiting.pop(0)
-            with suppress(OSError):
-                running[name] = start_python(FORESEEN, name)
+    with global_compiler_lock:  # several threads may ask their first questions at once
+        fresh = [name for name in names if name not in _foreseen]
+        _foreseen.update(fresh)
+        if processes > 0 and _can_start():
+            _waiting.extend(name for name in fresh if not cached_files(name))
+            spare = processes - sum(process.poll() is None for process in running.values())
+            for _ in range(min(spare, len(_waiting))):
+                name = _waiting.pop(0)
+                with suppress(OSError):
+                    running[name] = start_python(FORESEEN, name)
 
 
 def wait_for(name: str) -> None:

@@ -16,6 +16,7 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic
 
 from mofnet_kernels.compiler.shortcuts import widened
+from mofnet_kernels.errors import CannotCompile
 
 SYMBOL = "mofnet_address_of"
 BYTES = ir.IntType(8).as_pointer()
@@ -56,6 +57,27 @@ def _address(context: Any, builder: Any, request: bytes) -> Any:
             context.call_conv.return_user_exc(builder, Unreached)
         builder.store(address, slot)
     return builder.load(slot)
+
+
+class LateChoice:
+    """A function for kernels to call, which is chosen only when one of them is compiled."""
+
+    def __init__(self, choose: Callable[[], Any]) -> None:
+        self.choose = choose
+
+    @property
+    def _numba_type_(self) -> Any:
+        from numba.core.registry import cpu_target
+
+        return cpu_target.typing_context.resolve_value_type(self.choose())
+
+
+def compile_deferred(dispatcher: Any, kinds: tuple[Any, ...]) -> Any:
+    dispatcher.compile(kinds)
+    compiled = dispatcher.overloads[kinds]
+    if compiled.signature.return_type != types.int64:
+        raise CannotCompile(f"{dispatcher.__name__} is deferred, so it must return an integer")
+    return compiled
 
 
 def stand_in(function: Callable[..., Any], compile_for: Compile) -> Any:

@@ -2,6 +2,7 @@
 
 Kernels use a small part of Python, so most of Numba's passes would find nothing to do. And Numba optimises and
 assembles each helper with all its callees, over again at each level of calls; here that is done once for each entry.
+It is used only if it passes the test in `self_test.py`.
 """
 
 import gc
@@ -11,11 +12,9 @@ from functools import cache, update_wrapper
 from types import FunctionType, SimpleNamespace
 from typing import Any
 
-import numba
 from numba.core import types
 from numba.extending import intrinsic
 
-TESTED_VERSIONS = {(0, 60), (0, 68)}
 IDLE_PASSES = {
     "WithLifting",
     "InlineClosureLikes",
@@ -62,20 +61,15 @@ def _with_plain_extremes(function: Any) -> Any:
     )
 
 
-def pipeline(whole: bool) -> dict[str, Any]:
-    """The option of `njit` for a function that is run by itself, or else for a helper that is linked into one."""
-    return {"pipeline_class": _compilers()[whole]} if _compilers() else {}
+def short_compiler(whole: bool, *arguments: Any, **keywords: Any) -> Any:
+    """For a function that is run by itself, or else for a helper that is linked into one."""
+    return _compilers()[whole](*arguments, **keywords)
 
 
 @cache
 def _compilers() -> tuple[type, ...]:
-    if numba.version_info.short not in TESTED_VERSIONS:
-        return ()
-    try:
-        from numba.core.codegen import JITCodeLibrary
-        from numba.core.compiler import Compiler
-    except ImportError:
-        return ()
+    from numba.core.codegen import JITCodeLibrary
+    from numba.core.compiler import Compiler
 
     class Part(JITCodeLibrary):
         """LLVM code that is left as it was written."""
@@ -103,16 +97,18 @@ def _compilers() -> tuple[type, ...]:
             self._linking_libraries = list(dict.fromkeys(reversed(parts)))[::-1]
             super().finalize()
 
-        def _optimize_final_module(self) -> None:
-            if hasattr(self._codegen, "_mpm_full"):  # the llvmlite of that time puts attributes on a function's result
-                self._codegen._mpm_full.run(self._final_module)
-                return
-            for function in self._final_module.functions:
+        def add_ir_module(self, module: Any) -> None:
+            for function in module.functions:
                 if function.name.startswith("_ZN7cpython"):  # it only unpacks the arguments, but is long
-                    function.add_function_attribute("noinline")
-                    function.add_function_attribute("optnone")
-            passes, builder = self._codegen._module_pass_manager()
-            passes.run(self._final_module, builder)
+                    function.attributes.add("noinline")
+                    function.attributes.add("optnone")
+            super().add_ir_module(module)
+
+        def _optimize_final_module(self) -> None:
+            """One round of passes, of Numba's two. LLVM's newer pass manager comes with a builder that it runs with."""
+            made = self._codegen._module_pass_manager()
+            passes, *builder = made if isinstance(made, tuple) else [made]
+            passes.run(self._final_module, *builder)
 
     class Lean(Compiler):
         library_class: Any = Part

@@ -15,8 +15,8 @@ import mofnet
 from mofnet.errors import InputError, OutOfTime, require
 from mofnet.formats.sheets import write_files
 from mofnet.generate import THESIS_CLASSES, netgen
+from mofnet.machine import cores
 from mofnet.runtime.control import Control, compiling
-from mofnet.runtime.resources import cores
 
 # Table 5.5. Table 6.2 is its first five rows.
 TYPES = tuple(

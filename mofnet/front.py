@@ -1,7 +1,7 @@
 """What comes out: points, each with a flow."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 
 
 class Front:
-    """Points in lexicographic order, each with a flow. `front[i]` is a `Solution`, and `front[a:b]` a `Front`.
+    """Points in lexicographic order, each with a flow. `front[i]` is a `Solution`.
+
+    A slice, a mask or a list of places gives a `Front` of those points, in the same order as here.
 
     Attributes:
         points: one row for each, in the user's units; int64 for whole costs and flows.
@@ -50,12 +52,14 @@ class Front:
     def __getitem__(self, rows: int) -> Solution: ...
 
     @overload
-    def __getitem__(self, rows: slice) -> "Front": ...
+    def __getitem__(self, rows: slice | Sequence[int] | Array) -> "Front": ...
 
-    def __getitem__(self, rows: int | slice) -> "Solution | Front":
-        if isinstance(rows, slice):
-            return Front(self.network, self._data.part(np.sort(np.arange(len(self))[rows])))
-        return Solution(self.flow(rows), self.points[rows].copy(), self.network)
+    def __getitem__(self, rows: Any) -> "Solution | Front":
+        if not isinstance(rows, slice) and np.ndim(rows) == 0:
+            return Solution(self.flow(rows), self.points[rows].copy(), self.network)
+        if not isinstance(rows, slice):
+            rows = np.asarray(rows) if len(rows) else np.zeros(0, int)
+        return Front(self.network, self._data.part(np.unique(np.arange(len(self))[rows])))
 
     def __iter__(self) -> Iterator[Solution]:
         return (self[row] for row in range(len(self)))
@@ -146,11 +150,11 @@ class Front:
         """
         return self._data.knee()
 
-    def nearest(self, reference: Sequence[float], relative: bool = True) -> int:
+    def nearest(self, reference: Sequence[float] | Mapping[Objective, float], relative: bool = True) -> int:
         """The row nearest to a point.
 
         Parameters:
-            reference: a value for each objective.
+            reference: a value for each objective; or a mapping from some of them, and then only those count.
             relative: measure with each objective scaled to its range.
 
         Returns:
@@ -163,7 +167,12 @@ class Front:
             >>> mofnet.pareto_front(lanes).nearest([6, 5])
             2
         """
-        offsets = (self.points - self._data.checked_point(reference)).astype(float)
+        counted = np.ones(len(self.objectives), bool)
+        if isinstance(reference, Mapping) and reference:
+            named = {self._data.model.objective(name): value for name, value in reference.items()}
+            counted = np.isin(np.arange(len(counted)), list(named))
+            reference = [named.get(k, 0) for k in range(len(counted))]
+        offsets = (self.points - self._data.checked_point(reference)).astype(float) * counted
         return int(np.linalg.norm(self._data.scaled(offsets) if relative else offsets, axis=1).argmin())
 
     def hypervolume(self, reference: Sequence[float], points: Any = None) -> float:
@@ -321,7 +330,7 @@ class Front:
             path: a file that ends in .xlsx.
 
         Raises:
-            InputError: it cannot be written, or openpyxl is not installed.
+            InputError: it cannot be written, the network was read from it, or openpyxl is not installed.
 
         Example:
             >>> mofnet.pareto_front(lanes).to_excel("front.xlsx")

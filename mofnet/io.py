@@ -1,14 +1,16 @@
 """Reading and writing networks and results. A file's content tells its format; a new one's name chooses it."""
 
+import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from mofnet.formats.detection import DIMACS_SUFFIXES, TABLE_SUFFIXES, read_model
-from mofnet.formats.files import FilePath, replacing, suffix
+from mofnet.formats.files import FilePath, noting_inputs, replacing, suffix
 from mofnet.formats.options import ReadOptions
 from mofnet.formats.signatures import check_suffix
 from mofnet.model.scaled import Objective
-from mofnet.network import Network, model_of, network_of
+from mofnet.network import Network, finished_network, model_of, network_of
 
 if TYPE_CHECKING:
     from mofnet.front import Front
@@ -63,7 +65,10 @@ def read(
         ('Porto', 'Faro')
     """
     keywords = {name: value for name, value in locals().items() if name not in ("path", "nodes")}
-    return network_of(read_model(path, nodes, ReadOptions.of(keywords)))
+    with noting_inputs() as inputs:
+        model = read_model(path, nodes, ReadOptions.of(keywords))
+    files = tuple(os.path.realpath(each) for each in inputs if not isinstance(each, int))
+    return finished_network(replace(model, files=files))
 
 
 def write(net: Network, path: FilePath, nodes: FilePath | None = None) -> None:

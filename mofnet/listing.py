@@ -9,6 +9,7 @@ from mofnet.model.scaled import Model
 from mofnet.network import Network, model_of
 from mofnet.prepare.bounds import prepare
 from mofnet.prepare.diagnosis import explained
+from mofnet.prepare.questions import prepare_with_ties
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.control import Control, Stopped
 from mofnet.runtime.pool import Pool
@@ -60,7 +61,7 @@ def extreme_flows(net: Network, *, time_limit: float | None = None) -> Iterator[
     """
 
     def start(model: Model, control: Control) -> Flows:
-        problem = prepare(model, control, narrow=False, every_flow=True)
+        problem = prepare_with_ties(model, control, narrow=False, every_flow=True)
         return problem, vertices.extreme_flows(problem, zero_cycles.efficient_faces(problem, control), control)
 
     return _solutions(net, start, time_limit)
@@ -88,7 +89,7 @@ def supported_flows(net: Network, *, time_limit: float | None = None) -> Iterato
     """
 
     def start(model: Model, control: Control) -> Flows:
-        problem = prepare(model, control, every_flow=True)
+        problem = prepare_with_ties(model, control, every_flow=True)
         return problem, zero_cycles.supported_flows(problem, zero_cycles.efficient_faces(problem, control), control)
 
     _check_whole(net, "supported")
@@ -117,7 +118,7 @@ def efficient_flows(net: Network, *, time_limit: float | None = None) -> Iterato
     """
 
     def start(model: Model, control: Control) -> Flows:
-        problem = prepare(model, control, every_flow=True)
+        problem = prepare_with_ties(model, control, every_flow=True)
         merged = prepare(problem.model, control)
         found = dispatch.choose(dispatch.FRONT, "auto", merged.objectives)(merged, Pool(control, None))
         if control.shortage:

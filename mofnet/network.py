@@ -1,26 +1,30 @@
 """What goes in."""
 
+import inspect
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from mofnet.errors import InputError
+from mofnet.errors import InputError, did_you_mean
 from mofnet.model.building import build_model
-from mofnet.model.given import Extras, Given
+from mofnet.model.figures import times
+from mofnet.model.given import Given
+from mofnet.model.naming import without_names
 from mofnet.model.numbers import exact
+from mofnet.model.read_only import read_only, unchangeable
 from mofnet.model.scaled import Model, Objective, listed
 from mofnet_kernels.constants import Array
 
 
 class Network:
-    """A directed network with one or more costs on each arc. It copies its input and never changes.
+    """A directed network with one or more costs on each arc. It copies its input and never changes; see `replace`.
 
     Parameters:
-        tails, heads: the zero-based ends of each arc.
-        costs: of shape (arcs, objectives), or (arcs,) for one objective.
-        supply: per node; positive at a source, negative at a sink.
+        tails, heads: the ends of each arc: places from 0, or names of nodes.
+        costs: of shape (arcs, objectives), or (arcs,) for one objective. A masked cost closes its arc.
+        supply: per node; positive at a source, negative at a sink. Values of nodes may be mappings from their names.
         lower, upper: bounds on each arc's flow, or one for all arcs. An upper of None or inf is no limit.
         objectives, nodes: names.
         maximize: the objectives to maximise, by name or place; or True or False, for all or for each.
@@ -32,7 +36,7 @@ class Network:
         periods: their names in order, or their number. `supply` and the values of nodes below may then have a row for
             each; else they hold in all. With periods or shortage, supply that is not needed stays unused.
         period, lead_time: per arc: the only period in which it runs, or None; and how many later its flow arrives.
-        demand: per node, as positive amounts, apart from the supply.
+        demand: per node, as positive amounts, apart from the supply. A node may have both.
         node_capacity, node_costs: the most that leaves a node by arcs in a period, and the costs of each such unit.
         storage, holding: the most that a node keeps until the next period, and the costs of each such unit.
         shortage: the costs of each unit of a node's demand that goes unmet; None where it must be met.
@@ -75,68 +79,53 @@ class Network:
         holding: Any = None,
         shortage: Any = None,
     ) -> None:
-        extras = Extras(
-            two_way, lead_time, periods, period, demand, node_capacity, node_costs, storage, holding, shortage
-        )
-        given = Given(
-            tails,
-            heads,
-            costs,
-            supply,
-            lower,
-            upper,
-            objectives,
-            maximize,
-            nodes,
-            surplus,
-            flow_unit,
-            divisible,
-            round_supplies,
-            extras=extras,
-        )
-        self._model = build_model(given)
+        keywords = {name: value for name, value in locals().items() if name != "self"}
+        self._model = build_model(Given(**without_names(keywords, {})))
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in KEYWORDS:
+            raise AttributeError(unchangeable(name))
+        super().__setattr__(name, value)
 
     @property
     def objectives(self) -> tuple[str, ...]:
         """The name of each objective."""
         return self._model.objectives
 
-    @property
+    @cached_property
     def nodes(self) -> Sequence[Hashable]:
-        """The name of each node."""
-        return self._model.nodes
+        """The name of each node. After an expansion these are the plain flow's, such as ("Mill", 3) for a period."""
+        return tuple(self._model.nodes) if self._model.origins else self._model.nodes
 
     @property
     def tails(self) -> Array:
         """The place of the node that each arc leaves."""
-        return self._model.tails
+        return read_only(self._model.tails, "tails")
 
     @property
     def heads(self) -> Array:
         """The place of the node that each arc enters."""
-        return self._model.heads
+        return read_only(self._model.heads, "heads")
 
     @cached_property
     def costs(self) -> Array:
         """Of shape (arcs, objectives)."""
-        costs = np.column_stack([self._model.user_costs(k) for k in range(len(self.objectives))])
-        costs.flags.writeable = False
-        return costs
+        return read_only(np.column_stack([self._model.user_costs(k) for k in range(len(self.objectives))]), "costs")
 
     @property
     def supply(self) -> Array:
-        """Per node, after any rounding."""
-        return self._model.user_amounts(self._model.supply)
+        """Per node, less its demand, after any rounding."""
+        return read_only(self._model.user_amounts(self._model.supply), "supply")
 
     @property
     def lower(self) -> Array:
         """The least flow on each arc, after any rounding."""
-        return self._model.user_amounts(self._model.lower)
+        return read_only(self._model.user_amounts(self._model.lower), "lower")
 
     @property
     def upper(self) -> Array:
         """The capacities, after any rounding; floats, with inf, if an arc has none."""
-        return self._model.user_capacities()
+        return read_only(self._model.user_capacities(), "upper")
 
     @property
     def maximize(self) -> tuple[str, ...]:
@@ -161,7 +150,87 @@ class Network:
     def __repr__(self) -> str:
         names = ", ".join(f"{name} (max)" if name in self.maximize else name for name in self.objectives)
         flows = "; divisible flows" if self.divisible else ""
-        return f"<Network: {len(self.nodes):,} nodes, {self._model.arcs:,} arcs; objectives {names}{flows}>"
+        if self._model.origins:
+            flows += (
+                f"; its arrays are of a plain flow with {len(self._model.nodes):,} nodes and {self._model.arcs:,} arcs"
+            )
+        return f"<Network: {self._model.size_in_words()}; objectives {names}{flows}>"
+
+    def replace(self, **keywords: Any) -> "Network":
+        """A new network with some keywords changed, to ask "what if". They are in terms of your own arcs and nodes.
+
+        Parameters:
+            keywords: any of `Network`. An array replaces all the values, in the order of `to_frames`. A mapping
+                changes only those that it names: an arc by its place, by (from, to) or by (from, to, label); a node by
+                its name or by (name, period); and one objective's costs by its name. If the demand was given as
+                negative supplies, `demand` takes their place, and the reverse.
+
+        Returns:
+            The network that the changed keywords would have made. This one stays as it is.
+
+        Raises:
+            InputError: a keyword, an arc or a node is unknown, or a value is malformed.
+
+        Example:
+            >>> closed = lanes.replace(upper={0: 0})
+            >>> mofnet.pareto_front(closed).points.tolist()
+            [[6, 4]]
+            >>> lanes.replace(costs={"co2": [5, 1]}, supply={0: 3, 1: -3}).costs.tolist()
+            [[1, 5], [3, 1]]
+        """
+        from mofnet.model.changing import with_changes
+
+        if unknown := [name for name in keywords if name not in KEYWORDS]:
+            hint = " (the capacities of arcs are upper=)" if unknown[0] == "capacity" else ""
+            raise InputError(f"Network has no keyword {unknown[0]!r}{hint or did_you_mean(unknown[0], KEYWORDS)}")
+        return finished_network(with_changes(self._model, keywords))
+
+    def to_frames(self, library: str = "pandas") -> tuple[Any, Any]:
+        """The tables of your own arcs and nodes, which `from_frame` takes back.
+
+        Parameters:
+            library: "pandas" or "polars".
+
+        Returns:
+            A frame with a row for each arc, and one with a row for each node in each period. No limit is inf. The
+            column `mofnet` of the second has the settings that tables have no other place for, such as `surplus`.
+
+        Raises:
+            InputError: the library is unknown or not installed.
+
+        Example:
+            >>> arcs, nodes = lanes.to_frames()
+            >>> arcs
+               from  to  capacity  cost  co2
+            0     0   1       inf     1    5
+            1     0   1       inf     3    2
+            >>> mofnet.Network.from_frame(arcs[arcs["co2"] < 5], nodes)
+            <Network: 2 nodes, 1 arc; objectives cost, co2>
+        """
+        from mofnet.formats.frames import to_frame
+        from mofnet.formats.tables.writing import frame_columns
+
+        arcs, nodes = (to_frame(columns, library) for columns in frame_columns(self._model))
+        return arcs, nodes
+
+    def to_networkx(self) -> Any:
+        """A NetworkX graph of your own arcs and nodes, by its conventions.
+
+        Returns:
+            A DiGraph, or a MultiDiGraph if arcs are parallel. Edges have each objective's cost, the labels and any
+            `capacity` and `lower`; a two-way arc is an edge each way. Nodes have a `demand`, which is negative for a
+            supply, and with periods is a mapping from them. `from_networkx` takes back the graph of a plain flow.
+
+        Raises:
+            InputError: NetworkX is not installed.
+
+        Example:
+            >>> list(lanes.to_networkx().edges(data="co2"))
+            [(0, 1, 5), (0, 1, 2)]
+        """
+        from mofnet.formats.graphs import to_networkx
+
+        return to_networkx(self._model)
 
     @classmethod
     def from_networkx(
@@ -221,7 +290,7 @@ class Network:
         """
         from mofnet.formats.frames import from_frames
 
-        return network_of(from_frames(arcs, nodes, options))
+        return finished_network(from_frames(arcs, nodes, options))
 
     @classmethod
     def from_sparse(cls, costs: Any, supply: Any, *, lower: Any = 0, upper: Any = None, **options: Any) -> "Network":
@@ -301,20 +370,23 @@ class Network:
 
         Parameters:
             source, target: nodes, by name.
-            amount: how much goes from the one to the other.
+            amount: how much goes from the one to the other. One unit takes one route, unless the network was made
+                with `divisible=True`.
 
         Returns:
             A network, of which any question can be asked.
 
         Raises:
-            InputError: there is no such node, or the amount is not a positive multiple of the unit of flow.
+            InputError: there is no such node, or the amount is not positive, or is no multiple of the unit of flow.
 
         Example:
             >>> roads = mofnet.Network([0, 1, 0], [1, 2, 2], [[1, 4], [1, 4], [5, 3]], [0, 0, 0], nodes="abc")
             >>> [plan.route() for plan in mofnet.pareto_front(roads.trip("a", "c"))]
             [['a', 'b', 'c'], ['a', 'c']]
         """
-        return network_of(self._model.with_trip(source, target, exact(amount, "the amount")))
+        from mofnet.model.changing import with_trip
+
+        return network_of(with_trip(self._model, source, target, exact(amount, "the amount")))
 
     def max_flow(self) -> "Network":
         """The network whose plans all meet as much of the demand as can be met. All else stays where it is.
@@ -362,26 +434,30 @@ class Network:
             library: "pandas" or "polars".
 
         Returns:
-            A row for each arc: its ends, its labels, its flow and its costs for a unit.
+            A row for each arc: its ends, its labels, its flow, its costs for a unit, and its total costs.
 
         Raises:
             InputError: the flow has another length, or the library is not installed.
 
         Example:
             >>> mofnet.Network([0], [1], [3], [2, -2], nodes="ab").flow_frame([2])
-              from to  flow  cost
-            0    a  b     2     3
+              from to  flow  cost  total cost
+            0    a  b     2     3           6
         """
         from mofnet.formats.frames import to_frame
         from mofnet.formats.plans import plan_table
 
         table = plan_table(self._model, self._checked(flow))
-        return to_frame([*table.ends, *table.labels, table.flow, *table.unit_costs], library)
+        totals = [(f"total {name}", times(costs, table.flow[1])) for name, costs in table.unit_costs]
+        return to_frame([*table.ends, *table.labels, table.flow, *table.unit_costs, *totals], library)
 
     def _checked(self, flow: Any) -> Array:
         if np.shape(flow) != (self._model.arcs,):
             raise InputError(f"a flow needs one number for each of the {self._model.arcs:,} arcs")
         return np.asarray(flow)
+
+
+KEYWORDS = tuple(inspect.signature(Network).parameters)
 
 
 def model_of(net: Network) -> Model:
@@ -396,3 +472,9 @@ def network_of(model: Model) -> Network:
     net = Network.__new__(Network)
     net._model = model
     return net
+
+
+def finished_network(model: Model) -> Network:
+    """As `network_of`, for a model that has just been built: if its keywords ask for it, the most flow is found now."""
+    net = network_of(model)
+    return net.max_flow() if model.keywords.get("max_flow") else net

@@ -10,7 +10,7 @@ from mofnet.decisions.terms import Terms, Weights
 from mofnet.errors import InputError, check_choice
 from mofnet.model.numbers import dot, exact, exact_array, in_units, largest, number
 from mofnet.model.scaled import Model, Objective, listed
-from mofnet.model.weighing import Row, weighted_row
+from mofnet.model.weighing import rows_in_order, weighted_row
 from mofnet.network import Network, model_of
 from mofnet.prepare.least_flow import least_flow
 from mofnet.runtime.control import Control
@@ -108,16 +108,9 @@ def best_at(
     shares = _weights(model, {**prices, goal: 1})
     if min(shares) < 0:
         raise InputError(f"the price of {model.objectives[shares.index(min(shares))]!r} cannot be negative")
-    rows = [weighted_row(model, shares), *_in_order(model, [goal])]
+    rows = [weighted_row(model, shares), *rows_in_order(model, [goal])]
     terms = Terms(goal, weights=shares, priced=priced)
     return _weighted_plan(net, terms, int(model.signs[goal]), least_flow(model, rows, "auto", control), control)
-
-
-def _in_order(model: Model, first: list[int]) -> list[Row]:
-    """A row for each objective: these, and then the others."""
-    places = range(len(model.objectives))
-    order = first + [k for k in places if k not in first]
-    return [weighted_row(model, [Fraction(j == k) for j in places]) for k in order]
 
 
 def _weights(model: Model, weights: Any) -> Weights:
@@ -160,5 +153,5 @@ def lexicographic(
     places = [model.objective(objective) for objective in given]
     if len(set(places)) < len(places):
         raise InputError(f"the order names an objective twice: {given}")
-    flow, _, _ = least_flow(model, _in_order(model, places), "auto", control)
+    flow, _, _ = least_flow(model, rows_in_order(model, places), "auto", control)
     return solution_of(net, flow, counts=control.counts, _terms=Terms(places[0] if places else 0))

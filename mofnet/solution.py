@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mofnet.decisions.terms import Terms
-from mofnet.errors import InputError
+from mofnet.decisions.terms import Terms, weighted_sum
+from mofnet.errors import InputError, counted
 from mofnet.formats.plans import at_nodes
-from mofnet.model.origins import STOCK, UNMET
+from mofnet.model.origins import BACK, STOCK, UNMET
 from mofnet.network import Network, model_of
 from mofnet.problem.routes import walk
 from mofnet_kernels.constants import Array
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from mofnet.table import Table
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Solution:
     """One plan.
 
@@ -45,14 +45,22 @@ class Solution:
 
     flow: Array
     point: Array
-    network: Network = field(repr=False)
+    network: Network
     value: float | None = None
-    potentials: Array | None = field(default=None, repr=False)
-    counts: Mapping[str, int] = field(default_factory=dict, repr=False)
+    potentials: Array | None = None
+    counts: Mapping[str, int] = field(default_factory=dict)
     bound: float | None = None
     proven: bool | None = None
     finished: bool = True
-    _terms: Terms | None = field(default=None, repr=False)  # None for a plan that answers no question of its own
+    _terms: Terms | None = None  # None for a plan that answers no question of its own
+
+    def __repr__(self) -> str:
+        return f"<Solution: {summary_of(self)}>"
+
+    def _repr_html_(self) -> str:
+        from mofnet.report.summary import plan_as_html
+
+        return plan_as_html(model_of(self.network), self.flow, summary_of(self))
 
     @cached_property
     def prices(self) -> Mapping[str, float] | None:
@@ -77,13 +85,13 @@ class Solution:
         """What holds the plan back: its full lanes, hubs and stores, and the supplies that it uses up.
 
         Returns:
-            A row for each, with its `capacity` and the `worth` of one unit more at the plan's prices; the most valuable
-            first. The summary says what those prices are.
+            A row for each, with its `capacity` and its `worth`: the shadow price, at the plan's prices. The most
+            valuable is first. The summary says what those prices are.
 
         Example:
             >>> net = mofnet.Network([0, 0], [1, 1], [3, 5], [4, -4], upper=[3, 9], nodes="ab")
             >>> mofnet.min_cost_flow(net).bottlenecks()
-            1 limit reached. Worth is what one unit more would save in cost.
+            1 limit reached. Worth is the shadow price: what one unit more would save in cost.
             <BLANKLINE>
             arc  from  to  kind  capacity  worth
               1  a     b   lane         3      2
@@ -112,29 +120,29 @@ class Solution:
         """What changes from this plan to another.
 
         Parameters:
-            other: a plan of a network with the same arcs and costs.
+            other: a plan of this network, or of another with the same objectives, such as one from `Network.replace`.
+                Lanes are then paired by their ends and labels.
 
         Returns:
-            A row for each lane whose flow differs, with what that adds to each objective. The summary states the trade,
-            in the same words whichever plan comes first.
+            A row for each lane whose flow or total differs, with what that adds to each objective. Within one network,
+            the summary states the trade in the same words whichever plan comes first.
 
         Raises:
-            InputError: the other plan has other arcs or costs.
+            InputError: the other plan has other objectives.
 
         Example:
             >>> front = mofnet.pareto_front(lanes)
             >>> front[2].compare(front[0]).summary
             'Raising cost by 4 lowers co2 by 6. Each unit of co2 saved takes 0.6667 of cost.'
         """
-        from mofnet.decisions.comparison import comparison_table
+        from mofnet.decisions.comparison import PlanToCompare, comparison_table
 
         if not isinstance(other, Solution):
             raise InputError(f"expected a Solution to compare with, such as front[3], not {type(other).__name__}")
-        own, others = ((net.tails, net.heads, net.costs) for net in (self.network, other.network))
-        if self.network is not other.network and not all(map(np.array_equal, own, others)):
-            raise InputError("the plans cannot be compared: their networks differ in their arcs or costs")
-        flows, points = (self.flow, other.flow), (self.point, other.point)
-        return comparison_table(model_of(self.network), flows, points, ("before", "after"))
+        plans = (self, "before"), (other, "after")
+        return comparison_table(
+            *(PlanToCompare(model_of(each.network), each.flow, each.point, title) for each, title in plans)
+        )
 
     def to_excel(self, path: str | os.PathLike[str]) -> None:
         """Write a workbook to send on, with sheets for the lanes, a summary, the nodes and the bottlenecks.
@@ -143,7 +151,7 @@ class Solution:
             path: a file that ends in .xlsx.
 
         Raises:
-            InputError: it cannot be written, or openpyxl is not installed.
+            InputError: it cannot be written, the network was read from it, or openpyxl is not installed.
 
         Example:
             >>> mofnet.min_cost_flow(lanes).to_excel("plan.xlsx")
@@ -204,16 +212,16 @@ class Solution:
             library: "pandas" or "polars".
 
         Returns:
-            A row for each arc: its ends, its labels, its flow and its costs for a unit. Stock and unmet demand have
-            rows too, whose `kind` says so.
+            A row for each arc: its ends, its labels, its flow, its costs for a unit and its total costs. Stock and
+            unmet demand have rows too, whose `kind` says so.
 
         Raises:
             InputError: the library is unknown or not installed.
 
         Example:
             >>> mofnet.min_cost_flow(mofnet.Network([0], [1], [3], [2, -2], nodes="ab")).to_frame()
-              from to  flow  cost
-            0    a  b     2     3
+              from to  flow  cost  total cost
+            0    a  b     2     3           6
         """
         return self.network.flow_frame(self.flow, library)
 
@@ -227,6 +235,30 @@ def solution_of(net: Network, flow: Array, **details: Any) -> Solution:
 def terms_of(solution: Solution) -> Terms:
     """The question that it answers, for mofnet's own use."""
     return solution._terms or Terms.of_point(model_of(solution.network), solution.point)
+
+
+def totals_of(solution: Solution) -> str:
+    """Its totals and any unmet demand in words, for mofnet's own use."""
+    totals = zip(solution.network.objectives, solution.point.tolist(), strict=True)
+    words = ", ".join(f"{name} {total}" for name, total in totals)
+    unmet = sum(solution.unmet.values())
+    return f"{words}; unmet demand {unmet:.12g}" if unmet else words
+
+
+def weighting_of(solution: Solution) -> str | None:
+    """What its `value` adds up, unless that is just its one objective; for mofnet's own use."""
+    model, weights = model_of(solution.network), solution.value is not None and terms_of(solution).weights
+    if not weights or weights == (1,):
+        return None
+    return f"weighted total {solution.value} = {weighted_sum(model, terms_of(solution))}"
+
+
+def summary_of(solution: Solution) -> str:
+    """All that is known of it in one line, for mofnet's own use."""
+    origins, used = model_of(solution.network).origins, np.flatnonzero(solution.flow)
+    arcs = len(np.unique(origins.row[used][origins.kind[used] <= BACK])) if origins else len(used)
+    parts = totals_of(solution), weighting_of(solution), f"{counted(arcs, 'arc')} in use", verdict_of(solution)
+    return "; ".join(filter(None, parts))
 
 
 def verdict_of(solution: Solution) -> str | None:

@@ -14,12 +14,13 @@ from mofnet.algorithms import dispatch
 from mofnet.algorithms.coverage import Request
 from mofnet.decisions.terms import Terms
 from mofnet.errors import InputError, whole_units_needed
-from mofnet.front import Front
+from mofnet.front import Front, data_of
 from mofnet.model.numbers import exact, number
 from mofnet.model.scaled import Model, Objective
 from mofnet.network import Network, model_of
 from mofnet.prepare.diagnosis import explained
 from mofnet.prepare.questions import HULL_PATIENCE, PART_PATIENCE, Question, answered
+from mofnet.prepare.ties import without_tied_points
 from mofnet.problem.loops import without_loops
 from mofnet.problem.result import FrontData
 from mofnet.runtime.control import Control
@@ -39,7 +40,7 @@ def _front(net: Network, question: Question, pool: Pool, progress: bool, hull: b
     def search(model: Model) -> Front:
         problem, found = answered(model, question, pool)
         found.all_extreme = hull and bool(found.finished)
-        return Front(net, FrontData.of(problem, found, control.counts))
+        return Front(net, without_tied_points(FrontData.of(problem, found, control.counts)))
 
     with progress_line(control, progress):
         return control.run(lambda: explained(model_of(net), search, control), keep="front")
@@ -158,7 +159,7 @@ def supported_points(net: Network, *, time_limit: float | None = None, progress:
 
 
 def represent(
-    net: Network,
+    net: Network | Front,
     *,
     coverage: float | None = None,
     spacing: float | None = None,
@@ -170,7 +171,7 @@ def represent(
     """A few non-dominated points that stand for all of them, found without the whole front (Algorithm 9).
 
     Parameters:
-        net: the network.
+        net: the network; or a front, to choose among its rows. They keep their numbers in files and workbooks.
         coverage: every non-dominated point is proven to be within this distance of a row.
         spacing: rows are at least this far apart.
         size: at most this many rows.
@@ -194,7 +195,6 @@ def represent(
         >>> few.points.tolist(), round(few.coverage, 2)
         ([[2, 10], [6, 4]], 3.61)
     """
-    model = model_of(net)
     if coverage is None and spacing is None and size is None and time_limit is None:
         raise InputError("say how to choose: give a coverage, a spacing, a size or a time limit")
     radius = None if coverage is None else exact(coverage, "coverage")
@@ -203,8 +203,15 @@ def represent(
         raise InputError("the coverage and the spacing cannot be negative")
     if size is not None and (not isinstance(size, int | np.integer) or size < 1):
         raise InputError(f"the size must be a whole number of at least 1, not {size!r}")
-    method = dispatch.DIVISIBLE_REPRESENTATION if model.divisible else dispatch.REPRESENTATION
     request = Request(radius, apart or None, size, bool(relative))
+    if isinstance(net, Front) and not data_of(net).has_faces:
+        from mofnet.algorithms.selection import among_rows
+
+        data, control = data_of(net), Control(time_limit)
+        return Front(net.network, control.run(lambda: among_rows(data, request, control)))
+    net = net.network if isinstance(net, Front) else net
+    model = model_of(net)
+    method = dispatch.DIVISIBLE_REPRESENTATION if model.divisible else dispatch.REPRESENTATION
     algorithm = partial(dispatch.load_method(method, len(model.objectives)), request=request)
     question = Question(algorithm, not model.divisible, request, PART_PATIENCE)
     return _front(net, question, Pool(Control(time_limit), None), progress)

@@ -2,6 +2,7 @@
 
 import math
 import os
+import shutil
 import textwrap
 from collections.abc import Iterator, Sequence
 from html import escape
@@ -11,7 +12,7 @@ import numpy as np
 
 from mofnet.errors import InputError, did_you_mean
 from mofnet.formats.excel import PERCENT, PLAIN, PRICE, Sheet, save_workbook
-from mofnet.formats.files import suffix
+from mofnet.formats.files import check_not_an_input, suffix
 from mofnet.formats.plans import Column
 from mofnet.formats.sheets import TABLES, distinct, write_files
 from mofnet.formats.signatures import check_suffix
@@ -37,8 +38,9 @@ class Table:
         (1, [6])
     """
 
-    def __init__(self, columns: Sequence[Column], summary: str) -> None:
-        """For mofnet's own use."""
+    def __init__(self, columns: Sequence[Column], summary: str, inputs: Sequence[str] = ()) -> None:
+        """For mofnet's own use. `inputs` are the files that it must not be saved over."""
+        self._inputs = inputs
         self.columns, self.summary = tuple(distinct([name for name, _ in columns])), summary
         self._cells = [
             cells if isinstance(cells, np.ndarray) else np.fromiter(cells, object, len(cells)) for _, cells in columns
@@ -87,12 +89,13 @@ class Table:
             path: a file that ends in .csv, .tsv, .xlsx or .json.
 
         Raises:
-            InputError: it cannot be written. An earlier file of that name is then left whole.
+            InputError: it cannot be written, or the network was read from it. An earlier file is then left whole.
 
         Example:
             >>> mofnet.pareto_front(lanes).abatement().save("steps.csv")
         """
         check_suffix(path, "a table", TABLES)
+        check_not_an_input(path, self._inputs)
         if suffix(path) == ".xlsx":
             save_workbook(path, {"table": sheet_of(self), "summary": Sheet([["summary"], [self.summary]])})
         else:
@@ -123,10 +126,11 @@ def sheet_of(table: Table) -> Sheet:
 
 
 def shown(table: Table, rows: Array | None = None, most: int = SHOWN_ROWS) -> str:
-    """The summary, and the first of all the rows or of these."""
+    """The summary, and the first of all the rows or of these, within the width of the terminal."""
     rows = np.arange(len(table)) if rows is None else rows
-    parts = [textwrap.fill(table.summary, LINE, break_on_hyphens=False)]
+    width = shutil.get_terminal_size((LINE, 0)).columns
+    parts = [textwrap.fill(table.summary, min(LINE, width), break_on_hyphens=False)]
     if len(rows):
         more = f"\nand {len(rows) - most:,} more" if len(rows) > most else ""
-        parts.append(as_columns(rows_of(table, rows[:most])) + more)
+        parts.append(as_columns(rows_of(table, rows[:most]), width) + more)
     return "\n\n".join(parts)

@@ -9,8 +9,8 @@ import sys
 import warnings
 from pathlib import Path
 
+from mofnet.machine import cores
 from mofnet.rehearsals import compile_all
-from mofnet.runtime.resources import cores
 
 from .against_programs import fronts, plans
 from .against_specialists import hulls, single, trips

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from mofnet.algorithms.zones import Boxes, Nearest, coverage_of
 from mofnet.model.numbers import ROUNDED_UP
 from mofnet.problem.points import Found
 from mofnet.problem.reduced import Problem
+from mofnet.problem.result import FrontData
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import HUGE, UNPROVEN, Array
 from mofnet_kernels.selection.farthest_first import Choosing, choose_rows
@@ -176,3 +178,25 @@ def among_points(problem: Problem, found: Found, request: Request, control: Cont
     coverage += found.coverage * float((scale / problem.scale).max())
     finished = request.is_met(coverage, control)
     return Found(rows, found.bases, coverage, coverage == 0, finished, scale if request.relative else None)
+
+
+def among_rows(front: FrontData, request: Request, control: Control) -> FrontData:
+    """Rows of a front that is at hand, which keep their numbers. What that front lacks adds to their coverage."""
+    order = front.minimised_order
+    order, found = order[front.proven[order]], front.found
+    if not len(order):
+        nothing = front.take(order)
+        return replace(nothing, found=replace(nothing.found, coverage=math.inf, finished=False))
+    values, own = front.values - front.values.min(axis=0), [abs(unit) for unit in front.units]
+    shifts = [max(0, int(column.max()).bit_length() - 60) for column in values.T]  # totals may have 128 bits
+    values = (values >> np.array(shifts, values.dtype)).astype(np.int64)
+    own = [unit * 2**shift for unit, shift in zip(own, shifts, strict=True)]
+    units = request.units(own, values[order])
+    rows, scale = np.sort(order[chosen_rows(values[order], units, request, control)]), np.array(units, float)
+    stretch = scale / np.array(own, float)
+    coverage = request.snapped(coverage_of(values, values[rows], scale))
+    coverage += found.coverage * float((stretch if found.scale is None else stretch / found.scale).max())
+    chosen, is_whole = replace(front, own_numbers=front.numbers).take(rows), len(rows) == len(front)
+    claims: dict[str, Any] = {"complete": found.complete and is_whole, "all_extreme": found.all_extreme and is_whole}
+    claims |= {"coverage": coverage, "finished": found.finished and request.is_met(coverage, control)}
+    return replace(chosen, found=replace(chosen.found, scale=stretch if request.relative else None, **claims))

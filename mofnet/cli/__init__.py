@@ -46,6 +46,9 @@ def _signals_interrupt() -> Iterator[None]:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit code."""
     arguments = parser().parse_args(argv)
+    if arguments.command is None:
+        parser().print_help()
+        return 0
     if isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may not have the letters of every name
     try:
@@ -61,7 +64,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         say(f"error: {error}")
         return InputError.exit_code
     except MemoryError:
-        say("error: out of memory. `mofnet represent` gives a small set that stands for the whole front")
+        is_front = arguments.command == "solve" and getattr(arguments, "has_network", False)
+        say(
+            "error: out of memory" + ". `mofnet represent` gives a small set that stands for the whole front" * is_front
+        )
         return InputError.exit_code
     except KeyboardInterrupt:
         say("interrupted before a result was written")

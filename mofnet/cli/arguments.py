@@ -43,41 +43,45 @@ def _command(commands: Any, name: str, summary: str, *examples: str) -> argparse
     )
 
 
-def _add_input(
-    command: argparse.ArgumentParser, what: str = "a table, a workbook, DIMACS, TNTP, GraphML or node-link JSON"
+def _add_files(
+    command: argparse.ArgumentParser,
+    what: str = "a table, a workbook, DIMACS, TNTP, GraphML or node-link JSON",
+    more: str = "further DIMACS files, one for each cost",
 ) -> None:
     command.add_argument("file", help=f"{what}; - for standard input")
-    command.add_argument("more", nargs="*", default=[], metavar="FILE", help="further DIMACS files, one for each cost")
-    add = command.add_argument_group("input").add_argument
+    command.add_argument("more", nargs="*", default=[], metavar="FILE", help=more)
+    command.set_defaults(reads_network=True)
+
+
+def _add_input_flags(command: argparse.ArgumentParser) -> None:
+    """They come after the command's own, and the rarest last."""
+    add = command.add_argument_group("the network").add_argument
     names: dict[str, Any] = {"type": _words, "action": "extend", "metavar": "A,B"}
+    switch: dict[str, Any] = {"action": "store_true", "default": None}
     add("--nodes", metavar="FILE", action="append", help="a table of nodes and their supply or demand; can be repeated")
     add("--objectives", **names, help="the cost columns (default: all other numeric ones); for DIMACS, their names")
-    add("--labels", **names, help="columns of arcs to carry along as text, whatever they look like")
-    add("--max-flow", action="store_true", help="meet as much demand as can be met, and leave the rest")
-    add("--uncapacitated", action="store_true", help="leave out the capacities of arcs and nodes")
     add("--maximize", **names, help="the objectives to maximise, by name or by number from 1")
-    add("--surplus", action="store_true", default=None, help="let supply that is not needed stay at its source")
-    add(
-        "--divisible",
-        action="store_true",
-        default=None,
-        help="flows may be any amount (default: if amounts are fractional)",
-    )
+    add("--surplus", **switch, help="let supply that is not needed stay at its source")
+    add("--max-flow", action="store_true", help="meet as much demand as can be met, and leave the rest")
+    add("--divisible", **switch, help="flows may be any amount (default: if amounts are fractional)")
     add("--flow-unit", metavar="X", help="flows are whole multiples of this")
-    add(
-        "--round-supplies",
-        action="store_true",
-        default=None,
-        help="round supplies to such multiples, keeping their balance",
-    )
+    add("--round-supplies", **switch, help="round supplies to such multiples, keeping their balance")
     add("--source", metavar="NODE", help="with --target: send one unit, for shortest paths; for TNTP, the origin")
     add("--target", metavar="NODE", help="where that unit goes")
+    add("--uncapacitated", action="store_true", help="leave out the capacities of arcs and nodes")
+    add = command.add_argument_group("if a file is misread").add_argument
+    add("--sheet", help="the sheet of arcs, if a workbook has several")
+    add("--labels", **names, help="columns of arcs to carry along as text, whatever they look like")
     add("--decimal", choices=".,", metavar="MARK", help="the decimal mark, . or , if the numbers do not show it")
     add("--encoding", help="of a file that is not Unicode (default: cp1252)")
-    add("--sheet", help="the sheet of arcs, if a workbook has several")
     for role in ROLES:
         words = role.split("_")
         add(f"--{'-'.join(words)}-column", metavar="HEADER", help=f"the {' '.join(words)} column, if it is unclear")
+
+
+def _add_verbosity(add: Callable[..., Any]) -> None:
+    add("-q", "--quiet", action="store_true", help="no summary and no progress line")
+    add("-v", "--verbose", action="store_true", help="also print the counts of pivots, passes and the like")
 
 
 def _add_time_limit(add: Callable[..., Any], outcome: str) -> None:
@@ -89,12 +93,12 @@ def _add_plan_tables(add: Callable[..., Any]) -> None:
     add("--marginal-costs", metavar="FILE", help="write what a unit more costs at each node; - for standard output")
 
 
-def _add_table_command(commands: Any, name: str, summary: str, *examples: str) -> Callable[..., Any]:
+def _add_table_command(commands: Any, name: str, summary: str, *examples: str, **files: str) -> Callable[..., Any]:
     """One that makes a table from a front. Returns the way to add its own flags."""
     command = _command(commands, name, summary, *examples)
-    _add_input(command, "a saved result, or a network to solve first")
+    _add_files(command, "a saved result, or a network to solve first", **files)
     command.add_argument("-o", "--output", metavar="FILE", help="write the table: .csv, .tsv, .xlsx or .json")
-    command.add_argument("-q", "--quiet", action="store_true", help="no summary and no progress line")
+    _add_verbosity(command.add_argument)
     _add_time_limit(command.add_argument, "and use the partial front")
     return command.add_argument
 
@@ -113,7 +117,7 @@ def _add_front_output(command: argparse.ArgumentParser) -> None:
     )
     _add_plan_tables(add)
     add("--plot", metavar="FILE", help="draw the points: .png, .svg or .pdf")
-    add("-q", "--quiet", action="store_true", help="no summary and no progress line")
+    _add_verbosity(add)
 
 
 def parser() -> argparse.ArgumentParser:
@@ -122,7 +126,7 @@ def parser() -> argparse.ArgumentParser:
     )
     main.add_argument("--version", action="version", version=f"mofnet {__version__}")
     main.set_defaults(quiet=False)
-    commands = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    commands = main.add_subparsers(dest="command", metavar="COMMAND")
 
     solve = _command(
         commands,
@@ -132,7 +136,7 @@ def parser() -> argparse.ArgumentParser:
         "arcs.csv --nodes nodes.csv -o front.npz --plot front.png",
         "front.npz --point 7 --flows plan.csv",
     )
-    _add_input(solve, "a network in any format, or a saved result to show again")
+    _add_files(solve, "a network in any format, or a saved result to show again")
     add = solve.add_argument_group("search").add_argument
     add("--kind", choices=("all", "supported", "extreme"), default="all", help="which points (default: all)")
     add(
@@ -154,11 +158,15 @@ def parser() -> argparse.ArgumentParser:
         "network.min --size 10",
         "arcs.csv --nodes nodes.csv --coverage 5%",
     )
-    _add_input(represent)
+    _add_files(represent, "a network in any format, or a saved result to choose from")
     add = represent.add_argument_group("what to ask for").add_argument
-    add("--coverage", metavar="D", help="every point is within D of a row; 10%% is relative to the ranges")
-    add("--spacing", metavar="D", help="rows are at least D apart; 10%% is relative to the ranges")
-    add("--size", type=int, metavar="K", help="at most K rows")
+    add(
+        "--coverage",
+        metavar="D",
+        help="every Pareto-optimal plan is within D of one of them; 10%% scales each objective to its range",
+    )
+    add("--spacing", metavar="D", help="they are at least D apart; a percentage as above")
+    add("--size", type=int, metavar="K", help="at most K plans")
     add("--relative", action="store_true", help="measure with each objective scaled to its range")
     _add_time_limit(add, "with the coverage proven so far")
     _add_front_output(represent)
@@ -172,7 +180,7 @@ def parser() -> argparse.ArgumentParser:
         "lanes.xlsx --best cost --limit co2=5000",
         "lanes.xlsx --price co2=0.08 -o plan.xlsx",
     )
-    _add_input(mincost)
+    _add_files(mincost)
     group = mincost.add_argument_group("what is best")
     add = group.add_mutually_exclusive_group().add_argument
     add("--weights", type=_words, metavar="W,W", help="a weight for each objective (default: all 1)")
@@ -188,7 +196,7 @@ def parser() -> argparse.ArgumentParser:
     add("-o", "--output", metavar="FILE", help="write the flow: .csv, .tsv, .xlsx, .json, or .sol for DIMACS")
     add("--format", choices=("csv", "dimacs"), help="of the flow, whatever the file's name")
     _add_plan_tables(add)
-    add("-q", "--quiet", action="store_true", help="no summary")
+    _add_verbosity(add)
 
     add = _add_table_command(
         commands, "abatement", "list what each further saving costs", "lanes.xlsx", "front.npz --plot steps.png"
@@ -197,8 +205,16 @@ def parser() -> argparse.ArgumentParser:
     add("--paid", metavar="B", help="the one that pays (default: the first that speaks of money)")
     add("--plot", metavar="FILE", help="draw the steps: .png, .svg or .pdf")
 
-    add = _add_table_command(commands, "compare", "list what differs between two plans", "front.npz --points 3,40")
-    add("--points", required=True, metavar="M,N", help="their numbers, from 1")
+    add = _add_table_command(
+        commands,
+        "compare",
+        "list what differs between two plans, of one network or of two",
+        "front.npz --points 3,40",
+        "before.npz after.npz --points 3,5",
+        "lanes.csv closed.csv",
+        more="a second result or network, for the second plan; or further DIMACS files, one for each cost",
+    )
+    add("--points", metavar="M,N", help="their numbers, from 1 (default, for two files: the cheapest plan of each)")
 
     add = _add_table_command(
         commands, "ranges", "list the least and most flow on each lane across plans", "front.npz --points 3-40"
@@ -233,10 +249,10 @@ def parser() -> argparse.ArgumentParser:
     report = _command(
         commands, "report", "write an HTML page for exploring a front", "front.npz -o front.html", "lanes.xlsx"
     )
-    _add_input(report, "a saved result, or a network to solve first")
+    _add_files(report, "a saved result, or a network to solve first")
     report.add_argument("-o", "--output", metavar="FILE", help="the page (default: the input's name, with .html)")
     report.add_argument("--title", help="its heading")
-    report.add_argument("-q", "--quiet", action="store_true", help="no summary and no progress line")
+    _add_verbosity(report.add_argument)
     _add_time_limit(report.add_argument, "and show the partial front")
 
     experiment = _command(
@@ -267,4 +283,8 @@ def parser() -> argparse.ArgumentParser:
     ).add_argument
     add("--workers", type=int, metavar="N", help="processes (default: one for each core)")
     add("-q", "--quiet", action="store_true", help="print nothing")
+    for command in commands.choices.values():
+        if command.get_default("reads_network"):
+            _add_input_flags(command)
+            command.usage = f"{command.prog} FILE [options]"
     return main

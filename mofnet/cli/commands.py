@@ -12,7 +12,7 @@ from typing import Any
 import mofnet
 from mofnet.cli import decisions, output
 from mofnet.cli.arguments import SIZES
-from mofnet.cli.inputs import kept, read, read_front, read_network, refuse, share_of
+from mofnet.cli.inputs import kept, read, read_front, refuse, share_of
 from mofnet.cli.messages import say
 from mofnet.cli.mincost import mincost
 from mofnet.cli.plans import check_plan_tables, put_points
@@ -21,9 +21,9 @@ from mofnet.errors import PARTIAL, InputError, OutOfTime, require
 from mofnet.formats.excel import check_columns
 from mofnet.formats.sheets import TABLES
 from mofnet.front import Front, data_of
+from mofnet.machine import cores
 from mofnet.network import Network, model_of
 from mofnet.runtime.compiling import compiling
-from mofnet.runtime.resources import cores
 from mofnet.vocabulary import EXTREME_METHODS
 
 
@@ -114,8 +114,18 @@ def _represent(args: Namespace) -> int:
         raise InputError("give both the coverage and the spacing as percentages, or neither")
     distances = {name: share_of(text, f"the {name}") for name, text in texts.items()}
     _check_front_outputs(args)
-    net, relative = read_network(args), args.relative or True in percent
-    return _answer(args, mofnet.represent, net, size=args.size, relative=relative, **distances)
+    given, start = read(args), compiling.clock()
+    is_whole = isinstance(given, Front) and given.complete and not given.divisible
+    if isinstance(given, Front) and not is_whole:
+        given = given.network
+    few = kept(args, mofnet.represent, given, size=args.size, relative=args.relative or True in percent, **distances)
+    output.put_front(few, args, compiling.clock() - start)
+    if not is_whole and not args.quiet and sys.stdout.isatty():
+        say(
+            "note: these plans are numbered among themselves. Those of a saved, complete integer front keep its numbers"
+        )
+    put_points(given if isinstance(given, Front) and args.point else few, args)
+    return 0 if few.finished else PARTIAL
 
 
 def _generate(args: Namespace) -> None:

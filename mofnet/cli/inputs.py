@@ -46,11 +46,21 @@ def read(args: Namespace) -> Network | Front:
     with noting_inputs() as inputs:
         given = _given(args)
     check_inputs(args, inputs)
+    args.has_network = True
     if isinstance(given, Front):
         return given
     if not args.quiet:
         say(describe(given))
     return given.max_flow() if args.max_flow else given
+
+
+def inputs_of_two(args: Namespace) -> list[Namespace] | None:
+    """The arguments for each of two inputs; None if there is one, or the files are one DIMACS network's costs."""
+    from mofnet.formats.detection import is_dimacs_file
+
+    if len(args.more) != 1 or all(map(is_dimacs_file, (args.file, *args.more))):
+        return None
+    return [Namespace(**vars(args) | {"file": file, "more": []}) for file in (args.file, *args.more)]
 
 
 def _given(args: Namespace) -> Network | Front:
@@ -86,7 +96,7 @@ def read_front(args: Namespace, question: Callable[..., Front]) -> Front:
     return given if isinstance(given, Front) else kept(args, question, given)
 
 
-def kept(args: Namespace, question: Callable[..., Front], net: Network, **options: Any) -> Front:
+def kept(args: Namespace, question: Callable[..., Front], net: Network | Front, **options: Any) -> Front:
     """The answer to a question about the front, or what a signal or the cap on memory has left of it."""
     try:
         return question(net, time_limit=args.time_limit, progress=sys.stderr.isatty() and not args.quiet, **options)

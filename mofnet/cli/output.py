@@ -1,21 +1,19 @@
 """Where answers go: a summary for people, and tables for files and pipes."""
 
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from mofnet.cli.messages import say
-from mofnet.errors import PARTIAL, OutOfTime, counted, some
+from mofnet.errors import PARTIAL, OutOfTime, some
 from mofnet.formats.cells import Rows
 from mofnet.formats.files import suffix
 from mofnet.formats.sheets import write_csv, write_files
 from mofnet.formats.terminal import as_columns
 from mofnet.front import Front, data_of
-from mofnet.model.origins import LANE
 from mofnet.network import Network, model_of
 from mofnet.problem.result import DIVISIBLE
 from mofnet.report.summary import point_rows, preview
@@ -24,30 +22,36 @@ from mofnet.table import Table, rows_of, shown
 from mofnet_kernels.constants import Array
 
 SHOWN_COLUMNS = 100
+_UNIT_OF = {"node": "that leaves the node", "holding": "stored for a period", "shortage": "of unmet demand"}
 SHOWN_POINTS, SHOWN_FEW = 16, 40  # rows on a terminal: of a front, and of a representation or a table
+
+
+def _column_use(name: str, use: str) -> str:
+    """Its name, and what it was taken as unless the name says that."""
+    if cost := re.fullmatch(r"(node|holding|shortage) cost in (.*)", use):
+        use = f"{cost[2]} per unit {_UNIT_OF[cost[1]]}"
+    return name if name.casefold() == use else f"{name} ({use})"
 
 
 def describe(net: Network) -> str:
     model = model_of(net)
     names = ", ".join(f"{name} (maximised)" if name in net.maximize else name for name in net.objectives)
-    size = f"{len(net.nodes):,} nodes, {len(net.tails):,} arcs"
-    if origins := model.origins:
-        size = f"{len(origins.sites):,} nodes, {len(np.unique(origins.row[origins.kind == LANE])):,} arcs"
-        size += f", {counted(len(origins.periods), 'period')}" if origins.periods else ""
-    parts = [size, f"objectives: {names}"]
+    parts = [model.size_in_words(), f"objectives: {names}"]
     if model.labels and not model.reading:
         parts.append(f"other columns: {', '.join(model.labels)}")
     if model.divisible:
         parts.append(f"{DIVISIBLE} (--flow-unit asks for whole units)")
     lines = ["; ".join(parts)]
     for table, uses in model.reading.items():
-        told = [name if name.casefold() == use else f"{name} ({use})" for name, use in uses.items()]
+        told = [_column_use(name, use) for name, use in uses.items()]
         lines.append(f"  {table}: {some(told, SHOWN_COLUMNS) or 'not used'}")
     return "\n".join(lines)
 
 
-def effort(seconds: float, counts: Mapping[str, int]) -> str:
-    return ", ".join([f"{seconds:.3f} s", *(f"{count:,} {name}" for name, count in counts.items() if count)])
+def effort(seconds: float, counts: Mapping[str, int], args: Namespace) -> str:
+    """Work that a checkpoint has saved is always shown, and the other counts on request."""
+    shown = (f"{count:,} {name}" for name, count in counts.items() if count and (args.verbose or name == "resumed"))
+    return ", ".join([f"{seconds:.3f} s", *shown])
 
 
 def put_rows(path: str | None, title: str, rows: Rows) -> None:
@@ -97,11 +101,11 @@ def put_front(front: Front, args: Namespace, seconds: float | None) -> None:
     if not args.quiet or not front.finished:
         say(data.summary())
     if not args.quiet and args.command == "represent" and len(front) > 1:
-        say(f"rows are at least {data.distance_text(front.spacing)} apart")
+        say(f"any two of them are at least {data.distance_text(front.spacing)} apart")
         if caution := data.uneven_ranges():
             say(f"note: {caution}")
     if not args.quiet and seconds is not None:
-        say(effort(seconds, front.counts))
+        say(effort(seconds, front.counts, args))
     is_taken = "-" in (args.flows, args.bottlenecks, args.marginal_costs)
     if kind == ".npz":
         front.save(args.output)
@@ -113,7 +117,8 @@ def put_front(front: Front, args: Namespace, seconds: float | None) -> None:
 
         write_front(args.output, data, _weight_columns(front, args))
     elif args.output or not (is_taken or sys.stdout.isatty()):
-        put_rows(args.output, "points", point_rows(data, _weight_columns(front, args)))
+        numbers = {} if data.own_numbers is None else {"point": data.numbers}
+        put_rows(args.output, "points", point_rows(data, _weight_columns(front, args) | numbers))
     elif not is_taken:
         _show_points(front, args)
     if args.plot and len(front):
@@ -138,7 +143,7 @@ def put_listing(net: Network, solutions: Iterator[Solution], args: Namespace) ->
             interrupted = True
 
     put_rows(args.output, "flows", rows())
-    tally = ", ".join(f"{count:,} {name}" for name, count in counts.items())
+    tally = ", ".join(f"{count:,} {name}" for name, count in counts.items() if args.verbose or name == "flows listed")
     if interrupted:
         say(f"PARTIAL: {tally}")
     elif not args.quiet:

@@ -1,5 +1,6 @@
 """Where single plans go: the one that `mincost` finds, or the chosen points of a front."""
 
+import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
@@ -11,16 +12,16 @@ import numpy as np
 from mofnet.cli.messages import say
 from mofnet.cli.output import effort, put_rows, put_table
 from mofnet.cli.targets import SOLUTIONS, expect
-from mofnet.decisions.terms import gain_verb
-from mofnet.errors import InputError
+from mofnet.decisions.terms import money_objective
+from mofnet.errors import InputError, some, warn
 from mofnet.formats.files import replacing, suffix
 from mofnet.formats.plans import listed_arcs, plan_rows
 from mofnet.formats.sheets import TABLES
 from mofnet.formats.terminal import as_columns
 from mofnet.front import Front, data_of
-from mofnet.model.figures import brief
+from mofnet.model.figures import brief, in_words
 from mofnet.network import model_of
-from mofnet.solution import Solution, terms_of, verdict_of
+from mofnet.solution import Solution, terms_of, totals_of, verdict_of, weighting_of
 from mofnet.table import shown
 
 SHOWN_ARCS, SHOWN_LIMITS = 30, 10  # on a terminal
@@ -43,17 +44,6 @@ def _put_plan_tables(plan: Solution, args: Namespace) -> None:
             put_table(None if path == "-" else path, table(), quiet=args.quiet)
 
 
-def _totals(plan: Solution, weighted: bool = False) -> str:
-    sums = ", ".join(
-        f"{name} {total}" for name, total in zip(plan.network.objectives, plan.point.tolist(), strict=True)
-    )
-    if weighted:
-        sums += f"; weighted total {plan.value}"
-    if unmet := sum(plan.unmet.values()):
-        sums += f"; unmet demand {unmet:.12g}"
-    return sums
-
-
 def _show(plan: Solution, heading: str) -> None:
     """For a terminal: the lanes in use, and what holds them back."""
     model = model_of(plan.network)
@@ -72,8 +62,18 @@ def _say_prices(plan: Solution) -> None:
     assert goal is not None and plan.prices is not None
     for name, price in plan.prices.items():
         step = "more" if model.signs[model.objective(name)] > 0 else "less"
-        gain = f"one unit {step} of it would {gain_verb(model, goal)} {brief(price)} in {model.objectives[goal]}"
-        say(f"price of the limit on {name}: {gain if price else '0, as loosening it gains nothing'}")
+        gain = f"{brief(price)} in {model.objectives[goal]} for each unit {step} of {name}"
+        say(f"shadow price of the limit on {name}: {gain if price else '0, as loosening it gains nothing'}")
+
+
+def _say_usual_weights(plan: Solution) -> None:
+    model = model_of(plan.network)
+    goal = money_objective(model)
+    name, best = shlex.quote(model.objectives[goal]), "least" if model.signs[goal] > 0 else "greatest"
+    say(
+        f"note: no weights were given, so each of {in_words(model.objectives)} has the weight 1, whatever its unit. "
+        f"--best {name} gives the {best} {model.objectives[goal]} alone; see also --weights, --price and --limit"
+    )
 
 
 def _write_workbook(plan: Solution, path: str) -> None:
@@ -88,7 +88,7 @@ def _write_workbook(plan: Solution, path: str) -> None:
 
 def put_solution(plan: Solution, args: Namespace, seconds: float) -> None:
     model, kind, verdict = model_of(plan.network), suffix(args.output or ""), verdict_of(plan)
-    sums = _totals(plan, plan.value is not None and bool(len(plan.point) > 1 or args.weights))
+    sums = "; ".join(filter(None, [totals_of(plan), weighting_of(plan)]))
     is_taken = "-" in (args.bottlenecks, args.marginal_costs) and not args.output
     is_shown = not args.output and not args.format and not is_taken and sys.stdout.isatty()
     if verdict and not (args.quiet and plan.finished):
@@ -96,7 +96,9 @@ def put_solution(plan: Solution, args: Namespace, seconds: float) -> None:
     if not args.quiet:
         if verdict and plan.finished:
             _say_prices(plan)
-        say(effort(seconds, plan.counts) if is_shown else f"{sums}\n{effort(seconds, plan.counts)}")
+        if plan.value is not None and len(plan.point) > 1 and not (args.weights or args.price):
+            _say_usual_weights(plan)
+        say(effort(seconds, plan.counts, args) if is_shown else f"{sums}\n{effort(seconds, plan.counts, args)}")
     if is_shown:
         _show(plan, sums)
     elif args.format == "dimacs" or (not args.format and kind in SOLUTIONS):
@@ -111,34 +113,43 @@ def put_solution(plan: Solution, args: Namespace, seconds: float) -> None:
     _put_plan_tables(plan, args)
 
 
-def check_numbers(front: Front, numbers: Sequence[int]) -> None:
+def rows_numbered(front: Front, numbers: Sequence[int]) -> list[int]:
+    """The places of the plans with these numbers. Those that were chosen from a front keep that front's numbers."""
+    own = data_of(front).numbers
+    rows = []
     for number in numbers:
-        if not 1 <= number <= len(front):
-            raise InputError(f"there is no point {number}: the points are 1 to {len(front):,}")
+        row = int(np.searchsorted(own, min(number, 1 << 62)))
+        if row == len(own) or own[row] != number:
+            known = f"1 to {len(front):,}" if data_of(front).own_numbers is None else some(own.tolist(), 20)
+            if not 1 <= number <= len(front):
+                raise InputError(f"there is no point {number}: the points are {known}")
+            row = number - 1
+            warn(f"the plans are numbered {known}; so {number} is taken as a place among them, that of plan {own[row]}")
+        rows.append(row)
+    return rows
 
 
-def _flow_rows(front: Front, numbers: Sequence[int]) -> Iterator[Sequence[Any]]:
-    model = model_of(front.network)
+def _flow_rows(front: Front, rows: Sequence[int]) -> Iterator[Sequence[Any]]:
+    model, numbers = model_of(front.network), data_of(front).numbers
     yield ["point", *plan_rows(model, model.lower, np.arange(0))[0]]
-    for number in numbers:
-        flow = front.flow(number - 1)
-        yield from ([number, *row] for row in plan_rows(model, flow, np.flatnonzero(flow))[1:])
+    for row in rows:
+        flow = front.flow(row)
+        yield from ([int(numbers[row]), *cells] for cells in plan_rows(model, flow, np.flatnonzero(flow))[1:])
 
 
 def put_points(front: Front, args: Namespace) -> None:
     """The plans of the points that were chosen, or of all."""
-    check_numbers(front, args.point or ())
-    numbers = args.point or range(1, len(front) + 1)
+    rows, numbers = rows_numbered(front, args.point) if args.point else range(len(front)), data_of(front).numbers
     if args.flows == "-" and args.point and sys.stdout.isatty():
-        for number in numbers:
-            _show(front[number - 1], f"plan {number} ({front.kinds[number - 1]}): {_totals(front[number - 1])}")
-    elif args.flows and suffix(args.flows) == ".xlsx" and numbers:
+        for row in rows:
+            _show(front[row], f"plan {numbers[row]} ({front.kinds[row]}): {totals_of(front[row])}")
+    elif args.flows and suffix(args.flows) == ".xlsx" and rows:
         from mofnet.report.workbooks import write_front_plans
 
-        write_front_plans(args.flows, data_of(front), numbers)
+        write_front_plans(args.flows, data_of(front), rows)
     elif args.flows:
-        for number in args.point if args.point and not args.quiet else ():
-            say(f"plan {number}: {_totals(front[number - 1])}")
-        put_rows(args.flows, "flows", _flow_rows(front, numbers))
+        for row in rows if args.point and not args.quiet else ():
+            say(f"plan {numbers[row]}: {totals_of(front[row])}")
+        put_rows(args.flows, "flows", _flow_rows(front, rows))
     if args.point:
-        _put_plan_tables(front[args.point[0] - 1], args)
+        _put_plan_tables(front[rows[0]], args)

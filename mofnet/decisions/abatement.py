@@ -97,9 +97,11 @@ def abatement_table(front: FrontData, curve: Curve, numbers: Array) -> Table:
         ("price", curve.price),
     ]
     if len(rows) * (model.arcs + WORK_A_STEP) > SHIFTS_WORK:
-        return Table(columns, f"{summary} There are too many steps to name the lanes of each: compare two plans.")
+        return Table(
+            columns, f"{summary} There are too many steps to name the lanes of each: compare two plans.", model.files
+        )
     pairs = pairwise(map(front.flow, rows.tolist()))
-    return Table([*columns, ("shifts", [shifts_in_words(model, *pair) for pair in pairs])], summary)
+    return Table([*columns, ("shifts", [shifts_in_words(model, *pair) for pair in pairs])], summary, model.files)
 
 
 def step_corners(curve: Curve) -> tuple[Array, Array]:

@@ -15,10 +15,12 @@ from mofnet.decisions.terms import Terms, Weights, gain_verb, measure
 from mofnet.errors import counted
 from mofnet.formats.plans import Column
 from mofnet.model.figures import tidy
+from mofnet.model.numbers import BEYOND, total
 from mofnet.model.origins import UNMET
 from mofnet.model.scaled import Model
 from mofnet.model.weighing import Row, weighted_row
-from mofnet.prepare.least_flow import least_flow
+from mofnet.prepare.diagnosis import feasible_model
+from mofnet.prepare.least_flow import minimised
 from mofnet.runtime.control import Control
 from mofnet.table import Table
 from mofnet_kernels.constants import Array
@@ -37,23 +39,24 @@ class _Residual:
     """The model's arcs, and one from each source to a last node that takes what is not needed."""
 
     def __init__(self, model: Model, row: Row, control: Control) -> None:
-        flow, potential, unit = least_flow(model, [row], "auto", control)
+        flow, potential, unit = minimised(model, [row], "auto", control, own_supply_first=False)
         self.cost = (row if unit == row.unit else row.unrounded()).cost
         self.model, self.unit, self.store = model, unit, len(model.supply)
-        self.sources = np.flatnonzero(model.supply > 0)
+        self.sources = np.flatnonzero(model.offered)
         left = model.supply.copy()
         np.subtract.at(left, model.tails, flow)
         np.add.at(left, model.heads, flow)
         left = left[self.sources]
-        self.has_spare = bool(left.any())
-        potential = np.append(potential, 0 if self.has_spare or not len(left) else potential[self.sources].max())
+        doubt = model.doubt  # room that rounding alone may have left is no room
+        self.has_spare = bool((left > doubt).any())
+        potential = np.append(potential, 0 if left.any() or not len(left) else potential[self.sources].max())
         self.tails = np.append(model.tails, self.sources)
         self.heads = np.append(model.heads, np.full(len(left), self.store))
         cost = np.append(self.cost, np.zeros(len(left), np.int64))
         self.reduced = self.in_units(cost - potential[self.tails] + potential[self.heads])
         self.potential = self.in_units(potential - potential[-1])
-        rises = np.append(flow < model.upper, (left < model.supply[self.sources]) & model.surplus)
-        falls = np.append(flow > model.lower, left > 0)
+        rises = np.append(flow + doubt < model.upper, (left + doubt < model.offered[self.sources]) & model.surplus)
+        falls = np.append(flow - doubt > model.lower, left > doubt)
         self.detours = Detours(
             np.append(self.tails[rises], self.heads[falls]),
             np.append(self.heads[rises], self.tails[falls]),
@@ -78,18 +81,28 @@ class _Residual:
 
     def marginal_costs(self, items: Items) -> Array:
         """From the supply that is left; or where none is, from any source."""
-        model, sources = self.model, np.array([self.store]) if self.has_spare else self.sources
+        sources = np.array([self.store]) if self.has_spare else self.sources
         reduced = self.detours.from_any(sources, self.potential[sources])
         costs = tidy(reduced - self.potential, DIGITS, np.maximum(np.abs(reduced), np.abs(self.potential)))
-        unmet = np.flatnonzero(items.origins.kind == UNMET)
-        if len(unmet) and model.supply[-1] == model.upper[unmet].sum():  # a unit more may go unmet too
-            np.minimum.at(costs, model.heads[unmet], tidy(self.in_units(self.cost[unmet]), DIGITS))
         return costs[: items.origins.entries]
 
 
+def _shortage_costs(items: Items, weights: Weights) -> Array:
+    """Of a unit more of unmet demand at each node in each period, even one with no demand; inf if not allowed."""
+    model, origins = items.model, items.origins
+    unmet = origins.kind == UNMET
+    if "shortage" not in model.keywords or (unmet.any() and model.supply[-1] < total(model.upper[unmet])):
+        return np.full(origins.entries, np.inf)
+    shape = max(1, len(origins.periods)), len(origins.sites)
+    costs = np.array([np.broadcast_to(cost, shape).ravel() for cost in model.keywords["shortage"]], float)
+    terms = np.where(costs < BEYOND, costs, 0) * (np.array(weights, float) * model.signs)[:, None]
+    return np.where((costs < BEYOND).any(axis=0), tidy(terms.sum(axis=0), DIGITS, np.abs(terms).sum(axis=0)), np.inf)
+
+
 def appraise_at(items: Items, goal: int | None, weights: Weights, control: Control) -> Appraisal:
-    residual = _Residual(items.model, weighted_row(items.model, weights), control)
-    return Appraisal(goal, weights, residual.worth(items, control), residual.marginal_costs(items))
+    residual = _Residual(feasible_model(items.model, control), weighted_row(items.model, weights), control)
+    marginal = np.minimum(residual.marginal_costs(items), _shortage_costs(items, weights))
+    return Appraisal(goal, weights, residual.worth(items, control), marginal)
 
 
 def appraise(items: Items, terms: Terms) -> Appraisal:
@@ -97,9 +110,17 @@ def appraise(items: Items, terms: Terms) -> Appraisal:
     return control.run(lambda: appraise_at(items, terms.goal, weights_of(items.model, terms, control), control))
 
 
+def _counts_single_units(model: Model) -> bool:
+    """Whether all amounts are whole numbers, so that a rate holds for a whole unit more."""
+    return model.flow_unit.denominator == 1
+
+
 def worth_summary(model: Model, appraisal: Appraisal) -> str:
     counted_in = measure(model, appraisal.goal, appraisal.weights)
-    return f"Worth is what one unit more would {gain_verb(model, appraisal.goal)} in {counted_in}."
+    verb = gain_verb(model, appraisal.goal)
+    if _counts_single_units(model):
+        return f"Worth is the shadow price: what one unit more would {verb} in {counted_in}."
+    return f"Worth is the shadow price: the rate per unit at which a little more would {verb} in {counted_in}."
 
 
 def bottleneck_table(items: Items, flow: Array, appraisal: Appraisal) -> Table:
@@ -110,7 +131,9 @@ def bottleneck_table(items: Items, flow: Array, appraisal: Appraisal) -> Table:
     summary = "No lane or node is full."
     if len(full):
         summary = f"{counted(len(full), 'limit')} reached. {worth_summary(items.model, appraisal)}"
-    return Table([*names, ("capacity", items.capacity[full[order]]), ("worth", worth[order])], summary)
+    return Table(
+        [*names, ("capacity", items.capacity[full[order]]), ("worth", worth[order])], summary, items.model.files
+    )
 
 
 def node_columns(items: Items) -> list[Column]:
@@ -119,14 +142,14 @@ def node_columns(items: Items) -> list[Column]:
     columns: list[Column] = [("node", list(origins.sites) * max(1, len(origins.periods)))]
     if origins.periods:
         columns.append(("period", [period for period in origins.periods for _ in origins.sites]))
-    supply = model.supply[: origins.entries]
-    amounts = (model.user_amounts(np.maximum(sign * supply, 0)) for sign in (1, -1))
+    amounts = (model.user_amounts(side[: origins.entries]) for side in (model.offered, model.demanded))
     return [*columns, *zip(("supply", "demand"), amounts, strict=True)]
 
 
 def marginal_summary(model: Model, appraisal: Appraisal) -> str:
     counted_in = measure(model, appraisal.goal, appraisal.weights)
-    summary = f"A marginal cost is what one unit more at a node would take in {counted_in}."
+    step = "one unit more" if _counts_single_units(model) else "each unit of a little more"
+    summary = f"A marginal cost is what {step} of demand at a node would take in {counted_in}."
     if not model.supply.sum():
         summary += " No supply is spare, so it comes from the cheapest source as extra supply"
         summary += (
@@ -139,4 +162,4 @@ def marginal_summary(model: Model, appraisal: Appraisal) -> str:
 
 def marginal_table(items: Items, appraisal: Appraisal) -> Table:
     columns = [*node_columns(items), ("marginal cost", appraisal.marginal)]
-    return Table(columns, marginal_summary(items.model, appraisal))
+    return Table(columns, marginal_summary(items.model, appraisal), items.model.files)

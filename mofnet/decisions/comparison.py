@@ -1,10 +1,14 @@
 """What differs between two plans."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from mofnet.formats.plans import arc_columns, listed_arcs
+from mofnet.decisions.pairing import is_same_network, paired_arcs
+from mofnet.errors import InputError
+from mofnet.formats.plans import Column, arc_columns, listed_arcs
+from mofnet.formats.sheets import distinct
 from mofnet.model.figures import brief, in_words, minus, tidy, times
 from mofnet.model.origins import BACK
 from mofnet.model.scaled import Model
@@ -13,6 +17,13 @@ from mofnet_kernels.constants import Array
 
 SENTENCE_DIGITS = 10
 NAMED_SHIFTS = 2  # lanes that gain and lanes that lose, in the words for a step
+
+
+class PlanToCompare(NamedTuple):
+    model: Model
+    flow: Array
+    point: Array
+    title: str
 
 
 def trade_sentence(model: Model, changes: Sequence[float]) -> str:
@@ -48,13 +59,65 @@ def _changed(model: Model, before: Array, after: Array) -> tuple[Array, Array]:
     return arcs[order], change[order]
 
 
-def comparison_table(model: Model, flows: Sequence[Array], points: Sequence[Array], titles: Sequence[str]) -> Table:
-    arcs, change = _changed(model, *flows)
-    number, ends, labels = arc_columns(model, arcs)
-    amounts = [*((title, flow[arcs]) for title, flow in zip(titles, flows, strict=True)), ("change", change)]
-    totals = [(name, times(model.user_costs(k, arcs), change)) for k, name in enumerate(model.objectives)]
-    summary = trade_sentence(model, minus(points[1], points[0]).tolist())
-    return Table([number, *ends, *labels, *amounts, *totals], summary)
+def _change_sentence(model: Model, changes: Sequence[float]) -> str:
+    """Between two networks, neither plan is on offer in place of the other, so there is no trade to state."""
+    moves = [
+        f"{name} {'rises' if change > 0 else 'falls'} by {brief(abs(change), SENTENCE_DIGITS)}"
+        for name, change in zip(model.objectives, changes, strict=True)
+        if change
+    ]
+    return f"From the first plan to the second, {in_words(moves)}." if moves else "The plans have the same totals."
+
+
+def _at(values: Array, arcs: Array) -> Array:
+    """With 0 for an arc of -1."""
+    return np.append(values, np.zeros(1, values.dtype))[arcs]
+
+
+def _naming_columns(before: Model, after: Model, pairs: Array) -> list[Column]:
+    """From the first network for the arcs that it has, and else from the second."""
+    cells: dict[str, Array] = {}
+    for model, arcs, rows in ((before, pairs[0], pairs[0] >= 0), (after, pairs[1], pairs[0] < 0)):
+        number, ends, labels = arc_columns(model, arcs[rows])
+        columns = [number, *ends, *labels]
+        for name, (_, values) in zip(distinct([name for name, _ in columns]), columns, strict=True):
+            empty = "lane" if name == "kind" and name not in model.labels else ""
+            column = cells.setdefault(name, np.full(len(arcs), empty, object))
+            column[rows] = np.fromiter(values, object, len(values))
+    return list(cells.items())
+
+
+def comparison_table(before: PlanToCompare, after: PlanToCompare) -> Table:
+    model, names = before.model, before.model.objectives
+    if sorted(names) != sorted(after.model.objectives):
+        raise InputError(
+            f"the plans cannot be compared: one has the objectives {in_words(names)}, "
+            f"and the other {in_words(after.model.objectives)}"
+        )
+    theirs = list(map(after.model.objectives.index, names))
+    changes = minus(after.point[theirs], before.point).tolist()
+    if is_same_network(model, after.model):
+        arcs, change = _changed(model, before.flow, after.flow)
+        number, ends, labels = arc_columns(model, arcs)
+        flows = [(plan.title, plan.flow[arcs]) for plan in (before, after)]
+        totals = [(name, times(model.user_costs(k, arcs), change)) for k, name in enumerate(names)]
+        columns = [number, *ends, *labels, *flows, ("change", change), *totals]
+        return Table(columns, trade_sentence(model, changes), model.files + after.model.files)
+
+    pairs = paired_arcs(
+        model, after.model, *(listed_arcs(each.model, np.flatnonzero(each.flow)) for each in (before, after))
+    )
+    old, new = _at(before.flow, pairs[0]), _at(after.flow, pairs[1])
+    added = [
+        minus(times(_at(after.model.user_costs(j), pairs[1]), new), times(_at(model.user_costs(k), pairs[0]), old))
+        for k, j in enumerate(theirs)
+    ]
+    change = minus(new, old)
+    rows = np.argsort(-np.abs(change), kind="stable")
+    rows = rows[np.any([column != 0 for column in (change, *added)], axis=0)[rows]]
+    amounts = zip((before.title, after.title, "change", *names), (old, new, change, *added), strict=True)
+    columns = _naming_columns(model, after.model, pairs[:, rows]) + [(name, cells[rows]) for name, cells in amounts]
+    return Table(columns, _change_sentence(model, changes), model.files + after.model.files)
 
 
 def shifts_in_words(model: Model, before: Array, after: Array) -> str:

@@ -20,7 +20,7 @@ class Items:
     def __init__(self, model: Model) -> None:
         self.model, self.arcs = model, model.arcs
         self.origins = model.origins or Origins.plain(model.nodes, self.arcs)
-        self.sources = np.flatnonzero(model.supply[: self.origins.entries] > 0)
+        self.sources = np.flatnonzero(model.offered[: self.origins.entries])
         self.kind = np.append(self.origins.kind, np.full(len(self.sources), SUPPLY, np.int8))
 
     @cached_property
@@ -33,7 +33,7 @@ class Items:
     @cached_property
     def capacity(self) -> Array:
         """In the user's units, where it is `limited`."""
-        whole = np.append(self.model.upper, self.model.supply[self.sources])
+        whole = np.append(self.model.upper, self.model.offered[self.sources])
         return self.model.user_amounts(np.where(self.limited, whole, 0))
 
     def amounts(self, flow: Array) -> Array:
@@ -44,13 +44,15 @@ class Items:
         for ends, sign in ((model.tails, 1), (model.heads, -1)):
             np.add.at(sent, ends[used], sign * flow[used])
             np.add.at(moved, ends[used], np.abs(flow[used]))
-        return np.append(flow, tidy(sent[self.sources], 14, moved[self.sources]))
+        own = model.user_amounts(model.demanded[self.sources])
+        return np.append(flow, tidy(sent[self.sources] + own, 14, moved[self.sources] + own))
 
     def full(self, amounts: Array) -> Array:
         """The places of those that are at their limit."""
         capacity = self.capacity
         if capacity.dtype.kind == "f":
             capacity = np.maximum(capacity * AS_GOOD_AS_FULL, capacity - self._least_step / 2)
+            capacity = np.maximum(capacity - self.model.doubt * float(self.model.flow_unit), capacity / 2)
         return np.flatnonzero(self.limited & (amounts >= capacity))
 
     @property

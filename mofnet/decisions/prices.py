@@ -12,8 +12,9 @@ from mofnet.algorithms.constrained.flow_solver import FlowSolver
 from mofnet.algorithms.constrained.limits import rounding_errors
 from mofnet.algorithms.constrained.relaxation import only
 from mofnet.decisions.terms import Terms, Weights
-from mofnet.model.numbers import FLOAT_DIGITS
+from mofnet.model.numbers import FLOAT_DIGITS, largest
 from mofnet.model.scaled import Model
+from mofnet.prepare.diagnosis import feasible_model
 from mofnet.prepare.plans import hull_problem
 from mofnet.runtime.control import Control
 
@@ -26,7 +27,8 @@ class Pricer:
     """Each question starts from the answer to the last."""
 
     def __init__(self, model: Model, control: Control) -> None:
-        self.model, self.problem = model, hull_problem(model, control)
+        self.model = model = feasible_model(model, control)
+        self.problem = hull_problem(model, control)
         solver = FlowSolver(self.problem, control)
         self.relaxation, self.errors = solver.relaxation, rounding_errors(solver)
 
@@ -36,7 +38,8 @@ class Pricer:
         long = unit.denominator > 1 and abs(limit / unit) >= FLOAT_DIGITS
         if not (long or self.model.reports_floats) or not 0 < abs(limit) < 1e300:
             return self.errors[objective]
-        return self.errors[objective] + FLOAT_HAIR * Fraction(math.ulp(limit)) / abs(unit)
+        of_amounts = self.model.doubt * largest(self.model.costs[objective]) if self.model.divisible else 0
+        return self.errors[objective] + FLOAT_HAIR * Fraction(math.ulp(limit)) / abs(unit) + of_amounts
 
     def weights(self, goal: int, limits: Mapping[int, Fraction], loosened: int | None = None) -> Weights:
         """Duals that hold together, with 1 for the goal. That of `loosened` is the least that it can be."""

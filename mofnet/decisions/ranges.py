@@ -45,4 +45,4 @@ def range_table(front: FrontData) -> Table:
     summary += f"varying amounts, {optional:,} optional and {unused:,} never used."
     number, ends, labels = arc_columns(front.model, arcs)
     columns = [number, *ends, *labels, ("least", least), ("most", most), ("verdict", verdict)]
-    return Table(columns, summary if front.found.finished else f"PARTIAL: {summary}")
+    return Table(columns, summary if front.found.finished else f"PARTIAL: {summary}", front.model.files)

@@ -50,5 +50,16 @@ def measure(model: Model, goal: int | None, weights: Sequence[Fraction]) -> str:
     return names[goal] + (f", counting each unit of {in_words(priced)}" if priced else "")
 
 
+def weighted_sum(model: Model, terms: Terms) -> str:
+    """The formula of a weighted total, such as "1 x cost + 0.5 x co2 - 2 x profit"."""
+    signs = model.signs.tolist()
+    is_gain = all(sign < 0 for sign in signs) if terms.priced is None or terms.goal is None else signs[terms.goal] < 0
+    formula = ""
+    for name, weight, sign in zip(model.objectives, terms.weights or (), signs, strict=True):
+        if weight:
+            formula += f" {'+' if (weight * sign < 0) == is_gain else '-'} {brief(abs(float(weight)), 10)} x {name}"
+    return formula.removeprefix(" +").strip() or "0"
+
+
 def gain_verb(model: Model, goal: int | None) -> str:
     return "gain" if goal is not None and model.signs[goal] < 0 else "save"

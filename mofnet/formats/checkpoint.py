@@ -23,7 +23,7 @@ from mofnet.model.numbers import TOTAL_RANGE, largest
 from mofnet.model.scaled import Model
 from mofnet.runtime.pool import Arrays, digest
 
-MAGIC, VERSION = b"mofnet checkpoint\n", 2
+MAGIC, VERSION = b"mofnet checkpoint\n", 3
 SEARCH = 2  # raised whenever a search is changed so that its old answers cannot be used
 USABLE_SEARCHES = (1, SEARCH)  # records that no note precedes are of the first
 NOTE = bytes(32)  # as a key
@@ -37,15 +37,23 @@ def _sealed(data: bytes) -> bytes:
     return data + _SUM.pack(zlib.crc32(data))
 
 
-def _digest_may_differ_in_version_1(model: Model) -> bool:
-    """Version 1 rounded long numbers otherwise, so it knows such a network by another digest.
+def _first_version_of_digest(model: Model) -> int:
+    """An earlier version scaled this network otherwise, so it knows it by another digest.
 
     Its file is then taken on trust, which is safe: a record is used only for the very same batch.
     """
+    is_floored = model.keywords.get("one_route") and np.asarray(model.keywords.get("upper", 0)).dtype.kind == "f"
+    if is_floored or model.self_supplied is not None or model.keywords.get("masked"):
+        return 3
     amounts = np.abs(model.supply).sum(dtype=float) + np.abs(model.lower).sum(dtype=float) + 1
     carried = np.minimum(model.upper, amounts).sum()
     decimal = [largest(row) for row, unit in zip(model.costs, model.cost_units, strict=True) if unit.denominator > 1]
-    return model.rounded or any(not 0 <= 2 * carried * size < TOTAL_RANGE for size in decimal)
+    return 2 if model.rounded or any(not 0 <= 2 * carried * size < TOTAL_RANGE for size in decimal) else 1
+
+
+def _remove(path: str) -> None:
+    with suppress(OSError):
+        os.unlink(path)
 
 
 class Checkpoint:
@@ -63,15 +71,17 @@ class Checkpoint:
                 self.file: IO[bytes] = files.enter_context(open(path, "r+b"))
             except OSError as error:
                 raise InputError(f"cannot use the checkpoint {path}: {error.strerror}") from None
-            self._read(network, _digest_may_differ_in_version_1(model))
+            self._read(network, _first_version_of_digest(model))
             self._files = files.pop_all()
 
     def _refusal(self, cause: str) -> InputError:
         return InputError(f"{self.path} {cause}. It was left alone: give the checkpoint another name, or delete it")
 
     def _lock(self, files: ExitStack) -> None:
+        lock = f"{os.path.realpath(self.path)}.lock"
         try:
-            files.enter_context(filelock.FileLock(f"{os.path.realpath(self.path)}.lock", timeout=0))
+            files.enter_context(filelock.FileLock(lock, timeout=0))
+            files.callback(_remove, lock)  # while it is still held
         except filelock.Timeout:
             raise InputError(f"the checkpoint {self.path} is in use by another run") from None
         except (OSError, NotImplementedError):
@@ -86,13 +96,13 @@ class Checkpoint:
             raise self._refusal("is a damaged checkpoint")
         return layout.unpack(data[: layout.size])
 
-    def _read(self, network: bytes, rescaled: bool) -> None:
+    def _read(self, network: bytes, first_comparable: int) -> None:
         header = self._fields(_HEADER) if self.file.read(len(MAGIC)) == MAGIC else None
         if header is None:
             raise self._refusal("is not a mofnet checkpoint, or is damaged")
         if header[0] not in range(1, VERSION + 1):
             raise self._refusal(f"has checkpoint format version {header[0]}, and this mofnet reads up to {VERSION}")
-        if header[1] != network and not (header[0] == 1 and rescaled):
+        if header[1] != network and header[0] >= first_comparable:
             raise self._refusal("is the checkpoint of another network")
         self.end, others = self.file.tell(), 0
         while record := self._fields(_RECORD):

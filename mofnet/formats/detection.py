@@ -1,6 +1,7 @@
 """Telling a file's format from its content, and handing it to that reader."""
 
 import codecs
+import os
 import re
 from dataclasses import replace
 from typing import Any
@@ -44,6 +45,19 @@ def read_model(path: Any, nodes: Any, options: ReadOptions) -> Model:
     from mofnet.formats.tables.reading import read_tables
 
     return read_tables(data, name, nodes, options)
+
+
+def is_dimacs_file(path: str) -> bool:
+    """Anything but a plain file, which may not be read twice, is taken for one unless its name says otherwise."""
+    if not os.path.isfile(path):
+        return suffix(path) not in (*TABLE_SUFFIXES, ".npz")
+    data, name = read_bytes(path)
+    return (
+        not is_tntp(data)
+        and not is_graph(data)
+        and not data.startswith(b"PK")
+        and bool(_as_dimacs(data, name, False, None))
+    )
 
 
 def _further_dimacs(data: bytes, name: str, options: ReadOptions) -> bytes:

@@ -4,6 +4,7 @@ import json
 import os
 import re
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import IO, Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from mofnet.formats.names import names_from_json, names_to_json
 from mofnet.formats.options import ReadOptions, numbered_node
 from mofnet.model.building import build_model
 from mofnet.model.given import MOST_OBJECTIVES, Columns, Given, check_size, numbered_costs
-from mofnet.model.numbers import NO_LIMIT, as_text
+from mofnet.model.numbers import NO_LIMIT, as_text, exact
 from mofnet.model.scaled import Model
 from mofnet_kernels.constants import Array
 from mofnet_kernels.dimacs import UNREADABLE
@@ -36,7 +37,7 @@ _LAYOUTS = {
     "asn": _Layout(2, "a TAIL HEAD COST...", 1, "n NODE"),
     "sp": _Layout(2, "a TAIL HEAD COST...", 2, "n NODE s, n NODE t or n NODE SUPPLY"),
 }
-_STORED = ("objectives", "maximize", "nodes", "surplus", "flow_unit", "divisible", "labels", "keys")
+_STORED = ("objectives", "maximize", "nodes", "surplus", "flow_unit", "divisible", "labels", "keys", "self_supplied")
 _LINES_AT_A_TIME = 1 << 16
 
 
@@ -84,15 +85,17 @@ def read_dimacs(files: Sequence[tuple[bytes, str]], options: ReadOptions) -> Mod
     """Each file after the first adds only its costs."""
     (data, name), lines = files[0], Lines(*files[0])
     kind, nodes, rows, columns = _arcs(lines)
-    layout, stored = _LAYOUTS[kind], _details(data, name, len(rows))
+    layout, stored = _LAYOUTS[kind], _details(data, name, nodes, len(rows))
     if len(files) > 1:
         columns += [cost for file in files[1:] for cost in _more_costs(Lines(*file), kind, columns, name)]
         names = _cost_names([name for _, name in files]) * (len(columns) == layout.leading + len(files))
-        if stored.pop("maximize", None) or any(_details(*file, len(rows)).get("maximize") for file in files[1:]):
+        if stored.pop("maximize", None) or any(_details(*file, nodes, len(rows)).get("maximize") for file in files[1:]):
             raise InputError(f"{name}: files with maximised objectives cannot be joined")
         stored["objectives"] = names or numbered_costs(len(columns) - layout.leading)
     tails, heads = (lines.nodes(rows, ids, nodes) for ids in columns[:2])
     supply, node_rows = _supplies(lines, kind, nodes, options.ends)
+    if options.ends:
+        stored.pop("self_supplied", None)
     details = _keywords({"nodes": range(1, nodes + 1), **stored}, options)
     bounds: dict[str, Any] = (
         {"lower": columns[2], "upper": columns[3]} if kind == "min" else {"upper": 1 if kind == "asn" else None}
@@ -102,8 +105,16 @@ def read_dimacs(files: Sequence[tuple[bytes, str]], options: ReadOptions) -> Mod
     costs = columns[layout.leading :]
     if not len(rows):
         costs = [costs[0] for _ in details.get("objectives", ["cost"])]
+    if own := details.pop("self_supplied", None):
+        demand = np.zeros(nodes, object)
+        demand[[int(node) - 1 for node in own]] = list(map(Fraction, own.values()))
+        net = np.array([exact(amount, "a supply") for amount in supply.tolist()], object)
+        details["demand"] = demand = demand + np.maximum(-net, 0)
+        supply = demand + net
     try:
-        return build_model(Given.of(tails, heads, Columns(costs), supply, **bounds, **details))
+        return build_model(
+            Given(tails, heads, Columns(costs), supply, one_route=bool(options.ends), **bounds, **details)
+        )
     except ItemError as error:
         raise lines.fault((rows if error.kind == "arc" else node_rows)[error.index], error.cause) from None
 
@@ -172,7 +183,7 @@ def _problem(lines: Lines) -> tuple[str, int, int]:
     return found[1].lower(), int(found[2]), int(found[3])
 
 
-def _details(data: bytes, name: str, arcs: int) -> dict[str, Any]:
+def _details(data: bytes, name: str, nodes: int, arcs: int) -> dict[str, Any]:
     start = data.find(_DETAILS + b"{", 0, 4096)
     if start < 0:
         return {}
@@ -187,8 +198,13 @@ def _details(data: bytes, name: str, arcs: int) -> dict[str, Any]:
             del details["labels"]  # arcs have been added or taken out since
         if len(details.get("keys", range(arcs))) != arcs:
             del details["keys"]
+        if any(
+            not 0 < int(node) <= nodes or Fraction(own) < 0
+            for node, own in dict(details.get("self_supplied", {})).items()
+        ):
+            raise ValueError
         return {key: details[key] for key in _STORED if key in details}
-    except (ValueError, TypeError, RecursionError):
+    except (ValueError, TypeError, ZeroDivisionError, RecursionError):
         line = data.count(b"\n", 0, start) + 1
         raise InputError(
             f"{name}, line {line}: the comment that holds the names is damaged, or nested too deeply"
@@ -196,7 +212,7 @@ def _details(data: bytes, name: str, arcs: int) -> dict[str, Any]:
 
 
 def write_dimacs(model: Model, file: IO[bytes]) -> None:
-    unit = model.flow_unit
+    unit, own = model.flow_unit, model.self_supplied if model.surplus else None
     details = {
         "objectives": model.objectives,
         "maximize": model.maximize,
@@ -206,6 +222,8 @@ def write_dimacs(model: Model, file: IO[bytes]) -> None:
         "nodes": None if isinstance(model.nodes, range) else list(model.nodes),
         "labels": model.labels,
         "keys": model.keys,
+        "self_supplied": own is not None
+        and {node + 1: str(int(own[node]) * unit) for node in np.flatnonzero(own).tolist()},
     }
     file.write(_DETAILS + names_to_json({key: value for key, value in details.items() if value}).encode())
     file.write(f"\np min {len(model.nodes)} {model.arcs}\n".encode())

@@ -7,7 +7,7 @@ import re
 import shutil
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from importlib import import_module
@@ -43,6 +43,8 @@ def noting_inputs() -> Iterator[list[Any]]:
         yield inputs
     finally:
         _inputs.reset(token)
+        for source in inputs:
+            _note(source)
 
 
 def _note(source: Any) -> None:
@@ -60,6 +62,11 @@ def is_same_file(one: FilePath, other: FilePath | int) -> bool:
         )
 
 
+def check_not_an_input(path: FilePath, inputs: Sequence[str]) -> None:
+    if any(is_same_file(path, each) and os.path.exists(each) for each in inputs):
+        raise InputError(f"the network was read from {path}, which this would replace: choose another name")
+
+
 def read_bytes(source: Any) -> tuple[bytes, str]:
     """The unpacked content of a path, an open file or "-" for standard input; and a name for messages."""
     if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
@@ -73,7 +80,8 @@ def read_bytes(source: Any) -> tuple[bytes, str]:
         if source == "-" or hasattr(source, "read"):
             data = (sys.stdin.buffer if source == "-" else source).read()
             with suppress(OSError, ValueError):
-                _note(sys.stdin.fileno() if source == "-" else None)
+                path = getattr(source, "name", None)
+                _note(sys.stdin.fileno() if source == "-" else path if isinstance(path, str | os.PathLike) else None)
             data = data.encode() if isinstance(data, str) else data
         else:
             if os.path.getsize(source) > MOST_BYTES:

@@ -21,6 +21,15 @@ from mofnet.model.scaled import Model
 
 
 def _cells(series: Any) -> Cells:
+    cells, kind = _plain_cells(series), series.dtype
+    if getattr(kind, "ordered", False) or type(kind).__name__ == "Enum":
+        return cells._replace(order=list(kind.categories))
+    if type(kind).__name__ in ("PeriodDtype", "IntervalDtype"):
+        return cells._replace(order=sorted(set(series.dropna())))
+    return cells
+
+
+def _plain_cells(series: Any) -> Cells:
     array = series.to_numpy()
     missing = np.asarray(series.isna() if hasattr(series, "isna") else series.is_null())
     if array.dtype.kind in "iuf" and not missing.any():

@@ -154,6 +154,5 @@ def read_graph(data: bytes, name: str, nodes: Sequence[Any], options: ReadOption
     if model.coordinates is not None:
         return model
     places = {str(node): _position(attributes) for node, attributes in graph.nodes.items()}
-    sites = model.origins.sites if model.origins else model.nodes
-    coordinates = np.array([places.get(str(site), (np.nan, np.nan)) for site in sites]).reshape(-1, 2)
+    coordinates = np.array([places.get(str(site), (np.nan, np.nan)) for site in model.sites]).reshape(-1, 2)
     return model if np.isnan(coordinates).all() else replace(model, coordinates=coordinates)

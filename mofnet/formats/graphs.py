@@ -1,19 +1,24 @@
-"""NetworkX graphs in, and its dictionaries of flow out. NetworkX itself is not imported."""
+"""NetworkX graphs in and out, and its dictionaries of flow. NetworkX is imported only to make a graph."""
 
 import difflib
+import json
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mofnet.errors import InputError, ItemError, did_you_mean, some, warn
+from mofnet.errors import InputError, ItemError, did_you_mean, require, some, warn
+from mofnet.formats.options import ReadOptions
 from mofnet.formats.tables.headers import header_of
-from mofnet.model.amounts import float32_error
+from mofnet.model.amounts import float32_error, net_supply
 from mofnet.model.building import build_model
-from mofnet.model.given import Columns, Given
-from mofnet.model.numbers import as_numbers
+from mofnet.model.given import NODE_COSTS, Columns, Given
+from mofnet.model.keywords import Keywords, keywords_of
+from mofnet.model.numbers import BEYOND, as_numbers
 from mofnet.model.origins import BACK, Origins
 from mofnet.model.scaled import Model
 from mofnet_kernels.constants import Array
+
+SETTINGS = "mofnet"  # the attribute of a graph from `to_networkx` that has the network's options, as JSON
 
 
 class Attributes(NamedTuple):
@@ -28,6 +33,7 @@ class Attributes(NamedTuple):
 def from_networkx(graph: Any, names: Attributes, options: dict[str, Any]) -> Model:
     if not hasattr(graph, "is_multigraph"):
         raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
+    names, options = _with_own_settings(graph, names, options)
     edges = list(graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True))
     if not graph.is_directed():
         if any(edge[-1].get(names.lower) for edge in edges):
@@ -38,7 +44,7 @@ def from_networkx(graph: Any, names: Attributes, options: dict[str, Any]) -> Mod
     nodes = list(graph)
     index = {node: place for place, node in enumerate(nodes)}
     try:
-        given = Given.of(
+        given = Given(
             tails=[index[edge[0]] for edge in edges],
             heads=[index[edge[1]] for edge in edges],
             costs=Columns([edge[-1].get(name, 0) for edge in edges] for name in names.objectives),
@@ -55,6 +61,28 @@ def from_networkx(graph: Any, names: Attributes, options: dict[str, Any]) -> Mod
     except ItemError as error:
         place = f"edge {edges[error.index][:-1]}" if error.kind == "arc" else f"node {nodes[error.index]!r}"
         raise InputError(f"{place}: {error.cause}") from None
+
+
+def _with_own_settings(graph: Any, names: Attributes, options: dict[str, Any]) -> tuple[Attributes, dict[str, Any]]:
+    """Those that `to_networkx` has left in the graph, where the user says nothing."""
+    try:
+        stored = dict(json.loads(graph.graph[SETTINGS]))
+    except (KeyError, TypeError, ValueError):
+        return names, options
+    if beyond := stored.pop("beyond", None):
+        raise InputError(
+            f"this graph is of a network with {some(beyond)}, which from_networkx does not read: "
+            "use to_frames and from_frame, or replace"
+        )
+    objectives = stored.pop("objectives", None)
+    if (
+        objectives
+        and names.objectives == ["weight"]
+        and not any("weight" in data for *_, data in graph.edges(data=True))
+    ):
+        names = names._replace(objectives=objectives)
+    stored["maximize"] = [name for name in stored.get("maximize", ()) if name in names.objectives]
+    return names, ReadOptions(network=options).over(stored)
 
 
 def _check_attributes(graph: Any, edges: list[Any], names: Attributes, has_demand: bool) -> None:
@@ -86,6 +114,64 @@ def _check_attributes(graph: Any, edges: list[Any], names: Attributes, has_deman
 def _absent(item: str, name: str, attributes: set[Any]) -> InputError:
     listing = some(sorted(map(str, attributes)), 20) or "none"
     return InputError(f"no {item} has the attribute {name!r}{did_you_mean(name, attributes)}: they have {listing}")
+
+
+def to_networkx(model: Model) -> Any:
+    networkx, keywords = require("networkx", "graphs"), keywords_of(model)
+    if clash := {"capacity", "lower", "key"} & {*model.objectives}:
+        raise InputError(f"an objective is called {clash.pop()!r}, which an edge has for another use: rename it first")
+    edges, keys = _edges(keywords), keywords["keys"]
+    is_multiple = keys is not None or len({edge[:2] for edge in edges}) < len(edges)
+    graph = networkx.MultiDiGraph() if is_multiple else networkx.DiGraph()
+    graph.add_nodes_from(zip(keywords["nodes"], _node_attributes(keywords), strict=True))
+    for tail, head, arc, attributes in edges:
+        key = [keys[arc]] if keys and not graph.has_edge(tail, head, keys[arc]) else []
+        graph.add_edges_from([(tail, head, *key, attributes)])
+    beyond = [name for name in ("periods", "node_capacity", *NODE_COSTS, "max_flow") if name in keywords]
+    if model.surplus and model.self_supplied is not None:
+        beyond.append("both supply and demand at one node")
+    options = ("objectives", "maximize", "surplus", "divisible", "flow_unit", "round_supplies", "one_route")
+    stored = {name: keywords[name] for name in options if keywords.get(name) is not None}
+    graph.graph[SETTINGS] = json.dumps(stored | {"beyond": beyond})
+    return graph
+
+
+def _edges(keywords: Keywords) -> list[tuple[Any, Any, int, dict[str, Any]]]:
+    """The ends, the place and the attributes of each arc; and of a two-way one, those of its way back too."""
+    columns = {**keywords["labels"], **dict(zip(keywords["objectives"], keywords["costs"], strict=True))}
+    columns |= {name: keywords[name] for name in ("lead_time", "period") if name in keywords}
+    columns["capacity"] = np.where(keywords["upper"] < BEYOND, keywords["upper"], np.array(None))
+    if keywords["lower"].any():
+        columns["lower"] = keywords["lower"]
+    rows = zip(*(cells.tolist() if isinstance(cells, np.ndarray) else cells for cells in columns.values()), strict=True)
+    edges, names = [], keywords["nodes"]
+    for arc, (tail, head, row) in enumerate(zip(keywords["tails"], keywords["heads"], rows, strict=True)):
+        attributes = {name: value for name, value in zip(columns, row, strict=True) if value is not None}
+        edges.append((names[tail], names[head], arc, attributes))
+        if "two_way" in keywords and keywords["two_way"][arc]:
+            edges.append((names[head], names[tail], arc, attributes))
+    return edges
+
+
+def _node_attributes(keywords: Keywords) -> list[dict[str, Any]]:
+    """With periods, a value is a mapping from them."""
+    periods, count = keywords.get("periods"), len(keywords["nodes"])
+    supply, demand = np.broadcast_arrays(keywords["supply"], keywords.get("demand", 0))
+    columns = {"demand": 0 - net_supply(supply, demand)}
+    columns |= {name: keywords[name] for name in ("node_capacity", "storage") if name in keywords}
+    for keyword in NODE_COSTS:
+        costs = zip(keywords["objectives"], keywords.get(keyword, ()), strict=False)
+        columns |= {f"{keyword.removesuffix('_costs')} {name}": values for name, values in costs}
+    attributes: list[dict[str, Any]] = [{} for _ in range(count)]
+    for name, values in columns.items():
+        for own, row in zip(attributes, np.broadcast_to(values, (len(periods or [0]), count)).T.tolist(), strict=True):
+            if finite := {period: value for period, value in zip(periods or [0], row, strict=True) if value < BEYOND}:
+                own[name] = finite if periods else finite[0]
+    for own, (x, y) in zip(
+        attributes, [] if keywords["coordinates"] is None else keywords["coordinates"].tolist(), strict=False
+    ):
+        own.update({"x": x, "y": y} if x == x and y == y else {})
+    return attributes
 
 
 def flow_dict(model: Model, flow: Array) -> dict[Any, Any]:

@@ -51,7 +51,7 @@ def from_sparse(costs: Any, supply: Any, lower: Any, upper: Any, options: dict[s
     upper = spread(upper, None) if hasattr(upper, "tocoo") else upper
     columns = Columns(spread(matrix, 0) for matrix in matrices)
     return build_model(
-        Given.of(pairs // max(nodes, 1), pairs % max(nodes, 1), columns, supply, lower=lower, upper=upper, **options)
+        Given(pairs // max(nodes, 1), pairs % max(nodes, 1), columns, supply, lower=lower, upper=upper, **options)
     )
 
 
@@ -100,7 +100,7 @@ class _Labels:
 def _dense(costs: Any, options: dict[str, Any], labels: _Labels) -> list[Array]:
     given = [labels.matrix(matrix, "a matrix of costs") for matrix in _listed(costs, options)]
     try:
-        matrices = list(map(as_array, given))
+        matrices = [matrix if np.ma.isMaskedArray(matrix) else as_array(matrix) for matrix in given]
     except ValueError:
         matrices = []
     if not matrices or any(matrix.ndim != 2 or matrix.shape != matrices[0].shape for matrix in matrices):
@@ -112,7 +112,7 @@ def _bipartite(
     matrices: list[Array], supply: Array, upper: Any, options: dict[str, Any], backward: bool = False
 ) -> Model:
     (rows, columns), costs = matrices[0].shape, Columns(matrix.ravel() for matrix in matrices)
-    return build_model(Given.of((), (), costs, supply, upper=upper, matrix=Matrix(rows, columns, backward), **options))
+    return build_model(Given((), (), costs, supply, upper=upper, matrix=Matrix(rows, columns, backward), **options))
 
 
 def from_transport(costs: Any, supply: Any, demand: Any, upper: Any, options: dict[str, Any]) -> Model:

@@ -6,15 +6,18 @@ import math
 import zipfile
 import zlib
 from collections.abc import Hashable, Sequence
+from dataclasses import fields, replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from mofnet.errors import InputError
-from mofnet.formats.files import FilePath, read_bytes, replacing
+from mofnet.formats.files import FilePath, check_not_an_input, read_bytes, replacing
 from mofnet.formats.names import names_from_json, names_to_json
 from mofnet.formats.signatures import check_suffix
+from mofnet.model.given import NODE_AMOUNTS, NODE_COSTS, Columns, Given
+from mofnet.model.keywords import recovered_keywords
 from mofnet.model.numbers import BEYOND
 from mofnet.model.origins import BACK, UNMET, Origins
 from mofnet.model.scaled import Model
@@ -25,7 +28,7 @@ from mofnet.problem.result import FrontData
 from mofnet.problem.routes import Routes
 from mofnet_kernels.constants import UNPROVEN, Array
 
-VERSION = 2
+VERSION = 3
 LOW_BITS = 62  # a total that passes 64 bits is stored as its last so many bits, and the rest
 
 # The arrays of every version are stored as group_field. These are the types that they are read as.
@@ -64,9 +67,18 @@ _MISFIT = "its arrays do not fit together"
 _END = np.iinfo(np.int64).max
 
 
+# The keywords that are stored as arrays, with the names keywords_NAME; or for costs, keywords_NAME_OBJECTIVE.
+_OF_ARCS = ("tails", "heads", "costs", "lower", "upper", "two_way", "lead_time")
+_ARRAYS = (*_OF_ARCS, *NODE_AMOUNTS, *NODE_COSTS)
+
+
+def _as_json(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray) else value
+
+
 def _about(data: FrontData) -> dict[str, Any]:
     model, found = data.model, data.found
-    names = model.origins.sites if model.origins else model.nodes
+    names = model.sites
     numbered = isinstance(names, range) and names.step == 1
     return {
         "format": "mofnet result",
@@ -88,6 +100,9 @@ def _about(data: FrontData) -> dict[str, Any]:
         "coverage": found.coverage if found.coverage < np.inf else None,
         "scale": None if found.scale is None else found.scale.tolist(),
         "counts": data.counts,
+        "doubt": model.doubt,
+        "rounded": model.rounded,
+        "keywords": {name: _as_json(value) for name, value in model.keywords.items() if name not in _ARRAYS},
     }
 
 
@@ -108,6 +123,14 @@ def _arrays(data: FrontData) -> dict[str, Array]:
     arrays = {f"{group}_{name}": getattr(part, name) for group, part in parts.items() for name in _GROUPS[group]}
     if data.model.coordinates is not None:
         arrays["coordinates"] = data.model.coordinates
+    for name in data.model.keywords.keys() & _ARRAYS:
+        stored = data.model.keywords[name]
+        parts = {f"_{k}": column for k, column in enumerate(stored)} if isinstance(stored, Columns) else {"": stored}
+        arrays |= {f"keywords_{name}{ending}": np.asarray(part) for ending, part in parts.items()}
+    if data.model.self_supplied is not None:
+        arrays["self_supplied"] = data.model.self_supplied
+    if data.own_numbers is not None:
+        arrays["numbers"] = data.own_numbers
     values = found.points.values
     if values.dtype == object:
         arrays["points_values"] = (values % (1 << LOW_BITS)).astype(np.int64)
@@ -122,6 +145,7 @@ def _arrays(data: FrontData) -> dict[str, Array]:
 
 def save(data: FrontData, path: FilePath) -> None:
     check_suffix(path, "a result with its flows", (".npz",))
+    check_not_an_input(path, data.model.files)
     arrays = _arrays(data) | {"about": np.frombuffer(names_to_json(_about(data)).encode(), np.uint8)}
     packed = io.BytesIO()  # an archive goes back over what it has written, which a packed file or a pipe cannot
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -211,6 +235,9 @@ def _model(about: dict[str, Any], archive: Any) -> Model:
         keys=None if about["keys"] is None else names_from_json(about["keys"]),
         labels=dict(about["labels"]),
         given_costs=dict(zip(rounded, given, strict=True)),
+        self_supplied=_typed(archive["self_supplied"], np.int64) if "self_supplied" in archive else None,
+        doubt=int(about.get("doubt", 0)),
+        rounded=bool(about.get("rounded")),
     )
     _check(arcs, 0, nodes - 1, model.tails, model.heads)
     _check(arcs, -_END, _END, model.lower, model.upper)
@@ -222,7 +249,36 @@ def _model(about: dict[str, Any], archive: Any) -> Model:
         raise ValueError(_MISFIT)
     if any(len(texts) != arcs for texts in model.labels.values()):
         raise ValueError("its labels do not fit its arcs")
-    return model
+    if model.self_supplied is not None:
+        _check(nodes, 0, BEYOND, model.self_supplied)
+    return replace(
+        model, keywords=_keywords(about, archive, model) if "keywords" in about else recovered_keywords(model)
+    )
+
+
+def _keywords(about: dict[str, Any], archive: Any, model: Model) -> dict[str, Any]:
+    keywords = dict(about["keywords"])
+    if unknown := keywords.keys() - {field.name for field in fields(Given)} - {"max_flow"}:
+        raise ValueError(f"it has the unknown keyword {unknown.pop()!r}")
+    for name in keywords.keys() & {"periods", "period", "keys"}:
+        keywords[name] = keywords[name] and names_from_json(keywords[name])
+    if "period" in keywords:
+        keywords["period"] = np.fromiter(keywords["period"], object, len(keywords["period"]))
+    for name in _ARRAYS:
+        if f"keywords_{name}" in archive:
+            keywords[name] = archive[f"keywords_{name}"]
+        elif f"keywords_{name}_0" in archive:
+            keywords[name] = Columns(archive[f"keywords_{name}_{k}"] for k in range(len(model.objectives)))
+    periods, sites = max(1, len(model.origins.periods if model.origins else ())), len(model.sites)
+    arcs = len(keywords["tails"]) if "tails" in keywords else len(keywords.get("upper", ()))
+    for name in keywords.keys() & _ARRAYS:
+        for array in keywords[name] if isinstance(keywords[name], Columns) else [keywords[name]]:
+            shapes = [(arcs,)] if name in _OF_ARCS else [(), (sites,), (periods, sites)]
+            if array.shape not in shapes or array.dtype.kind not in "bif":
+                raise ValueError(_MISFIT)
+    if "tails" in keywords:
+        _check(arcs, 0, sites - 1, keywords["tails"], keywords["heads"])
+    return {"surplus": False, "divisible": None, "flow_unit": None} | keywords
 
 
 def _found(about: dict[str, Any], archive: Any, width: int) -> Found:
@@ -288,4 +344,9 @@ def _front(about: dict[str, Any], archive: Any) -> FrontData:
     if model.given_costs:
         corrections = _typed(archive["points_corrections"], float)
         _check(found.points.values.shape, -math.inf, math.inf, corrections)
-    return FrontData(model, graph, expansion, found, about["counts"], corrections, about.get("loops_kept", True))
+    numbers = _typed(archive["numbers"], np.int64) if "numbers" in archive else None
+    data = FrontData(
+        model, graph, expansion, found, about["counts"], corrections, about.get("loops_kept", True), numbers
+    )
+    _check(len(data), 1, _END, data.numbers)
+    return data

@@ -1,5 +1,7 @@
 """Rows of cells as aligned text, or as HTML for a notebook."""
 
+import re
+import textwrap
 from collections.abc import Sequence
 from html import escape
 from typing import Any
@@ -8,6 +10,7 @@ from mofnet.formats.cells import has_words
 from mofnet.model.figures import brief
 
 SHOWN_DIGITS = 6  # of a float; but all of its whole part, and its cents
+NARROWEST = 24  # letters of a column that is worth wrapping
 
 
 def cell_text(cell: Any) -> str:
@@ -15,14 +18,36 @@ def cell_text(cell: Any) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
-def as_columns(rows: Sequence[Sequence[Any]]) -> str:
-    """The first row is the header. Columns of numbers are flush right."""
+def as_columns(rows: Sequence[Sequence[Any]], width: int | None = None) -> str:
+    """The first row is the header. Columns of numbers are flush right.
+
+    A last column of words is wrapped to the width: within its column, or under its row if the column is too narrow.
+    """
     columns = []
     for column in zip(*rows, strict=True):
         texts = list(map(cell_text, column))
         justify = str.ljust if has_words(column[1:]) else str.rjust
         columns.append([justify(text, max(map(len, texts))) for text in texts])
-    return "\n".join("  ".join(cells).rstrip() for cells in zip(*columns, strict=True))
+    lines = ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
+    if width is None or max(map(len, lines)) <= width or not has_words(row[-1] for row in rows[1:]):
+        return "\n".join(lines)
+    start = sum(len(column[0]) + 2 for column in columns[:-1])
+    if start + NARROWEST <= width:
+        return "\n".join(line[:start] + _wrapped(line[start:], start, width).lstrip() for line in lines)
+    return "\n".join(f"{line[:start].rstrip()}\n{_wrapped(line[start:], 4, width)}".rstrip() for line in lines)
+
+
+def _wrapped(text: str, indent: int, width: int) -> str:
+    """Lines end between the items of a list where they can, and never within a word."""
+    margin, lines = " " * indent, [""]
+    for item in re.split(r"(?<=;) ", text):
+        if lines[-1] and indent + len(lines[-1]) + 1 + len(item) > width:
+            lines.append("")
+        lines[-1] = f"{lines[-1]} {item}".strip()
+    options: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
+    return "\n".join(
+        textwrap.fill(line, width, initial_indent=margin, subsequent_indent=margin, **options) for line in lines
+    )
 
 
 def as_html_table(rows: Sequence[Sequence[Any]]) -> str:

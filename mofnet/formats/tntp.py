@@ -91,7 +91,7 @@ def read_tntp(data: bytes, name: str, others: Sequence[Any], options: ReadOption
     usual = ["length", "free_flow_time", *["toll"] * bool(np.any(links.get("toll")))]
     objectives = [_field(each, links, name) for each in options.objectives or usual]
     labels = [_field(each, links, name) for each in options.labels]
-    given = Given.of(
+    given = Given(
         tails,
         heads,
         Columns(links[each] for each in objectives),
@@ -101,6 +101,7 @@ def read_tntp(data: bytes, name: str, others: Sequence[Any], options: ReadOption
         nodes=range(1, count + 1),
         labels={each: [f"{value:.15g}" for value in links[each]] for each in labels},
         coordinates=next((_coordinates(each, count) for each in files if not each.has_trips), None),
+        one_route=not any(each.has_trips for each in files),
         **options.network,
     )
     try:

@@ -11,12 +11,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mofnet.errors import ItemError, some, warn
-from mofnet.model.numbers import BEYOND, FLOAT_DIGITS, decimal_scale, exact_scale, in_units, largest, number, total
+from mofnet.model.numbers import (
+    BEYOND,
+    FLOAT_DIGITS,
+    decimal_scale,
+    exact,
+    exact_scale,
+    in_units,
+    largest,
+    number,
+    total,
+)
 from mofnet_kernels.constants import Array
 
 MOST_SUPPLY = 1e17  # of all supplies and lower bounds together, once scaled
 MOST_CAPACITY = 2.0**65  # of all capacities together, so that totals fit in 128 bits
 VAST = 1e6  # a capacity of this many times all the supply must not cost the other amounts their digits
+MOST_FRACTIONS = 2000  # differences that are taken exactly; each takes 0.1 ms
 NOISE = 1e-12  # the share of a supply that arithmetic in floats may have added to it
 
 
@@ -27,6 +38,7 @@ class Amounts(NamedTuple):
     unit: Fraction = Fraction(1)
     doubt: int = 0  # by how many units, in all, rounding may have moved them from what was meant
     rounded: bool = False
+    self_supplied: Array | None = None  # as in `Model`
 
 
 def float32_error(values: Any) -> float:
@@ -49,6 +61,25 @@ def float32_error(values: Any) -> float:
     return float(np.spacing(np.abs(long).astype(np.float32)).sum(dtype=float))
 
 
+def net_supply(supply: Array, demand: Array) -> Array:
+    """Decimals are subtracted as decimals. So are fractions such as 1/3, unless many pairs differ."""
+    net = supply - demand
+    if net.dtype.kind != "f":
+        return net
+    places = np.flatnonzero((supply != 0) & (demand != 0))
+    pairs = np.array([supply.flat[places], demand.flat[places]], float)
+    for scale in 10.0 ** np.arange(16):
+        whole = np.rint(pairs * scale)
+        fits = ((whole / scale == pairs) & (np.abs(whole) < 1e15)).all(axis=0)
+        net.flat[places[fits]] = (whole[0] - whole[1])[fits] / scale
+        places, pairs = places[~fits], pairs[:, ~fits]
+    distinct, pair_of = np.unique(pairs[0] + 1j * pairs[1], return_inverse=True)
+    if len(distinct) <= MOST_FRACTIONS:
+        differences = [float(exact(pair.real, "a supply") - exact(pair.imag, "a demand")) for pair in distinct]
+        net.flat[places] = np.array(differences)[pair_of]
+    return net
+
+
 def finest(given: Amounts, supply_error: float) -> Amounts:
     """In a unit in which all are whole; if there is none within range, rounded to as many digits as the range has."""
     supply, lower, upper = given[:3]
@@ -63,22 +94,24 @@ def finest(given: Amounts, supply_error: float) -> Amounts:
     scale, doubt = exact_scale(joined, most), 0
     if scale is None:
         scale = decimal_scale(size, most)
-        doubt = int(np.count_nonzero(_floor(joined, Fraction(1, scale)) != -_floor(-joined, Fraction(1, scale))))
+        doubt = int(
+            np.count_nonzero(whole_units(joined, Fraction(1, scale)) != -whole_units(-joined, Fraction(1, scale)))
+        )
         warn(f"{doubt:,} supplies and bounds were rounded to multiples of {1 / scale:g}, the bounds inwards")
     unit = Fraction(1, scale)
     # Supplies go towards zero, so that one which equals a capacity still does.
-    supply = np.where(supply < 0, -1, 1) * _floor(np.abs(supply), unit)
-    lower, upper = -_floor(-lower, unit), _floor(upper, unit)
+    supply = np.where(supply < 0, -1, 1) * whole_units(np.abs(supply), unit)
+    lower, upper = -whole_units(-lower, unit), whole_units(upper, unit)
     lower = np.minimum(lower, upper)  # a fixed flow may lie between two multiples
     scaled = Amounts(supply, lower, upper, unit, doubt + int(supply_error * scale), doubt > 0)
     noise = min(len(supply), int(1e-9 * largest(supply)))
     return _balanced(scaled, scaled.doubt + noise)
 
 
-def _floor(values: Array, unit: Fraction) -> Array:
+def whole_units(values: Array, unit: Fraction) -> Array:
     """How many whole units each value holds. A float that is the nearest one to a multiple is that multiple."""
     if values.dtype.kind == "i":
-        wide = largest(values) * unit.denominator >= 1 << 63 or unit.numerator >= 1 << 63
+        wide = max(1, largest(values)) * unit.denominator >= 1 << 63 or unit.numerator >= 1 << 63
         counts = (values.astype(object) if wide else values) * unit.denominator // unit.numerator
     else:
         over, under = float(unit.numerator), float(unit.denominator)
@@ -102,7 +135,7 @@ def in_multiples(
     given: Amounts, unit: Fraction, nodes: Sequence[Hashable], round_supplies: bool, supply_error: float
 ) -> Amounts:
     """In whole multiples of a unit that the user gave."""
-    lower, upper = -_floor(-given.lower, unit), _floor(given.upper, unit)
+    lower, upper = -whole_units(-given.lower, unit), whole_units(given.upper, unit)
     moved = 0
     for bounds, counts in ((given.lower, lower), (given.upper, upper)):
         if bounds.dtype.kind == "f":
@@ -110,7 +143,7 @@ def in_multiples(
     if moved:
         warn(f"{moved:,} bound(s) were rounded inwards to multiples of the unit of flow, {number(unit)}")
 
-    supply = _floor(given.supply, unit)
+    supply = whole_units(given.supply, unit)
     fraction = (given.supply - in_units(supply, unit)).astype(float) / float(unit)
     off = np.minimum(fraction, 1 - fraction) * float(unit)
     if not off.any():

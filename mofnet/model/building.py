@@ -4,67 +4,87 @@ import math
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from mofnet.errors import InputError, ItemError, warn
-from mofnet.model.amounts import Amounts, finest, float32_error, in_multiples
-from mofnet.model.costs import scale_costs, tell_rounding
-from mofnet.model.given import Given, check_size, ends_of, node_names, objectives_of, per_arc, refuse
+from mofnet.model.amounts import Amounts, finest, float32_error, in_multiples, net_supply, whole_units
+from mofnet.model.costs import is_single_precision, scale_costs, tell_rounding
+from mofnet.model.given import (
+    Columns,
+    Given,
+    check_size,
+    ends_of,
+    maximised_of,
+    node_amounts,
+    node_names,
+    objectives_of,
+    per_arc,
+    refuse,
+)
+from mofnet.model.keywords import Keywords, checked_keywords, options_of
 from mofnet.model.matrix import MatrixModel
-from mofnet.model.numbers import BEYOND, NO_LIMIT, as_numbers, exact, largest, total
-from mofnet.model.origins import Origins
-from mofnet.model.scaled import Model, listed, place_of
+from mofnet.model.numbers import BEYOND, NO_LIMIT, as_numbers, exact, largest, total, widened
+from mofnet.model.scaled import Model
 from mofnet_kernels.constants import Array
 
 
 def build_model(given: Given) -> Model:
     if np.ndim(given.tails) != 1:
         raise InputError("tails and heads must be flat lists of numbers")
-    if not given.extras and np.ndim(given.supply) == 1:
-        return _scaled(given)
+    columns, objectives = objectives_of(given)
+    single = sorted({*given.single_precision, *(k for k, column in enumerate(columns) if is_single_precision(column))})
+    given = _with_masked_arcs_closed(replace(given, costs=Columns(columns), objectives=objectives))
+    error = given.supply_error + float32_error(given.supply) + float32_error(given.demand)
+    given = replace(given, supply_error=error, single_precision=single)
+    if not given.needs_expansion:
+        return _scaled(given, {})
     from mofnet.model.unfolding import Unfolding, limit_shortage
 
-    unfolding, nodes = Unfolding(given), None
-    error = given.supply_error + float32_error(given.supply) + float32_error(given.extras.demand)
+    keywords = checked_keywords(given)
+    unfolding = Unfolding(keywords)
+    plain = unfolding.plain(given)
+    stored = {name: value for name, value in keywords.items() if name not in ("nodes", "objectives")}
     try:
-        plain = replace(unfolding.plain(), supply_error=error)
-        nodes = plain.nodes
-        return limit_shortage(_scaled(plain))
+        return limit_shortage(_scaled(plain, stored | options_of(given)))
     except ItemError as fault:
-        raise unfolding.placed(fault, nodes if isinstance(nodes, Origins) else None) from None
+        raise unfolding.placed(fault, plain.nodes) from None
 
 
-def _maximised(given: Any, objectives: Sequence[str]) -> list[int]:
-    """From names or places; or from truth values, one for all or one for each."""
-    if isinstance(given, bool | np.bool_):
-        given = [given] * len(objectives)
-    given = [] if given is None else list(listed(given))
-    if not any(isinstance(each, bool | np.bool_) for each in given):
-        return [place_of(each, objectives) for each in given]
-    if len(given) != len(objectives) or not all(isinstance(each, bool | np.bool_) for each in given):
-        raise InputError(f"maximize needs names, or True or False for each of the {len(objectives)} objective(s)")
-    return [place for place, wanted in enumerate(given) if wanted]
-
-
-def _scaled(given: Given) -> Model:
+def _with_masked_arcs_closed(given: Given) -> Given:
+    """A masked cost means that there is no such arc. It keeps its place, as an arc with an infinite cost does."""
     columns, objectives = objectives_of(given)
-    maximised = _maximised(given.maximize, objectives)
+    if not any(map(np.ma.is_masked, columns)):
+        return given
+    maximised = maximised_of(given.maximize, objectives)
+    costs = Columns()
+    for k, column in enumerate(columns):
+        values = np.ma.getdata(column)
+        values = widened(values) if values.dtype.kind == "f" else values.astype(np.promote_types(values.dtype, "i8"))
+        costs.append(np.where(np.ma.getmaskarray(column), -BEYOND if k in maximised else BEYOND, values))
+    return replace(given, costs=costs, masked=True)
+
+
+def _scaled(given: Given, keywords: Keywords) -> Model:
+    """`keywords` are those of the network that was expanded into this one, or none."""
+    columns, objectives = objectives_of(given)
+    maximised = maximised_of(given.maximize, objectives)
     arcs = given.arcs
     check_size(len(given.supply), arcs)
     nodes = node_names(given.nodes, len(given.supply))
-    supply = as_numbers(given.supply, "the supply", "node")
-    amounts, divisible = _amounts(given, supply, nodes)
+    kept: Keywords = {"supply": as_numbers(given.supply, "the supply", "node")}
+    if given.demand is not None:
+        kept["demand"] = np.broadcast_to(node_amounts(given.demand, (1, len(nodes)), "the demand", 0), len(nodes))
+    amounts, divisible = _amounts(given, kept, nodes)
 
     costs, units, given_costs = np.empty((len(columns), arcs), np.int64), [], {}
-    rounded = amounts.rounded
+    rounded, has_forbidden = amounts.rounded, False
     for objective, (column, name) in enumerate(zip(columns, objectives, strict=True)):
         sign = -1 if objective in maximised else 1
         values = per_arc(column, arcs, f"the cost in {name!r}", shared=True)
         if largest(values) >= BEYOND:
-            amounts = _for_each(amounts, arcs)
-            values = _close_forbidden(np.clip(values, -BEYOND, BEYOND), sign, name, amounts)
+            amounts, has_forbidden = _for_each(amounts, arcs), True
+            values = _close_forbidden(np.clip(values, -BEYOND, BEYOND), sign, name, amounts, given.masked)
         scaled, error = scale_costs(values, len(nodes))
         if error:
             rounded = True
@@ -76,6 +96,13 @@ def _scaled(given: Given) -> Model:
     matrix = given.matrix if len(amounts.upper) < arcs else None
     tails, heads = np.zeros((2, 0), np.int64) if matrix else ends_of(given, len(nodes))
     amounts = amounts if matrix else _for_each(amounts, arcs)
+    if not keywords:
+        keywords = options_of(given) | kept
+        if has_forbidden or amounts.rounded or given.flow_unit is not None or (given.one_route and not divisible):
+            keywords["lower"] = per_arc(given.lower, arcs, "the lower bound")
+            keywords["upper"] = per_arc(given.upper, arcs, "the capacity", math.inf)
+        if has_forbidden:
+            keywords["costs"] = Columns(per_arc(column, arcs, "the cost") for column in columns)
     model = Model(
         tails=tails,
         heads=heads,
@@ -95,6 +122,8 @@ def _scaled(given: Given) -> Model:
         doubt=amounts.doubt,
         rounded=rounded,
         coordinates=given.coordinates,
+        self_supplied=amounts.self_supplied,
+        keywords=keywords,
     )
     return MatrixModel.of(model, matrix) if matrix else model
 
@@ -110,27 +139,48 @@ def _has_plain_bounds(given: Given) -> bool:
     return isinstance(given.lower, int) and given.lower == 0 and isinstance(given.upper, int | None)
 
 
-def _amounts(given: Given, supply: Array, nodes: Sequence[Hashable]) -> tuple[Amounts, bool]:
+def _amounts(given: Given, of_nodes: Keywords, nodes: Sequence[Hashable]) -> tuple[Amounts, bool]:
     """The supplies and bounds in one unit, and whether flows are divisible. Plain bounds are given for one arc only."""
-    arcs = given.arcs
-    if _has_plain_bounds(given) and supply.dtype.kind == "i" and given.flow_unit is None:
+    arcs, supply, own = given.arcs, of_nodes["supply"], np.zeros(0, np.int64)
+    if "demand" in of_nodes:
+        own = np.clip(supply, 0, of_nodes["demand"])
+        own = as_numbers(own if own.any() else own[:0], "the supply", "node")
+        supply = as_numbers(net_supply(supply, of_nodes["demand"]), "the supply", "node")
+    if _has_plain_bounds(given) and supply.dtype.kind == own.dtype.kind == "i" and given.flow_unit is None:
         arcs = min(arcs, 1)
     lower = per_arc(given.lower, arcs, "the lower bound")
     upper = per_arc(given.upper, arcs, "the capacity", math.inf)
     refuse(lower > upper, "arc", "its capacity is less than its lower bound")
     refuse(np.abs(supply) >= BEYOND, "node", "out of range: its supply must be under 1e18 (see the surplus option)")
     refuse(np.abs(lower) >= BEYOND, "arc", "out of range: its lower bound must be under 1e18 in magnitude")
+    if given.one_route and given.divisible is None and given.flow_unit is None and lower.dtype.kind == "i":
+        upper = _for_one_route(upper)
     fractional = "f" in (supply.dtype.kind, lower.dtype.kind, upper.dtype.kind)
     divisible, unit = _kind_of_flow(given, fractional)
-    error = given.supply_error + float32_error(given.supply)
-    if unit is None:
-        amounts = finest(Amounts(supply, lower, upper), error)
+    if divisible and len(own):  # as a bound on what stays unused, it is scaled with the capacities
+        both = finest(Amounts(supply, np.pad(lower, (0, len(own))), np.append(upper, own)), given.supply_error)
+        amounts = both._replace(lower=both.lower[:arcs], upper=both.upper[:arcs], self_supplied=both.upper[arcs:])
+    elif unit is None:
+        amounts = finest(Amounts(supply, lower, upper), given.supply_error)
     else:
-        amounts = in_multiples(Amounts(supply, lower, upper), unit, nodes, given.round_supplies, error)
+        amounts = in_multiples(Amounts(supply, lower, upper), unit, nodes, given.round_supplies, given.supply_error)
         refuse(amounts.lower > amounts.upper, "arc", "no multiple of the unit of flow lies between its bounds")
-    if total(np.abs(amounts.supply)) + total(np.abs(amounts.lower)) >= BEYOND:
+    if len(own) and not divisible:
+        amounts = amounts._replace(self_supplied=whole_units(own, amounts.unit))
+    netted = 0 if amounts.self_supplied is None else total(amounts.self_supplied)
+    if total(np.abs(amounts.supply)) + total(np.abs(amounts.lower)) + netted >= BEYOND:
         raise InputError("out of range: the supplies and lower bounds must add up to less than 1e18 in magnitude")
     return amounts._replace(upper=np.where(amounts.upper >= BEYOND, NO_LIMIT, amounts.upper)), divisible
+
+
+def _for_one_route(upper: Array) -> Array:
+    """The capacities in whole units."""
+    if narrow := np.count_nonzero((upper > 0) & (upper < 1)):
+        warn(
+            f"{narrow:,} arc(s) have a capacity under 1, so a trip of one unit cannot use them. "
+            "divisible=True (--divisible) lets it split among routes"
+        )
+    return np.floor(upper).astype(np.int64) if upper.dtype.kind == "f" else upper
 
 
 def _kind_of_flow(given: Given, fractional: bool) -> tuple[bool, Fraction | None]:
@@ -147,13 +197,14 @@ def _kind_of_flow(given: Given, fractional: bool) -> tuple[bool, Fraction | None
     return divisible, Fraction(1) if fractional and not divisible else None
 
 
-def _close_forbidden(values: Array, sign: int, name: str, amounts: Amounts) -> Array:
+def _close_forbidden(values: Array, sign: int, name: str, amounts: Amounts, quietly: bool) -> Array:
     """Take all capacity from the arcs with a cost of BEYOND. Returns the costs with 0 for those."""
     refuse(sign * values <= -BEYOND, "arc", f"out of range: the gain in {name!r} is 1e18 or more")
     forbidden = sign * values >= BEYOND
     refuse(
         forbidden & (amounts.lower > 0), "arc", f"a cost of 1e18 or more in {name!r} forbids it, yet it must carry flow"
     )
-    warn(f"{forbidden.sum():,} arc(s) with a cost of 1e18 or more in {name!r} are taken as forbidden")
+    if not quietly:
+        warn(f"{forbidden.sum():,} arc(s) with a cost of 1e18 or more in {name!r} are taken as forbidden")
     amounts.lower[forbidden] = amounts.upper[forbidden] = 0
     return np.where(forbidden, 0, values)

@@ -5,16 +5,19 @@ allows, whatever the amounts are.
 """
 
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mofnet.errors import warn
-from mofnet.model.numbers import PATH_RANGE, decimal_scale, exact_scale, in_units, largest, sample_of
+from mofnet.model.figures import tidy
+from mofnet.model.numbers import PATH_RANGE, decimal_scale, exact_scale, in_units, largest, sample_of, widened
 from mofnet_kernels.constants import Array
 
 CLEAN_DIGITS = 1e12  # floats that are nearly decimals of this length, such as 0.1 * 3, are taken to be those
 FLOAT_NOISE = 1e-15  # how nearly, as a share of each: about four units in the last place
+SINGLE_NOISE = 2.4e-7  # two units in the last place of a float32
+SINGLE_DIGITS = 6  # a float32 keeps every decimal of this length
 
 
 class Costs(NamedTuple):
@@ -40,6 +43,16 @@ def scale_costs(values: Array, nodes: int) -> tuple[Costs, float]:
         return costs._replace(given=None), largest(errors)
     costs = round_costs(values, decimal_scale(size, most))
     return costs, float(costs.unit) / 2
+
+
+def is_single_precision(costs: Any) -> bool:
+    """Whether these are float32 that have used up its digits, and so are not the decimals that someone typed."""
+    if getattr(costs, "dtype", None) != np.float32:
+        return False
+    some = np.asarray(costs).ravel()
+    some = widened(some[:: 1 + len(some) // 4096])
+    some = some[np.isfinite(some) & (some != np.rint(some))]
+    return bool((tidy(some, SINGLE_DIGITS) != some).any())
 
 
 def round_costs(values: Array, scale: int) -> Costs:

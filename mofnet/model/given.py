@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from mofnet.errors import InputError, ItemError
 from mofnet.model.matrix import Matrix
 from mofnet.model.numbers import as_array, as_numbers
 from mofnet.model.origins import Origins
-from mofnet.model.scaled import Objective, listed
+from mofnet.model.scaled import Objective, listed, place_of
 from mofnet_kernels.constants import Array
 
 MOST_NODES = 20_000_000
@@ -23,28 +23,18 @@ class Columns(list[Any]):
     """Costs given objective by objective, so that each keeps its own number type."""
 
 
-@dataclass
-class Extras:
-    """What a plain flow lacks. `Network` documents these."""
-
-    two_way: Any = False
-    lead_time: Any = 0
-    periods: Sequence[Hashable] | int | None = None
-    period: Any = None
-    demand: Any = None
-    node_capacity: Any = None
-    node_costs: Any = None
-    storage: Any = None
-    holding: Any = None
-    shortage: Any = None
-
-    def __bool__(self) -> bool:
-        return any(getattr(self, each.name) is not each.default for each in fields(self))
+# The keywords that need time expansion or node splitting, each with the value that asks for nothing.
+EXPANDING: dict[str, Any] = {"two_way": False, "lead_time": 0} | dict.fromkeys(
+    ("periods", "period", "node_capacity", "node_costs", "storage", "holding", "shortage")
+)
+ARC_KEYWORDS = ("lower", "upper", "two_way", "lead_time", "period")  # besides the ends and the costs
+NODE_AMOUNTS = ("supply", "demand", "node_capacity", "storage")
+NODE_COSTS = ("node_costs", "holding", "shortage")
 
 
 @dataclass
 class Given:
-    """A network as it was given. `Network` documents the fields down to `round_supplies`."""
+    """A network as it was given. `Network` documents the fields down to `shortage`."""
 
     tails: Any
     heads: Any
@@ -59,22 +49,33 @@ class Given:
     flow_unit: Any = None
     divisible: bool | None = None
     round_supplies: bool = False
+    two_way: Any = False
+    lead_time: Any = 0
+    periods: Sequence[Hashable] | int | None = None
+    period: Any = None
+    demand: Any = None
+    node_capacity: Any = None
+    node_costs: Any = None
+    storage: Any = None
+    holding: Any = None
+    shortage: Any = None
     keys: Sequence[Hashable] | None = None
     labels: Mapping[str, list[str]] = field(default_factory=dict)
     coordinates: Any = None
-    extras: Extras = field(default_factory=Extras)
     supply_error: float = 0.0  # of their sum, where a reader has already widened supplies from float32
     matrix: Matrix | None = None  # in place of the tails and heads
+    one_route: bool = False  # one unit travels from a source to a target, whatever fractions the capacities have
+    masked: bool = False  # infinite costs stand for masked ones, so they close their arcs without a warning
+    single_precision: Sequence[int] = ()  # the objectives whose costs were computed as float32
 
     @property
     def arcs(self) -> int:
         return self.matrix.rows * self.matrix.columns if self.matrix else len(self.tails)
 
-    @classmethod
-    def of(cls, tails: Any, heads: Any, costs: Any, supply: Any, **keywords: Any) -> "Given":
-        """From the keywords of `Network`, and any other fields."""
-        extras = Extras(**{each.name: keywords.pop(each.name) for each in fields(Extras) if each.name in keywords})
-        return cls(tails, heads, costs, supply, extras=extras, **keywords)
+    @property
+    def needs_expansion(self) -> bool:
+        has_rows = np.ndim(self.supply) != 1 or np.ndim(self.demand) > 1
+        return has_rows or any(getattr(self, name) is not nothing for name, nothing in EXPANDING.items())
 
 
 def check_size(nodes: int, arcs: int) -> None:
@@ -108,7 +109,7 @@ def objectives_of(given: Given) -> tuple[list[Any], tuple[str, ...]]:
 
 def _columns(costs: Any, named: int) -> list[Any]:
     try:
-        table = as_array(costs)
+        table = costs if np.ma.isMaskedArray(costs) else as_array(costs)
     except ValueError:
         raise InputError("every arc needs the same number of costs") from None
     if table.ndim == 1:
@@ -116,6 +117,18 @@ def _columns(costs: Any, named: int) -> list[Any]:
     if table.ndim != 2 or table.shape[1] == 0:
         raise InputError(f"costs must have the shape (arcs, objectives) or (arcs,), not {table.shape}")
     return list(table.T)
+
+
+def maximised_of(given: Any, objectives: Sequence[str]) -> list[int]:
+    """From names or places; or from truth values, one for all or one for each."""
+    if isinstance(given, bool | np.bool_):
+        given = [given] * len(objectives)
+    given = [] if given is None else list(listed(given))
+    if not any(isinstance(each, bool | np.bool_) for each in given):
+        return [place_of(each, objectives) for each in given]
+    if len(given) != len(objectives) or not all(isinstance(each, bool | np.bool_) for each in given):
+        raise InputError(f"maximize needs names, or True or False for each of the {len(objectives)} objective(s)")
+    return [place for place, wanted in enumerate(given) if wanted]
 
 
 def node_names(names: Sequence[Hashable] | None, count: int) -> Sequence[Hashable]:
@@ -142,6 +155,22 @@ def per_arc(values: Any, arcs: int, what: str, missing: float = math.nan, shared
     if len(array) != arcs:
         raise InputError(f"there are {arcs:,} arcs but {len(array):,} values for {what}")
     return array
+
+
+def per_node(values: Any, shape: tuple[int, int], what: str, missing: float) -> Array:
+    """One number for all, one for each node, or a row of those for each period. None and NaN stand for `missing`."""
+    array = as_array(missing if values is None else values)
+    if array.dtype.kind in "fO":
+        array = np.where((array != array) | np.equal(array, np.array(None)), missing, array)
+    if array.shape not in ((), shape[1:], shape):
+        raise InputError(f"{what} must be one number, or of shape {shape[1:]} or {shape}; not {array.shape}")
+    return as_numbers(array.ravel(), what, "node").reshape(array.shape)
+
+
+def node_amounts(values: Any, shape: tuple[int, int], what: str, missing: float) -> Array:
+    amounts = per_node(values, shape, what, missing)
+    refuse(amounts < 0, "node", f"{what} is negative")
+    return amounts
 
 
 def ends_of(given: Given, nodes: int) -> tuple[Array, Array]:

@@ -24,7 +24,12 @@ MOST_DECIMALS = 22  # the highest power of ten that a float holds exactly
 
 
 def as_array(values: Any) -> Array:
-    """As numpy.asarray, except that a float or a text in a list does not change the integers beside it."""
+    """As numpy.asarray, except that a float or a text in a list does not change the integers beside it.
+
+    A masked entry becomes None, and not the number that lies under the mask.
+    """
+    if np.ma.is_masked(values):
+        return np.where(np.ma.getmaskarray(values), np.array(None), np.ma.getdata(values).astype(object))
     array = np.asarray(values)
     if hasattr(values, "dtype"):
         return array

@@ -1,6 +1,7 @@
 """A network in exact integers, with every objective minimised: the checked form of the user's input."""
 
-import copy
+import re
+import unicodedata
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -9,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from mofnet.errors import InputError, did_you_mean
-from mofnet.model.costs import Costs, scale_costs
-from mofnet.model.numbers import NO_LIMIT, TOTAL_RANGE, as_text, exact_array, floats_as_text, in_units, number, totals
+from mofnet.errors import InputError, counted, did_you_mean
+from mofnet.model.costs import FLOAT_NOISE, SINGLE_NOISE, Costs, scale_costs
+from mofnet.model.numbers import NO_LIMIT, as_text, exact_array, floats_as_text, in_units, totals
 from mofnet.model.origins import BACK, Origins
 from mofnet_kernels.constants import Array
 
@@ -38,10 +39,14 @@ class Model:
     labels: Mapping[str, list[str]] = field(default_factory=dict)  # other columns, which tell parallel arcs apart
     given_costs: Mapping[int, Array] = field(default_factory=dict)  # by objective, where `costs` are rounded
     doubt: int = 0  # by how many units, in all, rounding may have moved the supplies and bounds
+    mended: bool = False  # supplies were changed by at most that, since it had left no flow
     rounded: bool = False  # some number was changed on its way in
     coordinates: Array | None = None  # east and north of each of the user's nodes; NaN where they are unknown
     reading: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by table and column, what it was taken as
     lines: Array | None = None  # in its file, of each of the user's arcs
+    files: tuple[str, ...] = ()  # that it was read from, and that no answer may replace
+    self_supplied: Array | None = None  # per node with both supply and demand: the lesser, which `supply` nets away
+    keywords: Mapping[str, Any] = field(default_factory=dict)  # see `keywords.py`
     indexes: dict[Any, Any] = field(default_factory=dict, init=False)  # built on demand; none depends on `supply`
 
     def __post_init__(self) -> None:
@@ -82,6 +87,29 @@ class Model:
     @property
     def origins(self) -> Origins | None:
         return self.nodes if isinstance(self.nodes, Origins) else None
+
+    @property
+    def sites(self) -> Sequence[Hashable]:
+        """The names of the user's own nodes."""
+        return self.origins.sites if self.origins else self.nodes
+
+    @property
+    def offered(self) -> Array:
+        """Each node's supply, before its own demand is taken off. With `surplus`, all of that may stay unused."""
+        return np.maximum(self.supply, 0) + (0 if self.self_supplied is None else self.self_supplied)
+
+    @property
+    def demanded(self) -> Array:
+        """Each node's demand, before its own supply is taken off."""
+        return self.offered - self.supply
+
+    def size_in_words(self) -> str:
+        """In the user's own nodes and arcs."""
+        origins, arcs = self.origins, len(self.keywords["tails"]) if "tails" in self.keywords else self.arcs
+        if origins and "tails" not in self.keywords:
+            arcs = len(np.unique(origins.row[origins.kind <= BACK]))
+        periods = [counted(len(origins.periods), "period")] if origins and origins.periods else []
+        return ", ".join([counted(len(self.sites), "node"), counted(arcs, "arc"), *periods])
 
     def node_name(self, node: int) -> str:
         return self.origins.node_name(node) if self.origins else str(self.nodes[node])
@@ -140,6 +168,15 @@ class Model:
         return sums
 
     @property
+    def noise(self) -> list[float]:
+        """For each objective, the share of a cost that may be due to the rounding of floats; 0 if costs are exact."""
+        single = self.keywords.get("single_precision", ())
+        return [
+            SINGLE_NOISE if k in single else FLOAT_NOISE if k in self.given_costs else 0.0
+            for k in range(len(self.objectives))
+        ]
+
+    @property
     def reports_floats(self) -> bool:
         """Whether totals are long by nature, and so are written as floats and not in full."""
         return self.divisible or bool(self.given_costs)
@@ -160,21 +197,6 @@ class Model:
             if new.given is not None:
                 given[objective] = new.given
         return replace(self, costs=costs, cost_units=tuple(units), given_costs=given)
-
-    def with_trip(self, source: Hashable, target: Hashable, amount: Fraction) -> "Model":
-        """With only this supply and demand. All that is known of the arcs is shared."""
-        units = amount / self.flow_unit
-        if units.denominator > 1 or not 0 < units < TOTAL_RANGE:
-            raise InputError(
-                f"the amount must be a positive multiple of {number(self.flow_unit)}, not {number(amount)}"
-            )
-        supply = np.zeros(len(self.supply), np.int64)
-        supply[self.node(source)] += int(units)
-        supply[self.node(target)] -= int(units)
-        supply.flags.writeable = False
-        trip = copy.copy(self)
-        object.__setattr__(trip, "supply", supply)
-        return trip
 
     def node(self, name: Hashable) -> int:
         """The place of a node."""
@@ -205,13 +227,21 @@ class Model:
         return bool(self.costs.min(initial=0) < 0 or self.lower.min(initial=0) < 0)
 
 
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).casefold())
+
+
 def place_of(objective: Objective, names: Sequence[str]) -> int:
     if isinstance(objective, int | np.integer) and not isinstance(objective, bool) and 0 <= objective < len(names):
         return int(objective)
-    for key in (str, str.casefold):
-        keys = list(map(key, names))
-        if isinstance(objective, str) and key(objective) in keys:
-            return keys.index(key(objective))
+    if isinstance(objective, str):
+        for key in (str, str.casefold):
+            if key(objective) in (keys := list(map(key, names))):
+                return keys.index(key(objective))
+        words = _words(objective)
+        starting = [place for place, name in enumerate(names) if words and _words(name)[: len(words)] == words]
+        if len(starting) == 1:  # as "co2" is the start of "CO2 (kg/MWh)"
+            return starting[0]
     hint = did_you_mean(objective, names) if isinstance(objective, str) else ""
     raise InputError(f"there is no objective {objective!r}{hint}: the objectives are {', '.join(names)}")
 

@@ -1,19 +1,26 @@
-"""Unfolding periods, hubs, shortage and two-way lanes into a plain flow. `origins.py` says how that is numbered."""
+"""Time expansion and node splitting: periods, hubs, shortage and two-way lanes as a plain flow.
+
+`origins.py` says how its nodes and arcs are numbered.
+"""
 
 import math
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mofnet.errors import InputError, ItemError, did_you_mean
-from mofnet.model.given import Columns, Given, check_size, ends_of, node_names, objectives_of, per_arc, refuse
-from mofnet.model.numbers import BEYOND, FLOAT_INTEGERS, NO_LIMIT, as_array, as_numbers, exact, largest, total
+from mofnet.errors import InputError, ItemError, TooLarge, counted
+from mofnet.machine import machine_memory
+from mofnet.model.given import MOST_ARCS, MOST_NODES, Columns, Given, refuse
+from mofnet.model.keywords import in_period, period_places
+from mofnet.model.numbers import BEYOND, FLOAT_INTEGERS, NO_LIMIT, largest, total
 from mofnet.model.origins import BACK, LANE, STOCK, THROUGH, UNMET, Origins
 from mofnet.model.scaled import Model
 from mofnet_kernels.constants import Array
 
-MOST_FRACTIONS = 2000  # each takes 0.1 ms
+# At the peak of expanding a network, in bytes. A solve takes as much again.
+BYTES_PER_ARC, BYTES_PER_COST, BYTES_PER_NODE = 130, 30, 150
 
 
 class Piece(NamedTuple):
@@ -30,55 +37,18 @@ class Piece(NamedTuple):
 
 
 class Unfolding:
-    """Values of sites are flat arrays with an entry for each period and site."""
+    """Of checked keywords. Values of sites are flat arrays with an entry for each period and site."""
 
-    def __init__(self, given: Given) -> None:
-        self.given, self.extras = given, given.extras
-        self.costs, self.objectives = objectives_of(given)
-        supply, periods = as_array(given.supply), given.extras.periods
-        if supply.ndim not in (1, 2):
-            raise InputError("supply must have an amount for each node, or a row of those for each period")
-        if periods is None:
-            periods = max((len(each) for each in (supply, given.extras.demand) if np.ndim(each) == 2), default=0)
-        self.periods = tuple(range(1, periods + 1) if isinstance(periods, int | np.integer) else periods)
-        if len(set(self.periods)) < len(self.periods):
-            raise InputError("two periods have the same name")
-        self.sites = node_names(given.nodes, supply.shape[-1])
+    def __init__(self, keywords: Mapping[str, Any]) -> None:
+        self.keywords, self.sites, self.periods = keywords, keywords["nodes"], keywords.get("periods", ())
         self.shape = max(1, len(self.periods)), len(self.sites)
-        check_size(math.prod(self.shape), 0)
 
-    def _of_sites(self, values: Any, what: str, missing: float) -> Array:
-        """From a value for all, for each site, or for each period and site."""
-        array = as_array(missing if values is None else values)
-        if array.dtype.kind in "fO":
-            array = np.where((array != array) | np.equal(array, np.array(None)), missing, array)
-        if array.shape not in ((), self.shape[1:], self.shape):
-            raise InputError(
-                f"{what} must be one number, or of shape {self.shape[1:]} or {self.shape}; not {array.shape}"
-            )
-        numbers = as_numbers(array.ravel(), what, "node").reshape(array.shape)
-        return np.broadcast_to(numbers, self.shape).ravel()
+    def _of_sites(self, name: str, default: int) -> Array:
+        return np.broadcast_to(self.keywords.get(name, default), self.shape).ravel()
 
-    def _amounts(self, values: Any, what: str, missing: float) -> Array:
-        amounts = self._of_sites(values, what, missing)
-        refuse(amounts < 0, "node", f"{what} is negative")
-        return amounts
-
-    def _site_costs(self, values: Any, what: str, missing: float) -> list[Array]:
-        """The last axis is that of the objectives, though one alone needs none."""
-        count = len(self.objectives)
-        if not isinstance(values, Columns):
-            table = as_array(values)
-            if values is None or (count == 1 and (table.shape[-1:] != (1,) or table.shape == self.shape[1:])):
-                values = [values] * count
-            elif table.shape[-1:] == (count,):
-                values = [table[..., k] for k in range(count)]
-            else:
-                raise InputError(f"{what} needs a last axis with a value for each of the {count} objectives")
-        return [
-            self._of_sites(each, f"{what} in {name!r}", missing)
-            for each, name in zip(values, self.objectives, strict=True)
-        ]
+    def _site_costs(self, name: str, default: int) -> list[Array]:
+        costs = self.keywords.get(name, [default] * len(self.keywords["objectives"]))
+        return [np.broadcast_to(cost, self.shape).ravel() for cost in costs]
 
     def _site_piece(self, kind: int, entries: Array, ends: tuple[Any, Any], upper: Array, costs: list[Array]) -> Piece:
         period, row = np.divmod(entries, max(1, len(self.sites)))
@@ -86,131 +56,99 @@ class Unfolding:
         own = [cost[entries] for cost in costs]
         return Piece(np.full(len(row), kind, np.int8), row, period, tails, heads, 0 * row, upper[entries], own)
 
-    def _lane_periods(self) -> Array:
-        """The place of each lane's period; -1 if it runs in all."""
-        lanes, period = self.given.arcs, self.extras.period
-        places = {None: -1} | {name: place for place, name in enumerate(self.periods)}
-        names = [period] * lanes if period is None or np.ndim(period) == 0 else list(period)
-        if len(names) != lanes:
-            raise InputError(f"there are {lanes:,} arcs but {len(names):,} values for the period")
-        if unknown := [name for name in dict.fromkeys(names) if name not in places]:
-            cause = f"there is no period {unknown[0]!r}{did_you_mean(unknown[0], self.periods)}"
-            raise ItemError("arc", names.index(unknown[0]), cause)
-        return np.fromiter(map(places.__getitem__, names), np.int64, lanes)
-
-    def _lanes(self, leaving: Array) -> Piece:
-        """Lane by lane, then by period, and then by direction. `leaving` has the node that each site's lanes leave."""
-        given, lanes, (periods, sites) = self.given, self.given.arcs, self.shape
-        tails, heads = ends_of(given, sites)
-        lower, upper = (
-            per_arc(given.lower, lanes, "the lower bound"),
-            per_arc(given.upper, lanes, "the capacity", math.inf),
-        )
-        both, lead = (
-            per_arc(self.extras.two_way, lanes, "two way") != 0,
-            per_arc(self.extras.lead_time, lanes, "the lead time"),
-        )
-        refuse(
-            (lead < 0) | (lead != np.rint(lead)), "arc", "its lead time must be a whole number of periods, 0 or more"
-        )
-        refuse((lead != 0) & (not self.periods), "arc", "it has a lead time, but the network has no periods")
-        refuse(both & (lower != 0), "arc", "a two-way arc cannot have a lower bound: give an arc each way")
-        own = self._lane_periods()
+    def _copies(self) -> Array:
+        """How many arcs each lane becomes."""
+        keywords, periods = self.keywords, self.shape[0]
+        own, lead = period_places(keywords), keywords.get("lead_time", 0)
         runs = np.where(own < 0, np.maximum(periods - lead, 0), own + lead < periods)
-        refuse((runs == 0) & (lower > 0), "arc", "it must carry flow, but that would arrive after the last period")
-        count = runs * (1 + both)
-        check_size(0, total(count))
+        cause = "it must carry flow, but that would arrive after the last period"
+        refuse((runs == 0) & (keywords["lower"] > 0), "arc", cause)
+        return runs * (1 + keywords.get("two_way", 0))
+
+    def _check_size(self, arcs: int) -> None:
+        nodes, objectives = math.prod(self.shape), len(self.keywords["objectives"])
+        size = arcs * (BYTES_PER_ARC + BYTES_PER_COST * objectives) + nodes * BYTES_PER_NODE
+        if arcs > MOST_ARCS or nodes > MOST_NODES:
+            cause = f"is past the limits of {MOST_ARCS:,} arcs and {MOST_NODES:,} nodes"
+        elif size > machine_memory():
+            cause = f"would need about {size / 2**30:,.1f} GB, and there are {machine_memory() / 2**30:,.1f} GB"
+        else:
+            return
+        raise TooLarge(
+            f"{counted(len(self.keywords['tails']), 'lane')} and {counted(len(self.sites), 'node')} times "
+            f"{counted(self.shape[0], 'period')} make {arcs:,} arcs and {nodes:,} nodes. That {cause}. "
+            "Use fewer or longer periods, or fewer lanes"
+        )
+
+    def _lanes(self, count: Array, leaving: Array) -> Piece:
+        """Lane by lane, then by period, and then by direction. `leaving` has the node that each site's lanes leave."""
+        keywords, sites = self.keywords, self.shape[1]
+        tails, heads, both = keywords["tails"], keywords["heads"], keywords.get("two_way", np.zeros(len(count), bool))
 
         def each(values: Array) -> Array:
             return np.repeat(values, count)
 
         period, twice = np.arange(total(count)), each(both)
-        period -= each(np.cumsum(count) - count - np.maximum(own, 0) * (1 + both))
+        period -= each(np.cumsum(count) - count - np.maximum(period_places(keywords), 0) * (1 + both))
         back = twice & (period & 1).astype(bool)
         period >>= twice
-        swing, start, end = each(heads - tails), each(tails), each(heads + lead * sites)
+        swing, start, end = each(heads - tails), each(tails), each(heads + keywords.get("lead_time", 0) * sites)
         swing *= back
         start += swing
         end -= swing
         np.multiply(period, sites, out=swing)
         start += swing
         end += swing
-        costs = [
-            each(per_arc(cost, lanes, f"the cost in {name!r}"))
-            for cost, name in zip(self.costs, self.objectives, strict=True)
-        ]
-        kind = np.where(back, np.int8(BACK), np.int8(LANE))
-        return Piece(kind, each(np.arange(lanes)), period, leaving[start], end, each(lower), each(upper), costs)
+        kind, row = np.where(back, np.int8(BACK), np.int8(LANE)), each(np.arange(len(count)))
+        lower, upper, costs = each(keywords["lower"]), each(keywords["upper"]), list(map(each, keywords["costs"]))
+        return Piece(kind, row, period, leaving[start], end, lower, upper, costs)
 
-    def plain(self) -> Given:
-        extras, entries, sites = self.extras, math.prod(self.shape), self.shape[1]
-        supply, demand = (
-            self._of_sites(self.given.supply, "the supply", 0),
-            self._amounts(extras.demand, "the demand", 0),
-        )
-        capacity, storage = (
-            self._amounts(extras.node_capacity, "the capacity", math.inf),
-            self._amounts(extras.storage, "the storage", 0),
-        )
-        handling, shortage = (
-            self._site_costs(extras.node_costs, "the cost", 0),
-            self._site_costs(extras.shortage, "the cost of shortage", math.inf),
-        )
-        net = net_supply(supply, demand)
+    def plain(self, given: Given) -> Given:
+        """The plain flow, with the options of `given`."""
+        entries, sites, count = math.prod(self.shape), self.shape[1], self._copies()
+        self._check_size(total(count))
+        supply, demand = self._of_sites("supply", 0), self._of_sites("demand", 0)
+        capacity, handling = self._of_sites("node_capacity", BEYOND), self._site_costs("node_costs", 0)
+        storage, shortage = self._of_sites("storage", 0), self._site_costs("shortage", BEYOND)
         hubs, leaving = np.flatnonzero((capacity < BEYOND) | np.any(handling, axis=0)), np.arange(entries)
         leaving[hubs] = entries + np.arange(len(hubs))
         stores, optional = np.flatnonzero(storage[: entries - sites]), np.any(np.less(shortage, BEYOND), axis=0)
-        short = np.flatnonzero(optional & ((net < 0) | (demand > 0)))
+        short = np.flatnonzero(optional & ((supply < 0) | (demand > 0)))
         # Where a site has no supply, `limit_shortage` takes the bound from its demand as that has been scaled.
-        unmet = np.where(supply > 0, demand, BEYOND)
+        unmet, penalties = np.where(supply > 0, demand, BEYOND), [np.where(cost < BEYOND, cost, 0) for cost in shortage]
         pieces = [
-            self._lanes(leaving),
+            self._lanes(count, leaving),
             self._site_piece(THROUGH, hubs, (hubs, leaving[hubs]), capacity, handling),
-            self._site_piece(
-                STOCK,
-                stores,
-                (stores, stores + sites),
-                storage,
-                self._site_costs(extras.holding, "the cost of holding", 0),
-            ),
-            self._site_piece(
-                UNMET,
-                short,
-                (entries + len(hubs), short),
-                unmet,
-                [np.where(cost < BEYOND, cost, 0) for cost in shortage],
-            ),
+            self._site_piece(STOCK, stores, (stores, stores + sites), storage, self._site_costs("holding", 0)),
+            self._site_piece(UNMET, short, (entries + len(hubs), short), unmet, penalties),
         ]
         kind, row, period, tails, heads, lower, upper = map(_joined, list(zip(*pieces, strict=True))[:-1])
         origins, lane_of = Origins(self.sites, self.periods, kind, row, period), np.where(kind <= BACK, row, -1)
         return replace(
-            self.given,
+            given,
             tails=tails,
             heads=heads,
             matrix=None,
             costs=Columns(map(_joined, zip(*(piece.costs for piece in pieces), strict=True))),
-            supply=np.pad(net, (0, len(origins) - entries)),
+            supply=np.pad(supply, (0, len(origins) - entries)),
+            demand=np.pad(demand, (0, len(origins) - entries)),
             lower=lower,
             upper=upper,
-            objectives=self.objectives,
+            objectives=self.keywords["objectives"],
             nodes=origins if self.periods or (kind != LANE).any() else self.sites,
-            surplus=self.given.surplus or bool(self.periods) or optional.any(),
-            keys=self.given.keys and list(map([*self.given.keys, None].__getitem__, lane_of.tolist())),
-            labels={
-                name: np.array([*texts, ""], object)[lane_of].tolist() for name, texts in self.given.labels.items()
-            },
+            surplus=given.surplus or bool(self.periods) or optional.any(),
+            keys=given.keys and list(map([*given.keys, None].__getitem__, lane_of.tolist())),
+            labels={name: np.array([*texts, ""], object)[lane_of].tolist() for name, texts in given.labels.items()},
         )
 
-    def placed(self, error: ItemError, origins: Origins | None) -> ItemError:
-        """A fault in the plain flow, if it has come so far, as one in the user's arc or node."""
+    def placed(self, error: ItemError, origins: Sequence[Hashable] | None) -> ItemError:
+        """A fault in the plain flow as one in the user's arc or node."""
         if error.kind == "node":
-            period, site = divmod(error.index, len(self.sites))
-            return ItemError("node", site, error.cause + (f" (period {self.periods[period]})" if period else ""))
-        if origins is None:
+            return in_period(error, self.periods, len(self.sites))
+        if not isinstance(origins, Origins):
             return error
-        return ItemError(
-            "arc" if origins.kind[error.index] <= BACK else "node", int(origins.row[error.index]), error.cause
-        )
+        kind = "arc" if origins.kind[error.index] <= BACK else "node"
+        return ItemError(kind, int(origins.row[error.index]), error.cause)
 
 
 def _joined(parts: Any) -> Array:
@@ -220,31 +158,12 @@ def _joined(parts: Any) -> Array:
     return np.concatenate([part for part in parts if len(part)] or parts, dtype=object if long else None)
 
 
-def net_supply(supply: Array, demand: Array) -> Array:
-    """Decimals are subtracted as decimals. So are fractions such as 1/3, unless many pairs differ."""
-    net = supply - demand
-    if net.dtype.kind != "f":
-        return net
-    places = np.flatnonzero((supply != 0) & (demand != 0))
-    pairs = np.array([supply.flat[places], demand.flat[places]], float)
-    for scale in 10.0 ** np.arange(16):
-        whole = np.rint(pairs * scale)
-        fits = ((whole / scale == pairs) & (np.abs(whole) < 1e15)).all(axis=0)
-        net.flat[places[fits]] = (whole[0] - whole[1])[fits] / scale
-        places, pairs = places[~fits], pairs[:, ~fits]
-    distinct, pair_of = np.unique(pairs[0] + 1j * pairs[1], return_inverse=True)
-    if len(distinct) <= MOST_FRACTIONS:
-        differences = [float(exact(pair.real, "a supply") - exact(pair.imag, "a demand")) for pair in distinct]
-        net.flat[places] = np.array(differences)[pair_of]
-    return net
-
-
 def limit_shortage(model: Model, most: int | None = None) -> Model:
     """Bound each arc of unmet demand by that demand, and their source by its total; or by `most`."""
     if model.origins is None or not (unmet := model.origins.kind == UNMET).any():
         return model
     upper, supply = model.upper.copy(), model.supply.copy()
-    upper[unmet] = np.where(upper[unmet] == NO_LIMIT, np.maximum(-supply[model.heads[unmet]], 0), upper[unmet])
+    upper[unmet] = np.where(upper[unmet] == NO_LIMIT, model.demanded[model.heads[unmet]], upper[unmet])
     supply[-1] = total(upper[unmet]) if most is None else most
     if largest(supply) >= BEYOND:
         raise InputError("out of range: the demands must add up to less than 1e18")

@@ -76,7 +76,7 @@ def prepare(model: Model, control: Control, *, narrow: bool = True, every_flow: 
         the problem has another model.
     every_flow: keep equal flows apart.
     """
-    arcs = shifted_arcs(model)
+    arcs = shifted_arcs(model, own_supply_first=False if every_flow else None)
 
     def fits(capacity: Array) -> bool:
         return flows_fit(capacity) and _extents(model, arcs.cost, capacity).max() < TOTAL_RANGE

@@ -78,6 +78,12 @@ def explained(model: Model, work: Callable[[Model], Answer], control: Control) -
     return explained(mended, work, control)
 
 
+def feasible_model(model: Model, control: Control) -> Model:
+    """The model that `explained` ends up solving, for one that is known to have an answer."""
+    basis = _best_effort(model, control) if model.doubt else None
+    return model if basis is None else _mended(model, basis) or model
+
+
 def check_feasible(model: Model, control: Control) -> None:
     if _best_effort(model, control) is not None:
         raise NoFlow
@@ -98,9 +104,9 @@ def _mended(model: Model, basis: Basis) -> Model | None:
     """The model with the supplies that the basis ships, if it falls short by no more than rounding explains."""
     artificial = slice(basis.arcs, None)
     stranded = np.where(basis.tail[artificial] == 0, -1, 1) * flow_of(basis)[artificial]
-    if total(stranded[stranded > 0]) > model.doubt:
+    if model.mended or total(stranded[stranded > 0]) > model.doubt:
         return None
-    return replace(model, supply=model.supply - stranded[: len(model.supply)], doubt=0)
+    return replace(model, supply=model.supply - stranded[: len(model.supply)], mended=True)
 
 
 def _smaller_side(model: Model, basis: Basis) -> tuple[Array, bool]:
@@ -127,7 +133,7 @@ def _bottleneck(model: Model, basis: Basis) -> Infeasible:
     inside[nodes] = True
     inward, outward = inside[model.heads] & ~inside[model.tails], inside[model.tails] & ~inside[model.heads]
     narrow, forced = (outward, inward) if stranded else (inward, outward)
-    supply = np.minimum(model.supply, 0) if stranded and total(model.supply) else model.supply
+    supply = -model.demanded if stranded and total(model.supply) else model.supply
     wants = supply[nodes] if stranded else -supply[nodes]  # positive where a node adds to what must cross
 
     def amount(count: int) -> str:

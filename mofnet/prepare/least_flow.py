@@ -1,5 +1,6 @@
 """A model's flow of least cost: the graph for one solve, the solve, and the way back."""
 
+from contextlib import suppress
 from fractions import Fraction
 from importlib import import_module
 
@@ -10,12 +11,16 @@ from mofnet.algorithms.mincost.certificate import certify
 from mofnet.algorithms.mincost.choice import by_a_specialist, on_a_matrix
 from mofnet.algorithms.trips.road_map import trip_of
 from mofnet.algorithms.trips.shortest import shortest_flow
+from mofnet.errors import InputError, Unbounded
+from mofnet.model.costs import Costs
 from mofnet.model.matrix import MatrixModel
+from mofnet.model.numbers import largest, total
 from mofnet.model.scaled import Model
-from mofnet.model.weighing import Row
+from mofnet.model.weighing import Row, rows_in_order
 from mofnet.prepare.bounds import bounded_arcs, check_flows, flows_fit, with_enough_capacity
 from mofnet.prepare.diagnosis import explained
-from mofnet.prepare.reduce import pricing_order, shifted_arcs
+from mofnet.prepare.reduce import pricing_order, shifted_arcs, uses_own_supply_first
+from mofnet.prepare.ties import rows_with_ties, settle_ties
 from mofnet.problem.graph import Graph, flow_of
 from mofnet.problem.loops import without_loops
 from mofnet.problem.reduced import Arcs
@@ -23,21 +28,55 @@ from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
 
 SHORT_TRIP_ARCS = 50_000
+MOST_MOVED = 1 << 21  # units of cost along any path, so that `Model.remainders` still add up in 64 bits
 
 
 def least_flow(model: Model, rows: list[Row], method: str, control: Control) -> tuple[Array, Array, Fraction]:
     """The flow that minimises each row in turn, and potentials for the first with their unit."""
 
     def minimise(model: Model) -> tuple[Array, Array, Fraction]:
-        flow, potential = _minimise(model, rows, method, control)
-        if not any(row.is_too_coarse(flow) for row in rows):
-            return flow, potential, rows[0].unit
-        exact_rows = [row.unrounded() for row in rows]  # only the simplex method takes costs of any length
-        return *_minimise(model, exact_rows, "simplex", control), exact_rows[0].unit
+        return minimised(model, rows, method, control)
 
     if method == "auto" and _is_short_trip(model, rows):
         return explained(model, minimise, control)
     return control.run(lambda: explained(model, minimise, control))
+
+
+def minimised(
+    model: Model, rows: list[Row], method: str, control: Control, own_supply_first: bool = True
+) -> tuple[Array, Array, Fraction]:
+    """As `least_flow`, in this thread and with no diagnosis.
+
+    own_supply_first: see `uses_own_supply_first`. Without it, the potentials also hold for supply that is used at home.
+    """
+
+    def solve(rows: list[Row]) -> tuple[Array, list[Array]]:
+        return _minimise(model, rows, method, control, own_supply_first)
+
+    flow, potentials = solve(rows)
+    if any(row.is_too_coarse(flow) for row in rows):
+        rows, method = [row.unrounded() for row in rows], "simplex"  # the only method that takes costs of any length
+        flow, potentials = solve(rows)
+    return settle_ties(model, rows, (flow, potentials), solve)[1], potentials[0], rows[0].unit
+
+
+def with_exact_ties(model: Model, control: Control) -> Model:
+    """With costs moved within their rounding, where that rounding would decide which plan is best in an objective."""
+
+    def solve(rows: list[Row]) -> tuple[Array, list[Array]]:
+        return _minimise(model, rows, "auto", control, True)
+
+    changes = {}
+    for k in np.flatnonzero(model.noise).tolist() if len(model.objectives) > 1 else ():
+        rows = rows_in_order(model, [k])
+        with suppress(Unbounded, InputError):  # the search itself will say so, in the terms of its own question
+            if next(rows_with_ties(model, rows[0], solve(rows[:1])[1][0]), None) is None:
+                continue
+            cost = settle_ties(model, rows, solve(rows), solve)[0][0].cost
+            moved = np.abs(cost - rows[0].cost)
+            if 0 < min(total(moved), largest(moved) * len(model.supply)) < MOST_MOVED:
+                changes[k] = Costs(cost * model.signs[k], rows[0].unit, model.user_costs(k).astype(float))
+    return model.with_costs(changes) if changes else model
 
 
 def _is_short_trip(model: Model, rows: list[Row]) -> bool:
@@ -46,26 +85,32 @@ def _is_short_trip(model: Model, rows: list[Row]) -> bool:
     return plain and model.arcs < SHORT_TRIP_ARCS and not model.has_gains and trip_of(model) is not None
 
 
-def _minimise(model: Model, rows: list[Row], method: str, control: Control) -> tuple[Array, Array]:
-    trip = trip_of(model) if method == "auto" else None
+def _minimise(
+    model: Model, rows: list[Row], method: str, control: Control, own_supply_first: bool
+) -> tuple[Array, list[Array]]:
+    """The flow, and potentials for each row."""
+    stages = [row.cost for row in rows]
+    own_supply_first = own_supply_first and uses_own_supply_first(model, stages)
+    is_netted = own_supply_first or model.self_supplied is None
+    trip = trip_of(model) if method == "auto" and is_netted else None
     if trip and (shortest := shortest_flow(trip, rows, control)):
         return shortest
-    is_plain = method == "auto" and len(rows) == 1
+    is_plain = method == "auto" and len(rows) == 1 and is_netted
     if is_plain and isinstance(model, MatrixModel) and (answer := _of_a_matrix(model, rows[0].cost, control)):
-        return answer[0], _of_own_nodes(model, answer[1])
-    arcs, real = shifted_arcs(model), model.arcs
-    stages = [row.cost for row in rows]
+        return answer[0], [_of_own_nodes(model, answer[1])]
+    arcs, real = shifted_arcs(model, own_supply_first), model.arcs
     if len(arcs.tail) > real:
         stages = [np.append(cost, np.zeros(len(arcs.tail) - real, cost.dtype)) for cost in stages]
     arcs = bounded_arcs(model, arcs, {"the cost": stages}, flows_fit, control)
     check_flows(arcs)
-    flow, potential = _in_stages(arcs, stages, method, control)
-    flow, potential = flow[:real] + model.lower if model.lower.any() else flow[:real], _of_own_nodes(model, potential)
+    flow, potentials = _in_stages(arcs, stages, method, control)
+    flow = flow[:real] + model.lower if model.lower.any() else flow[:real]
+    potentials = [_of_own_nodes(model, potential) for potential in potentials]
     reduced = None
     if len(model.objectives) == 1 and model.has_gains and rows[0].cost.dtype != object and rows[0].cost.any():
         # Every cycle of the plan that costs nothing has only arcs with no reduced cost, so all are found at once.
-        reduced = rows[0].cost - potential[model.tails] + potential[model.heads] != 0
-    return without_loops(model, flow, reduced), potential
+        reduced = rows[0].cost - potentials[0][model.tails] + potentials[0][model.heads] != 0
+    return without_loops(model, flow, reduced), potentials
 
 
 def _of_own_nodes(model: Model, potential: Array) -> Array:
@@ -82,22 +127,23 @@ def _of_a_matrix(model: MatrixModel, cost: Array, control: Control) -> tuple[Arr
     return on_a_matrix(model.matrix, cost, among, control) if model.capacity else None
 
 
-def _in_stages(arcs: Arcs, stages: list[Array], method: str, control: Control) -> tuple[Array, Array]:
+def _in_stages(arcs: Arcs, stages: list[Array], method: str, control: Control) -> tuple[Array, list[Array]]:
     """After a specialist has solved the first, the others go to the arcs that it leaves with no reduced cost."""
     if method != "auto" or not (answer := by_a_specialist(arcs, stages[0], control)):
         return _on_a_graph(arcs, stages, method, control)
     flow, potential = answer
+    later: list[Array] = []
     if len(stages) > 1:
         tied = np.flatnonzero(stages[0] + potential[arcs.head] == potential[arcs.tail])
         supply = np.zeros(len(arcs.supply), np.int64)
         np.add.at(supply, arcs.tail[tied], flow[tied])
         np.subtract.at(supply, arcs.head[tied], flow[tied])
         rest = Arcs(arcs.tail[tied], arcs.head[tied], arcs.capacity[tied], arcs.cost[:, :0], supply)
-        flow[tied] = _in_stages(rest, [cost[tied] for cost in stages[1:]], method, control)[0]
-    return flow, potential
+        flow[tied], later = _in_stages(rest, [cost[tied] for cost in stages[1:]], method, control)
+    return flow, [potential, *later]
 
 
-def _on_a_graph(arcs: Arcs, stages: list[Array], method: str, control: Control) -> tuple[Array, Array]:
+def _on_a_graph(arcs: Arcs, stages: list[Array], method: str, control: Control) -> tuple[Array, list[Array]]:
     order = pricing_order(arcs.capacity, len(arcs.supply))
     dealt = arcs._replace(tail=arcs.tail[order], head=arcs.head[order], capacity=arcs.capacity[order])
     graph = Graph.of(dealt.tail, dealt.head, dealt.capacity, dealt.supply)
@@ -105,11 +151,11 @@ def _on_a_graph(arcs: Arcs, stages: list[Array], method: str, control: Control) 
     if method in ("auto", "simplex"):
         is_greedy = method == "auto" and costs[0].dtype != object
         basis = network_simplex.greedy_start(graph, costs[0]) if is_greedy else graph.star()
-        potential = network_simplex.resolve(basis, costs, control, feasible=False)
+        potentials = network_simplex.potentials_by_stage(basis, costs, control, feasible=False)
         found = flow_of(basis)
     else:
-        found, potential = import_module(f"mofnet.algorithms.mincost.{method}").solve(graph, costs[0], control)
-    certify(dealt, costs[0][: graph.arcs], found[: graph.arcs], potential[1:])
+        found, *potentials = import_module(f"mofnet.algorithms.mincost.{method}").solve(graph, costs[0], control)
+    certify(dealt, costs[0][: graph.arcs], found[: graph.arcs], potentials[0][1:])
     flow = np.zeros(len(arcs.tail), np.int64)
     flow[order] = found[: graph.arcs]
-    return flow, potential[1:]
+    return flow, [potential[1:] for potential in potentials]

@@ -34,14 +34,14 @@ def _with_shortage(model: Model) -> Model:
     """Any demand that had to be met may now go unmet, for nothing."""
     origins = model.origins or Origins.plain(model.nodes, model.arcs)
     had = origins.kind == UNMET
-    entries = np.setdiff1d(np.flatnonzero(model.supply[: origins.entries] < 0), model.heads[had])
+    entries = np.setdiff1d(np.flatnonzero(model.demanded[: origins.entries]), model.heads[had])
     (period, site), count = np.divmod(entries, max(1, len(origins.sites))), len(entries)
     parts = (
         np.append(origins.kind, np.full(count, UNMET, np.int8)),
         np.append(origins.row, site),
         np.append(origins.period, period),
     )
-    wider = Origins(origins.sites, origins.periods, *parts)
+    wider, own = Origins(origins.sites, origins.periods, *parts), model.self_supplied
     short = replace(
         model,
         tails=np.append(model.tails, np.full(count, len(wider) - 1)),
@@ -50,6 +50,8 @@ def _with_shortage(model: Model) -> Model:
         supply=np.pad(model.supply, (0, len(wider) - len(model.supply))),
         lower=np.pad(model.lower, (0, count)),
         upper=np.append(model.upper, np.full(count, NO_LIMIT)),
+        self_supplied=None if own is None else np.pad(own, (0, len(wider) - len(own))),
+        keywords={**model.keywords, "max_flow": True},
         surplus=True,
         nodes=wider if count else model.nodes,
         keys=model.keys and [*model.keys, *[None] * count],

@@ -1,9 +1,11 @@
 """Shifting lower bounds away, and dropping and merging arcs."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from mofnet.errors import SHORTAGE_HINT, Unbalanced
-from mofnet.model.numbers import NO_LIMIT, number, sample_of, totals
+from mofnet.model.numbers import NO_LIMIT, number, sample_of, total, totals
 from mofnet.model.scaled import Model
 from mofnet.prepare.twins import with_hubs
 from mofnet.problem.graph import Graph
@@ -12,23 +14,37 @@ from mofnet_kernels.constants import Array
 from mofnet_kernels.flow.merge_arcs import merge_arcs, new_merging
 
 
-def shifted_arcs(model: Model) -> Arcs:
+def uses_own_supply_first(model: Model, costs: Iterable[Array]) -> bool:
+    """Whether it costs nothing to have each node meet its demand from its own supply, before it takes any by an arc.
+
+    That holds unless some cost is negative or a lower bound forces flow. It keeps plans free of pointless shipments.
+    """
+    if model.self_supplied is None or not model.surplus:
+        return True
+    return not model.lower.any() and all(cost.min(initial=0) >= 0 for cost in costs)
+
+
+def shifted_arcs(model: Model, own_supply_first: bool | None = None) -> Arcs:
+    """By default, a node uses its own supply first if that costs nothing in any objective."""
     tail, head, capacity, cost, supply = model.tails, model.heads, model.upper, model.costs, model.supply
     excess = int(supply.sum())
     if excess < 0 or (excess and not model.surplus):
-        offered, needed = (number(int(supply[side].sum()) * model.flow_unit) for side in (supply > 0, supply < 0))
+        offered, needed = (number(total(side) * model.flow_unit) for side in (model.offered, model.demanded))
         hint = "; surplus=True (--surplus) lets the rest stay at the sources" if excess > 0 else f". {SHORTAGE_HINT}"
-        raise Unbalanced(f"the network is unbalanced: supply totals {offered:,} and demand {-needed:,}{hint}")
+        raise Unbalanced(f"the network is unbalanced: supply totals {offered:,} and demand {needed:,}{hint}")
     if model.lower.any():
         capacity = np.where(capacity == NO_LIMIT, NO_LIMIT, capacity - model.lower)
         supply = supply.copy()
         np.subtract.at(supply, tail, model.lower)
         np.add.at(supply, head, model.lower)
     if excess:
-        sources = np.flatnonzero(model.supply > 0)
+        if own_supply_first is None:
+            own_supply_first = uses_own_supply_first(model, model.costs)
+        unused = np.maximum(model.supply, 0) if own_supply_first else model.offered
+        sources = np.flatnonzero(unused)
         tail = np.append(tail, sources)
         head = np.append(head, np.full(len(sources), len(supply)))
-        capacity = np.append(capacity, model.supply[sources])
+        capacity = np.append(capacity, unused[sources])
         supply = np.append(supply, -excess)
         cost = np.pad(cost, ((0, 0), (0, len(sources))))
     return Arcs(tail, head, capacity, cost, supply)

@@ -13,6 +13,7 @@ from mofnet.algorithms.trips.road_map import Trip, routable
 from mofnet.algorithms.trips.stopped import has_short_totals, partial_front, seconds_to_finish
 from mofnet.model.numbers import PATH_RANGE, TOTAL_RANGE, largest
 from mofnet.prepare.bounds import coarsened
+from mofnet.prepare.least_flow import with_exact_ties
 from mofnet.problem.points import Found
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.control import Control
@@ -41,7 +42,11 @@ def among_routes(search: CorridorSearch, narrow: bool) -> Problem | None:
     trip, control, (values, routes) = search.trip, search.control, search.routes()
     problem = route_problem(trip, values, routes)
     extents = (problem.extents + np.abs(np.array(problem.base, float))) * trip.model.reported_sizes
-    if narrow and (coarser := coarsened(trip.model, extents)) and (again := routable(coarser, control)):
+    if (
+        narrow
+        and (coarser := coarsened(trip.model, extents))
+        and (again := routable(with_exact_ties(coarser, control), control))
+    ):
         search, finished = searched(again, math.inf, control)
         return among_routes(search, narrow) if finished else None
     in_range = largest(problem.cost) * problem.graph.nodes < PATH_RANGE and len(values) * trip.amount < TOTAL_RANGE

@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from mofnet.errors import InputError, counted
-from mofnet.model.figures import brief
+from mofnet.model.figures import brief, in_words
 from mofnet.model.numbers import NO_LIMIT, ROUNDED_UP, as_text, floats_as_text, in_units, largest, totals
 from mofnet.model.scaled import REMAINDER_UNIT, Model
 from mofnet.problem.graph import Graph
@@ -36,6 +37,7 @@ class FrontData:
     counts: Mapping[str, int]
     corrections: Array | None = None  # per point and objective: what the model's remainders add to its value
     loops_kept: bool = False  # as they are in files of version 1
+    own_numbers: Array | None = None  # of the rows in the front that they were chosen from
 
     @classmethod
     def of(cls, problem: Problem, found: Found, counts: Mapping[str, int]) -> "FrontData":
@@ -55,14 +57,26 @@ class FrontData:
 
     def take(self, rows: Array | slice) -> "FrontData":
         """These rows, with the claims of all."""
-        found = self.found
+        found, numbers = self.found, None if self.own_numbers is None else self.own_numbers[rows]
         if found.mixtures is not None:
-            return replace(self, found=replace(found, mixtures=found.mixtures.take(rows)))
+            return replace(self, found=replace(found, mixtures=found.mixtures.take(rows)), own_numbers=numbers)
         corrections = None if self.corrections is None else self.corrections[rows]
-        return replace(self, found=replace(found, points=found.points.take(rows)), corrections=corrections)
+        return replace(
+            self, found=replace(found, points=found.points.take(rows)), corrections=corrections, own_numbers=numbers
+        )
 
     def __len__(self) -> int:
         return len(self.values)
+
+    @property
+    def numbers(self) -> Array:
+        """What the command, workbooks and the report call each row."""
+        return np.arange(1, len(self) + 1) if self.own_numbers is None else self.own_numbers
+
+    @property
+    def minimised_order(self) -> Array:
+        """The rows in the lexicographic order of `values`, which is not their own if an objective is maximised."""
+        return np.lexsort([ranks(column) for column in self.values.T[::-1]])
 
     @cached_property
     def values(self) -> Array:
@@ -183,14 +197,17 @@ class FrontData:
     def knee(self) -> int:
         return int((self.scaled(self.points - self.ideal) * self.model.signs).sum(axis=1).argmin())
 
-    def checked_point(self, values: Sequence[float]) -> Array:
+    def checked_point(self, values: Sequence[float] | Mapping[Any, float]) -> Array:
         objectives = self.model.objectives
+        if isinstance(values, Mapping):
+            named = {self.model.objective(name): value for name, value in values.items()}
+            values = [named.get(k, math.nan) for k in range(len(objectives))]
         if np.shape(values) != (len(objectives),) or not np.isfinite(np.asarray(values, float)).all():
             raise InputError(f"give a finite number for each of {', '.join(objectives)}")
         return np.asarray(values, float)
 
     def distance_text(self, length: float) -> str:
-        return f"{length:,.6g}" if self.found.scale is None else f"{100 * length:.4g}% of the ranges"
+        return f"{length:,.6g}" if self.found.scale is None else f"{100 * length:.4g}%"
 
     def summary(self) -> str:
         """How many rows there are, and what is proven of them."""
@@ -202,12 +219,16 @@ class FrontData:
         return f"{rows}; {self._status()}"
 
     def _coverage_shares(self) -> str:
-        """As a share of each objective's range among the rows, unless it is one already."""
-        if self.found.scale is not None or len(self) < 2:
+        """As a share of each objective's range among the rows."""
+        if len(self) < 2:
             return ""
         ranges = zip(self.model.objectives, np.ptp(self.points, axis=0).astype(float).tolist(), strict=True)
-        shares = [f"{float(f'{100 * self.found.coverage / size:.2g}'):,g}% in {name}" for name, size in ranges if size]
-        return f" (of the ranges, {', '.join(shares)})"
+        shares = [
+            f"{float(f'{100 * self.found.coverage / size:.2g}'):,g}% of the range of {name}"
+            for name, size in ranges
+            if size
+        ]
+        return f" (that is {in_words(shares)})" if shares else ""
 
     def _status(self) -> str:
         found = self.found
@@ -217,8 +238,9 @@ class FrontData:
             return "complete"
         status = "coverage unknown"
         if found.coverage < math.inf:
-            status = f"every non-dominated point is within {self.distance_text(found.coverage)} of one"
-            status += self._coverage_shares()
+            these = f"one of these {len(self):,}" if len(self) > 1 else "this one"
+            status = f"every Pareto-optimal plan is within {self.distance_text(found.coverage)} of {these}"
+            status += self._coverage_shares() if found.scale is None else ", with each objective scaled to its range"
         return f"{status}; {DIVISIBLE}" if self.model.divisible else status
 
     def uneven_ranges(self) -> str | None:

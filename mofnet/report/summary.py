@@ -1,4 +1,4 @@
-"""A front's points as rows: all of them for a file, or a few for a terminal or a notebook."""
+"""Points and plans as rows: all of them for a file, or a few for a terminal or a notebook."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from mofnet.formats.cells import Number
+from mofnet.formats.plans import listed_arcs, plan_rows
 from mofnet.formats.terminal import as_html_table
+from mofnet.model.scaled import Model
 from mofnet.problem.result import KIND_LABELS, FrontData
 from mofnet_kernels.constants import Array
 
 ROWS_AT_A_TIME = 1 << 16
+SHOWN_ARCS = 20  # in a notebook
 
 
 def point_rows(data: FrontData, more: Mapping[str, Array]) -> Iterator[Sequence[Any]]:
@@ -34,11 +37,21 @@ def preview(data: FrontData, most: int, more: Mapping[str, Array]) -> list[Seque
     rows = np.linspace(0, len(data) - 1, min(most, len(data))).round().astype(int)
     totals = [map(Number, texts) for texts in data.texts(rows)]
     notes = [[KIND_LABELS[kind] for kind in data.kinds[rows]], *(column[rows].tolist() for column in more.values())]
-    return [["point", *data.model.objectives, "kind", *more], *zip((rows + 1).tolist(), *totals, *notes, strict=True)]
+    return [
+        ["point", *data.model.objectives, "kind", *more],
+        *zip(data.numbers[rows].tolist(), *totals, *notes, strict=True),
+    ]
 
 
 def as_html(data: FrontData) -> str:
     header, *rows = preview(data, 10, {})
     spread = f" {len(rows)} rows are shown, evenly spread." if len(rows) < len(data) else ""
-    table = as_html_table([["row", *header[1:]], *((row[0] - 1, *row[1:]) for row in rows)])
+    places = np.searchsorted(data.numbers, [row[0] for row in rows]).tolist()
+    table = as_html_table([["row", *header[1:]], *((place, *row[1:]) for place, row in zip(places, rows, strict=True))])
     return f"<p><b>Front</b> of {escape(data.summary())}.{spread}</p>{table}"
+
+
+def plan_as_html(model: Model, flow: Array, summary: str) -> str:
+    used = listed_arcs(model, np.flatnonzero(flow))
+    more = f" The first {SHOWN_ARCS} of {len(used):,} rows are shown." if len(used) > SHOWN_ARCS else ""
+    return f"<p><b>Solution</b>: {escape(summary)}.{more}</p>{as_html_table(plan_rows(model, flow, used[:SHOWN_ARCS]))}"

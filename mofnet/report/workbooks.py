@@ -19,7 +19,7 @@ from mofnet.decisions.bottlenecks import (
 from mofnet.decisions.items import Items
 from mofnet.decisions.terms import Terms
 from mofnet.formats.excel import Chart, Sheet, save_workbook
-from mofnet.formats.files import FilePath
+from mofnet.formats.files import FilePath, check_not_an_input
 from mofnet.formats.plans import Column, listed_arcs, plan_table
 from mofnet.model.figures import tidy, times
 from mofnet.model.numbers import NO_LIMIT
@@ -57,7 +57,7 @@ def _lanes(items: Items, plan: PlanToWrite) -> Table:
         columns.append(
             ("worth", _only(np.isin(arcs, items.full(items.amounts(plan.flow))), plan.appraisal.worth[arcs]))
         )
-    return Table(columns, "")
+    return Table(columns + [(f"{name} per unit", cost) for name, cost in table.unit_costs], "")
 
 
 def _only(where: Array, values: Array) -> Array:
@@ -130,23 +130,24 @@ def _stacked(part: Callable[[Items, PlanToWrite], Table], items: Items, plans: I
 
 
 def write_plan(path: FilePath, items: Items, plan: PlanToWrite) -> None:
+    check_not_an_input(path, items.model.files)
     parts = {"flow": _lanes, "summary": _summary, "nodes": _nodes}
     if plan.appraisal:
         parts["bottlenecks"] = _bottlenecks
     save_workbook(path, {title: _stacked(part, items, iter([plan])) for title, part in parts.items()})
 
 
-def write_front_plans(path: FilePath, front: FrontData, numbers: Sequence[int]) -> None:
+def write_front_plans(path: FilePath, front: FrontData, rows: Sequence[int]) -> None:
     """Many plans get only their lanes and summaries."""
-    model, items, is_few = front.model, Items(front.model), len(numbers) <= MOST_APPRAISED
-    rows = [number - 1 for number in numbers]
+    model, items, is_few = front.model, Items(front.model), len(rows) <= MOST_APPRAISED
+    numbers = front.numbers
     appraisals = {row: appraise(items, Terms.of_point(model, front.points[row])) for row in rows} if is_few else {}
     status = "" if front.found.finished else ", of a PARTIAL front"
 
     def plans() -> Iterator[PlanToWrite]:
         for row in rows:
             verdict = f"{KIND_LABELS[front.kinds[row]]} point{status}"
-            yield PlanToWrite(front.flow(row), front.points[row], appraisals.get(row), verdict, row + 1)
+            yield PlanToWrite(front.flow(row), front.points[row], appraisals.get(row), verdict, int(numbers[row]))
 
     parts = {"flows": _lanes, "summary": _summary}
     if is_few:
@@ -183,7 +184,8 @@ def _charts(front: FrontData, curve: abatement.Curve) -> Sheet:
 
 def write_front(path: FilePath, front: FrontData, more: Mapping[str, Array] | None = None) -> None:
     """`more` has columns that follow the kinds of the points."""
-    model, numbers = front.model, np.arange(1, len(front) + 1)
+    model, numbers = front.model, front.numbers
+    check_not_an_input(path, model.files)
     columns, facts, sheets = {**(more or {}), "point": numbers}, [("front", front.summary())], {}
     if len(front):
         facts += [(f"best {name}", best) for name, best in zip(model.objectives, front.ideal.tolist(), strict=True)]

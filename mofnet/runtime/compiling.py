@@ -7,7 +7,7 @@ from typing import Any
 
 from numba.core import event
 
-from mofnet.runtime.resources import cores
+from mofnet.machine import cores
 from mofnet_kernels.compiler.background import foresee
 
 # The large kernels of a search, the likeliest first.

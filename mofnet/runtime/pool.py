@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from mofnet.errors import InputError
+from mofnet.machine import cores
 from mofnet.runtime.control import Control
 from mofnet.runtime.remote import is_dask, on_executor
-from mofnet.runtime.resources import cores
 from mofnet.runtime.threads import in_thread
 from mofnet_kernels.constants import Array
 

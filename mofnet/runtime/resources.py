@@ -1,13 +1,9 @@
-"""The cores and the memory that a search may use."""
+"""The memory that a search may use."""
 
 import os
-from functools import cache
 
 from mofnet.errors import InputError, TooLarge, warn
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+from mofnet.machine import machine_memory
 
 
 def memory() -> float:
@@ -16,24 +12,7 @@ def memory() -> float:
         if not given.isdecimal():
             raise InputError(f"MOFNET_MEMORY_MB must be a whole number, not {given!r}")
         return int(given) * 2.0**20
-    return _half_the_machine()
-
-
-@cache
-def _half_the_machine() -> float:
-    if not hasattr(os, "sysconf"):
-        return 2.0**32
-    import resource
-
-    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
-    if (address_space := resource.getrlimit(resource.RLIMIT_AS)[0]) > 0:
-        limits.append(address_space)
-    try:
-        with open("/sys/fs/cgroup/memory.max") as file:
-            limits.append(int(file.read()))
-    except (OSError, ValueError):
-        pass
-    return min(limits) / 2
+    return machine_memory() / 2
 
 
 def check_memory(size: float, what: str) -> None:

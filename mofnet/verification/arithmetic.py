@@ -59,7 +59,7 @@ def infeasibility(model: Model, flow: Array, slack: float = 0) -> str:
     used, left = np.flatnonzero(flow != 0), model.supply.astype(flow.dtype)
     np.subtract.at(left, model.tails[used], flow[used])
     np.add.at(left, model.heads[used], flow[used])
-    wrong = (left < -slack) | (left > slack + (np.maximum(model.supply, 0) if model.surplus else 0))
+    wrong = (left < -slack) | (left > slack + (model.offered if model.surplus else 0))
     return f"does not balance at node {model.nodes[int(wrong.argmax())]}" if wrong.any() else ""
 
 

@@ -21,6 +21,7 @@ ALL_CORNERS = 2000  # up to this many points of three or more objectives, every 
 LINEAR_TOLERANCE = 1e-6  # of the objectives' ranges: a divisible point that HiGHS betters by less is confirmed
 PRECISE = 1e13  # past this, floats cannot be trusted to tell a total from the next
 SMALL, MARGIN = 1e4, 0.02  # the largest cost of such a row once it is scaled, and what is taken off its limit
+MODERATE = 1e4  # the largest supply of a divisible network, as HiGHS gets it
 TOP = np.iinfo(np.int64).max
 
 
@@ -38,15 +39,15 @@ def ask_highs(
         corners = _corners(data.values, count, random)
     else:
         corners = data.values[random.permutation(np.flatnonzero(data.proven))[:count]].astype(object)
-    return (_ask_whole(data.model, corner, data.found.complete, deadline) for corner in corners)
+    return (_ask_whole(data, corner, deadline) for corner in corners)
 
 
-def _solve(model: Model, cost: Array, rows: Array, limits: Array, deadline: float) -> Any:
-    """Minimise the cost with these rows at most their limits. Divisible flows are in the user's units."""
-    unit, arcs = float(model.flow_unit) if model.divisible else 1, np.arange(model.arcs)
+def _solve(model: Model, cost: Array, rows: Array, limits: Array, deadline: float, unit: float = 1) -> Any:
+    """Minimise the cost with these rows at most their limits. HiGHS gets the model's amounts times `unit`."""
+    arcs = np.arange(model.arcs)
     places = np.append(model.tails, model.heads).astype(np.int32), np.tile(arcs, 2).astype(np.int32)
     incidence = coo_array((np.repeat([1, -1], len(arcs)), places), shape=(len(model.supply), len(arcs)))
-    least = np.minimum(model.supply, 0) if model.surplus else model.supply
+    least = -model.demanded if model.surplus else model.supply
     constraints = [LinearConstraint(incidence, least * unit, model.supply * unit)]
     if len(rows):
         constraints.append(LinearConstraint(rows, ub=limits))
@@ -59,8 +60,9 @@ def _solve(model: Model, cost: Array, rows: Array, limits: Array, deadline: floa
     )
 
 
-def _ask_whole(model: Model, corner: Array, empty: bool, deadline: float) -> Verdict:
-    """Whether no flow is at or below a corner that should be `empty`; or, for a row, below it in some objective."""
+def _ask_whole(data: FrontData, corner: Array, deadline: float) -> Verdict:
+    """Whether no flow is at or below a corner of a complete front; or, for a row, below it in some objective."""
+    model, empty = data.model, data.found.complete
     limited = np.array([limit != math.inf for limit in corner])
     if empty:
         goal = int(limited.argmax())
@@ -78,11 +80,21 @@ def _ask_whole(model: Model, corner: Array, empty: bool, deadline: float) -> Ver
     flow = None if answer.x is None else np.rint(answer.x).astype(np.int64)
     point = None if flow is None or infeasibility(model, flow) else exact_totals(model, flow)
     if point and all(np.array(point, object) <= corner) and (empty or sum(point) < least):
+        if flow is not None and _is_tied_with_a_row(data, flow):
+            return Verdict(False)
         return Verdict(False, _written([each * unit for each, unit in zip(point, model.units, strict=True)]))
     is_empty = (
         answer.status == INFEASIBLE and "model error" not in answer.message.lower()
     )  # SciPy has one status for both
     return Verdict(is_precise and (is_empty or (answer.status == OPTIMAL and answer.mip_dual_bound > least - 0.5)))
+
+
+def _is_tied_with_a_row(data: FrontData, flow: Array) -> bool:
+    """Whether a flow is better than some row only by the rounding of the costs, which is why it was left out."""
+    model, noise = data.model, np.array(data.model.noise)
+    terms = np.array([model.user_costs(k) * model.user_amounts(flow) for k in range(len(noise))], float)
+    reach = terms.sum(axis=1) * model.signs + 4 * noise * np.abs(terms).sum(axis=1)
+    return bool(noise.any() and (data.points * model.signs <= reach).all(axis=1).any())
 
 
 def _ask_divisible(
@@ -92,8 +104,13 @@ def _ask_divisible(
     model = data.model
     points = data.points * model.signs
     ranges = np.maximum(np.ptp(points, axis=0), 1e-3 * np.abs(points).max(axis=0))
-    ranges[ranges == 0] = 1
     costs = np.array([model.user_costs(k) * sign for k, sign in enumerate(model.signs)], float)
+    # HiGHS has absolute tolerances, so amounts and rows go to it in units that make them of moderate size.
+    moving = max(largest(model.supply), largest(model.lower)) or largest(model.upper[model.upper < BEYOND]) or 1
+    unit = MODERATE / moving
+    costs *= float(model.flow_unit) / unit
+    sizes = np.where(costs.any(axis=1), np.abs(costs).max(axis=1), 1)
+    ranges = np.where(ranges > 0, ranges, sizes * MODERATE)
     ends = list(np.identity(len(costs))) if faces else []
     groups = faces or [[row] for row in np.flatnonzero(data.proven).tolist()]
     for question in [*range(len(ends)), *(len(ends) + random.permutation(len(groups)))][:count]:
@@ -104,9 +121,8 @@ def _ask_divisible(
             weights, point = 1 / ranges, points[groups[question - len(ends)]].mean(axis=0)
             limited = np.ones(len(costs), bool)
         cost = weights @ costs
-        answer = _solve(
-            model, cost / (np.abs(cost).max() or 1), costs[limited], (point + 1e-12 * ranges)[limited], deadline
-        )
+        rows, limits = costs / sizes[:, None], (point + 1e-12 * ranges) / sizes
+        answer = _solve(model, cost / (np.abs(cost).max() or 1), rows[limited], limits[limited], deadline, unit)
         if answer.status == OPTIMAL and weights @ (point - costs @ answer.x) > LINEAR_TOLERANCE:
             yield Verdict(False, _written(costs @ answer.x * model.signs))
         else:

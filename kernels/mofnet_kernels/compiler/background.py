@@ -27,7 +27,12 @@ def start_python(module: str, name: str, errors: int = subprocess.DEVNULL) -> su
     """A process with the same packages and the same cache, which starts no others."""
     paths = os.pathsep.join([str(PACKAGE.parent), *filter(None, sys.path)])
     chosen = cache_folders().chosen
-    variables = {**os.environ, "PYTHONPATH": paths, "MOFNET_CACHE_DIR": str(chosen.parent if chosen else ""), ALONE: "1"}
+    variables = {
+        **os.environ,
+        "PYTHONPATH": paths,
+        "MOFNET_CACHE_DIR": str(chosen.parent if chosen else ""),
+        ALONE: "1",
+    }
     command, nothing = [sys.executable, "-P", "-m", module, name], subprocess.DEVNULL
     return subprocess.Popen(command, env=variables, stdin=nothing, stdout=nothing, stderr=errors)
 

@@ -11,6 +11,8 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from mofnet.algorithms.constrained.answer import Answer, Tolerance
 from mofnet.errors import Infeasible, OutOfTime, warn
 from mofnet.model.numbers import FLOAT_DIGITS, dot, exact, number, totals
@@ -21,6 +23,7 @@ from mofnet_kernels.constants import Array
 
 ATTEMPTS = 8  # at moving the limits; the second nearly always holds
 FIRST_INSET = Fraction(1, 10**18)  # of a total: how far inside its limit the second attempt aims
+TRUE_GAIN = 1e-9  # of a total: mixing in a trace of another plan gains less than this
 # Allowances, in units of a limit's last place: for a total that rounds to it, and one that was summed otherwise.
 ROUNDS_TO, AS_GOOD = Fraction(4999, 10000), Fraction(4)
 
@@ -60,6 +63,7 @@ class Constrained:
         self.solver, self.model, self.gap = solver, solver.model, gap
         self.near_miss: Plan | None = None  # within the limits at the rounded costs, where none is at the given ones
         self.errors = rounding_errors(solver)
+        self.targets: dict[int, Fraction] = {}  # the latest limits, as totals of the model
 
     def best_plan(self, goal: int, limits: Mapping[int, Fraction]) -> Plan:
         """Raises `Infeasible` or `OutOfTime`."""
@@ -76,11 +80,29 @@ class Constrained:
             return self.near_miss._replace(proven=False)
         if plan is None:
             raise self._out_of_reach(limits)
+        return self._best_of_ties(plan, goal) if plan.proven and any(self.model.noise) and not self.gap else plan
+
+    def _best_of_ties(self, plan: Plan, goal: int) -> Plan:
+        """This plan, or one that is as good but for the rounding of the costs, and truly better in something."""
+        model, places = self.model, range(len(self.model.objectives))
+        if len(places) == 2 and plan.flow.dtype.kind == "f":  # a mixture lies inside an edge of the hull
+            return plan
+        with suppress(Stopped):
+            for other in (k for k in places if k != goal):
+                sizes = (np.abs(model.costs) @ np.abs(plan.flow).astype(float)).tolist()
+                targets = {k: plan.sums[k] + Fraction(2 * model.noise[k] * sizes[k]) for k in places if k != other}
+                targets = {
+                    k: min(target, max(self.targets.get(k, target), plan.sums[k])) for k, target in targets.items()
+                }
+                tied = self._within(other, targets)
+                if tied and tied.proven and plan.sums[other] - tied.sums[other] > TRUE_GAIN * sizes[other]:
+                    plan = tied._replace(bound=tied.sums[goal])
         return plan
 
     def _best(self, goal: int, limits: Mapping[int, Fraction]) -> Plan | None:
         for allowance in (Fraction(0), ROUNDS_TO, AS_GOOD) if self.model.divisible and limits else (None,):
-            if plan := self._within(goal, {k: self._target(k, limit, allowance) for k, limit in limits.items()}):
+            self.targets = {k: self._target(k, limit, allowance) for k, limit in limits.items()}
+            if plan := self._within(goal, self.targets):
                 return plan
         return None
 

@@ -58,13 +58,21 @@ def greedy_start(graph: Graph, cost: Array) -> Basis:
 
 def resolve(basis: Basis, stages: Sequence[Array], control: Control, feasible: bool = True) -> Array:
     """As `solve`, but from this basis, which changes."""
+    return potentials_by_stage(basis, stages, control, feasible)[0]
+
+
+def potentials_by_stage(basis: Basis, stages: Sequence[Array], control: Control, feasible: bool) -> list[Array]:
+    """As `resolve`, with potentials for each row. Those of a later row hold for the arcs that are not yet locked."""
     locks: list[Lock] = []
-    proof = _minimise(basis, stages[0], locks, control, feasible, more=len(stages) > 1)
-    for stage, cost in enumerate(stages[1:], 2):
-        _minimise(basis, cost, locks, control, True, more=stage < len(stages))
+    potentials = [
+        _minimise(basis, cost, locks, control, feasible or stage > 1, more=stage < len(stages))
+        for stage, cost in enumerate(stages, 1)
+    ]
     for lock in locks:
         basis.state[lock.arcs] = lock.states
-    return _tighten(basis, stages[0], proof) if proof.dtype == object else proof
+    if potentials[0].dtype == object:
+        potentials[0] = _tighten(basis, stages[0], potentials[0])
+    return potentials
 
 
 def _minimise(basis: Basis, cost: Array, locks: list[Lock], control: Control, feasible: bool, more: bool) -> Array:

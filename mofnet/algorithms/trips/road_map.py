@@ -76,7 +76,7 @@ class Trip(NamedTuple):
 def trip_of(model: Model) -> Trip | None:
     """None unless there is one source, one target, no lower bound, and no open arc too small for the whole amount."""
     ends = (model.supply != 0).nonzero()[0]
-    if len(ends) != 2 or model.doubt:
+    if len(ends) != 2 or model.doubt or (model.self_supplied is not None and model.surplus and model.has_gains):
         return None
     (demand, target), (supply, source) = sorted(zip(model.supply[ends].tolist(), ends.tolist(), strict=True))
     if not 0 < -demand <= supply or (supply > -demand and not model.surplus):

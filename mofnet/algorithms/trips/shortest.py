@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mofnet.algorithms.mincost.network_simplex import NoFlow
 from mofnet.algorithms.trips.road_map import Trip
 from mofnet.errors import Infeasible
 from mofnet.model.weighing import Row
@@ -18,13 +19,15 @@ from mofnet_kernels.trips.stars import Star, new_star
 
 
 class Distances:
-    """To a trip's target, known as far out as its source at least. Raises `Infeasible` if there is no route."""
+    """To a trip's target, known as far out as its source at least. No route raises `Infeasible` or `NoFlow`."""
 
     def __init__(self, trip: Trip, cost: Array, arcs: Star) -> None:
         self.trip, self.cost, self.arcs = trip, cost, arcs
         self.sweep = new_sweep(trip.roads.nodes, len(arcs.arc), trip.target)
         self.least = int(self.within(-1)[trip.source])
         if self.least == HUGE:
+            if trip.model.origins or len(trip.roads.open) < trip.model.arcs:  # a closed arc or node may be in the way
+                raise NoFlow
             source, target = trip.model.nodes[trip.source], trip.model.nodes[trip.target]
             raise Infeasible(f"infeasible: no route leads from {source} to {target}")
 
@@ -38,8 +41,8 @@ class Distances:
         return route[: follow(self.sweep.leaving, trip.roads.heads, trip.source, trip.target, route)]
 
 
-def shortest_flow(trip: Trip, rows: Sequence[Row], control: Control) -> tuple[Array, Array] | None:
-    """The flow that is least in each row in turn, and potentials for the first; None if a cycle gains."""
+def shortest_flow(trip: Trip, rows: Sequence[Row], control: Control) -> tuple[Array, list[Array]] | None:
+    """The flow that is least in each row in turn, and potentials for each; None if a cycle gains."""
     roads, arcs, potentials = trip.roads, trip.roads.entering, []
     for stage, row in enumerate(rows, 1):
         own = row.objective if stage == 1 else None
@@ -58,4 +61,4 @@ def shortest_flow(trip: Trip, rows: Sequence[Row], control: Control) -> tuple[Ar
     control.count(pivots=0, iterations=len(rows))
     flow = np.zeros(len(roads.tails), np.int64)
     flow[route] = trip.amount
-    return flow, potentials[0] - potentials[0][trip.source]  # supply that is left over is worth nothing
+    return flow, [each - each[trip.source] for each in potentials]  # supply that is left over is worth nothing

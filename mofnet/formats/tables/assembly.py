@@ -20,9 +20,8 @@ from mofnet.formats.tables.sites import Sites
 from mofnet.formats.tables.values import marks_shown
 from mofnet.model.building import build_model
 from mofnet.model.given import Columns, Given
-from mofnet.model.numbers import BEYOND, exact
+from mofnet.model.numbers import BEYOND
 from mofnet.model.scaled import Model
-from mofnet.model.unfolding import limit_shortage
 from mofnet.vocabulary import ROLES
 from mofnet_kernels.constants import Array
 
@@ -36,6 +35,8 @@ def model_of_tables(arcs: Table, nodes: Sequence[Table], options: ReadOptions) -
         check_choice("kind of column", role, ROLES)
     check_choice("decimal mark", options.decimal or ".", ".,")
     settings = Settings.read(nodes)
+    for table in (arcs, *nodes):
+        settings.mark_headers(table)
     reserve(arcs, options)
     ends = choose_ends(arcs, nodes, options.columns)
     sites = Sites(*ends)
@@ -67,7 +68,9 @@ def model_of_tables(arcs: Table, nodes: Sequence[Table], options: ReadOptions) -
     for column, found in zip(names, node_columns, strict=True):
         sites.read(column, found, period_of.get(column.table), len(periods), marks)
 
-    keywords = sites.keywords(len(objectives)) if nodes else {"supply": _one_unit(arcs, sites, options)}
+    keywords = (
+        sites.keywords(len(objectives)) if nodes else {"supply": _one_unit(arcs, sites, options), "one_route": True}
+    )
     if (coordinates := _coordinates(maps, sites, options)) is not None:
         keywords["coordinates"] = coordinates
     given = options.over(
@@ -89,13 +92,13 @@ def model_of_tables(arcs: Table, nodes: Sequence[Table], options: ReadOptions) -
     if options.uncapacitated:
         keywords.pop("node_capacity", None)
     try:
-        model = build_model(Given.of(sites.tails, sites.heads, **keywords | given))
+        model = build_model(Given(sites.tails, sites.heads, **keywords | given))
     except ItemError as error:
         if error.kind == "arc":
             raise arcs.fault(error.index, error.cause) from None
         raise InputError(f"{[*nodes, arcs][0].name}, node {sites.names[error.index]!r}: {error.cause}") from None
-    if settings.most_unmet:
-        model = limit_shortage(model, round(exact(settings.most_unmet, "the most that is unmet") / model.flow_unit))
+    if settings.most_unmet or settings.max_flow:
+        model = replace(model, keywords={**model.keywords, "max_flow": True})
 
     amounts = [
         roles.capacity,

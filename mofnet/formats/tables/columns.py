@@ -45,6 +45,7 @@ class Cells(NamedTuple):
 
     values: Any
     codes: Array | None = None
+    order: Sequence[Any] = ()  # of the values, if their type has one: that of pandas periods or ordered categories
 
     def coded(self) -> tuple[list[Any], Array]:
         if self.codes is not None:
@@ -63,7 +64,7 @@ class Cells(NamedTuple):
         if self.codes is None:
             return Cells(self.values[rows])
         kept = np.bincount(self.codes[rows], minlength=len(self.values)) > 0
-        return Cells(list(compress(self.values, kept.tolist())), (np.cumsum(kept) - 1)[self.codes[rows]])
+        return Cells(list(compress(self.values, kept.tolist())), (np.cumsum(kept) - 1)[self.codes[rows]], self.order)
 
 
 def coded(cells: Sequence[Any]) -> Cells:
@@ -79,6 +80,9 @@ def arrow_cells(column: Any) -> Cells:
 
     if (pa.types.is_integer(column.type) or pa.types.is_float64(column.type)) and not column.null_count:
         return Cells(column.to_numpy())
+    if pa.types.is_dictionary(column.type) and column.type.ordered:
+        categories = column.unify_dictionaries().combine_chunks().dictionary.to_pylist()
+        return coded(column.to_pylist())._replace(order=categories)
     if pa.types.is_dictionary(column.type) or pa.types.is_nested(column.type) or pa.types.is_null(column.type):
         return coded(column.to_pylist())
     encoded = column.dictionary_encode(null_encoding="encode").combine_chunks()
@@ -160,7 +164,7 @@ class Column:
 
     def numbers(self, marks: Marks, needed: bool = False) -> Numbers:
         """If they are `needed`, no cell may be empty."""
-        values, codes = self.cells
+        values, codes = self.cells.values, self.cells.codes
         if codes is None:
             filled = values == values
             found = Numbers(as_numbers(np.where(filled, values, 0), str(self), "arc"), filled, self.header.unit)

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from mofnet.formats.tables.columns import Cells, Coder, arrow_cells
+from mofnet.machine import cores
 from mofnet.model.numbers import FLOAT_INTEGERS
-from mofnet.runtime.resources import cores
 from mofnet_kernels.constants import Array
 
 LINES_AT_A_TIME = 20_000  # so that their texts stay in the processor's cache
@@ -33,6 +33,8 @@ def _by_arrow(text: str, delimiter: str, kinds: list[type], mark: str) -> list[C
     import pyarrow as pa
     from pyarrow import csv
 
+    if "0x" in text or "0X" in text:  # Arrow reads hexadecimal integers, but no such floats
+        kinds = [float if kind is int else kind for kind in kinds]
     types = {
         str(place): {int: pa.int64(), float: pa.float64(), str: pa.string()}[kind] for place, kind in enumerate(kinds)
     }

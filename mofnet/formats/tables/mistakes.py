@@ -41,7 +41,7 @@ def tell_lookalikes(table: str, names: Sequence[Hashable]) -> None:
 
 
 def tell_no_demand(model: Model, nodes: Sequence[Table]) -> None:
-    if model.supply.min(initial=0) < 0 or (not model.supply.any() and (model.has_gains or model.lower.any())):
+    if model.demanded.any() or (not model.supply.any() and (model.has_gains or model.lower.any())):
         return
     unused = [
         str(column) for table in nodes for column in table.columns if column.use == "not used" and column.is_numeric
@@ -56,7 +56,7 @@ def tell_no_demand(model: Model, nodes: Sequence[Table]) -> None:
 
 def tell_dead_ends(table: str, model: Model) -> None:
     """Nodes where flow could not go on, or come from anywhere, whose names are nearly those of others."""
-    names, arcs = model.origins.sites if model.origins else model.nodes, np.arange(model.arcs)
+    names, arcs = model.sites, np.arange(model.arcs)
     tails, heads = model.origins.ends(model.tails, model.heads, arcs) if model.origins else (model.tails, model.heads)
     supply = model.supply[: model.origins.entries if model.origins else None].reshape(-1, max(1, len(names)))
     fed, drained = supply.max(axis=0, initial=0) > 0, supply.min(axis=0, initial=0) < 0

@@ -1,7 +1,9 @@
 """A Parquet file as a sheet: its names are row 0."""
 
 import io
+import json
 from collections.abc import Container, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +11,31 @@ from mofnet.errors import InputError, require
 from mofnet.formats.tables.columns import Cells, arrow_cells
 from mofnet.formats.tables.sheet import TOP_ROWS, Row, Sheet, check_width
 from mofnet_kernels.constants import Array
+
+
+def _pandas_names(field: Any, column: Any) -> Any:
+    """A column of pandas periods or intervals as their names, in their order; None for any other.
+
+    The file has only their numbers. Arrow gives them a type of its own if pandas has been at work in this process.
+    """
+    import pyarrow as pa
+
+    metadata = field.metadata or {}
+    kind = getattr(field.type, "extension_name", metadata.get(b"ARROW:extension:name", b"").decode())
+    if kind not in ("pandas.period", "pandas.interval"):
+        return None
+    pandas, values = require("pandas", "frames"), column.combine_chunks()
+    is_typed = hasattr(values, "storage")
+    details = json.loads(field.type.__arrow_ext_serialize__() if is_typed else metadata[b"ARROW:extension:metadata"])
+    cells = (values.storage if is_typed else values).to_pylist()
+    if kind == "pandas.period":
+        names = {cell: pandas.Period(ordinal=cell, freq=details["freq"]) for cell in set(cells) - {None}}
+    else:
+        cells = [cell and (cell["left"], cell["right"]) for cell in cells]
+        names = {cell: pandas.Interval(*cell, details["closed"]) for cell in set(cells) - {None}}
+    place = {cell: place for place, cell in enumerate(sorted(names))}
+    texts = pa.array([str(names[cell]) for cell in place], pa.string())
+    return pa.DictionaryArray.from_arrays(pa.array(map(place.get, cells), pa.int32()), texts, ordered=True)
 
 
 class Parquet(Sheet):
@@ -20,6 +47,9 @@ class Parquet(Sheet):
             file = parquet.ParquetFile(io.BytesIO(data))
             check_width(name, file.metadata.num_columns, file.metadata.num_rows)
             self.table = file.read()
+            for place, field in enumerate(self.table.schema):
+                if (named := _pandas_names(field, self.table.column(place))) is not None:
+                    self.table = self.table.set_column(place, field.name, named)
         except (arrow.ArrowException, OSError) as error:
             raise InputError(f"{name} is a damaged Parquet file: {error}") from None
 
@@ -36,7 +66,7 @@ class Parquet(Sheet):
         columns = [
             cells
             if cells.codes is None
-            else Cells(["" if cell is None else cell for cell in cells.values], cells.codes)
+            else cells._replace(values=["" if cell is None else cell for cell in cells.values])
             for cells in map(arrow_cells, table.columns)
         ]
         return columns, first + np.arange(len(table))

@@ -10,7 +10,7 @@ import numpy as np
 from mofnet.errors import InputError
 from mofnet.formats.options import ReadOptions
 from mofnet.formats.tables.arc_roles import choose
-from mofnet.formats.tables.columns import Column, Table
+from mofnet.formats.tables.columns import Column, Table, as_name
 from mofnet.formats.tables.values import is_missing
 from mofnet.formats.tables.words import STEPS
 from mofnet_kernels.constants import Array
@@ -87,10 +87,20 @@ def _as_they_come(column: Column) -> list[Hashable]:
     return [name for name in names if not is_missing(name) and str(name).lower() not in _EVERY]
 
 
+def _own_order(column: Column, names: dict[Hashable, None]) -> dict[Hashable, None] | None:
+    """The names in the order of a column's type, if that has them all."""
+    place = {str(as_name(value)): place for place, value in enumerate(column.cells.order)}
+    if not place or not all(str(name) in place for name in names):
+        return None
+    return dict.fromkeys(sorted(names, key=lambda name: place[str(name)]))
+
+
 def ordered(columns: Sequence[Column], as_they_come: bool) -> tuple[list[Hashable], dict[Column, Array]]:
     """The periods; and for each row of each column the place of its own, or -1 if it holds in all."""
     names = dict.fromkeys(name for own in sorted(map(_as_they_come, columns), key=len, reverse=True) for name in own)
-    keys = None if as_they_come else _keys(list(names))
+    ranked = next(filter(None, (_own_order(column, names) for column in columns)), None)
+    keys = None if as_they_come or ranked else _keys(list(names))
+    names = ranked or names
     key_of = dict(zip(names, keys or map(str, names), strict=True))
     shown = {key: key if isinstance(key, int | float) else name for name, key in reversed(key_of.items())}
     order = sorted(shown) if keys else list(dict.fromkeys(key_of.values()))

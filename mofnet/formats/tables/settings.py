@@ -9,38 +9,22 @@ from mofnet.errors import InputError
 from mofnet.formats.names import names_from_json, names_to_json
 from mofnet.formats.tables.columns import Table
 from mofnet.formats.tables.finding import TOTAL
-from mofnet.formats.tables.headers import plain
+from mofnet.formats.tables.headers import MARKS, header_of, plain
 from mofnet.formats.tables.node_roles import SETTINGS
 from mofnet.formats.tables.values import is_missing
-from mofnet.model.numbers import total
-from mofnet.model.origins import UNMET
-from mofnet.model.scaled import Model
 
 
 class Settings(NamedTuple):
     in_order: bool = False  # nodes and periods are in the order of the table of nodes, which lists them all
-    json_nodes: bool = False  # their names are written as JSON, since some are no plain text
+    json_nodes: bool = False  # their names are written as JSON, since some would not read back otherwise
     json_periods: bool = False
     surplus: bool = False
     divisible: bool = False
     flow_unit: str = ""
-    most_unmet: str = ""  # in all, where that is less than the demand which may go unmet
-
-    @classmethod
-    def of(cls, model: Model) -> "Settings":
-        sites, periods = (model.origins.sites, model.origins.periods) if model.origins else (model.nodes, ())
-        unit = "" if model.divisible or model.flow_unit == 1 else str(model.flow_unit)
-        unmet = total(model.upper[model.origins.kind == UNMET]) if model.origins else 0
-        most = str(int(model.supply[-1]) * model.flow_unit) if unmet and model.supply[-1] < unmet else ""
-        return cls(
-            True,
-            not all(map(_is_plain, sites)),
-            not all(map(_is_plain, periods)),
-            model.surplus,
-            model.divisible,
-            unit,
-            most,
-        )
+    one_route: bool = False
+    max_flow: bool = False
+    most_unmet: str = ""  # in all. It is only read: tables of earlier versions have it in place of `max_flow`
+    marks: str = ""  # of frames, whose headers have no endings: a JSON object from headers to keys of MARKS
 
     @classmethod
     def read(cls, tables: Sequence[Table]) -> "Settings":
@@ -64,7 +48,23 @@ class Settings(NamedTuple):
     @property
     def keywords(self) -> dict[str, Any]:
         """Those of `Network`."""
-        return {name: value for name in ("surplus", "divisible", "flow_unit") if (value := getattr(self, name))}
+        names = ("surplus", "divisible", "flow_unit", "one_route")
+        return {name: value for name in names if (value := getattr(self, name))}
+
+    def mark_headers(self, table: Table) -> None:
+        try:
+            endings = {name: MARKS[mark] for name, mark in json.loads(self.marks or "{}").items()}
+        except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+            raise InputError(f"the setting 'marks' in the column {SETTINGS!r} is damaged") from None
+        for column in table.columns:
+            if column.header.name in endings and not column.header.mark:
+                column.header = header_of(column.header.name + endings[column.header.name])
+
+
+def need_json(names: Sequence[Hashable], in_frame: bool) -> bool:
+    """Whether some name would not read back from its cell. A frame holds other things than texts as they are."""
+    texts = [name for name in names if isinstance(name, str) or name is None] if in_frame else names
+    return not all(map(_is_plain, texts)) or len(set(map(str, names))) < len(names)
 
 
 def _is_plain(name: Hashable) -> bool:

@@ -9,9 +9,9 @@ import numpy as np
 from mofnet.errors import InputError, did_you_mean, warn
 from mofnet.formats.tables.columns import Coder, Column, Marks, Numbers
 from mofnet.formats.tables.node_roles import COSTS, Key, sides_of
+from mofnet.model.amounts import net_supply
 from mofnet.model.given import Columns, check_size
 from mofnet.model.numbers import BEYOND
-from mofnet.model.unfolding import net_supply
 from mofnet_kernels.constants import Array
 
 _EMPTY = {"node_capacity": BEYOND, "shortage": BEYOND, "east": np.nan, "north": np.nan}  # else 0
@@ -153,8 +153,9 @@ class Sites:
         if east is not None and north is not None:
             found["coordinates"] = np.column_stack([np.fmax.reduce(np.atleast_2d(each)) for each in (east, north)])
         supply, demand = found.pop("supply", np.zeros(len(self.names), np.int64)), found.pop("demand", 0)
+        has_demand = "shortage" in found or ("demand", 0) in values
         supply, demand = np.broadcast_arrays(supply, demand)
-        if "shortage" in found and demand.min() >= 0:
+        if has_demand and demand.min(initial=0) >= 0:
             return found | {"supply": supply, "demand": demand}
         return found | {"supply": net_supply(supply, demand)}
 

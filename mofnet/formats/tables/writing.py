@@ -1,12 +1,13 @@
-"""A network as tables that read back as the same network."""
+"""A network as tables, in files or in frames, that read back as the same network."""
 
+import json
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mofnet.errors import InputError
-from mofnet.formats.cells import Number, written
+from mofnet.formats.cells import Number
 from mofnet.formats.excel import MOST_ROWS
 from mofnet.formats.files import FilePath, is_same_file, suffix
 from mofnet.formats.sheets import write_files
@@ -14,147 +15,154 @@ from mofnet.formats.tables.arc_roles import LONG_COUNT, doubt_of
 from mofnet.formats.tables.headers import MARKS, header_of
 from mofnet.formats.tables.node_roles import COSTS, SETTINGS
 from mofnet.formats.tables.reading import nodes_beside
-from mofnet.formats.tables.settings import Settings, as_cells
+from mofnet.formats.tables.settings import Settings, as_cells, need_json
 from mofnet.formats.tables.values import readings
-from mofnet.model.numbers import NO_LIMIT, floats_as_text
-from mofnet.model.origins import BACK, LANE, STOCK, THROUGH, UNMET, Origins
+from mofnet.model.keywords import Keywords, keywords_of, period_places, supplies_of
+from mofnet.model.numbers import BEYOND, FLOAT_INTEGERS, largest
 from mofnet.model.scaled import Model
 from mofnet_kernels.constants import Array
 
-Columns = list[tuple[str, Sequence[Any]]]
+_OWN_HEADERS = ("from", "to", "lower", "capacity", "two way", "lead time", "period")
+_NODE_HEADERS = {"supply": "supply", "demand": "demand", "node_capacity": "capacity", "storage": "storage"}
 
 
-def _objective_header(model: Model, objective: int) -> str:
-    """With an ending, if the name alone would be read as something else."""
-    name, header = model.objectives[objective], header_of(model.objectives[objective])
-    if name in model.maximize:
-        return name + MARKS["maximize"]
-    counts = (
-        model.arcs >= LONG_COUNT
-        and not header.has("cost")
-        and (np.diff(model.user_costs(objective)[:LONG_COUNT]) == 1).all()
-    )
-    is_plain = (
-        header.name == name
-        and not counts
-        and header.topics <= {"cost"}
-        and not doubt_of(header)
-        and header.link is None
-    )
-    return (
-        name
-        if is_plain and header.words not in (("time",), ("t",))[: 2 * bool(model.origins)]
-        else name + MARKS["minimize"]
-    )
+class _Column(NamedTuple):
+    name: str
+    cells: Any  # a list, or an array of numbers with BEYOND for an empty cell
+    mark: str = ""  # a key of MARKS, if the name alone would be read as something else
 
 
-def _label_header(name: str, texts: Sequence[str]) -> str:
+def _objective_mark(name: str, costs: Array, keywords: Keywords) -> str:
+    if name in keywords["maximize"]:
+        return "maximize"
     header = header_of(name)
-    is_plain = (
-        name
-        and header.name == name
-        and header.topics <= {"note"}
-        and not any(map(readings, dict.fromkeys(texts[:1000])))
-    )
-    return (
-        name
-        if is_plain and not any(text[:1] in ("#", "=") or text.lower() == "nan" for text in texts[:1000])
-        else name + MARKS["label"]
-    )
+    counts = len(costs) >= LONG_COUNT and not header.has("cost") and (np.diff(costs[:LONG_COUNT]) == 1).all()
+    is_plain = header.name == name and header.topics <= {"cost"} and not doubt_of(header) and header.link is None
+    may_be_period = "periods" in keywords and header.words in (("time",), ("t",))
+    return "" if is_plain and not counts and not may_be_period else "minimize"
 
 
-def _bounds(model: Model, arcs: Array) -> list[Any]:
-    cells = written(np.fmod(model.upper[arcs], NO_LIMIT), model.flow_unit)
-    return [
-        "" if unlimited else cell
-        for cell, unlimited in zip(cells, (model.upper[arcs] == NO_LIMIT).tolist(), strict=True)
-    ]
+def _label_mark(name: str, texts: Sequence[str]) -> str:
+    header, first = header_of(name), dict.fromkeys(texts[:1000])
+    is_plain = name and header.name == name and header.topics <= {"note"}
+    has_numbers = any(readings(text) or text[:1] in ("#", "=") or text.lower() == "nan" for text in first)
+    return "" if is_plain and not has_numbers else "label"
 
 
-def _arc_columns(model: Model, origins: Origins, sites: list[Any], periods: list[Any]) -> Columns:
-    """A lane that runs in every period that it can has one row."""
-    lanes = np.flatnonzero(origins.kind == LANE)
-    _, first, runs = np.unique(origins.row[lanes], return_index=True, return_counts=True)
-    arcs = lanes[first]
-    columns: Columns = [
-        (name, [sites[site] for site in end.tolist()])
-        for name, end in zip(("from", "to"), origins.ends(model.tails, model.heads, arcs), strict=True)
-    ]
-    if model.lower.any():
-        columns.append(("lower", written(model.lower[arcs], model.flow_unit)))
-    columns.append(("capacity", _bounds(model, arcs)))
-    columns += [
-        (_objective_header(model, k), list(map(Number, model.costs_as_text(k, arcs))))
-        for k in range(len(model.objectives))
-    ]
-    if (both := np.append(origins.kind, LANE)[arcs + 1] == BACK).any():
-        columns.append(("two way", np.where(both, "yes", "").tolist()))
+def _arc_columns(keywords: Keywords, sites: list[Any], periods: list[Any]) -> list[_Column]:
+    ends = {"from": keywords["tails"], "to": keywords["heads"]}
+    columns = [_Column(name, [sites[site] for site in end.tolist()]) for name, end in ends.items()]
+    if keywords["lower"].any():
+        columns.append(_Column("lower", keywords["lower"]))
+    columns.append(_Column("capacity", keywords["upper"]))
+    for name, costs in zip(keywords["objectives"], keywords["costs"], strict=True):
+        columns.append(_Column(name, costs, _objective_mark(name, costs, keywords)))
+    if "two_way" in keywords:
+        columns.append(_Column("two way", keywords["two_way"]))
     if periods:
-        lead = model.heads[arcs] // len(sites) - origins.period[arcs]
-        own = [
-            periods[period] if alone else ""
-            for period, alone in zip(origins.period[arcs].tolist(), (runs + lead < len(periods)).tolist(), strict=True)
-        ]
-        columns += [("lead time", lead.tolist()), ("period", own)]
-    labels = {name: [texts[arc] for arc in arcs.tolist()] for name, texts in model.labels.items()}
-    return columns + [(_label_header(name, texts), texts) for name, texts in labels.items()]
+        columns.append(_Column("lead time", keywords.get("lead_time", np.zeros(len(ends["to"]), np.int64))))
+        columns.append(_Column("period", list(map([*periods, None].__getitem__, period_places(keywords).tolist()))))
+    return columns + [_Column(name, texts, _label_mark(name, texts)) for name, texts in keywords["labels"].items()]
 
 
-def _node_columns(model: Model, origins: Origins, sites: list[Any], periods: list[Any], settings: Settings) -> Columns:
+def _node_columns(keywords: Keywords, sites: list[Any], periods: list[Any]) -> list[_Column]:
     """A row for each node in each period."""
-    entries, supply = origins.entries, model.supply[: origins.entries].copy()
-    columns: Columns = []
+    shape = max(1, len(periods)), len(sites)
 
-    def add(header: str, arcs: Array, cells: list[Any]) -> None:
-        column = np.full(entries, "", object)
-        column[origins.period[arcs] * len(sites) + origins.row[arcs]] = cells
-        columns.append((header, column.tolist()))
+    def each_row(values: Array) -> Array:
+        return np.broadcast_to(values, shape).ravel()
 
-    for kind, bound, word in zip((THROUGH, STOCK, UNMET), ("capacity", "storage", "demand"), COSTS, strict=True):
-        if len(arcs := np.flatnonzero(origins.kind == kind)):
-            add(bound, arcs, _bounds(model, arcs))
-            for k, name in enumerate(model.objectives):
-                add(
-                    f"{word} {name}" if word else _objective_header(model, k),
-                    arcs,
-                    list(map(Number, model.costs_as_text(k, arcs))),
-                )
-    supply[model.heads[origins.kind == UNMET]] += model.upper[origins.kind == UNMET]
+    columns = [_Column("node", sites * shape[0])]
+    columns += [_Column(header, each_row(keywords[name])) for name, header in _NODE_HEADERS.items() if name in keywords]
+    for word, keyword in COSTS.items():
+        for name, costs in zip(keywords["objectives"], keywords.get(keyword, ()), strict=False):
+            mark = "" if word else _objective_mark(name, np.zeros(0), keywords)
+            columns.append(_Column(f"{word} {name}" if word else name, each_row(costs), mark))
     if periods:
-        columns.append(("period", [period for period in periods for _ in sites]))
-    if model.coordinates is not None:
-        columns += [
-            (axis, [Number(text) if text != "nan" else "" for text in floats_as_text(values)] * max(1, len(periods)))
-            for axis, values in zip("xy", model.coordinates.T, strict=True)
-        ]
-    notes = [str(settings), *[""] * entries][:entries]
-    return [
-        ("node", sites * max(1, len(periods))),
-        ("supply", written(supply, model.flow_unit)),
-        *columns,
-        (SETTINGS, notes),
-    ]
+        columns.append(_Column("period", [period for period in periods for _ in sites]))
+    if keywords["coordinates"] is not None:
+        columns += map(_Column, "xy", map(each_row, keywords["coordinates"].T))
+    return columns
 
 
-def _rows(columns: Columns) -> Iterator[Sequence[Any]]:
-    yield [header for header, _ in columns]
-    yield from zip(*(cells for _, cells in columns), strict=True)
+def _tables(model: Model, in_frames: bool) -> tuple[list[_Column], list[_Column], Settings]:
+    keywords = keywords_of(model)
+    if model.rounded and (keywords.get("supply_error") or keywords.get("round_supplies")):
+        keywords.pop("demand", None)  # as they were given, the supplies would not balance
+        keywords |= supplies_of(model)
+    sites, periods, unit = keywords["nodes"], keywords.get("periods", ()), keywords["flow_unit"]
+    is_whole = keywords["divisible"] is False or keywords.get("round_supplies")
+    settings = Settings(
+        in_order=True,
+        json_nodes=need_json(sites, in_frames),
+        json_periods=need_json(periods, in_frames),
+        surplus=keywords["surplus"],
+        divisible=bool(keywords["divisible"]),
+        flow_unit=unit or ("1" if is_whole else ""),
+        one_route=keywords.get("one_route", False) and keywords["upper"].dtype.kind == "f",
+        max_flow=keywords.get("max_flow", False),
+    )
+    names = as_cells(sites, settings.json_nodes), as_cells(periods, settings.json_periods)
+    return _arc_columns(keywords, *names), _node_columns(keywords, *names), settings
+
+
+def _file_cells(column: _Column, is_cost: bool) -> list[Any]:
+    """An empty cell is no limit and no shortage; but an arc needs its cost, even if that is infinite."""
+    cells = column.cells
+    if not isinstance(cells, np.ndarray):
+        return ["" if cell is None else cell for cell in cells]
+    if cells.dtype.kind == "b":
+        return np.where(cells, "yes", "").tolist()
+    numbers = cells.tolist()
+    if cells.dtype.kind == "f":
+        numbers = [Number(repr(number).removesuffix(".0")) for number in numbers]
+    for row in np.flatnonzero(~(np.abs(cells) < BEYOND)).tolist():
+        numbers[row] = ("inf" if cells[row] > 0 else "-inf") if is_cost else ""
+    return numbers
+
+
+def _rows(columns: list[_Column], costs: Sequence[str] = ()) -> Iterator[Sequence[Any]]:
+    yield [column.name + MARKS.get(column.mark, "") for column in columns]
+    cells = (_file_cells(each, each.name in costs and (each.name != "capacity" or bool(each.mark))) for each in columns)
+    yield from zip(*cells, strict=True)
 
 
 def write_tables(model: Model, path: FilePath, nodes: FilePath | None) -> None:
-    origins, settings = model.origins or Origins.plain(model.nodes, model.arcs), Settings.of(model)
-    sites, periods = as_cells(origins.sites, settings.json_nodes), as_cells(origins.periods, settings.json_periods)
-    arcs, supplies = (
-        _arc_columns(model, origins, sites, periods),
-        _node_columns(model, origins, sites, periods, settings),
-    )
+    arcs, sites, settings = _tables(model, in_frames=False)
+    sites.append(_Column(SETTINGS, [str(settings), *[""] * len(sites[0].cells)][: len(sites[0].cells)]))
     nodes = nodes or (path if suffix(path) == ".xlsx" else nodes_beside(path))
-    for place, columns in ((path, arcs), (nodes, supplies)):
-        if suffix(place) == ".xlsx" and len(columns[0][1]) >= MOST_ROWS:
+    for place, columns in ((path, arcs), (nodes, sites)):
+        if suffix(place) == ".xlsx" and len(columns[0].cells) >= MOST_ROWS:
             raise InputError(f"cannot write {place}: a sheet holds at most {MOST_ROWS:,} rows. Write CSV instead")
     if not is_same_file(path, nodes):
-        write_files({nodes: {"nodes": _rows(supplies)}, path: {"arcs": _rows(arcs)}})
+        write_files({nodes: {"nodes": _rows(sites)}, path: {"arcs": _rows(arcs, model.objectives)}})
     elif suffix(path) == ".xlsx":
-        write_files({path: {"arcs": _rows(arcs), "nodes": _rows(supplies)}})
+        write_files({path: {"arcs": _rows(arcs, model.objectives), "nodes": _rows(sites)}})
     else:
         raise InputError(f"{path} cannot hold both the arcs and the nodes: give each table its own name")
+
+
+def _frame_cells(cells: Any) -> Any:
+    """With inf for BEYOND. Integers that a float would round stay Python's own."""
+    if not isinstance(cells, np.ndarray):
+        return cells
+    endless = np.abs(cells) >= BEYOND
+    if not endless.any():
+        return cells.copy()
+    is_long = cells.dtype.kind != "f" and largest(cells[~endless]) >= FLOAT_INTEGERS
+    return np.where(endless, np.where(cells > 0, np.inf, -np.inf), cells.astype(object) if is_long else cells)
+
+
+def frame_columns(model: Model) -> list[list[tuple[str, Any]]]:
+    """Of the arcs and of the nodes. Headers keep their plain names where they can, and the settings have the marks."""
+    arcs, sites, settings = _tables(model, in_frames=True)
+    taken = {*_OWN_HEADERS, *_NODE_HEADERS.values(), "node", "x", "y", SETTINGS}
+
+    def header(column: _Column) -> str:
+        is_plain = column.name not in taken and header_of(column.name).name == column.name
+        return column.name if is_plain else column.name + MARKS.get(column.mark, "")
+
+    marks = {column.name: column.mark for column in arcs if column.mark and header(column) == column.name}
+    settings = settings._replace(marks=json.dumps(marks).replace(";", "\\u003b") if marks else "")
+    sites.append(_Column(SETTINGS, [str(settings)] * len(sites[0].cells)))  # in each row, since any may be dropped
+    return [[(header(column), _frame_cells(column.cells)) for column in columns] for columns in (arcs, sites)]

@@ -88,7 +88,7 @@ def _curves(front: FrontData, rows: Array) -> list[dict[str, Any]]:
     paid, curves = money_objective(model), []
     for cut in sorted(set(range(len(model.objectives))) - {paid}):
         curve = abatement.curve_of(shown, paid, cut)
-        table = abatement.abatement_table(shown, curve, rows + 1)
+        table = abatement.abatement_table(shown, curve, front.numbers[rows])
         curves.append(
             {
                 "cut": cut,
@@ -132,7 +132,8 @@ def content_of(front: FrontData, rows: Array, room: int, control: Control) -> di
         "signs": model.signs.tolist(),
         "styles": STYLES,
         "continuous": front.has_faces and len(model.objectives) == 2 and len(rows) == len(front),
-        "numbers": (rows + 1).tolist(),
+        "numbers": front.numbers[rows].tolist(),
+        "places": rows.tolist(),
         "exact": not model.reports_floats,
         "divisible": model.divisible,
         "totals": front.texts(rows),
@@ -145,7 +146,7 @@ def content_of(front: FrontData, rows: Array, room: int, control: Control) -> di
             "names": [str(items.origins.sites[node % len(items.origins.sites)]) for node in nodes.tolist()],
             "site": drawing.place_of(places.site[nodes]),
             "period": places.period[nodes].tolist(),
-            "demand": _exact(model.user_amounts(np.maximum(-model.supply[nodes], 0))),
+            "demand": _exact(model.user_amounts(model.demanded[nodes])),
         },
         "curves": _curves(front, rows),
         **appraisals_of(front, rows, start, items, (chosen, nodes), control),

@@ -6,7 +6,7 @@ from importlib.resources import files
 from string import Template
 
 from mofnet.errors import InputError, require
-from mofnet.formats.files import FilePath, replacing
+from mofnet.formats.files import FilePath, check_not_an_input, replacing
 from mofnet.formats.signatures import check_suffix
 from mofnet.problem.result import FrontData
 from mofnet.report.page.content import content_of, shown_rows
@@ -42,6 +42,7 @@ def _page(front: FrontData, title: str, control: Control) -> bytes:
 
 def write_report(front: FrontData, path: FilePath, title: str | None) -> None:
     check_suffix(path, "a report", (".html", ".htm"))
+    check_not_an_input(path, front.model.files)
     if not len(front):
         raise InputError("the front has no points to report")
     control = Control()

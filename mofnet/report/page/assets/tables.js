@@ -45,9 +45,11 @@ function drawPlan(flow) {
   byId("kind").textContent = mixtures.has(plan) ? "A mixture of the two, which meets the cap exactly." : KIND_NOTES[data.kinds[plan]];
   const cells = (item) => {
     const capacity = data.capacity[item] === -1 ? "" : isFull(item, flow[item]) ? "full" : inFull(data.capacity[item]);
-    return [...rowNames(item), inFull(flow[item]), capacity, ...data.costs.map((cost) => inFull(times(cost[item], flow[item])))];
+    const totals = data.costs.map((cost) => inFull(times(cost[item], flow[item])));
+    return [...rowNames(item), inFull(flow[item]), capacity, ...totals, ...data.costs.map((cost) => inFull(cost[item]))];
   };
-  fillTable("flows", [...ROW_HEADER, "flow", "capacity", ...data.objectives], used, cells, ROW_HEADER.length);
+  const perUnit = data.objectives.map((name) => `${name} per unit`);
+  fillTable("flows", [...ROW_HEADER, "flow", "capacity", ...data.objectives, ...perUnit], used, cells, ROW_HEADER.length);
 }
 
 // It runs from the plan that is better in the first objective that differs, so it is the same in either order.
@@ -86,7 +88,7 @@ function drawRanges() {
   const verdict = (item) => (!spread(item) ? "fixed" : least[item] > 0 || most[item] < 0 ? "always used" : "optional");
   const used = listed().filter((item) => least[item] || most[item]).sort(bySize(spread));
   const [fixed, always, optional] = ["fixed", "always used", "optional"].map((word) => show(used.filter((item) => verdict(item) === word).length));
-  const thinned = data.numbers[last] - data.numbers[first] > last - first ? " that are shown" : "";
+  const thinned = data.places[last] - data.places[first] > last - first ? " that are shown" : "";
   byId("ranges-summary").textContent =
     `Lanes${periodWords()} across the ${counted(last - first + 1, "plan")}${thinned}: ${fixed} with a fixed flow, ${always} always used in varying amounts and ${optional} optional. The others are never used.`;
   const cells = (item) => [...rowNames(item), inFull(least[item]), inFull(most[item]), verdict(item)];

@@ -1,0 +1,235 @@
+"""The keywords of `Network`, checked and in one form: the user's own arcs and nodes, before any expansion or rounding.
+
+They are what `replace` changes and what tables are written from. In this form every value of the arcs is an array, and
+a value of the nodes is an array with no axis, an axis of nodes, or axes of periods and nodes. Costs are `Columns` of
+those. BEYOND stands for no limit and for no shortage, and a keyword that asks for nothing is absent.
+
+A model stores only those keywords that its own arrays cannot give back.
+"""
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mofnet.errors import InputError, ItemError, did_you_mean
+from mofnet.model.given import (
+    Columns,
+    Given,
+    check_size,
+    ends_of,
+    node_amounts,
+    node_names,
+    objectives_of,
+    per_arc,
+    per_node,
+    refuse,
+)
+from mofnet.model.numbers import BEYOND, NO_LIMIT, as_array, exact, in_units, total
+from mofnet.model.origins import BACK, LANE, STOCK, THROUGH, UNMET, Origins
+from mofnet.model.scaled import Model
+from mofnet_kernels.constants import Array
+
+Keywords = dict[str, Any]
+
+# What each is called in a message, and what an empty value means.
+AMOUNTS = {"demand": ("the demand", 0), "node_capacity": ("the capacity", BEYOND), "storage": ("the storage", 0)}
+COSTS = {
+    "node_costs": ("the cost", 0),
+    "holding": ("the cost of holding", 0),
+    "shortage": ("the cost of shortage", BEYOND),
+}
+
+
+def options_of(given: Given) -> Keywords:
+    """Those that are single values."""
+    options: Keywords = {
+        "surplus": bool(given.surplus),
+        "divisible": None if given.divisible is None else bool(given.divisible),
+        "flow_unit": None if given.flow_unit is None else str(exact(given.flow_unit, "the unit of flow")),
+    }
+    flags = {name: True for name in ("round_supplies", "one_route", "masked") if getattr(given, name)}
+    if given.single_precision:
+        options["single_precision"] = list(given.single_precision)
+    return options | flags | ({"supply_error": float(given.supply_error)} if given.supply_error else {})
+
+
+def periods_of(periods: Any, *values: Any) -> tuple[Hashable, ...]:
+    """Their names. If none are given, values with a row for each period say how many there are."""
+    if periods is None:
+        periods = max((len(each) for each in values if np.ndim(each) == 2), default=0)
+    if isinstance(periods, int | np.integer):
+        check_size(int(periods), 0)
+        return tuple(range(1, periods + 1))
+    if len(set(periods)) < len(periods := tuple(periods)):
+        raise InputError("two periods have the same name")
+    return periods
+
+
+def in_period(error: ItemError, periods: Sequence[Hashable], sites: int) -> ItemError:
+    """A fault in an entry for a period and a site, as one in the site."""
+    period, site = divmod(error.index, sites)
+    return ItemError("node", site, error.cause + (f" (period {periods[period]})" if period else ""))
+
+
+def checked_keywords(given: Given) -> Keywords:
+    """Of a network that needs expansion."""
+    supply = as_array(given.supply)
+    if supply.ndim not in (1, 2):
+        raise InputError("supply must have an amount for each node, or a row of those for each period")
+    sites, periods = node_names(given.nodes, supply.shape[-1]), periods_of(given.periods, supply, given.demand)
+    costs, objectives = objectives_of(given)
+    keywords: Keywords = {"nodes": sites, "objectives": objectives} | ({"periods": periods} if periods else {})
+    try:
+        keywords |= _node_keywords(given, (max(1, len(periods)), len(sites)), objectives)
+    except ItemError as error:
+        raise in_period(error, periods, len(sites)) from None
+    keywords["costs"] = Columns(
+        per_arc(cost, given.arcs, f"the cost in {name!r}") for cost, name in zip(costs, objectives, strict=True)
+    )
+    return keywords | _arc_keywords(given, len(sites), periods)
+
+
+def _node_keywords(given: Given, shape: tuple[int, int], objectives: Sequence[str]) -> Keywords:
+    keywords: Keywords = {"supply": per_node(given.supply, shape, "the supply", 0)}
+    for name, (what, missing) in AMOUNTS.items():
+        if getattr(given, name) is not None:
+            keywords[name] = node_amounts(getattr(given, name), shape, what, missing)
+    for name, (what, missing) in COSTS.items():
+        if getattr(given, name) is not None:
+            columns = node_cost_columns(getattr(given, name), len(objectives), shape[1], what)
+            keywords[name] = Columns(
+                per_node(column, shape, f"{what} in {objective!r}", missing)
+                for column, objective in zip(columns, objectives, strict=True)
+            )
+    return keywords
+
+
+def node_cost_columns(values: Any, objectives: int, sites: int, what: str) -> list[Any]:
+    """The last axis is that of the objectives, though one alone needs none."""
+    if isinstance(values, Columns) and len(values) == objectives:
+        return values
+    table = as_array(None if isinstance(values, Columns) else values)
+    if table.shape[-1:] == (objectives,) and not (objectives == 1 and table.shape == (sites,)):
+        return [table[..., k] for k in range(objectives)]
+    if objectives > 1 or isinstance(values, Columns):
+        raise InputError(f"{what} needs a last axis with a value for each of the {objectives} objectives")
+    return [values]
+
+
+def _arc_keywords(given: Given, sites: int, periods: Sequence[Hashable]) -> Keywords:
+    lanes, keywords = given.arcs, dict(zip(("tails", "heads"), ends_of(given, sites), strict=True))
+    keywords["lower"] = per_arc(given.lower, lanes, "the lower bound")
+    keywords["upper"] = per_arc(given.upper, lanes, "the capacity", math.inf)
+    both, lead = per_arc(given.two_way, lanes, "two way") != 0, per_arc(given.lead_time, lanes, "the lead time")
+    refuse((lead < 0) | (lead != np.rint(lead)), "arc", "its lead time must be a whole number of periods, 0 or more")
+    refuse((lead != 0) & (not periods), "arc", "it has a lead time, but the network has no periods")
+    refuse(both & (keywords["lower"] != 0), "arc", "a two-way arc cannot have a lower bound: give an arc each way")
+    keywords |= {name: values for name, values in (("two_way", both), ("lead_time", lead)) if values.any()}
+    if given.period is not None:
+        is_single = isinstance(given.period, Hashable) and given.period in periods
+        names = [given.period] * lanes if is_single or np.ndim(given.period) == 0 else list(given.period)
+        if len(names) != lanes:
+            raise InputError(f"there are {lanes:,} arcs but {len(names):,} values for the period")
+        known = {None, *periods}
+        if unknown := [name for name in dict.fromkeys(names) if name not in known]:
+            cause = f"there is no period {unknown[0]!r}{did_you_mean(unknown[0], periods)}"
+            raise ItemError("arc", names.index(unknown[0]), cause)
+        keywords["period"] = np.fromiter(names, object, lanes)
+    return keywords | {"keys": given.keys, "labels": given.labels}
+
+
+def period_places(keywords: Mapping[str, Any]) -> Array:
+    """The place of each lane's period; -1 if it runs in all."""
+    if "period" not in keywords:
+        return np.full(len(keywords["tails"]), -1)
+    places = {None: -1} | {name: place for place, name in enumerate(keywords.get("periods", ()))}
+    return np.fromiter(map(places.__getitem__, keywords["period"].tolist()), np.int64, len(keywords["period"]))
+
+
+def keywords_of(model: Model) -> Keywords:
+    """All of a model's keywords. Besides those of `Given`, "max_flow" says that `Network.max_flow` made it."""
+    keywords: Keywords = {"nodes": model.sites, "objectives": model.objectives, "maximize": model.maximize}
+    keywords["coordinates"] = model.coordinates
+    if "tails" not in model.keywords:
+        keywords |= _lanes_of(model)
+    if "supply" not in model.keywords:
+        keywords |= supplies_of(model)
+    return keywords | dict(model.keywords)
+
+
+def recovered_keywords(model: Model) -> Keywords:
+    """What a model is to store that comes from a result file without keywords.
+
+    Values that had no effect on its plain flow are lost, such as a cost of shortage where there is no demand.
+    """
+    unit = None if model.divisible or model.flow_unit == 1 else str(model.flow_unit)
+    keywords = {"surplus": model.surplus, "divisible": model.divisible or None, "flow_unit": unit}
+    return keywords | (_sites_of(model, model.origins) if model.origins else {})
+
+
+def _bounds(model: Model, arcs: Array) -> Array:
+    unlimited = model.upper[arcs] == NO_LIMIT
+    return np.where(unlimited, BEYOND, in_units(np.where(unlimited, 0, model.upper[arcs]), model.flow_unit))
+
+
+def _costs(model: Model, arcs: Array) -> Columns:
+    return Columns(model.user_costs(k, arcs) for k in range(len(model.objectives)))
+
+
+def _lanes_of(model: Model) -> Keywords:
+    """From the first arc of each lane."""
+    origins = model.origins or Origins.plain(model.nodes, model.arcs)
+    copies = np.flatnonzero(origins.kind == LANE)
+    _, first, runs = np.unique(origins.row[copies], return_index=True, return_counts=True)
+    arcs = copies[first]
+    keywords: Keywords = dict(zip(("tails", "heads"), origins.ends(model.tails, model.heads, arcs), strict=True))
+    keywords |= {"costs": _costs(model, arcs), "upper": _bounds(model, arcs)}
+    keywords["lower"] = in_units(model.lower[arcs], model.flow_unit)
+    keywords["keys"] = model.keys and [model.keys[arc] for arc in arcs.tolist()]
+    keywords["labels"] = {name: [texts[arc] for arc in arcs.tolist()] for name, texts in model.labels.items()}
+    if (both := np.append(origins.kind, LANE)[arcs + 1] == BACK).any():
+        keywords["two_way"] = both
+    if periods := tuple(origins.periods):
+        lead = model.heads[arcs] // len(origins.sites) - origins.period[arcs]
+        own = np.where(runs + lead < len(periods), origins.period[arcs], -1)
+        names = np.fromiter([*periods, None], object, len(periods) + 1)
+        keywords |= {"periods": periods, "lead_time": lead, "period": names[own]}
+    return keywords
+
+
+def by_site(values: Array, model: Model) -> Array:
+    """Values of the plain flow's nodes as those of the user's, with a row for each period if there are periods."""
+    periods, sites = len(model.origins.periods) if model.origins else 0, len(model.sites)
+    return values[: periods * sites].reshape(periods, sites) if periods else values[:sites]
+
+
+def _sites_of(model: Model, origins: Origins) -> Keywords:
+    """From the arcs that stand for hubs, stores and unmet demand."""
+    keywords: Keywords = {}
+
+    def spread(values: Array, arcs: Array, default: int) -> Array:
+        entries = np.full(origins.entries, default, values.dtype)
+        entries[origins.period[arcs] * len(origins.sites) + origins.row[arcs]] = values
+        return by_site(entries, model)
+
+    kinds = {THROUGH: ("node_capacity", "node_costs"), STOCK: ("storage", "holding"), UNMET: ("demand", "shortage")}
+    for kind, (amount, cost) in kinds.items():
+        if len(arcs := np.flatnonzero(origins.kind == kind)):
+            keywords[amount] = spread(_bounds(model, arcs), arcs, AMOUNTS[amount][1])
+            keywords[cost] = Columns(spread(values, arcs, COSTS[cost][1]) for values in _costs(model, arcs))
+    if (unmet := origins.kind == UNMET).any():
+        supply = model.supply.copy()
+        supply[model.heads[unmet]] += model.upper[unmet]
+        keywords["supply"] = by_site(in_units(supply, model.flow_unit), model)
+        keywords["max_flow"] = bool(model.supply[-1] < total(model.upper[unmet]))
+    return keywords
+
+
+def supplies_of(model: Model) -> Keywords:
+    """After any rounding. The supply is a net one, unless some node has both supply and demand."""
+    amounts = {"supply": model.supply}
+    if model.self_supplied is not None:
+        amounts = {"supply": model.offered, "demand": model.demanded}
+    return {name: by_site(in_units(values, model.flow_unit), model) for name, values in amounts.items()}

@@ -1,4 +1,4 @@
-"""What the examples in the docstrings start from."""
+"""What the tests, and the examples in the docstrings, start from."""
 
 import pytest
 
@@ -12,3 +12,8 @@ def docstring_examples(request, doctest_namespace, monkeypatch):
         monkeypatch.setenv("MPLBACKEND", "agg")
         lanes = mofnet.Network([0, 0], [1, 1], [[1, 5], [3, 2]], [2, -2], objectives=["cost", "co2"])
         doctest_namespace.update(mofnet=mofnet, lanes=lanes)
+
+
+@pytest.fixture(autouse=True)
+def terminal_width(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "100")

@@ -26,7 +26,8 @@ def minus(after: Array, before: Array) -> Array:
 
 def times(costs: Array, amounts: Array) -> Array:
     if "f" in (costs.dtype.kind, amounts.dtype.kind):
-        return tidy(costs.astype(float) * amounts.astype(float))
+        with np.errstate(invalid="ignore"):
+            return tidy(costs.astype(float) * amounts.astype(float))
     return (costs.astype(object) if largest(costs) * largest(amounts) >= 1 << 63 else costs) * amounts
 
 

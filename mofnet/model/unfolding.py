@@ -20,7 +20,7 @@ from mofnet.model.scaled import Model
 from mofnet_kernels.constants import Array
 
 # At the peak of expanding a network, in bytes. A solve takes as much again.
-BYTES_PER_ARC, BYTES_PER_COST, BYTES_PER_NODE = 130, 30, 150
+BYTES_PER_ARC, BYTES_PER_COST, BYTES_PER_NODE = 117, 17, 150
 
 
 class Piece(NamedTuple):

@@ -61,22 +61,31 @@ def minimised(
 
 
 def with_exact_ties(model: Model, control: Control) -> Model:
-    """With costs moved within their rounding, where that rounding would decide which plan is best in an objective."""
+    """With costs moved within their rounding, where that rounding would decide which plans are best in an objective."""
+    changes = {}
+    for k in np.flatnonzero(model.noise).tolist() if len(model.objectives) > 1 else ():
+        with suppress(Unbounded, InputError):  # the search itself will say so, in the terms of its own question
+            cost = _with_exact_ties(model, k, control)
+            moved = np.abs(cost - model.costs[k])
+            if 0 < min(total(moved), largest(moved) * len(model.supply)) < MOST_MOVED:
+                changes[k] = Costs(cost * model.signs[k], abs(model.cost_units[k]), model.user_costs(k).astype(float))
+    return model.with_costs(changes) if changes else model
+
+
+def _with_exact_ties(model: Model, objective: int, control: Control) -> Array:
+    """One objective's costs; changed only if that changes the best plan in it and then in some other."""
 
     def solve(rows: list[Row]) -> tuple[Array, list[Array]]:
         return _minimise(model, rows, "auto", control, True)
 
-    changes = {}
-    for k in np.flatnonzero(model.noise).tolist() if len(model.objectives) > 1 else ():
-        rows = rows_in_order(model, [k])
-        with suppress(Unbounded, InputError):  # the search itself will say so, in the terms of its own question
-            if next(rows_with_ties(model, rows[0], solve(rows[:1])[1][0]), None) is None:
-                continue
-            cost = settle_ties(model, rows, solve(rows), solve)[0][0].cost
-            moved = np.abs(cost - rows[0].cost)
-            if 0 < min(total(moved), largest(moved) * len(model.supply)) < MOST_MOVED:
-                changes[k] = Costs(cost * model.signs[k], rows[0].unit, model.user_costs(k).astype(float))
-    return model.with_costs(changes) if changes else model
+    row, *others = rows_in_order(model, [objective])
+    if next(rows_with_ties(model, row, solve([row])[1][0]), None) is not None:
+        for other in others:
+            solved = solve([row, other])
+            settled, flow = settle_ties(model, [row, other], solved, solve)
+            if (flow != solved[0]).any():
+                return settled[0].cost
+    return row.cost
 
 
 def _is_short_trip(model: Model, rows: list[Row]) -> bool:

@@ -22,6 +22,7 @@ from mofnet_kernels.constants import EXTREME, Array
 Solved = tuple[Array, list[Array]]  # a flow, and potentials for each row
 
 LONGEST_CYCLE = 1000  # on longer ones, rounding errors are taken to cancel as random ones do
+MOST_DOUBT = 1e-12  # of an objective's largest total: the most that is put down to the rounding of amounts
 SHRINKING = 8  # of the tolerance, after a try that took a true difference for a tie
 
 
@@ -54,11 +55,10 @@ def settle_ties(
     for stage, row in enumerate(rows[:-1]):
         for tied in rows_with_ties(model, row, potentials[stage]) if row.noise else ():
             other, theirs = solve([*settled[:stage], tied, *settled[stage + 1 :]])
-            if (other == flow).all():
-                break
             if all(_are_tied(each, flow, other) for each in rows[: stage + 1] if each.noise):
+                if (other != flow).any():
+                    tell_single_precision(model)
                 settled[stage], flow, potentials = tied, other, theirs
-                tell_single_precision(model)
                 break
     return settled, flow
 
@@ -69,6 +69,13 @@ def tell_single_precision(model: Model) -> None:
         warn(f"the costs in {', '.join(names)} are float32, so totals that differ in their 7th digit count as tied")
 
 
+def _tolerance(front: FrontData, objective: int) -> Array:
+    """For each point, by how much the rounding of costs and amounts may have moved its total."""
+    model, sizes = front.model, np.abs(front.columns[objective].astype(float))
+    of_amounts = model.doubt * largest(model.costs[objective]) * abs(float(model.units[objective])) * model.divisible
+    return 2 * model.noise[objective] * sizes + min(of_amounts, MOST_DOUBT * sizes.max())
+
+
 def _has_near_totals(front: FrontData, objective: int, tolerance: Array) -> bool:
     order = np.argsort(front.columns[objective], kind="stable")
     is_near = np.diff(front.columns[objective][order]) <= tolerance[order[1:]]
@@ -77,34 +84,34 @@ def _has_near_totals(front: FrontData, objective: int, tolerance: Array) -> bool
 
 
 def without_tied_points(front: FrontData) -> FrontData:
-    """Without the points that are better than another only by rounding, and truly worse in some objective."""
-    model, found, noisy = front.model, front.found, np.flatnonzero(front.model.noise).tolist()
-    if not noisy or len(front) < 2 or not found.has_hull or found.mixtures is not None:
+    """Without each point that another is as good as, but for rounding. Of points that tie in all, the first stays."""
+    model, found = front.model, front.found
+    if not (any(model.noise) or model.doubt) or len(front) < 2 or not found.has_hull or found.mixtures is not None:
         return front
-    totals = [column * sign for column, sign in zip(front.columns, model.signs.tolist(), strict=True)]
-    tolerances = [
-        2 * noise * np.abs(column) if noise else 0 * column for noise, column in zip(model.noise, totals, strict=True)
-    ]
-    if not any(_has_near_totals(front, k, tolerances[k]) for k in noisy):
+    tolerances = [_tolerance(front, k) for k in range(len(model.objectives))]
+    if not any(each.any() and _has_near_totals(front, k, each) for k, each in enumerate(tolerances)):
         return front
     from mofnet.algorithms.zones import above
 
-    totals = [column if k in noisy else front.values[:, k] for k, column in enumerate(totals)]
-    places, as_good, better = np.zeros((3, len(front), len(totals)), np.int64)
-    for k, column in enumerate(totals):
-        steps, margin = np.unique(column), tolerances[k] if k in noisy else 0
+    # Totals are replaced by their ranks. One more coordinate, the row's own place, tells equal points apart.
+    places, as_good, better = np.zeros((3, len(front), len(tolerances) + 1), np.int64)
+    for k, tolerance in enumerate(tolerances):
+        column, margin = (front.columns[k] * model.signs[k], tolerance) if tolerance.any() else (front.values[:, k], 0)
+        steps = np.unique(column)
         places[:, k] = np.searchsorted(steps, column)
         as_good[:, k] = np.searchsorted(steps, column + margin, "right") - 1
         better[:, k] = np.searchsorted(steps, column - margin) - 1
+    every = np.arange(len(front))
+    places[:, -1], as_good[:, -1], better[:, -1] = every, len(front), every - 1
 
     def beaten(rows: Array, by: Array) -> Array:
-        corners = (np.where(np.arange(len(totals)) == k, better[rows], as_good[rows]) for k in range(len(totals)))
+        axes = np.arange(places.shape[1])
+        corners = (np.where(axes == k, better[rows], as_good[rows]) for k in axes)
         return rows[np.any([above(-places[by], -corner, 1) for corner in corners], axis=0)]
 
     # Only a point that stays can put another out, or a long run of small steps would all go.
-    every = np.arange(len(front))
     doubtful = beaten(every, every)
-    if not len(doubtful) or len(doubtful) == len(every):
+    if not 0 < len(doubtful) < len(every):
         return front
     dropped = beaten(doubtful, np.delete(every, doubtful))
     kept = front.take(np.delete(every, dropped))

@@ -110,7 +110,7 @@ def _ask_divisible(
     unit = MODERATE / moving
     costs *= float(model.flow_unit) / unit
     sizes = np.where(costs.any(axis=1), np.abs(costs).max(axis=1), 1)
-    ranges = np.where(ranges > 0, ranges, sizes * MODERATE)
+    ranges = np.maximum(ranges, LINEAR_TOLERANCE * MODERATE * sizes)
     ends = list(np.identity(len(costs))) if faces else []
     groups = faces or [[row] for row in np.flatnonzero(data.proven).tolist()]
     for question in [*range(len(ends)), *(len(ends) + random.permutation(len(groups)))][:count]:

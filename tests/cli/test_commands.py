@@ -36,7 +36,7 @@ def python(code, **options):
 def test_solve_pipes_csv_and_talks_on_standard_error(command):
     code, out, err = command("solve", "five.min")
     assert code == 0 and table(out)[0] == ["cost", "co2", "kind"] and points(out) == EXAMPLE_FRONT
-    assert "objectives: cost, co2" in err and "10 points" in err and "pivots" in err
+    assert "objectives: cost, co2" in err and "10 points" in err and "pivots" not in err
     assert command("solve", "five.min", "-q")[1:] == (out, "")
 
 
@@ -94,7 +94,7 @@ def test_extreme_points_come_with_their_weights(command):
 def test_represent(command):
     assert len(points(command("represent", "five.min", "--spacing", 10)[1])) == 6
     code, out, err = command("represent", "five.min", "--coverage", "30%")
-    assert code == 0 and len(points(out)) == 4 and "% of the ranges" in err
+    assert code == 0 and len(points(out)) == 4 and "scaled to its range" in err
     assert command("represent", "five.min", "--coverage", 1, "--size", 2)[0] == 5
 
 

@@ -18,7 +18,7 @@ def records(text):
 
 
 def test_a_limit_comes_with_its_price_and_a_price_with_its_plan(command):
-    assert "would save 0.7778 in cost" in command("mincost", "five.npz", "--limit", "co2=120")[2]
+    assert "0.7778 in cost for each unit more of co2" in command("mincost", "five.npz", "--limit", "co2=120")[2]
     assert "loosening it gains nothing" in command("mincost", "five.npz", "--limit", "co2=900")[2]
     assert "cost 125, co2 105; weighted total 230" in command("mincost", "five.npz", "--price", "co2=1")[2]
     assert "cost 96, co2 144" in command("mincost", "five.npz", "--price", "cost=2")[2]
@@ -52,7 +52,9 @@ def test_the_tables_of_one_plan(command, tmp_path):
 
 def test_a_terminal_gets_plans_and_prices_in_words(on_terminal):
     said = on_terminal("solve", LANES, "--point", 40)
-    assert "plan 40 (unsupported): cost 1908.5, co2 996.8" in said and "counting each unit of co2" in said
+    assert "plan 40 (unsupported): cost 1908.5, co2 996.8" in said and "counting each unit of co2" in " ".join(
+        said.split()
+    )
     assert on_terminal("solve", LANES, "--kind", "extreme").split()[-2:] == ["extreme", "391.5"]
 
 

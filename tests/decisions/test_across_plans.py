@@ -62,7 +62,7 @@ def test_bad_questions_are_refused():
         (lambda: mofnet.pareto_front(example([1] * 7)).abatement(), "needs two objectives"),
         (lambda: front.abatement()["prise"], "did you mean 'price'"),
         (lambda: front[0].compare(3), "expected a Solution"),
-        (lambda: front[0].compare(mofnet.min_cost_flow(example([1] * 7, [2] * 7))), "differ in their arcs or costs"),
+        (lambda: front[0].compare(mofnet.min_cost_flow(example([1] * 7))), "one has the objectives"),
         (front[:0].flow_ranges, "no plans"),
         (lambda: front.to_excel("front.csv"), "ends in .xlsx"),
     ):

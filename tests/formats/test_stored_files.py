@@ -11,6 +11,7 @@ from filelock import FileLock
 
 import mofnet
 from mofnet import generate
+from mofnet.front import data_of
 from oracles import EXAMPLE_FRONT, check_flows, example, small_network
 
 DATA = Path(__file__).parents[1] / "data"
@@ -44,6 +45,15 @@ def test_files_of_version_2_keep_opening(tmp_path):
     assert resumed.points.tolist() == EXAMPLE_FRONT and resumed.counts["resumed"] == 3
 
 
+def test_files_of_version_3_keep_opening(tmp_path):
+    few = mofnet.load(DATA / "result_v3.npz")
+    assert few.points.tolist() == [[-6, 12], [1, 0]] and mofnet.verify(few) and data_of(few).numbers.tolist() == [1, 4]
+    assert mofnet.min_cost_flow(few.network.replace(demand={("Mill", "June"): 9}), [1, 0]).value == 46
+    resumed = mofnet.pareto_front(example(), checkpoint=shutil.copy(DATA / "checkpoint_v3.bin", tmp_path))
+    assert resumed.points.tolist() == EXAMPLE_FRONT and resumed.counts["resumed"] == 3
+    assert os.listdir(tmp_path) == ["checkpoint_v3.bin"]
+
+
 def test_a_checkpoint_of_version_1_resumes_though_its_costs_were_rounded_otherwise(tmp_path):
     checkpoint, net = shutil.copy(DATA / "checkpoint_v1_floats.bin", tmp_path), long_floats()
     assert same(mofnet.pareto_front(net, checkpoint=checkpoint), mofnet.pareto_front(net))
@@ -69,9 +79,9 @@ def test_every_kind_of_front_reads_back(tmp_path):
 def test_damaged_and_newer_results_are_refused(tmp_path):
     path, good = tmp_path / "front.npz", (DATA / "result_v1.npz").read_bytes()
     arrays = dict(np.load(DATA / "result_v1.npz"))
-    newer = json.loads(arrays["about"].tobytes()) | {"version": 3}
+    newer = json.loads(arrays["about"].tobytes()) | {"version": 4}
     for name, array, message in (
-        ("about", np.frombuffer(json.dumps(newer).encode(), np.uint8), "version 3"),
+        ("about", np.frombuffer(json.dumps(newer).encode(), np.uint8), "version 4"),
         ("graph_tail", arrays["graph_tail"] + 99, "damaged"),
         ("points_start", arrays["points_start"][1:], "damaged"),
         ("points_kind", np.array([print] * 10), "damaged"),

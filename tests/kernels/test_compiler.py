@@ -14,7 +14,7 @@ import mofnet_kernels
 from mofnet import rehearsals
 from mofnet_kernels import foreseen
 from mofnet_kernels.compiler import background
-from mofnet_kernels.compiler.cache import PACKAGE, cache_folder, sources_digest
+from mofnet_kernels.compiler.cache import PACKAGE, cache_folders, sources_digest
 from mofnet_kernels.compiler.decorators import deferred, dispatchers, entry
 from mofnet_kernels.errors import CannotCompile
 
@@ -23,7 +23,7 @@ def test_editing_any_kernel_file_changes_the_cache_folder(tmp_path):
     assert Path(mofnet_kernels.__file__).parent == PACKAGE
     package = shutil.copytree(PACKAGE, tmp_path / "package")
     names = [sources_digest(package)]
-    assert names == [Path(cache_folder()).name]
+    assert names == [cache_folders().writable.name]
     (package / "one/two").mkdir(parents=True)
     (package / "one/two/nested.py").touch()
     for source in package.rglob("*.py"):
@@ -57,15 +57,87 @@ def test_the_command_says_that_it_needs_the_compiler(tmp_path):
     assert "unset NUMBA_DISABLE_JIT" in ended.stderr and "Traceback" not in ended.stderr
 
 
-def test_kernels_compile_without_the_internals_of_numba_that_the_shortcuts_use(tmp_path):
-    changes = (
-        "import numba.core.codegen, numba.core.cpu; numba.njit(lambda: 1)(); "
-        "del numba.core.codegen.JITCodeLibrary, numba.core.cpu.CPUTargetOptions; "
-        "from mofnet_kernels.compiler.shortcuts import known_options; "
-        "from mofnet_kernels.compiler.pipeline import pipeline; "
-        "print(pipeline(whole=True), known_options(_nrt=False)); "
+def test_the_short_pipeline_is_chosen_by_its_test_and_not_by_the_version(tmp_path):
+    later = (
+        "import numba; numba.__version__ = '0.99.0'; numba.version_info = numba.version_info._replace(short=(0, 99)); "
     )
-    assert python(tmp_path, "-c", changes + READ).stdout == "{} {}\n[[3, 4]]\n"
+    code = "; from mofnet_kernels.compiler.self_test import short_pipeline_works; print(short_pipeline_works())"
+    ended = python(tmp_path, "-c", later + READ + code)
+    assert (ended.stdout, ended.stderr) == ("[[3, 4]]\nTrue\n", "")
+
+
+def test_kernels_compile_without_the_internals_of_numba_and_say_so_once(tmp_path):
+    (tmp_path / "later.py").write_text("""
+import numba.core.codegen, numba.core.cpu
+numba.njit(lambda: 1)()
+del numba.core.codegen.JITCodeLibrary, numba.core.cpu.CPUTargetOptions
+from mofnet_kernels.compiler.decorators import deferred, entry
+
+@deferred
+def double(number):
+    return 2 * number
+
+@entry
+def more(number):
+    return double(number) + 1
+
+print(more(3))
+""")
+    first, second = (python(tmp_path, "-c", f"import later; {READ}") for _ in range(2))
+    assert first.stdout == second.stdout == "7\n[[3, 4]]\n"
+    assert first.stderr.count("three times as long") == 1 and second.stderr == ""
+
+
+def test_a_cache_that_cannot_be_written_is_still_read(tmp_path):
+    """The superuser can write anywhere, so the refusal is simulated."""
+    python(tmp_path, "-c", READ)
+    assert all(path.stat().st_mode & 0o044 == 0o044 for path in [tmp_path / "cache", *tmp_path.glob("cache/**/*")])
+    refusing = """
+import tempfile
+usual = tempfile.TemporaryFile
+tempfile.TemporaryFile = lambda dir: usual(dir="/no/such/folder" if dir.parent.name == "cache" else dir)
+"""
+    own = {"XDG_CACHE_HOME": str(tmp_path / "own")}
+    ended = python(tmp_path, "-c", refusing + READ, **own)
+    assert (ended.stdout, ended.stderr) == ("[[3, 4]]\n", "") and not list(tmp_path.glob("own/**/*.nbc"))
+    shutil.rmtree(next(tmp_path.glob("cache/*/*")))
+    assert "cannot be written" in python(tmp_path, "-c", refusing + READ, **own).stderr
+    assert list(tmp_path.glob("own/**/*.nbc"))
+
+
+def test_threads_that_ask_their_first_questions_at_once_leave_numba_alone(tmp_path):
+    script = """
+import sys, numba, mofnet
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+sys.setswitchinterval(1e-6)
+questions = [mofnet.pareto_front, mofnet.extreme_points, mofnet.supported_points, partial(mofnet.represent, size=1)]
+net = mofnet.Network([0, 0], [1, 1], [[1, 5], [3, 2]], [2, -2], upper=1)
+fronts = ThreadPoolExecutor(8).map(lambda ask: ask(net), questions * 2)
+print(set(map(len, fronts)), repr(numba.config.CACHE_DIR))
+"""
+    ended = python(tmp_path, "-c", script, MOFNET_CACHE_DIR=str(cache_folders().writable.parent))
+    assert ended.stdout == "{1} ''\n" and os.listdir(tmp_path) == ["net.min"]
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system has no fork")
+def test_a_fork_after_ctrl_c_in_a_first_compile_works(tmp_path):
+    script = """
+import os, signal, threading, mofnet
+from mofnet.runtime.compiling import compiling
+signal.signal(signal.SIGINT, signal.default_int_handler)
+compiling.announce = lambda: os.kill(os.getpid(), signal.SIGINT)
+net = mofnet.Network([0, 0], [1, 1], [1, 3], [2, -2], upper=1)
+try:
+    mofnet.min_cost_flow(net)
+except KeyboardInterrupt:
+    if not os.fork():
+        signal.alarm(100)
+        print(mofnet.min_cost_flow(net).value, flush=True)
+        os._exit(0)
+    os.wait()
+"""
+    assert python(tmp_path, "-c", script).stdout == "4\n"
 
 
 def test_a_kernel_that_numba_refuses_names_its_version():
@@ -100,7 +172,7 @@ def test_compiling_ahead_reaches_every_kernel_with_the_types_that_it_is_called_w
     script = "import warnings; warnings.simplefilter('ignore'); from mofnet.rehearsals import REHEARSALS; "
     script += "from mofnet_kernels.compiler.decorators import dispatchers; [each() for each in REHEARSALS]; "
     script += "print(*(name for name, each in dispatchers.items() if each.overloads))"
-    reached = python(tmp_path, "-c", script, MOFNET_CACHE_DIR=str(Path(cache_folder()).parent)).stdout.split()
+    reached = python(tmp_path, "-c", script, MOFNET_CACHE_DIR=str(cache_folders().writable.parent)).stdout.split()
     assert set(own) - set(reached) - set(foreseen.argument_types()) == set()
 
     for rehearsal in (rehearsals.two_objectives, rehearsals.more_objectives):
@@ -115,7 +187,11 @@ def test_the_command_compiles_in_other_processes_and_names_a_failure(command, mo
     for name in ("FOR_MORE", "SELDOM", "REHEARSALS"):
         monkeypatch.setattr(rehearsals, name, ())
     code, _, err = command("compile")
-    assert code == 0 and cache_folder() in err and list(Path(cache_folder()).glob("*/neighbours.spread-*.nbc"))
+    assert (
+        code == 0
+        and str(cache_folders().writable) in err
+        and list(cache_folders().writable.glob("*/neighbours.spread-*.nbc"))
+    )
     monkeypatch.setattr(rehearsals, "FOR_TWO", ("no.such",))
     code, _, err = command("compile")
     assert code != 0 and "compiling no.such failed" in err

@@ -85,8 +85,6 @@ class Constrained:
     def _best_of_ties(self, plan: Plan, goal: int) -> Plan:
         """This plan, or one that is as good but for the rounding of the costs, and truly better in something."""
         model, places = self.model, range(len(self.model.objectives))
-        if len(places) == 2 and plan.flow.dtype.kind == "f":  # a mixture lies inside an edge of the hull
-            return plan
         with suppress(Stopped):
             for other in (k for k in places if k != goal):
                 sizes = (np.abs(model.costs) @ np.abs(plan.flow).astype(float)).tolist()

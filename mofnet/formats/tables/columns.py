@@ -234,7 +234,7 @@ class Column:
         is_named = named is not None and units[0].size_in(named) is not None
         common = named if named and is_named else HOURS if any(each.is_duration for each in found) else units[0]
         is_mixed = not is_named and any(unit.size_in(common) != 1 for unit in units)
-        is_odd = 2 * sum(each.unit is None for each in found) > len(found)
+        is_odd = any(each.unit is None and 0 < abs(each.value) < np.inf for each in found)
         for place, each in zip(places.tolist(), found, strict=True):
             text = str(self.cells.values[place])[:40]
             if each.unit and not each.unit.is_known and (is_odd or each.unit.size_in(common) is None):

@@ -61,7 +61,8 @@ def _arc_columns(keywords: Keywords, sites: list[Any], periods: list[Any]) -> li
         columns.append(_Column("two way", keywords["two_way"]))
     if periods:
         columns.append(_Column("lead time", keywords.get("lead_time", np.zeros(len(ends["to"]), np.int64))))
-        columns.append(_Column("period", list(map([*periods, None].__getitem__, period_places(keywords).tolist()))))
+    if (places := period_places(keywords)).max(initial=-1) >= 0:
+        columns.append(_Column("period", list(map([*periods, None].__getitem__, places.tolist()))))
     return columns + [_Column(name, texts, _label_mark(name, texts)) for name, texts in keywords["labels"].items()]
 
 

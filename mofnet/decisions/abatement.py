@@ -16,12 +16,13 @@ from mofnet.model.figures import brief, minus, tidy
 from mofnet.model.scaled import Model, Objective
 from mofnet.problem.result import FrontData, ranks
 from mofnet.table import Table
+from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import EXTREME, Array
 
 PRICE_DIGITS = 12
 STEEP = 30  # times the price at half the saving
 SAME_PRICE = 1e-9  # where costs were rounded, steps whose prices are this near are one
-SHIFTS_WORK, WORK_A_STEP = 500_000_000, 20_000  # in arcs: naming the lanes of each step may take about ten seconds
+WORK_A_STEP = 20_000  # in arcs: what naming the lanes of a step costs, besides a look at each arc
 
 
 class Curve(NamedTuple):
@@ -96,7 +97,7 @@ def abatement_table(front: FrontData, curve: Curve, numbers: Array) -> Table:
         (f"extra {paid}" if model.signs[curve.paid] > 0 else f"{paid} lost", curve.extra),
         ("price", curve.price),
     ]
-    if len(rows) * (model.arcs + WORK_A_STEP) > SHIFTS_WORK:
+    if len(rows) * (model.arcs + WORK_A_STEP) > current_tuning().abatement_work:
         return Table(
             columns, f"{summary} There are too many steps to name the lanes of each: compare two plans.", model.files
         )

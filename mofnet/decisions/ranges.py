@@ -9,18 +9,22 @@ from mofnet.problem.points import Points
 from mofnet.problem.reduced import Expansion
 from mofnet.problem.result import FrontData
 from mofnet.table import Table
+from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import Array
 from mofnet_kernels.flow.flow_ranges import new_ranges, range_points
 
 VERDICTS = UNUSED, FIXED, ALWAYS, OPTIONAL = "never used", "fixed", "always used", "optional"
-FEW_PLANS = 2000  # are built one by one sooner than the kernel is compiled
 
 
 def _extremes(front: FrontData) -> tuple[Array, Array]:
     """In the user's units. The kernel serves where each arc's flow only rises with that of one arc that was solved."""
     model, found, expansion, graph = front.model, front.found, front.expansion, front.graph
     direct = isinstance(expansion, Expansion) and not expansion.twins and found.mixtures is None
-    if len(front) <= FEW_PLANS or not direct or (not front.loops_kept and may_have_loops(model)):
+    if (
+        len(front) <= current_tuning().range_kernel_min_plans
+        or not direct
+        or (not front.loops_kept and may_have_loops(model))
+    ):
         least = most = front.flow(0)
         for flow in map(front.flow, range(1, len(front))):
             least, most = np.minimum(least, flow), np.maximum(most, flow)

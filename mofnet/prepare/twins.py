@@ -12,9 +12,9 @@ import numpy as np
 
 from mofnet.model.numbers import PATH_RANGE, TOTAL_RANGE, largest
 from mofnet.problem.reduced import Arcs
+from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import Array
 
-FEWEST_LANES = 4  # of a twin; with fewer there is little to gain
 EXACT = 2.0**52  # sums of capacities under this are exact as floats
 
 
@@ -28,6 +28,8 @@ class Sharing(NamedTuple):
 
 def with_hubs(arcs: Arcs) -> tuple[Arcs, Sharing | None]:
     """The arcs that are replaced are left with no capacity."""
+    if not current_tuning().twin_nodes:
+        return arcs, None
     lanes, leader = _likely_twins(arcs)
     if not len(lanes) or not _is_in_range(arcs):
         return arcs, None
@@ -70,7 +72,7 @@ def _likely_twins(arcs: Arcs) -> tuple[Array, Array]:
     nodes = len(arcs.supply)
     intake = np.bincount(arcs.tail, arcs.capacity, nodes) - arcs.supply
     lanes = np.flatnonzero(arcs.capacity >= np.maximum(intake, 1)[arcs.head])
-    if len(lanes) < 2 * FEWEST_LANES:
+    if len(lanes) < 2 * current_tuning().twin_min_arcs:
         return lanes[:0], lanes
     salts = np.random.default_rng(0).integers(1 << 63, size=nodes + len(arcs.cost)) | 1
     costs = salts[nodes:] @ arcs.cost.take(lanes, axis=1)
@@ -80,7 +82,7 @@ def _likely_twins(arcs: Arcs) -> tuple[Array, Array]:
     degree, all_heads = np.bincount(tails, minlength=nodes), _sums(tails, heads, nodes)
     hashes = degree * _sums(tails, heads * costs, nodes) + all_heads * (1 - _sums(tails, costs, nodes))
     _, first, kind, count = np.unique(hashes, return_index=True, return_inverse=True, return_counts=True)
-    return lanes[((count[kind] > 1) & (degree >= FEWEST_LANES))[tails]], first[kind]
+    return lanes[((count[kind] > 1) & (degree >= current_tuning().twin_min_arcs))[tails]], first[kind]
 
 
 def _confirmed(arcs: Arcs, lanes: Array, leader: Array) -> tuple[Array, Array, Array]:

@@ -28,9 +28,9 @@ from mofnet.problem.result import KIND_LABELS, FrontData
 from mofnet.report.summary import point_rows
 from mofnet.report.thinning import thin
 from mofnet.table import Table, formats_of, rows_of, sheet_of
+from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import Array
 
-MOST_APPRAISED = 50  # plans in one workbook
 MOST_DOTS = 2000  # in a chart
 MOST_STEPS = 15_000  # a series holds 32,000 points
 
@@ -139,7 +139,7 @@ def write_plan(path: FilePath, items: Items, plan: PlanToWrite) -> None:
 
 def write_front_plans(path: FilePath, front: FrontData, rows: Sequence[int]) -> None:
     """Many plans get only their lanes and summaries."""
-    model, items, is_few = front.model, Items(front.model), len(rows) <= MOST_APPRAISED
+    model, items, is_few = front.model, Items(front.model), len(rows) <= current_tuning().workbook_priced_plans
     numbers = front.numbers
     appraisals = {row: appraise(items, Terms.of_point(model, front.points[row])) for row in rows} if is_few else {}
     status = "" if front.found.finished else ", of a PARTIAL front"

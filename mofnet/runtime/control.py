@@ -13,6 +13,7 @@ from mofnet.errors import Interrupted, OutOfTime, TooLarge, warn
 from mofnet.model.numbers import checked_seconds
 from mofnet.runtime.compiling import compiling
 from mofnet.runtime.threads import abandoned, in_thread
+from mofnet.tuning import current_tuning, tuned
 from mofnet_kernels.constants import Array
 from mofnet_kernels.containers.work_meter import METER_STATE
 
@@ -33,10 +34,11 @@ class Progress(NamedTuple):
 
 
 class Control:
-    """The flag that kernels poll, and the counts that an algorithm reports."""
+    """The flag that kernels poll, the tuning values, and the counts that an algorithm reports."""
 
     def __init__(self, time_limit: float | None = None) -> None:
         self.stop = np.zeros(1, np.int64)
+        self.tuning = current_tuning()
         self.deadline = math.inf if time_limit is None else compiling.clock() + checked_seconds(time_limit)
         self.reserve = 0.0  # the seconds that putting a partial result together is expected to take
         self._most_reserve = MOST_RESERVED * (self.deadline - compiling.clock())
@@ -93,7 +95,8 @@ class Control:
 
         def attempt() -> None:
             try:
-                outcome.append(work())
+                with tuned(self.tuning):
+                    outcome.append(work())
             except BaseException as error:
                 outcome.append(error)
             busy.release()

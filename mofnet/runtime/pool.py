@@ -13,6 +13,7 @@ from mofnet.machine import cores
 from mofnet.runtime.control import Control
 from mofnet.runtime.remote import is_dask, on_executor
 from mofnet.runtime.threads import in_thread
+from mofnet.tuning import Tuning
 from mofnet_kernels.constants import Array
 
 Arrays = Sequence[Array]
@@ -64,8 +65,9 @@ def _writable(arrays: Arrays) -> Arrays:
     return [np.require(array, requirements=["C", "A", "W"]) for array in arrays]
 
 
-def _remote(control: Control, kind: type[Worker], shared: Arrays, batch: Arrays) -> Reply:
+def _remote(control: Control, tuning: Tuning, kind: type[Worker], shared: Arrays, batch: Arrays) -> Reply:
     """Run one batch elsewhere."""
+    control.tuning = tuning
     return Reply(kind(_writable(shared), control)(_writable(batch)), control.stopped)
 
 
@@ -175,5 +177,5 @@ class Pool:
                 self.control.stop[0] = 1
 
     def _on_executor(self, waiting: Waiting) -> Iterator[tuple[int, Reply]]:
-        calls = {place: (_remote, self._kind, self._shared, batch) for place, batch in waiting}
+        calls = {place: (_remote, self.control.tuning, self._kind, self._shared, batch) for place, batch in waiting}
         return on_executor(self.executor, calls, self.control)

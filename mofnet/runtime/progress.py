@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from mofnet.errors import counted
 from mofnet.runtime.control import Control, Progress, compiling
 
-DELAY, ADVICE_DELAY = 0.5, 5  # seconds of work before the line appears, and before the advice
 SCREEN = 100, 24
 ADVICE = (
     "This may take long. Ctrl-C stops and keeps what is found so far, as a time limit does. "
@@ -37,15 +36,17 @@ def progress_line(control: Control, shown: bool) -> Iterator[None]:
     start, advised = compiling.clock(), False
     width, height = shutil.get_terminal_size(SCREEN)  # tqdm would show nothing on a terminal that has no size
     form = "searching {elapsed}: {desc}"
-    with tqdm(delay=DELAY, leave=False, miniters=0, ncols=width - 1, nrows=height, bar_format=form) as line:
+    with tqdm(
+        delay=control.tuning.progress_delay, leave=False, miniters=0, ncols=width - 1, nrows=height, bar_format=form
+    ) as line:
 
         def tick() -> None:
             nonlocal advised
             seconds = compiling.clock() - start
-            if seconds > ADVICE_DELAY and not advised:
+            if seconds > control.tuning.advice_delay and not advised:
                 advised = True
                 line.write(ADVICE, sys.stderr)
-            if seconds > DELAY:
+            if seconds > control.tuning.progress_delay:
                 line.set_description_str(_news(control.progress), refresh=False)
                 line.update(0)
 

@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet_kernels.biobjective.penalties import Penalties, dearest_edge, new_penalties
-from mofnet_kernels.biobjective.staircase import SHORT, Line, Staircase, close_moves, insert, is_new, narrow
+from mofnet_kernels.biobjective.staircase import SHORT, Line, Staircase, close_moves, insert, narrow
 from mofnet_kernels.compiler.decorators import deferred, inline, kernel
 from mofnet_kernels.compiler.intrinsics import beyond, copy, negative
 from mofnet_kernels.compiler.memory import blank, fields
 from mofnet_kernels.constants import DONE, FAILED, FULL, SPENT, Array, Record
+from mofnet_kernels.containers.staircase import is_new
 from mofnet_kernels.containers.work_meter import Meter, exhausted
 from mofnet_kernels.flow.basis import (
     AT_LOWER,

@@ -5,10 +5,11 @@ heavier of those points are easy to find this way, but ranking would come to the
 number of lighter flows. Once they are in, the gap left to prove is small. It proves nothing itself.
 """
 
-from mofnet_kernels.biobjective.staircase import Staircase, close_moves, insert, is_new, weight, widest
+from mofnet_kernels.biobjective.staircase import Staircase, close_moves, insert, weight, widest
 from mofnet_kernels.compiler.decorators import deferred, inline
 from mofnet_kernels.compiler.intrinsics import beyond, copy
 from mofnet_kernels.constants import DONE, FULL, Array
+from mofnet_kernels.containers.staircase import is_new
 from mofnet_kernels.containers.work_meter import Meter, exhausted
 from mofnet_kernels.ranking.blocks import Blocks, load_cycle
 from mofnet_kernels.ranking.cheap_arcs import Core

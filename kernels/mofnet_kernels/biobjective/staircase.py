@@ -1,8 +1,8 @@
 """The points found so far between two supported points, and the zones where more could be.
 
-Points are counted from the point of the basis and sorted by x. Zone i is everything up to the
-corner (x[i + 1] - 1, y[i] - 1). It is closed once its corner weighs no more than `proven`: every
-flow that light has been seen. The first and last points are the given ends and have no moves.
+Points are counted from the point of the basis, and kept as `containers/staircase.py` says. A zone is closed once its
+corner weighs no more than `proven`: every flow that light has been seen.
+The first and last points are the given ends and have no moves.
 """
 
 from typing import NamedTuple
@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet_kernels.compiler.decorators import inline, kernel
-from mofnet_kernels.compiler.intrinsics import beyond, copy, negative, weigh
+from mofnet_kernels.compiler.intrinsics import negative, weigh
 from mofnet_kernels.compiler.memory import blank, fields, new_record
 from mofnet_kernels.constants import HUGE, Array, Record
 from mofnet_kernels.containers.output import move_space
+from mofnet_kernels.containers.staircase import add_point, locate
 
 SHORT = 20_000  # up to this many points, inserting them one by one in any order is cheap
 
@@ -105,22 +106,6 @@ def widest(stairs: Staircase) -> int:
 
 
 @inline
-def locate(stairs: Staircase, x: int) -> int:
-    """The last point at or left of x, or the first point."""
-    low, count = 0, stairs.state.points
-    while count > 1:
-        half = count >> 1
-        low += half if stairs.x[low + half] <= x else 0
-        count -= half
-    return low
-
-
-@inline
-def is_new(stairs: Staircase, x: int, y: int) -> bool:
-    return stairs.x[0] < x < stairs.x[stairs.state.points - 1] and y < stairs.y[locate(stairs, x)]
-
-
-@inline
 def close_moves(stairs: Staircase, moves: int) -> int:
     """Keep the moves just written after the next free entry. Returns the value for `first_move`."""
     first = stairs.state.moves
@@ -143,16 +128,7 @@ def focus(stairs: Staircase) -> None:
 
 @kernel
 def insert(stairs: Staircase, x: int, y: int, first_move: int) -> None:
-    """Add a point that is new, and drop those that it dominates. The caller makes sure that there is space."""
-    count = stairs.state.points
-    kept = place = locate(stairs, x - 1) + 1
-    while kept < count - 1 and stairs.y[kept] >= y:
-        kept += 1
-    for column in (stairs.x, stairs.y, stairs.first_move):
-        copy(beyond(column, place + 1), beyond(column, kept), count - kept)
-    stairs.x[place], stairs.y[place] = x, y
-    stairs.first_move[place] = first_move
-    stairs.state.points = count - kept + place + 1
+    add_point(stairs, x, y, first_move)
     focus(stairs)
 
 

@@ -24,6 +24,14 @@ def blank(shape: int | tuple[int, int], dtype: Any) -> Array:
     return np.frombuffer(pages, dtype).reshape(shape)
 
 
+def longer(array: Array, length: int, used: int | None = None) -> Array:
+    """An array of this length that starts as this one does, in its first `used` entries or in all."""
+    kept = len(array) if used is None else used
+    new = blank(length, array.dtype)
+    new[:kept] = array[:kept]
+    return new
+
+
 def fields(*names: str) -> np.dtype[Any]:
     """The type of a record of 64-bit integers. An array of them can be viewed as rows of integers."""
     return np.dtype([(name, np.int64) for name in names], align=True)

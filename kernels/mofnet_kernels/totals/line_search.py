@@ -13,17 +13,17 @@ import math
 from typing import NamedTuple
 
 from mofnet_kernels.compiler.decorators import entry, inline
-from mofnet_kernels.compiler.intrinsics import bare, beyond, raised
-from mofnet_kernels.constants import DONE, FAILED, FULL, HUGE, SPENT, Array
+from mofnet_kernels.compiler.intrinsics import bare, beyond
+from mofnet_kernels.compiler.memory import fields
+from mofnet_kernels.constants import DONE, FAILED, HUGE, Array, Record
+from mofnet_kernels.containers.staircase import add_point, zones_within
 from mofnet_kernels.totals.dual_simplex import Tableau
-from mofnet_kernels.totals.known_points import KnownPoints, insert, zones_within
 from mofnet_kernels.totals.tree import (
     NO_FLOW,
+    Room,
     Tree,
-    flow_size,
     is_fractional,
-    node_size,
-    pop,
+    next_node,
     push,
     relax,
     split,
@@ -33,6 +33,17 @@ from mofnet_kernels.totals.tree import (
 
 X, Y, FIRST_TOTAL = range(3)  # the rows: those two, the totals that fix the line, and the sliding ones
 ZONES_A_WORK = 3
+KNOWN_STATE = fields("points", "moves")
+
+
+class KnownPoints(NamedTuple):
+    """The staircase of a window, with the moves of the points that are new."""
+
+    state: Record
+    x: Array
+    y: Array
+    first_move: Array  # a place in `moves`; a point that was given keeps a negative number
+    moves: Array  # for each new point their number, and then an arc and an amount for each
 
 
 class Lines(NamedTuple):
@@ -181,7 +192,7 @@ def _keep_flow(search: LineSearch, x: int, y: int) -> bool:
     known = search.known
     count = write_flow(search.tree, beyond(known.moves, known.state.moves))
     if count != NO_FLOW:
-        insert(known, x, y, known.state.moves)
+        add_point(known, x, y, known.state.moves)
         known.state.moves += 1 + 2 * count
     return count != NO_FLOW
 
@@ -238,13 +249,12 @@ def search_lines(whole: LineSearch, budget: int, stop: Array) -> int:
     search = bare(whole)
     tree, known = search.tree, search.known
     while tree.state.open:
-        if tree.tableau.state.work > budget or raised(stop):
-            return SPENT
-        if known.state.moves + flow_size(tree) > len(whole.known.moves) or known.state.points == len(whole.known.x):
-            return FULL
-        if (tree.state.open + 1) * node_size(tree.tableau) > len(whole.tree.stack):
-            return FULL
-        bound = pop(tree)
+        room = Room(
+            len(whole.tree.stack), len(whole.known.moves) - known.state.moves, len(whole.known.x) - known.state.points
+        )
+        status, bound = next_node(tree, room, 2, budget, stop)
+        if status != DONE:
+            return status
         fixed, start, weight = _line(search)
         if not (_search_line(search, start, weight) if fixed else _search_totals(search, bound)):
             return FAILED

@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 from mofnet_kernels.compiler.decorators import inline, kernel
-from mofnet_kernels.compiler.intrinsics import beyond, copy
+from mofnet_kernels.compiler.intrinsics import beyond, copy, raised
 from mofnet_kernels.compiler.memory import fields
-from mofnet_kernels.constants import DONE, SPENT, Array, Record
+from mofnet_kernels.constants import DONE, FULL, SPENT, Array, Record
 from mofnet_kernels.totals.cuts import Routing, route
 from mofnet_kernels.totals.dual_simplex import Tableau, solve
 
@@ -21,6 +21,12 @@ class Tree(NamedTuple):
     tableau: Tableau
     routing: Routing
     stack: Array  # for each open node, the bounds of the columns and the own rows, and then a bound on the weight
+
+
+class Room(NamedTuple):
+    stack: int  # its whole length
+    moves: int  # that are still free
+    points: int
 
 
 @inline
@@ -51,14 +57,24 @@ def push(tree: Tree, place: int, limit: float, bound: int) -> None:
 
 
 @inline
-def pop(tree: Tree) -> int:
-    """Give the tableau the bounds of the last open node. Returns that on its weight."""
+def next_node(tree: Tree, room: Room, children: int, budget: int, stop: Array) -> tuple[int, int]:
+    """The head of the node loop: give the tableau the bounds of the last open node.
+
+    Returns DONE and the bound on that node's weighted cost. The node stays open after SPENT, and after FULL, which says
+    that there is no room for so many children and for one more point.
+    """
+    if tree.tableau.state.work > budget or raised(stop):
+        return SPENT, 0
+    if room.moves < flow_size(tree) or room.points < 1:
+        return FULL, 0
+    if room.stack < (tree.state.open - 1 + children) * node_size(tree.tableau):
+        return FULL, 0
     tree.state.open -= 1
     tree.state.nodes += 1
     size = node_size(tree.tableau)
     node = beyond(tree.stack, tree.state.open * size)
     copy(tree.tableau.bounds, node, size - 1)
-    return int(node[size - 1])
+    return DONE, int(node[size - 1])
 
 
 @inline

@@ -10,18 +10,18 @@ import math
 from typing import NamedTuple
 
 from mofnet_kernels.compiler.decorators import entry, inline
-from mofnet_kernels.compiler.intrinsics import bare, beyond, copy, raised
+from mofnet_kernels.compiler.intrinsics import bare, beyond, copy
 from mofnet_kernels.compiler.memory import fields
-from mofnet_kernels.constants import DONE, FULL, SPENT, Array, Record
+from mofnet_kernels.constants import DONE, SPENT, Array, Record
 from mofnet_kernels.containers.kd_tree import KdTree, add, find, rebuild
 from mofnet_kernels.totals.dual_simplex import ROUNDING
 from mofnet_kernels.totals.tree import (
     NO_FLOW,
+    Room,
     Tree,
-    flow_size,
     is_fractional,
+    next_node,
     node_size,
-    pop,
     push,
     relax,
     split,
@@ -159,19 +159,21 @@ def search_zones(whole: ZoneSearch, allowance: Allowance, stop: Array) -> int:
         rebuild(search.found, state.points)
     while state.zone < len(whole.closed):
         work = tree.tableau.state.work
-        if work > allowance.work or state.points >= allowance.points or raised(stop):
+        if state.points >= allowance.points:
             return SPENT
-        if state.moves + flow_size(tree) > len(whole.moves) or state.points + 1 >= search.found.space:
-            return FULL
-        if (tree.state.open + search.found.objectives + 2) * size > len(whole.tree.stack):
-            return FULL
         if tree.state.open == 0:
             copy(tree.stack, search.root, size)
-            tree.state.open, state.start, state.before = 1, work, state.points
-        pop(tree)
+            tree.state.open = 1
+            state.start = work
+            state.before = state.points
+        room = Room(len(whole.tree.stack), len(whole.moves) - state.moves, search.found.space - state.points - 1)
+        status = next_node(tree, room, search.found.objectives + 3, allowance.work, stop)[0]
+        if status != DONE:
+            return status
         sound = _search_node(search)
         search.closed[state.zone] = sound and tree.state.open == 0
         if not sound or work - state.start > allowance.zone_work or state.points - state.before > allowance.zone_points:
             tree.state.open = 0
-        state.zone += tree.state.open == 0
+        if tree.state.open == 0:
+            state.zone += 1
     return DONE

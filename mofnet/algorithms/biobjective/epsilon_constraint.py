@@ -7,9 +7,10 @@ optimum lies in one unit step of the hull, so only the zone over that step is se
 import numpy as np
 
 from mofnet.algorithms.biobjective.front import assemble
-from mofnet.algorithms.biobjective.windows import UNLIMITED, Searcher, face_windows, make_windows, shared_arrays
+from mofnet.algorithms.biobjective.windows import Searcher, face_windows, make_windows, shared_arrays
 from mofnet.algorithms.hull.approach import approach_hull
 from mofnet.algorithms.hull.parametric import Hull, walk_hull
+from mofnet.algorithms.scheduler import UNLIMITED
 from mofnet.problem.points import Found, Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.control import Control

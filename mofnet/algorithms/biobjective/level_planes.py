@@ -19,7 +19,6 @@ from mofnet_kernels.flow.basis import Basis
 from mofnet_kernels.flow.network_simplex import optimise
 
 ARCS_A_NODE = 3  # so many cheap arcs are looked at
-PARTED = 4.5  # standard deviations within a kind: how far apart the two must be
 BINS = 16  # between the two; they are parted in the one with the fewest arcs
 WEIGHT_SIZE = 4096  # about the larger weight of a plane
 STEEPEST = 30  # times the slope of the first plane, and the flattest has so many times less
@@ -33,8 +32,8 @@ class Kinds(NamedTuple):
     extent: int  # more than any two totals differ by
 
 
-def two_kinds(basis: Basis, cost: Array, slope: float) -> Kinds | None:
-    """If the cheap arcs fall in two clear groups along a face. The second kind lies further right."""
+def two_kinds(basis: Basis, cost: Array, slope: float, separation: float) -> Kinds | None:
+    """If the cheap arcs fall in two groups along a face, so many standard deviations apart. The first is left."""
     real = slice(basis.arcs)
     price, along = np.array([slope, 1]) @ changes_of(basis, cost, np.arange(basis.arcs)), slope * cost[0] - cost[1]
     cheap = np.argsort(price, kind="stable")[: ARCS_A_NODE * basis.nodes]
@@ -46,7 +45,7 @@ def two_kinds(basis: Basis, cost: Array, slope: float) -> Kinds | None:
     if not explained.any() or 16 * extent * WEIGHT_SIZE * moved > PATH_RANGE:
         return None
     centres = np.array([cost[:, group].mean(axis=1) for group in np.split(cheap, [explained.argmax() + 1])])
-    if ((centres[1] - centres[0]) @ [slope, -1]) ** 2 <= PARTED**2 * (centred.var() - explained.max()):
+    if ((centres[1] - centres[0]) @ [slope, -1]) ** 2 <= separation**2 * (centred.var() - explained.max()):
         return None
     counts, edges = np.histogram(along[real], BINS, tuple(centres @ [slope, -1]))
     emptiest = np.flatnonzero(counts == counts.min())

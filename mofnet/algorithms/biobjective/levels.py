@@ -26,9 +26,7 @@ from mofnet_kernels.containers.work_meter import METER_STATE
 from mofnet_kernels.flow.basis import BASIC, Basis
 
 CLOSENESS = 0.005  # of the window's gap: how near to a level's hull its planes must come
-LEAST_LIFT = 0.005  # of a step: how far from its middle the levels at its ends must pass
 MOST_LEVELS = 24
-FIRST_BUDGET, BUDGET_GROWTH = 3_000_000, 8  # of a stretch
 FAR = 1.3  # times what ranking has cleared: a gap so wide is better lessened by a branch
 TILT = 1.15  # of a slope, to find the flows at the ends of a step
 BRANCH_WORK = 2_000_000  # about what the planes of a branch cost
@@ -73,7 +71,7 @@ class LevelSearch:
         ends = [whole.plane(level, self.slope).touch for level in (start, start + 1)]
         whole.step, corners = ends[1] - ends[0], self._corners(low, high)[0]
         made = {level: whole.planes(level, self.slope, corners, self.close) for level in (start, start + 1)}
-        x, y = (ends[0] + ends[1]) / 2 + LEAST_LIFT * np.abs(whole.step)
+        x, y = (ends[0] + ends[1]) / 2 + control.tuning.level_min_lift * np.abs(whole.step)
         if not all(any(plane.above(x, y, level) < 0 for plane in planes) for level, planes in made.items()):
             return
         for level in self._levels(start, made):
@@ -127,7 +125,8 @@ class LevelSearch:
         gaps, cleared = plane.above(corners[:, 0], corners[:, 1], level), window["cleared"] * plane.weight_y
         if window["closed"] or not len(reached := np.flatnonzero(gaps >= cleared)):
             return []
-        left = Stretch(slicer, plane, int(starts[reached[0]]), int(corners[reached[-1], 0]), BUDGET_GROWTH * budget)
+        budget *= slicer.control.tuning.level_rounds.growth
+        left = Stretch(slicer, plane, int(starts[reached[0]]), int(corners[reached[-1], 0]), budget)
         branches = self._branches(left, level, gaps.max()) if gaps.max() > FAR * cleared else None
         return [left] if branches is None else branches
 
@@ -184,6 +183,6 @@ def _shared_out(slicer: Slicer, planes: list[Plane], level: int, low: int, high:
         if following and following.slope < plane.slope:
             end = min(high, int(origin[0]) + math.floor(plane.meets(following, level, origin)))
         if low <= end:
-            stretches.append(Stretch(slicer, plane, low, end, FIRST_BUDGET))
+            stretches.append(Stretch(slicer, plane, low, end, slicer.control.tuning.level_rounds.first))
             low = end + 1
     return stretches[::-1]

@@ -2,15 +2,9 @@
 
 import numpy as np
 
-from mofnet.algorithms.biobjective.windows import (
-    RECORDED_BUDGET,
-    RECORDED_GROWTH,
-    UNLIMITED,
-    Searcher,
-    ample_budget,
-    shared_arrays,
-)
+from mofnet.algorithms.biobjective.windows import Searcher, ample_budget, shared_arrays
 from mofnet.algorithms.hull.parametric import Hull
+from mofnet.algorithms.scheduler import UNLIMITED, take_turns
 from mofnet.algorithms.workspace import Searched, as_integers, repeats_tariffs
 from mofnet.problem.points import Points
 from mofnet.problem.reduced import Problem
@@ -20,8 +14,6 @@ from mofnet_kernels.biobjective.schedule import MIXED
 from mofnet_kernels.biobjective.window_search import WINDOW
 from mofnet_kernels.constants import Array
 
-# A window that runs out of its budget starts again, so budgets are ample and grow fast.
-BUDGET_GROWTH = 32
 HULL_POINTS = 200_000  # about the most whole points of the hull that a partial front is given
 WINDOWS_A_BATCH = 48  # worth the cost of rebuilding a basis
 BATCHES_A_THREAD = 3  # found by trial: each costs its thread a turn at the interpreter lock
@@ -86,12 +78,17 @@ def search_in_rounds(
     rounds = Rounds(problem, hull, windows, pool)
     # Where tariffs repeat, two methods take turns, so the flows depend on the budgets.
     recorded = pool.checkpoint is not None or repeats_tariffs(problem.cost[:, : problem.graph.arcs])
-    budget = RECORDED_BUDGET if recorded else ample_budget(problem.graph)
+    tuning = pool.control.tuning
+    ample = tuning.window_rounds._replace(first=ample_budget(problem.graph, tuning))
+
+    def search(budget: int) -> None:
+        pending = np.flatnonzero(windows["closed"] == 0)
+        alone = len(pending) == 1 and rounds.parts and not (recorded or pool.executor)
+        rounds.search(pending, np.array([searches, UNLIMITED if alone else budget, supported], np.int64))
+
     pool.share(Searcher, shared_arrays(problem, hull))
     with pool.control.stopping():
-        while not pool.control.stopped and len(pending := np.flatnonzero(windows["closed"] == 0)):
-            alone = len(pending) == 1 and rounds.parts and not (recorded or pool.executor)
-            rounds.search(pending, np.array([searches, UNLIMITED if alone else budget, supported], np.int64))
-            budget = min((RECORDED_GROWTH if recorded else BUDGET_GROWTH) * budget, UNLIMITED)
+        schedule = tuning.recorded_rounds if recorded else ample
+        take_turns(schedule, [search], until=lambda: pool.control.stopped or windows["closed"].all())
     pool.release()
     return rounds.points()

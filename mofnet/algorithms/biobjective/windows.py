@@ -1,5 +1,6 @@
 """Searching windows of a two-objective front: stretches of one face, between two of its supported points."""
 
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from mofnet.algorithms.coverage import farthest
 from mofnet.algorithms.hull.parametric import Hull
+from mofnet.algorithms.scheduler import UNLIMITED, take_turns
 from mofnet.algorithms.workspace import Growing, Searched, as_records, idle_objective, repeats_tariffs
 from mofnet.model.numbers import largest
 from mofnet.problem.graph import Graph
@@ -14,17 +16,14 @@ from mofnet.problem.points import Bases, Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.control import Control, Stopped
 from mofnet.runtime.pool import Arrays
+from mofnet.tuning import Schedule, Tuning
 from mofnet_kernels.biobjective.schedule import MIXED, RANKING, Options, WindowWorkspace, new_window_workspace
 from mofnet_kernels.biobjective.window_search import WINDOW, Walk, search_windows
-from mofnet_kernels.constants import HUGE, Array, Record
+from mofnet_kernels.constants import Array, Record
 from mofnet_kernels.containers.work_meter import METER_STATE
 from mofnet_kernels.flow.basis import Basis
 from mofnet_kernels.ranking.block_graph import NO_IDLE
 
-UNLIMITED = HUGE >> 1  # as a budget
-RECORDED_BUDGET, RECORDED_GROWTH = 100_000, 8  # of the rounds through a checkpoint, whose keys include them
-AMPLE_BUDGET, BUDGET_AN_ARC = 10_000_000, 200  # enough for most windows
-LEVELS_SHARE = 8  # times the last turn of the plain search, for levels; its next turn is as long
 SMALL_ARCS, SMALL_START, LARGE_START = 250, 8192, 32768  # the first workspace of a small network, and of any other
 
 
@@ -65,8 +64,9 @@ def face_windows(hull: Hull) -> Array:
     return make_windows(hull, hull.corners[:-1], corners[:-1], corners[1:])
 
 
-def ample_budget(graph: Graph) -> int:
-    return AMPLE_BUDGET + BUDGET_AN_ARC * graph.arcs
+def ample_budget(graph: Graph, tuning: Tuning) -> int:
+    """Enough for most windows."""
+    return tuning.window_rounds.first + tuning.window_work_per_arc * graph.arcs
 
 
 class Searcher(Growing):
@@ -78,7 +78,7 @@ class Searcher(Growing):
         self.data = WindowData.of(shared)
         graph = self.data.graph
         self.idle = idle_objective(self.data.cost[:, : graph.arcs])
-        self.ample = ample_budget(graph)
+        self.ample = ample_budget(graph, control.tuning)
         self.potentials = np.empty(3 * graph.nodes, np.int64)
         super().__init__(graph, 2, SMALL_START if graph.arcs < SMALL_ARCS else LARGE_START, control)
 
@@ -94,15 +94,18 @@ class Searcher(Growing):
     ) -> Searched:
         """Search one or more windows that are sorted by x, until the last or the stop flag."""
         options = Options(searches, budget, single, supported, self.idle)
-        if searches == MIXED and budget > self.ample and not (supported or single or self._repeats):
+        tuning = self.control.tuning
+        if tuning.levels and searches == MIXED and budget > self.ample and not (supported or single or self._repeats):
             parts = [self._by_levels(windows[:1], options)]
             while len(parts) < len(windows) and not self.control.stopped:
                 parts.append(self._by_levels(windows[[len(parts)]], options))
             rows, work, points = zip(*parts, strict=True)
             return Searched(np.concatenate(rows), np.sum(work, axis=0), Points.joined(points))
         searched = self._along_hull(windows, options)
-        wanted = searches == MIXED and budget > RECORDED_BUDGET and not searched.rows["closed"].all()
-        return self._by_totals(searched, budget, supported) if wanted and (single or self._repeats) else searched
+        is_hard = searches == MIXED and budget > tuning.recorded_rounds.first and not searched.rows["closed"].all()
+        if tuning.cost_classes and is_hard and (single or self._repeats):
+            return self._by_totals(searched, budget, supported)
+        return searched
 
     def _basis_of(self, window: Record) -> Basis:
         return self.graph.basis(self.data.bases.at(2 * int(window["pivots"])))
@@ -124,39 +127,53 @@ class Searcher(Growing):
         from mofnet.algorithms.biobjective.level_planes import two_kinds
         from mofnet.algorithms.biobjective.levels import LevelSearch
 
+        basis = self._basis_of(window[0])
+        tuning = self.control.tuning
+        kinds = two_kinds(basis, self.data.cost, -window["step_y"][0] / window["step_x"][0], tuning.level_separation)
+        if kinds is None:
+            return self._along_hull(window, options)
+        searched: Searched | None = None
+        levels: LevelSearch | None = None
+        is_over = False
+
         def rank(stretch: Array, basis: Basis, cost: Array, budget: int) -> Searched:
             return self._from_basis(stretch, basis, cost, Options(RANKING, budget, 0, 0, NO_IDLE))
 
-        basis, search, turn = self._basis_of(window[0]), None, self.ample
-        kinds = two_kinds(basis, self.data.cost, -window["step_y"][0] / window["step_x"][0])
-        while kinds:
-            searched = self._along_hull(window, options._replace(budget=turn))
-            if searched.rows["closed"][0]:
-                return searched
-            turn *= LEVELS_SHARE
-            try:
-                search = search or LevelSearch(self.graph, basis, kinds, searched, rank, self.control)
-                ended = search.advance(turn)
-            except Stopped:
-                return searched
-            if search.inside:
-                searched.rows["found"], searched.rows["closed"] = len(search.inside.kind), 1
-                return Searched(searched.rows, searched.work + search.work.view(np.int64), search.inside)
-            if ended:
-                break
-            if turn > options.budget:
-                return searched
-        return self._along_hull(window, options)
+        def plain_turn(budget: int) -> None:
+            nonlocal searched, is_over
+            searched = self._along_hull(window, options._replace(budget=budget))
+            is_over = searched.rows["closed"][0]
+
+        def levels_turn(budget: int) -> None:
+            nonlocal searched, levels, is_over
+            assert searched is not None
+            budget *= tuning.level_share
+            levels = levels or LevelSearch(self.graph, basis, kinds, searched, rank, self.control)
+            has_ended = levels.advance(budget)
+            is_over = has_ended or budget > options.budget
+            if levels.inside:
+                self.control.count(levels=1)
+                searched.rows["found"], searched.rows["closed"] = len(levels.inside.kind), 1
+                searched = Searched(searched.rows, searched.work + levels.work.view(np.int64), levels.inside)
+            elif has_ended:  # levels do not help here
+                searched = self._along_hull(window, options)
+
+        with suppress(Stopped):
+            take_turns(Schedule(self.ample, tuning.level_share), [plain_turn, levels_turn], until=lambda: is_over)
+        assert searched is not None
+        return searched
 
     def close(self, window: Array) -> Searched:
         """Search one window until it is closed, or there is a stop."""
-        budget = RECORDED_BUDGET if self._repeats else self.ample
-        while True:
-            searched = self.search(window, MIXED, budget)
-            self.control.count_work(searched.work)
-            if searched.rows["closed"][0] or self.control.stopped:
-                return searched
-            budget = RECORDED_GROWTH * budget if self._repeats else UNLIMITED
+        tries: list[Searched] = []
+
+        def search(budget: int) -> None:
+            tries[:] = [self.search(window, MIXED, budget)]
+            self.control.count_work(tries[0].work)
+
+        schedule = self.control.tuning.recorded_rounds if self._repeats else Schedule(self.ample, UNLIMITED)
+        take_turns(schedule, [search], until=lambda: tries and (tries[0].rows["closed"][0] or self.control.stopped))
+        return tries[0]
 
     @cached_property
     def _repeats(self) -> bool:
@@ -171,7 +188,7 @@ class Searcher(Growing):
             start, end = end, end + window["found"]
             parts.append(searched.points.take(slice(start, end)).packed())
             if not (window["closed"] or self.control.stopped):
-                search = TotalsSearch(self._basis_of(window), self.data.cost, window, parts[-1], self.control.stop)
+                search = TotalsSearch(self._basis_of(window), self.data.cost, window, parts[-1], self.control)
                 window["closed"] = search.run(budget, bool(supported))
                 parts[-1], window["found"] = search.inside, len(search.inside.kind)
                 meter["work"] += search.work

@@ -10,18 +10,14 @@ and any numbers; and that of one zone, on a dense tableau.
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
+from functools import cache, partial
 
 from mofnet.algorithms.constrained.answer import Answer, Tolerance
 from mofnet.algorithms.constrained.bounding import Bounding
 from mofnet.algorithms.constrained.relaxation import Relaxation
+from mofnet.algorithms.scheduler import Turn, take_turns
 from mofnet.algorithms.workspace import repeats_tariffs
 from mofnet.runtime.control import Stopped
-
-ROOT_SPACE = 8192  # labels for the near search before any branching: a few milliseconds
-NEAR_PARTS = 2  # with three or more objectives, its later turns get one part in so many of the work
-TARIFFS_SHARE = 4  # where tariffs repeat, the search of one zone gets so many turns, and ranking such a part of one
-FIRST_NODES = 4  # of branch and bound, in its first turn
-WORK_A_NODE, WORK_AN_ARC = 700_000, 600  # what the search of a front can do in about the time of a node
 
 
 def best_whole(relaxation: Relaxation, goal: int, limits: Mapping[int, int], tolerance: Tolerance) -> Answer:
@@ -39,34 +35,35 @@ def best_whole(relaxation: Relaxation, goal: int, limits: Mapping[int, int], tol
 
 
 def _settle(search: Bounding) -> None:
-    search.run(ROOT_SPACE)
-    turns = _turns(search)
-    while not search.settled:
-        next(turns)
+    tuning = search.control.tuning
+    search.run(tuning.group_first_labels if tuning.group_relaxation else 0)
+    if not search.settled:
+        take_turns(tuning.constrained_turns, _turns(search), until=lambda: search.settled)
 
 
-def _turns(search: Bounding) -> Iterator[None]:
-    """Each search is set up only when its first turn comes."""
+def _turns(search: Bounding) -> list[Turn]:
+    """Their budgets are in nodes of branch and price. Each search is set up only when its first turn comes."""
     from mofnet.algorithms.constrained.branching import BranchAndBound
     from mofnet.algorithms.constrained.corner_search import CornerSearch
     from mofnet.algorithms.constrained.pair_search import search_pair
 
-    problem, corner, tree, nodes = search.problem, None, None, FIRST_NODES
-    share = TARIFFS_SHARE if repeats_tariffs(problem.cost[:, : problem.graph.arcs]) else 1
-    while True:
-        work = nodes * (WORK_A_NODE + WORK_AN_ARC * problem.graph.arcs)
-        if problem.objectives != 2:
-            search.widen(work // NEAR_PARTS)
-            yield
-        search_pair(search, work // share)
-        yield
-        tree = tree or BranchAndBound(search)
-        tree.advance(nodes)
-        yield
-        corner = corner or CornerSearch(search)
-        corner.advance(work * (share if nodes > FIRST_NODES else 1))
-        yield
-        nodes *= 2
+    problem = search.problem
+    tuning = search.control.tuning
+    node_work = tuning.work_per_node + tuning.work_per_node_and_arc * problem.graph.arcs
+    factor = tuning.cost_class_factor if repeats_tariffs(problem.cost[:, : problem.graph.arcs]) else 1
+    tree = cache(partial(BranchAndBound, search))
+    zone = cache(partial(CornerSearch, search))
+
+    def zone_turn(nodes: int) -> None:
+        zone().advance(nodes * node_work * (factor if nodes > tuning.constrained_turns.first else 1))
+
+    turns: list[tuple[bool, Turn]] = [
+        (problem.objectives != 2, lambda nodes: search.widen(nodes * node_work // tuning.group_divisor)),
+        (tuning.biobjective_reduction, lambda nodes: search_pair(search, nodes * node_work // factor)),
+        (tuning.branch_and_price, lambda nodes: tree().advance(nodes)),
+        (tuning.single_zone, zone_turn),
+    ]
+    return [turn for applies, turn in turns if applies]
 
 
 def _tie_breaks(search: Bounding) -> Iterator[Bounding]:

@@ -11,17 +11,16 @@ import numpy as np
 from mofnet.algorithms.coverage import Request
 from mofnet.algorithms.hull.outline import Outline
 from mofnet.algorithms.hull.parametric import Hull, Walker
+from mofnet.algorithms.scheduler import take_turns
 from mofnet.model.numbers import ROUNDED_UP
 from mofnet.problem.graph import flow_of
 from mofnet.problem.points import Bases, Found, Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.control import Control
-from mofnet_kernels.constants import EXTREME, Array
+from mofnet.tuning import Schedule
+from mofnet_kernels.constants import EXTREME, FULL, HUGE, Array
 
-STRETCH_WORK = 100_000_000  # pivots times nodes: a tenth of a second or two
-STRETCHES_A_SOLVE = 24  # a stretch has at least a cold solve's pivots over this, since each of its own costs more
 EARLY_ANCHORS, EARLY_SHARE = 7, 0.1  # so many are placed before walking on, if they take this share of the walk at most
-STRETCHES_AN_ANCHOR = 12  # after those
 MOST_ROWS = 64  # for more, the walk is as quick
 EVEN, UNEVEN = 1.15, 1.5  # coverages, over that of even rows: one that needs no mending, and one that is not accepted
 
@@ -29,8 +28,10 @@ EVEN, UNEVEN = 1.15, 1.5  # coverages, over that of even rows: one that needs no
 def approach_hull(problem: Problem, control: Control, request: Request | None = None) -> Hull | Found:
     """The whole hull; or else the answer, if there was a stop or the outline meets the request."""
     walker = Walker(problem, control)
-    stretch = max(1, STRETCH_WORK // problem.graph.nodes, walker.cold_pivots // STRETCHES_A_SOLVE)
-    more, outline = walker.advance(stretch), Outline(walker, request)
+    tuning = control.tuning
+    stretch = max(1, tuning.parametric_stage_work // problem.graph.nodes)
+    stretch = max(stretch, walker.cold_pivots // tuning.parametric_stages_per_solve)
+    more, outline = walker.advance(stretch if tuning.hull_approximation else HUGE), Outline(walker, request)
     if more:
         with control.stopping():
             outline.start()
@@ -38,16 +39,20 @@ def approach_hull(problem: Problem, control: Control, request: Request | None = 
             stretches = outline.length() / walked if walked else math.inf  # in the whole walk, at this pace
             if request and (found := _represented(outline, request, stretches)):
                 return found
-            _take_turns(walker, outline, stretch, int(min(EARLY_ANCHORS, EARLY_SHARE * stretches)))
+            _walk_and_split(walker, outline, stretch, int(min(EARLY_ANCHORS, EARLY_SHARE * stretches)))
     hull = walker.hull()
     return hull if hull.finished else _partial(outline, hull)
 
 
-def _take_turns(walker: Walker, outline: Outline, stretch: int, early: int) -> None:
+def _walk_and_split(walker: Walker, outline: Outline, stretch: int, early: int) -> None:
     for _ in range(early + 2 - len(outline.anchors)):
         outline.split_widest(outline.anchors[0].point[0])
-    while walker.advance(STRETCHES_AN_ANCHOR * stretch):
+
+    def split_ahead(_: int) -> None:
         outline.split_widest(walker.problem.point(flow_of(walker.basis)).tolist()[0])
+
+    schedule = Schedule(walker.control.tuning.parametric_stages_per_optimum * stretch, growth=1)
+    take_turns(schedule, [walker.advance, split_ahead], until=lambda: walker.status != FULL)
 
 
 def _answer(outline: Outline, points: Points, bases: Bases, coverage: float, finished: bool) -> Found:

@@ -28,7 +28,6 @@ from mofnet_kernels.constants import EXTREME, Array
 ARCS_A_SPREAD_POINT = 16
 FINER = 2  # each level takes facets that are so many times smaller
 RIM_FINER = 6  # a facet with a zero weight counts as so many times larger: the coverage is most sensitive there
-SMALL_NETWORK = 4000  # arcs: up to here, a solve takes a moment from any basis
 PAIRS_A_SOLVE = 100  # of new facets
 BYTES_A_VERTEX = 1500  # besides its basis: its facets, as Python objects
 MEMORY_CHECKS = 256  # solves between two
@@ -41,7 +40,8 @@ class Dichotomy:
     """
 
     def __init__(self, problem: Problem, control: Control, keep_facets: bool = False) -> None:
-        self.solver = solver = (Roaming if problem.graph.arcs > SMALL_NETWORK else Weighted)(problem, control)
+        restarts = control.tuning.cold_restarts and problem.graph.arcs > control.tuning.small_network_arcs
+        self.solver = solver = (Roaming if restarts else Weighted)(problem, control)
         self.keep_facets, arcs = keep_facets, problem.graph.arcs
         self.worst = problem.as_totals(totals(np.maximum(problem.cost, 0)[:, :arcs], problem.graph.capacity[:arcs]))
         ends = [solver.minimise(weights) for weights in np.identity(problem.objectives, int).tolist()[::-1]]

@@ -17,7 +17,7 @@ from mofnet.algorithms.coverage import Request
 from mofnet.algorithms.hull.mixing import Mixer
 from mofnet.algorithms.hull.parametric import Hull, Walker
 from mofnet.algorithms.mincost.network_simplex import resolve, solve
-from mofnet.algorithms.mincost.sifting import is_dense, solve_sifted
+from mofnet.algorithms.mincost.sifting import sifted_basis, suits_sifting
 from mofnet.model.numbers import ROUNDED_UP, combine
 from mofnet.problem.graph import flow_of
 from mofnet.problem.points import Bases, Points
@@ -82,10 +82,9 @@ class Outline:
     def _solve(self, weights: tuple[int, int], guess: Array, near: Anchor) -> Anchor:
         problem, graph = self.problem, self.problem.graph
         stages, basis = [combine(problem.cost, weights), problem.cost[0]], graph.basis(near.state.copy())
-        if is_dense(graph):
-            basis, potential = solve_sifted(graph, stages, guess, basis, self.control)
-        else:
-            potential = resolve(basis, stages, self.control)
+        if self.control.tuning.sifting and suits_sifting(graph, stages[0]):
+            basis = sifted_basis(graph, stages[0], guess, basis, self.control)
+        potential = resolve(basis, stages, self.control)
         return self._anchor(weights, basis, potential)
 
     def _anchor(self, weights: tuple[int, int], basis: Basis, potential: Array) -> Anchor:

@@ -20,8 +20,6 @@ from mofnet_kernels.flow.basis import BASIC
 from mofnet_kernels.flow.parametric_simplex import PIVOT, CostPair, new_shortlist, walk
 
 PIVOTS_AN_ARC = 3  # room in the log for one call of the kernel; most walks need fewer
-# A large tree is renumbered every so many pivots, so that a subtree lies together in memory. Both were found by trial.
-LARGE_TREE, PIVOTS_A_NUMBERING = 30_000, 4000
 
 
 @dataclass
@@ -133,10 +131,11 @@ class Walker:
 
     def advance(self, pivots: int = HUGE) -> bool:
         """Make at most so many pivots. Returns whether there is more to do: not at the end, nor after a stop."""
-        is_large = self.basis.nodes >= LARGE_TREE
-        most = PIVOTS_A_NUMBERING if is_large else PIVOTS_AN_ARC * self.basis.arcs + 64
+        tuning = self.control.tuning
+        is_large = tuning.tree_renumbering and self.basis.nodes >= tuning.renumbering_min_nodes
+        most = tuning.pivots_per_renumbering if is_large else PIVOTS_AN_ARC * self.basis.arcs + 64
         while pivots > 0 and self.status == FULL:
-            if is_large:
+            if is_large:  # so that a subtree lies together in memory
                 order = preorder(self.basis)
                 self.basis, self.shortlist.rate[:] = renumbered(self.basis, order), self.shortlist.rate[order]
             log = np.empty(min(pivots, most), PIVOT)

@@ -19,17 +19,14 @@ from mofnet.problem.points import Found, Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.pool import Pool
 from mofnet.runtime.resources import check_memory
+from mofnet_kernels.compiler.memory import longer
 from mofnet_kernels.constants import DONE, EXTREME, FULL, HUGE, SPENT, SUPPORTED, Array
 from mofnet_kernels.hull.dichotomy import TOO_LONG, Solves, find_corners
 from mofnet_kernels.hull.simplices import PER_SIMPLEX, TRUE, new_simplices
 
 MOST_OBJECTIVES, MOST_EXTENT = 7, 2.0**39
-FIRST_CORNERS, SIMPLICES_A_CORNER = 256, 16
-QUICK_WORK, SOLVE_ARCS = 20_000_000, 300  # solves times arcs, with so many more for each: about half a second
-
-
-def _doubled(array: Array) -> Array:
-    return np.append(array, np.empty_like(array))
+SIMPLICES_A_CORNER = 16  # that there is room for at first
+SOLVE_ARCS = 300  # what a solve costs besides its arcs, counted in arcs
 
 
 class QuickHull:
@@ -38,23 +35,27 @@ class QuickHull:
     def __init__(self, problem: Problem, solver: Weighted) -> None:
         self.solver, graph, width = solver, problem.graph, problem.objectives
         self.length = len(graph.tail)
-        self.hull = new_simplices(solver.point(), FIRST_CORNERS, FIRST_CORNERS * SIMPLICES_A_CORNER)
+        space = solver.control.tuning.hull_kernel_vertices
+        self.hull = new_simplices(solver.point(), space, space * SIMPLICES_A_CORNER)
         longest = np.array([(largest(row) + 1) * graph.nodes / PATH_RANGE for row in problem.cost])
-        states, efficient = np.empty(FIRST_CORNERS * self.length, np.int8), np.zeros(FIRST_CORNERS, np.int8)
+        states, efficient = np.empty(space * self.length, np.int8), np.zeros(space, np.int8)
         (weighted, flow), potential = np.zeros((2, self.length), np.int64), np.empty(graph.nodes, np.int64)
-        self.solves = Solves(problem.cost.ravel(), longest, weighted, flow, potential, FIRST_CORNERS, states, efficient)
+        self.solves = Solves(problem.cost.ravel(), longest, weighted, flow, potential, space, states, efficient)
         states.reshape(-1, self.length)[width] = solver.state()
 
     def _grow(self) -> None:
         hull, solves = self.hull, self.solves
         check_memory(2 * sum(each.nbytes for each in (*hull, *solves) if isinstance(each, np.ndarray)), "the hull")
         if hull.state["corners"] == solves.space:
-            states, efficient, point = map(_doubled, (solves.states, solves.efficient, hull.point))
+            states, efficient, point = (
+                longer(each, 2 * len(each)) for each in (solves.states, solves.efficient, hull.point)
+            )
             self.solves = solves._replace(space=2 * solves.space, states=states, efficient=efficient)
             self.hull = hull._replace(point=point)
         else:
-            longer: dict[str, Any] = {name: _doubled(getattr(hull, name)) for name in PER_SIMPLEX}
-            self.hull = hull._replace(space=2 * hull.space, **longer)
+            arrays: dict[str, Any] = {name: getattr(hull, name) for name in PER_SIMPLEX}
+            arrays = {name: longer(array, 2 * len(array)) for name, array in arrays.items()}
+            self.hull = hull._replace(space=2 * hull.space, **arrays)
 
     def run(self, solves: int = HUGE) -> int:
         """For at most so many solves. Returns DONE; SPENT after those; or FAILED if the numbers are too long."""
@@ -116,9 +117,10 @@ def extreme_points(problem: Problem, pool: Pool) -> Found:
     control, sketch = pool.control, Sketch(problem, pool.control, sampled=False)
     dichotomy, quick = sketch.dichotomy, None
     with control.stopping():
-        if sketch.is_small and 2 < problem.objectives <= MOST_OBJECTIVES and problem.extents.max() < MOST_EXTENT:
+        fits = 2 < problem.objectives <= MOST_OBJECTIVES and problem.extents.max() < MOST_EXTENT
+        if fits and sketch.is_small and control.tuning.hull_kernel:
             quick = QuickHull(problem, dichotomy.solver)
-            status = quick.run(QUICK_WORK // (problem.graph.arcs + SOLVE_ARCS))
+            status = quick.run(control.tuning.hull_kernel_work // (problem.graph.arcs + SOLVE_ARCS))
             while status == SPENT and dichotomy.work < MOST_PLANES and not dichotomy.finished:
                 sketch.advance()
             if status == DONE or (status == SPENT and quick.run() == DONE):

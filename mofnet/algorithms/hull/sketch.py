@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from mofnet.algorithms.hull.caps import Caps
-from mofnet.algorithms.hull.dichotomic import SMALL_NETWORK, Dichotomy, with_bases
+from mofnet.algorithms.hull.dichotomic import Dichotomy, with_bases
 from mofnet.algorithms.hull.samples import Sampler
 from mofnet.algorithms.zones import Boxes, Nearest, non_dominated
 from mofnet.problem.points import Found, Points
@@ -18,9 +18,8 @@ from mofnet.runtime.control import Control
 from mofnet.runtime.resources import announce_size
 from mofnet_kernels.constants import EXTREME, SUPPORTED, UNPROVEN, Array
 
-QUICK_HULL = 5_000_000  # solves times arcs, with
-SOLVE_ARCS = 6000  # so many more for what each costs in Python: about a twentieth of a second
-SECONDS_TO_FINISH, SECONDS_A_SOLVE = 0.9, 2e-5  # what follows a stop, and more for each solve so far
+SOLVE_ARCS = 6000  # what a solve costs in Python, counted in arcs
+SECONDS_A_SOLVE = 2e-5  # that each solve so far adds to the work after a stop
 GROWTH = 3  # of the work, from one filling to the next
 SOLVES_A_CAP = 3  # while the hull is being found
 MOST_SAMPLED = 15_000  # vertices: a hull with more is left as it is
@@ -38,7 +37,7 @@ class Sketch:
         self.envelope, self.samples = self.dichotomy.envelope, list[Points]()
         self.sampled = sampled and not (problem.wide or problem.model.divisible)
         self.eager = control.watcher is not None or not self.is_small  # to be filled as it grows, once it is not quick
-        self.quick_work = QUICK_HULL // (problem.graph.arcs + SOLVE_ARCS) if self.is_small else 0
+        self.quick_work = control.tuning.quick_hull_work // (problem.graph.arcs + SOLVE_ARCS) if self.is_small else 0
         self.filled_at = 0  # the solves of the hull when it was last filled
         self.caps, self.scattered = Caps(self.dichotomy), list[tuple[Array, list[int]]]()
         self._zones: Boxes | None = None
@@ -53,7 +52,7 @@ class Sketch:
 
     @property
     def is_small(self) -> bool:
-        return self.problem.graph.arcs <= SMALL_NETWORK
+        return self.problem.graph.arcs <= self.control.tuning.small_network_arcs
 
     def advance(self) -> None:
         """Go on with the hull, for a few times as much work as so far."""
@@ -63,7 +62,7 @@ class Sketch:
             self.caps.spread(self.problem.objectives * (self.problem.objectives - 1))
             self.scatter(self.problem.objectives + FIRST_SCATTERED)
         work = max(self.quick_work, GROWTH * max(self.problem.objectives, dichotomy.work))
-        filling = SECONDS_TO_FINISH if self.is_small and work > self.quick_work else 0
+        filling = self.control.tuning.seconds_after_stop if self.is_small and work > self.quick_work else 0
         while dichotomy.work < work and not dichotomy.finished:
             self.control.reserve = filling + SECONDS_A_SOLVE * len(planes)
             dichotomy.advance(work)

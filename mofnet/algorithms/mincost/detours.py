@@ -13,8 +13,6 @@ from mofnet.algorithms.digraphs import link_matrix, strong_components
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
 
-DISTANCES_AT_A_TIME = 2_000_000
-
 
 class Detours:
     def __init__(self, tails: Array, heads: Array, lengths: Array, nodes: int) -> None:
@@ -47,7 +45,7 @@ class Detours:
         unsettled = np.flatnonzero((found > 0) & can_leave & (targets != hub))
         unsettled = unsettled[np.argsort(sources[unsettled])]
         starts, first, place = np.unique(sources[unsettled], return_index=True, return_inverse=True)
-        first, step = np.append(first, len(unsettled)), 1 + DISTANCES_AT_A_TIME // self.groups
+        first, step = np.append(first, len(unsettled)), 1 + control.tuning.distances_at_a_time // self.groups
         for low in range(0, len(starts), step):
             control.check()
             part = slice(first[low], first[min(low + step, len(starts))])

@@ -13,11 +13,11 @@ import numpy as np
 from mofnet.model.numbers import PATH_RANGE, largest
 from mofnet.problem.graph import Graph, flow_of, residual_arcs
 from mofnet.runtime.control import Control
+from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import Array
 from mofnet_kernels.flow.basis import AT_LOWER, BASIC, Basis, plant
 from mofnet_kernels.flow.network_simplex import optimise
 
-FEW_DIRECT = 1000  # arcs, which save too little to be worth compiling the greedy start
 RANK_BITS = 16  # of a cost, by which NumPy sorts in one pass
 
 
@@ -45,7 +45,7 @@ def greedy_start(graph: Graph, cost: Array) -> Basis:
     """The star, after the cheapest arcs from sources straight to sinks have carried what they can."""
     basis, real = graph.star(), slice(graph.arcs)
     direct = np.flatnonzero((graph.supply > 0)[graph.tail[real]] & (graph.supply < 0)[graph.head[real]])
-    if len(direct) < FEW_DIRECT:
+    if len(direct) < current_tuning().greedy_min_arcs or not current_tuning().greedy_start:
         return basis
     from mofnet_kernels.flow.starts import ship_greedily
 

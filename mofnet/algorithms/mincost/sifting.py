@@ -1,39 +1,129 @@
-"""The network simplex method on a dense network, from a guess at the potentials (sifting: Bixby and others 1992).
+"""The network simplex method on a network with many arcs for each node, by sifting (Bixby and others 1992).
 
-Problem: as that of `network_simplex`. The arcs that look cheapest are solved first, and the basis that this gives is
-then finished on all arcs, so a poor guess costs only time. Cost: about half a cold solve.
+Problem: as that of `network_simplex`, for one row of costs. Only a few cheap arcs of each node are solved. One pass
+over all then adds each node's most promising ones, and the basis goes on, until none has a negative reduced cost.
+Invariant: arcs that are left out carry nothing. Cost: a few passes, and a solve of about twenty arcs a node.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable
+from functools import partial
+from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
-from mofnet.algorithms.mincost.network_simplex import resolve, solve
+from mofnet.algorithms.mincost.certificate import certify
+from mofnet.algorithms.mincost.network_simplex import NoFlow, greedy_start, pivot_on, takes_from_root, with_dear_root
+from mofnet.algorithms.workspace import read_only
+from mofnet.model.matrix import Matrix
+from mofnet.model.numbers import GOLDEN_SHARE, PATH_RANGE, largest
 from mofnet.problem.graph import Graph, flow_of, preorder
+from mofnet.problem.reduced import Arcs
 from mofnet.runtime.control import Control
-from mofnet_kernels.constants import Array
+from mofnet_kernels.constants import HUGE, Array
 from mofnet_kernels.flow.basis import AT_LOWER, Basis
+from mofnet_kernels.flow.starts import Cheapest, find_cheapest, find_cheapest_in_matrix, new_cheapest
 
-ARCS_A_NODE = 3.2  # that are solved first; found by trial on NETGEN-style networks of 20,000 and 100,000 nodes
-
-
-def is_dense(graph: Graph) -> bool:
-    return graph.arcs > 1.5 * ARCS_A_NODE * graph.nodes
+GUESSED_ARCS_PER_NODE = 3.2  # that are solved first; found by trial on NETGEN-style networks of 20,000 nodes or more
+PASSES_A_DOUBLING = 4  # of the arcs that a pass adds for each node
 
 
-def solve_sifted(
-    graph: Graph, stages: Sequence[Array], guess: Array, near: Basis, control: Control
-) -> tuple[Basis, Array]:
-    """The arcs in use in `near` make sure of a flow, and its order of nodes keeps subtrees together in memory."""
-    real, kept = slice(graph.arcs), int(ARCS_A_NODE * graph.nodes)
-    reduced = stages[0][real].astype(float) - guess[graph.tail[real]] + guess[graph.head[real]]
-    chosen = flow_of(near)[real] > 0
-    chosen[np.argpartition(reduced, kept)[:kept]] = True
-    arcs, order = np.flatnonzero(chosen), preorder(near)
+class Many(NamedTuple):
+    """Arcs that are only written out a few at a time."""
+
+    nodes: int
+    taken: Array  # per arc: whether it has been chosen, or can carry nothing
+    scan: Callable[[Array, Cheapest], None]  # fills the lists, at these potentials
+    among: Callable[[Array], Arcs]  # these arcs, and then any that are always needed, at no cost
+
+    @classmethod
+    def of_arcs(cls, arcs: Arcs, cost: Array) -> "Many":
+        def among(chosen: Array) -> Arcs:
+            return Arcs(arcs.tail[chosen], arcs.head[chosen], arcs.capacity[chosen], cost[chosen], arcs.supply)
+
+        scan = partial(find_cheapest, read_only(arcs.tail), read_only(arcs.head), read_only(cost))
+        return cls(len(arcs.supply), (arcs.capacity == 0).view(np.int8), scan, among)
+
+    @classmethod
+    def of_matrix(cls, matrix: Matrix, cost: Array, among: Callable[[Array], Arcs]) -> "Many":
+        signs = np.repeat([1, -1] if matrix.backward else [-1, 1], [matrix.rows, matrix.columns])
+
+        def scan(potential: Array, cheapest: Cheapest) -> None:
+            find_cheapest_in_matrix(matrix.rows, read_only(cost), signs * potential[: len(signs)], cheapest)
+
+        return cls(len(signs), np.zeros(len(cost), np.int8), scan, among)
+
+
+def _promising(many: Many, potential: Array, below: int, width: int) -> Array:
+    cheapest = new_cheapest(many.nodes, min(width, 1 + len(many.taken) // many.nodes), below, many.taken)
+    many.scan(potential, cheapest)
+    found = np.sort(cheapest.arc)
+    found = found[np.diff(found, prepend=-1) > 0]  # each once, several times sooner than by `np.unique`
+    many.taken[found] = 1
+    return found[np.argsort(found * GOLDEN_SHARE % 1)]  # so that each node's are priced apart
+
+
+def _sift(many: Many, cost: Array, most: int, first: Array, control: Control) -> tuple[Array, Arcs, Basis, Array]:
+    """From these arcs on. Returns all that were taken in, their network, and its optimal basis and potentials."""
+    chosen = fresh = first
+    basis = None
+    for passes in count():
+        few = many.among(chosen)
+        graph = Graph.of(few.tail, few.head, few.capacity, few.supply)
+        few_costs = np.pad(cost[chosen], (0, len(graph.tail) - len(chosen)))
+        if basis is None:
+            basis = greedy_start(graph, few_costs)
+        else:
+            state = np.insert(basis.state, len(chosen) - len(fresh), np.full(len(fresh), AT_LOWER))
+            basis = graph.with_sinks_fed().basis(state)
+        potential = pivot_on(basis, with_dear_root(basis, few_costs, most), control)[1:]
+        control.count(passes=1)
+        if not len(
+            fresh := _promising(many, potential, 0, control.tuning.sifting_width << passes // PASSES_A_DOUBLING)
+        ):
+            break
+        chosen = np.append(chosen, fresh)
+    assert basis is not None
+    if takes_from_root(basis):
+        raise NoFlow
+    return chosen, few, basis, potential
+
+
+def by_sifting(many: Many, cost: Array, most: int, control: Control) -> tuple[Array, Array]:
+    """The flow and its potentials, checked. No cost is larger than `most`."""
+    first = _promising(many, np.zeros(many.nodes, np.int64), HUGE, control.tuning.sifting_first_width)
+    chosen, few, basis, potential = _sift(many, cost, most, first, control)
+    found, flow = flow_of(basis)[: basis.arcs], np.zeros(len(cost), np.int64)
+    certify(
+        few, np.pad(cost[chosen], (0, basis.arcs - len(chosen))), found, potential
+    )  # the last pass checked the rest
+    used = np.flatnonzero(found[: len(chosen)])
+    flow[chosen[used]] = found[used]
+    return flow, potential
+
+
+def suits_sifting(graph: Graph, cost: Array) -> bool:
+    """Whether `sifted_basis` would leave out enough arcs, and the costs are in range."""
+    is_dense = graph.arcs > 1.5 * GUESSED_ARCS_PER_NODE * graph.nodes
+    return is_dense and cost.dtype != object and largest(cost) * (graph.nodes + 1) < PATH_RANGE
+
+
+def sifted_basis(graph: Graph, cost: Array, guess: Array, near: Basis, control: Control) -> Basis:
+    """An optimal basis, from the arcs that look cheapest at a guess of the potentials.
+
+    The arcs in use in `near` make sure of a flow, and its order of nodes keeps subtrees together in memory.
+    """
+    real = slice(graph.arcs)
+    tail, head = graph.tail[real], graph.head[real]
+    first = flow_of(near)[real] > 0
+    kept = int(GUESSED_ARCS_PER_NODE * graph.nodes)
+    first[np.argpartition(cost[real].astype(float) - guess[tail] + guess[head], kept)[:kept]] = True
+    order = preorder(near)
     place = np.argsort(order) - 1
-    small = Graph.of(place[graph.tail[arcs]], place[graph.head[arcs]], graph.capacity[arcs], graph.supply[order[1:]])
-    solved = solve(small, [small.padded(stages[0][arcs])], control)[0].state
+    many = Many.of_arcs(Arcs(place[tail], place[head], graph.capacity[real], cost, graph.supply[order[1:]]), cost[real])
+    many.taken[first] = 1
+    chosen, _, basis, _ = _sift(many, cost, largest(cost), np.flatnonzero(first), control)
     state = np.full(len(graph.tail), AT_LOWER, np.int8)
-    state[arcs], state[graph.arcs :] = solved[: small.arcs], solved[small.arcs + place[1:]]
-    basis = graph.basis(state)
-    return basis, resolve(basis, stages, control)
+    state[chosen] = basis.state[: basis.arcs]
+    state[graph.arcs :] = basis.state[basis.arcs + place[1:]]
+    return graph.basis(state)

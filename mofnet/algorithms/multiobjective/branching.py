@@ -17,8 +17,7 @@ from mofnet.runtime.pool import Pool
 from mofnet_kernels.constants import Array
 from mofnet_kernels.containers.work_meter import METER_STATE
 
-DEAR_RANKING = 1_000_000  # the work of a pass from which branching is tried
-TRIAL_SHARE, PASSES_LEFT = 1, 10  # times that work: the budget of a trial, and what ranking is taken to need still
+PASSES_LEFT = 10  # times the work of its last pass: what ranking is taken to need still
 DOUBT = 5.0  # and so many times that, for each pass that ran out
 LIKELY_RATE = 100_000  # a trial takes the heaviest zones, as many as it would close at this work for each
 ZONES_A_BATCH = 2000
@@ -40,11 +39,12 @@ class Branching:
 
     def search(self, corners: Array, owner: Array, gap: Array, wanted: Array | None, failures: Array) -> Branched:
         """`failures` counts each facet's passes that ran out."""
-        dear = self.effort[owner] > DEAR_RANKING
+        tuning = self.pool.control.tuning
+        dear = (self.effort[owner] > tuning.work_before_zone_branching) & tuning.zone_branching
         chosen = np.flatnonzero(dear if wanted is None else dear & wanted)
         counts = np.bincount(owner[chosen], minlength=len(self.effort))
         alone = (counts > 0) & (self.rate * np.maximum(counts, 1) < PASSES_LEFT * self.effort * DOUBT**failures)
-        budgets = self.effort * np.where(alone, PASSES_LEFT, TRIAL_SHARE)
+        budgets = self.effort * np.where(alone, PASSES_LEFT, tuning.zone_branching_trial)
         groups, batches = [], []
         for zones in np.split(chosen[np.argsort(owner[chosen], kind="stable")], np.cumsum(counts[counts > 0]))[:-1]:
             facet = owner[zones[0]]

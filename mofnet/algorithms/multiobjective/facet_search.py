@@ -14,7 +14,6 @@ import numpy as np
 
 from mofnet.algorithms.hull.dichotomic import Dichotomy
 from mofnet.algorithms.hull.planes import facet_planes, on_efficient_face
-from mofnet.algorithms.hull.sketch import SECONDS_TO_FINISH
 from mofnet.algorithms.multiobjective.branching import Branching
 from mofnet.algorithms.multiobjective.passes import SECONDS_A_FACET_POINT, make_passes, new_jobs, share_planes
 from mofnet.algorithms.zones import Boxes, above, non_dominated, split_zones
@@ -33,7 +32,6 @@ CHEAP_PASS, DEAR_PASS = 2000, 30_000  # after a pass with so little or so much w
 QUICK_GROWTH, SLOW_GROWTH = 2, 1.35  # its core grows by this factor
 BUDGET_MARGIN = 20  # the next pass may take so many times the last one's work
 RETRY_BUDGET = 3  # times the budget, after a pass that ran out
-ALWAYS_SIFTED = 40_000  # points of a round, however little time is left
 PAIRS_AT_A_TIME = 50_000_000  # of zones and facets, between two looks at the stop flag
 
 
@@ -104,7 +102,8 @@ class FacetSearch:
     def _in_time(self, points: Points) -> Points:
         """A round can find more than there is time to sift. That is a stop, and the rest count as missing."""
         control = self.pool.control
-        most = max(ALWAYS_SIFTED, (control.deadline - compiling.clock() - SECONDS_TO_FINISH) / SECONDS_A_FACET_POINT)
+        seconds = control.deadline - compiling.clock() - control.tuning.seconds_after_stop
+        most = max(control.tuning.points_always_filtered, seconds / SECONDS_A_FACET_POINT)
         if len(points.kind) <= most:
             control.look_at_clock()
             return points

@@ -10,6 +10,7 @@ from mofnet.problem.points import Points
 from mofnet.problem.reduced import Problem
 from mofnet.runtime.control import Control
 from mofnet.runtime.pool import Arrays, Pool
+from mofnet.tuning import current_tuning
 from mofnet_kernels.compiler.memory import fields
 from mofnet_kernels.constants import HUGE, Array, Record
 from mofnet_kernels.containers.work_meter import METER_STATE
@@ -25,7 +26,6 @@ from mofnet_kernels.ranking.block_graph import NO_IDLE
 from mofnet_kernels.ranking.blocks import LAZY, PLAIN
 
 FIRST_SPACE = 4096
-FIRST_BUDGET = 400_000  # of a pass: about a millisecond
 # Jobs that are worth a batch of their own, with few zones and with many; and the zones that are not worth threads.
 MANY_ZONES, JOBS_WITH_FEW, JOBS_WITH_MANY, FEW_ZONES = 5000, 256, 16, 500
 BATCHES_A_THREAD = 8  # enough to balance uneven ones
@@ -90,7 +90,7 @@ def new_jobs(problem: Problem, count: int) -> Array:
     jobs, idle = np.zeros(count, JOB), idle_objective(problem.cost[:, : problem.graph.arcs])
     jobs["facet"] = np.arange(count)
     jobs["size"] = 2 * problem.objectives
-    jobs["budget"] = FIRST_BUDGET
+    jobs["budget"] = current_tuning().facet_budget
     jobs["policy"] = LAZY if idle == NO_IDLE else PLAIN
     jobs["idle"] = idle
     return jobs

@@ -12,7 +12,7 @@ import numpy as np
 from mofnet.model.numbers import TOTAL_RANGE
 from mofnet.problem.points import Points
 from mofnet.runtime.resources import check_memory
-from mofnet_kernels.compiler.memory import new_record
+from mofnet_kernels.compiler.memory import longer, new_record
 from mofnet_kernels.constants import Array
 from mofnet_kernels.flow.basis import AT_LOWER, BASIC, Basis, tree_potentials
 from mofnet_kernels.totals.cuts import ROUTING_STATE, UNREACHED, Routing, mark_cycles
@@ -128,14 +128,14 @@ def root_of(tree: Tree) -> Array:
     return np.append(tableau.bounds[: 2 * (tableau.own + tableau.columns)], 0)
 
 
-def longer(array: Array, needed: int) -> Array:
+def with_room_for(array: Array, needed: int) -> Array:
     """With more than so many entries."""
     check_memory(4 * needed * array.itemsize, "one face of this front")
-    return array if needed < len(array) else np.concatenate([array, np.empty(needed + 1, array.dtype)])
+    return array if needed < len(array) else longer(array, len(array) + needed + 1)
 
 
 def with_room(tree: Tree, moves: Array, used: int) -> tuple[Tree, Array]:
     """For the children of one more node, and the moves of one more flow."""
     size = 2 * (tree.tableau.own + tree.tableau.columns) + 1
-    stack = longer(tree.stack, (int(tree.state["open"]) + tree.tableau.own + 2) * size)
-    return tree._replace(stack=stack), longer(moves, used + len(tree.routing.to) + 3)
+    stack = with_room_for(tree.stack, (int(tree.state["open"]) + tree.tableau.own + 2) * size)
+    return tree._replace(stack=stack), with_room_for(moves, used + len(tree.routing.to) + 3)

@@ -1,31 +1,37 @@
 """Closing a window that ranking has left open, by branch and bound on the totals of its tariffs."""
 
+from functools import partial
+
 import numpy as np
 
+from mofnet.algorithms.scheduler import take_turns
 from mofnet.algorithms.totals.lines import lines_of
-from mofnet.algorithms.totals.program import FIRST_DEPTH, MOST_DEPTH, Program, longer, program_for, root_of, with_room
+from mofnet.algorithms.totals.program import (
+    FIRST_DEPTH,
+    MOST_DEPTH,
+    Program,
+    program_for,
+    root_of,
+    with_room,
+    with_room_for,
+)
 from mofnet.problem.points import Points
+from mofnet.runtime.control import Control
 from mofnet_kernels.compiler.memory import new_record
 from mofnet_kernels.constants import DONE, FULL, SPENT, SUPPORTED, UNPROVEN, UNSUPPORTED, Array, Record
 from mofnet_kernels.flow.basis import Basis
-from mofnet_kernels.totals.known_points import KNOWN_STATE, KnownPoints
-from mofnet_kernels.totals.line_search import Lines, LineSearch, X, Y, search_lines
+from mofnet_kernels.totals.line_search import KNOWN_STATE, KnownPoints, Lines, LineSearch, X, Y, search_lines
 from mofnet_kernels.totals.tree import TREE_STATE, Tree
 
 MOST_TARIFFS = 60  # among the arcs that can move
-FIRST_TURN, TURN_GROWTH = 300_000, 2  # the work of each way of searching
-ZONE_WORK = 12  # for each column: zones get no turn that could not give each of them this
-CROWDED_SHARE = 4  # where there are points besides those a whole step apart, the turns of zones are so much shorter
-# A budget is that of ranking, times these. With few totals this search is nearly always the better one.
-FEW_TOTALS, FEW_TOTALS_SHARE, SHARE = 24, 64, 6
 EXACT = 2.0**52  # weights under this are exact as floats
 
 
 class TotalsSearch:
     """`inside` has the points that are known between the window's ends, in order."""
 
-    def __init__(self, basis: Basis, cost: Array, window: Record, inside: Points, stop: Array) -> None:
-        self.basis, self.cost, self.window, self.inside, self.stop = basis, cost, window, inside, stop
+    def __init__(self, basis: Basis, cost: Array, window: Record, inside: Points, control: Control) -> None:
+        self.basis, self.cost, self.window, self.inside, self.control = basis, cost, window, inside, control
         self.base = np.array([window["base_x"], window["base_y"]])
         self.weights = np.array([-window["step_y"], window["step_x"]])
         self.nodes = self.work = 0
@@ -60,17 +66,30 @@ class TotalsSearch:
         known.state["points"] = len(x)
         lines, tableau = lined[0], tree.tableau
         trees = [_planted(tree, lines, known) for _ in range(2)]
-        budget *= FEW_TOTALS_SHARE if lines.fixing <= FEW_TOTALS else SHARE
-        zone_share = 1 if np.diff(x).min() >= self.window["step_x"] else CROWDED_SHARE
-        status, turn, by_zones = SPENT, FIRST_TURN, False
-        while status == SPENT and tableau.state["work"] < budget and not self.stop[0]:
+        tuning = self.control.tuning
+        budget *= tuning.few_cost_classes_share if lines.fixing <= tuning.few_cost_classes else tuning.cost_class_share
+        zone_divisor = 1 if np.diff(x).min() >= self.window["step_x"] else tuning.crowded_zone_divisor
+        status = SPENT
+
+        def search_tree(by_zones: bool, work: int) -> None:
+            nonlocal status, known
             search = LineSearch(trees[by_zones], lines, known, by_zones)
-            until = min(budget, int(tableau.state["work"]) + (turn // zone_share if by_zones else turn))
-            while (status := search_lines(search, until, self.stop)) == FULL and search.tree.state["open"] < MOST_DEPTH:
+            until = min(budget, int(tableau.state["work"]) + work)
+            while (status := search_lines(search, until, self.control.stop)) == FULL:
+                if search.tree.state["open"] >= MOST_DEPTH:
+                    break
                 search = _with_room(search)
-            trees[by_zones], known = search.tree, search.known
-            by_zones = not by_zones and gap > 0 and int(known.state["points"]) * tableau.columns * ZONE_WORK < turn
-            turn *= 1 if by_zones else TURN_GROWTH
+            trees[by_zones] = search.tree
+            known = search.known
+
+        def zones_turn(work: int) -> None:
+            if gap > 0 and int(known.state["points"]) * tableau.columns * tuning.zone_work_per_column < work:
+                search_tree(True, work // zone_divisor)
+
+        def is_over() -> bool:
+            return status != SPENT or tableau.state["work"] >= budget or self.control.stopped
+
+        take_turns(tuning.cost_class_turns, [partial(search_tree, False), zones_turn], is_over)
         self.nodes += sum(int(tree.state["nodes"]) for tree in trees)
         self.work += int(tableau.state["work"])
         self.inside = self._points(known, program)
@@ -78,7 +97,7 @@ class TotalsSearch:
 
     def _points(self, known: KnownPoints, program: Program) -> Points:
         inner = slice(1, known.state["points"] - 1)
-        values, origin = np.column_stack([known.x[inner], known.y[inner]]), known.origin[inner]
+        values, origin = np.column_stack([known.x[inner], known.y[inner]]), known.first_move[inner]
         new = origin >= 0
         kind = np.where(values[new] @ self.weights == 0, SUPPORTED, UNPROVEN)
         found = program.points(values[new] + self.base, kind, 2 * self.window["pivots"], known.moves, origin[new])
@@ -99,6 +118,6 @@ def _planted(tree: Tree, lines: Lines, known: KnownPoints) -> Tree:
 
 def _with_room(search: LineSearch) -> LineSearch:
     known = search.known
-    x, y, origin = (longer(column, int(known.state["points"]) + 1) for column in known[1:4])
+    x, y, origin = (with_room_for(column, int(known.state["points"]) + 1) for column in known[1:4])
     tree, moves = with_room(search.tree, known.moves, int(known.state["moves"]))
     return search._replace(tree=tree, known=KnownPoints(known.state, x, y, origin, moves))

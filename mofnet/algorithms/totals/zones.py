@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mofnet.algorithms.totals.program import MOST_DEPTH, Program, longer, program_for, root_of, with_room
+from mofnet.algorithms.totals.program import MOST_DEPTH, Program, program_for, root_of, with_room, with_room_for
 from mofnet.problem.points import Points
 from mofnet_kernels.compiler.memory import new_record
 from mofnet_kernels.constants import FULL, Array
@@ -73,7 +73,7 @@ class OneByOne:
                 state.tree.state["open"] = 0
                 state.state["zone"] += 1
             tree, moves = with_room(state.tree, state.moves, int(state.state["moves"]))
-            origin, found = longer(state.origin, count + 1), state.found
+            origin, found = with_room_for(state.origin, count + 1), state.found
             if len(origin) > found.space:
                 found = new_kd_tree(found.objectives, len(origin))
                 found.point[: len(state.found.point)] = state.found.point

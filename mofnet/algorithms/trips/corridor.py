@@ -20,7 +20,6 @@ from mofnet.problem.routes import Routes
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import HUGE, Array
 
-PLAIN_LABELS, PLAIN_LABELS_A_STEP = 10_000, 1  # a search that ends within these would not repay the weightings
 DIRECTIONS = 12  # more narrow the corridor, but each costs a search; found by trial on grids
 WEIGHT_STEPS = 64  # how finely a direction is rounded to whole weights
 FIRST_WIDTH = 1.2  # of the first corridor, in widths of one that holds just the chords between the weightings' optima
@@ -38,7 +37,8 @@ class CorridorSearch(LabelSearch):
 
     def run(self, budget: int = HUGE) -> bool:
         if not self.weighted:
-            plain = PLAIN_LABELS + PLAIN_LABELS_A_STEP * self.step_count
+            tuning = self.control.tuning
+            plain = tuning.labels_before_corridor + tuning.labels_per_arc_before_corridor * self.step_count
             if super().run(min(budget, plain)):
                 return True
             if self.control.stopped or budget <= plain or not self._enter():
@@ -62,7 +62,7 @@ class CorridorSearch(LabelSearch):
 
     def _enter(self) -> bool:
         """Start in the first corridor, if there can be one."""
-        if len(self.order) != 2:
+        if len(self.order) != 2 or not self.control.tuning.corridor:
             return False
         if self.first_only:
             self.lift_limits()

@@ -16,7 +16,7 @@ from mofnet.problem.points import Points
 from mofnet.problem.routes import Routes
 from mofnet.runtime.control import Control
 from mofnet.runtime.resources import check_memory
-from mofnet_kernels.compiler.memory import blank, new_record
+from mofnet_kernels.compiler.memory import blank, longer, new_record
 from mofnet_kernels.constants import DONE, FULL, HUGE, Array
 from mofnet_kernels.trips.label_queue import CHUNK, new_label_queue
 from mofnet_kernels.trips.label_setting import (
@@ -30,7 +30,6 @@ from mofnet_kernels.trips.label_setting import (
 )
 from mofnet_kernels.trips.settled import new_settled
 
-FIRST_LABELS = 1 << 13  # enough for most trips on roads, and too little to cost anything
 GROWTH = 4  # of an array that is over half full; pages that are not written take no memory
 MOST_LABELS = 1 << (LINK_BITS - 1)
 NOTHING = np.empty(0, np.int64)
@@ -103,7 +102,10 @@ class LabelSearch:
         labels, queue, settled, width = self.labels, self.labels.queue, self.labels.settled, self.width
         state, count = labels.state, int(labels.state["labels"])
         chunks, heaped = int(queue.state["chunks"]), int(queue.state["heaped"])
-        spare, waiting = int(state["degree"]) + FIRST_LABELS // CHUNK, heaped + int(queue.state["waiting"])
+        spare, waiting = (
+            int(state["degree"]) + self.control.tuning.first_labels // CHUNK,
+            heaped + int(queue.state["waiting"]),
+        )
         in_lists, lists_spare = int(settled.state["used"]), (2 * int(settled.state["largest"]) + spare) * width
         written = count + chunks * CHUNK * width + in_lists
         size = math.inf if GROWTH * count >= MOST_LABELS else 8 * GROWTH * written
@@ -111,13 +113,13 @@ class LabelSearch:
         check_memory(size, f"the search for routes, which has {count:,} labels so far,")
         self.labels = labels._replace(
             queue=queue._replace(
-                below=_longer(queue.below, chunks, chunks + spare),
-                rows=_longer(queue.rows, chunks * CHUNK * width, (chunks + spare) * CHUNK * width),
-                heap=_longer(queue.heap, heaped * width, (waiting + spare) * width),
+                below=_with_room(queue.below, chunks, chunks + spare),
+                rows=_with_room(queue.rows, chunks * CHUNK * width, (chunks + spare) * CHUNK * width),
+                heap=_with_room(queue.heap, heaped * width, (waiting + spare) * width),
             ),
-            settled=settled._replace(rows=_longer(settled.rows, in_lists, in_lists + lists_spare)),
-            trail=_longer(labels.trail, count, count + FIRST_LABELS),
-            arrivals=_longer(labels.arrivals, state["arrived"] * width, (state["arrived"] + spare) * width),
+            settled=settled._replace(rows=_with_room(settled.rows, in_lists, in_lists + lists_spare)),
+            trail=_with_room(labels.trail, count, count + self.control.tuning.first_labels),
+            arrivals=_with_room(labels.arrivals, state["arrived"] * width, (state["arrived"] + spare) * width),
         )
 
     def run(self, budget: int = HUGE) -> bool:
@@ -155,9 +157,5 @@ class LabelSearch:
         return values, Routes(last, before[:size].copy(), arcs[:size].copy())
 
 
-def _longer(array: Array, used: int, needed: int) -> Array:
-    if 2 * needed <= len(array):
-        return array
-    longer = blank(int(GROWTH * needed), np.int64)
-    longer[:used] = array[:used]
-    return longer
+def _with_room(array: Array, used: int, needed: int) -> Array:
+    return array if 2 * needed <= len(array) else longer(array, int(GROWTH * needed), used)

@@ -9,6 +9,7 @@ from mofnet.algorithms.workspace import read_only
 from mofnet.model.numbers import NO_LIMIT, PATH_RANGE, TOTAL_RANGE, largest
 from mofnet.model.scaled import Model
 from mofnet.runtime.control import Control, Stopped
+from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import DONE, Array
 from mofnet_kernels.trips.stars import Star, level, new_levelling, new_star
 
@@ -75,6 +76,8 @@ class Trip(NamedTuple):
 
 def trip_of(model: Model) -> Trip | None:
     """None unless there is one source, one target, no lower bound, and no open arc too small for the whole amount."""
+    if not current_tuning().shortest_paths:
+        return None
     ends = (model.supply != 0).nonzero()[0]
     if len(ends) != 2 or model.doubt or (model.self_supplied is not None and model.surplus and model.has_gains):
         return None

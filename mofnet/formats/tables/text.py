@@ -15,10 +15,10 @@ from mofnet.formats.tables.columns import Cells
 from mofnet.formats.tables.long_text import regular_columns
 from mofnet.formats.tables.sheet import MOST_COLUMNS, Row, Sheet, check_width
 from mofnet.formats.tables.values import marks_shown
+from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import Array
 
 DELIMITERS = ",;\t| "
-LONG = 1_000_000  # characters, from which a fast reader pays
 FOOTER = 2000  # characters at the end, in which a blank line may start a footer
 SNIFFED = 100_000  # characters, in which the delimiter is sought
 
@@ -82,7 +82,7 @@ class Text(Sheet):
     def body(self, first: int, width: int, texts: Container[int]) -> tuple[list[Cells], Array]:
         """A long table goes to a fast reader, up to any footer after a blank line."""
         if (
-            len(self.text) > LONG
+            len(self.text) > current_tuning().long_text
             and self.delimiter != " "
             and ('"' not in self.text or f'{self.delimiter} "' not in self.text)
         ):

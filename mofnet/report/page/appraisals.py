@@ -16,7 +16,7 @@ from mofnet.problem.result import FrontData, ranks
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
 
-WORK, WORK_A_SOLVE = 3_000_000, 700  # in arcs: a few seconds in all
+WORK_A_SOLVE = 700  # in arcs: what a solve costs in Python
 SOLVES_A_PRICING = 3  # as dear as so many cold ones
 MOST_FIGURES = 400_000
 DIGITS = 5
@@ -58,7 +58,7 @@ def appraisals_of(
 ) -> dict[str, Any]:
     """`shown` has the items and the nodes that are on the page, and `start` is the plan that it opens with."""
     model, (chosen, nodes) = front.model, shown
-    solves, goal = WORK // (items.arcs + WORK_A_SOLVE), money_objective(model)
+    solves, goal = control.tuning.report_pricing_work // (items.arcs + WORK_A_SOLVE), money_objective(model)
     weights = _weights(front, rows, _spread(len(rows), solves // SOLVES_A_PRICING, start), control)
     distinct = list(dict.fromkeys(weights.values()))
     most = min(solves, MOST_FIGURES // (1 + len(nodes) + items.limited[chosen].sum()))

@@ -13,7 +13,6 @@ from mofnet.report.page.content import content_of, shown_rows
 from mofnet.runtime.control import Control
 
 MOST_BYTES = 14_500_000
-MOST_POINTS = 2000
 SCRIPTS = ("figures", "plans", "tables", "front", "parallel", "network", "periods", "prices", "controls")  # in order
 
 
@@ -27,7 +26,7 @@ def _page(front: FrontData, title: str, control: Control) -> bytes:
     script = "\n".join(['"use strict";', *(_asset(f"{name}.js") for name in SCRIPTS)])
     parts, most = (
         {"title": escape(title), "library": library, "style": _asset("page.css"), "script": script},
-        MOST_POINTS,
+        control.tuning.report_points,
     )
     while most:
         rows = shown_rows(front, most)

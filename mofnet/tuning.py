@@ -1,0 +1,135 @@
+"""The values that decide which method runs, and for how long. None of them changes which answers are right.
+
+This record is internal. Tests and benchmarks pass another with `tuned`, to send a small network down the path of a
+large one or to measure what a method gains:
+
+    >>> from mofnet.tuning import tuned
+    >>> with tuned(levels=False):
+    ...     front = mofnet.pareto_front(lanes)
+
+A value is here if it shares work among methods or picks one. A constant that shapes a single method stands beside that
+method. Work is counted in the units of `work_meter.py`, a few nanoseconds each, and never in seconds. Unless a reason
+is given, a value was found by trial on the benchmarks.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, NamedTuple
+
+
+class Schedule(NamedTuple):
+    """The budget of a first turn, and the factor by which each round's exceeds the last. See `scheduler.py`."""
+
+    first: int
+    growth: int
+
+
+class Tuning(NamedTuple):
+    # A switch for each special method. docs/performance.md says what each gains.
+    twin_nodes: bool = True
+    shortest_paths: bool = True
+    corridor: bool = True
+    greedy_start: bool = True
+    sifting: bool = True
+    scaling: bool = True
+    tree_renumbering: bool = True
+    hull_approximation: bool = True
+    hull_kernel: bool = True
+    cold_restarts: bool = True
+    levels: bool = True
+    cost_classes: bool = True
+    zone_branching: bool = True
+    group_relaxation: bool = True
+    biobjective_reduction: bool = True
+    single_zone: bool = True
+    branch_and_price: bool = True
+
+    # Presolve and shortest paths.
+    twin_min_arcs: int = 4  # out of a twin node; with fewer there is little to gain
+    first_labels: int = 1 << 13  # room for most searches on roads, and too little to cost anything
+    labels_before_corridor: int = 10_000  # a search that ends sooner would not repay the corridor's shortest paths
+    labels_per_arc_before_corridor: int = 1
+
+    # One objective.
+    greedy_min_arcs: int = 1000  # from a source straight to a sink; fewer do not repay compiling the greedy start
+    simplex_max_arcs: int = 20_000  # under this the simplex method takes milliseconds, so no other is tried
+    sifting_arcs_per_node: int = 40
+    sifting_first_width: int = 8  # the arcs of each node that sifting starts with
+    sifting_width: int = 4  # and that each pass adds
+    auction_min_rows: int = 2000
+    scaling_min_nodes: int = 45_000
+    scaling_hub_share: float = 0.01  # of the nodes: if one node has arcs to more, pivots are short and scaling loses
+    scaling_min_span: float = 0.25  # likewise if most arcs span fewer node numbers than this share of a square grid's
+
+    # The convex hull.
+    renumbering_min_nodes: int = 30_000
+    pivots_per_renumbering: int = 4000
+    parametric_stage_work: int = 100_000_000  # pivots times nodes: a tenth of a second or two
+    parametric_stages_per_solve: int = 24  # a stage has at least the pivots of a cold solve over this
+    parametric_stages_per_optimum: int = 12  # the parametric method's turn, against one weighted-sum optimum
+    small_network_arcs: int = 4000  # up to here, a solve takes a moment from any basis
+    quick_hull_work: int = 5_000_000  # solves times arcs: a hull that takes less needs no approximation
+    hull_kernel_work: int = 20_000_000  # likewise: the kernel's turn before the approximation gets one
+    hull_kernel_vertices: int = 256  # that it has room for at first
+
+    # Two objectives. A window that runs out of its budget starts again, so budgets are ample and grow fast.
+    window_rounds: Schedule = Schedule(10_000_000, 32)
+    window_work_per_arc: int = 200  # is added to that first budget
+    recorded_rounds: Schedule = Schedule(100_000, 8)  # the keys of a checkpoint include these budgets
+    level_share: int = 8  # times the plain search's last turn; its next turn is as long
+    level_separation: float = 4.5  # standard deviations between two clusters of arcs
+    level_min_lift: float = 0.005  # of a step along the face: how far from its middle the levels at its ends must pass
+    level_rounds: Schedule = Schedule(3_000_000, 8)  # of one interval of a level
+    cost_class_turns: Schedule = Schedule(300_000, 2)
+    cost_class_share: int = 6  # times the budget of ranking
+    few_cost_classes: int = 24  # with so few, branching on them is nearly always the better search,
+    few_cost_classes_share: int = 64  # and gets this share instead
+    zone_work_per_column: int = 12  # search zones get no turn that could not give each of them this much
+    crowded_zone_divisor: int = 4  # of their turns, where points lie closer than a whole step along the face
+
+    # Three or more objectives.
+    facet_budget: int = 400_000  # of a first pass: about a millisecond
+    work_before_zone_branching: int = 1_000_000  # of one pass of ranking
+    zone_branching_trial: int = 1  # times that work
+    seconds_after_stop: float = 0.9  # for finishing the approximation
+    points_always_filtered: int = 40_000  # of a round, however little time is left
+
+    # The best integer flow under limits.
+    constrained_turns: Schedule = Schedule(4, 2)  # in nodes of branch and price
+    work_per_node: int = 700_000  # what the other searches do in about the time of one such node,
+    work_per_node_and_arc: int = 600  # with this much more for each arc
+    group_first_labels: int = 8192  # before any branching: a few milliseconds
+    group_divisor: int = 2  # of the group relaxation's later turns
+    cost_class_factor: int = 4  # where costs repeat, the single zone gets so many turns, and ranking this part of one
+
+    # Reading and reporting.
+    long_text: int = 1_000_000  # characters, from which a fast reader of CSV pays
+    range_kernel_min_plans: int = 2000  # fewer flows are built one by one sooner than the kernel is compiled
+    distances_at_a_time: int = 2_000_000  # that are held while shadow prices are found
+    abatement_work: int = 500_000_000  # in arcs: naming the lanes of each step may take about ten seconds
+    workbook_priced_plans: int = 50
+    report_points: int = 2000
+    report_pricing_work: int = 3_000_000  # in arcs: a few seconds
+    progress_delay: float = 0.5  # seconds of work before the progress line appears
+    advice_delay: float = 5  # and before its advice
+
+
+_DEFAULT = Tuning()
+_current = ContextVar("tuning", default=_DEFAULT)
+
+
+def current_tuning() -> Tuning:
+    """A search has it as `Control.tuning`."""
+    return _current.get()
+
+
+@contextmanager
+def tuned(record: Tuning | None = None, **changes: Any) -> Iterator[None]:
+    """Questions that this thread asks within the block use this record, or the current one, with these changes."""
+    record = record or _current.get()
+    token = _current.set(record._replace(**changes) if changes else record)
+    try:
+        yield
+    finally:
+        _current.reset(token)

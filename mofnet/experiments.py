@@ -15,7 +15,7 @@ import mofnet
 from mofnet.errors import InputError, OutOfTime, require
 from mofnet.formats.sheets import write_files
 from mofnet.generate import THESIS_CLASSES, netgen
-from mofnet.machine import cores
+from mofnet.resources import cores
 from mofnet.runtime.control import Control, compiling
 
 # Table 5.5. Table 6.2 is its first five rows.

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 
 from mofnet.errors import InputError
-from mofnet.model.scaled import Objective
+from mofnet.model.scaled_model import Objective
 from mofnet.network import Network
-from mofnet.problem.result import FrontData
+from mofnet.problem.front_data import FrontData
 from mofnet.solution import Solution
 from mofnet_kernels.constants import EXTREME, Array
 
@@ -103,7 +103,7 @@ class Front:
 
         Every mixture of the rows of one face is a non-dominated plan.
         """
-        from mofnet.algorithms.divisible.front import faces_of
+        from mofnet.algorithms.continuous.efficient_faces import faces_of
 
         return faces_of(self._data)
 
@@ -192,7 +192,7 @@ class Front:
             >>> mofnet.pareto_front(lanes).hypervolume([7, 11])
             17.0
         """
-        from mofnet.indicators import hypervolume
+        from mofnet.report.indicators import hypervolume
 
         return hypervolume(self._data, reference, self.points if points is None else _points_of(points))
 
@@ -213,7 +213,7 @@ class Front:
             >>> mofnet.pareto_front(lanes).epsilon([[2, 10], [6, 4]])
             2.0
         """
-        from mofnet.indicators import epsilon
+        from mofnet.report.indicators import epsilon
 
         return epsilon(self._data, _points_of(points), multiplicative)
 
@@ -241,7 +241,7 @@ class Front:
 
     @cached_property
     def _weight_corners(self) -> dict[int, Array]:
-        from mofnet.algorithms.hull.polyhedron import hull_of
+        from mofnet.algorithms.hull.double_description import hull_of
 
         rows = np.flatnonzero(self._data.kinds == EXTREME)
         at = hull_of(self._data.values[rows].tolist()).incidence() if len(rows) else {}
@@ -319,7 +319,7 @@ class Front:
             >>> mofnet.pareto_front(lanes)[:2].flow_ranges()["verdict"].tolist()
             ['always used', 'optional']
         """
-        from mofnet.decisions.ranges import range_table
+        from mofnet.decisions.flow_ranges import range_table
 
         return range_table(self._data)
 
@@ -377,7 +377,7 @@ class Front:
         Example:
             >>> mofnet.pareto_front(lanes).save("front.npz")
         """
-        from mofnet.formats.result import save
+        from mofnet.formats.result_file import save
 
         save(self._data, path)
 
@@ -415,7 +415,7 @@ class Front:
         Example:
             >>> mofnet.pareto_front(lanes).report("front.html", title="Winter plan")
         """
-        from mofnet.report.page.writing import write_report
+        from mofnet.report.page.content import write_report
 
         write_report(self._data, path, title)
 

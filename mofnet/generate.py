@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from mofnet.errors import InputError
-from mofnet.model.given import check_size, numbered_costs
+from mofnet.model.network_input import check_size, numbered_costs
 from mofnet.network import Network
 from mofnet_kernels.constants import Array
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from mofnet.formats.detection import DIMACS_SUFFIXES, TABLE_SUFFIXES, read_model
+from mofnet.formats.file_types import check_suffix
 from mofnet.formats.files import FilePath, noting_inputs, replacing, suffix
 from mofnet.formats.options import ReadOptions
-from mofnet.formats.signatures import check_suffix
-from mofnet.model.scaled import Objective
+from mofnet.model.scaled_model import Objective
 from mofnet.network import Network, finished_network, model_of, network_of
 
 if TYPE_CHECKING:
@@ -118,7 +118,7 @@ def load(path: Any) -> "Front":
         >>> mofnet.load("front.npz").flow(2).tolist()
         [0, 2]
     """
-    from mofnet.formats.result import read_result
+    from mofnet.formats.result_file import read_result
     from mofnet.front import Front
 
     data = read_result(path)

@@ -10,11 +10,11 @@ import numpy as np
 from mofnet.errors import InputError, did_you_mean
 from mofnet.model.building import build_model
 from mofnet.model.figures import times
-from mofnet.model.given import Given
 from mofnet.model.naming import without_names
+from mofnet.model.network_input import Given
 from mofnet.model.numbers import exact
 from mofnet.model.read_only import read_only, unchangeable
-from mofnet.model.scaled import Model, Objective, listed
+from mofnet.model.scaled_model import Model, Objective, listed
 from mofnet_kernels.constants import Array
 
 
@@ -402,7 +402,7 @@ class Network:
             >>> plan.value, plan.unmet
             (7, {'b': 3})
         """
-        from mofnet.prepare.most_flow import with_most_flow
+        from mofnet.presolve.max_flow import with_most_flow
 
         return network_of(with_most_flow(self._model))
 
@@ -445,7 +445,7 @@ class Network:
             0    a  b     2     3           6
         """
         from mofnet.formats.frames import to_frame
-        from mofnet.formats.plans import plan_table
+        from mofnet.formats.plan_table import plan_table
 
         table = plan_table(self._model, self._checked(flow))
         totals = [(f"total {name}", times(costs, table.flow[1])) for name, costs in table.unit_costs]

@@ -8,17 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mofnet.decisions.terms import Terms, weighted_sum
+from mofnet.decisions.criterion import Terms, weighted_sum
 from mofnet.errors import InputError, counted
-from mofnet.formats.plans import at_nodes
-from mofnet.model.origins import BACK, STOCK, UNMET
+from mofnet.formats.plan_table import at_nodes
+from mofnet.model.expansion_map import BACK, STOCK, UNMET
 from mofnet.network import Network, model_of
-from mofnet.problem.routes import walk
+from mofnet.problem.reduced_problem import walk
 from mofnet_kernels.constants import Array
 
 if TYPE_CHECKING:
-    from mofnet.decisions.bottlenecks import Appraisal
-    from mofnet.decisions.items import Items
+    from mofnet.decisions.shadow_prices import Appraisal, Items
     from mofnet.table import Table
 
 
@@ -69,14 +68,13 @@ class Solution:
         That is with flows divisible. A price is never negative, and 0 for a limit that is slack. It is worked out on
         first use. After `best_at` they are the prices that were given, and otherwise None.
         """
-        from mofnet.decisions.prices import prices_of
+        from mofnet.decisions.limit_prices import prices_of
 
         return prices_of(model_of(self.network), terms_of(self))
 
     @cached_property
     def _appraised(self) -> tuple["Items", "Appraisal"]:
-        from mofnet.decisions.bottlenecks import appraise
-        from mofnet.decisions.items import Items
+        from mofnet.decisions.shadow_prices import Items, appraise
 
         items = Items(model_of(self.network))
         return items, appraise(items, terms_of(self))
@@ -96,7 +94,7 @@ class Solution:
             arc  from  to  kind  capacity  worth
               1  a     b   lane         3      2
         """
-        from mofnet.decisions.bottlenecks import bottleneck_table
+        from mofnet.decisions.shadow_prices import bottleneck_table
 
         items, appraisal = self._appraised
         return bottleneck_table(items, self.flow, appraisal)
@@ -112,7 +110,7 @@ class Solution:
             >>> mofnet.min_cost_flow(net).marginal_costs()["marginal cost"].tolist()
             [0.0, 5.0]
         """
-        from mofnet.decisions.bottlenecks import marginal_table
+        from mofnet.decisions.shadow_prices import marginal_table
 
         return marginal_table(*self._appraised)
 

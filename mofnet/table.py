@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from mofnet.errors import InputError, did_you_mean
+from mofnet.formats.cells import as_columns, as_html_table
 from mofnet.formats.excel import PERCENT, PLAIN, PRICE, Sheet, save_workbook
+from mofnet.formats.file_types import check_suffix
 from mofnet.formats.files import check_not_an_input, suffix
-from mofnet.formats.plans import Column
+from mofnet.formats.plan_table import Column
 from mofnet.formats.sheets import TABLES, distinct, write_files
-from mofnet.formats.signatures import check_suffix
-from mofnet.formats.terminal import as_columns, as_html_table
 from mofnet_kernels.constants import Array
 
 SHOWN_ROWS = 20

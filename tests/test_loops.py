@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mofnet
-from mofnet.single import METHODS
+from mofnet.questions.single_plans import METHODS
 from oracles import changed, check_divisible_flow, loops_in, small_network
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import mofnet
 from mofnet import Network, generate
-from mofnet.single import METHODS
+from mofnet.questions.single_plans import METHODS
 from oracles import BruteForce, changed, example, small_network
 
 COSTS = example().costs

@@ -12,7 +12,7 @@ from scipy.optimize import linear_sum_assignment
 import mofnet
 from mofnet import Network, generate
 from mofnet.network import model_of
-from mofnet.single import METHODS
+from mofnet.questions.single_plans import METHODS
 from oracles import EXAMPLE_FRONT, changed, check_divisible_flow, example, highs_divisible, small_network
 
 COSTS = example().costs

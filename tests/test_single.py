@@ -6,11 +6,11 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet.algorithms.mincost import choice, dense, network_simplex
-from mofnet.algorithms.mincost.certificate import certify
+from mofnet.algorithms.mincost import dense, method_choice, network_simplex
+from mofnet.algorithms.mincost.network_simplex import certify
 from mofnet.network import model_of
-from mofnet.problem.reduced import Arcs
-from mofnet.single import METHODS
+from mofnet.problem.reduced_problem import Arcs
+from mofnet.questions.single_plans import METHODS
 from oracles import BruteForce, case, changed, check_flow, example, highs_best, signs, small_network
 
 
@@ -128,7 +128,7 @@ def test_the_specialists_agree_with_the_plain_simplex_method(monkeypatch, specia
     if specialist != "greedy":
         sizes = {"FEW_ARCS": 1, "MANY_ROWS": 0, "MANY_NODES": 0, "DENSE": 0 if specialist == "sifting" else 10**6}
         for name, size in (sizes | {"_is_local": lambda _: False}).items():
-            monkeypatch.setattr(choice, name, size)
+            monkeypatch.setattr(method_choice, name, size)
         monkeypatch.setattr(dense, "FIRST_WIDTH", 1)
         monkeypatch.setattr(dense, "WIDTH", 1)
     used = set()

@@ -12,12 +12,12 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet.algorithms.hull import approach, dichotomic, sketch
+from mofnet.algorithms.hull import approximation, dichotomic, sandwich
 from mofnet.algorithms.multiobjective import facet_search
 from mofnet.errors import MofnetWarning, OutOfTime
 from mofnet.runtime import progress
 from mofnet.runtime.control import Control
-from mofnet.runtime.remote import on_executor
+from mofnet.runtime.pool import on_executor
 from oracles import changed, check_claims, check_divisible_flow, rows, small_network, true_coverage
 
 NEVER = 1e6  # seconds
@@ -57,10 +57,10 @@ def counter(monkeypatch):
 def size(request, monkeypatch):
     """A small network can be made to take the path of a large one."""
     if request.param == "large":
-        monkeypatch.setattr(approach, "STRETCH_WORK", 1)
-        monkeypatch.setattr(approach, "STRETCHES_A_SOLVE", 100)
-        monkeypatch.setattr(sketch, "QUICK_HULL", 0)
-        monkeypatch.setattr(sketch, "SMALL_NETWORK", 0)
+        monkeypatch.setattr(sandwich, "STRETCH_WORK", 1)
+        monkeypatch.setattr(sandwich, "STRETCHES_A_SOLVE", 100)
+        monkeypatch.setattr(approximation, "QUICK_HULL", 0)
+        monkeypatch.setattr(approximation, "SMALL_NETWORK", 0)
         monkeypatch.setattr(dichotomic, "SMALL_NETWORK", 0)
 
 
@@ -151,7 +151,7 @@ def test_a_stop_among_the_faces_leaves_whole_points_all_along_the_hull(counter):
 def test_ten_plans_of_a_large_network_skip_the_hull(monkeypatch):
     net = generate.netgen(400, 4000)
     whole, walked = mofnet.pareto_front(net), mofnet.represent(net, size=10)
-    monkeypatch.setattr(approach, "STRETCH_WORK", 10_000)
+    monkeypatch.setattr(sandwich, "STRETCH_WORK", 10_000)
     few = mofnet.represent(net, size=10)
     check_claims(few, whole, {"size": 10})
     assert few.finished and len(few) == 10 and few.coverage < 1.3 * walked.coverage
@@ -207,7 +207,7 @@ def test_the_progress_line_has_points_and_coverage_and_then_advice(counter, monk
             said += capsys.readouterr().err
         lines.append(said.rpartition("searching")[2])
 
-    monkeypatch.setattr(sketch, "QUICK_HULL", 0)
+    monkeypatch.setattr(approximation, "QUICK_HULL", 0)
     net, lines = generate.netgen(150, 1500) if objectives == 2 else generate.assignment(8, objectives=3), []
     question = partial(mofnet.pareto_front, net, workers=1, progress=True)
     counter.ask(question)

@@ -5,8 +5,8 @@ import pytest
 
 import mofnet
 from mofnet.network import model_of
-from mofnet.prepare import twins
-from mofnet.prepare.bounds import prepare
+from mofnet.presolve import twin_nodes
+from mofnet.presolve.capacity_bounds import prepare
 from mofnet.runtime.control import Control
 from oracles import ROOT, BruteForce, check_flows, highs_front, rows
 
@@ -34,7 +34,7 @@ def has_twins(net):
 
 @pytest.mark.parametrize("objectives", [2, 3])
 def test_twins_give_the_front_of_brute_force(objectives, monkeypatch):
-    monkeypatch.setattr(twins, "FEWEST_LANES", 2)
+    monkeypatch.setattr(twin_nodes, "FEWEST_LANES", 2)
     nets = [net for seed in range(60) if has_twins(net := shifts(seed, 3, objectives))]
     assert len(nets) > 30
     for net in nets:

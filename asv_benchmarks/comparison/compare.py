@@ -9,8 +9,8 @@ import sys
 import warnings
 from pathlib import Path
 
-from mofnet.machine import cores
-from mofnet.rehearsals import compile_all
+from mofnet.resources import cores
+from mofnet.warmup import compile_all
 
 from .against_programs import fronts, plans
 from .against_specialists import hulls, single, trips

@@ -9,7 +9,7 @@ import numpy as np
 
 from mofnet.model.numbers import ROUNDED_UP
 from mofnet.problem.points import Found
-from mofnet.problem.reduced import Problem
+from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from mofnet.problem.graph import Graph
 from mofnet.problem.points import Points
+from mofnet.resources import check_memory
 from mofnet.runtime.control import Control
 from mofnet.runtime.pool import Arrays
-from mofnet.runtime.resources import check_memory
 from mofnet_kernels.compiler.memory import clear
 from mofnet_kernels.constants import FULL, Array
-from mofnet_kernels.containers.output import move_space, new_output
+from mofnet_kernels.containers.moves import move_space, new_output
 from mofnet_kernels.containers.work_meter import METER_STATE
 from mofnet_kernels.ranking.block_graph import NO_IDLE
 

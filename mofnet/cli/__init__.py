@@ -14,11 +14,17 @@ from io import TextIOWrapper
 from typing import Any
 
 from mofnet.cli.arguments import parser
-from mofnet.cli.messages import say
 from mofnet.errors import PARTIAL, InputError, MofnetError, MofnetWarning
 from mofnet_kernels.errors import CannotCompile
 
 ECHO = 1  # seconds within which a second signal is taken for the same
+
+
+def say(message: str) -> None:
+    """Talk for people, on standard error."""
+    if sys.stderr.isatty():
+        sys.stderr.write("\r\x1b[K")  # a progress line may be there
+    print(message, file=sys.stderr, flush=True)
 
 
 def _show_warning(message: Any, *_: Any, **__: Any) -> None:

@@ -10,20 +10,17 @@ from pathlib import Path
 from typing import Any
 
 import mofnet
-from mofnet.cli import decisions, output
+from mofnet.cli import decision_commands, output, say
 from mofnet.cli.arguments import SIZES
-from mofnet.cli.inputs import kept, read, read_front, refuse, share_of
-from mofnet.cli.messages import say
-from mofnet.cli.mincost import mincost
-from mofnet.cli.plans import check_plan_tables, put_points
-from mofnet.cli.targets import expect, expect_picture
+from mofnet.cli.file_arguments import expect, expect_picture, kept, read, read_front, refuse, share_of
+from mofnet.cli.plan_commands import check_plan_tables, mincost, put_points
 from mofnet.errors import PARTIAL, InputError, OutOfTime, require
 from mofnet.formats.excel import check_columns
 from mofnet.formats.sheets import TABLES
 from mofnet.front import Front, data_of
-from mofnet.machine import cores
 from mofnet.network import Network, model_of
-from mofnet.runtime.compiling import compiling
+from mofnet.resources import cores
+from mofnet.runtime.first_run import compiling
 from mofnet.vocabulary import EXTREME_METHODS
 
 
@@ -213,7 +210,7 @@ def _experiment(args: Namespace) -> None:
 
 
 def _compile(args: Namespace) -> None:
-    from mofnet.rehearsals import compile_all
+    from mofnet.warmup import compile_all
 
     if args.workers is not None and args.workers < 1:
         raise InputError(f"workers must be at least 1, not {args.workers}")
@@ -226,9 +223,9 @@ COMMANDS: dict[str, Callable[[Namespace], int | None]] = {
     "solve": _solve,
     "represent": _represent,
     "mincost": mincost,
-    "abatement": decisions.abatement,
-    "compare": decisions.compare,
-    "ranges": decisions.ranges,
+    "abatement": decision_commands.abatement,
+    "compare": decision_commands.compare,
+    "ranges": decision_commands.ranges,
     "generate": _generate,
     "verify": _verify,
     "report": _report,

@@ -7,15 +7,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from mofnet.cli.messages import say
+from mofnet.cli import say
 from mofnet.errors import PARTIAL, OutOfTime, some
-from mofnet.formats.cells import Rows
+from mofnet.formats.cells import Rows, as_columns
 from mofnet.formats.files import suffix
 from mofnet.formats.sheets import write_csv, write_files
-from mofnet.formats.terminal import as_columns
 from mofnet.front import Front, data_of
 from mofnet.network import Network, model_of
-from mofnet.problem.result import DIVISIBLE
+from mofnet.problem.front_data import DIVISIBLE
 from mofnet.report.summary import point_rows, preview
 from mofnet.solution import Solution
 from mofnet.table import Table, rows_of, shown

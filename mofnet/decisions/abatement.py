@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mofnet.algorithms.hull.point_kinds import kinds_of
-from mofnet.algorithms.zones import staircase
+from mofnet.algorithms.hull.double_description import kinds_of
+from mofnet.algorithms.search_zones import staircase
 from mofnet.decisions.comparison import shifts_in_words
-from mofnet.decisions.terms import money_objective
+from mofnet.decisions.criterion import money_objective
 from mofnet.errors import InputError, counted
-from mofnet.formats.plans import Column
+from mofnet.formats.plan_table import Column
 from mofnet.model.figures import brief, minus, tidy
-from mofnet.model.scaled import Model, Objective
-from mofnet.problem.result import FrontData, ranks
+from mofnet.model.scaled_model import Model, Objective
+from mofnet.problem.front_data import FrontData, ranks
 from mofnet.table import Table
 from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import EXTREME, Array

@@ -20,7 +20,7 @@ import numpy as np
 from mofnet.errors import InputError, counted, warn
 from mofnet.formats.files import FilePath, replacing
 from mofnet.model.numbers import TOTAL_RANGE, largest
-from mofnet.model.scaled import Model
+from mofnet.model.scaled_model import Model
 from mofnet.runtime.pool import Arrays, digest
 
 MAGIC, VERSION = b"mofnet checkpoint\n", 3

@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 from mofnet.errors import InputError
+from mofnet.formats.file_types import is_graph, is_parquet, is_tntp, is_workbook, refuse_foreign
 from mofnet.formats.files import decode, read_bytes, suffix
 from mofnet.formats.options import ReadOptions, one_or_many
-from mofnet.formats.signatures import is_graph, is_parquet, is_tntp, is_workbook, refuse_foreign
-from mofnet.model.scaled import Model
+from mofnet.model.scaled_model import Model
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 DIMACS_SUFFIXES = (".min", ".asn", ".gr", ".dimacs")

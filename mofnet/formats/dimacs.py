@@ -10,19 +10,21 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 
 from mofnet.errors import InputError, ItemError
+from mofnet.formats.cells import names_from_json, names_to_json
 from mofnet.formats.dimacs_lines import Lines
-from mofnet.formats.names import names_from_json, names_to_json
 from mofnet.formats.options import ReadOptions, numbered_node
 from mofnet.model.building import build_model
-from mofnet.model.given import MOST_OBJECTIVES, Columns, Given, check_size, numbered_costs
+from mofnet.model.network_input import MOST_OBJECTIVES, Columns, Given, check_size, numbered_costs
 from mofnet.model.numbers import NO_LIMIT, as_text, exact
-from mofnet.model.scaled import Model
+from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
-from mofnet_kernels.dimacs import UNREADABLE
+from mofnet_kernels.dimacs_parser import UNREADABLE
 
 _PROBLEM = re.compile(r"p\s+(\w+)\s+(\d{1,30})\s+(\d{1,30})(\s+\d+)?(\s+(#|%|c\b).*)?", re.IGNORECASE)
 _TERMINAL = re.compile(r"n\s+(\d{1,30})\s+([st])(\s+(#|%|c\b).*)?", re.IGNORECASE)
 _DETAILS = b"c mofnet "  # a comment that keeps what DIMACS has no place for
+_STORED = ("objectives", "maximize", "nodes", "surplus", "flow_unit", "divisible", "labels", "keys", "self_supplied")
+_LINES_AT_A_TIME = 1 << 16
 
 
 class _Layout(NamedTuple):
@@ -37,8 +39,6 @@ _LAYOUTS = {
     "asn": _Layout(2, "a TAIL HEAD COST...", 1, "n NODE"),
     "sp": _Layout(2, "a TAIL HEAD COST...", 2, "n NODE s, n NODE t or n NODE SUPPLY"),
 }
-_STORED = ("objectives", "maximize", "nodes", "surplus", "flow_unit", "divisible", "labels", "keys", "self_supplied")
-_LINES_AT_A_TIME = 1 << 16
 
 
 def _arcs(lines: Lines) -> tuple[str, int, Array, list[Array]]:

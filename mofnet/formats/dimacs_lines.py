@@ -7,7 +7,7 @@ import numpy as np
 from mofnet.errors import InputError
 from mofnet.model.numbers import BEYOND, FLOAT_INTEGERS, largest
 from mofnet_kernels.constants import Array
-from mofnet_kernels.dimacs import LINE, UNREADABLE, scan
+from mofnet_kernels.dimacs_parser import LINE, UNREADABLE, scan
 
 
 class Lines:

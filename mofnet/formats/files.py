@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from mofnet.errors import InputError, warn
-from mofnet.runtime.resources import memory
+from mofnet.resources import memory
 
 FilePath = str | os.PathLike[str]
 MOST_BYTES = 1 << 32

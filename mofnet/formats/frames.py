@@ -15,9 +15,9 @@ from mofnet.formats.tables.ends import end_places
 from mofnet.formats.tables.finding import headers_of
 from mofnet.formats.tables.headers import Header, header_of
 from mofnet.formats.tables.sheet import check_width
-from mofnet.model.amounts import float32_error
 from mofnet.model.numbers import widened
-from mofnet.model.scaled import Model
+from mofnet.model.scaled_amounts import float32_error
+from mofnet.model.scaled_model import Model
 
 
 def _cells(series: Any) -> Cells:

@@ -10,15 +10,15 @@ from xml.etree import ElementTree
 import numpy as np
 
 from mofnet.errors import InputError
+from mofnet.formats.cells import names_from_json
 from mofnet.formats.files import decode
-from mofnet.formats.names import names_from_json
 from mofnet.formats.options import ReadOptions
 from mofnet.formats.tables.assembly import model_of_tables
 from mofnet.formats.tables.columns import Column, Table, coded
 from mofnet.formats.tables.headers import header_of
 from mofnet.formats.tables.reading import node_tables_in
 from mofnet.formats.tables.sheet import check_width
-from mofnet.model.scaled import Model
+from mofnet.model.scaled_model import Model
 
 ROAD_COSTS, ROAD_LABELS = ("length", "travel_time"), ("name", "highway")  # of OSMnx's attributes
 _AXES = (("x", "y"), ("lon", "lat"), ("longitude", "latitude"))

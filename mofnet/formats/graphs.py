@@ -9,13 +9,13 @@ import numpy as np
 from mofnet.errors import InputError, ItemError, did_you_mean, require, some, warn
 from mofnet.formats.options import ReadOptions
 from mofnet.formats.tables.headers import header_of
-from mofnet.model.amounts import float32_error, net_supply
 from mofnet.model.building import build_model
-from mofnet.model.given import NODE_COSTS, Columns, Given
+from mofnet.model.expansion_map import BACK, Origins
 from mofnet.model.keywords import Keywords, keywords_of
+from mofnet.model.network_input import NODE_COSTS, Columns, Given
 from mofnet.model.numbers import BEYOND, as_numbers
-from mofnet.model.origins import BACK, Origins
-from mofnet.model.scaled import Model
+from mofnet.model.scaled_amounts import float32_error, net_supply
+from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
 
 SETTINGS = "mofnet"  # the attribute of a graph from `to_networkx` that has the network's options, as JSON

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from mofnet.errors import InputError, did_you_mean
-from mofnet.model.amounts import float32_error
 from mofnet.model.building import build_model
-from mofnet.model.given import Columns, Given
-from mofnet.model.matrix import Matrix
+from mofnet.model.matrix_model import Matrix
+from mofnet.model.network_input import Columns, Given
 from mofnet.model.numbers import as_array, as_numbers
-from mofnet.model.scaled import Model
+from mofnet.model.scaled_amounts import float32_error
+from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
 
 

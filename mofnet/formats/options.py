@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mofnet.errors import InputError
-from mofnet.model.scaled import listed
+from mofnet.model.scaled_model import listed
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from mofnet.errors import InputError, ItemError, did_you_mean, some
 from mofnet.formats.files import decode, read_bytes
 from mofnet.formats.options import ReadOptions, numbered_node
 from mofnet.model.building import build_model
-from mofnet.model.given import Columns, Given, check_size
-from mofnet.model.scaled import Model
+from mofnet.model.network_input import Columns, Given, check_size
+from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
 
 # The format fixes their order, whatever a file calls them.

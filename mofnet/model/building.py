@@ -8,9 +8,9 @@ from fractions import Fraction
 import numpy as np
 
 from mofnet.errors import InputError, ItemError, warn
-from mofnet.model.amounts import Amounts, finest, float32_error, in_multiples, net_supply, whole_units
-from mofnet.model.costs import is_single_precision, scale_costs, tell_rounding
-from mofnet.model.given import (
+from mofnet.model.keywords import Keywords, checked_keywords, options_of
+from mofnet.model.matrix_model import MatrixModel
+from mofnet.model.network_input import (
     Columns,
     Given,
     check_size,
@@ -22,10 +22,10 @@ from mofnet.model.given import (
     per_arc,
     refuse,
 )
-from mofnet.model.keywords import Keywords, checked_keywords, options_of
-from mofnet.model.matrix import MatrixModel
 from mofnet.model.numbers import BEYOND, NO_LIMIT, as_numbers, exact, largest, total, widened
-from mofnet.model.scaled import Model
+from mofnet.model.scaled_amounts import Amounts, finest, float32_error, in_multiples, net_supply, whole_units
+from mofnet.model.scaled_costs import is_single_precision, scale_costs, tell_rounding
+from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
 
 
@@ -39,7 +39,7 @@ def build_model(given: Given) -> Model:
     given = replace(given, supply_error=error, single_precision=single)
     if not given.needs_expansion:
         return _scaled(given, {})
-    from mofnet.model.unfolding import Unfolding, limit_shortage
+    from mofnet.model.time_expansion import Unfolding, limit_shortage
 
     keywords = checked_keywords(given)
     unfolding = Unfolding(keywords)

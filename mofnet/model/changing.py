@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from mofnet.errors import InputError
-from mofnet.model.amounts import MOST_SUPPLY
 from mofnet.model.building import build_model
-from mofnet.model.given import ARC_KEYWORDS, Given, numbered_costs, objectives_of
 from mofnet.model.keywords import Keywords, by_site, keywords_of
 from mofnet.model.naming import without_names
+from mofnet.model.network_input import ARC_KEYWORDS, Given, numbered_costs, objectives_of
 from mofnet.model.numbers import TOTAL_RANGE, number
-from mofnet.model.scaled import Model
+from mofnet.model.scaled_amounts import MOST_SUPPLY
+from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
 
 _OF_SUPPLIES = ("supply", "demand", "shortage", "supply_error", "max_flow")  # which a trip does without

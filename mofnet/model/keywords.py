@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 
 from mofnet.errors import InputError, ItemError, did_you_mean
-from mofnet.model.given import (
+from mofnet.model.expansion_map import BACK, LANE, STOCK, THROUGH, UNMET, Origins
+from mofnet.model.network_input import (
     Columns,
     Given,
     check_size,
@@ -27,8 +28,7 @@ from mofnet.model.given import (
     refuse,
 )
 from mofnet.model.numbers import BEYOND, NO_LIMIT, as_array, exact, in_units, total
-from mofnet.model.origins import BACK, LANE, STOCK, THROUGH, UNMET, Origins
-from mofnet.model.scaled import Model
+from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
 
 Keywords = dict[str, Any]

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from mofnet.errors import InputError, did_you_mean
-from mofnet.model.given import ARC_KEYWORDS, NODE_AMOUNTS, NODE_COSTS, Columns, Given, node_names, objectives_of
 from mofnet.model.keywords import AMOUNTS, COSTS, Keywords, periods_of
+from mofnet.model.network_input import ARC_KEYWORDS, NODE_AMOUNTS, NODE_COSTS, Columns, Given, node_names, objectives_of
 from mofnet.model.numbers import FLOAT_INTEGERS, as_array, as_numbers
 from mofnet_kernels.constants import Array
 

@@ -21,6 +21,8 @@ FLOAT_INTEGERS = 1 << 53  # a float holds every whole number under this
 FLOAT_DIGITS = 10**15  # and tells apart all decimals with as many digits as this
 GOLDEN_SHARE = 0.6180339887  # its multiples, modulo 1, are evenly spread
 MOST_DECIMALS = 22  # the highest power of ten that a float holds exactly
+FEW_TERMS = 200  # are added up sooner by Python than NumPy can check their range
+ROUNDED_UP = 1 + 1e-12  # a distance in floats times this is a true bound
 
 
 def as_array(values: Any) -> Array:
@@ -200,9 +202,6 @@ def total(values: Array) -> int:
     return int(values.sum()) if largest(values) * len(values) < 1 << 63 else sum(values.tolist())
 
 
-FEW_TERMS = 200  # are added up sooner by Python than NumPy can check their range
-
-
 def totals(rows: Array | Sequence[Array], flow: Array) -> list[int]:
     """The exact cost of a flow in each row of costs."""
     used = (flow != 0).nonzero()[0]
@@ -230,9 +229,6 @@ def combine(rows: Array, weights: Sequence[int]) -> Array:
     if reach < NO_LIMIT and rows.dtype != object:
         return rows[0] if list(weights) == [1] else np.array(weights, np.int64) @ rows
     return np.array(weights, object) @ rows.astype(object)
-
-
-ROUNDED_UP = 1 + 1e-12  # a distance in floats times this is a true bound
 
 
 def dot(one: Sequence[Any], other: Sequence[Any]) -> Any:

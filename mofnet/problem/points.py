@@ -14,7 +14,7 @@ import numpy as np
 
 from mofnet.problem.graph import Graph, flow_of
 from mofnet_kernels.constants import Array
-from mofnet_kernels.containers.output import Output
+from mofnet_kernels.containers.moves import Output
 
 WHOLE_SHARE = 1 << 50  # a share this fine is still exact as a float
 STATES_AT_A_TIME = 1 << 18  # of single arcs

@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from mofnet.algorithms.divisible.front import faces_of
+from mofnet.algorithms.continuous.efficient_faces import faces_of
 from mofnet.decisions.abatement import Curve, needs_logarithms, price_name, saved_name, step_corners
 from mofnet.errors import InputError, check_choice, counted, require
 from mofnet.formats.files import FilePath, replacing, suffix
-from mofnet.problem.result import FrontData
-from mofnet.report.styles import STYLES
-from mofnet.report.thinning import thin, unit_cube
+from mofnet.problem.front_data import FrontData
+from mofnet.report.shown_points import STYLES, thin, unit_cube
 from mofnet_kernels.constants import EXTREME, SUPPORTED, Array
 
 MOST_DOTS = 20_000

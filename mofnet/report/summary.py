@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from mofnet.formats.cells import Number
-from mofnet.formats.plans import listed_arcs, plan_rows
-from mofnet.formats.terminal import as_html_table
-from mofnet.model.scaled import Model
-from mofnet.problem.result import KIND_LABELS, FrontData
+from mofnet.formats.cells import Number, as_html_table
+from mofnet.formats.plan_table import listed_arcs, plan_rows
+from mofnet.model.scaled_model import Model
+from mofnet.problem.front_data import KIND_LABELS, FrontData
 from mofnet_kernels.constants import Array
 
 ROWS_AT_A_TIME = 1 << 16

@@ -8,25 +8,25 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mofnet.decisions import abatement
-from mofnet.decisions.bottlenecks import (
+from mofnet.decisions.criterion import Terms
+from mofnet.decisions.shadow_prices import (
     Appraisal,
+    Items,
     appraise,
     bottleneck_table,
     marginal_summary,
     node_columns,
     worth_summary,
 )
-from mofnet.decisions.items import Items
-from mofnet.decisions.terms import Terms
 from mofnet.formats.excel import Chart, Sheet, save_workbook
 from mofnet.formats.files import FilePath, check_not_an_input
-from mofnet.formats.plans import Column, listed_arcs, plan_table
+from mofnet.formats.plan_table import Column, listed_arcs, plan_table
+from mofnet.model.expansion_map import BACK, STOCK, THROUGH, UNMET
 from mofnet.model.figures import tidy, times
 from mofnet.model.numbers import NO_LIMIT
-from mofnet.model.origins import BACK, STOCK, THROUGH, UNMET
-from mofnet.problem.result import KIND_LABELS, FrontData
+from mofnet.problem.front_data import KIND_LABELS, FrontData
+from mofnet.report.shown_points import thin
 from mofnet.report.summary import point_rows
-from mofnet.report.thinning import thin
 from mofnet.table import Table, formats_of, rows_of, sheet_of
 from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import Array

@@ -1,18 +1,25 @@
-"""Stopping a search: by the clock, by Ctrl-C while a kernel runs, or for lack of memory."""
+"""Stopping a search: by the clock, by Ctrl-C while a kernel runs, or for lack of memory.
+
+Daemon threads that linger for the next job, since starting one takes longer than a small question does.
+
+A ThreadPoolExecutor would not do: its threads are joined at exit, which holds up Ctrl-C while a kernel compiles.
+"""
 
 import math
+import os
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from numba.core.compiler_lock import global_compiler_lock
 
 from mofnet.errors import Interrupted, OutOfTime, TooLarge, warn
 from mofnet.model.numbers import checked_seconds
-from mofnet.runtime.compiling import compiling
-from mofnet.runtime.threads import abandoned, in_thread
+from mofnet.runtime.first_run import compiling
 from mofnet.tuning import current_tuning, tuned
 from mofnet_kernels.constants import Array
 from mofnet_kernels.containers.work_meter import METER_STATE
@@ -21,6 +28,7 @@ Result = TypeVar("Result")
 
 TICK = 0.02  # seconds between two looks at the clock
 MOST_RESERVED = 0.4  # of a time limit, so that a short one still leaves time to search
+LINGER = 0.2  # seconds
 
 
 class Stopped(Exception):
@@ -135,3 +143,46 @@ class Control:
         if self.shortage:  # whoever sets a time limit is ready for a partial result
             warn(f"stopped early: {self.shortage}")
         return outcome
+
+
+Job = Callable[[], None]
+
+
+_idle: list[SimpleQueue[Job]] = []  # the inboxes of the threads that wait
+abandoned: list["threading.Lock"] = []  # each is held until a job ends that Ctrl-C did not wait for
+
+
+def _before_fork() -> None:
+    """A child could neither finish nor begin again what another thread is compiling or importing, so wait for that."""
+    while abandoned and threading.current_thread() is threading.main_thread():
+        abandoned.pop().acquire()
+    global_compiler_lock.acquire()
+
+
+if hasattr(os, "register_at_fork"):
+    _release = global_compiler_lock.release
+    os.register_at_fork(before=_before_fork, after_in_parent=_release, after_in_child=_release)
+    os.register_at_fork(after_in_child=_idle.clear)
+
+
+def in_thread(job: Job) -> None:
+    """Start the job, which must raise nothing."""
+    try:
+        _idle.pop().put(job)
+    except IndexError:
+        inbox: SimpleQueue[Job] = SimpleQueue()
+        inbox.put(job)
+        threading.Thread(target=_serve, args=(inbox,), daemon=True).start()
+
+
+def _serve(inbox: SimpleQueue[Job]) -> None:
+    while True:
+        try:
+            inbox.get(timeout=LINGER)()
+        except Empty:
+            try:
+                _idle.remove(inbox)
+                return
+            except ValueError:  # it has just been taken, so a job is on its way
+                inbox.get()()
+        _idle.append(inbox)

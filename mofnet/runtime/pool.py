@@ -1,18 +1,26 @@
-"""Running batches of a search: in this thread, in several, or on a cluster; and through a checkpoint."""
+"""Running batches of a search: in this thread, in several, or on a cluster; and through a checkpoint.
+
+Running batches on an executor, and telling those under way to stop. No clock is compared with another machine's.
+"""
 
 import hashlib
+import tempfile
+import threading
+import time
+import uuid
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, wait
+from contextlib import suppress
+from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from mofnet.errors import InputError
-from mofnet.machine import cores
-from mofnet.runtime.control import Control
-from mofnet.runtime.remote import is_dask, on_executor
-from mofnet.runtime.threads import in_thread
+from mofnet.resources import cores
+from mofnet.runtime.control import TICK, Control, compiling, in_thread
 from mofnet.tuning import Tuning
 from mofnet_kernels.constants import Array
 
@@ -22,6 +30,7 @@ Waiting = list[tuple[int, Arrays]]  # batches with their places
 LAST_PIECES = 2  # of each thread's last batch; more cost more than they gain
 RECORDED_BATCHES = 64  # at least, on a cluster or through a checkpoint, so that losing one loses little
 MOST_BATCHES = 1024
+POLL = 0.25  # seconds between two looks at the flag, each of which may be a message to a scheduler
 
 
 class Worker(Protocol):
@@ -179,3 +188,69 @@ class Pool:
     def _on_executor(self, waiting: Waiting) -> Iterator[tuple[int, Reply]]:
         calls = {place: (_remote, self.control.tuning, self._kind, self._shared, batch) for place, batch in waiting}
         return on_executor(self.executor, calls, self.control)
+
+
+class FileFlag(NamedTuple):
+    """Dask's Event for threads and processes: a file, which exists once it is set."""
+
+    path: Path
+
+    def set(self) -> None:
+        self.path.touch()
+
+    def is_set(self) -> bool:
+        return self.path.exists()
+
+
+def is_dask(executor: Any) -> bool:
+    return hasattr(executor, "get_executor")
+
+
+def _new_flag(executor: Any) -> Any:
+    name = f"mofnet-stop-{uuid.uuid4().hex}"
+    if is_dask(executor):
+        from distributed import Event
+
+        return Event(name, executor)
+    return FileFlag(Path(tempfile.gettempdir(), name))
+
+
+def _task(flag: Any, seconds: float, work: Callable[..., Any], *arguments: Any) -> Any:
+    """The seconds that were left when it was sent end it even where the flag cannot be seen."""
+    control, looked = Control(seconds), time.monotonic()
+
+    def watch() -> None:
+        nonlocal looked
+        if time.monotonic() > looked + POLL:
+            looked = time.monotonic()
+            control.stop[0] |= flag.is_set()
+
+    control.watcher = watch
+    return control.run(lambda: work(control, *arguments))
+
+
+def _recall(flag: Any, futures: list[Any]) -> None:
+    running = [future for future in futures if not future.cancel()]
+    with suppress(OSError):  # the scheduler is gone, or there is no folder for the file
+        flag.set()
+
+    def tidy() -> None:
+        wait(running)
+        flag.path.unlink(missing_ok=True)
+
+    if isinstance(flag, FileFlag):
+        threading.Thread(target=tidy).start()  # no daemon, so that the file goes even if the program is ending
+
+
+def on_executor(executor: Any, calls: Mapping[int, tuple[Any, ...]], control: Control) -> Iterator[tuple[int, Any]]:
+    """Yield (place, result) until a stop. A call is a function, and its arguments after a control."""
+    flag, seconds = _new_flag(executor), max(0, control.deadline - compiling.clock())
+    submit = (executor.get_executor(pure=False) if is_dask(executor) else executor).submit
+    places = {submit(_task, flag, seconds, *call): place for place, call in calls.items()}
+    try:
+        while places and not control.stopped:
+            for future in wait(places, TICK, FIRST_COMPLETED).done:
+                yield places.pop(future), future.result()
+    finally:
+        if places:
+            _recall(flag, list(places))

@@ -9,7 +9,7 @@ from mofnet.errors import InputError
 from mofnet.front import Front, data_of
 from mofnet.model.numbers import checked_seconds
 from mofnet.verification import arithmetic
-from mofnet.verification.kinds import kind_faults
+from mofnet.verification.point_kinds import kind_faults
 
 
 @dataclass

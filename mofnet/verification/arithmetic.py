@@ -6,8 +6,8 @@ from importlib.util import find_spec
 import numpy as np
 
 from mofnet.errors import InputError
-from mofnet.model.scaled import Model
-from mofnet.problem.result import FrontData
+from mofnet.model.scaled_model import Model
+from mofnet.problem.front_data import FrontData
 from mofnet_kernels.constants import Array
 
 CLOSE = 1e-9  # of the size of its terms: how near a sum of floats must be

@@ -10,8 +10,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
 from mofnet.model.numbers import BEYOND, largest
-from mofnet.model.scaled import Model
-from mofnet.problem.result import FrontData
+from mofnet.model.scaled_model import Model
+from mofnet.problem.front_data import FrontData
 from mofnet.verification.arithmetic import exact_totals, infeasibility
 from mofnet_kernels.constants import Array
 

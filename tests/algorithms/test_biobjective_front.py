@@ -5,12 +5,12 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet.algorithms.biobjective import front as face_search
+from mofnet.algorithms.biobjective import two_phase as face_search
 from mofnet.network import model_of
-from mofnet.prepare.bounds import prepare
+from mofnet.presolve.capacity_bounds import prepare
 from mofnet.runtime.control import Control
 from mofnet.runtime.pool import Pool
-from mofnet_kernels.biobjective.schedule import BRANCHING, MIXED, RANKING
+from mofnet_kernels.biobjective.window_schedule import BRANCHING, MIXED, RANKING
 from oracles import (
     EXAMPLE_FRONT,
     BruteForce,

@@ -3,7 +3,7 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet.algorithms.hull import parametric, quick_hull
+from mofnet.algorithms.hull import beneath_beyond, parametric
 from mofnet_kernels.constants import DONE, FAILED, SPENT
 from oracles import BruteForce, case, check_flows, example, rows, signs, small_network, true_coverage
 
@@ -95,18 +95,18 @@ def test_methods_for_two_objectives_refuse_three():
 @pytest.mark.parametrize("objectives", [3, 4, 5, 6])
 def test_the_kernel_finds_the_vertices_of_the_hull_in_long_integers(monkeypatch, objectives):
     """Few costs give flat faces and corners that are no vertices. Long ones overflow a price, and then a weight."""
-    monkeypatch.setattr(quick_hull, "FIRST_CORNERS", 8)
-    monkeypatch.setattr(quick_hull, "SIMPLICES_A_CORNER", 1)
-    run, statuses = quick_hull.QuickHull.run, set()
-    monkeypatch.setattr(quick_hull.QuickHull, "run", lambda *given: statuses.add(status := run(*given)) or status)
+    monkeypatch.setattr(beneath_beyond, "FIRST_CORNERS", 8)
+    monkeypatch.setattr(beneath_beyond, "SIMPLICES_A_CORNER", 1)
+    run, statuses = beneath_beyond.QuickHull.run, set()
+    monkeypatch.setattr(beneath_beyond.QuickHull, "run", lambda *given: statuses.add(status := run(*given)) or status)
     for seed in range(24):
         most = [1, 2, 5, 100, 2 ** (54 // (objectives - 1) - 2), 2 ** (66 // (objectives - 1))][seed % 6]
         options = {"max_cost": most, "objectives": objectives, "seed": seed}
         net = generate.assignment(5, **options) if seed % 4 else generate.netgen(7, 16, supply=6, **options)
-        monkeypatch.setattr(quick_hull, "QUICK_WORK", 10**4 if seed % 5 == 0 else 10**9)
+        monkeypatch.setattr(beneath_beyond, "QUICK_WORK", 10**4 if seed % 5 == 0 else 10**9)
         found = mofnet.extreme_points(net)
         with monkeypatch.context() as patch:
-            patch.setattr(quick_hull, "MOST_OBJECTIVES", 0)
+            patch.setattr(beneath_beyond, "MOST_OBJECTIVES", 0)
             assert found.points.tolist() == mofnet.extreme_points(net).points.tolist(), seed
         check_flows(found, 5)
     assert statuses >= {DONE, SPENT, FAILED}

@@ -5,19 +5,19 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet.algorithms.constrained import branching as by_columns
-from mofnet.algorithms.constrained import pair_search, whole_plan
-from mofnet.algorithms.constrained.near_search import NearSearch
-from mofnet.algorithms.mincost.weighted import Weighted
-from mofnet.algorithms.multiobjective import branching, passes
-from mofnet.algorithms.totals.zones import OneByOne
-from mofnet.algorithms.zones import non_dominated
+from mofnet.algorithms.constrained import branch_and_price as by_columns
+from mofnet.algorithms.constrained import integer_plan, single_zone
+from mofnet.algorithms.constrained.group_relaxation import NearSearch
+from mofnet.algorithms.cost_classes.zone_search import OneByOne
+from mofnet.algorithms.mincost.weighted_sum import Weighted
+from mofnet.algorithms.multiobjective import facet_passes
+from mofnet.algorithms.search_zones import non_dominated
 from mofnet.network import model_of
-from mofnet.prepare.bounds import prepare
+from mofnet.presolve.capacity_bounds import prepare
 from mofnet.problem.points import Bases, Found
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import HUGE
-from mofnet_kernels.totals.zone_search import Allowance
+from mofnet_kernels.cost_classes.zone_search import Allowance
 from oracles import (
     BruteForce,
     check_flow,
@@ -57,8 +57,8 @@ def test_one_zone_gives_the_front_of_brute_force(objectives):
 
 @pytest.mark.parametrize("objectives", [2, 3])
 def test_caps_on_congested_grids_agree_with_highs(objectives, monkeypatch):
-    monkeypatch.setattr(whole_plan, "ROOT_SPACE", 0)
-    monkeypatch.setattr(pair_search, "search_pair", lambda *_: None)
+    monkeypatch.setattr(integer_plan, "ROOT_SPACE", 0)
+    monkeypatch.setattr(single_zone, "search_pair", lambda *_: None)
     monkeypatch.setattr(by_columns.BranchAndBound, "advance", lambda _, nodes: nodes < 2**30 or pytest.fail("no end"))
     nodes = 0
     for seed in range(SEEDS // 5):
@@ -78,9 +78,9 @@ def test_branching_in_turns_with_ranking_changes_no_front(monkeypatch, tmp_path)
     nets = [generate.freight(3, plants=2, hubs=2, max_load=4, objectives=3, seed=seed) for seed in range(SEEDS // 20)]
     nets += [power_grid(seed, 3, load=3) for seed in range(SEEDS // 20)]
     ranked = [mofnet.pareto_front(net) for net in nets]
-    monkeypatch.setattr(branching, "DEAR_RANKING", 0)
-    monkeypatch.setattr(branching, "TRIAL_SHARE", 100)
-    monkeypatch.setattr(passes, "FIRST_BUDGET", 300)
+    monkeypatch.setattr(facet_passes, "DEAR_RANKING", 0)
+    monkeypatch.setattr(facet_passes, "TRIAL_SHARE", 100)
+    monkeypatch.setattr(facet_passes, "FIRST_BUDGET", 300)
     for whole in ranked:
         front = mofnet.pareto_front(whole.network, workers=1)
         assert front.complete and rows(front.points) == rows(whole.points) and (front.kinds == whole.kinds).all()
@@ -98,7 +98,7 @@ def test_a_near_search_that_is_widened_agrees_with_highs(monkeypatch):
 
     search, wide = NearSearch.search, []
     monkeypatch.setattr(NearSearch, "search", noted)
-    monkeypatch.setattr(whole_plan, "ROOT_SPACE", 8)
+    monkeypatch.setattr(integer_plan, "ROOT_SPACE", 8)
     for seed in range(SEEDS // 10):
         net = generate.freight(4, objectives=3, seed=seed)
         ends = np.array([mofnet.lexicographic(net, [k]).point for k in range(3)])

@@ -8,11 +8,11 @@ import pytest
 import mofnet
 from mofnet import generate
 from mofnet.algorithms.biobjective import epsilon_constraint, windows
-from mofnet.algorithms.biobjective.front import assemble
+from mofnet.algorithms.biobjective.two_phase import assemble
+from mofnet.algorithms.cost_classes import line_search as totals
 from mofnet.algorithms.hull.parametric import walk_hull
-from mofnet.algorithms.totals import windows as totals
 from mofnet.network import model_of
-from mofnet.prepare.bounds import prepare
+from mofnet.presolve.capacity_bounds import prepare
 from mofnet.problem.points import Points
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import FULL

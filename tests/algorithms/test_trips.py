@@ -5,7 +5,7 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet.algorithms.trips.corridor import CorridorSearch
+from mofnet.algorithms.shortest_paths.corridor import CorridorSearch
 from oracles import BruteForce, changed, check_claims, check_flow, check_flows, rows, signs, true_coverage
 
 
@@ -38,7 +38,7 @@ def streets(side, objectives=2, seed=1, most=100, amount=1):
 
 def by_flows(question, net, *arguments, **options):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("mofnet.algorithms.trips.road_map.trip_of", lambda model: None)
+        patch.setattr("mofnet.algorithms.shortest_paths.path_problem.trip_of", lambda model: None)
         answer = question(net, *arguments, **options)
     assert "labels" not in answer.counts
     return answer
@@ -90,7 +90,7 @@ def test_streets_have_the_front_that_the_flow_methods_find(side, objectives, mos
 def test_a_search_that_outgrows_its_arrays_many_times_is_the_same(monkeypatch, objectives):
     net = streets(60 // objectives - 6, objectives)
     front = mofnet.pareto_front(net)
-    monkeypatch.setattr("mofnet.algorithms.trips.label_search.FIRST_LABELS", 1)
+    monkeypatch.setattr("mofnet.algorithms.shortest_paths.label_setting.FIRST_LABELS", 1)
     assert mofnet.pareto_front(net).points.tolist() == front.points.tolist()
     check_flows(front)
 
@@ -98,10 +98,10 @@ def test_a_search_that_outgrows_its_arrays_many_times_is_the_same(monkeypatch, o
 @pytest.mark.parametrize("most", [2, 10, 1000, 10**9])
 def test_a_corridor_has_the_same_front_and_best_routes(monkeypatch, most):
     nets = [streets(4 + seed, seed=seed, most=most) for seed in range(25)]
-    monkeypatch.setattr("mofnet.algorithms.trips.corridor.PLAIN_LABELS", 10**9)
+    monkeypatch.setattr("mofnet.algorithms.shortest_paths.corridor.PLAIN_LABELS", 10**9)
     plain = [mofnet.pareto_front(net) for net in nets]
-    monkeypatch.setattr("mofnet.algorithms.trips.corridor.PLAIN_LABELS", 1)
-    monkeypatch.setattr("mofnet.algorithms.trips.corridor.PLAIN_LABELS_A_STEP", 0)
+    monkeypatch.setattr("mofnet.algorithms.shortest_paths.corridor.PLAIN_LABELS", 1)
+    monkeypatch.setattr("mofnet.algorithms.shortest_paths.corridor.PLAIN_LABELS_A_STEP", 0)
     for net, other in zip(nets, plain, strict=True):
         front, middle = mofnet.pareto_front(net), other.points[len(other) // 2].tolist()
         assert front.points.tolist() == other.points.tolist()

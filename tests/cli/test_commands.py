@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import mofnet
-from mofnet.algorithms.constrained.bounding import Bounding
+from mofnet.algorithms.constrained.root_node import Bounding
 from mofnet.experiments import regression
 from oracles import EXAMPLE_FRONT, ROOT, example
 

@@ -8,7 +8,7 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet.decisions import abatement, ranges
+from mofnet.decisions import abatement, flow_ranges
 from oracles import ROOT, BruteForce, changed, example, highs_divisible, signs, small_network
 
 
@@ -108,7 +108,7 @@ NETS = [
 
 
 def test_ranges_are_the_least_and_most_of_the_flows(monkeypatch):
-    monkeypatch.setattr(ranges, "FEW_PLANS", 0)
+    monkeypatch.setattr(flow_ranges, "FEW_PLANS", 0)
     for net in NETS:
         whole = mofnet.pareto_front(net)
         for front in (whole, whole[len(whole) // 3 :][:9], mofnet.represent(changed(net, divisible=True), size=5)):

@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 
 import mofnet
 from mofnet import generate
-from mofnet.algorithms.mincost import detours
+from mofnet.algorithms.mincost import residual_distances
 from oracles import ROOT, changed, example, highs_divisible, incidence, signs, small_network
 
 
@@ -103,7 +103,7 @@ def least(net, weights):
 
 def test_worth_and_marginal_costs_are_what_one_unit_more_does(monkeypatch):
     """Small networks are degenerate, so a single set of duals would overstate many of these."""
-    monkeypatch.setattr(detours, "DISTANCES_AT_A_TIME", 1)
+    monkeypatch.setattr(residual_distances, "DISTANCES_AT_A_TIME", 1)
     paying = 0
     nets = [
         *map(small_network, range(70)),

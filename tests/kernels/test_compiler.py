@@ -11,8 +11,8 @@ import pytest
 
 import mofnet
 import mofnet_kernels
-from mofnet import rehearsals
-from mofnet_kernels import foreseen
+from mofnet import warmup
+from mofnet_kernels import signatures
 from mofnet_kernels.compiler import background
 from mofnet_kernels.compiler.cache import PACKAGE, cache_folders, sources_digest
 from mofnet_kernels.compiler.decorators import deferred, dispatchers, entry
@@ -124,7 +124,7 @@ print(set(map(len, fronts)), repr(numba.config.CACHE_DIR))
 def test_a_fork_after_ctrl_c_in_a_first_compile_works(tmp_path):
     script = """
 import os, signal, threading, mofnet
-from mofnet.runtime.compiling import compiling
+from mofnet.runtime.first_run import compiling
 signal.signal(signal.SIGINT, signal.default_int_handler)
 compiling.announce = lambda: os.kill(os.getpid(), signal.SIGINT)
 net = mofnet.Network([0, 0], [1, 1], [1, 3], [2, -2], upper=1)
@@ -173,26 +173,26 @@ def test_compiling_ahead_reaches_every_kernel_with_the_types_that_it_is_called_w
     script += "from mofnet_kernels.compiler.decorators import dispatchers; [each() for each in REHEARSALS]; "
     script += "print(*(name for name, each in dispatchers.items() if each.overloads))"
     reached = python(tmp_path, "-c", script, MOFNET_CACHE_DIR=str(cache_folders().writable.parent)).stdout.split()
-    assert set(own) - set(reached) - set(foreseen.argument_types()) == set()
+    assert set(own) - set(reached) - set(signatures.argument_types()) == set()
 
-    for rehearsal in (rehearsals.two_objectives, rehearsals.more_objectives):
+    for rehearsal in (warmup.two_objectives, warmup.more_objectives):
         rehearsal()
     mofnet.pareto_front(mofnet.generate.thesis_class(1), method="epsilon")
-    for name, kinds in foreseen.argument_types().items():
+    for name, kinds in signatures.argument_types().items():
         assert list(dispatchers[name].overloads) == [kinds], name
 
 
 def test_the_command_compiles_in_other_processes_and_names_a_failure(command, monkeypatch):
-    monkeypatch.setattr(rehearsals, "FOR_TWO", ("neighbours.spread",))
+    monkeypatch.setattr(warmup, "FOR_TWO", ("neighbours.spread",))
     for name in ("FOR_MORE", "SELDOM", "REHEARSALS"):
-        monkeypatch.setattr(rehearsals, name, ())
+        monkeypatch.setattr(warmup, name, ())
     code, _, err = command("compile")
     assert (
         code == 0
         and str(cache_folders().writable) in err
         and list(cache_folders().writable.glob("*/neighbours.spread-*.nbc"))
     )
-    monkeypatch.setattr(rehearsals, "FOR_TWO", ("no.such",))
+    monkeypatch.setattr(warmup, "FOR_TWO", ("no.such",))
     code, _, err = command("compile")
     assert code != 0 and "compiling no.such failed" in err
 
@@ -200,7 +200,7 @@ def test_the_command_compiles_in_other_processes_and_names_a_failure(command, mo
 def test_a_kernel_is_awaited_from_another_process_and_none_is_left_behind(tmp_path):
     script = """
 from mofnet_kernels.compiler import background, cache
-names = "workspace.rank_block", "neighbours.spread", "window_search.search_windows"
+names = "block_search.rank_block", "neighbours.spread", "window_search.search_windows"
 background.foresee(names[:2], 1)
 print(len(background.running), end=" ")
 background.wait_for(names[0])

@@ -10,11 +10,11 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet.decisions.items import Items
+from mofnet.decisions.shadow_prices import Items
 from mofnet.front import data_of
 from mofnet.network import model_of
-from mofnet.report.page import appraisals, writing
-from mofnet.report.page.places import places_of
+from mofnet.report.page import content, prices
+from mofnet.report.page.layout import places_of
 from oracles import ROOT, example, small_network
 
 NAMES = ["<img src=x onerror=alert(1)>", "</script><b>", "=1+1", "a & b", "$x$"]
@@ -240,8 +240,8 @@ def test_three_objectives_have_linked_axes_with_a_cap_on_each(visit, expect):
 
 
 def test_a_large_partial_front_says_what_it_leaves_out(visit, expect, monkeypatch):
-    monkeypatch.setattr(appraisals, "WORK", 50_000)
-    monkeypatch.setattr(writing, "MOST_POINTS", 300)
+    monkeypatch.setattr(prices, "WORK", 50_000)
+    monkeypatch.setattr(content, "MOST_POINTS", 300)
     front = mofnet.pareto_front(generate.netgen(100, 600))
     data = data_of(front)
     page = visit(mofnet.Front(front.network, replace(data, found=replace(data.found, complete=False, finished=False))))

@@ -7,7 +7,7 @@ import pytest
 import mofnet
 from mofnet import generate
 from mofnet.front import data_of
-from mofnet.report.thinning import reach, thin
+from mofnet.report.shown_points import reach, thin
 from oracles import changed, example, true_coverage
 
 matplotlib.use("agg")

@@ -9,17 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mofnet_kernels.biobjective.staircase import Staircase, close_moves, focus, heaviest, weight
+from mofnet_kernels.biobjective.window_points import Staircase, close_moves, focus, heaviest, weight
 from mofnet_kernels.compiler.decorators import inline, kernel
 from mofnet_kernels.compiler.intrinsics import beyond, copy
 from mofnet_kernels.compiler.memory import blank
 from mofnet_kernels.constants import DONE, FULL, HUGE, SPENT, Array
-from mofnet_kernels.containers.move_tree import MoveTree, add_step, join_steps, unfold
+from mofnet_kernels.containers.moves import MoveTree, add_step, join_steps, unfold
 from mofnet_kernels.containers.sorting import sort
 from mofnet_kernels.containers.work_meter import exhausted
+from mofnet_kernels.ranking.block_search import Search, rank_block
 from mofnet_kernels.ranking.blocks import Blocks, lone_reach, overruns, take_piece
 from mofnet_kernels.ranking.rank_flows import POINT_BY_POINT
-from mofnet_kernels.ranking.workspace import Search, rank_block
 
 PIECES_ROOM = 130  # labels for the pieces of one arc: two for each bit of its reach
 

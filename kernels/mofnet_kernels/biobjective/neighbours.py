@@ -5,14 +5,14 @@ heavier of those points are easy to find this way, but ranking would come to the
 number of lighter flows. Once they are in, the gap left to prove is small. It proves nothing itself.
 """
 
-from mofnet_kernels.biobjective.staircase import Staircase, close_moves, insert, weight, widest
+from mofnet_kernels.biobjective.window_points import Staircase, close_moves, insert, weight, widest
 from mofnet_kernels.compiler.decorators import deferred, inline
 from mofnet_kernels.compiler.intrinsics import beyond, copy
 from mofnet_kernels.constants import DONE, FULL, Array
 from mofnet_kernels.containers.staircase import is_new
 from mofnet_kernels.containers.work_meter import Meter, exhausted
 from mofnet_kernels.ranking.blocks import Blocks, load_cycle
-from mofnet_kernels.ranking.cheap_arcs import Core
+from mofnet_kernels.ranking.core import Core
 
 TRIES_A_POINT = 4  # after so many tries for each point, the gap is taken anew, which costs one step a point
 STRIPS_A_POINT = 4  # at most, in the table that rules out most tries without a search

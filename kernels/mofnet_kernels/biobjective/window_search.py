@@ -7,17 +7,17 @@ then that of its searches.
 
 from typing import NamedTuple
 
-from mofnet_kernels.biobjective.schedule import Options, WindowWorkspace, search_window
-from mofnet_kernels.biobjective.staircase import Staircase, heaviest, weight, widest
+from mofnet_kernels.biobjective.window_points import Staircase, heaviest, weight, widest
+from mofnet_kernels.biobjective.window_schedule import Options, WindowWorkspace, search_window
 from mofnet_kernels.compiler.decorators import entry, inline, kernel
 from mofnet_kernels.compiler.intrinsics import bare, raised, weigh
 from mofnet_kernels.compiler.memory import fields
 from mofnet_kernels.constants import DONE, FULL, HUGE, SPENT, SUPPORTED, UNPROVEN, UNSUPPORTED, Array, Record
-from mofnet_kernels.containers.output import Output
+from mofnet_kernels.containers.moves import Output
 from mofnet_kernels.flow.basis import BASIC, Basis, cost_row, pivot, potential_row, set_all_potentials
 from mofnet_kernels.flow.parametric_simplex import CostPair, reprice, step
 from mofnet_kernels.ranking.block_graph import NO_IDLE
-from mofnet_kernels.ranking.cheap_arcs import Core, reset
+from mofnet_kernels.ranking.core import Core, reset
 
 WINDOW = fields(
     "pivots",  # its basis is the one after so many pivots of the walk

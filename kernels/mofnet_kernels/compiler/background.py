@@ -16,7 +16,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from mofnet_kernels.compiler.cache import PACKAGE, cache_folders, cached_files
 
 ALONE = "MOFNET_COMPILE_ALONE"  # set in the environment, it forbids other processes
-FORESEEN = "mofnet_kernels.foreseen"
+FORESEEN = "mofnet_kernels.signatures"
 
 running: dict[str, subprocess.Popen[bytes]] = {}
 _waiting: list[str] = []

@@ -15,7 +15,7 @@ from mofnet_kernels.compiler import background
 from mofnet_kernels.compiler.cache import KernelCache
 from mofnet_kernels.compiler.deferred import LateChoice, Unreached, compile_deferred, failures, stand_in
 from mofnet_kernels.compiler.self_test import chosen_compiler, short_pipeline_works
-from mofnet_kernels.compiler.shortcuts import jit_deferred, jit_entry, jit_helper
+from mofnet_kernels.compiler.short_pipeline import jit_deferred, jit_entry, jit_helper
 from mofnet_kernels.errors import CannotCompile
 
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -15,7 +15,7 @@ from llvmlite import binding, ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
-from mofnet_kernels.compiler.shortcuts import widened
+from mofnet_kernels.compiler.short_pipeline import widened
 from mofnet_kernels.errors import CannotCompile
 
 SYMBOL = "mofnet_address_of"

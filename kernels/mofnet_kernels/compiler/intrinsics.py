@@ -24,6 +24,10 @@ except ImportError as error:
     raise CannotCompile.under(numba.__version__, error) from error
 
 _CHECKED = bool(config.BOUNDSCHECK)
+# Where few items pass a test, a run of so many is tested into the bits of a word. That has no branch, so the compiler
+# does several at a time.
+RUN = 32
+GOLDEN = -7046029254386353131  # 2**64 over the golden ratio, as a signed number
 
 
 def _operation(definition: Callable[..., Any]) -> Callable[..., Any]:
@@ -160,18 +164,10 @@ def add_product(typing: Any, high: Any, low: Any, one: Any, other: Any) -> Any:
     return types.UniTuple(types.int64, 2)(*[types.int64] * 4), generate
 
 
-# Where few items pass a test, a run of so many is tested into the bits of a word. That has no branch, so the compiler
-# does several at a time.
-RUN = 32
-
-
 @_operation
 def lowest_bit(typing: Any, bits: Any) -> Any:
     """The place of the lowest bit that is set. There must be one."""
     return types.int64(types.int64), lambda context, builder, _, values: builder.cttz(values[0], ir.IntType(1)(1))
-
-
-GOLDEN = -7046029254386353131  # 2**64 over the golden ratio, as a signed number
 
 
 @inline

@@ -13,8 +13,7 @@ import numpy as np
 from mofnet_kernels.compiler.cache import say_once
 from mofnet_kernels.compiler.deferred import LateChoice, compile_deferred, stand_in
 from mofnet_kernels.compiler.memory import fields, new_record
-from mofnet_kernels.compiler.pipeline import short_compiler
-from mofnet_kernels.compiler.shortcuts import jit_deferred, jit_entry, jit_helper
+from mofnet_kernels.compiler.short_pipeline import jit_deferred, jit_entry, jit_helper, short_compiler
 from mofnet_kernels.constants import Array, Record
 
 

@@ -8,6 +8,9 @@ from mofnet_kernels.compiler.decorators import entry, inline, kernel
 from mofnet_kernels.compiler.intrinsics import GOLDEN, bare, mix
 from mofnet_kernels.constants import HUGE, Array
 
+NONE, MANY = -1, -2
+MOST_ROUNDS = 16  # each undoes one level of series within parallel arcs; deeper nests are left as they are
+
 
 class Merging(NamedTuple):
     """Arcs being merged. An arc that is gone carries clip(flow[into] - offset, 0, width)."""
@@ -28,10 +31,6 @@ class Merging(NamedTuple):
     departing: Array
     table: Array  # a hash table of 2**bits arcs
     bits: int
-
-
-NONE, MANY = -1, -2
-MOST_ROUNDS = 16  # each undoes one level of series within parallel arcs; deeper nests are left as they are
 
 
 def new_merging(tail: Array, head: Array, capacity: Array, cost: Array, supply: Array) -> Merging:

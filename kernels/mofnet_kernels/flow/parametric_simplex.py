@@ -35,17 +35,6 @@ SHORTER, LONGER = 0.7, 1.6
 PRICED_AIM, PRICED_MOST = 2, 4  # times the arcs: what one list should take, and may
 PIVOT_WORK, SMALL_LIST = 8, 256  # in arcs priced: the rest of a pivot, and what is never worth a new list
 LEAST_PACE = 0.5
-
-
-class CostPair(NamedTuple):
-    """Two objectives, x and y."""
-
-    cost_x: Array
-    cost_y: Array
-    potential_x: Array
-    potential_y: Array
-
-
 SHORTLIST_STATE = np.dtype(
     [
         *fields("count", "priced", "pivots").descr,  # arcs on the list; and arcs priced and pivots made since
@@ -60,6 +49,15 @@ SHORTLIST_STATE = np.dtype(
     ],
     align=True,
 )
+
+
+class CostPair(NamedTuple):
+    """Two objectives, x and y."""
+
+    cost_x: Array
+    cost_y: Array
+    potential_x: Array
+    potential_y: Array
 
 
 class Shortlist(NamedTuple):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from mofnet_kernels.compiler.decorators import entry, inline
 from mofnet_kernels.compiler.intrinsics import bare, raised, weigh
 from mofnet_kernels.constants import DONE, FAILED, FULL, HUGE, Array
-from mofnet_kernels.flow.residual import Labels, Residual, reduced_pair, scratch_row, unpack
+from mofnet_kernels.flow.residual_network import Labels, Residual, reduced_pair, scratch_row, unpack
 
 UNSEEN, SETTLED = -1, -2  # in place of a node's place in the heap
 FARTHEST = HUGE >> 2  # of a distance, so that reduced costs do not overflow

@@ -14,18 +14,16 @@ from mofnet_kernels.compiler.intrinsics import bare, beyond, copy, raised, wrapp
 from mofnet_kernels.compiler.memory import blank, fields
 from mofnet_kernels.constants import DONE, FULL, HUGE, SPENT, Array, Record
 from mofnet_kernels.containers.kd_tree import KdTree, find, new_kd_tree
-from mofnet_kernels.containers.move_tree import MoveTree, add_step, join_steps, unfold
-from mofnet_kernels.containers.output import Output
-from mofnet_kernels.containers.point_set import FIRST_BITS, put, resize
+from mofnet_kernels.containers.moves import MoveTree, Output, add_step, join_steps, unfold
+from mofnet_kernels.containers.point_set import FIRST_BITS, mark_dominated, put, resize
 from mofnet_kernels.containers.sorting import Sorter, insert_in_order, sort
 from mofnet_kernels.containers.work_meter import exhausted
 from mofnet_kernels.flow.basis import BASIC, Basis, cost_row, potential_row, reduced_cost, replant, set_all_potentials
-from mofnet_kernels.multiobjective.sifting import mark_dominated
 from mofnet_kernels.ranking.block_graph import NO_IDLE
+from mofnet_kernels.ranking.block_search import Search, new_search, rank_block
 from mofnet_kernels.ranking.blocks import STRICT, lone_reach, overruns, split, take_piece
-from mofnet_kernels.ranking.cheap_arcs import Core, contract, list_arcs, reset
+from mofnet_kernels.ranking.core import Core, contract, list_arcs, reset
 from mofnet_kernels.ranking.rank_flows import GREEDY, POINT_BY_POINT
-from mofnet_kernels.ranking.workspace import Search, new_search, rank_block
 
 JOB = fields(
     "facet",

@@ -20,7 +20,7 @@ from mofnet_kernels.compiler.memory import blank, fields, new_record
 from mofnet_kernels.constants import DONE, FULL, Array, Record
 from mofnet_kernels.containers.sorting import Sorter, sort
 from mofnet_kernels.ranking.blocks import END, Blocks
-from mofnet_kernels.ranking.cheap_arcs import Core
+from mofnet_kernels.ranking.core import Core
 
 # In place of the idle objective.
 NO_IDLE = -1

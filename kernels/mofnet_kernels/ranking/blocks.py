@@ -13,7 +13,7 @@ import numpy as np
 from mofnet_kernels.compiler.decorators import inline, kernel
 from mofnet_kernels.compiler.memory import blank, fields, new_record
 from mofnet_kernels.constants import HUGE, Array, Record
-from mofnet_kernels.ranking.cheap_arcs import Core
+from mofnet_kernels.ranking.core import Core
 
 UNUSED, RELAXED = -1, -2  # owners of an edge that are not blocks
 END = -1  # in place of the next arc of a block

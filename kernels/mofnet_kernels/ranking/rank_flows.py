@@ -16,7 +16,7 @@ from mofnet_kernels.compiler.decorators import inline, kernel
 from mofnet_kernels.compiler.intrinsics import beyond
 from mofnet_kernels.compiler.memory import blank, fields, new_record
 from mofnet_kernels.constants import DONE, FULL, HUGE, SPENT, Array, Record
-from mofnet_kernels.containers.move_tree import MoveTree, add_step
+from mofnet_kernels.containers.moves import MoveTree, add_step
 from mofnet_kernels.containers.point_set import FIRST_BITS, UNWANTED, PointSet, append, put, resize
 from mofnet_kernels.containers.work_meter import Meter, exhausted
 from mofnet_kernels.ranking.block_graph import TREE_EDGE, BlockGraph

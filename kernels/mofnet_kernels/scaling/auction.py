@@ -7,7 +7,7 @@ every matched row, and a column's price only falls. Cost: a scan of one row for 
 from mofnet_kernels.compiler.decorators import entry, inline
 from mofnet_kernels.compiler.intrinsics import bare, raised
 from mofnet_kernels.constants import HUGE, Array
-from mofnet_kernels.scaling.halves import LOWEST_PRICE, Halves, after
+from mofnet_kernels.scaling.residual_arcs import LOWEST_PRICE, Halves, after
 
 UNMATCHED = -1
 

@@ -13,7 +13,7 @@ import numpy as np
 from mofnet_kernels.compiler.decorators import entry, inline, kernel
 from mofnet_kernels.compiler.intrinsics import bare, raised
 from mofnet_kernels.constants import HUGE, Array
-from mofnet_kernels.scaling.halves import LOWEST_PRICE, Halves, after
+from mofnet_kernels.scaling.residual_arcs import LOWEST_PRICE, Halves, after
 
 END = -1
 LONGEST_PATH = 4

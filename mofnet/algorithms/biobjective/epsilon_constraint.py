@@ -6,17 +6,17 @@ optimum lies in one unit step of the hull, so only the zone over that step is se
 
 import numpy as np
 
-from mofnet.algorithms.biobjective.front import assemble
+from mofnet.algorithms.biobjective.two_phase import assemble
 from mofnet.algorithms.biobjective.windows import Searcher, face_windows, make_windows, shared_arrays
-from mofnet.algorithms.hull.approach import approach_hull
 from mofnet.algorithms.hull.parametric import Hull, walk_hull
+from mofnet.algorithms.hull.sandwich import approach_hull
 from mofnet.algorithms.scheduler import UNLIMITED
 from mofnet.problem.points import Found, Points
-from mofnet.problem.reduced import Problem
+from mofnet.problem.reduced_problem import Problem
+from mofnet.resources import BYTES_A_POINT, check_memory
 from mofnet.runtime.control import Control
 from mofnet.runtime.pool import Pool
-from mofnet.runtime.resources import BYTES_A_POINT, check_memory
-from mofnet_kernels.biobjective.schedule import BRANCHING, MIXED
+from mofnet_kernels.biobjective.window_schedule import BRANCHING, MIXED
 from mofnet_kernels.constants import EXTREME
 
 POINTS_A_JOIN = 4096  # single points are put together this often, since each by itself takes much memory

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mofnet.algorithms.cost_classes.integer_program import changes_of
 from mofnet.algorithms.mincost.network_simplex import solve
-from mofnet.algorithms.totals.program import changes_of
 from mofnet.model.numbers import PATH_RANGE
 from mofnet.problem.graph import Graph, flow_of
 from mofnet.runtime.control import Control

@@ -15,8 +15,8 @@ import numpy as np
 
 from mofnet.algorithms.biobjective.level_planes import Kinds, Plane, Slicer
 from mofnet.algorithms.mincost.network_simplex import NoFlow
+from mofnet.algorithms.search_zones import non_dominated, staircase
 from mofnet.algorithms.workspace import Searched
-from mofnet.algorithms.zones import non_dominated, staircase
 from mofnet.problem.graph import Graph, flow_of
 from mofnet.problem.points import Bases, Points
 from mofnet.runtime.control import Control

@@ -11,19 +11,19 @@ from fractions import Fraction
 
 import numpy as np
 
-from mofnet.algorithms.biobjective.rounds import search_in_rounds
+from mofnet.algorithms.biobjective.two_phase import search_in_rounds
 from mofnet.algorithms.biobjective.windows import Searcher, face_windows, make_windows, shared_arrays
 from mofnet.algorithms.coverage import Request, exact_spacing
-from mofnet.algorithms.hull.approach import approach_hull
 from mofnet.algorithms.hull.parametric import Hull
-from mofnet.algorithms.selection import InOrder
+from mofnet.algorithms.hull.sandwich import approach_hull
+from mofnet.algorithms.subset_selection import InOrder
 from mofnet.model.numbers import ROUNDED_UP
 from mofnet.problem.points import Found, Points
-from mofnet.problem.reduced import Problem
+from mofnet.problem.reduced_problem import Problem
+from mofnet.resources import BYTES_A_POINT, affordable_points, check_memory
 from mofnet.runtime.pool import Pool
-from mofnet.runtime.resources import BYTES_A_POINT, affordable_points, check_memory
 from mofnet_kernels.constants import UNPROVEN, Array
-from mofnet_kernels.selection.in_order import space_in_order
+from mofnet_kernels.subset_selection import space_in_order
 
 SAMPLES = 64  # points on the hull for each distance between rows, so that a row is placed to about 2% of that
 LEAST_SAMPLES = 8  # where that would be very many

@@ -13,11 +13,11 @@ from mofnet.algorithms.workspace import Growing, Searched, as_records, idle_obje
 from mofnet.model.numbers import largest
 from mofnet.problem.graph import Graph
 from mofnet.problem.points import Bases, Points
-from mofnet.problem.reduced import Problem
+from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.control import Control, Stopped
 from mofnet.runtime.pool import Arrays
 from mofnet.tuning import Schedule, Tuning
-from mofnet_kernels.biobjective.schedule import MIXED, RANKING, Options, WindowWorkspace, new_window_workspace
+from mofnet_kernels.biobjective.window_schedule import MIXED, RANKING, Options, WindowWorkspace, new_window_workspace
 from mofnet_kernels.biobjective.window_search import WINDOW, Walk, search_windows
 from mofnet_kernels.constants import Array, Record
 from mofnet_kernels.containers.work_meter import METER_STATE
@@ -181,7 +181,7 @@ class Searcher(Growing):
 
     def _by_totals(self, searched: Searched, budget: int, supported: int) -> Searched:
         """Go on with the windows that are still open."""
-        from mofnet.algorithms.totals.windows import TotalsSearch
+        from mofnet.algorithms.cost_classes.line_search import TotalsSearch
 
         parts, end, meter = [], 0, searched.work.view(METER_STATE)[0]
         for window in searched.rows:

@@ -13,11 +13,11 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from mofnet.algorithms.constrained.answer import Answer, Tolerance
+from mofnet.algorithms.constrained.column_generation import Answer, Tolerance
 from mofnet.errors import Infeasible, OutOfTime, warn
 from mofnet.model.numbers import FLOAT_DIGITS, dot, exact, number, totals
-from mofnet.model.scaled import REMAINDER_UNIT, Model
-from mofnet.problem.result import mixed
+from mofnet.model.scaled_model import REMAINDER_UNIT, Model
+from mofnet.problem.front_data import mixed
 from mofnet.runtime.control import Stopped
 from mofnet_kernels.constants import Array
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from mofnet.algorithms.enumeration.zero_cycles import Face, face_bases, off_faces
 from mofnet.problem.graph import flow_of
-from mofnet.problem.reduced import Problem
+from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
 

@@ -11,18 +11,17 @@ import numpy as np
 
 from mofnet.algorithms.hull.dichotomic import Dichotomy
 from mofnet.algorithms.hull.parametric import walk_hull
-from mofnet.algorithms.hull.planes import Planes, facet_planes
-from mofnet.algorithms.mincost.weighted import Weighted
+from mofnet.algorithms.hull.supporting_planes import Planes, facet_planes
+from mofnet.algorithms.mincost.weighted_sum import Weighted
 from mofnet.algorithms.workspace import grown
 from mofnet.model.numbers import combine
 from mofnet.problem.points import Bases, Points
-from mofnet.problem.reduced import Problem
+from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import DONE, FULL, HUGE, Array
-from mofnet_kernels.containers.output import new_output
+from mofnet_kernels.containers.moves import new_output
 from mofnet_kernels.flow.basis import BASIC, tree_potentials
-from mofnet_kernels.ranking.list_flows import next_flows, start_listing
-from mofnet_kernels.ranking.workspace import new_search
+from mofnet_kernels.ranking.block_search import new_search, next_flows, start_listing
 
 FLOWS_AT_A_TIME = 300  # a little over the longest run of one variable, so that a call always gets on
 WORK_AT_A_TIME = 10_000_000  # some tens of milliseconds, after which Python can take Ctrl-C

@@ -14,14 +14,14 @@ from operator import truediv
 import numpy as np
 
 from mofnet.algorithms.coverage import farthest
-from mofnet.algorithms.hull.envelope import Envelope
-from mofnet.algorithms.hull.polyhedron import Facet, Polyhedron
-from mofnet.algorithms.mincost.weighted import Roaming, Weighted
+from mofnet.algorithms.hull.double_description import Facet, Polyhedron
+from mofnet.algorithms.hull.outer_approximation import Envelope
+from mofnet.algorithms.mincost.weighted_sum import Roaming, Weighted
 from mofnet.model.numbers import totals
 from mofnet.problem.points import Bases, Found, Points
-from mofnet.problem.reduced import Problem
+from mofnet.problem.reduced_problem import Problem
+from mofnet.resources import check_memory
 from mofnet.runtime.control import Control
-from mofnet.runtime.resources import check_memory
 from mofnet_kernels.constants import EXTREME, Array
 
 # These were found by trial; the benchmark of three objectives moves with them.

@@ -12,9 +12,9 @@ import numpy as np
 from mofnet.algorithms.mincost import network_simplex
 from mofnet.problem.graph import flow_of, preorder, renumbered
 from mofnet.problem.points import Bases, Points
-from mofnet.problem.reduced import Problem
+from mofnet.problem.reduced_problem import Problem
+from mofnet.resources import BYTES_A_POINT, announce_size, check_memory
 from mofnet.runtime.control import Control
-from mofnet.runtime.resources import BYTES_A_POINT, announce_size, check_memory
 from mofnet_kernels.constants import DONE, EXTREME, FULL, HUGE, SUPPORTED, Array
 from mofnet_kernels.flow.basis import BASIC
 from mofnet_kernels.flow.parametric_simplex import PIVOT, CostPair, new_shortlist, walk

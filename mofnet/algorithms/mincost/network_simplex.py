@@ -3,6 +3,8 @@
 Problem: the flow that is least in one row of costs, among those in the next, and so on. Invariant: the basis is
 strongly feasible, and an arc that an earlier row has settled is locked at its bound. Cost: a few pivots an arc in
 practice.
+
+The check that every least-cost flow passes before it is returned.
 """
 
 from collections.abc import Sequence
@@ -10,8 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mofnet.errors import MofnetError
 from mofnet.model.numbers import PATH_RANGE, largest
 from mofnet.problem.graph import Graph, flow_of, residual_arcs
+from mofnet.problem.reduced_problem import Arcs
 from mofnet.runtime.control import Control
 from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import Array
@@ -47,7 +51,7 @@ def greedy_start(graph: Graph, cost: Array) -> Basis:
     direct = np.flatnonzero((graph.supply > 0)[graph.tail[real]] & (graph.supply < 0)[graph.head[real]])
     if len(direct) < current_tuning().greedy_min_arcs or not current_tuning().greedy_start:
         return basis
-    from mofnet_kernels.flow.starts import ship_greedily
+    from mofnet_kernels.flow.cheapest_arcs import ship_greedily
 
     costs = cost[direct] - cost[direct].min()
     ranks = (costs >> max(0, int(costs.max()).bit_length() - RANK_BITS)).astype(np.uint16)
@@ -138,3 +142,15 @@ def _tighten(basis: Basis, cost: Array, potential: Array) -> Array:
     while (potential[start] > length + potential[end]).any():
         np.minimum.at(potential, start, length + potential[end])
     return potential
+
+
+def certify(arcs: Arcs, cost: Array, flow: Array, potential: Array) -> None:
+    """Check, whichever method found it, that the flow is feasible and that the potentials prove it best."""
+    tail, head, capacity = arcs[:3]
+    used, left = np.flatnonzero(flow != 0), arcs.supply.copy()
+    np.subtract.at(left, tail[used], flow[used])
+    np.add.at(left, head[used], flow[used])
+    reduced = cost - potential.take(tail) + potential.take(head)
+    feasible = not left.any() and (flow[used] > 0).all() and (flow[used] <= capacity[used]).all()
+    if not feasible or (reduced[used] > 0).any() or ((reduced < 0) & (flow < capacity)).any():
+        raise MofnetError("the flow found failed its check of optimality. This is a fault in mofnet: please report it")

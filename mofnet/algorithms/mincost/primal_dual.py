@@ -14,7 +14,7 @@ from mofnet.problem.graph import Graph
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import FAILED, FULL, Array
 from mofnet_kernels.flow.primal_dual import augment, raise_duals, saturate
-from mofnet_kernels.flow.residual import Residual
+from mofnet_kernels.flow.residual_network import Residual
 
 Weight = tuple[int, int]
 ONLY_X, ONLY_Y = (1, 0), (0, 1)

@@ -11,12 +11,12 @@ import numpy as np
 
 from mofnet.algorithms.workspace import read_only
 from mofnet.model.numbers import largest
-from mofnet.problem.reduced import Arcs
+from mofnet.problem.reduced_problem import Arcs
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import HUGE, Array
 from mofnet_kernels.scaling.auction import bid, match
-from mofnet_kernels.scaling.halves import Halves, lay_out, new_halves, settle
 from mofnet_kernels.scaling.push_relabel import new_ranks, refine
+from mofnet_kernels.scaling.residual_arcs import Halves, lay_out, new_halves, settle
 
 # These were found by trial; the benchmarks of one objective move with them.
 AUCTION_FACTOR, PUSH_FACTOR = 6, 8  # by which the tolerance shrinks

@@ -12,17 +12,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mofnet.algorithms.mincost.certificate import certify
-from mofnet.algorithms.mincost.network_simplex import NoFlow, greedy_start, pivot_on, takes_from_root, with_dear_root
+from mofnet.algorithms.mincost.network_simplex import (
+    NoFlow,
+    certify,
+    greedy_start,
+    pivot_on,
+    takes_from_root,
+    with_dear_root,
+)
 from mofnet.algorithms.workspace import read_only
-from mofnet.model.matrix import Matrix
+from mofnet.model.matrix_model import Matrix
 from mofnet.model.numbers import GOLDEN_SHARE, PATH_RANGE, largest
 from mofnet.problem.graph import Graph, flow_of, preorder
-from mofnet.problem.reduced import Arcs
+from mofnet.problem.reduced_problem import Arcs
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import HUGE, Array
 from mofnet_kernels.flow.basis import AT_LOWER, Basis
-from mofnet_kernels.flow.starts import Cheapest, find_cheapest, find_cheapest_in_matrix, new_cheapest
+from mofnet_kernels.flow.cheapest_arcs import Cheapest, find_cheapest, find_cheapest_in_matrix, new_cheapest
 
 GUESSED_ARCS_PER_NODE = 3.2  # that are solved first; found by trial on NETGEN-style networks of 20,000 nodes or more
 PASSES_A_DOUBLING = 4  # of the arcs that a pass adds for each node

@@ -13,15 +13,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from mofnet.algorithms.hull.dichotomic import Dichotomy
-from mofnet.algorithms.hull.planes import facet_planes, on_efficient_face
-from mofnet.algorithms.multiobjective.branching import Branching
-from mofnet.algorithms.multiobjective.passes import SECONDS_A_FACET_POINT, make_passes, new_jobs, share_planes
-from mofnet.algorithms.zones import Boxes, above, non_dominated, split_zones
+from mofnet.algorithms.hull.supporting_planes import facet_planes, on_efficient_face
+from mofnet.algorithms.multiobjective.facet_passes import (
+    SECONDS_A_FACET_POINT,
+    Branching,
+    make_passes,
+    new_jobs,
+    share_planes,
+)
+from mofnet.algorithms.search_zones import Boxes, above, non_dominated, split_zones
 from mofnet.problem.points import Points
-from mofnet.problem.reduced import Problem
-from mofnet.runtime.compiling import compiling
+from mofnet.problem.reduced_problem import Problem
+from mofnet.resources import BYTES_A_POINT, check_memory
+from mofnet.runtime.first_run import compiling
 from mofnet.runtime.pool import Pool
-from mofnet.runtime.resources import BYTES_A_POINT, check_memory
 from mofnet_kernels.constants import EXTREME, SUPPORTED, UNPROVEN, UNSUPPORTED, Array
 from mofnet_kernels.ranking.blocks import next_policy
 from mofnet_kernels.ranking.rank_flows import GREEDY, POINT_BY_POINT

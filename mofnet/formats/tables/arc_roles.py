@@ -12,7 +12,7 @@ from mofnet.formats.tables.columns import Column, Table
 from mofnet.formats.tables.ends import flag
 from mofnet.formats.tables.headers import Header, topics_of
 from mofnet.formats.tables.values import is_missing, readings
-from mofnet.model.given import check_objectives
+from mofnet.model.network_input import check_objectives
 
 LONG_COUNT = 8  # so many numbers that rise by 1 are likelier to number the rows than to be costs
 AS_OBJECTIVE, AS_LABEL = "--objectives chooses the objectives", "--labels keeps it out"

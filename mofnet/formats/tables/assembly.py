@@ -19,9 +19,9 @@ from mofnet.formats.tables.settings import Settings, from_cells
 from mofnet.formats.tables.sites import Sites
 from mofnet.formats.tables.values import marks_shown
 from mofnet.model.building import build_model
-from mofnet.model.given import Columns, Given
+from mofnet.model.network_input import Columns, Given
 from mofnet.model.numbers import BEYOND
-from mofnet.model.scaled import Model
+from mofnet.model.scaled_model import Model
 from mofnet.vocabulary import ROLES
 from mofnet_kernels.constants import Array
 

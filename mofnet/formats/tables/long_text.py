@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from mofnet.formats.tables.columns import Cells, Coder, arrow_cells
-from mofnet.machine import cores
 from mofnet.model.numbers import FLOAT_INTEGERS
+from mofnet.resources import cores
 from mofnet_kernels.constants import Array
 
 LINES_AT_A_TIME = 20_000  # so that their texts stay in the processor's cache

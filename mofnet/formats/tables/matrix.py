@@ -15,7 +15,7 @@ from mofnet.formats.tables.finding import TOTAL
 from mofnet.formats.tables.headers import MARKS, header_of, plain
 from mofnet.formats.tables.sheet import Sheet
 from mofnet.formats.tables.values import Unreadable, is_missing, is_number
-from mofnet.model.scaled import Model
+from mofnet.model.scaled_model import Model
 
 _UNTITLED = ("sheet", "tabelle", "feuil", "hoja", "folha", "planilha", "foglio", "blad", "arkusz")
 

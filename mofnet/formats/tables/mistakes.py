@@ -11,7 +11,7 @@ from mofnet.errors import some, warn
 from mofnet.formats.tables.columns import Column, Table
 from mofnet.formats.tables.headers import plain
 from mofnet.formats.tables.units import Unit
-from mofnet.model.scaled import Model
+from mofnet.model.scaled_model import Model
 
 MOST_DEAD_ENDS, MOST_COMPARED, MOST_WARNINGS = 200, 200_000, 5  # dead ends, and pairs of names
 _NO_DIGITS = bytes(set(range(256)) - set(b"0123456789\n"))

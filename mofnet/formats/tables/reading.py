@@ -9,9 +9,9 @@ from functools import partial
 from typing import Any
 
 from mofnet.errors import InputError, did_you_mean, some, warn
+from mofnet.formats.file_types import is_parquet, is_workbook, refuse_foreign
 from mofnet.formats.files import NAMELESS, FilePath, decode, read_bytes
 from mofnet.formats.options import ReadOptions
-from mofnet.formats.signatures import is_parquet, is_workbook, refuse_foreign
 from mofnet.formats.tables.assembly import model_of_tables
 from mofnet.formats.tables.columns import Table
 from mofnet.formats.tables.ends import choose_ends, end_places
@@ -22,7 +22,7 @@ from mofnet.formats.tables.node_roles import node_score
 from mofnet.formats.tables.parquet import Parquet
 from mofnet.formats.tables.sheet import Row, Sheet
 from mofnet.formats.tables.text import Text
-from mofnet.model.scaled import Model
+from mofnet.model.scaled_model import Model
 
 
 def nodes_beside(path: FilePath) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 from mofnet.errors import InputError
-from mofnet.formats.names import names_from_json, names_to_json
+from mofnet.formats.cells import names_from_json, names_to_json
 from mofnet.formats.tables.columns import Table
 from mofnet.formats.tables.finding import TOTAL
 from mofnet.formats.tables.headers import MARKS, header_of, plain

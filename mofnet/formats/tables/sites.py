@@ -9,9 +9,9 @@ import numpy as np
 from mofnet.errors import InputError, did_you_mean, warn
 from mofnet.formats.tables.columns import Coder, Column, Marks, Numbers
 from mofnet.formats.tables.node_roles import COSTS, Key, sides_of
-from mofnet.model.amounts import net_supply
-from mofnet.model.given import Columns, check_size
+from mofnet.model.network_input import Columns, check_size
 from mofnet.model.numbers import BEYOND
+from mofnet.model.scaled_amounts import net_supply
 from mofnet_kernels.constants import Array
 
 _EMPTY = {"node_capacity": BEYOND, "shortage": BEYOND, "east": np.nan, "north": np.nan}  # else 0

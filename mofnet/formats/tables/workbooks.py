@@ -17,7 +17,7 @@ from mofnet.errors import InputError
 from mofnet.formats.files import MOST_BYTES
 from mofnet.formats.tables.sheet import Row, Sheet, check_width
 from mofnet.formats.tables.values import Unreadable
-from mofnet.runtime.resources import memory
+from mofnet.resources import memory
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 BYTES_A_CELL = 32

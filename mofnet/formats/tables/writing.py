@@ -19,7 +19,7 @@ from mofnet.formats.tables.settings import Settings, as_cells, need_json
 from mofnet.formats.tables.values import readings
 from mofnet.model.keywords import Keywords, keywords_of, period_places, supplies_of
 from mofnet.model.numbers import BEYOND, FLOAT_INTEGERS, largest
-from mofnet.model.scaled import Model
+from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
 
 _OWN_HEADERS = ("from", "to", "lower", "capacity", "two way", "lead time", "period")

@@ -1,27 +1,38 @@
-"""The data of the page. Its *items* are the arcs and supplies that any of its plans uses."""
+"""The HTML page: its data, Plotly and its own scripts in one file, with nothing to fetch.
 
+Its *items* are the arcs and supplies that any of its plans uses.
+"""
+
+import json
 from dataclasses import replace
+from html import escape
+from importlib.resources import files
+from string import Template
 from typing import Any
 
 import numpy as np
 
 from mofnet.decisions import abatement
-from mofnet.decisions.items import Items
-from mofnet.decisions.terms import money_objective
-from mofnet.formats.plans import arc_columns, listed_arcs
+from mofnet.decisions.criterion import money_objective
+from mofnet.decisions.shadow_prices import Items
+from mofnet.errors import InputError, require
+from mofnet.formats.file_types import check_suffix
+from mofnet.formats.files import FilePath, check_not_an_input, replacing
+from mofnet.formats.plan_table import arc_columns, listed_arcs
 from mofnet.model.numbers import FLOAT_INTEGERS
-from mofnet.model.scaled import Model
-from mofnet.problem.result import FrontData
-from mofnet.report.page.appraisals import appraisals_of
+from mofnet.model.scaled_model import Model
+from mofnet.problem.front_data import FrontData
 from mofnet.report.page.drawing import Drawing, coded
-from mofnet.report.page.places import places_of
-from mofnet.report.styles import STYLES
-from mofnet.report.thinning import reach, thin
+from mofnet.report.page.layout import places_of
+from mofnet.report.page.prices import appraisals_of
+from mofnet.report.shown_points import STYLES, reach, thin
 from mofnet.runtime.control import Control
 from mofnet.table import rows_of
 from mofnet_kernels.constants import EXTREME, Array
 
 BYTES_A_CHANGE = 4  # at the least
+MOST_BYTES = 14_500_000
+SCRIPTS = ("figures", "plans", "tables", "front", "parallel", "network", "periods", "prices", "controls")  # in order
 
 
 def shown_rows(front: FrontData, most: int) -> Array:
@@ -151,3 +162,37 @@ def content_of(front: FrontData, rows: Array, room: int, control: Control) -> di
         "curves": _curves(front, rows),
         **appraisals_of(front, rows, start, items, (chosen, nodes), control),
     }
+
+
+def _asset(name: str) -> str:
+    return files(__package__).joinpath("assets", name).read_text("utf-8")
+
+
+def _page(front: FrontData, title: str, control: Control) -> bytes:
+    """With fewer plans each time, until it fits."""
+    library, template = require("plotly.offline", "report").get_plotlyjs(), Template(_asset("page.html"))
+    script = "\n".join(['"use strict";', *(_asset(f"{name}.js") for name in SCRIPTS)])
+    parts, most = (
+        {"title": escape(title), "library": library, "style": _asset("page.css"), "script": script},
+        control.tuning.report_points,
+    )
+    while most:
+        rows = shown_rows(front, most)
+        if content := content_of(front, rows, MOST_BYTES - len(library), control):
+            text = json.dumps(content, separators=(",", ":"), allow_nan=False)
+            page = template.substitute(parts, data=text.replace("<", "\\u003c")).encode()  # no name can end the script
+            if len(page) <= MOST_BYTES:
+                return page
+        most = min(most, len(rows)) // 2
+    raise InputError("the plans of this network use too many arcs for a page of 15 MB: write one with --flows instead")
+
+
+def write_report(front: FrontData, path: FilePath, title: str | None) -> None:
+    check_suffix(path, "a report", (".html", ".htm"))
+    check_not_an_input(path, front.model.files)
+    if not len(front):
+        raise InputError("the front has no points to report")
+    control = Control()
+    page = control.run(lambda: _page(front, title or "Trade-offs", control))
+    with replacing(path) as file:
+        file.write(page)

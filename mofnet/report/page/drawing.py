@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from mofnet.decisions.items import SUPPLY, Items
+from mofnet.decisions.shadow_prices import SUPPLY, Items
+from mofnet.model.expansion_map import BACK
 from mofnet.model.figures import brief
-from mofnet.model.origins import BACK
-from mofnet.model.scaled import Model
-from mofnet.report.page.layout import Links, backdrop, made_up, projected
-from mofnet.report.page.places import NO_PERIOD, Places
+from mofnet.model.scaled_model import Model
+from mofnet.report.page.layout import NO_PERIOD, Links, Places, backdrop, made_up, projected
 from mofnet_kernels.constants import Array
 
 MOST_MODES, MOST_SERIES = 6, 8  # that can be told apart

@@ -1,0 +1,104 @@
+"""The dichotomic search for extreme points, with its solves and its hull in one kernel.
+
+Problem and invariant: those of `mofnet.algorithms.hull.dichotomic`. The newest simplex is tried first, so each solve
+starts near its answer. Cost: a few microseconds for each simplex, on a small network.
+"""
+
+from typing import NamedTuple
+
+from mofnet_kernels.compiler.decorators import entry, inline
+from mofnet_kernels.compiler.intrinsics import bare, beyond, copy, raised, wrapping_dot
+from mofnet_kernels.constants import DONE, FULL, SPENT, Array
+from mofnet_kernels.flow.basis import Basis, cost_row, write_flow
+from mofnet_kernels.flow.network_simplex import pivot_to_optimum
+from mofnet_kernels.hull.beneath_beyond import OPEN, TRUE, Simplices, add_corner, is_beyond
+
+TOO_LONG = -1  # a status: the weights of the next simplex would overflow a price
+
+
+class Solves(NamedTuple):
+    costs: Array  # objective by objective
+    longest: Array  # per objective: the cost of a path, as a share of the range of prices
+    weighted: Array
+    flow: Array
+    potential: Array
+    space: int  # for corners
+    states: Array  # of each corner's basis
+    efficient: Array  # per corner: whether it was best for strictly positive weights
+
+
+@inline
+def _is_on_a_true_plane(hull: Simplices, simplex: int) -> bool:
+    width = hull.objectives
+    for side in range(width):
+        other = hull.neighbour[simplex * width + side]
+        same = hull.standing[other] == TRUE
+        for k in range(width):
+            same &= hull.weights[other * width + k] == hull.weights[simplex * width + k]
+        if same:
+            return True
+    return False
+
+
+@inline
+def _weigh(basis: Basis, solves: Solves, weights: Array, objectives: int) -> bool:
+    """False if the costs would be too long."""
+    share = 0.0
+    for k in range(objectives):
+        share += weights[k] * solves.longest[k]
+    if share >= 1:
+        return False
+    for arc in range(basis.arcs):
+        solves.weighted[arc] = 0
+    for k in range(objectives):
+        cost, weight = cost_row(basis, solves.costs, k), weights[k]
+        for arc in range(basis.arcs):
+            solves.weighted[arc] += weight * cost[arc]
+    return True
+
+
+@inline
+def _write_point(basis: Basis, solves: Solves, point: Array, objectives: int) -> None:
+    write_flow(basis, solves.flow)
+    for k in range(objectives):
+        point[k] = wrapping_dot(cost_row(basis, solves.costs, k), solves.flow, basis.arcs)
+
+
+@entry
+def find_corners(tree: Basis, arrays: Solves, simplices: Simplices, solved: bool, most: int, stop: Array) -> int:
+    """Try simplices until none is left, or there have been `most` solves. After any status but FAILED it can go on.
+
+    After TOO_LONG, make the basis best for the simplex on top of the stack, and say that it is `solved`.
+    """
+    basis, solves, hull = bare(tree), bare(arrays), bare(simplices)
+    state, width, length = hull.state, hull.objectives, basis.arcs + basis.nodes - 1
+    while state.waiting:
+        simplex = hull.waiting[state.waiting - 1]
+        weights, point = beyond(hull.weights, simplex * width), beyond(hull.point, state.corners * width)
+        if hull.standing[simplex] == OPEN and _is_on_a_true_plane(hull, simplex):
+            hull.standing[simplex] = TRUE
+        if hull.standing[simplex] != OPEN:
+            state.waiting -= 1
+            continue
+        if state.corners == solves.space:
+            return FULL
+        if not solved:
+            if not _weigh(basis, solves, weights, width):
+                return TOO_LONG
+            state.pivots += pivot_to_optimum(basis, solves.weighted, solves.potential, bare(stop))
+            state.solves += 1
+        if raised(stop) or state.solves > most:
+            return SPENT
+        solved = False
+        _write_point(basis, solves, point, width)
+        if not is_beyond(hull, simplex, point):
+            hull.standing[simplex] = TRUE
+            continue
+        copy(beyond(solves.states, state.corners * length), basis.state, length)
+        solves.efficient[state.corners] = 1
+        for k in range(width):
+            solves.efficient[state.corners] &= weights[k] > 0
+        status = add_corner(hull, simplex)
+        if status != DONE:
+            return status
+    return DONE

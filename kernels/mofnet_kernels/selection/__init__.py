@@ -1,1 +1,0 @@
-"""Choosing rows among points, and bounding how far the rest can be from them."""

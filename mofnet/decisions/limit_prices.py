@@ -1,0 +1,80 @@
+"""The prices of a plan: the weights, in the user's units, under which it is best or as near to that as any.
+
+They are the duals of the divisible problem under limits. Where a limit falls just on a corner of the hull, the duals
+are not unique. So it is loosened by a hair, which picks those that hold for a unit more.
+"""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+
+from mofnet.algorithms.constrained.column_generation import only
+from mofnet.algorithms.constrained.limits import rounding_errors
+from mofnet.decisions.criterion import Terms, Weights
+from mofnet.model.numbers import FLOAT_DIGITS, largest
+from mofnet.model.scaled_model import Model
+from mofnet.presolve.diagnosis import feasible_model
+from mofnet.presolve.limits_dispatch import FlowSolver, hull_problem
+from mofnet.runtime.control import Control
+
+HAIR = Fraction(1, 1 << 60)  # of the least step of a total
+FLOAT_HAIR = 8  # last places of a limit that may have lost digits as a float
+OWN_HAIRS, OWN_FLOAT_HAIRS = 1 << 30, 1 << 10  # by which one limit is loosened past the others, for its own price
+
+
+class Pricer:
+    """Each question starts from the answer to the last."""
+
+    def __init__(self, model: Model, control: Control) -> None:
+        self.model = model = feasible_model(model, control)
+        self.problem = hull_problem(model, control)
+        solver = FlowSolver(self.problem, control)
+        self.relaxation, self.errors = solver.relaxation, rounding_errors(solver)
+
+    def _doubt(self, objective: int, limit: Fraction) -> Fraction:
+        """By how much a limit may fall short of the total that it stands for, in the model's units."""
+        unit = self.model.units[objective]
+        long = unit.denominator > 1 and abs(limit / unit) >= FLOAT_DIGITS
+        if not (long or self.model.reports_floats) or not 0 < abs(limit) < 1e300:
+            return self.errors[objective]
+        of_amounts = self.model.doubt * largest(self.model.costs[objective]) if self.model.divisible else 0
+        return self.errors[objective] + FLOAT_HAIR * Fraction(math.ulp(limit)) / abs(unit) + of_amounts
+
+    def weights(self, goal: int, limits: Mapping[int, Fraction], loosened: int | None = None) -> Weights:
+        """Duals that hold together, with 1 for the goal. That of `loosened` is the least that it can be."""
+        problem, targets = self.problem, {}
+        for k, limit in limits.items():
+            doubt = self._doubt(k, limit)
+            slack = OWN_HAIRS * HAIR + OWN_FLOAT_HAIRS * doubt if k == loosened else HAIR + doubt
+            targets[k] = (limit / self.model.units[k] + slack - problem.base[k]) / problem.divisor[k]
+        targets.pop(goal, None)
+        self.relaxation.forget_all_but_mixture()
+        self.relaxation.solve(only(goal, problem.objectives), targets)
+        if not self.relaxation.master.feasible:
+            raise AssertionError("the limits of a plan can be met")
+        sizes = [abs(unit) * divisor for unit, divisor in zip(self.model.units, problem.divisor, strict=True)]
+        weights = [weight / size for weight, size in zip(self.relaxation.master.weights(), sizes, strict=True)]
+        return tuple(weight / weights[goal] for weight in weights)
+
+
+def weights_of(model: Model, terms: Terms, control: Control) -> Weights:
+    if terms.weights is not None:
+        return terms.weights
+    assert terms.goal is not None
+    if not terms.limits:
+        return tuple(map(Fraction, only(terms.goal, len(model.objectives))))
+    return Pricer(model, control).weights(terms.goal, terms.limits)
+
+
+def prices_of(model: Model, terms: Terms) -> dict[str, float] | None:
+    """For each limit that was given, what the goal gains for a unit more of it; or the prices that were given."""
+    if terms.priced is None or terms.goal is None:
+        return None
+    goal, limits, control = terms.goal, terms.limits or {}, Control()
+
+    def of_limits() -> dict[int, Fraction]:
+        pricer = Pricer(model, control)
+        return {k: pricer.weights(goal, limits, k)[k] for k in limits.keys() - {goal}}
+
+    prices = control.run(of_limits) if limits.keys() - {goal} else dict(enumerate(terms.weights or ()))
+    return {model.objectives[k]: float(prices.get(k, 0)) for k in terms.priced}

@@ -1,0 +1,351 @@
+"""The result file: a NumPy archive of plain arrays and one JSON text. docs/formats.md describes it."""
+
+import io
+import json
+import math
+import zipfile
+import zlib
+from collections.abc import Hashable, Sequence
+from dataclasses import fields, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from mofnet.errors import InputError
+from mofnet.formats.cells import names_from_json, names_to_json
+from mofnet.formats.file_types import check_suffix
+from mofnet.formats.files import FilePath, check_not_an_input, read_bytes, replacing
+from mofnet.model.expansion_map import BACK, UNMET, Origins
+from mofnet.model.keywords import recovered_keywords
+from mofnet.model.network_input import NODE_AMOUNTS, NODE_COSTS, Columns, Given
+from mofnet.model.numbers import BEYOND
+from mofnet.model.scaled_model import Model
+from mofnet.problem.front_data import FrontData
+from mofnet.problem.graph import Graph
+from mofnet.problem.points import WHOLE_SHARE, Bases, Found, Mixtures, Points
+from mofnet.problem.reduced_problem import Expansion, Routes, Twins
+from mofnet_kernels.constants import UNPROVEN, Array
+
+VERSION = 3
+LOW_BITS = 62  # a total that passes 64 bits is stored as its last so many bits, and the rest
+
+# The arrays of every version are stored as group_field. These are the types that they are read as.
+_GROUPS: dict[str, dict[str, Any]] = {
+    "network": dict.fromkeys(("tails", "heads", "costs", "supply", "lower", "upper"), np.int64),
+    "graph": {"tail": np.int32, "head": np.int32, "capacity": np.int64, "supply": np.int64},
+    "expansion": {"into": np.int32, "offset": np.int64, "width": np.int64},
+    "twins": {"into": np.int32, **dict.fromkeys(("offset", "width", "arc", "stem", "lane"), np.int64)},
+    "origins": {"kind": np.int8, "row": np.int64, "period": np.int64},
+    "routes": {"last": np.int64, "before": np.int32, "arc": np.int32},  # in place of the expansion
+    "bases": {"first": np.int8, "arc": np.int32, "state": np.int8},
+    "points": {
+        "values": np.int64,
+        "kind": np.int8,
+        "basis": np.int64,
+        "start": np.int64,
+        "moves": np.int32,
+        "arc": np.int32,
+        "amount": None,
+    },
+}
+_DAMAGE = (
+    ValueError,
+    KeyError,
+    IndexError,
+    TypeError,
+    OSError,
+    EOFError,
+    ZeroDivisionError,
+    RuntimeError,
+    MemoryError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
+_MISFIT = "its arrays do not fit together"
+_END = np.iinfo(np.int64).max
+
+
+# The keywords that are stored as arrays, with the names keywords_NAME; or for costs, keywords_NAME_OBJECTIVE.
+_OF_ARCS = ("tails", "heads", "costs", "lower", "upper", "two_way", "lead_time")
+_ARRAYS = (*_OF_ARCS, *NODE_AMOUNTS, *NODE_COSTS)
+
+
+def _as_json(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray) else value
+
+
+def _about(data: FrontData) -> dict[str, Any]:
+    model, found = data.model, data.found
+    names = model.sites
+    numbered = isinstance(names, range) and names.step == 1
+    return {
+        "format": "mofnet result",
+        "version": VERSION,
+        "objectives": model.objectives,
+        "nodes": {"first": next(iter(names), 0), "count": len(names)} if numbered else list(names),
+        "periods": list(model.origins.periods if model.origins else ()),
+        "keys": model.keys,
+        "labels": model.labels,
+        "cost_units": list(map(str, model.cost_units)),
+        "flow_unit": str(model.flow_unit),
+        "divisible": model.divisible,
+        "surplus": model.surplus,
+        "rounded_objectives": list(model.given_costs),
+        "loops_kept": data.loops_kept,
+        "complete": bool(found.complete),
+        "all_extreme": found.all_extreme,
+        "finished": bool(found.finished),
+        "coverage": found.coverage if found.coverage < np.inf else None,
+        "scale": None if found.scale is None else found.scale.tolist(),
+        "counts": data.counts,
+        "doubt": model.doubt,
+        "rounded": model.rounded,
+        "keywords": {name: _as_json(value) for name, value in model.keywords.items() if name not in _ARRAYS},
+    }
+
+
+def _arrays(data: FrontData) -> dict[str, Array]:
+    found = data.found
+    sparse = 2 * found.points.moves.sum() < len(found.points.arc)
+    parts: dict[str, Any] = {
+        "network": data.model,
+        "graph": data.graph,
+        "routes" if isinstance(data.expansion, Routes) else "expansion": data.expansion,
+        "bases": found.bases,
+        "points": found.points.packed() if sparse else found.points,
+    }
+    if isinstance(data.expansion, Expansion) and data.expansion.twins:
+        parts["twins"] = data.expansion.twins
+    if data.model.origins:
+        parts["origins"] = data.model.origins
+    arrays = {f"{group}_{name}": getattr(part, name) for group, part in parts.items() for name in _GROUPS[group]}
+    if data.model.coordinates is not None:
+        arrays["coordinates"] = data.model.coordinates
+    for name in data.model.keywords.keys() & _ARRAYS:
+        stored = data.model.keywords[name]
+        parts = {f"_{k}": column for k, column in enumerate(stored)} if isinstance(stored, Columns) else {"": stored}
+        arrays |= {f"keywords_{name}{ending}": np.asarray(part) for ending, part in parts.items()}
+    if data.model.self_supplied is not None:
+        arrays["self_supplied"] = data.model.self_supplied
+    if data.own_numbers is not None:
+        arrays["numbers"] = data.own_numbers
+    values = found.points.values
+    if values.dtype == object:
+        arrays["points_values"] = (values % (1 << LOW_BITS)).astype(np.int64)
+        arrays["points_high"] = (values >> LOW_BITS).astype(np.int64)
+    if found.mixtures is not None:
+        arrays["mixtures_parts"], arrays["mixtures_shares"] = found.mixtures
+    if data.corrections is not None:
+        arrays["given_costs"] = np.array(list(data.model.given_costs.values()), float)
+        arrays["points_corrections"] = data.corrections
+    return arrays
+
+
+def save(data: FrontData, path: FilePath) -> None:
+    check_suffix(path, "a result with its flows", (".npz",))
+    check_not_an_input(path, data.model.files)
+    arrays = _arrays(data) | {"about": np.frombuffer(names_to_json(_about(data)).encode(), np.uint8)}
+    packed = io.BytesIO()  # an archive goes back over what it has written, which a packed file or a pipe cannot
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, array, allow_pickle=False)
+    with replacing(path) as file:
+        file.write(packed.getbuffer())
+
+
+def is_result(content: bytes) -> bool:
+    return content.startswith(b"PK") and b"network_tails.npy" in content[:200] + content[-4096:]
+
+
+def read_result(path: Any) -> FrontData:
+    content, name = read_bytes(path)
+    if not is_result(content):
+        raise InputError(f"{name} is not a mofnet result file")
+    try:
+        with np.load(io.BytesIO(content), allow_pickle=False) as archive:
+            about = json.loads(archive["about"].tobytes())
+            if about["version"] > VERSION:
+                raise InputError(
+                    f"{name} has format version {about['version']}, and this mofnet reads up to {VERSION}: upgrade it"
+                )
+            return _front(about, archive)
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(f"{name} is damaged: {error}") from None
+
+
+def _typed(array: Array, kind: Any) -> Array:
+    if array.dtype.kind != ("f" if kind is float else "i"):
+        raise ValueError("an array holds the wrong kind of number")
+    return np.ascontiguousarray(array, kind)
+
+
+def _group(archive: Any, group: str) -> dict[str, Any]:
+    return {name: _typed(archive[f"{group}_{name}"], kind) for name, kind in _GROUPS[group].items()}
+
+
+def _check(shape: int | tuple[int, ...], least: float, most: float, *arrays: Array) -> None:
+    """The kernels trust their indices, so none may be out of range."""
+    for array in arrays:
+        if array.shape != (shape if isinstance(shape, tuple) else (shape,)):
+            raise ValueError(_MISFIT)
+        if array.size and not least <= array.min() <= array.max() <= most:
+            raise ValueError(_MISFIT)
+
+
+def _names(about: dict[str, Any], archive: Any, nodes: int, arcs: int) -> Sequence[Hashable]:
+    listed = about["nodes"]
+    if isinstance(listed, dict):
+        names: Sequence[Hashable] = range(listed["first"], listed["first"] + listed.get("count", nodes))
+    else:
+        names = names_from_json(listed)
+    if "origins_kind" not in archive:
+        return names
+    origins = Origins(names, names_from_json(about["periods"]), **_group(archive, "origins"))
+    _check(arcs, 0, UNMET, origins.kind)
+    _check(arcs, 0, max(0, len(origins.periods) - 1), origins.period)
+    _check(arcs, 0, len(names) - 1, np.where(origins.kind > BACK, origins.row, 0))
+    if origins.entries > nodes:
+        raise ValueError(_MISFIT)
+    return origins
+
+
+def _model(about: dict[str, Any], archive: Any) -> Model:
+    arrays = _group(archive, "network")
+    nodes, arcs, objectives = len(arrays["supply"]), len(arrays["tails"]), len(about["objectives"])
+    rounded = about.get("rounded_objectives", [])
+    given = _typed(archive["given_costs"], float) if rounded else np.empty((0, arcs))
+    names = _names(about, archive, nodes, arcs)
+    coordinates = _typed(archive["coordinates"], float) if "coordinates" in archive else None
+    if coordinates is not None and coordinates.shape != (len(getattr(names, "sites", names)), 2):
+        raise ValueError(_MISFIT)
+    model = Model(
+        **arrays,
+        cost_units=tuple(map(Fraction, about["cost_units"])),
+        flow_unit=Fraction(about["flow_unit"]),
+        divisible=bool(about["divisible"]),
+        surplus=bool(about["surplus"]),
+        objectives=tuple(about["objectives"]),
+        nodes=names,
+        coordinates=coordinates,
+        keys=None if about["keys"] is None else names_from_json(about["keys"]),
+        labels=dict(about["labels"]),
+        given_costs=dict(zip(rounded, given, strict=True)),
+        self_supplied=_typed(archive["self_supplied"], np.int64) if "self_supplied" in archive else None,
+        doubt=int(about.get("doubt", 0)),
+        rounded=bool(about.get("rounded")),
+    )
+    _check(arcs, 0, nodes - 1, model.tails, model.heads)
+    _check(arcs, -_END, _END, model.lower, model.upper)
+    _check(nodes, -_END, _END, model.supply)
+    _check((objectives, arcs), -_END, _END, model.costs)
+    _check((len(rounded), arcs), -BEYOND, BEYOND, given)
+    _check(len(rounded), 0, objectives - 1, np.array(rounded, np.int64))
+    if len(model.cost_units) != objectives or len(model.nodes) != nodes:
+        raise ValueError(_MISFIT)
+    if any(len(texts) != arcs for texts in model.labels.values()):
+        raise ValueError("its labels do not fit its arcs")
+    if model.self_supplied is not None:
+        _check(nodes, 0, BEYOND, model.self_supplied)
+    return replace(
+        model, keywords=_keywords(about, archive, model) if "keywords" in about else recovered_keywords(model)
+    )
+
+
+def _keywords(about: dict[str, Any], archive: Any, model: Model) -> dict[str, Any]:
+    keywords = dict(about["keywords"])
+    if unknown := keywords.keys() - {field.name for field in fields(Given)} - {"max_flow"}:
+        raise ValueError(f"it has the unknown keyword {unknown.pop()!r}")
+    for name in keywords.keys() & {"periods", "period", "keys"}:
+        keywords[name] = keywords[name] and names_from_json(keywords[name])
+    if "period" in keywords:
+        keywords["period"] = np.fromiter(keywords["period"], object, len(keywords["period"]))
+    for name in _ARRAYS:
+        if f"keywords_{name}" in archive:
+            keywords[name] = archive[f"keywords_{name}"]
+        elif f"keywords_{name}_0" in archive:
+            keywords[name] = Columns(archive[f"keywords_{name}_{k}"] for k in range(len(model.objectives)))
+    periods, sites = max(1, len(model.origins.periods if model.origins else ())), len(model.sites)
+    arcs = len(keywords["tails"]) if "tails" in keywords else len(keywords.get("upper", ()))
+    for name in keywords.keys() & _ARRAYS:
+        for array in keywords[name] if isinstance(keywords[name], Columns) else [keywords[name]]:
+            shapes = [(arcs,)] if name in _OF_ARCS else [(), (sites,), (periods, sites)]
+            if array.shape not in shapes or array.dtype.kind not in "bif":
+                raise ValueError(_MISFIT)
+    if "tails" in keywords:
+        _check(arcs, 0, sites - 1, keywords["tails"], keywords["heads"])
+    return {"surplus": False, "divisible": None, "flow_unit": None} | keywords
+
+
+def _found(about: dict[str, Any], archive: Any, width: int) -> Found:
+    bases, points = Bases(**_group(archive, "bases")), Points(**_group(archive, "points"))
+    count, mixtures = len(points.kind), None
+    _check(width, -1, 1, bases.first)
+    _check(len(bases.arc), 0, width - 1, bases.arc)
+    _check(len(bases.arc), -1, 1, bases.state)
+    _check((count, len(about["objectives"])), -_END, _END, points.values)
+    _check(count, 0, UNPROVEN, points.kind)
+    _check(count, 0, len(bases.arc), points.basis)
+    _check(count, 0, len(points.arc), points.start, points.moves, points.start + points.moves)
+    _check(len(points.amount), 0, width - 1, points.arc)
+    if "points_high" in archive:
+        high = _typed(archive["points_high"], np.int64)
+        _check(points.values.shape, -_END, _END, high)
+        points = points._replace(values=(high.astype(object) << LOW_BITS) + points.values.astype(object))
+    if "mixtures_parts" in archive:
+        mixtures = Mixtures(_typed(archive["mixtures_parts"], np.int64), _typed(archive["mixtures_shares"], np.int64))
+        _check(mixtures.parts.shape, 0, WHOLE_SHARE, mixtures.shares)
+        _check((len(mixtures.parts), mixtures.parts.shape[1]), 0, count - 1, mixtures.parts)
+    coverage = np.inf if about["coverage"] is None else about["coverage"]
+    scale = None if about["scale"] is None else np.array(about["scale"], float)
+    all_extreme = bool(about.get("all_extreme"))
+    return Found(points, bases, coverage, about["complete"], about["finished"], scale, mixtures, all_extreme)
+
+
+def _twins(archive: Any, graph: Graph, arcs: int) -> Twins:
+    twins = Twins(**_group(archive, "twins"))
+    _check(len(twins.into), -_END, _END, twins.offset, twins.width)
+    _check(len(twins.into), 0, len(graph.tail) - 1, twins.into)
+    _check(max(1, len(twins.arc)), 0, arcs - 1, twins.arc)
+    _check(len(twins.arc), 0, len(twins.into) - 1, twins.stem, twins.lane)
+    return twins
+
+
+def _expansion(archive: Any, graph: Graph, arcs: int) -> Expansion | Routes:
+    if "routes_last" not in archive:
+        expansion = Expansion(**_group(archive, "expansion"))
+        _check(arcs, -_END, _END, expansion.offset, expansion.width)
+        _check(arcs, 0, max(0, len(graph.tail) - 1), expansion.into)
+        return expansion._replace(twins=_twins(archive, graph, arcs) if "twins_arc" in archive else None)
+    routes = Routes(**_group(archive, "routes"))
+    links = len(routes.arc)
+    _check(graph.arcs, 1, links - 1, routes.last)
+    _check(links, 0, arcs - 1, routes.arc)
+    _check(links, 0, links, routes.before)
+    _check(links - 1, 1, links, np.arange(1, links) - routes.before[1:])  # so that every route ends
+    return routes
+
+
+def _front(about: dict[str, Any], archive: Any) -> FrontData:
+    model = _model(about, archive)
+    graph = Graph(**_group(archive, "graph"))
+    width = len(graph.tail)
+    if graph.arcs < 0 or not graph.nodes:
+        raise ValueError(_MISFIT)
+    _check(graph.nodes, -_END, _END, graph.supply)
+    _check(width, 0, graph.nodes - 1, graph.tail, graph.head)
+    _check(width, 0, _END, graph.capacity)
+    expansion = _expansion(archive, graph, model.arcs)
+    found, corrections = _found(about, archive, width), None
+    if model.given_costs:
+        corrections = _typed(archive["points_corrections"], float)
+        _check(found.points.values.shape, -math.inf, math.inf, corrections)
+    numbers = _typed(archive["numbers"], np.int64) if "numbers" in archive else None
+    data = FrontData(
+        model, graph, expansion, found, about["counts"], corrections, about.get("loops_kept", True), numbers
+    )
+    _check(len(data), 1, _END, data.numbers)
+    return data

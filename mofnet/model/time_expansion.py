@@ -1,0 +1,170 @@
+"""Time expansion and node splitting: periods, hubs, shortage and two-way lanes as a plain flow.
+
+`origins.py` says how its nodes and arcs are numbered.
+"""
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mofnet.errors import InputError, ItemError, TooLarge, counted
+from mofnet.model.expansion_map import BACK, LANE, STOCK, THROUGH, UNMET, Origins
+from mofnet.model.keywords import in_period, period_places
+from mofnet.model.network_input import MOST_ARCS, MOST_NODES, Columns, Given, refuse
+from mofnet.model.numbers import BEYOND, FLOAT_INTEGERS, NO_LIMIT, largest, total
+from mofnet.model.scaled_model import Model
+from mofnet.resources import machine_memory
+from mofnet_kernels.constants import Array
+
+# At the peak of expanding a network, in bytes. A solve takes as much again.
+BYTES_PER_ARC, BYTES_PER_COST, BYTES_PER_NODE = 117, 17, 150
+
+
+class Piece(NamedTuple):
+    """Arcs of one kind."""
+
+    kind: Array
+    row: Array
+    period: Array
+    tails: Array
+    heads: Array
+    lower: Array
+    upper: Array
+    costs: list[Array]
+
+
+class Unfolding:
+    """Of checked keywords. Values of sites are flat arrays with an entry for each period and site."""
+
+    def __init__(self, keywords: Mapping[str, Any]) -> None:
+        self.keywords, self.sites, self.periods = keywords, keywords["nodes"], keywords.get("periods", ())
+        self.shape = max(1, len(self.periods)), len(self.sites)
+
+    def _of_sites(self, name: str, default: int) -> Array:
+        return np.broadcast_to(self.keywords.get(name, default), self.shape).ravel()
+
+    def _site_costs(self, name: str, default: int) -> list[Array]:
+        costs = self.keywords.get(name, [default] * len(self.keywords["objectives"]))
+        return [np.broadcast_to(cost, self.shape).ravel() for cost in costs]
+
+    def _site_piece(self, kind: int, entries: Array, ends: tuple[Any, Any], upper: Array, costs: list[Array]) -> Piece:
+        period, row = np.divmod(entries, max(1, len(self.sites)))
+        tails, heads = (np.broadcast_to(end, entries.shape) for end in ends)
+        own = [cost[entries] for cost in costs]
+        return Piece(np.full(len(row), kind, np.int8), row, period, tails, heads, 0 * row, upper[entries], own)
+
+    def _copies(self) -> Array:
+        """How many arcs each lane becomes."""
+        keywords, periods = self.keywords, self.shape[0]
+        own, lead = period_places(keywords), keywords.get("lead_time", 0)
+        runs = np.where(own < 0, np.maximum(periods - lead, 0), own + lead < periods)
+        cause = "it must carry flow, but that would arrive after the last period"
+        refuse((runs == 0) & (keywords["lower"] > 0), "arc", cause)
+        return runs * (1 + keywords.get("two_way", 0))
+
+    def _check_size(self, arcs: int) -> None:
+        nodes, objectives = math.prod(self.shape), len(self.keywords["objectives"])
+        size = arcs * (BYTES_PER_ARC + BYTES_PER_COST * objectives) + nodes * BYTES_PER_NODE
+        if arcs > MOST_ARCS or nodes > MOST_NODES:
+            cause = f"is past the limits of {MOST_ARCS:,} arcs and {MOST_NODES:,} nodes"
+        elif size > machine_memory():
+            cause = f"would need about {size / 2**30:,.1f} GB, and there are {machine_memory() / 2**30:,.1f} GB"
+        else:
+            return
+        raise TooLarge(
+            f"{counted(len(self.keywords['tails']), 'lane')} and {counted(len(self.sites), 'node')} times "
+            f"{counted(self.shape[0], 'period')} make {arcs:,} arcs and {nodes:,} nodes. That {cause}. "
+            "Use fewer or longer periods, or fewer lanes"
+        )
+
+    def _lanes(self, count: Array, leaving: Array) -> Piece:
+        """Lane by lane, then by period, and then by direction. `leaving` has the node that each site's lanes leave."""
+        keywords, sites = self.keywords, self.shape[1]
+        tails, heads, both = keywords["tails"], keywords["heads"], keywords.get("two_way", np.zeros(len(count), bool))
+
+        def each(values: Array) -> Array:
+            return np.repeat(values, count)
+
+        period, twice = np.arange(total(count)), each(both)
+        period -= each(np.cumsum(count) - count - np.maximum(period_places(keywords), 0) * (1 + both))
+        back = twice & (period & 1).astype(bool)
+        period >>= twice
+        swing, start, end = each(heads - tails), each(tails), each(heads + keywords.get("lead_time", 0) * sites)
+        swing *= back
+        start += swing
+        end -= swing
+        np.multiply(period, sites, out=swing)
+        start += swing
+        end += swing
+        kind, row = np.where(back, np.int8(BACK), np.int8(LANE)), each(np.arange(len(count)))
+        lower, upper, costs = each(keywords["lower"]), each(keywords["upper"]), list(map(each, keywords["costs"]))
+        return Piece(kind, row, period, leaving[start], end, lower, upper, costs)
+
+    def plain(self, given: Given) -> Given:
+        """The plain flow, with the options of `given`."""
+        entries, sites, count = math.prod(self.shape), self.shape[1], self._copies()
+        self._check_size(total(count))
+        supply, demand = self._of_sites("supply", 0), self._of_sites("demand", 0)
+        capacity, handling = self._of_sites("node_capacity", BEYOND), self._site_costs("node_costs", 0)
+        storage, shortage = self._of_sites("storage", 0), self._site_costs("shortage", BEYOND)
+        hubs, leaving = np.flatnonzero((capacity < BEYOND) | np.any(handling, axis=0)), np.arange(entries)
+        leaving[hubs] = entries + np.arange(len(hubs))
+        stores, optional = np.flatnonzero(storage[: entries - sites]), np.any(np.less(shortage, BEYOND), axis=0)
+        short = np.flatnonzero(optional & ((supply < 0) | (demand > 0)))
+        # Where a site has no supply, `limit_shortage` takes the bound from its demand as that has been scaled.
+        unmet, penalties = np.where(supply > 0, demand, BEYOND), [np.where(cost < BEYOND, cost, 0) for cost in shortage]
+        pieces = [
+            self._lanes(count, leaving),
+            self._site_piece(THROUGH, hubs, (hubs, leaving[hubs]), capacity, handling),
+            self._site_piece(STOCK, stores, (stores, stores + sites), storage, self._site_costs("holding", 0)),
+            self._site_piece(UNMET, short, (entries + len(hubs), short), unmet, penalties),
+        ]
+        kind, row, period, tails, heads, lower, upper = map(_joined, list(zip(*pieces, strict=True))[:-1])
+        origins, lane_of = Origins(self.sites, self.periods, kind, row, period), np.where(kind <= BACK, row, -1)
+        return replace(
+            given,
+            tails=tails,
+            heads=heads,
+            matrix=None,
+            costs=Columns(map(_joined, zip(*(piece.costs for piece in pieces), strict=True))),
+            supply=np.pad(supply, (0, len(origins) - entries)),
+            demand=np.pad(demand, (0, len(origins) - entries)),
+            lower=lower,
+            upper=upper,
+            objectives=self.keywords["objectives"],
+            nodes=origins if self.periods or (kind != LANE).any() else self.sites,
+            surplus=given.surplus or bool(self.periods) or optional.any(),
+            keys=given.keys and list(map([*given.keys, None].__getitem__, lane_of.tolist())),
+            labels={name: np.array([*texts, ""], object)[lane_of].tolist() for name, texts in given.labels.items()},
+        )
+
+    def placed(self, error: ItemError, origins: Sequence[Hashable] | None) -> ItemError:
+        """A fault in the plain flow as one in the user's arc or node."""
+        if error.kind == "node":
+            return in_period(error, self.periods, len(self.sites))
+        if not isinstance(origins, Origins):
+            return error
+        kind = "arc" if origins.kind[error.index] <= BACK else "node"
+        return ItemError(kind, int(origins.row[error.index]), error.cause)
+
+
+def _joined(parts: Any) -> Array:
+    """Floats beside them do not round long integers."""
+    mixed = len({part.dtype.kind for part in parts if len(part)}) > 1
+    long = mixed and any(((np.abs(part) >= FLOAT_INTEGERS) & (np.abs(part) < BEYOND)).any() for part in parts)
+    return np.concatenate([part for part in parts if len(part)] or parts, dtype=object if long else None)
+
+
+def limit_shortage(model: Model, most: int | None = None) -> Model:
+    """Bound each arc of unmet demand by that demand, and their source by its total; or by `most`."""
+    if model.origins is None or not (unmet := model.origins.kind == UNMET).any():
+        return model
+    upper, supply = model.upper.copy(), model.supply.copy()
+    upper[unmet] = np.where(upper[unmet] == NO_LIMIT, model.demanded[model.heads[unmet]], upper[unmet])
+    supply[-1] = total(upper[unmet]) if most is None else most
+    if largest(supply) >= BEYOND:
+        raise InputError("out of range: the demands must add up to less than 1e18")
+    return replace(model, upper=upper, supply=supply)

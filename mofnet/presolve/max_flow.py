@@ -1,0 +1,61 @@
+"""The network whose plans all meet as much demand as can be met."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mofnet.algorithms.mincost.network_simplex import solve
+from mofnet.model.expansion_map import UNMET, Origins
+from mofnet.model.numbers import NO_LIMIT, total
+from mofnet.model.scaled_model import Model
+from mofnet.model.time_expansion import limit_shortage
+from mofnet.presolve.diagnosis import explained
+from mofnet.presolve.reduction import shifted_arcs
+from mofnet.problem.graph import Graph, flow_of
+from mofnet.runtime.control import Control
+
+
+def with_most_flow(model: Model) -> Model:
+    control = Control()
+
+    def limited(short: Model) -> Model:
+        if not short.origins:  # there is no demand
+            return short
+        arcs, unmet = shifted_arcs(short), np.flatnonzero(short.origins.kind == UNMET)
+        graph = Graph.of(arcs.tail, arcs.head, arcs.capacity, arcs.supply)
+        cost = np.zeros(len(graph.tail), np.int64)
+        cost[unmet] = 1
+        return limit_shortage(short, total(flow_of(solve(graph, [cost], control)[0])[unmet]))
+
+    return control.run(lambda: explained(_with_shortage(model), limited, control))
+
+
+def _with_shortage(model: Model) -> Model:
+    """Any demand that had to be met may now go unmet, for nothing."""
+    origins = model.origins or Origins.plain(model.nodes, model.arcs)
+    had = origins.kind == UNMET
+    entries = np.setdiff1d(np.flatnonzero(model.demanded[: origins.entries]), model.heads[had])
+    (period, site), count = np.divmod(entries, max(1, len(origins.sites))), len(entries)
+    parts = (
+        np.append(origins.kind, np.full(count, UNMET, np.int8)),
+        np.append(origins.row, site),
+        np.append(origins.period, period),
+    )
+    wider, own = Origins(origins.sites, origins.periods, *parts), model.self_supplied
+    short = replace(
+        model,
+        tails=np.append(model.tails, np.full(count, len(wider) - 1)),
+        heads=np.append(model.heads, entries),
+        costs=np.pad(model.costs, ((0, 0), (0, count))),
+        supply=np.pad(model.supply, (0, len(wider) - len(model.supply))),
+        lower=np.pad(model.lower, (0, count)),
+        upper=np.append(model.upper, np.full(count, NO_LIMIT)),
+        self_supplied=None if own is None else np.pad(own, (0, len(wider) - len(own))),
+        keywords={**model.keywords, "max_flow": True},
+        surplus=True,
+        nodes=wider if count else model.nodes,
+        keys=model.keys and [*model.keys, *[None] * count],
+        labels={name: texts + [""] * count for name, texts in model.labels.items()},
+        given_costs={objective: np.pad(costs, (0, count)) for objective, costs in model.given_costs.items()},
+    )
+    return limit_shortage(short)

@@ -1,0 +1,61 @@
+"""Taking pointless loops out of a plan: flow round a cycle that costs nothing in every objective.
+
+Where no cost is negative, such a cycle has only free arcs, and one depth-first search removes them all. Where gains
+can offset costs, finding one is a subset-sum problem. Cycles are then tried from the shortest on, within a budget.
+"""
+
+import numpy as np
+
+from mofnet.model.scaled_model import Model
+from mofnet_kernels.constants import Array
+from mofnet_kernels.flow.flow_cycles import cancel_costless_cycles, cancel_every_cycle, new_support
+
+BUDGET = 200_000  # steps of the search among cycles with gains: enough to finish on networks of a few dozen arcs
+BUDGET_AN_ARC = 20
+
+
+def without_loops(model: Model, flow: Array, priced: Array | None = None) -> Array:
+    """The flow, in the model's unit, less its loops. If it is known, `priced` marks all the arcs on no loop."""
+    if priced is not None:
+        return _cancel(model, flow, np.flatnonzero(~priced), None)
+    flow = _cancel(model, flow, model.free_arcs, None)
+    if not model.has_gains:
+        return flow
+    return _cancel(model, flow, np.arange(len(flow)), np.vstack([model.costs, model.remainders]))
+
+
+def may_have_loops(model: Model) -> bool:
+    """False if plainly no plan has one."""
+    free = model.free_arcs
+    return model.has_gains or _may_cycle(model.tails[free], model.heads[free], len(model.supply))
+
+
+def _cancel(model: Model, flow: Array, arcs: Array, costs: Array | None) -> Array:
+    """Cancel cycles among these arcs: all of them, or with `costs` those that add up to nothing."""
+    arcs = arcs[flow[arcs] != 0]
+    forward = flow[arcs] > 0
+    least = np.where(forward, np.maximum(model.lower[arcs], 0), np.minimum(model.upper[arcs], 0))
+    spare = np.abs(flow[arcs] - least)
+    tails, heads = model.tails[arcs], model.heads[arcs]
+    tails, heads = np.where(forward, tails, heads), np.where(forward, heads, tails)
+    if not _may_cycle(tails, heads, len(model.supply)):
+        return flow
+    signs, support = np.where(forward, 1, -1), new_support(len(model.supply), tails, heads)
+    if costs is None:
+        cancel_every_cycle(support, spare)
+    else:
+        along = np.ascontiguousarray((costs[:, arcs] * signs).T)
+        cancel_costless_cycles(support, spare, along, BUDGET + BUDGET_AN_ARC * len(arcs))
+    flow = flow.copy()
+    flow[arcs] = least + signs * spare
+    return flow
+
+
+def _may_cycle(tails: Array, heads: Array, nodes: int) -> bool:
+    """False for arcs that plainly have no cycle, as those of most plans do. That spares compiling the search."""
+    for _ in range(4):
+        entered, left = np.zeros((2, nodes), bool)
+        entered[heads] = left[tails] = True
+        inner = entered[tails] & left[heads]
+        tails, heads = tails[inner], heads[inner]
+    return len(tails) > 0

@@ -1,0 +1,80 @@
+"""The prices of the plans on the page, with the worth of each limit and the marginal costs, within a budget."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from mofnet.decisions.abatement import chosen_pair, curve_of, exact_prices
+from mofnet.decisions.criterion import Terms, Weights, money_objective
+from mofnet.decisions.limit_prices import Pricer
+from mofnet.decisions.shadow_prices import Items, appraise_at, marginal_summary, worth_summary
+from mofnet.model.figures import tidy
+from mofnet.problem.front_data import FrontData, ranks
+from mofnet.runtime.control import Control
+from mofnet_kernels.constants import Array
+
+WORK_A_SOLVE = 700  # in arcs: what a solve costs in Python
+SOLVES_A_PRICING = 3  # as dear as so many cold ones
+MOST_FIGURES = 400_000
+DIGITS = 5
+
+
+def _spread(count: int, most: int, wanted: int) -> list[int]:
+    """At most so many places, evenly; the wanted one is among them."""
+    places = np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
+    if len(places):
+        places[np.abs(places - wanted).argmin()] = wanted
+    return list(places.tolist())
+
+
+def _on_curve(front: FrontData, rows: Array) -> dict[int, Weights]:
+    """With the whole hull of two objectives at hand, a plan's price is that of the step that leads to it."""
+    paid, cut = chosen_pair(front.model, None, None)
+    corners = curve_of(front, paid, cut).rows
+    prices = [Fraction(0), *exact_prices(front, corners, paid, cut)]
+    order = ranks(front.values[np.append(corners, rows), cut])
+    reached = np.minimum(np.searchsorted(-order[: len(corners)], -order[len(corners) :]), len(corners) - 1)
+    weights = [(Fraction(1), price) if paid == 0 else (price, Fraction(1)) for price in prices]
+    return {plan: weights[step] for plan, step in enumerate(reached.tolist())}
+
+
+def _weights(front: FrontData, rows: Array, plans: list[int], control: Control) -> dict[int, Weights]:
+    """Of these plans at least."""
+    model = front.model
+    if len(model.objectives) == 2 and front.found.has_hull:
+        return _on_curve(front, rows)
+    if not plans:
+        return {}
+    pricer, terms = Pricer(model, control), (Terms.of_point(model, front.points[rows[plan]]) for plan in plans)
+    goal = money_objective(model)
+    return {plan: pricer.weights(goal, each.limits or {}) for plan, each in zip(plans, terms, strict=True)}
+
+
+def appraisals_of(
+    front: FrontData, rows: Array, start: int, items: Items, shown: tuple[Array, Array], control: Control
+) -> dict[str, Any]:
+    """`shown` has the items and the nodes that are on the page, and `start` is the plan that it opens with."""
+    model, (chosen, nodes) = front.model, shown
+    solves, goal = control.tuning.report_pricing_work // (items.arcs + WORK_A_SOLVE), money_objective(model)
+    weights = _weights(front, rows, _spread(len(rows), solves // SOLVES_A_PRICING, start), control)
+    distinct = list(dict.fromkeys(weights.values()))
+    most = min(solves, MOST_FIGURES // (1 + len(nodes) + items.limited[chosen].sum()))
+    kept = [distinct[at] for at in _spread(len(distinct), most, distinct.index(weights[start]) if weights else 0)]
+    found = []
+    for each in kept:
+        appraisal = appraise_at(items, goal, each, control)
+        worth, marginal = tidy(appraisal.worth[chosen], DIGITS), tidy(appraisal.marginal[nodes], DIGITS)
+        paying = np.flatnonzero(worth)
+        found.append(
+            {
+                "worthNote": worth_summary(model, appraisal),
+                "marginalNote": marginal_summary(model, appraisal),
+                "paying": paying.tolist(),
+                "worth": worth[paying].tolist(),
+                "marginal": [None if math.isinf(cost) else cost for cost in marginal.tolist()],
+            }
+        )
+    place = {each: at for at, each in enumerate(kept)}
+    return {"appraisals": found, "appraisalOf": [place.get(weights.get(plan, ()), -1) for plan in range(len(rows))]}

@@ -89,9 +89,11 @@ class ItemError(InputError):
 
 def warn(message: str) -> None:
     """Warn, from the first frame outside this package."""
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     while frame and frame.f_back and frame.f_code.co_filename.startswith(str(Path(__file__).parent)):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(message, MofnetWarning, stacklevel=level)
 
 
@@ -127,7 +129,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def whole_units_needed(what: str) -> InputError:
+def integer_flows_needed(what: str) -> InputError:
     return InputError(
         f"{what} is about whole units of flow, and this network's flows are divisible: "
         "give the unit, as flow_unit=1 (--flow-unit 1), or ask for the front or its extreme flows"

@@ -66,7 +66,8 @@ def measure(chapter: int, run: Run) -> tuple[int, float]:
         _question(method, netgen(20, 80))()
         _warm.add(method)
     while True:
-        start, compiled = time.process_time(), compiling.spent
+        start = time.process_time()
+        compiled = compiling.spent
         points = ask()
         if compiling.spent == compiled:
             return points, time.process_time() - start
@@ -95,7 +96,8 @@ def _run_missing(
     done = _recorded(path)
     write_files({path: {"runs": [HEADER, *((*run, *outcome) for run, outcome in done.items())]}})
     missing = [run for run in runs if run not in done]
-    context, deaf = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
+    context = multiprocessing.get_context("spawn")
+    deaf = (signal.SIGINT, signal.SIG_IGN)
     executor = ProcessPoolExecutor(workers, context, signal.signal, deaf) if min(workers, len(missing)) > 1 else None
     try:
         with path.open("a") as file:

@@ -40,7 +40,8 @@ class Front:
 
     def __init__(self, network: Network, data: FrontData) -> None:
         """For mofnet's own use."""
-        self._data, self.network, self.counts = data, network, dict(data.counts)
+        self._data, self.network = data, network
+        self.counts = dict(data.counts)
         self.complete, self.finished = bool(data.found.complete), bool(data.found.finished)
         self.coverage = float(data.found.coverage)
         self.points: Array = data.points
@@ -264,7 +265,7 @@ class Front:
         """The marginal abatement curve: what each further unit of one objective costs in another.
 
         Parameters:
-            cut: the objective to better; by default the first that does not pay.
+            cut: the objective to improve; by default the first that does not pay.
             paid: the one that pays; by default the first whose name speaks of money, or else the first.
 
         Returns:

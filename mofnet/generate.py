@@ -287,7 +287,8 @@ def inventory(periods: int = 12, *, max_load: int = 20, objectives: int = 2, see
     """
     random = _random(seed, periods=periods, max_load=max_load, objectives=objectives)
     check_size(periods + 1, 4 * periods)
-    demand, period = _draw(random, 1, max_load, periods), np.arange(periods)
+    demand = _draw(random, 1, max_load, periods)
+    period = np.arange(periods)
     making = np.tile(_draw(random, 10, 60, 3, objectives), (periods, 1))
     holding = np.tile(_draw(random, 1, 3, 1, objectives), (periods - 1, 1))
     upper = np.append(
@@ -332,7 +333,8 @@ def freight(
     heads = np.append(
         np.tile(plants + np.arange(hubs), plants), np.repeat(plants + hubs + np.arange(towns), nearest.shape[1])
     )
-    length, long = np.append(trunk, np.take_along_axis(local, nearest, axis=1)), tails < plants
+    length = np.append(trunk, np.take_along_axis(local, nearest, axis=1))
+    long = tails < plants
     road = np.column_stack([length, 0.9 * length, 0.4 * length])
     rail = np.where(
         long[:, None],

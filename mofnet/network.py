@@ -11,7 +11,7 @@ from mofnet.errors import InputError, did_you_mean
 from mofnet.model.building import build_model
 from mofnet.model.figures import times
 from mofnet.model.naming import without_names
-from mofnet.model.network_input import Given
+from mofnet.model.network_input import NetworkInput
 from mofnet.model.numbers import exact
 from mofnet.model.read_only import read_only, unchangeable
 from mofnet.model.scaled_model import Model, Objective, listed
@@ -42,7 +42,7 @@ class Network:
         shortage: the costs of each unit of a node's demand that goes unmet; None where it must be met.
 
     The costs of nodes have the objectives as their last axis. With any keyword from `two_way` on, the network is
-    unfolded into a plain flow, which its arrays and `flow` then describe; frames and messages keep to the user's terms.
+    expanded into a plain flow, which its arrays and `flow` then describe; frames and messages keep to the user's terms.
 
     Raises:
         InputError: a value is missing, malformed or out of range. The message names its arc or node.
@@ -80,7 +80,7 @@ class Network:
         shortage: Any = None,
     ) -> None:
         keywords = {name: value for name, value in locals().items() if name != "self"}
-        self._model = build_model(Given(**without_names(keywords, {})))
+        self._model = build_model(NetworkInput(**without_names(keywords, {})))
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in KEYWORDS:
@@ -95,7 +95,7 @@ class Network:
     @cached_property
     def nodes(self) -> Sequence[Hashable]:
         """The name of each node. After an expansion these are the plain flow's, such as ("Mill", 3) for a period."""
-        return tuple(self._model.nodes) if self._model.origins else self._model.nodes
+        return tuple(self._model.nodes) if self._model.expansion else self._model.nodes
 
     @property
     def tails(self) -> Array:
@@ -150,7 +150,7 @@ class Network:
     def __repr__(self) -> str:
         names = ", ".join(f"{name} (max)" if name in self.maximize else name for name in self.objectives)
         flows = "; divisible flows" if self.divisible else ""
-        if self._model.origins:
+        if self._model.expansion:
             flows += (
                 f"; its arrays are of a plain flow with {len(self._model.nodes):,} nodes and {self._model.arcs:,} arcs"
             )

@@ -5,8 +5,8 @@ from functools import cache
 
 from mofnet.errors import InputError, TooLarge, warn
 
-BYTES_A_MIXTURE = 500  # a divisible row, whose totals are long integers
-BYTES_A_POINT = 200  # at the peak, while the batches are put together
+BYTES_PER_MIXTURE = 500  # a divisible row, whose totals are long integers
+BYTES_PER_POINT = 200  # at the peak, while the batches are put together
 MANY_POINTS = 2_000_000  # on the hull alone; a front has several times as many
 
 
@@ -51,11 +51,11 @@ def check_memory(size: float, what: str) -> None:
 
 def affordable_points(most: int) -> float:
     """So many, or fewer if they would take over half of the memory."""
-    return max(1, min(most, memory() / BYTES_A_POINT / 2))
+    return max(1, min(most, memory() / BYTES_PER_POINT / 2))
 
 
 def announce_size(points: float) -> None:
-    """Warn before the search for a front whose hull has so many whole points."""
+    """Warn before the search for a front whose hull has so many integer points."""
     if points >= MANY_POINTS:
         warn(
             f"this front will have many millions of points: about {points / 1e6:,.0f} million lie on its hull alone. "

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mofnet.decisions.criterion import Terms, weighted_sum
+from mofnet.decisions.criterion import Criterion, weighted_sum
 from mofnet.errors import InputError, counted
 from mofnet.formats.plan_table import at_nodes
 from mofnet.model.expansion_map import BACK, STOCK, UNMET
@@ -17,7 +17,7 @@ from mofnet.problem.reduced_problem import walk
 from mofnet_kernels.constants import Array
 
 if TYPE_CHECKING:
-    from mofnet.decisions.shadow_prices import Appraisal, Items
+    from mofnet.decisions.shadow_prices import Resources, ShadowPrices
     from mofnet.table import Table
 
 
@@ -32,7 +32,7 @@ class Solution:
         potentials: likewise, the duals that prove it least. An arc whose weighted cost
             - potentials[tail] + potentials[head] is above zero is at its lower bound, and one below zero is full.
         counts: the method's pivots, iterations, nodes or labels.
-        bound: after `best_under`, a value that no plan within the limits betters.
+        bound: after `best_under`, a value that no plan within the limits beats.
         proven: after `best_under`, whether the plan is proven to be the best and non-dominated.
         finished: False if a search stopped before it had reached the gap that was asked for.
 
@@ -51,7 +51,7 @@ class Solution:
     bound: float | None = None
     proven: bool | None = None
     finished: bool = True
-    _terms: Terms | None = None  # None for a plan that answers no question of its own
+    _criterion: Criterion | None = None  # None for a plan that answers no question of its own
 
     def __repr__(self) -> str:
         return f"<Solution: {summary_of(self)}>"
@@ -70,14 +70,14 @@ class Solution:
         """
         from mofnet.decisions.limit_prices import prices_of
 
-        return prices_of(model_of(self.network), terms_of(self))
+        return prices_of(model_of(self.network), criterion_of(self))
 
     @cached_property
-    def _appraised(self) -> tuple["Items", "Appraisal"]:
-        from mofnet.decisions.shadow_prices import Items, appraise
+    def _shadow_prices(self) -> tuple["Resources", "ShadowPrices"]:
+        from mofnet.decisions.shadow_prices import Resources, shadow_prices_of
 
-        items = Items(model_of(self.network))
-        return items, appraise(items, terms_of(self))
+        resources = Resources(model_of(self.network))
+        return resources, shadow_prices_of(resources, criterion_of(self))
 
     def bottlenecks(self) -> "Table":
         """What holds the plan back: its full lanes, hubs and stores, and the supplies that it uses up.
@@ -96,8 +96,8 @@ class Solution:
         """
         from mofnet.decisions.shadow_prices import bottleneck_table
 
-        items, appraisal = self._appraised
-        return bottleneck_table(items, self.flow, appraisal)
+        resources, shadow = self._shadow_prices
+        return bottleneck_table(resources, self.flow, shadow)
 
     def marginal_costs(self) -> "Table":
         """What serving one unit more would cost at each node, at the plan's prices.
@@ -112,7 +112,7 @@ class Solution:
         """
         from mofnet.decisions.shadow_prices import marginal_table
 
-        return marginal_table(*self._appraised)
+        return marginal_table(*self._shadow_prices)
 
     def compare(self, other: "Solution") -> "Table":
         """What changes from this plan to another.
@@ -156,18 +156,18 @@ class Solution:
         """
         from mofnet.report.workbooks import PlanToWrite, write_plan
 
-        items, appraisal = self._appraised
-        write_plan(path, items, PlanToWrite(self.flow, self.point, appraisal, verdict_of(self)))
+        resources, shadow = self._shadow_prices
+        write_plan(path, resources, PlanToWrite(self.flow, self.point, shadow, verdict_of(self)))
 
     @property
     def stock(self) -> Mapping[Hashable, float]:
         """What is kept until the next period, by (node, period); only where that is not 0."""
-        return at_nodes(model_of(self.network).origins, self.flow, STOCK)
+        return at_nodes(model_of(self.network).expansion, self.flow, STOCK)
 
     @property
     def unmet(self) -> Mapping[Hashable, float]:
         """The demand that is not met, by node, or by (node, period); only where that is not 0."""
-        return at_nodes(model_of(self.network).origins, self.flow, UNMET)
+        return at_nodes(model_of(self.network).expansion, self.flow, UNMET)
 
     def route(self) -> list[Hashable]:
         """The nodes that the plan of a trip passes.
@@ -188,7 +188,7 @@ class Solution:
         arcs = walk(model, self.flow)
         if arcs is None:
             raise InputError("this plan is not one route: its flow splits or has a loop. See to_frame for its arcs")
-        entries = model.origins.entries if model.origins else len(model.nodes)
+        entries = model.expansion.entries if model.expansion else len(model.nodes)
         return [model.nodes[node] for node in (model.tails[arcs[0]], *model.heads[arcs]) if node < entries]
 
     def to_dict(self) -> Mapping[Any, Any]:
@@ -230,9 +230,9 @@ def solution_of(net: Network, flow: Array, **details: Any) -> Solution:
     return Solution(model.user_amounts(flow), model.user_point(model.own_totals(flow)), net, **details)
 
 
-def terms_of(solution: Solution) -> Terms:
+def criterion_of(solution: Solution) -> Criterion:
     """The question that it answers, for mofnet's own use."""
-    return solution._terms or Terms.of_point(model_of(solution.network), solution.point)
+    return solution._criterion or Criterion.of_point(model_of(solution.network), solution.point)
 
 
 def totals_of(solution: Solution) -> str:
@@ -245,27 +245,31 @@ def totals_of(solution: Solution) -> str:
 
 def weighting_of(solution: Solution) -> str | None:
     """What its `value` adds up, unless that is just its one objective; for mofnet's own use."""
-    model, weights = model_of(solution.network), solution.value is not None and terms_of(solution).weights
+    model = model_of(solution.network)
+    weights = solution.value is not None and criterion_of(solution).weights
     if not weights or weights == (1,):
         return None
-    return f"weighted total {solution.value} = {weighted_sum(model, terms_of(solution))}"
+    return f"weighted total {solution.value} = {weighted_sum(model, criterion_of(solution))}"
 
 
 def summary_of(solution: Solution) -> str:
     """All that is known of it in one line, for mofnet's own use."""
-    origins, used = model_of(solution.network).origins, np.flatnonzero(solution.flow)
-    arcs = len(np.unique(origins.row[used][origins.kind[used] <= BACK])) if origins else len(used)
+    expansion = model_of(solution.network).expansion
+    used = np.flatnonzero(solution.flow)
+    arcs = len(np.unique(expansion.row[used][expansion.kind[used] <= BACK])) if expansion else len(used)
     parts = totals_of(solution), weighting_of(solution), f"{counted(arcs, 'arc')} in use", verdict_of(solution)
     return "; ".join(filter(None, parts))
 
 
 def verdict_of(solution: Solution) -> str | None:
     """What is proven of a plan under limits, for mofnet's own use."""
-    if solution.bound is None or (goal := terms_of(solution).goal) is None:
+    if solution.bound is None or (goal := criterion_of(solution).goal) is None:
         return None
     if solution.proven:
         return "proven best within the limits"
-    value, bound, name = solution.point.tolist()[goal], solution.bound, solution.network.objectives[goal]
+    value = solution.point.tolist()[goal]
+    bound = solution.bound
+    name = solution.network.objectives[goal]
     if value == bound:
         verdict = f"best in {name} within the limits, but not proven non-dominated"
     else:

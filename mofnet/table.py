@@ -41,7 +41,8 @@ class Table:
     def __init__(self, columns: Sequence[Column], summary: str, inputs: Sequence[str] = ()) -> None:
         """For mofnet's own use. `inputs` are the files that it must not be saved over."""
         self._inputs = inputs
-        self.columns, self.summary = tuple(distinct([name for name, _ in columns])), summary
+        self.columns = tuple(distinct([name for name, _ in columns]))
+        self.summary = summary
         self._cells = [
             cells if isinstance(cells, np.ndarray) else np.fromiter(cells, object, len(cells)) for _, cells in columns
         ]

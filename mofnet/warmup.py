@@ -1,6 +1,6 @@
 """Compiling every kernel ahead, by asking small questions that reach them all.
 
-`python -m mofnet.rehearsals NAME` runs one.
+`python -m mofnet.warmup NAME` runs one.
 """
 
 import io
@@ -19,7 +19,7 @@ from mofnet.errors import InputError, MofnetError
 from mofnet.network import Network
 from mofnet.runtime.first_run import FOR_MORE, FOR_TWO, SELDOM
 from mofnet.vocabulary import EXTREME_METHODS, FLOW_METHODS
-from mofnet_kernels.compiler.background import FORESEEN, start_python
+from mofnet_kernels.compiler.background import SIGNATURES, start_python
 from mofnet_kernels.compiler.cache import cache_folders
 from mofnet_kernels.compiler.self_test import short_pipeline_works
 from mofnet_kernels.subset_selection import space_in_order
@@ -46,7 +46,8 @@ def one_objective() -> None:
 
 
 def large_networks() -> None:
-    random, rows = np.random.default_rng(0), np.arange(2000).repeat(10)
+    random = np.random.default_rng(0)
+    rows = np.arange(2000).repeat(10)
     for dense in (generate.assignment(150), generate.netgen(200, 20_000)):
         mofnet.min_cost_flow(dense)
     columns = 2000 + (rows + np.tile(np.arange(10) ** 2, 2000)) % 2000
@@ -63,7 +64,7 @@ def trips() -> None:
     mofnet.pareto_front(Network([0, 0, 1], [1, 2, 2], [[-1, 2], [3, 1], [1, 1]], [1, 0, -1]))
 
 
-def divisible_flows() -> None:
+def continuous_flows() -> None:
     for objectives in (2, 3):
         net = generate.netgen(8, 24, objectives=objectives)
         net = _with(net, net.costs * np.pi, divisible=True)
@@ -92,20 +93,20 @@ def more_objectives() -> None:
     mofnet.represent(generate.netgen(40, 200, objectives=3), size=5)
 
 
-def repeated_tariffs() -> None:
+def repeated_costs() -> None:
     for net in (generate.inventory(24, max_load=1000), generate.inventory(24, max_load=300, objectives=3, seed=3)):
         mofnet.best_under(net, 0, _middle(net))
         mofnet.pareto_front(net)
 
 
-REHEARSALS: tuple[Callable[[], None], ...] = (
+WARMUPS: tuple[Callable[[], None], ...] = (
     one_objective,
     trips,
     large_networks,
-    divisible_flows,
+    continuous_flows,
     two_objectives,
     more_objectives,
-    repeated_tariffs,
+    repeated_costs,
 )
 
 
@@ -114,8 +115,8 @@ def compile_all(workers: int, say: Callable[[str], None]) -> str:
     if (folder := cache_folders().writable) is None:
         raise InputError("no folder can hold the compiled kernels: set MOFNET_CACHE_DIR to one that can be written")
     short_pipeline_works()  # so that a failure is reported once, and where it is seen
-    jobs = [(FORESEEN, name) for name in dict.fromkeys([*FOR_TWO, *FOR_MORE, *SELDOM])]
-    jobs += [(__name__, rehearsal.__name__) for rehearsal in REHEARSALS]
+    jobs = [(SIGNATURES, name) for name in dict.fromkeys([*FOR_TWO, *FOR_MORE, *SELDOM])]
+    jobs += [(__name__, warmup_question.__name__) for warmup_question in WARMUPS]
 
     def run(job: tuple[str, str]) -> str:
         process = start_python(*job, errors=subprocess.PIPE)
@@ -135,4 +136,4 @@ def compile_all(workers: int, say: Callable[[str], None]) -> str:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    next(each for each in REHEARSALS if each.__name__ == sys.argv[1])()
+    next(each for each in WARMUPS if each.__name__ == sys.argv[1])()

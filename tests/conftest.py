@@ -1,14 +1,23 @@
 import io
 import signal
 import sys
+from contextlib import ExitStack
 from types import SimpleNamespace
 
 import pytest
 
 from mofnet.cli import main
+from mofnet.tuning import tuned
 
 pytest.register_assert_rewrite("oracles")
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell starts a job in the background with it ignored
+
+
+@pytest.fixture
+def tune():
+    """Changes the named values of the tuning record for the rest of the test."""
+    with ExitStack() as stack:
+        yield lambda **changes: stack.enter_context(tuned(**changes))
 
 
 @pytest.fixture

@@ -262,20 +262,20 @@ def check_claims(part, whole, request=None):
     check_flows(part, 6)
 
 
-def with_tariffs(net, count, seed):
+def with_cost_classes(net, count, seed):
     random, objectives = np.random.default_rng(seed), len(net.objectives)
-    tariffs = random.integers(random.choice([4, 30, 1000]), size=(count, objectives))
-    tariffs[:, -1] += tariffs[:, 0].max() - tariffs[:, 0]
-    return changed(net, costs=tariffs[random.integers(count, size=len(net.tails))] * (seed % 3 + 1) // 2)
+    classes = random.integers(random.choice([4, 30, 1000]), size=(count, objectives))
+    classes[:, -1] += classes[:, 0].max() - classes[:, 0]
+    return changed(net, costs=classes[random.integers(count, size=len(net.tails))] * (seed % 3 + 1) // 2)
 
 
 def power_grid(seed, objectives=2, load=12):
     """Buses joined both ways by tight lines that cost nothing. The last node is the source, with a dear way to each."""
     random, buses = np.random.default_rng(seed), 9
     need, (ends, sites) = random.integers(load + 1, size=buses), np.split(random.integers(buses, size=(5, 7)), [4])
-    one, other, tariffs = *ends.reshape(2, -1), random.integers(20, 120, (5, objectives))
-    tariffs[:, -1] += 100 - tariffs[:, 0]
+    one, other, classes = *ends.reshape(2, -1), random.integers(20, 120, (5, objectives))
+    classes[:, -1] += 100 - classes[:, 0]
     tails, heads = np.r_[one, other, [buses] * (7 + buses)], np.r_[other, one, sites[0], :buses]
-    costs = np.vstack([np.zeros((28, objectives), int), tariffs[np.arange(7) % 5], np.full((buses, objectives), 300)])
+    costs = np.vstack([np.zeros((28, objectives), int), classes[np.arange(7) % 5], np.full((buses, objectives), 300)])
     upper = np.r_[random.integers(1, load, 28), random.integers(load, 4 * load, 7), need]
     return mofnet.Network(tails, heads, costs, [*-need, need.sum()], upper=upper)

@@ -31,7 +31,7 @@ def test_any_number_of_workers_gives_the_same_points_and_flows(net):
 def test_a_cluster_survives_a_killed_worker(command):
     from distributed import Client, LocalCluster
 
-    net, many = generate.netgen(400, 4000), generate.assignment(7, objectives=3)
+    net, pool = generate.netgen(400, 4000), generate.assignment(7, objectives=3)
     expected = fingerprint(mofnet.pareto_front(net))
     cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, silence_logs=50)
     with cluster, Client(cluster) as client:
@@ -51,7 +51,7 @@ def test_a_cluster_survives_a_killed_worker(command):
         assert fingerprint(mofnet.pareto_front(net, executor=client)) == expected
         client.submit = submit
         assert victim not in client.run(os.getpid).values()
-        assert fingerprint(mofnet.pareto_front(many, executor=client)) == fingerprint(mofnet.pareto_front(many))
+        assert fingerprint(mofnet.pareto_front(pool, executor=client)) == fingerprint(mofnet.pareto_front(pool))
         mofnet.write(generate.grid(), "grid.min")
         assert (
             command("solve", "grid.min", "--scheduler", cluster.scheduler_address)[:2]

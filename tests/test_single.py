@@ -6,7 +6,6 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet.algorithms.mincost import dense, method_choice, network_simplex
 from mofnet.algorithms.mincost.network_simplex import certify
 from mofnet.network import model_of
 from mofnet.problem.reduced_problem import Arcs
@@ -123,14 +122,11 @@ def _kinds(seed):
 
 
 @pytest.mark.parametrize("specialist", ["sifting", "scaling", "greedy"])
-def test_the_specialists_agree_with_the_plain_simplex_method(monkeypatch, specialist):
-    monkeypatch.setattr(network_simplex, "FEW_DIRECT", 1)
+def test_the_specialists_agree_with_the_plain_simplex_method(tune, specialist):
+    tune(greedy_min_arcs=1)
     if specialist != "greedy":
-        sizes = {"FEW_ARCS": 1, "MANY_ROWS": 0, "MANY_NODES": 0, "DENSE": 0 if specialist == "sifting" else 10**6}
-        for name, size in (sizes | {"_is_local": lambda _: False}).items():
-            monkeypatch.setattr(method_choice, name, size)
-        monkeypatch.setattr(dense, "FIRST_WIDTH", 1)
-        monkeypatch.setattr(dense, "WIDTH", 1)
+        tune(simplex_max_arcs=1, auction_min_rows=0, scaling_min_nodes=0, scaling_hub_share=np.inf, scaling_min_span=0)
+        tune(sifting_arcs_per_node=0 if specialist == "sifting" else 10**6, sifting_first_width=1, sifting_width=1)
     used = set()
     for seed in range(150):
         for net in _kinds(seed):

@@ -12,10 +12,7 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet.algorithms.hull import approximation, dichotomic, sandwich
-from mofnet.algorithms.multiobjective import facet_search
 from mofnet.errors import MofnetWarning, OutOfTime
-from mofnet.runtime import progress
 from mofnet.runtime.control import Control
 from mofnet.runtime.pool import on_executor
 from oracles import changed, check_claims, check_divisible_flow, rows, small_network, true_coverage
@@ -54,14 +51,11 @@ def counter(monkeypatch):
 
 
 @pytest.fixture(params=["small", "large"])
-def size(request, monkeypatch):
+def size(request, tune):
     """A small network can be made to take the path of a large one."""
     if request.param == "large":
-        monkeypatch.setattr(sandwich, "STRETCH_WORK", 1)
-        monkeypatch.setattr(sandwich, "STRETCHES_A_SOLVE", 100)
-        monkeypatch.setattr(approximation, "QUICK_HULL", 0)
-        monkeypatch.setattr(approximation, "SMALL_NETWORK", 0)
-        monkeypatch.setattr(dichotomic, "SMALL_NETWORK", 0)
+        tune(parametric_stage_work=1, parametric_stages_per_solve=100)
+        tune(quick_hull_work=0, small_network_arcs=0)
 
 
 def send(how, control):
@@ -97,15 +91,15 @@ def test_each_question_claims_only_what_is_true(counter, size, net):
         assert parts[-2].coverage < np.inf
 
 
-def test_points_that_there_is_no_time_to_sift_count_as_missing(counter, monkeypatch):
-    monkeypatch.setattr(facet_search, "SECONDS_TO_FINISH", NEVER)
+def test_points_that_there_is_no_time_to_sift_count_as_missing(counter, tune):
+    tune(seconds_after_stop=NEVER)
     whole = mofnet.pareto_front(net := generate.assignment(8, objectives=3))
-    for sifted in (1, 3, 10):
-        monkeypatch.setattr(facet_search, "ALWAYS_SIFTED", sifted)
+    for filtered in (1, 3, 10):
+        tune(points_always_filtered=filtered)
         part = mofnet.pareto_front(net, time_limit=NEVER)
         assert not part.finished and mofnet.pareto_front(net).complete
         check_claims(part, whole)
-    monkeypatch.setattr(facet_search, "ALWAYS_SIFTED", 3)
+    tune(points_always_filtered=3)
     for part in counter.stops(partial(mofnet.pareto_front, net, time_limit=NEVER), np.linspace(0.8, 0.99, 12)):
         check_claims(part, whole)
 
@@ -148,10 +142,10 @@ def test_a_stop_among_the_faces_leaves_whole_points_all_along_the_hull(counter):
     assert part.coverage < mofnet.represent(net, size=10).coverage / 20
 
 
-def test_ten_plans_of_a_large_network_skip_the_hull(monkeypatch):
+def test_ten_plans_of_a_large_network_skip_the_hull(tune):
     net = generate.netgen(400, 4000)
     whole, walked = mofnet.pareto_front(net), mofnet.represent(net, size=10)
-    monkeypatch.setattr(sandwich, "STRETCH_WORK", 10_000)
+    tune(parametric_stage_work=10_000)
     few = mofnet.represent(net, size=10)
     check_claims(few, whole, {"size": 10})
     assert few.finished and len(few) == 10 and few.coverage < 1.3 * walked.coverage
@@ -199,7 +193,7 @@ def test_a_vast_front_is_announced_before_the_search(counter, objectives):
 
 
 @pytest.mark.parametrize("objectives", [2, 3])
-def test_the_progress_line_has_points_and_coverage_and_then_advice(counter, monkeypatch, capsys, objectives):
+def test_the_progress_line_has_points_and_coverage_and_then_advice(counter, tune, capsys, objectives):
     def linger(control):
         said = "Ctrl-C" if "Ctrl-C" in capsys.readouterr().err else ""  # lines so far may have older news
         while said.partition("Ctrl-C")[2].count("searching") < 3:
@@ -207,13 +201,12 @@ def test_the_progress_line_has_points_and_coverage_and_then_advice(counter, monk
             said += capsys.readouterr().err
         lines.append(said.rpartition("searching")[2])
 
-    monkeypatch.setattr(approximation, "QUICK_HULL", 0)
+    tune(quick_hull_work=0)
     net, lines = generate.netgen(150, 1500) if objectives == 2 else generate.assignment(8, objectives=3), []
     question = partial(mofnet.pareto_front, net, workers=1, progress=True)
     counter.ask(question)
     capsys.readouterr()  # a slow first run has given advice already
-    monkeypatch.setattr(progress, "DELAY", 0)
-    monkeypatch.setattr(progress, "ADVICE_DELAY", 0.3)
+    tune(progress_delay=0, advice_delay=0.3)
     counter.ask(question, counter.counts, linger)
     assert "points, coverage" in lines[0] and "% searched" in lines[0]
 

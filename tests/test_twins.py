@@ -5,8 +5,7 @@ import pytest
 
 import mofnet
 from mofnet.network import model_of
-from mofnet.presolve import twin_nodes
-from mofnet.presolve.capacity_bounds import prepare
+from mofnet.presolve.capacity_bounds import presolve
 from mofnet.runtime.control import Control
 from oracles import ROOT, BruteForce, check_flows, highs_front, rows
 
@@ -29,12 +28,12 @@ def shifts(seed, orders, objectives=2, load=2):
 
 
 def has_twins(net):
-    return prepare(model_of(net), Control()).expansion.twins is not None
+    return presolve(model_of(net), Control()).postsolve.twins is not None
 
 
 @pytest.mark.parametrize("objectives", [2, 3])
-def test_twins_give_the_front_of_brute_force(objectives, monkeypatch):
-    monkeypatch.setattr(twin_nodes, "FEWEST_LANES", 2)
+def test_twins_give_the_front_of_brute_force(objectives, tune):
+    tune(twin_min_arcs=2)
     nets = [net for seed in range(60) if has_twins(net := shifts(seed, 3, objectives))]
     assert len(nets) > 30
     for net in nets:

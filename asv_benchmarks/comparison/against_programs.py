@@ -14,8 +14,8 @@ from .programs import cp_sat, highs, highs_zones, is_feasible
 
 FORMS = "arcs", "tariffs"
 SAMPLED = 8
-SECONDS_A_STEP = 2
-SECONDS_A_PLAN = 5
+SECONDS_PER_STEP = 2
+SECONDS_PER_PLAN = 5
 LIMITS = 3
 
 
@@ -33,7 +33,7 @@ def _front(net: Network, forms: Iterable[str] = FORMS[:1], with_cp_sat: bool = F
     rows, spent = np.unique(np.linspace(1, len(front) - 1, SAMPLED + 2)[1:-1].astype(int)), []
     corners = np.column_stack([front.points[rows, 0], front.points[rows - 1, 1]]) - 0.5
     for form in forms:
-        solve = highs(net, form, SECONDS_A_STEP)
+        solve = highs(net, form, SECONDS_PER_STEP)
         for limits in (corners, np.add(corners, [np.inf, 0])) if form == "arcs" else (corners,):
             answers, taken = timed(lambda: list(map(solve, limits)), 1)
             spent.append(taken)
@@ -41,7 +41,7 @@ def _front(net: Network, forms: Iterable[str] = FORMS[:1], with_cp_sat: bool = F
                 _check_step(front, row, answer.x if form == "arcs" else None)
     peers = {"HiGHS": min(spent)} if spent else {}
     if with_cp_sat:
-        values, peers["CP-SAT"] = timed(lambda: [cp_sat(net, int(each), SECONDS_A_STEP) for each in corners[:, 1]], 1)
+        values, peers["CP-SAT"] = timed(lambda: [cp_sat(net, int(each), SECONDS_PER_STEP) for each in corners[:, 1]], 1)
         for row, value in zip(rows, values, strict=True):
             agree(True, value in (None, front.points[row, 0]), "a step of CP-SAT")
     return Race(len(front), seconds, {name: each / len(rows) * len(front) for name, each in peers.items()})
@@ -78,7 +78,7 @@ def _plans(net: Network, seed: int, forms: Iterable[str | None] = FORMS[:1], gap
     """Mean times, under limits at random mixtures of the best plans for each objective."""
     objectives, ours = len(net.objectives), 0.0
     ends = np.array([mofnet.lexicographic(net, [k]).point for k in range(objectives)], float)
-    solvers = {form: highs(net, form, SECONDS_A_PLAN, gap) for form in forms}
+    solvers = {form: highs(net, form, SECONDS_PER_PLAN, gap) for form in forms}
     theirs = 0.0
     for point in np.ceil(np.random.default_rng(seed).dirichlet(np.full(objectives, 2.0), LIMITS) @ ends):
         plan, seconds = timed(lambda: mofnet.best_under(net, 0, dict(list(enumerate(point))[1:]), gap=gap), 3)

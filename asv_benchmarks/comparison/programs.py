@@ -28,8 +28,8 @@ def highs(net: Network, whole: str | None, seconds: float, gap: float = 0) -> Ca
     """
     arcs, rows, totals = len(net.tails), [[incidence(net)], [csr_array(net.costs.T.astype(float))]], 0
     if whole == "tariffs":
-        tariff_of = np.unique(net.costs, axis=0, return_inverse=True)[1].ravel()
-        members = csr_array((np.ones(arcs), (tariff_of, np.arange(arcs))))
+        class_of = np.unique(net.costs, axis=0, return_inverse=True)[1].ravel()
+        members = csr_array((np.ones(arcs), (class_of, np.arange(arcs))))
         totals = members.shape[0]
         rows = [*([*row, None] for row in rows), [members, -eye_array(totals)]]
     matrix, nothing = block_array(rows, format="csc"), np.zeros(totals)

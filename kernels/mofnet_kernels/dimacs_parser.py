@@ -107,7 +107,8 @@ def scan(source: Array, length: int, lines: Array, digits: Array, powers: Array)
             line = lines[rows]
             line.number = number
             line.start = at
-            first, at = count, at + 1
+            first = count
+            at = at + 1
             readable = text[at] <= SPACE
             while readable:
                 while text[at] <= SPACE and text[at] != NEWLINE:

@@ -1,6 +1,6 @@
 """The types with which the largest kernels are called, so that they can be compiled before their data exists.
 
-`python -m mofnet_kernels.foreseen NAME` compiles one into the cache.
+`python -m mofnet_kernels.signatures NAME` compiles one into the cache.
 """
 
 import sys
@@ -21,9 +21,13 @@ from mofnet_kernels.multiobjective.facet_passes import JOB, Facets, Zones, new_f
 
 def argument_types() -> dict[str, tuple[Any, ...]]:
     longs, ends, states = (np.zeros(1, kind) for kind in (np.int64, np.int32, np.int8))
-    basis, output = new_basis(1, 0, ends, ends, longs, states), new_output(2, 1, 1)
-    windows, facets = new_window_workspace(1, 1, 1, longs), new_facet_workspace(1, 1, 3, 1, longs)
-    search, walk, zones = windows.search, Walk(longs, 0.0, longs, longs, 0), Zones(new_kd_tree(3, 1), longs)
+    basis = new_basis(1, 0, ends, ends, longs, states)
+    output = new_output(2, 1, 1)
+    windows = new_window_workspace(1, 1, 1, longs)
+    facets = new_facet_workspace(1, 1, 3, 1, longs)
+    search = windows.search
+    walk = Walk(longs, 0.0, longs, longs, 0)
+    zones = Zones(new_kd_tree(3, 1), longs)
     entries = {
         "window_search.search_windows": (basis, walk, np.zeros(1, WINDOW), Options(0, 0, 0, 0, 0), windows, output),
         "facet_passes.search_facets": (

@@ -1,12 +1,11 @@
-"""Choosing rows so that each of some boxes is near one: the next serves the box that is farthest (Gonzalez 1985).
+"""Choosing representatives among points that are at hand.
 
-Cost: the rows times the boxes and points.
+In any dimension, the farthest-point method (Gonzalez 1985) covers boxes that hold the missing points: each next
+representative serves the box that is farthest. Cost: the representatives times the boxes and points. The boxes can
+first be shrunk to what lies within some half-spaces.
 
-Rows among points that lie in order along a front of two objectives, where the distance from any one only grows.
-
-Cost: for each row, the logarithm of the points that it passes.
-
-Shrinking boxes to what lies within some half-spaces, each taken by itself. Cost: the boxes times the half-spaces.
+Along a front of two objectives the distance from any one point only grows, so bisection finds the next representative.
+Cost: for each, the logarithm of the points that it passes.
 """
 
 import math
@@ -19,18 +18,18 @@ from mofnet_kernels.constants import Array
 GRACE = 20_000_000  # distances that are taken even after a stop: a tenth of a second
 
 
-class Choosing(NamedTuple):
+class FarthestFirst(NamedTuple):
     values: Array  # the points, flat
     corners: Array  # the high corner of each box, flat
     sides: Array
     scale: Array
     waiting: Array  # the boxes that are not within the radius yet
     reach: Array  # of each of those, squared
-    rows: Array  # as long as there may be rows
+    rows: Array  # as long as there may be representatives
 
 
 @inline
-def _squared_reach(choosing: Choosing, objectives: int, box: int, row: int) -> float:
+def _squared_reach(choosing: FarthestFirst, objectives: int, box: int, row: int) -> float:
     total = 0.0
     for k in range(objectives):
         offset = choosing.corners[box * objectives + k] - choosing.values[row * objectives + k]
@@ -39,8 +38,8 @@ def _squared_reach(choosing: Choosing, objectives: int, box: int, row: int) -> f
 
 
 @inline
-def _best_row(choosing: Choosing, objectives: int, points: int, box: int, reach: float) -> int:
-    """The row that the box is nearest to, or -1 if none betters this reach."""
+def _best_row(choosing: FarthestFirst, objectives: int, points: int, box: int, reach: float) -> int:
+    """The representative that the box is nearest to, or -1 if none beats this reach."""
     best = -1
     for row in range(points):
         option = _squared_reach(choosing, objectives, box, row)
@@ -50,14 +49,17 @@ def _best_row(choosing: Choosing, objectives: int, points: int, box: int, reach:
 
 
 @entry
-def choose_rows(whole: Choosing, squared_radius: float, stop: Array) -> tuple[int, float]:
-    """Returns the number of rows, or 0 after a stop, and the square of their reach."""
-    choosing, objectives, waiting = bare(whole), len(whole.scale), len(whole.waiting)
-    points, count, row, work = len(whole.values) // objectives, 0, 0, 0
+def choose_rows(whole: FarthestFirst, squared_radius: float, stop: Array) -> tuple[int, float]:
+    """Returns the number of representatives, or 0 after a stop, and the square of their reach."""
+    choosing = bare(whole)
+    objectives, waiting = len(whole.scale), len(whole.waiting)
+    points = len(whole.values) // objectives
+    count, row, work = 0, 0, 0
     covered = farthest = 0.0
     while row >= 0:
         choosing.rows[count] = row
-        count, work = count + 1, work + waiting + points
+        count = count + 1
+        work = work + waiting + points
         if work > GRACE and count > 1 and raised(stop):
             return 0, 0.0
         kept, worst, farthest = 0, -1, 0.0
@@ -92,11 +94,13 @@ def _last_within(values: Array, scale: Array, start: int, radius: float) -> int:
 
 @entry
 def cover_in_order(values: Array, sure: Array, scale: Array, radius: float, rows: Array) -> int:
-    """Write the fewest rows, both ends among them, that cover all; return their number, or 0 if they do not fit.
+    """Write the fewest points that cover all, both ends among them; return their number, or 0 if they do not fit.
 
     sure[i]: no point is missing between i and i + 1.
     """
-    count, last, rows[0] = 1, len(values) - 1, 0
+    count = 1
+    last = len(values) - 1
+    rows[0] = 0
     while rows[count - 1] < last:
         row = _last_within(values, scale, rows[count - 1], radius)
         if row < last:
@@ -136,7 +140,8 @@ def _measure(spaces: HalfSpaces, low: Array, high: Array, objectives: int) -> No
         spaces.slack[plane] = -spaces.levels[plane]
         spaces.span[plane] = 0.0
     for k in range(objectives):
-        least, most, first = low[k], high[k], k * spaces.size
+        least, most = low[k], high[k]
+        first = k * spaces.size
         for plane in range(spaces.size):
             weight = spaces.weights[first + plane]
             spaces.slack[plane] += weight * (most if weight > 0 else least)
@@ -164,7 +169,8 @@ def _cut(spaces: HalfSpaces, plane: int, low: Array, high: Array, objectives: in
 @entry
 def cut_boxes(lows: Array, highs: Array, half_spaces: HalfSpaces) -> None:
     """A box that is left empty gets a high end under its low one."""
-    objectives, spaces = lows.shape[1], bare(half_spaces)
+    objectives = lows.shape[1]
+    spaces = bare(half_spaces)
     for box in range(len(lows)):
         low, high = bare(lows[box]), bare(highs[box])
         _measure(spaces, low, high, objectives)

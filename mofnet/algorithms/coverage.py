@@ -1,4 +1,4 @@
-"""What a representation is asked for, and how far its rows are from the rest."""
+"""What a representation is asked for, and how far its representatives are from the rest."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from mofnet.model.numbers import ROUNDED_UP
-from mofnet.problem.points import Found
+from mofnet.problem.points import SearchResult
 from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
@@ -36,7 +36,7 @@ class Request:
         return [Fraction(1, max(1, each)) for each in (values.max(axis=0) - values.min(axis=0)).tolist()]
 
     def thinned(self, count: int) -> Array:
-        """Of so many rows in order, as many as the size allows, evenly spread."""
+        """Of so many representatives in order, as many as the size allows, evenly spread."""
         return np.linspace(0, count - 1, min(count, self.size or count)).round().astype(int)
 
     def snapped(self, coverage: float) -> float:
@@ -59,10 +59,10 @@ def longest_diagonal(sides: Array, problem: Problem) -> float:
     return float(np.hypot(*(sides.astype(float) * problem.scale).T).max(initial=0)) * ROUNDED_UP
 
 
-def between_extremes(problem: Problem, found: Found) -> Found:
+def between_extremes(problem: Problem, found: SearchResult) -> SearchResult:
     """With the coverage of all the extreme points of two objectives, if it is less than what `found` claims.
 
-    The missing points lie in the boxes between neighbours; if flows are divisible, on their diagonals.
+    The missing points lie in the boxes between neighbours; if flows are continuous, on their diagonals.
     """
     if problem.objectives != 2 or not found.finished:
         return found

@@ -13,7 +13,8 @@ from mofnet_kernels.containers.kd_tree import REMOVED, KdTree, count_above, new_
 from mofnet_kernels.multiobjective import local_upper_bounds as kernels
 
 POINTS_AT_A_TIME = 20_000  # between two looks at the stop flag
-CAREFUL_BOXES, TRIED_ROWS = 2000, 4  # the farthest boxes are measured from several rows, and the others roughly
+CAREFUL_BOXES = 2000  # so many of the farthest boxes are measured from several points, and the others from one
+TRIED_POINTS = 4
 
 
 def _loaded(points: Array, space: int) -> KdTree:
@@ -50,7 +51,8 @@ def non_dominated(points: Points) -> Points:
     if points.values.shape[1] == 2:
         return points.take(staircase(*points.values.T))
     order = np.lexsort(points.values.T[::-1])
-    values, first = points.values[order], np.ones(len(order), bool)
+    values = points.values[order]
+    first = np.ones(len(order), bool)
     first[1:] = (values[1:] != values[:-1]).any(axis=1)
     negated = -values[first]
     return points.take(order[first][above(negated, negated, 2) == 1])
@@ -61,7 +63,9 @@ def split_zones(corners: Array, points: Array, ideal: Array, control: Control) -
 
     After a stop they may be larger than that.
     """
-    corners, objectives, space = corners[(corners >= ideal).all(axis=1)], len(ideal), 64
+    corners = corners[(corners >= ideal).all(axis=1)]
+    objectives = len(ideal)
+    space = 64
     # In sorted order each point would strike the same long zones, and the tree would grow to one side.
     points = points[np.argsort(np.arange(len(points)) * GOLDEN_SHARE % 1)]
     while len(points) and len(corners) and not control.stopped:
@@ -91,7 +95,7 @@ class Boxes(NamedTuple):
         return Boxes(np.vstack([self.corners, other.corners]), np.vstack([self.sides, other.sides]))
 
 
-class Nearest:
+class NearestPoints:
     """Distances to some rows."""
 
     def __init__(self, rows: Array, scale: Array) -> None:
@@ -111,10 +115,10 @@ class Nearest:
         if not boxes.sides.any():
             return self._reach(boxes, 1, 0)
         if len(boxes.corners) <= CAREFUL_BOXES:
-            return self._reach(boxes, TRIED_ROWS, 0)
+            return self._reach(boxes, TRIED_POINTS, 0)
         reach = self._reach(boxes, 1, 1)
         far = np.argpartition(-reach, CAREFUL_BOXES)[:CAREFUL_BOXES]
-        reach[far] = np.minimum(reach[far], self._reach(boxes.take(far), TRIED_ROWS, 0))
+        reach[far] = np.minimum(reach[far], self._reach(boxes.take(far), TRIED_POINTS, 0))
         return reach
 
     def _reach(self, boxes: Boxes, count: int, slack: float) -> Array:
@@ -124,4 +128,4 @@ class Nearest:
 
 def coverage_of(values: Array, rows: Array, scale: Array) -> float:
     """How far the farthest of these points is from the nearest row."""
-    return float(Nearest(rows, scale).reach(Boxes.of(values)).max())
+    return float(NearestPoints(rows, scale).reach(Boxes.of(values)).max())

@@ -17,8 +17,9 @@ from mofnet_kernels.containers.moves import move_space, new_output
 from mofnet_kernels.containers.work_meter import METER_STATE
 from mofnet_kernels.ranking.block_graph import NO_IDLE
 
-BYTES_A_PLACE = 700  # of a workspace, when all of it is in use
-ARCS_A_TARIFF, SAMPLED_ARCS = 4, 2000
+BYTES_PER_PLACE = 700  # of a workspace, when all of it is in use
+ARCS_PER_COST_CLASS = 4  # with more on average, costs are said to repeat
+SAMPLED_ARCS = 2000
 SMALL_SPACE = 1 << 16  # under this, a workspace grows fourfold whenever it fills: that is cheaper than many calls
 
 
@@ -31,7 +32,7 @@ def as_records(rows: Array, kind: np.dtype[Any]) -> Array:
     return np.ascontiguousarray(rows).view(kind).reshape(len(rows))
 
 
-class Searched(NamedTuple):
+class BatchResult(NamedTuple):
     """The rows that were reached, with their outcomes written in, and the points that they found."""
 
     rows: Array  # records
@@ -39,7 +40,7 @@ class Searched(NamedTuple):
     points: Points
 
     @classmethod
-    def of(cls, answer: Arrays, kind: np.dtype[Any]) -> "Searched":
+    def of(cls, answer: Arrays, kind: np.dtype[Any]) -> "BatchResult":
         rows, work, *points = answer
         return cls(as_records(rows, kind), work, Points(*points))
 
@@ -53,11 +54,11 @@ def grown(space: int, written: int, what: str) -> int:
         return 4 * space
     if written:
         return 0
-    check_memory(2 * space * BYTES_A_PLACE, what)
+    check_memory(2 * space * BYTES_PER_PLACE, what)
     return 2 * space
 
 
-class Growing(ABC):
+class GrowingWorkspace(ABC):
     """Owns a workspace, so it serves one thread."""
 
     what: str  # one row, for the message when it does not fit in memory
@@ -75,12 +76,14 @@ class Growing(ABC):
         self.workspace = self._new_workspace(space)
         self.output = new_output(self.objectives, space, move_space(space, self.graph.arcs))
 
-    def _drive(self, rows: Array, bases: Array, search: Callable[[int], tuple[int, int]]) -> Searched:
+    def _drive(self, rows: Array, bases: Array, search: Callable[[int], tuple[int, int]]) -> BatchResult:
         """Go through the rows, until the last or the stop flag. `bases` has the basis of each one's points.
 
         `search` calls the kernel from a row on, and returns its status and how many rows it finished.
         """
-        parts, done, work = [], 0, np.zeros(METER_STATE.itemsize // 8, np.int64)
+        parts = []
+        done = 0
+        work = np.zeros(METER_STATE.itemsize // 8, np.int64)
         while True:
             meter = self.workspace.search.meter.state
             clear(meter)
@@ -91,7 +94,7 @@ class Growing(ABC):
             done += written
             work += meter.item()
             if status != FULL:
-                return Searched(rows[:done], work, Points.joined(parts))
+                return BatchResult(rows[:done], work, Points.joined(parts))
             if larger := grown(self.space, written, self.what):
                 self._allocate(larger)
 
@@ -103,11 +106,11 @@ def idle_objective(cost: Array) -> int:
     return int(alone.argmax()) if 4 * alone.max() > cost.shape[1] else NO_IDLE
 
 
-def repeats_tariffs(cost: Array) -> bool:
+def repeats_costs(cost: Array) -> bool:
     """Whether a few vectors of costs are on most arcs, judged by a sample."""
     sample = cost[:, :: 1 + cost.shape[1] // SAMPLED_ARCS]
     hashes = np.random.default_rng(0).integers(1 << 63, size=len(cost)) @ sample
-    return len(np.unique(hashes)) * ARCS_A_TARIFF < len(hashes)
+    return len(np.unique(hashes)) * ARCS_PER_COST_CLASS < len(hashes)
 
 
 def read_only(array: Array) -> Array:

@@ -111,7 +111,8 @@ def _represent(args: Namespace) -> int:
         raise InputError("give both the coverage and the spacing as percentages, or neither")
     distances = {name: share_of(text, f"the {name}") for name, text in texts.items()}
     _check_front_outputs(args)
-    given, start = read(args), compiling.clock()
+    given = read(args)
+    start = compiling.clock()
     is_whole = isinstance(given, Front) and given.complete and not given.divisible
     if isinstance(given, Front) and not is_whole:
         given = given.network
@@ -144,7 +145,8 @@ def _generate(args: Namespace) -> None:
 
 
 def _verify(args: Namespace) -> int:
-    front, start = mofnet.load(args.file), time.monotonic()
+    front = mofnet.load(args.file)
+    start = time.monotonic()
     result = mofnet.verify(front, against_milp=args.against_milp, sample=args.sample, time_limit=args.time_limit)
     for fault in result.faults[:20]:
         print(f"FAULT: {fault}")

@@ -34,7 +34,8 @@ def abatement(args: Namespace) -> int:
         front = kept(args, mofnet.extreme_points, front)
         if not args.quiet:
             say("note: plans are numbered among the extreme points, as by solve --kind extreme")
-    data, named = data_of(front), (word and objective_of(word, front.objectives) for word in (args.cut, args.paid))
+    data = data_of(front)
+    named = (word and objective_of(word, front.objectives) for word in (args.cut, args.paid))
     curve = curve_of(data, *chosen_pair(data.model, *named))
     put_table(args.output, abatement_table(data, curve, data.numbers), quiet=args.quiet)
     if args.plot:

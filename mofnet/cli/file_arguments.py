@@ -99,7 +99,7 @@ def read_front(args: Namespace, question: Callable[..., Front]) -> Front:
 
 
 def kept(args: Namespace, question: Callable[..., Front], net: Network | Front, **options: Any) -> Front:
-    """The answer to a question about the front, or what a signal or the cap on memory has left of it."""
+    """The answer to a question about the front, or what a signal or the memory limit has left of it."""
     try:
         return question(net, time_limit=args.time_limit, progress=sys.stderr.isatty() and not args.quiet, **options)
     except (Interrupted, TooLarge) as stop:

@@ -22,7 +22,8 @@ from mofnet_kernels.constants import Array
 
 SHOWN_COLUMNS = 100
 _UNIT_OF = {"node": "that leaves the node", "holding": "stored for a period", "shortage": "of unmet demand"}
-SHOWN_POINTS, SHOWN_FEW = 16, 40  # rows on a terminal: of a front, and of a representation or a table
+SHOWN_POINTS = 16  # of a front, on a terminal
+SHOWN_ROWS = 40  # of a representation or a table
 
 
 def _column_use(name: str, use: str) -> str:
@@ -63,7 +64,7 @@ def put_rows(path: str | None, title: str, rows: Rows) -> None:
 def put_table(path: str | None, table: Table, rows: Array | None = None, quiet: bool = False) -> None:
     """A terminal gets only the first of the rows, or of these."""
     if path is None and sys.stdout.isatty():
-        print("\n" + shown(table, rows, SHOWN_FEW))
+        print("\n" + shown(table, rows, SHOWN_ROWS))
         return
     if not quiet or table.summary.startswith("PARTIAL"):
         say(table.summary)
@@ -85,18 +86,20 @@ def _weight_columns(front: Front, args: Namespace) -> dict[str, Array]:
 
 
 def _show_points(front: Front, args: Namespace) -> None:
-    data, prices = data_of(front), {}
+    data = data_of(front)
+    prices = {}
     if _is_whole_hull(front, args):
         from mofnet.decisions.abatement import chosen_pair, curve_of, price_name, price_ranges
 
         curve = curve_of(data, *chosen_pair(data.model, None, None))
         prices = price_ranges(data, curve)
         print(f"\nEach plan is the best between two prices, in {price_name(data.model, curve)}.")
-    print("\n" + as_columns(preview(data, SHOWN_FEW if args.command == "represent" else SHOWN_POINTS, prices)))
+    print("\n" + as_columns(preview(data, SHOWN_ROWS if args.command == "represent" else SHOWN_POINTS, prices)))
 
 
 def put_front(front: Front, args: Namespace, seconds: float | None) -> None:
-    data, kind = data_of(front), suffix(args.output or "")
+    data = data_of(front)
+    kind = suffix(args.output or "")
     if not args.quiet or not front.finished:
         say(data.summary())
     if not args.quiet and args.command == "represent" and len(front) > 1:

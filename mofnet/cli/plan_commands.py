@@ -26,11 +26,12 @@ from mofnet.model.numbers import exact
 from mofnet.model.scaled_model import Model
 from mofnet.network import Network, model_of
 from mofnet.runtime.first_run import compiling
-from mofnet.solution import Solution, terms_of, totals_of, verdict_of, weighting_of
+from mofnet.solution import Solution, criterion_of, totals_of, verdict_of, weighting_of
 from mofnet.table import shown
 
-SHOWN_ARCS, SHOWN_LIMITS = 30, 10  # on a terminal
-MOST_APPRAISED_ARCS = 200_000  # on a larger network bottlenecks take seconds, so a terminal gets them only on request
+SHOWN_ARCS = 30  # on a terminal
+SHOWN_LIMITS = 10
+MOST_PRICED_ARCS = 200_000  # on a larger network bottlenecks take seconds, so a terminal gets them only on request
 
 
 def check_plan_tables(args: Namespace) -> bool:
@@ -56,14 +57,15 @@ def _show(plan: Solution, heading: str) -> None:
     print(f"\n{heading}\n\n" + as_columns(plan_rows(model, plan.flow, used[:SHOWN_ARCS])), flush=True)
     if len(used) > SHOWN_ARCS:
         print(f"and {len(used) - SHOWN_ARCS:,} more arcs in use: a file or a pipe gets them all")
-    if plan.finished and model.arcs <= MOST_APPRAISED_ARCS:
+    if plan.finished and model.arcs <= MOST_PRICED_ARCS:
         limits = plan.bottlenecks()
         if len(paying := np.flatnonzero(limits["worth"])):
             print("\n" + shown(limits, paying, SHOWN_LIMITS))
 
 
 def _say_prices(plan: Solution) -> None:
-    model, goal = model_of(plan.network), terms_of(plan).goal
+    model = model_of(plan.network)
+    goal = criterion_of(plan).goal
     assert goal is not None and plan.prices is not None
     for name, price in plan.prices.items():
         step = "more" if model.signs[model.objective(name)] > 0 else "less"
@@ -74,7 +76,8 @@ def _say_prices(plan: Solution) -> None:
 def _say_usual_weights(plan: Solution) -> None:
     model = model_of(plan.network)
     goal = money_objective(model)
-    name, best = shlex.quote(model.objectives[goal]), "least" if model.signs[goal] > 0 else "greatest"
+    name = shlex.quote(model.objectives[goal])
+    best = "least" if model.signs[goal] > 0 else "greatest"
     say(
         f"note: no weights were given, so each of {in_words(model.objectives)} has the weight 1, whatever its unit. "
         f"--best {name} gives the {best} {model.objectives[goal]} alone; see also --weights, --price and --limit"
@@ -85,14 +88,16 @@ def _write_workbook(plan: Solution, path: str) -> None:
     if plan.finished:
         plan.to_excel(path)
         return
-    from mofnet.decisions.shadow_prices import Items
+    from mofnet.decisions.shadow_prices import Resources
     from mofnet.report.workbooks import PlanToWrite, write_plan
 
-    write_plan(path, Items(model_of(plan.network)), PlanToWrite(plan.flow, plan.point, None, verdict_of(plan)))
+    write_plan(path, Resources(model_of(plan.network)), PlanToWrite(plan.flow, plan.point, None, verdict_of(plan)))
 
 
 def put_solution(plan: Solution, args: Namespace, seconds: float) -> None:
-    model, kind, verdict = model_of(plan.network), suffix(args.output or ""), verdict_of(plan)
+    model = model_of(plan.network)
+    kind = suffix(args.output or "")
+    verdict = verdict_of(plan)
     sums = "; ".join(filter(None, [totals_of(plan), weighting_of(plan)]))
     is_taken = "-" in (args.bottlenecks, args.marginal_costs) and not args.output
     is_shown = not args.output and not args.format and not is_taken and sys.stdout.isatty()
@@ -135,7 +140,8 @@ def rows_numbered(front: Front, numbers: Sequence[int]) -> list[int]:
 
 
 def _flow_rows(front: Front, rows: Sequence[int]) -> Iterator[Sequence[Any]]:
-    model, numbers = model_of(front.network), data_of(front).numbers
+    model = model_of(front.network)
+    numbers = data_of(front).numbers
     yield ["point", *plan_rows(model, model.lower, np.arange(0))[0]]
     for row in rows:
         flow = front.flow(row)
@@ -144,7 +150,8 @@ def _flow_rows(front: Front, rows: Sequence[int]) -> Iterator[Sequence[Any]]:
 
 def put_points(front: Front, args: Namespace) -> None:
     """The plans of the points that were chosen, or of all."""
-    rows, numbers = rows_numbered(front, args.point) if args.point else range(len(front)), data_of(front).numbers
+    rows = rows_numbered(front, args.point) if args.point else range(len(front))
+    numbers = data_of(front).numbers
     if args.flows == "-" and args.point and sys.stdout.isatty():
         for row in rows:
             _show(front[row], f"plan {numbers[row]} ({front.kinds[row]}): {totals_of(front[row])}")
@@ -179,7 +186,8 @@ def _goal(args: Namespace, model: Model, taken: dict[int, Fraction], usual: int)
 
 def _best(args: Namespace, net: Network) -> Solution:
     """Under limits, after Ctrl-C too."""
-    model, time_limit = model_of(net), args.time_limit
+    model = model_of(net)
+    time_limit = args.time_limit
     if args.price:
         prices: Any = _by_objective(model, args.price, "a price")
         return mofnet.best_at(net, _goal(args, model, prices, money_objective(model)), prices, time_limit=time_limit)
@@ -210,7 +218,8 @@ def mincost(args: Namespace) -> int:
         refuse(args, "a plan that has no --limit", "gap")
         if args.order:
             refuse(args, "--order", "method")
-    net, start = read_network(args), compiling.clock()
+    net = read_network(args)
+    start = compiling.clock()
     solution = _best(args, net)
     put_solution(solution, args, compiling.clock() - start)
     return 0 if solution.finished else PARTIAL

@@ -1,4 +1,4 @@
-"""The marginal abatement curve: the hull of two objectives as steps, from the cheapest saving to the dearest."""
+"""The marginal abatement curve: the hull of two objectives as steps, from the cheapest saving to the most expensive."""
 
 from fractions import Fraction
 from itertools import pairwise
@@ -22,17 +22,17 @@ from mofnet_kernels.constants import EXTREME, Array
 PRICE_DIGITS = 12
 STEEP = 30  # times the price at half the saving
 SAME_PRICE = 1e-9  # where costs were rounded, steps whose prices are this near are one
-WORK_A_STEP = 20_000  # in arcs: what naming the lanes of a step costs, besides a look at each arc
+WORK_PER_STEP = 20_000  # in arcs: what naming the lanes of a step costs, besides a look at each arc
 
 
 class Curve(NamedTuple):
     paid: int
     cut: int
-    rows: Array  # of the front: the plan at each corner
+    rows: Array  # of the front: the plan at each vertex
     saved: Array  # by each step
     extra: Array
     price: Array
-    exact: bool  # the rows are all the corners of the true curve
+    exact: bool  # the rows are all the vertices of the true curve
 
 
 def chosen_pair(model: Model, cut: Objective | None, paid: Objective | None) -> tuple[int, int]:
@@ -49,7 +49,8 @@ def chosen_pair(model: Model, cut: Objective | None, paid: Objective | None) -> 
 
 def exact_prices(front: FrontData, rows: Array, paid: int, cut: int) -> list[Fraction]:
     """Of the step from each of these rows to the next."""
-    steps, ratio = np.diff(front.values[rows].astype(object), axis=0), abs(front.units[paid] / front.units[cut])
+    steps = np.diff(front.values[rows].astype(object), axis=0)
+    ratio = abs(front.units[paid] / front.units[cut])
     return [Fraction(step[paid], -step[cut]) * ratio for step in steps.tolist()]
 
 
@@ -88,7 +89,8 @@ def curve_summary(front: FrontData, curve: Curve) -> str:
 
 def abatement_table(front: FrontData, curve: Curve, numbers: Array) -> Table:
     """`numbers` has what each row of the front is called."""
-    model, rows, summary = front.model, curve.rows, curve_summary(front, curve)
+    model, rows = front.model, curve.rows
+    summary = curve_summary(front, curve)
     paid = model.objectives[curve.paid]
     columns: list[Column] = [
         ("from plan", numbers[rows[:-1]]),
@@ -97,7 +99,7 @@ def abatement_table(front: FrontData, curve: Curve, numbers: Array) -> Table:
         (f"extra {paid}" if model.signs[curve.paid] > 0 else f"{paid} lost", curve.extra),
         ("price", curve.price),
     ]
-    if len(rows) * (model.arcs + WORK_A_STEP) > current_tuning().abatement_work:
+    if len(rows) * (model.arcs + WORK_PER_STEP) > current_tuning().abatement_work:
         return Table(
             columns, f"{summary} There are too many steps to name the lanes of each: compare two plans.", model.files
         )
@@ -111,7 +113,7 @@ def step_corners(curve: Curve) -> tuple[Array, Array]:
 
 
 def price_ranges(front: FrontData, curve: Curve) -> dict[str, Array]:
-    """Columns with the prices between which each corner is the best plan; empty elsewhere."""
+    """Columns with the prices between which each vertex is the best plan; empty elsewhere."""
     least, most = np.full((2, len(front)), "", object)
     least[curve.rows[1:]] = most[curve.rows[:-1]] = curve.price
     least[curve.rows[:1]] = 0.0
@@ -119,6 +121,6 @@ def price_ranges(front: FrontData, curve: Curve) -> dict[str, Array]:
 
 
 def needs_logarithms(curve: Curve) -> bool:
-    """Whether the last steps are so dear that most of the saving would look free beside them."""
+    """Whether the last steps are so expensive that most of the saving would look free beside them."""
     saved = np.cumsum(curve.saved.astype(float))
     return bool(len(saved) and curve.price[-1] > STEEP * curve.price[np.searchsorted(saved, saved[-1] / 2)])

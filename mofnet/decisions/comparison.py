@@ -9,7 +9,7 @@ import numpy as np
 from mofnet.errors import InputError
 from mofnet.formats.plan_table import Column, arc_columns, listed_arcs
 from mofnet.formats.sheets import distinct
-from mofnet.model.expansion_map import BACK, LANE, Origins
+from mofnet.model.expansion_map import BACK, LANE, ExpansionMap
 from mofnet.model.figures import brief, in_words, minus, tidy, times
 from mofnet.model.scaled_model import Model
 from mofnet.table import Table
@@ -28,7 +28,8 @@ class PlanToCompare(NamedTuple):
 
 def trade_sentence(model: Model, changes: Sequence[float]) -> str:
     """It runs from the plan that is better in the first objective that differs, so it is the same in either order."""
-    names, signs = model.objectives, model.signs.tolist()
+    names = model.objectives
+    signs = model.signs.tolist()
     losses = [change * sign for change, sign in zip(changes, signs, strict=True)]
     moved = [k for k, loss in enumerate(losses) if loss]
     if not moved:
@@ -123,9 +124,10 @@ def comparison_table(before: PlanToCompare, after: PlanToCompare) -> Table:
 def shifts_in_words(model: Model, before: Array, after: Array) -> str:
     """The lanes that gain and lose, over all periods. Those that move the totals most are named."""
     arcs, change = _changed(model, before, after)
-    effects, lanes = model.costs[:, arcs] * change.astype(float), arcs
-    if origins := model.origins:
-        lanes = origins.row[arcs] * 8 + origins.kind[arcs]
+    effects = model.costs[:, arcs] * change.astype(float)
+    lanes = arcs
+    if expansion := model.expansion:
+        lanes = expansion.row[arcs] * 8 + expansion.kind[arcs]
     _, first, lane = np.unique(lanes, return_index=True, return_inverse=True)
     net = tidy(np.bincount(lane, change.astype(float)), 12, np.bincount(lane, np.abs(change).astype(float)))
     weight = np.sum([np.abs(np.bincount(lane, effect)) / (np.abs(effect).sum() or 1) for effect in effects], axis=0)
@@ -141,15 +143,15 @@ def shifts_in_words(model: Model, before: Array, after: Array) -> str:
 
 
 def _lane_name(model: Model, arc: int) -> str:
-    origins = model.origins
-    name = origins.arc_name(model.tails, model.heads, arc, timed=False) if origins else model.arc_name(arc)
-    if origins and origins.kind[arc] > BACK:
+    expansion = model.expansion
+    name = expansion.arc_name(model.tails, model.heads, arc, timed=False) if expansion else model.arc_name(arc)
+    if expansion and expansion.kind[arc] > BACK:
         return name
     if label := next((texts[arc] for texts in model.labels.values() if texts[arc]), None):
         return f"{name} ({label})"
     if np.count_nonzero(model.heads[model.tails == model.tails[arc]] == model.heads[arc]) == 1:
         return name
-    return f"{name} (arc {(origins.row[arc] if origins else arc) + 1})"
+    return f"{name} (arc {(expansion.row[arc] if expansion else arc) + 1})"
 
 
 def is_same_network(one: Model, other: Model) -> bool:
@@ -172,17 +174,18 @@ def is_same_network(one: Model, other: Model) -> bool:
     return all(map(np.array_equal, *arrays)) and [*map(str, one.sites)] == [*map(str, other.sites)]
 
 
-def _origins(model: Model) -> Origins:
-    return model.origins or Origins.plain(model.nodes, model.arcs)
+def _expansion_map(model: Model) -> ExpansionMap:
+    return model.expansion or ExpansionMap.plain(model.nodes, model.arcs)
 
 
 def _lanes(model: Model, labels: list[str], objectives: list[str]) -> dict[int, tuple[Hashable, ...]]:
     """By its row, the ends of each lane, its labels and its costs. Names are texts, as they may be after loading."""
-    origins = _origins(model)
-    copies = np.flatnonzero(origins.kind == LANE)
-    rows, first = np.unique(origins.row[copies], return_index=True)
-    arcs, names = copies[first], np.array([*map(str, origins.sites)], object)
-    ends = zip(*(names[end].tolist() for end in origins.ends(model.tails, model.heads, arcs)), strict=True)
+    expansion = _expansion_map(model)
+    copies = np.flatnonzero(expansion.kind == LANE)
+    rows, first = np.unique(expansion.row[copies], return_index=True)
+    arcs = copies[first]
+    names = np.array([*map(str, expansion.sites)], object)
+    ends = zip(*(names[end].tolist() for end in expansion.ends(model.tails, model.heads, arcs)), strict=True)
     texts = [tuple(model.labels[name][arc] for name in labels) for arc in arcs.tolist()]
     costs = zip(*(model.user_costs(model.objective(name), arcs).tolist() for name in objectives), strict=True)
     return dict(zip(rows.tolist(), zip(ends, texts, costs, strict=True), strict=True))
@@ -208,11 +211,12 @@ def _paired_lanes(one: Model, other: Model) -> dict[int, int]:
 
 def _by_key(model: Model, arcs: Array, rows: dict[int, int] | None) -> dict[Hashable, int]:
     """These arcs by their kind, their lane or node, and their period. `rows` renumbers the lanes."""
-    origins, found = _origins(model), dict[Hashable, int]()
-    parts = (part[arcs].tolist() for part in (origins.kind, origins.row, origins.period))
+    expansion = _expansion_map(model)
+    found = dict[Hashable, int]()
+    parts = (part[arcs].tolist() for part in (expansion.kind, expansion.row, expansion.period))
     for arc, kind, row, period in zip(arcs.tolist(), *parts, strict=True):
-        owner = str(origins.sites[row]) if kind > BACK else row if rows is None else rows.get(row, -1 - row)
-        found[kind, owner, str(origins.periods[period]) if origins.periods else ""] = arc
+        owner = str(expansion.sites[row]) if kind > BACK else row if rows is None else rows.get(row, -1 - row)
+        found[kind, owner, str(expansion.periods[period]) if expansion.periods else ""] = arc
     return found
 
 

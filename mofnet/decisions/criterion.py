@@ -15,7 +15,7 @@ _MONEY = re.compile(r"cost|price|profit|revenue|kosten|co[uû]t|custo|prei[sz]|[
 Weights = tuple[Fraction, ...]  # one for each objective, as `min_cost_flow` takes them
 
 
-class Terms(NamedTuple):
+class Criterion(NamedTuple):
     """The best goal within limits, or at weights."""
 
     goal: int | None  # None for a weighted total that is in no objective's units
@@ -24,12 +24,12 @@ class Terms(NamedTuple):
     priced: tuple[int, ...] | None = None  # the objectives that the user gave a limit or a price
 
     @classmethod
-    def of_weights(cls, weights: Weights) -> "Terms":
+    def of_weights(cls, weights: Weights) -> "Criterion":
         """The total is in the units of the first objective that has a weight of 1."""
         return cls(weights.index(1) if 1 in weights else None, weights=weights)
 
     @classmethod
-    def of_point(cls, model: Model, point: Array) -> "Terms":
+    def of_point(cls, model: Model, point: Array) -> "Criterion":
         """Those of a plan on a front: it is the cheapest that is as good in all else."""
         goal = money_objective(model)
         return cls(goal, {k: exact(total, "a total") for k, total in enumerate(point.tolist()) if k != goal})
@@ -50,12 +50,16 @@ def measure(model: Model, goal: int | None, weights: Sequence[Fraction]) -> str:
     return names[goal] + (f", counting each unit of {in_words(priced)}" if priced else "")
 
 
-def weighted_sum(model: Model, terms: Terms) -> str:
+def weighted_sum(model: Model, criterion: Criterion) -> str:
     """The formula of a weighted total, such as "1 x cost + 0.5 x co2 - 2 x profit"."""
     signs = model.signs.tolist()
-    is_gain = all(sign < 0 for sign in signs) if terms.priced is None or terms.goal is None else signs[terms.goal] < 0
+    is_gain = (
+        all(sign < 0 for sign in signs)
+        if criterion.priced is None or criterion.goal is None
+        else signs[criterion.goal] < 0
+    )
     formula = ""
-    for name, weight, sign in zip(model.objectives, terms.weights or (), signs, strict=True):
+    for name, weight, sign in zip(model.objectives, criterion.weights or (), signs, strict=True):
         if weight:
             formula += f" {'+' if (weight * sign < 0) == is_gain else '-'} {brief(abs(float(weight)), 10)} x {name}"
     return formula.removeprefix(" +").strip() or "0"

@@ -7,7 +7,7 @@ from mofnet.formats.plan_table import arc_columns, listed_arcs
 from mofnet.problem.free_cycles import may_have_loops
 from mofnet.problem.front_data import FrontData
 from mofnet.problem.points import Points
-from mofnet.problem.reduced_problem import Expansion
+from mofnet.problem.reduced_problem import Postsolve
 from mofnet.table import Table
 from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import Array
@@ -18,8 +18,8 @@ VERDICTS = UNUSED, FIXED, ALWAYS, OPTIONAL = "never used", "fixed", "always used
 
 def _extremes(front: FrontData) -> tuple[Array, Array]:
     """In the user's units. The kernel serves where each arc's flow only rises with that of one arc that was solved."""
-    model, found, expansion, graph = front.model, front.found, front.expansion, front.graph
-    direct = isinstance(expansion, Expansion) and not expansion.twins and found.mixtures is None
+    model, found, postsolve, graph = front.model, front.found, front.postsolve, front.graph
+    direct = isinstance(postsolve, Postsolve) and not postsolve.twins and found.mixtures is None
     if (
         len(front) <= current_tuning().range_kernel_min_plans
         or not direct
@@ -27,13 +27,14 @@ def _extremes(front: FrontData) -> tuple[Array, Array]:
     ):
         least = most = front.flow(0)
         for flow in map(front.flow, range(1, len(front))):
-            least, most = np.minimum(least, flow), np.maximum(most, flow)
+            least = np.minimum(least, flow)
+            most = np.maximum(most, flow)
         return least, most
     points = found.points._replace(values=found.points.kind).take(np.argsort(found.points.basis, kind="stable"))
     points = Points._make(np.ascontiguousarray(column, np.int64) for column in points)
     ranges = new_ranges(len(graph.tail))
     range_points(graph.basis(found.bases.first.copy()), graph.supply, found.bases, points, ranges)
-    least, most = (model.user_amounts(expansion.apply(model, flow)) for flow in (ranges.least, ranges.most))
+    least, most = (model.user_amounts(postsolve.apply(model, flow)) for flow in (ranges.least, ranges.most))
     return least, most
 
 

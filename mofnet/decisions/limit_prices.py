@@ -1,7 +1,7 @@
 """The prices of a plan: the weights, in the user's units, under which it is best or as near to that as any.
 
-They are the duals of the divisible problem under limits. Where a limit falls just on a corner of the hull, the duals
-are not unique. So it is loosened by a hair, which picks those that hold for a unit more.
+They are the duals of the continuous problem under limits. Where a limit falls just on a vertex of the hull, the duals
+are not unique. So it is perturbed upwards, which picks those that hold for a unit more.
 """
 
 import math
@@ -10,26 +10,28 @@ from fractions import Fraction
 
 from mofnet.algorithms.constrained.column_generation import only
 from mofnet.algorithms.constrained.limits import rounding_errors
-from mofnet.decisions.criterion import Terms, Weights
+from mofnet.decisions.criterion import Criterion, Weights
 from mofnet.model.numbers import FLOAT_DIGITS, largest
 from mofnet.model.scaled_model import Model
 from mofnet.presolve.diagnosis import feasible_model
 from mofnet.presolve.limits_dispatch import FlowSolver, hull_problem
 from mofnet.runtime.control import Control
 
-HAIR = Fraction(1, 1 << 60)  # of the least step of a total
-FLOAT_HAIR = 8  # last places of a limit that may have lost digits as a float
-OWN_HAIRS, OWN_FLOAT_HAIRS = 1 << 30, 1 << 10  # by which one limit is loosened past the others, for its own price
+PERTURBATION = Fraction(1, 1 << 60)  # of the least step of a total
+FLOAT_ULPS = 8  # last places of a limit that may have lost digits as a float
+OWN_FACTOR = 1 << 30  # one limit is perturbed so many times more than the others, for its own price
+OWN_FLOAT_FACTOR = 1 << 10  # the same for its rounding as a float
 
 
-class Pricer:
+class LimitPricer:
     """Each question starts from the answer to the last."""
 
     def __init__(self, model: Model, control: Control) -> None:
         self.model = model = feasible_model(model, control)
         self.problem = hull_problem(model, control)
         solver = FlowSolver(self.problem, control)
-        self.relaxation, self.errors = solver.relaxation, rounding_errors(solver)
+        self.relaxation = solver.relaxation
+        self.errors = rounding_errors(solver)
 
     def _doubt(self, objective: int, limit: Fraction) -> Fraction:
         """By how much a limit may fall short of the total that it stands for, in the model's units."""
@@ -38,14 +40,15 @@ class Pricer:
         if not (long or self.model.reports_floats) or not 0 < abs(limit) < 1e300:
             return self.errors[objective]
         of_amounts = self.model.doubt * largest(self.model.costs[objective]) if self.model.divisible else 0
-        return self.errors[objective] + FLOAT_HAIR * Fraction(math.ulp(limit)) / abs(unit) + of_amounts
+        return self.errors[objective] + FLOAT_ULPS * Fraction(math.ulp(limit)) / abs(unit) + of_amounts
 
     def weights(self, goal: int, limits: Mapping[int, Fraction], loosened: int | None = None) -> Weights:
         """Duals that hold together, with 1 for the goal. That of `loosened` is the least that it can be."""
-        problem, targets = self.problem, {}
+        problem = self.problem
+        targets = {}
         for k, limit in limits.items():
             doubt = self._doubt(k, limit)
-            slack = OWN_HAIRS * HAIR + OWN_FLOAT_HAIRS * doubt if k == loosened else HAIR + doubt
+            slack = OWN_FACTOR * PERTURBATION + OWN_FLOAT_FACTOR * doubt if k == loosened else PERTURBATION + doubt
             targets[k] = (limit / self.model.units[k] + slack - problem.base[k]) / problem.divisor[k]
         targets.pop(goal, None)
         self.relaxation.forget_all_but_mixture()
@@ -57,24 +60,26 @@ class Pricer:
         return tuple(weight / weights[goal] for weight in weights)
 
 
-def weights_of(model: Model, terms: Terms, control: Control) -> Weights:
-    if terms.weights is not None:
-        return terms.weights
-    assert terms.goal is not None
-    if not terms.limits:
-        return tuple(map(Fraction, only(terms.goal, len(model.objectives))))
-    return Pricer(model, control).weights(terms.goal, terms.limits)
+def weights_of(model: Model, criterion: Criterion, control: Control) -> Weights:
+    if criterion.weights is not None:
+        return criterion.weights
+    assert criterion.goal is not None
+    if not criterion.limits:
+        return tuple(map(Fraction, only(criterion.goal, len(model.objectives))))
+    return LimitPricer(model, control).weights(criterion.goal, criterion.limits)
 
 
-def prices_of(model: Model, terms: Terms) -> dict[str, float] | None:
+def prices_of(model: Model, criterion: Criterion) -> dict[str, float] | None:
     """For each limit that was given, what the goal gains for a unit more of it; or the prices that were given."""
-    if terms.priced is None or terms.goal is None:
+    if criterion.priced is None or criterion.goal is None:
         return None
-    goal, limits, control = terms.goal, terms.limits or {}, Control()
+    goal = criterion.goal
+    limits = criterion.limits or {}
+    control = Control()
 
     def of_limits() -> dict[int, Fraction]:
-        pricer = Pricer(model, control)
+        pricer = LimitPricer(model, control)
         return {k: pricer.weights(goal, limits, k)[k] for k in limits.keys() - {goal}}
 
-    prices = control.run(of_limits) if limits.keys() - {goal} else dict(enumerate(terms.weights or ()))
-    return {model.objectives[k]: float(prices.get(k, 0)) for k in terms.priced}
+    prices = control.run(of_limits) if limits.keys() - {goal} else dict(enumerate(criterion.weights or ()))
+    return {model.objectives[k]: float(prices.get(k, 0)) for k in criterion.priced}

@@ -3,7 +3,7 @@
 Each figure is a one-sided derivative, so it holds where many duals are optimal too: two full lanes in a row are worth
 nothing singly. It depends only on the weights, and not on which of the best flows is at hand.
 
-All that a plan can use up: the model's arcs, and after them the supply of each source.
+A *resource* is what a plan can use up: each arc of the model, and after them the supply of each source.
 """
 
 from functools import cached_property
@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mofnet.algorithms.mincost.residual_distances import Detours
-from mofnet.decisions.criterion import Terms, Weights, gain_verb, measure
+from mofnet.algorithms.mincost.residual_distances import ResidualDistances
+from mofnet.decisions.criterion import Criterion, Weights, gain_verb, measure
 from mofnet.decisions.limit_prices import weights_of
 from mofnet.errors import counted
 from mofnet.formats.plan_table import Column, arc_columns
 from mofnet.model.cost_rows import Row, weighted_row
-from mofnet.model.expansion_map import ARC_KINDS, UNMET, Origins
+from mofnet.model.expansion_map import ARC_KINDS, UNMET, ExpansionMap
 from mofnet.model.figures import tidy
 from mofnet.model.numbers import BEYOND, NO_LIMIT, in_units, total
 from mofnet.model.scaled_model import Model
@@ -29,22 +29,22 @@ from mofnet_kernels.constants import Array
 
 DIGITS = 11  # of the costs that a figure is summed from; the rest is rounding
 SUPPLY = len(ARC_KINDS)
-ITEM_KINDS = (*ARC_KINDS, "supply")
-AS_GOOD_AS_FULL = 1 - 1e-12  # a divisible amount may have lost its last digits
+RESOURCE_KINDS = (*ARC_KINDS, "supply")
+AS_GOOD_AS_FULL = 1 - 1e-12  # a continuous amount may have lost its last digits
 
 
-class Items:
+class Resources:
     def __init__(self, model: Model) -> None:
         self.model, self.arcs = model, model.arcs
-        self.origins = model.origins or Origins.plain(model.nodes, self.arcs)
-        self.sources = np.flatnonzero(model.offered[: self.origins.entries])
-        self.kind = np.append(self.origins.kind, np.full(len(self.sources), SUPPLY, np.int8))
+        self.expansion = model.expansion or ExpansionMap.plain(model.nodes, self.arcs)
+        self.sources = np.flatnonzero(model.offered[: self.expansion.entries])
+        self.kind = np.append(self.expansion.kind, np.full(len(self.sources), SUPPLY, np.int8))
 
     @cached_property
     def limited(self) -> Array:
         """Whether each can hold a plan back. A closed lane cannot, nor a supply that must all be sent."""
         upper = self.model.upper
-        of_arcs = (upper != NO_LIMIT) & (upper > 0) & (self.origins.kind != UNMET)
+        of_arcs = (upper != NO_LIMIT) & (upper > 0) & (self.expansion.kind != UNMET)
         return np.append(of_arcs, np.full(len(self.sources), self.model.surplus))
 
     @cached_property
@@ -76,25 +76,27 @@ class Items:
     def _least_step(self) -> float:
         return np.inf if self.model.divisible else float(in_units(np.ones(1, np.int64), self.model.flow_unit)[0])
 
-    def columns(self, items: Array) -> list[Column]:
+    def columns(self, resources: Array) -> list[Column]:
         """Those that name these items, which are in order."""
-        arcs, origins = items[items < self.arcs], self.origins
-        period, site = np.divmod(self.sources[items[len(arcs) :] - self.arcs], max(1, len(origins.sites)))
-        names, blank = [origins.sites[each] for each in site.tolist()], [""] * len(site)
+        arcs = resources[resources < self.arcs]
+        expansion = self.expansion
+        period, site = np.divmod(self.sources[resources[len(arcs) :] - self.arcs], max(1, len(expansion.sites)))
+        names = [expansion.sites[each] for each in site.tolist()]
+        blank = [""] * len(site)
         number, ends, _ = arc_columns(self.model, arcs)
         columns: list[Column] = [
             (number[0], number[1].tolist() + blank),
             *((end, cells + names) for end, cells in ends),
         ]
-        if origins.periods:
-            periods = np.append(origins.period[arcs], period).tolist()
-            columns.append(("period", [origins.periods[each] for each in periods]))
-        columns.append(("kind", [ITEM_KINDS[kind] for kind in self.kind[items].tolist()]))
+        if expansion.periods:
+            periods = np.append(expansion.period[arcs], period).tolist()
+            columns.append(("period", [expansion.periods[each] for each in periods]))
+        columns.append(("kind", [RESOURCE_KINDS[kind] for kind in self.kind[resources].tolist()]))
         labels = self.model.labels.items()
         return columns + [(name, [texts[arc] for arc in arcs.tolist()] + blank) for name, texts in labels]
 
 
-class Appraisal(NamedTuple):
+class ShadowPrices(NamedTuple):
     goal: int | None
     weights: Weights
     worth: Array  # per item
@@ -107,7 +109,8 @@ class _Residual:
     def __init__(self, model: Model, row: Row, control: Control) -> None:
         flow, potential, unit = minimised(model, [row], "auto", control, own_supply_first=False)
         self.cost = (row if unit == row.unit else row.unrounded()).cost
-        self.model, self.unit, self.store = model, unit, len(model.supply)
+        self.model, self.unit = model, unit
+        self.store = len(model.supply)
         self.sources = np.flatnonzero(model.offered)
         left = model.supply.copy()
         np.subtract.at(left, model.tails, flow)
@@ -123,7 +126,7 @@ class _Residual:
         self.potential = self.in_units(potential - potential[-1])
         rises = np.append(flow + doubt < model.upper, (left + doubt < model.offered[self.sources]) & model.surplus)
         falls = np.append(flow - doubt > model.lower, left > doubt)
-        self.detours = Detours(
+        self.distances = ResidualDistances(
             np.append(self.tails[rises], self.heads[falls]),
             np.append(self.heads[rises], self.tails[falls]),
             np.append(self.reduced[rises], -self.reduced[falls]),
@@ -135,45 +138,48 @@ class _Residual:
             return (costs * self.unit.numerator / self.unit.denominator).astype(float)
         return costs * float(self.unit)
 
-    def worth(self, items: Items, control: Control) -> Array:
+    def worth(self, resources: Resources, control: Control) -> Array:
         """A unit more on an arc must come back from its head to its tail. A unit more of supply need not be used."""
-        gain = np.append(-self.reduced[: items.arcs], -self.potential[items.sources])
-        starts = np.append(self.heads[: items.arcs], items.sources)
-        ends = np.append(self.tails[: items.arcs], np.full(len(items.sources), self.store))
-        paying, worth = np.flatnonzero(items.limited & (gain > 0)), np.zeros(len(gain))
-        back = self.detours.between(starts[paying], ends[paying], gain[paying], control)
+        gain = np.append(-self.reduced[: resources.arcs], -self.potential[resources.sources])
+        starts = np.append(self.heads[: resources.arcs], resources.sources)
+        ends = np.append(self.tails[: resources.arcs], np.full(len(resources.sources), self.store))
+        paying = np.flatnonzero(resources.limited & (gain > 0))
+        worth = np.zeros(len(gain))
+        back = self.distances.between(starts[paying], ends[paying], gain[paying], control)
         worth[paying] = tidy(gain[paying] - back, DIGITS, gain[paying])
         return worth
 
-    def marginal_costs(self, items: Items) -> Array:
+    def marginal_costs(self, resources: Resources) -> Array:
         """From the supply that is left; or where none is, from any source."""
         sources = np.array([self.store]) if self.has_spare else self.sources
-        reduced = self.detours.from_any(sources, self.potential[sources])
+        reduced = self.distances.from_any(sources, self.potential[sources])
         costs = tidy(reduced - self.potential, DIGITS, np.maximum(np.abs(reduced), np.abs(self.potential)))
-        return costs[: items.origins.entries]
+        return costs[: resources.expansion.entries]
 
 
-def _shortage_costs(items: Items, weights: Weights) -> Array:
+def _shortage_costs(resources: Resources, weights: Weights) -> Array:
     """Of a unit more of unmet demand at each node in each period, even one with no demand; inf if not allowed."""
-    model, origins = items.model, items.origins
-    unmet = origins.kind == UNMET
+    model, expansion = resources.model, resources.expansion
+    unmet = expansion.kind == UNMET
     if "shortage" not in model.keywords or (unmet.any() and model.supply[-1] < total(model.upper[unmet])):
-        return np.full(origins.entries, np.inf)
-    shape = max(1, len(origins.periods)), len(origins.sites)
+        return np.full(expansion.entries, np.inf)
+    shape = max(1, len(expansion.periods)), len(expansion.sites)
     costs = np.array([np.broadcast_to(cost, shape).ravel() for cost in model.keywords["shortage"]], float)
     terms = np.where(costs < BEYOND, costs, 0) * (np.array(weights, float) * model.signs)[:, None]
     return np.where((costs < BEYOND).any(axis=0), tidy(terms.sum(axis=0), DIGITS, np.abs(terms).sum(axis=0)), np.inf)
 
 
-def appraise_at(items: Items, goal: int | None, weights: Weights, control: Control) -> Appraisal:
-    residual = _Residual(feasible_model(items.model, control), weighted_row(items.model, weights), control)
-    marginal = np.minimum(residual.marginal_costs(items), _shortage_costs(items, weights))
-    return Appraisal(goal, weights, residual.worth(items, control), marginal)
+def shadow_prices_at(resources: Resources, goal: int | None, weights: Weights, control: Control) -> ShadowPrices:
+    residual = _Residual(feasible_model(resources.model, control), weighted_row(resources.model, weights), control)
+    marginal = np.minimum(residual.marginal_costs(resources), _shortage_costs(resources, weights))
+    return ShadowPrices(goal, weights, residual.worth(resources, control), marginal)
 
 
-def appraise(items: Items, terms: Terms) -> Appraisal:
+def shadow_prices_of(resources: Resources, criterion: Criterion) -> ShadowPrices:
     control = Control()
-    return control.run(lambda: appraise_at(items, terms.goal, weights_of(items.model, terms, control), control))
+    return control.run(
+        lambda: shadow_prices_at(resources, criterion.goal, weights_of(resources.model, criterion, control), control)
+    )
 
 
 def _counts_single_units(model: Model) -> bool:
@@ -181,51 +187,49 @@ def _counts_single_units(model: Model) -> bool:
     return model.flow_unit.denominator == 1
 
 
-def worth_summary(model: Model, appraisal: Appraisal) -> str:
-    counted_in = measure(model, appraisal.goal, appraisal.weights)
-    verb = gain_verb(model, appraisal.goal)
+def worth_summary(model: Model, shadow: ShadowPrices) -> str:
+    counted_in = measure(model, shadow.goal, shadow.weights)
+    verb = gain_verb(model, shadow.goal)
     if _counts_single_units(model):
         return f"Worth is the shadow price: what one unit more would {verb} in {counted_in}."
     return f"Worth is the shadow price: the rate per unit at which a little more would {verb} in {counted_in}."
 
 
-def bottleneck_table(items: Items, flow: Array, appraisal: Appraisal) -> Table:
-    full = items.full(items.amounts(flow))
-    worth = appraisal.worth[full]
+def bottleneck_table(resources: Resources, flow: Array, shadow: ShadowPrices) -> Table:
+    full = resources.full(resources.amounts(flow))
+    worth = shadow.worth[full]
     order = np.argsort(-worth, kind="stable")
-    names = [(name, [cells[row] for row in order.tolist()]) for name, cells in items.columns(full)]
+    names = [(name, [cells[row] for row in order.tolist()]) for name, cells in resources.columns(full)]
     summary = "No lane or node is full."
     if len(full):
-        summary = f"{counted(len(full), 'limit')} reached. {worth_summary(items.model, appraisal)}"
+        summary = f"{counted(len(full), 'limit')} reached. {worth_summary(resources.model, shadow)}"
     return Table(
-        [*names, ("capacity", items.capacity[full[order]]), ("worth", worth[order])], summary, items.model.files
+        [*names, ("capacity", resources.capacity[full[order]]), ("worth", worth[order])], summary, resources.model.files
     )
 
 
-def node_columns(items: Items) -> list[Column]:
+def node_columns(resources: Resources) -> list[Column]:
     """A row for each node in each period: its name, and its supply or demand."""
-    origins, model = items.origins, items.model
-    columns: list[Column] = [("node", list(origins.sites) * max(1, len(origins.periods)))]
-    if origins.periods:
-        columns.append(("period", [period for period in origins.periods for _ in origins.sites]))
-    amounts = (model.user_amounts(side[: origins.entries]) for side in (model.offered, model.demanded))
+    expansion, model = resources.expansion, resources.model
+    columns: list[Column] = [("node", list(expansion.sites) * max(1, len(expansion.periods)))]
+    if expansion.periods:
+        columns.append(("period", [period for period in expansion.periods for _ in expansion.sites]))
+    amounts = (model.user_amounts(side[: expansion.entries]) for side in (model.offered, model.demanded))
     return [*columns, *zip(("supply", "demand"), amounts, strict=True)]
 
 
-def marginal_summary(model: Model, appraisal: Appraisal) -> str:
-    counted_in = measure(model, appraisal.goal, appraisal.weights)
+def marginal_summary(model: Model, shadow: ShadowPrices) -> str:
+    counted_in = measure(model, shadow.goal, shadow.weights)
     step = "one unit more" if _counts_single_units(model) else "each unit of a little more"
     summary = f"A marginal cost is what {step} of demand at a node would take in {counted_in}."
     if not model.supply.sum():
         summary += " No supply is spare, so it comes from the cheapest source as extra supply"
-        summary += (
-            "; a negative cost means that this relieves another source." if (appraisal.marginal < 0).any() else "."
-        )
-    if np.isinf(appraisal.marginal).any():
+        summary += "; a negative cost means that this relieves another source." if (shadow.marginal < 0).any() else "."
+    if np.isinf(shadow.marginal).any():
         summary += " Where it is empty or infinite, no more can get there."
     return summary
 
 
-def marginal_table(items: Items, appraisal: Appraisal) -> Table:
-    columns = [*node_columns(items), ("marginal cost", appraisal.marginal)]
-    return Table(columns, marginal_summary(items.model, appraisal), items.model.files)
+def marginal_table(resources: Resources, shadow: ShadowPrices) -> Table:
+    columns = [*node_columns(resources), ("marginal cost", shadow.marginal)]
+    return Table(columns, marginal_summary(resources.model, shadow), resources.model.files)

@@ -52,7 +52,8 @@ def as_columns(rows: Sequence[Sequence[Any]], width: int | None = None) -> str:
 
 def _wrapped(text: str, indent: int, width: int) -> str:
     """Lines end between the items of a list where they can, and never within a word."""
-    margin, lines = " " * indent, [""]
+    margin = " " * indent
+    lines = [""]
     for item in re.split(r"(?<=;) ", text):
         if lines[-1] and indent + len(lines[-1]) + 1 + len(item) > width:
             lines.append("")

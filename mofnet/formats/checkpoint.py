@@ -23,7 +23,8 @@ from mofnet.model.numbers import TOTAL_RANGE, largest
 from mofnet.model.scaled_model import Model
 from mofnet.runtime.pool import Arrays, digest
 
-MAGIC, VERSION = b"mofnet checkpoint\n", 3
+MAGIC = b"mofnet checkpoint\n"
+VERSION = 3
 SEARCH = 2  # raised whenever a search is changed so that its old answers cannot be used
 USABLE_SEARCHES = (1, SEARCH)  # records that no note precedes are of the first
 NOTE = bytes(32)  # as a key
@@ -60,7 +61,8 @@ class Checkpoint:
     def __init__(self, path: FilePath, model: Model, version: str) -> None:
         self.path, self.version = path, version
         self.places: dict[bytes, tuple[int, int]] = {}  # by key: where a record's arrays start, and their length
-        self.synced, self.note = time.monotonic(), dict[str, Any](search=1)
+        self.synced = time.monotonic()
+        self.note = dict[str, Any](search=1)
         network = digest(model.arrays, repr([*map(str, model.units), model.surplus]).encode())
         with ExitStack() as files:
             self._lock(files)
@@ -104,7 +106,8 @@ class Checkpoint:
             raise self._refusal(f"has checkpoint format version {header[0]}, and this mofnet reads up to {VERSION}")
         if header[1] != network and header[0] >= first_comparable:
             raise self._refusal("is the checkpoint of another network")
-        self.end, others = self.file.tell(), 0
+        self.end = self.file.tell()
+        others = 0
         while record := self._fields(_RECORD):
             key, length, checksum = record
             data = self.file.read(length)
@@ -142,7 +145,8 @@ class Checkpoint:
     def get(self, key: bytes) -> Arrays:
         start, length = self.places[key]
         self.file.seek(start)
-        data, arrays = io.BytesIO(self.file.read(length)), []
+        data = io.BytesIO(self.file.read(length))
+        arrays = []
         while data.tell() < length:
             arrays.append(np.lib.format.read_array(data, allow_pickle=False))
         return arrays

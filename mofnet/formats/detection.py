@@ -22,7 +22,8 @@ _DIMACS = re.compile(
 
 
 def read_model(path: Any, nodes: Any, options: ReadOptions) -> Model:
-    files, nodes = list(map(read_bytes, one_or_many(path) or [path])), one_or_many(nodes)
+    files = list(map(read_bytes, one_or_many(path) or [path]))
+    nodes = one_or_many(nodes)
     data, name = files[0]
     if not data:
         raise InputError(f"{name} is empty")
@@ -93,5 +94,6 @@ def _as_dimacs(data: bytes, name: str, has_nodes: bool, encoding: str | None) ->
         data = re.sub("[\xa0\u202f]", " ", decode(data, name, encoding, False)).replace("−", "-").encode()
     if suffix(name) in DIMACS_SUFFIXES:
         return data
-    found, tabular = _DIMACS.search(data), suffix(name) in TABLE_SUFFIXES or has_nodes
+    found = _DIMACS.search(data)
+    tabular = suffix(name) in TABLE_SUFFIXES or has_nodes
     return data if found and (found[2] or not tabular) else None

@@ -14,7 +14,7 @@ from mofnet.formats.cells import names_from_json, names_to_json
 from mofnet.formats.dimacs_lines import Lines
 from mofnet.formats.options import ReadOptions, numbered_node
 from mofnet.model.building import build_model
-from mofnet.model.network_input import MOST_OBJECTIVES, Columns, Given, check_size, numbered_costs
+from mofnet.model.network_input import MOST_OBJECTIVES, Columns, NetworkInput, check_size, numbered_costs
 from mofnet.model.numbers import NO_LIMIT, as_text, exact
 from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
@@ -44,7 +44,8 @@ _LAYOUTS = {
 def _arcs(lines: Lines) -> tuple[str, int, Array, list[Array]]:
     """The kind of problem and its count of nodes; the lines of the arcs, and their columns."""
     kind, nodes, arcs = _problem(lines)
-    layout, rows = _LAYOUTS[kind], lines.of("a")
+    layout = _LAYOUTS[kind]
+    rows = lines.of("a")
     width = _arc_width(lines.fields[rows], layout.leading + 1)
     if width - layout.leading > MOST_OBJECTIVES:
         raise lines.fault(rows[0], f"{width - layout.leading:,} objectives are past the limit of {MOST_OBJECTIVES}")
@@ -75,7 +76,8 @@ def _cost_names(files: Sequence[str]) -> list[str]:
 
 def coordinates_of(data: bytes, name: str, nodes: int) -> Array:
     """From lines `v NODE X Y`."""
-    lines, found = Lines(data, name), np.full((nodes, 2), np.nan)
+    lines = Lines(data, name)
+    found = np.full((nodes, 2), np.nan)
     ids, *axes = lines.numbers(lines.of("v"), 3, "v NODE X Y")
     found[lines.nodes(lines.of("v"), ids, nodes)] = np.column_stack(axes)
     return found
@@ -83,9 +85,11 @@ def coordinates_of(data: bytes, name: str, nodes: int) -> Array:
 
 def read_dimacs(files: Sequence[tuple[bytes, str]], options: ReadOptions) -> Model:
     """Each file after the first adds only its costs."""
-    (data, name), lines = files[0], Lines(*files[0])
+    data, name = files[0]
+    lines = Lines(*files[0])
     kind, nodes, rows, columns = _arcs(lines)
-    layout, stored = _LAYOUTS[kind], _details(data, name, nodes, len(rows))
+    layout = _LAYOUTS[kind]
+    stored = _details(data, name, nodes, len(rows))
     if len(files) > 1:
         columns += [cost for file in files[1:] for cost in _more_costs(Lines(*file), kind, columns, name)]
         names = _cost_names([name for _, name in files]) * (len(columns) == layout.leading + len(files))
@@ -113,7 +117,7 @@ def read_dimacs(files: Sequence[tuple[bytes, str]], options: ReadOptions) -> Mod
         supply = demand + net
     try:
         return build_model(
-            Given(tails, heads, Columns(costs), supply, one_route=bool(options.ends), **bounds, **details)
+            NetworkInput(tails, heads, Columns(costs), supply, one_route=bool(options.ends), **bounds, **details)
         )
     except ItemError as error:
         raise lines.fault((rows if error.kind == "arc" else node_rows)[error.index], error.cause) from None
@@ -128,11 +132,13 @@ def _arc_width(fields: Array, least: int) -> int:
 
 def _supplies(lines: Lines, kind: str, nodes: int, ends: tuple[Any, Any] | None) -> tuple[Array, Array]:
     """Each node's supply, and the line that gives it."""
-    layout, rows = _LAYOUTS[kind], lines.of("n")
+    layout = _LAYOUTS[kind]
+    rows = lines.of("n")
     marks = {row: _TERMINAL.fullmatch(lines.text(row)) for row in rows[lines.fields[rows] == UNREADABLE]}
     terminals = {mark[2].lower(): mark[1] for mark in marks.values() if mark and kind == "sp"}
     if terminals and all(marks.values()) and len(rows) == len(terminals) == 2:
-        ends, rows = ends or (terminals["s"], terminals["t"]), rows[:0]
+        ends = ends or (terminals["s"], terminals["t"])
+        rows = rows[:0]
     ids, *amounts = lines.numbers(rows, layout.node_width, layout.node)
     named = lines.nodes(rows, ids, nodes)
     order = np.argsort(named, kind="stable")
@@ -212,7 +218,8 @@ def _details(data: bytes, name: str, nodes: int, arcs: int) -> dict[str, Any]:
 
 
 def write_dimacs(model: Model, file: IO[bytes]) -> None:
-    unit, own = model.flow_unit, model.self_supplied if model.surplus else None
+    unit = model.flow_unit
+    own = model.self_supplied if model.surplus else None
     details = {
         "objectives": model.objectives,
         "maximize": model.maximize,

@@ -21,8 +21,10 @@ class Lines:
         lines = np.empty(np.count_nonzero(source == ord("\n")), LINE)
         self.digits, self.powers = np.empty(most, np.int64), np.empty(most, np.int16)
         rows, count = scan(source, len(data), lines, self.digits, self.powers)
-        self.lines, self.whole = lines[:rows], not self.powers[:count].any()
-        self.letter, self.fields = source[self.lines["start"]] | 32, self.lines["fields"].copy()
+        self.lines = lines[:rows]
+        self.whole = not self.powers[:count].any()
+        self.letter = source[self.lines["start"]] | 32
+        self.fields = self.lines["fields"].copy()
         widths = np.maximum(self.fields, 0)
         self.first = np.cumsum(widths) - widths
 

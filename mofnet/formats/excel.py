@@ -10,10 +10,16 @@ from mofnet.errors import InputError, require
 from mofnet.formats.cells import Number, Rows, has_words
 from mofnet.formats.files import FilePath, replacing, suffix
 
-MOST_ROWS, MOST_COLUMNS, MOST_LETTERS = 1 << 20, 1 << 14, 32_767  # of a sheet, and of a cell, in Excel
+MOST_ROWS = 1 << 20  # of a sheet in Excel
+MOST_COLUMNS = 1 << 14
+MOST_LETTERS = 32_767  # of a cell
 MEASURED_ROWS = 500  # set the widths
-NARROWEST, WIDEST, MARGIN = 8, 36, 3  # letters; a longer text in the last column runs on
-CHART_WIDTH, CHART_HEIGHT, CHART_ROWS = 22, 11, 23  # centimetres, and the rows that this covers
+NARROWEST = 8  # letters of a column
+WIDEST = 36  # a longer text in the last column runs on
+MARGIN = 3  # letters beside the longest text
+CHART_WIDTH = 22  # centimetres
+CHART_HEIGHT = 11
+CHART_ROWS = 23  # that a chart of this height covers
 BLUE, PALE = "0072B2", "DDE7ED"
 PLAIN, PERCENT, PRICE = "General", "0%", "#,##0.0000"
 
@@ -71,7 +77,8 @@ class _Writer:
         return cell
 
     def _text(self, value: Any) -> Any:
-        cells, text = self.openpyxl.cell, str(value)
+        cells = self.openpyxl.cell
+        text = str(value)
         if len(text) > MOST_LETTERS:
             raise InputError(f"a cell of a workbook holds {MOST_LETTERS:,} characters, and {text[:20]!r}... has more")
         cell = cells.WriteOnlyCell(self.sheet, cells.cell.ILLEGAL_CHARACTERS_RE.sub("\ufffd", text))
@@ -81,7 +88,8 @@ class _Writer:
         return cell
 
     def start(self, header: Sequence[Any], sample: Sequence[Sequence[Any]]) -> None:
-        styles, titles = self.openpyxl.styles, list(map(self._text, header))
+        styles = self.openpyxl.styles
+        titles = list(map(self._text, header))
         for column, (title, *cells) in enumerate(zip(header, *sample, strict=True)):
             width = min(WIDEST, max(NARROWEST, *map(_width, [title, *cells])))
             self.sheet.column_dimensions[self.openpyxl.utils.get_column_letter(column + 1)].width = width + MARGIN
@@ -95,12 +103,14 @@ class _Writer:
         for row in rows:
             self.sheet.append(list(map(self._cell, row, count())))
 
-    def add_chart(self, given: Chart, anchor: str) -> None:
+    def add_chart(self, given: Chart, optimum: str) -> None:
         charts = require("openpyxl.chart", "excel")
         x, y = (charts.Reference(self.sheet, given.column + side, 2, max_row=given.rows + 1) for side in (0, 1))
-        chart, series = charts.ScatterChart(scatterStyle="lineMarker"), charts.Series(y, x)
+        chart = charts.ScatterChart(scatterStyle="lineMarker")
+        series = charts.Series(y, x)
         series.smooth, series.graphicalProperties.line.noFill = False, not given.joined
-        series.marker.symbol, series.marker.size = "none" if given.joined else "circle", 4
+        series.marker.symbol = "none" if given.joined else "circle"
+        series.marker.size = 4
         series.marker.graphicalProperties = charts.shapes.GraphicalProperties(solidFill=BLUE)
         if given.joined:
             series.graphicalProperties.line.solidFill = BLUE
@@ -109,21 +119,25 @@ class _Writer:
         chart.title.overlay, chart.width, chart.height = False, CHART_WIDTH, CHART_HEIGHT
         for axis, title, reach in zip((chart.x_axis, chart.y_axis), given.axes, given.reach, strict=True):
             axis.title, axis.delete, axis.number_format = title, False, PLAIN
-            axis.title.overlay, (axis.scaling.min, axis.scaling.max) = False, reach
-            axis.majorGridlines.spPr, axis.crosses = charts.shapes.GraphicalProperties(), "min"
+            axis.title.overlay = False
+            axis.scaling.min, axis.scaling.max = reach
+            axis.majorGridlines.spPr = charts.shapes.GraphicalProperties()
+            axis.crosses = "min"
             axis.majorGridlines.spPr.line.solidFill = PALE
         chart.y_axis.scaling.logBase = 10 if given.logarithmic else None
-        self.sheet.add_chart(chart, anchor)
+        self.sheet.add_chart(chart, optimum)
 
 
 def write_workbook(file: IO[bytes], path: FilePath, sheets: Mapping[str, Sheet]) -> None:
     """Rows that do not fit go on in further sheets, under the same header."""
     openpyxl = require("openpyxl", "excel")
-    book, packed = openpyxl.Workbook(write_only=True), io.BytesIO()
+    book = openpyxl.Workbook(write_only=True)
+    packed = io.BytesIO()
     try:
         for title, sheet in sheets.items():
             rows = iter(sheet.rows)
-            header, measured = next(rows), min(MEASURED_ROWS, MOST_ROWS - 1)
+            header = next(rows)
+            measured = min(MEASURED_ROWS, MOST_ROWS - 1)
             check_columns(path, len(header))
             for part in count(1):
                 if not (sample := list(islice(rows, measured))) and part > 1:

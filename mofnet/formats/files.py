@@ -97,7 +97,8 @@ def read_bytes(source: Any) -> tuple[bytes, str]:
 
 
 def _unpack(data: bytes, module: Any, name: str) -> bytes:
-    chunks, most = list[bytes](), min(MOST_BYTES, memory() / 4)
+    chunks = list[bytes]()
+    most = min(MOST_BYTES, memory() / 4)
     try:
         with module.open(io.BytesIO(data)) as file:
             while chunk := file.read(1 << 24):

@@ -21,7 +21,8 @@ from mofnet.model.scaled_model import Model
 
 
 def _cells(series: Any) -> Cells:
-    cells, kind = _plain_cells(series), series.dtype
+    cells = _plain_cells(series)
+    kind = series.dtype
     if getattr(kind, "ordered", False) or type(kind).__name__ == "Enum":
         return cells._replace(order=list(kind.categories))
     if type(kind).__name__ in ("PeriodDtype", "IntervalDtype"):
@@ -54,7 +55,8 @@ def _table(frame: Any, name: str, named: Mapping[str, str]) -> Table:
     if not hasattr(frame, "columns"):
         raise InputError(f"the {name} must be a pandas or polars frame, not {type(frame).__name__}")
     check_width(f"the frame of {name}", len(frame.columns))
-    headers, index = _headers(frame), getattr(frame, "index", None)
+    headers = _headers(frame)
+    index = getattr(frame, "index", None)
     headed = list(
         zip(
             headers,
@@ -79,10 +81,8 @@ def _table(frame: Any, name: str, named: Mapping[str, str]) -> Table:
 def _node_table(nodes: Any, named: Mapping[str, str]) -> tuple[Table, float]:
     """And by how much float32 may have put its amounts out."""
     if hasattr(nodes, "items") and not hasattr(nodes, "columns"):
-        role, pairs = (
-            "demand" if header_of(str(getattr(nodes, "name", ""))).has("demand") else "supply",
-            list(nodes.items()),
-        )
+        role = "demand" if header_of(str(getattr(nodes, "name", ""))).has("demand") else "supply"
+        pairs = list(nodes.items())
         cells = _cells(nodes) if hasattr(nodes, "to_numpy") else coded([amount for _, amount in pairs])
         headed = [(header_of("node"), coded([name for name, _ in pairs])), (header_of(role), cells)]
         error = float32_error(nodes.to_numpy() if hasattr(nodes, "to_numpy") else list(nodes.values()))

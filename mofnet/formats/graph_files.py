@@ -40,7 +40,8 @@ def _graphml(data: bytes, name: str) -> Graph:
         root = ElementTree.fromstring(data.decode("utf-8-sig") if data.startswith(codecs.BOM_UTF8) else data.lstrip())
     except (ElementTree.ParseError, ValueError, LookupError) as error:
         raise InputError(f"{name} is damaged GraphML: {error}") from None
-    graphs, keys = root.findall(".//{*}graph"), [key for key in root.iterfind("{*}key") if not key.get("yfiles.type")]
+    graphs = root.findall(".//{*}graph")
+    keys = [key for key in root.iterfind("{*}key") if not key.get("yfiles.type")]
     if len(graphs) != 1 or root.find(".//{*}hyperedge") is not None:
         raise InputError(f"{name} must have one graph, with no graph inside it and no hyperedges")
     called = {key.get("id"): key.get("attr.name") or key.get("id", "") for key in keys}
@@ -57,7 +58,8 @@ def _graphml(data: bytes, name: str) -> Graph:
         own = ((each.get("key"), each.text or "") for each in element if each.tag.endswith("data"))
         return defaults[kind] | {called[key]: text.strip() for key, text in own if key in called}
 
-    edges, usual = graphs[0].findall("{*}edge"), "false" if graphs[0].get("edgedefault") == "undirected" else "true"
+    edges = graphs[0].findall("{*}edge")
+    usual = "false" if graphs[0].get("edgedefault") == "undirected" else "true"
     return Graph(
         {node.get("id"): attributes(node, "node") for node in graphs[0].iterfind("{*}node")},
         [(edge.get("source"), edge.get("target")) for edge in edges],

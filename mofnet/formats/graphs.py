@@ -10,9 +10,9 @@ from mofnet.errors import InputError, ItemError, did_you_mean, require, some, wa
 from mofnet.formats.options import ReadOptions
 from mofnet.formats.tables.headers import header_of
 from mofnet.model.building import build_model
-from mofnet.model.expansion_map import BACK, Origins
+from mofnet.model.expansion_map import BACK, ExpansionMap
 from mofnet.model.keywords import Keywords, keywords_of
-from mofnet.model.network_input import NODE_COSTS, Columns, Given
+from mofnet.model.network_input import NODE_COSTS, Columns, NetworkInput
 from mofnet.model.numbers import BEYOND, as_numbers
 from mofnet.model.scaled_amounts import float32_error, net_supply
 from mofnet.model.scaled_model import Model
@@ -44,7 +44,7 @@ def from_networkx(graph: Any, names: Attributes, options: dict[str, Any]) -> Mod
     nodes = list(graph)
     index = {node: place for place, node in enumerate(nodes)}
     try:
-        given = Given(
+        given = NetworkInput(
             tails=[index[edge[0]] for edge in edges],
             heads=[index[edge[1]] for edge in edges],
             costs=Columns([edge[-1].get(name, 0) for edge in edges] for name in names.objectives),
@@ -86,7 +86,8 @@ def _with_own_settings(graph: Any, names: Attributes, options: dict[str, Any]) -
 
 
 def _check_attributes(graph: Any, edges: list[Any], names: Attributes, has_demand: bool) -> None:
-    demand, attributes = names.demand, {name for edge in edges for name in edge[-1]}
+    demand = names.demand
+    attributes = {name for edge in edges for name in edge[-1]}
     if demand in attributes and demand not in names.objectives:
         edge = next(edge for edge in edges if demand in edge[-1])
         fault = f"edge {edge[:-1]} has a {demand!r}, but demand belongs on nodes: set G.nodes[node][{demand!r}]"
@@ -117,10 +118,12 @@ def _absent(item: str, name: str, attributes: set[Any]) -> InputError:
 
 
 def to_networkx(model: Model) -> Any:
-    networkx, keywords = require("networkx", "graphs"), keywords_of(model)
+    networkx = require("networkx", "graphs")
+    keywords = keywords_of(model)
     if clash := {"capacity", "lower", "key"} & {*model.objectives}:
         raise InputError(f"an objective is called {clash.pop()!r}, which an edge has for another use: rename it first")
-    edges, keys = _edges(keywords), keywords["keys"]
+    edges = _edges(keywords)
+    keys = keywords["keys"]
     is_multiple = keys is not None or len({edge[:2] for edge in edges}) < len(edges)
     graph = networkx.MultiDiGraph() if is_multiple else networkx.DiGraph()
     graph.add_nodes_from(zip(keywords["nodes"], _node_attributes(keywords), strict=True))
@@ -144,7 +147,8 @@ def _edges(keywords: Keywords) -> list[tuple[Any, Any, int, dict[str, Any]]]:
     if keywords["lower"].any():
         columns["lower"] = keywords["lower"]
     rows = zip(*(cells.tolist() if isinstance(cells, np.ndarray) else cells for cells in columns.values()), strict=True)
-    edges, names = [], keywords["nodes"]
+    edges = []
+    names = keywords["nodes"]
     for arc, (tail, head, row) in enumerate(zip(keywords["tails"], keywords["heads"], rows, strict=True)):
         attributes = {name: value for name, value in zip(columns, row, strict=True) if value is not None}
         edges.append((names[tail], names[head], arc, attributes))
@@ -155,7 +159,8 @@ def _edges(keywords: Keywords) -> list[tuple[Any, Any, int, dict[str, Any]]]:
 
 def _node_attributes(keywords: Keywords) -> list[dict[str, Any]]:
     """With periods, a value is a mapping from them."""
-    periods, count = keywords.get("periods"), len(keywords["nodes"])
+    periods = keywords.get("periods")
+    count = len(keywords["nodes"])
     supply, demand = np.broadcast_arrays(keywords["supply"], keywords.get("demand", 0))
     columns = {"demand": 0 - net_supply(supply, demand)}
     columns |= {name: keywords[name] for name in ("node_capacity", "storage") if name in keywords}
@@ -176,17 +181,17 @@ def _node_attributes(keywords: Keywords) -> list[dict[str, Any]]:
 
 def flow_dict(model: Model, flow: Array) -> dict[Any, Any]:
     """Of the lanes alone; with periods, there is one for each period."""
-    origins = model.origins or Origins.plain(model.nodes, len(flow))
-    lanes = np.flatnonzero(origins.kind <= BACK)
-    tails, heads = origins.ends(model.tails, model.heads, lanes)
-    places = list(zip(origins.period[lanes].tolist(), tails.tolist(), heads.tolist(), strict=True))
+    expansion = model.expansion or ExpansionMap.plain(model.nodes, len(flow))
+    lanes = np.flatnonzero(expansion.kind <= BACK)
+    tails, heads = expansion.ends(model.tails, model.heads, lanes)
+    places = list(zip(expansion.period[lanes].tolist(), tails.tolist(), heads.tolist(), strict=True))
     keyed = model.keys is not None or len(set(places)) < len(places)
-    results: list[dict[Any, Any]] = [{node: {} for node in origins.sites} for _ in origins.periods or [None]]
+    results: list[dict[Any, Any]] = [{node: {} for node in expansion.sites} for _ in expansion.periods or [None]]
     for arc, (period, tail, head), amount in zip(lanes.tolist(), places, flow[lanes].tolist(), strict=True):
-        out = results[period][origins.sites[tail]]
+        out = results[period][expansion.sites[tail]]
         if keyed:
-            parallel = out.setdefault(origins.sites[head], {})
+            parallel = out.setdefault(expansion.sites[head], {})
             parallel[len(parallel) if model.keys is None else model.keys[arc]] = amount
         else:
-            out[origins.sites[head]] = amount
-    return dict(zip(origins.periods, results, strict=True)) if origins.periods else results[0]
+            out[expansion.sites[head]] = amount
+    return dict(zip(expansion.periods, results, strict=True)) if expansion.periods else results[0]

@@ -8,7 +8,7 @@ import numpy as np
 from mofnet.errors import InputError, did_you_mean
 from mofnet.model.building import build_model
 from mofnet.model.matrix_model import Matrix
-from mofnet.model.network_input import Columns, Given
+from mofnet.model.network_input import Columns, NetworkInput
 from mofnet.model.numbers import as_array, as_numbers
 from mofnet.model.scaled_amounts import float32_error
 from mofnet.model.scaled_model import Model
@@ -51,11 +51,13 @@ def from_sparse(costs: Any, supply: Any, lower: Any, upper: Any, options: dict[s
     upper = spread(upper, None) if hasattr(upper, "tocoo") else upper
     columns = Columns(spread(matrix, 0) for matrix in matrices)
     return build_model(
-        Given(pairs // max(nodes, 1), pairs % max(nodes, 1), columns, supply, lower=lower, upper=upper, **options)
+        NetworkInput(
+            pairs // max(nodes, 1), pairs % max(nodes, 1), columns, supply, lower=lower, upper=upper, **options
+        )
     )
 
 
-class _Labels:
+class _AxisNames:
     """The names of the rows and of the columns, as the first argument that has them gives them."""
 
     def __init__(self) -> None:
@@ -63,7 +65,8 @@ class _Labels:
 
     def _order(self, labels: Any, side: int, what: str) -> list[int] | slice:
         """The place among these of each name of a side. Those that only number their rows are no names."""
-        names, known = list(labels), self.sides[side]
+        names = list(labels)
+        known = self.sides[side]
         is_default = type(labels).__name__ == "RangeIndex" and names == list(range(len(names)))
         if is_default and (known is None or set(known) != set(names)):
             return slice(None)
@@ -97,7 +100,7 @@ class _Labels:
         return first + [f"{name} (to)" if name in taken else name for name in second]
 
 
-def _dense(costs: Any, options: dict[str, Any], labels: _Labels) -> list[Array]:
+def _dense(costs: Any, options: dict[str, Any], labels: _AxisNames) -> list[Array]:
     given = [labels.matrix(matrix, "a matrix of costs") for matrix in _listed(costs, options)]
     try:
         matrices = [matrix if np.ma.isMaskedArray(matrix) else as_array(matrix) for matrix in given]
@@ -111,13 +114,17 @@ def _dense(costs: Any, options: dict[str, Any], labels: _Labels) -> list[Array]:
 def _bipartite(
     matrices: list[Array], supply: Array, upper: Any, options: dict[str, Any], backward: bool = False
 ) -> Model:
-    (rows, columns), costs = matrices[0].shape, Columns(matrix.ravel() for matrix in matrices)
-    return build_model(Given((), (), costs, supply, upper=upper, matrix=Matrix(rows, columns, backward), **options))
+    rows, columns = matrices[0].shape
+    costs = Columns(matrix.ravel() for matrix in matrices)
+    return build_model(
+        NetworkInput((), (), costs, supply, upper=upper, matrix=Matrix(rows, columns, backward), **options)
+    )
 
 
 def from_transport(costs: Any, supply: Any, demand: Any, upper: Any, options: dict[str, Any]) -> Model:
-    labels = _Labels()
-    matrices, upper = _dense(costs, options, labels), labels.matrix(upper, "the capacities")
+    labels = _AxisNames()
+    matrices = _dense(costs, options, labels)
+    upper = labels.matrix(upper, "the capacities")
     supply, demand = labels.vector(supply, 0, "the supply"), labels.vector(demand, 1, "the demand")
     options.setdefault("nodes", labels.nodes(*matrices[0].shape))
     options["supply_error"] = float32_error(supply) + float32_error(demand)
@@ -130,7 +137,7 @@ def from_transport(costs: Any, supply: Any, demand: Any, upper: Any, options: di
 
 
 def from_assignment(costs: Any, options: dict[str, Any]) -> Model:
-    labels = _Labels()
+    labels = _AxisNames()
     matrices = _dense(costs, options, labels)
     rows, columns = matrices[0].shape
     options.setdefault("nodes", labels.nodes(rows, columns))

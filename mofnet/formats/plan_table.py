@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mofnet.model.expansion_map import ARC_KINDS, BACK, THROUGH, Origins
+from mofnet.model.expansion_map import ARC_KINDS, BACK, THROUGH, ExpansionMap
 from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
 
@@ -22,27 +22,28 @@ class PlanTable(NamedTuple):
 
 def listed_arcs(model: Model, arcs: Array) -> Array:
     """Without the ways through nodes that cost nothing: those only add up the lanes that leave."""
-    return arcs[(model.origins.kind[arcs] != THROUGH) | model.costs[:, arcs].any(axis=0)] if model.origins else arcs
+    return arcs[(model.expansion.kind[arcs] != THROUGH) | model.costs[:, arcs].any(axis=0)] if model.expansion else arcs
 
 
 def _labels(model: Model, arcs: Array) -> list[Column]:
-    labels, origins = (
-        [(name, [texts[arc] for arc in arcs.tolist()]) for name, texts in model.labels.items()],
-        model.origins,
-    )
-    if origins and origins.kind.max(initial=0) > BACK:
-        labels.insert(0, ("kind", [ARC_KINDS[kind] for kind in origins.kind[arcs].tolist()]))
-    if origins and origins.periods:
-        labels.insert(0, ("period", [origins.periods[period] for period in origins.period[arcs].tolist()]))
+    labels = [(name, [texts[arc] for arc in arcs.tolist()]) for name, texts in model.labels.items()]
+    expansion = model.expansion
+    if expansion and expansion.kind.max(initial=0) > BACK:
+        labels.insert(0, ("kind", [ARC_KINDS[kind] for kind in expansion.kind[arcs].tolist()]))
+    if expansion and expansion.periods:
+        labels.insert(0, ("period", [expansion.periods[period] for period in expansion.period[arcs].tolist()]))
     return labels
 
 
 def arc_columns(model: Model, arcs: Array) -> tuple[Column, list[Column], list[Column]]:
     """The number, the ends and the labels of these arcs."""
-    names, ends, numbers = model.nodes, (model.tails[arcs], model.heads[arcs]), arcs + 1
-    if origins := model.origins:
-        names, ends = origins.sites, origins.ends(model.tails, model.heads, arcs)
-        numbers = np.where(origins.kind[arcs] <= BACK, (origins.row[arcs] + 1).astype(object), "")
+    names = model.nodes
+    ends = (model.tails[arcs], model.heads[arcs])
+    numbers = arcs + 1
+    if expansion := model.expansion:
+        names = expansion.sites
+        ends = expansion.ends(model.tails, model.heads, arcs)
+        numbers = np.where(expansion.kind[arcs] <= BACK, (expansion.row[arcs] + 1).astype(object), "")
     named = [[names[node] for node in nodes.tolist()] for nodes in ends]
     return ("arc", numbers), list(zip(("from", "to"), named, strict=True)), _labels(model, arcs)
 
@@ -62,10 +63,10 @@ def plan_rows(model: Model, flow: Array, arcs: Array | None = None) -> list[Sequ
     return [headers, *zip(*cells, strict=True)]
 
 
-def at_nodes(origins: Origins | None, flow: Array, kind: int) -> dict[Hashable, Any]:
+def at_nodes(expansion: ExpansionMap | None, flow: Array, kind: int) -> dict[Hashable, Any]:
     """The amounts on arcs of one kind that are not 0, by node; or by node and period."""
-    if origins is None:
+    if expansion is None:
         return {}
-    arcs = np.flatnonzero((origins.kind == kind) & (flow != 0))
-    entries = origins.period[arcs] * len(origins.sites) + origins.row[arcs]
-    return dict(zip(map(origins.__getitem__, entries.tolist()), flow[arcs].tolist(), strict=True))
+    arcs = np.flatnonzero((expansion.kind == kind) & (flow != 0))
+    entries = expansion.period[arcs] * len(expansion.sites) + expansion.row[arcs]
+    return dict(zip(map(expansion.__getitem__, entries.tolist()), flow[arcs].tolist(), strict=True))

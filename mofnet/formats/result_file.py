@@ -16,15 +16,15 @@ from mofnet.errors import InputError
 from mofnet.formats.cells import names_from_json, names_to_json
 from mofnet.formats.file_types import check_suffix
 from mofnet.formats.files import FilePath, check_not_an_input, read_bytes, replacing
-from mofnet.model.expansion_map import BACK, UNMET, Origins
+from mofnet.model.expansion_map import BACK, UNMET, ExpansionMap
 from mofnet.model.keywords import recovered_keywords
-from mofnet.model.network_input import NODE_AMOUNTS, NODE_COSTS, Columns, Given
+from mofnet.model.network_input import NODE_AMOUNTS, NODE_COSTS, Columns, NetworkInput
 from mofnet.model.numbers import BEYOND
 from mofnet.model.scaled_model import Model
 from mofnet.problem.front_data import FrontData
 from mofnet.problem.graph import Graph
-from mofnet.problem.points import WHOLE_SHARE, Bases, Found, Mixtures, Points
-from mofnet.problem.reduced_problem import Expansion, Routes, Twins
+from mofnet.problem.points import WHOLE_SHARE, Bases, Mixtures, Points, SearchResult
+from mofnet.problem.reduced_problem import Postsolve, Routes, Twins
 from mofnet_kernels.constants import UNPROVEN, Array
 
 VERSION = 3
@@ -84,7 +84,7 @@ def _about(data: FrontData) -> dict[str, Any]:
         "version": VERSION,
         "objectives": model.objectives,
         "nodes": {"first": next(iter(names), 0), "count": len(names)} if numbered else list(names),
-        "periods": list(model.origins.periods if model.origins else ()),
+        "periods": list(model.expansion.periods if model.expansion else ()),
         "keys": model.keys,
         "labels": model.labels,
         "cost_units": list(map(str, model.cost_units)),
@@ -111,14 +111,14 @@ def _arrays(data: FrontData) -> dict[str, Array]:
     parts: dict[str, Any] = {
         "network": data.model,
         "graph": data.graph,
-        "routes" if isinstance(data.expansion, Routes) else "expansion": data.expansion,
+        "routes" if isinstance(data.postsolve, Routes) else "expansion": data.postsolve,
         "bases": found.bases,
         "points": found.points.packed() if sparse else found.points,
     }
-    if isinstance(data.expansion, Expansion) and data.expansion.twins:
-        parts["twins"] = data.expansion.twins
-    if data.model.origins:
-        parts["origins"] = data.model.origins
+    if isinstance(data.postsolve, Postsolve) and data.postsolve.twins:
+        parts["twins"] = data.postsolve.twins
+    if data.model.expansion:
+        parts["origins"] = data.model.expansion
     arrays = {f"{group}_{name}": getattr(part, name) for group, part in parts.items() for name in _GROUPS[group]}
     if data.model.coordinates is not None:
         arrays["coordinates"] = data.model.coordinates
@@ -204,13 +204,13 @@ def _names(about: dict[str, Any], archive: Any, nodes: int, arcs: int) -> Sequen
         names = names_from_json(listed)
     if "origins_kind" not in archive:
         return names
-    origins = Origins(names, names_from_json(about["periods"]), **_group(archive, "origins"))
-    _check(arcs, 0, UNMET, origins.kind)
-    _check(arcs, 0, max(0, len(origins.periods) - 1), origins.period)
-    _check(arcs, 0, len(names) - 1, np.where(origins.kind > BACK, origins.row, 0))
-    if origins.entries > nodes:
+    expansion = ExpansionMap(names, names_from_json(about["periods"]), **_group(archive, "origins"))
+    _check(arcs, 0, UNMET, expansion.kind)
+    _check(arcs, 0, max(0, len(expansion.periods) - 1), expansion.period)
+    _check(arcs, 0, len(names) - 1, np.where(expansion.kind > BACK, expansion.row, 0))
+    if expansion.entries > nodes:
         raise ValueError(_MISFIT)
-    return origins
+    return expansion
 
 
 def _model(about: dict[str, Any], archive: Any) -> Model:
@@ -257,7 +257,7 @@ def _model(about: dict[str, Any], archive: Any) -> Model:
 
 def _keywords(about: dict[str, Any], archive: Any, model: Model) -> dict[str, Any]:
     keywords = dict(about["keywords"])
-    if unknown := keywords.keys() - {field.name for field in fields(Given)} - {"max_flow"}:
+    if unknown := keywords.keys() - {field.name for field in fields(NetworkInput)} - {"max_flow"}:
         raise ValueError(f"it has the unknown keyword {unknown.pop()!r}")
     for name in keywords.keys() & {"periods", "period", "keys"}:
         keywords[name] = keywords[name] and names_from_json(keywords[name])
@@ -268,7 +268,8 @@ def _keywords(about: dict[str, Any], archive: Any, model: Model) -> dict[str, An
             keywords[name] = archive[f"keywords_{name}"]
         elif f"keywords_{name}_0" in archive:
             keywords[name] = Columns(archive[f"keywords_{name}_{k}"] for k in range(len(model.objectives)))
-    periods, sites = max(1, len(model.origins.periods if model.origins else ())), len(model.sites)
+    periods = max(1, len(model.expansion.periods if model.expansion else ()))
+    sites = len(model.sites)
     arcs = len(keywords["tails"]) if "tails" in keywords else len(keywords.get("upper", ()))
     for name in keywords.keys() & _ARRAYS:
         for array in keywords[name] if isinstance(keywords[name], Columns) else [keywords[name]]:
@@ -280,9 +281,11 @@ def _keywords(about: dict[str, Any], archive: Any, model: Model) -> dict[str, An
     return {"surplus": False, "divisible": None, "flow_unit": None} | keywords
 
 
-def _found(about: dict[str, Any], archive: Any, width: int) -> Found:
-    bases, points = Bases(**_group(archive, "bases")), Points(**_group(archive, "points"))
-    count, mixtures = len(points.kind), None
+def _found(about: dict[str, Any], archive: Any, width: int) -> SearchResult:
+    bases = Bases(**_group(archive, "bases"))
+    points = Points(**_group(archive, "points"))
+    count = len(points.kind)
+    mixtures = None
     _check(width, -1, 1, bases.first)
     _check(len(bases.arc), 0, width - 1, bases.arc)
     _check(len(bases.arc), -1, 1, bases.state)
@@ -302,7 +305,7 @@ def _found(about: dict[str, Any], archive: Any, width: int) -> Found:
     coverage = np.inf if about["coverage"] is None else about["coverage"]
     scale = None if about["scale"] is None else np.array(about["scale"], float)
     all_extreme = bool(about.get("all_extreme"))
-    return Found(points, bases, coverage, about["complete"], about["finished"], scale, mixtures, all_extreme)
+    return SearchResult(points, bases, coverage, about["complete"], about["finished"], scale, mixtures, all_extreme)
 
 
 def _twins(archive: Any, graph: Graph, arcs: int) -> Twins:
@@ -314,12 +317,12 @@ def _twins(archive: Any, graph: Graph, arcs: int) -> Twins:
     return twins
 
 
-def _expansion(archive: Any, graph: Graph, arcs: int) -> Expansion | Routes:
+def _postsolve(archive: Any, graph: Graph, arcs: int) -> Postsolve | Routes:
     if "routes_last" not in archive:
-        expansion = Expansion(**_group(archive, "expansion"))
-        _check(arcs, -_END, _END, expansion.offset, expansion.width)
-        _check(arcs, 0, max(0, len(graph.tail) - 1), expansion.into)
-        return expansion._replace(twins=_twins(archive, graph, arcs) if "twins_arc" in archive else None)
+        postsolve = Postsolve(**_group(archive, "expansion"))
+        _check(arcs, -_END, _END, postsolve.offset, postsolve.width)
+        _check(arcs, 0, max(0, len(graph.tail) - 1), postsolve.into)
+        return postsolve._replace(twins=_twins(archive, graph, arcs) if "twins_arc" in archive else None)
     routes = Routes(**_group(archive, "routes"))
     links = len(routes.arc)
     _check(graph.arcs, 1, links - 1, routes.last)
@@ -338,14 +341,15 @@ def _front(about: dict[str, Any], archive: Any) -> FrontData:
     _check(graph.nodes, -_END, _END, graph.supply)
     _check(width, 0, graph.nodes - 1, graph.tail, graph.head)
     _check(width, 0, _END, graph.capacity)
-    expansion = _expansion(archive, graph, model.arcs)
-    found, corrections = _found(about, archive, width), None
+    postsolve = _postsolve(archive, graph, model.arcs)
+    found = _found(about, archive, width)
+    corrections = None
     if model.given_costs:
         corrections = _typed(archive["points_corrections"], float)
         _check(found.points.values.shape, -math.inf, math.inf, corrections)
     numbers = _typed(archive["numbers"], np.int64) if "numbers" in archive else None
     data = FrontData(
-        model, graph, expansion, found, about["counts"], corrections, about.get("loops_kept", True), numbers
+        model, graph, postsolve, found, about["counts"], corrections, about.get("loops_kept", True), numbers
     )
     _check(len(data), 1, _END, data.numbers)
     return data

@@ -51,7 +51,8 @@ def distinct(names: Sequence[str]) -> list[str]:
 def _write_json(file: IO[bytes], rows: Rows) -> None:
     """A list with an object for each row. Numbers keep all their digits."""
     rows = iter(rows)
-    keys, before = [json.dumps(name) for name in distinct(list(map(str, next(rows))))], "["
+    keys = [json.dumps(name) for name in distinct(list(map(str, next(rows))))]
+    before = "["
     for row in rows:
         cells = (cell if isinstance(cell, Number) else json.dumps(cell, default=str) for cell in row)
         file.write(f"{before}\n{{{', '.join(map('{}: {}'.format, keys, cells))}}}".encode())
@@ -63,7 +64,8 @@ def write_files(files: Mapping[FilePath, Mapping[str, Rows]]) -> None:
     """For each, a workbook of its sheets, or its first one as the name says. None is replaced until all are written."""
     with ExitStack() as stack:
         for path, sheets in files.items():
-            file, rows = stack.enter_context(replacing(path)), next(iter(sheets.values()))
+            file = stack.enter_context(replacing(path))
+            rows = next(iter(sheets.values()))
             if suffix(path) == ".xlsx":
                 write_workbook(file, path, {title: Sheet(rows) for title, rows in sheets.items()})
             elif suffix(path) == ".json":

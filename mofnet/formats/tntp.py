@@ -13,7 +13,7 @@ from mofnet.errors import InputError, ItemError, did_you_mean, some
 from mofnet.formats.files import decode, read_bytes
 from mofnet.formats.options import ReadOptions, numbered_node
 from mofnet.model.building import build_model
-from mofnet.model.network_input import Columns, Given, check_size
+from mofnet.model.network_input import Columns, NetworkInput, check_size
 from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
 
@@ -26,7 +26,8 @@ _TRIP = re.compile(rf"\s*(\d+)\s*:\s*({_NUMBER})\s*;?")
 
 class _File:
     def __init__(self, data: bytes, name: str, encoding: str | None) -> None:
-        self.name, self.text = name, decode(data, name, encoding, False)
+        self.name = name
+        self.text = decode(data, name, encoding, False)
         self.metadata = {
             " ".join(key.upper().split()): value.strip()
             for key, value in re.findall(r"^[ \t]*<([^<>\n]*)>(.*)", self.text, re.MULTILINE)
@@ -91,7 +92,7 @@ def read_tntp(data: bytes, name: str, others: Sequence[Any], options: ReadOption
     usual = ["length", "free_flow_time", *["toll"] * bool(np.any(links.get("toll")))]
     objectives = [_field(each, links, name) for each in options.objectives or usual]
     labels = [_field(each, links, name) for each in options.labels]
-    given = Given(
+    given = NetworkInput(
         tails,
         heads,
         Columns(links[each] for each in objectives),
@@ -157,10 +158,12 @@ def _supply(name: str, trips: list[_File], count: int, options: ReadOptions) -> 
 
 
 def _demands(file: _File, source: int, count: int) -> dict[int, Decimal]:
-    demands, origin = dict[int, Decimal](), None
+    demands = dict[int, Decimal]()
+    origin = None
     for line, text in file.lines():
         if start := re.match(r"Origin\s+(\d{1,18})", text, re.IGNORECASE):
-            origin, text = int(start[1]) - 1, text[start.end() :]
+            origin = int(start[1]) - 1
+            text = text[start.end() :]
         if origin != source:
             continue
         if odd := _TRIP.sub("", text).strip(" \t;"):
@@ -179,6 +182,7 @@ def _coordinates(file: _File, count: int) -> Array:
     lines = list(file.lines())
     if not lines or re.findall(r"\w+", lines[0][1].lower())[1:3] != ["x", "y"]:
         raise InputError(f"{file.name} is no TNTP file of trips (Origin 1 ...) or of nodes (Node X Y)")
-    table, found = file.table(lines[1:], 3, 3), np.full((count, 2), np.nan)
+    table = file.table(lines[1:], 3, 3)
+    found = np.full((count, 2), np.nan)
     found[file.nodes(table[:, 0], lines[1:], count)] = table[:, 1:]
     return found

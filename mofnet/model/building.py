@@ -12,7 +12,7 @@ from mofnet.model.keywords import Keywords, checked_keywords, options_of
 from mofnet.model.matrix_model import MatrixModel
 from mofnet.model.network_input import (
     Columns,
-    Given,
+    NetworkInput,
     check_size,
     ends_of,
     maximised_of,
@@ -29,7 +29,7 @@ from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
 
 
-def build_model(given: Given) -> Model:
+def build_model(given: NetworkInput) -> Model:
     if np.ndim(given.tails) != 1:
         raise InputError("tails and heads must be flat lists of numbers")
     columns, objectives = objectives_of(given)
@@ -39,19 +39,19 @@ def build_model(given: Given) -> Model:
     given = replace(given, supply_error=error, single_precision=single)
     if not given.needs_expansion:
         return _scaled(given, {})
-    from mofnet.model.time_expansion import Unfolding, limit_shortage
+    from mofnet.model.time_expansion import TimeExpansion, limit_shortage
 
     keywords = checked_keywords(given)
-    unfolding = Unfolding(keywords)
-    plain = unfolding.plain(given)
+    expander = TimeExpansion(keywords)
+    plain = expander.plain(given)
     stored = {name: value for name, value in keywords.items() if name not in ("nodes", "objectives")}
     try:
         return limit_shortage(_scaled(plain, stored | options_of(given)))
     except ItemError as fault:
-        raise unfolding.placed(fault, plain.nodes) from None
+        raise expander.placed(fault, plain.nodes) from None
 
 
-def _with_masked_arcs_closed(given: Given) -> Given:
+def _with_masked_arcs_closed(given: NetworkInput) -> NetworkInput:
     """A masked cost means that there is no such arc. It keeps its place, as an arc with an infinite cost does."""
     columns, objectives = objectives_of(given)
     if not any(map(np.ma.is_masked, columns)):
@@ -65,7 +65,7 @@ def _with_masked_arcs_closed(given: Given) -> Given:
     return replace(given, costs=costs, masked=True)
 
 
-def _scaled(given: Given, keywords: Keywords) -> Model:
+def _scaled(given: NetworkInput, keywords: Keywords) -> Model:
     """`keywords` are those of the network that was expanded into this one, or none."""
     columns, objectives = objectives_of(given)
     maximised = maximised_of(given.maximize, objectives)
@@ -77,13 +77,16 @@ def _scaled(given: Given, keywords: Keywords) -> Model:
         kept["demand"] = np.broadcast_to(node_amounts(given.demand, (1, len(nodes)), "the demand", 0), len(nodes))
     amounts, divisible = _amounts(given, kept, nodes)
 
-    costs, units, given_costs = np.empty((len(columns), arcs), np.int64), [], {}
+    costs = np.empty((len(columns), arcs), np.int64)
+    units = []
+    given_costs = {}
     rounded, has_forbidden = amounts.rounded, False
     for objective, (column, name) in enumerate(zip(columns, objectives, strict=True)):
         sign = -1 if objective in maximised else 1
         values = per_arc(column, arcs, f"the cost in {name!r}", shared=True)
         if largest(values) >= BEYOND:
-            amounts, has_forbidden = _for_each(amounts, arcs), True
+            amounts = _for_each(amounts, arcs)
+            has_forbidden = True
             values = _close_forbidden(np.clip(values, -BEYOND, BEYOND), sign, name, amounts, given.masked)
         scaled, error = scale_costs(values, len(nodes))
         if error:
@@ -134,14 +137,16 @@ def _for_each(amounts: Amounts, arcs: int) -> Amounts:
     return amounts._replace(lower=np.zeros(arcs, np.int64), upper=np.full(arcs, amounts.upper[0]))
 
 
-def _has_plain_bounds(given: Given) -> bool:
+def _has_plain_bounds(given: NetworkInput) -> bool:
     """No lower bound, and one whole capacity for all, so that checking one arc checks them all."""
     return isinstance(given.lower, int) and given.lower == 0 and isinstance(given.upper, int | None)
 
 
-def _amounts(given: Given, of_nodes: Keywords, nodes: Sequence[Hashable]) -> tuple[Amounts, bool]:
-    """The supplies and bounds in one unit, and whether flows are divisible. Plain bounds are given for one arc only."""
-    arcs, supply, own = given.arcs, of_nodes["supply"], np.zeros(0, np.int64)
+def _amounts(given: NetworkInput, of_nodes: Keywords, nodes: Sequence[Hashable]) -> tuple[Amounts, bool]:
+    """The supplies and bounds in one unit, and whether flows are continuous. Plain bounds are for one arc only."""
+    arcs = given.arcs
+    supply = of_nodes["supply"]
+    own = np.zeros(0, np.int64)
     if "demand" in of_nodes:
         own = np.clip(supply, 0, of_nodes["demand"])
         own = as_numbers(own if own.any() else own[:0], "the supply", "node")
@@ -174,7 +179,7 @@ def _amounts(given: Given, of_nodes: Keywords, nodes: Sequence[Hashable]) -> tup
 
 
 def _for_one_route(upper: Array) -> Array:
-    """The capacities in whole units."""
+    """The capacities in integers."""
     if narrow := np.count_nonzero((upper > 0) & (upper < 1)):
         warn(
             f"{narrow:,} arc(s) have a capacity under 1, so a trip of one unit cannot use them. "
@@ -183,8 +188,8 @@ def _for_one_route(upper: Array) -> Array:
     return np.floor(upper).astype(np.int64) if upper.dtype.kind == "f" else upper
 
 
-def _kind_of_flow(given: Given, fractional: bool) -> tuple[bool, Fraction | None]:
-    """Whether flows are divisible, and the unit that the amounts must be brought to, if there is one."""
+def _kind_of_flow(given: NetworkInput, fractional: bool) -> tuple[bool, Fraction | None]:
+    """Whether flows are continuous, and the unit that the amounts must be brought to, if there is one."""
     whole = given.flow_unit is not None or given.round_supplies
     if given.divisible and whole:
         raise InputError("divisible flows have no unit of flow, and need no rounded supplies: ask for one or the other")

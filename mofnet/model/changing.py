@@ -12,7 +12,7 @@ from mofnet.errors import InputError
 from mofnet.model.building import build_model
 from mofnet.model.keywords import Keywords, by_site, keywords_of
 from mofnet.model.naming import without_names
-from mofnet.model.network_input import ARC_KEYWORDS, Given, numbered_costs, objectives_of
+from mofnet.model.network_input import ARC_KEYWORDS, NetworkInput, numbered_costs, objectives_of
 from mofnet.model.numbers import TOTAL_RANGE, number
 from mofnet.model.scaled_amounts import MOST_SUPPLY
 from mofnet.model.scaled_model import Model
@@ -24,7 +24,7 @@ _OF_SUPPLIES = ("supply", "demand", "shortage", "supply_error", "max_flow")  # w
 def _rebuilt(model: Model, keywords: Keywords) -> Model:
     """It is read from the same files. `max_flow` is only recorded: the caller has to find that flow."""
     is_max_flow = keywords.pop("max_flow", False)
-    new = build_model(Given(**keywords))
+    new = build_model(NetworkInput(**keywords))
     lines = model.lines if model.lines is not None and len(model.lines) == len(keywords["tails"]) else None
     marked = {**new.keywords, "max_flow": True} if is_max_flow else new.keywords
     return replace(new, reading=model.reading, lines=lines, files=model.files, keywords=marked)
@@ -70,7 +70,7 @@ def _drop_overruled(before: Keywords, changes: Mapping[str, Any]) -> None:
         before["nodes"] = None
     if "costs" in changes and not isinstance(changes["costs"], Mapping):
         before["single_precision"], count = (), len(before["objectives"])
-        usual = objectives_of(Given((), (), changes["costs"], ()))[1]
+        usual = objectives_of(NetworkInput((), (), changes["costs"], ()))[1]
         if len(usual) != count and list(before["objectives"]) in (["cost"], numbered_costs(count)):
             before["objectives"] = usual
 
@@ -86,7 +86,7 @@ def _drop_old_arcs(before: Keywords) -> None:
 def with_trip(model: Model, source: Hashable, target: Hashable, amount: Fraction) -> Model:
     """With only this supply and demand. All that is known of the arcs is shared, unless the unit of flow changes.
 
-    One unit takes one route, unless divisible flows were asked for: a fractional capacity is no reason to split it.
+    One unit takes one route, unless continuous flows were asked for: a fractional capacity is no reason to split it.
     """
     one_route = amount == 1 and model.keywords["divisible"] is None and model.keywords["flow_unit"] is None
     was_floored = model.keywords.get("one_route") and np.asarray(model.keywords.get("upper", 0)).dtype.kind == "f"

@@ -18,7 +18,7 @@ ARC_KINDS = ("lane", "lane", "through", "stock", "unmet")
 
 
 @dataclass(frozen=True, eq=False)
-class Origins(Sequence[Hashable]):
+class ExpansionMap(Sequence[Hashable]):
     """As a sequence, it has the name of each node of the plain flow."""
 
     sites: Sequence[Hashable]
@@ -28,7 +28,7 @@ class Origins(Sequence[Hashable]):
     period: Array  # in which it starts
 
     @classmethod
-    def plain(cls, sites: Sequence[Hashable], lanes: int) -> "Origins":
+    def plain(cls, sites: Sequence[Hashable], lanes: int) -> "ExpansionMap":
         return cls(sites, (), np.zeros(lanes, np.int8), np.arange(lanes), np.zeros(lanes, np.int64))
 
     @property
@@ -64,7 +64,8 @@ class Origins(Sequence[Hashable]):
 
     def ends(self, tails: Array, heads: Array, arcs: Array) -> tuple[Array, Array]:
         """The sites of these arcs' ends. Both are the same for an arc that is no lane."""
-        is_lane, count = self.kind[arcs] <= BACK, max(1, len(self.sites))
+        is_lane = self.kind[arcs] <= BACK
+        count = max(1, len(self.sites))
         start, end = (np.where(is_lane, self.entry_of[nodes[arcs]] % count, self.row[arcs]) for nodes in (tails, heads))
         return start, end
 

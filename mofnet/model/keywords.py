@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 
 from mofnet.errors import InputError, ItemError, did_you_mean
-from mofnet.model.expansion_map import BACK, LANE, STOCK, THROUGH, UNMET, Origins
+from mofnet.model.expansion_map import BACK, LANE, STOCK, THROUGH, UNMET, ExpansionMap
 from mofnet.model.network_input import (
     Columns,
-    Given,
+    NetworkInput,
     check_size,
     ends_of,
     node_amounts,
@@ -42,7 +42,7 @@ COSTS = {
 }
 
 
-def options_of(given: Given) -> Keywords:
+def options_of(given: NetworkInput) -> Keywords:
     """Those that are single values."""
     options: Keywords = {
         "surplus": bool(given.surplus),
@@ -73,12 +73,13 @@ def in_period(error: ItemError, periods: Sequence[Hashable], sites: int) -> Item
     return ItemError("node", site, error.cause + (f" (period {periods[period]})" if period else ""))
 
 
-def checked_keywords(given: Given) -> Keywords:
+def checked_keywords(given: NetworkInput) -> Keywords:
     """Of a network that needs expansion."""
     supply = as_array(given.supply)
     if supply.ndim not in (1, 2):
         raise InputError("supply must have an amount for each node, or a row of those for each period")
-    sites, periods = node_names(given.nodes, supply.shape[-1]), periods_of(given.periods, supply, given.demand)
+    sites = node_names(given.nodes, supply.shape[-1])
+    periods = periods_of(given.periods, supply, given.demand)
     costs, objectives = objectives_of(given)
     keywords: Keywords = {"nodes": sites, "objectives": objectives} | ({"periods": periods} if periods else {})
     try:
@@ -91,7 +92,7 @@ def checked_keywords(given: Given) -> Keywords:
     return keywords | _arc_keywords(given, len(sites), periods)
 
 
-def _node_keywords(given: Given, shape: tuple[int, int], objectives: Sequence[str]) -> Keywords:
+def _node_keywords(given: NetworkInput, shape: tuple[int, int], objectives: Sequence[str]) -> Keywords:
     keywords: Keywords = {"supply": per_node(given.supply, shape, "the supply", 0)}
     for name, (what, missing) in AMOUNTS.items():
         if getattr(given, name) is not None:
@@ -118,11 +119,13 @@ def node_cost_columns(values: Any, objectives: int, sites: int, what: str) -> li
     return [values]
 
 
-def _arc_keywords(given: Given, sites: int, periods: Sequence[Hashable]) -> Keywords:
-    lanes, keywords = given.arcs, dict(zip(("tails", "heads"), ends_of(given, sites), strict=True))
+def _arc_keywords(given: NetworkInput, sites: int, periods: Sequence[Hashable]) -> Keywords:
+    lanes = given.arcs
+    keywords = dict(zip(("tails", "heads"), ends_of(given, sites), strict=True))
     keywords["lower"] = per_arc(given.lower, lanes, "the lower bound")
     keywords["upper"] = per_arc(given.upper, lanes, "the capacity", math.inf)
-    both, lead = per_arc(given.two_way, lanes, "two way") != 0, per_arc(given.lead_time, lanes, "the lead time")
+    both = per_arc(given.two_way, lanes, "two way") != 0
+    lead = per_arc(given.lead_time, lanes, "the lead time")
     refuse((lead < 0) | (lead != np.rint(lead)), "arc", "its lead time must be a whole number of periods, 0 or more")
     refuse((lead != 0) & (not periods), "arc", "it has a lead time, but the network has no periods")
     refuse(both & (keywords["lower"] != 0), "arc", "a two-way arc cannot have a lower bound: give an arc each way")
@@ -149,7 +152,7 @@ def period_places(keywords: Mapping[str, Any]) -> Array:
 
 
 def keywords_of(model: Model) -> Keywords:
-    """All of a model's keywords. Besides those of `Given`, "max_flow" says that `Network.max_flow` made it."""
+    """All of a model's keywords. Besides those of `NetworkInput`, "max_flow" says that `Network.max_flow` made it."""
     keywords: Keywords = {"nodes": model.sites, "objectives": model.objectives, "maximize": model.maximize}
     keywords["coordinates"] = model.coordinates
     if "tails" not in model.keywords:
@@ -166,7 +169,7 @@ def recovered_keywords(model: Model) -> Keywords:
     """
     unit = None if model.divisible or model.flow_unit == 1 else str(model.flow_unit)
     keywords = {"surplus": model.surplus, "divisible": model.divisible or None, "flow_unit": unit}
-    return keywords | (_sites_of(model, model.origins) if model.origins else {})
+    return keywords | (_sites_of(model, model.expansion) if model.expansion else {})
 
 
 def _bounds(model: Model, arcs: Array) -> Array:
@@ -180,20 +183,20 @@ def _costs(model: Model, arcs: Array) -> Columns:
 
 def _lanes_of(model: Model) -> Keywords:
     """From the first arc of each lane."""
-    origins = model.origins or Origins.plain(model.nodes, model.arcs)
-    copies = np.flatnonzero(origins.kind == LANE)
-    _, first, runs = np.unique(origins.row[copies], return_index=True, return_counts=True)
+    expansion = model.expansion or ExpansionMap.plain(model.nodes, model.arcs)
+    copies = np.flatnonzero(expansion.kind == LANE)
+    _, first, runs = np.unique(expansion.row[copies], return_index=True, return_counts=True)
     arcs = copies[first]
-    keywords: Keywords = dict(zip(("tails", "heads"), origins.ends(model.tails, model.heads, arcs), strict=True))
+    keywords: Keywords = dict(zip(("tails", "heads"), expansion.ends(model.tails, model.heads, arcs), strict=True))
     keywords |= {"costs": _costs(model, arcs), "upper": _bounds(model, arcs)}
     keywords["lower"] = in_units(model.lower[arcs], model.flow_unit)
     keywords["keys"] = model.keys and [model.keys[arc] for arc in arcs.tolist()]
     keywords["labels"] = {name: [texts[arc] for arc in arcs.tolist()] for name, texts in model.labels.items()}
-    if (both := np.append(origins.kind, LANE)[arcs + 1] == BACK).any():
+    if (both := np.append(expansion.kind, LANE)[arcs + 1] == BACK).any():
         keywords["two_way"] = both
-    if periods := tuple(origins.periods):
-        lead = model.heads[arcs] // len(origins.sites) - origins.period[arcs]
-        own = np.where(runs + lead < len(periods), origins.period[arcs], -1)
+    if periods := tuple(expansion.periods):
+        lead = model.heads[arcs] // len(expansion.sites) - expansion.period[arcs]
+        own = np.where(runs + lead < len(periods), expansion.period[arcs], -1)
         names = np.fromiter([*periods, None], object, len(periods) + 1)
         keywords |= {"periods": periods, "lead_time": lead, "period": names[own]}
     return keywords
@@ -201,25 +204,26 @@ def _lanes_of(model: Model) -> Keywords:
 
 def by_site(values: Array, model: Model) -> Array:
     """Values of the plain flow's nodes as those of the user's, with a row for each period if there are periods."""
-    periods, sites = len(model.origins.periods) if model.origins else 0, len(model.sites)
+    periods = len(model.expansion.periods) if model.expansion else 0
+    sites = len(model.sites)
     return values[: periods * sites].reshape(periods, sites) if periods else values[:sites]
 
 
-def _sites_of(model: Model, origins: Origins) -> Keywords:
+def _sites_of(model: Model, expansion: ExpansionMap) -> Keywords:
     """From the arcs that stand for hubs, stores and unmet demand."""
     keywords: Keywords = {}
 
     def spread(values: Array, arcs: Array, default: int) -> Array:
-        entries = np.full(origins.entries, default, values.dtype)
-        entries[origins.period[arcs] * len(origins.sites) + origins.row[arcs]] = values
+        entries = np.full(expansion.entries, default, values.dtype)
+        entries[expansion.period[arcs] * len(expansion.sites) + expansion.row[arcs]] = values
         return by_site(entries, model)
 
     kinds = {THROUGH: ("node_capacity", "node_costs"), STOCK: ("storage", "holding"), UNMET: ("demand", "shortage")}
     for kind, (amount, cost) in kinds.items():
-        if len(arcs := np.flatnonzero(origins.kind == kind)):
+        if len(arcs := np.flatnonzero(expansion.kind == kind)):
             keywords[amount] = spread(_bounds(model, arcs), arcs, AMOUNTS[amount][1])
             keywords[cost] = Columns(spread(values, arcs, COSTS[cost][1]) for values in _costs(model, arcs))
-    if (unmet := origins.kind == UNMET).any():
+    if (unmet := expansion.kind == UNMET).any():
         supply = model.supply.copy()
         supply[model.heads[unmet]] += model.upper[unmet]
         keywords["supply"] = by_site(in_units(supply, model.flow_unit), model)

@@ -26,7 +26,8 @@ class Matrix(NamedTuple):
             rows = np.arange(self.rows).repeat(self.columns)
             columns = np.tile(self.rows + np.arange(self.columns), self.rows)
         else:
-            rows, columns = arcs // self.columns, self.rows + arcs % self.columns
+            rows = arcs // self.columns
+            columns = self.rows + arcs % self.columns
         return (columns, rows) if self.backward else (rows, columns)
 
 
@@ -77,7 +78,8 @@ class MatrixModel(Model):
     def among(self, arcs: Array) -> Model:
         """A plain model with only these arcs, whose costs are taken as exact."""
         tails, heads = self.matrix.ends(arcs)
-        lower, upper = np.zeros(len(arcs), np.int64), np.full(len(arcs), self.capacity)
+        lower = np.zeros(len(arcs), np.int64)
+        upper = np.full(len(arcs), self.capacity)
         return replace(
             self, tails=tails, heads=heads, costs=self.costs[:, arcs], lower=lower, upper=upper, given_costs={}
         )

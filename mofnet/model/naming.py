@@ -10,7 +10,15 @@ import numpy as np
 
 from mofnet.errors import InputError, did_you_mean
 from mofnet.model.keywords import AMOUNTS, COSTS, Keywords, periods_of
-from mofnet.model.network_input import ARC_KEYWORDS, NODE_AMOUNTS, NODE_COSTS, Columns, Given, node_names, objectives_of
+from mofnet.model.network_input import (
+    ARC_KEYWORDS,
+    NODE_AMOUNTS,
+    NODE_COSTS,
+    Columns,
+    NetworkInput,
+    node_names,
+    objectives_of,
+)
 from mofnet.model.numbers import FLOAT_INTEGERS, as_array, as_numbers
 from mofnet_kernels.constants import Array
 
@@ -38,7 +46,8 @@ def without_names(keywords: Keywords, before: Mapping[str, Any]) -> Keywords:
         if is_labelled(keywords.get(name)):
             keywords[name] = dict(keywords[name].items())
     if keywords.get("nodes") is None and (has_names or isinstance(keywords["supply"], Mapping)):
-        keywords["nodes"], has_names = _nodes_named_in(keywords), True
+        keywords["nodes"] = _nodes_named_in(keywords)
+        has_names = True
     places = _Places(keywords)
     for end in ("tails", "heads") if has_names else ():
         if keywords[end] is not before.get(end):
@@ -69,7 +78,8 @@ class _Places:
 
     @cached_property
     def nodes(self) -> dict[Hashable, int]:
-        names, supply = self.keywords.get("nodes"), self.keywords["supply"]
+        names = self.keywords.get("nodes")
+        supply = self.keywords["supply"]
         count = np.shape(supply)[-1] if names is None else len(names)
         return {name: place for place, name in enumerate(node_names(names, count))}
 
@@ -81,11 +91,12 @@ class _Places:
 
     @cached_property
     def objectives(self) -> Sequence[str]:
-        costs, names = self.keywords["costs"], self.keywords.get("objectives")
+        costs = self.keywords["costs"]
+        names = self.keywords.get("objectives")
         if isinstance(costs, Mapping):
             self.keywords["objectives"] = names = list(costs) if names is None else names
             costs = Columns(None for _ in ([names] if isinstance(names, str) else names))
-        return objectives_of(Given((), (), costs, (), objectives=names))[1]
+        return objectives_of(NetworkInput((), (), costs, (), objectives=names))[1]
 
     def node(self, name: Any) -> int:
         if not isinstance(name, Hashable) or name not in self.nodes:
@@ -110,7 +121,8 @@ class _Places:
                 f"there is no arc {key!r}: give its place from 0 to {len(tails) - 1:,}, or (from, to), "
                 "or (from, to, label)"
             )
-        tail, head, both = self.node(key[0]), self.node(key[1]), self.keywords.get("two_way", False)
+        tail, head = self.node(key[0]), self.node(key[1])
+        both = self.keywords.get("two_way", False)
         backward = (tails == head) & (heads == tail) & (False if isinstance(both, Mapping) else np.asarray(both, bool))
         arcs = np.flatnonzero(((tails == tail) & (heads == head)) | backward).tolist()
         columns = [*self.keywords.get("labels", {}).values(), *filter(None, [self.keywords.get("keys")])]
@@ -141,7 +153,8 @@ class _Places:
     def _column(self, name: str, changes: Mapping[Any, Any], before: Any) -> Array:
         shape: tuple[int, ...]
         if name in ("costs", *ARC_KEYWORDS):
-            shape, places = (len(self.keywords["tails"]),), [(self._arcs(key),) for key in changes]
+            shape = (len(self.keywords["tails"]),)
+            places = [(self._arcs(key),) for key in changes]
         else:
             places = list(map(self._entries, changes))
             is_timed = np.ndim(before) == 2 or any(place[0] is not ... for place in places)

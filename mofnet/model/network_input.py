@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mofnet.errors import InputError, ItemError
-from mofnet.model.expansion_map import Origins
+from mofnet.model.expansion_map import ExpansionMap
 from mofnet.model.matrix_model import Matrix
 from mofnet.model.numbers import as_array, as_numbers
 from mofnet.model.scaled_model import Objective, listed, place_of
@@ -33,7 +33,7 @@ EXPANDING: dict[str, Any] = {"two_way": False, "lead_time": 0} | dict.fromkeys(
 
 
 @dataclass
-class Given:
+class NetworkInput:
     """A network as it was given. `Network` documents the fields down to `shortage`."""
 
     tails: Any
@@ -94,9 +94,10 @@ def numbered_costs(count: int) -> list[str]:
     return [f"cost{k + 1}" for k in range(count)]
 
 
-def objectives_of(given: Given) -> tuple[list[Any], tuple[str, ...]]:
+def objectives_of(given: NetworkInput) -> tuple[list[Any], tuple[str, ...]]:
     """The costs of each objective, and its name."""
-    costs, names = given.costs, listed(given.objectives)
+    costs = given.costs
+    names = listed(given.objectives)
     columns = costs if isinstance(costs, Columns) else _columns(costs, 1 if names is None else len(names))
     check_objectives(len(columns))
     if names is None:
@@ -134,7 +135,7 @@ def maximised_of(given: Any, objectives: Sequence[str]) -> list[int]:
 def node_names(names: Sequence[Hashable] | None, count: int) -> Sequence[Hashable]:
     if names is None:
         return range(count)
-    if not isinstance(names, range | Origins):
+    if not isinstance(names, range | ExpansionMap):
         names = tuple(names.tolist() if isinstance(names, np.ndarray) else names)
         if len(set(names)) != len(names):
             raise InputError("two nodes have the same name")
@@ -173,7 +174,7 @@ def node_amounts(values: Any, shape: tuple[int, int], what: str, missing: float)
     return amounts
 
 
-def ends_of(given: Given, nodes: int) -> tuple[Array, Array]:
+def ends_of(given: NetworkInput, nodes: int) -> tuple[Array, Array]:
     if given.matrix:
         return given.matrix.ends()
     return _ends(given.tails, given.arcs, nodes, "the tail"), _ends(given.heads, given.arcs, nodes, "the head")

@@ -108,7 +108,8 @@ def _plain(value: Any) -> Any:
 
 def exact_scale(values: Array, most: float) -> int | None:
     """What makes all these floats whole and at most `most`: a power of ten, or a small common denominator."""
-    size, most = largest(values), min(most, FLOAT_DIGITS)
+    size = largest(values)
+    most = min(most, FLOAT_DIGITS)
 
     def misfits(scale: int, among: Array) -> Array:
         return among[np.rint(among * float(scale)) / float(scale) != among]
@@ -184,7 +185,8 @@ def as_text(integers: Array, unit: Fraction) -> list[str]:
     digits = next((digits for digits in range(40) if 10**digits % unit.denominator == 0), None)
     if not digits:
         return list(map(repr, in_units(integers, unit).tolist()))
-    factor, texts = int(unit * 10**digits), []
+    factor = int(unit * 10**digits)
+    texts = []
     for value in integers.tolist():
         whole, part = divmod(abs(value * factor), 10**digits)
         sign = "-" if value * factor < 0 else ""

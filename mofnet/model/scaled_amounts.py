@@ -26,7 +26,7 @@ from mofnet_kernels.constants import Array
 
 MOST_SUPPLY = 1e17  # of all supplies and lower bounds together, once scaled
 MOST_CAPACITY = 2.0**65  # of all capacities together, so that totals fit in 128 bits
-VAST = 1e6  # a capacity of this many times all the supply must not cost the other amounts their digits
+AMPLE_CAPACITY = 1e6  # times all the supply: such a capacity must not cost the other amounts their digits
 MOST_FRACTIONS = 2000  # differences that are taken exactly; each takes 0.1 ms
 NOISE = 1e-12  # the share of a supply that arithmetic in floats may have added to it
 
@@ -86,12 +86,13 @@ def finest(given: Amounts, supply_error: float) -> Amounts:
     if "f" not in (supply.dtype.kind, lower.dtype.kind, upper.dtype.kind):
         return _balanced(given, int(supply_error))
     moving = np.abs(supply).sum(dtype=float) + np.abs(lower).sum(dtype=float)
-    vast = upper > min(max(VAST * moving, 1e9), BEYOND - 1)
-    joined = np.concatenate([supply, lower, upper[~vast]])
+    ample = upper > min(max(AMPLE_CAPACITY * moving, 1e9), BEYOND - 1)
+    joined = np.concatenate([supply, lower, upper[~ample]])
     size = max(largest(joined), 1e-280)
     room = min(MOST_SUPPLY / max(moving, size), MOST_CAPACITY / max(np.minimum(upper, moving).sum(), size))
     most = min(FLOAT_DIGITS, size * room)
-    scale, doubt = exact_scale(joined, most), 0
+    scale = exact_scale(joined, most)
+    doubt = 0
     if scale is None:
         scale = decimal_scale(size, most)
         doubt = int(

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from mofnet.errors import InputError, counted, did_you_mean
-from mofnet.model.expansion_map import BACK, Origins
+from mofnet.model.expansion_map import BACK, ExpansionMap
 from mofnet.model.numbers import NO_LIMIT, as_text, exact_array, floats_as_text, in_units, totals
 from mofnet.model.scaled_costs import FLOAT_NOISE, SINGLE_NOISE, Costs, scale_costs
 from mofnet_kernels.constants import Array
@@ -34,7 +34,7 @@ class Model:
     divisible: bool
     surplus: bool
     objectives: tuple[str, ...]
-    nodes: Sequence[Hashable]  # their names; an `Origins` if the user's network was unfolded into this one
+    nodes: Sequence[Hashable]  # their names; an `ExpansionMap` if the user's network was expanded into this one
     keys: Sequence[Hashable] | None = None  # of the edges, if it came from a multigraph
     labels: Mapping[str, list[str]] = field(default_factory=dict)  # other columns, which tell parallel arcs apart
     given_costs: Mapping[int, Array] = field(default_factory=dict)  # by objective, where `costs` are rounded
@@ -85,13 +85,13 @@ class Model:
         return place_of(objective, self.objectives)
 
     @property
-    def origins(self) -> Origins | None:
-        return self.nodes if isinstance(self.nodes, Origins) else None
+    def expansion(self) -> ExpansionMap | None:
+        return self.nodes if isinstance(self.nodes, ExpansionMap) else None
 
     @property
     def sites(self) -> Sequence[Hashable]:
         """The names of the user's own nodes."""
-        return self.origins.sites if self.origins else self.nodes
+        return self.expansion.sites if self.expansion else self.nodes
 
     @property
     def offered(self) -> Array:
@@ -105,25 +105,26 @@ class Model:
 
     def size_in_words(self) -> str:
         """In the user's own nodes and arcs."""
-        origins, arcs = self.origins, len(self.keywords["tails"]) if "tails" in self.keywords else self.arcs
-        if origins and "tails" not in self.keywords:
-            arcs = len(np.unique(origins.row[origins.kind <= BACK]))
-        periods = [counted(len(origins.periods), "period")] if origins and origins.periods else []
+        expansion = self.expansion
+        arcs = len(self.keywords["tails"]) if "tails" in self.keywords else self.arcs
+        if expansion and "tails" not in self.keywords:
+            arcs = len(np.unique(expansion.row[expansion.kind <= BACK]))
+        periods = [counted(len(expansion.periods), "period")] if expansion and expansion.periods else []
         return ", ".join([counted(len(self.sites), "node"), counted(arcs, "arc"), *periods])
 
     def node_name(self, node: int) -> str:
-        return self.origins.node_name(node) if self.origins else str(self.nodes[node])
+        return self.expansion.node_name(node) if self.expansion else str(self.nodes[node])
 
     def arc_name(self, arc: int) -> str:
-        if self.origins:
-            return self.origins.arc_name(self.tails, self.heads, arc)
+        if self.expansion:
+            return self.expansion.arc_name(self.tails, self.heads, arc)
         return f"{self.nodes[self.tails[arc]]} -> {self.nodes[self.heads[arc]]}"
 
     def place_of_arc(self, arc: int) -> str:
-        """Its row in a file, to go before other words; where unfolding has made that hard to find."""
-        if self.lines is None or not self.origins or self.origins.kind[arc] > BACK:
+        """Its row in a file, to go before other words; where expansion has made that hard to find."""
+        if self.lines is None or not self.expansion or self.expansion.kind[arc] > BACK:
             return ""
-        return f"row {self.lines[self.origins.row[arc]]}; "
+        return f"row {self.lines[self.expansion.row[arc]]}; "
 
     def user_costs(self, objective: int, arcs: slice | Array = slice(None)) -> Array:
         """One objective's costs as the user gave them."""
@@ -137,7 +138,7 @@ class Model:
         return as_text(self.costs[objective, arcs], self.cost_units[objective])
 
     def user_amounts(self, amounts: Array) -> Array:
-        """Flows, supplies or bounds in the user's units: floats if flows are divisible."""
+        """Flows, supplies or bounds in the user's units: floats if flows are continuous."""
         scaled = in_units(amounts, self.flow_unit)
         return scaled.astype(float) if self.divisible else scaled
 
@@ -189,7 +190,9 @@ class Model:
 
     def with_costs(self, changes: Mapping[int, Costs]) -> "Model":
         """With these objectives scaled otherwise. The new costs have the signs that the user gave them."""
-        costs, units, given = self.costs.copy(), list(self.cost_units), dict(self.given_costs)
+        costs = self.costs.copy()
+        units = list(self.cost_units)
+        given = dict(self.given_costs)
         for objective, new in changes.items():
             sign = int(self.signs[objective])
             costs[objective], units[objective] = sign * new.integers, sign * new.unit

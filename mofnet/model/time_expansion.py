@@ -1,6 +1,6 @@
 """Time expansion and node splitting: periods, hubs, shortage and two-way lanes as a plain flow.
 
-`origins.py` says how its nodes and arcs are numbered.
+`expansion.py` says how its nodes and arcs are numbered.
 """
 
 import math
@@ -11,16 +11,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mofnet.errors import InputError, ItemError, TooLarge, counted
-from mofnet.model.expansion_map import BACK, LANE, STOCK, THROUGH, UNMET, Origins
+from mofnet.model.expansion_map import BACK, LANE, STOCK, THROUGH, UNMET, ExpansionMap
 from mofnet.model.keywords import in_period, period_places
-from mofnet.model.network_input import MOST_ARCS, MOST_NODES, Columns, Given, refuse
+from mofnet.model.network_input import MOST_ARCS, MOST_NODES, Columns, NetworkInput, refuse
 from mofnet.model.numbers import BEYOND, FLOAT_INTEGERS, NO_LIMIT, largest, total
 from mofnet.model.scaled_model import Model
 from mofnet.resources import machine_memory
 from mofnet_kernels.constants import Array
 
 # At the peak of expanding a network, in bytes. A solve takes as much again.
-BYTES_PER_ARC, BYTES_PER_COST, BYTES_PER_NODE = 117, 17, 150
+BYTES_PER_ARC = 117
+BYTES_PER_COST = 17  # for each objective
+BYTES_PER_NODE = 150
 
 
 class Piece(NamedTuple):
@@ -36,11 +38,13 @@ class Piece(NamedTuple):
     costs: list[Array]
 
 
-class Unfolding:
+class TimeExpansion:
     """Of checked keywords. Values of sites are flat arrays with an entry for each period and site."""
 
     def __init__(self, keywords: Mapping[str, Any]) -> None:
-        self.keywords, self.sites, self.periods = keywords, keywords["nodes"], keywords.get("periods", ())
+        self.keywords = keywords
+        self.sites = keywords["nodes"]
+        self.periods = keywords.get("periods", ())
         self.shape = max(1, len(self.periods)), len(self.sites)
 
     def _of_sites(self, name: str, default: int) -> Array:
@@ -58,15 +62,18 @@ class Unfolding:
 
     def _copies(self) -> Array:
         """How many arcs each lane becomes."""
-        keywords, periods = self.keywords, self.shape[0]
-        own, lead = period_places(keywords), keywords.get("lead_time", 0)
+        keywords = self.keywords
+        periods = self.shape[0]
+        own = period_places(keywords)
+        lead = keywords.get("lead_time", 0)
         runs = np.where(own < 0, np.maximum(periods - lead, 0), own + lead < periods)
         cause = "it must carry flow, but that would arrive after the last period"
         refuse((runs == 0) & (keywords["lower"] > 0), "arc", cause)
         return runs * (1 + keywords.get("two_way", 0))
 
     def _check_size(self, arcs: int) -> None:
-        nodes, objectives = math.prod(self.shape), len(self.keywords["objectives"])
+        nodes = math.prod(self.shape)
+        objectives = len(self.keywords["objectives"])
         size = arcs * (BYTES_PER_ARC + BYTES_PER_COST * objectives) + nodes * BYTES_PER_NODE
         if arcs > MOST_ARCS or nodes > MOST_NODES:
             cause = f"is past the limits of {MOST_ARCS:,} arcs and {MOST_NODES:,} nodes"
@@ -82,13 +89,16 @@ class Unfolding:
 
     def _lanes(self, count: Array, leaving: Array) -> Piece:
         """Lane by lane, then by period, and then by direction. `leaving` has the node that each site's lanes leave."""
-        keywords, sites = self.keywords, self.shape[1]
-        tails, heads, both = keywords["tails"], keywords["heads"], keywords.get("two_way", np.zeros(len(count), bool))
+        keywords = self.keywords
+        sites = self.shape[1]
+        tails, heads = keywords["tails"], keywords["heads"]
+        both = keywords.get("two_way", np.zeros(len(count), bool))
 
         def each(values: Array) -> Array:
             return np.repeat(values, count)
 
-        period, twice = np.arange(total(count)), each(both)
+        period = np.arange(total(count))
+        twice = each(both)
         period -= each(np.cumsum(count) - count - np.maximum(period_places(keywords), 0) * (1 + both))
         back = twice & (period & 1).astype(bool)
         period >>= twice
@@ -99,23 +109,32 @@ class Unfolding:
         np.multiply(period, sites, out=swing)
         start += swing
         end += swing
-        kind, row = np.where(back, np.int8(BACK), np.int8(LANE)), each(np.arange(len(count)))
-        lower, upper, costs = each(keywords["lower"]), each(keywords["upper"]), list(map(each, keywords["costs"]))
+        kind = np.where(back, np.int8(BACK), np.int8(LANE))
+        row = each(np.arange(len(count)))
+        lower, upper = each(keywords["lower"]), each(keywords["upper"])
+        costs = list(map(each, keywords["costs"]))
         return Piece(kind, row, period, leaving[start], end, lower, upper, costs)
 
-    def plain(self, given: Given) -> Given:
+    def plain(self, given: NetworkInput) -> NetworkInput:
         """The plain flow, with the options of `given`."""
-        entries, sites, count = math.prod(self.shape), self.shape[1], self._copies()
+        entries = math.prod(self.shape)
+        sites = self.shape[1]
+        count = self._copies()
         self._check_size(total(count))
         supply, demand = self._of_sites("supply", 0), self._of_sites("demand", 0)
-        capacity, handling = self._of_sites("node_capacity", BEYOND), self._site_costs("node_costs", 0)
-        storage, shortage = self._of_sites("storage", 0), self._site_costs("shortage", BEYOND)
-        hubs, leaving = np.flatnonzero((capacity < BEYOND) | np.any(handling, axis=0)), np.arange(entries)
+        capacity = self._of_sites("node_capacity", BEYOND)
+        handling = self._site_costs("node_costs", 0)
+        storage = self._of_sites("storage", 0)
+        shortage = self._site_costs("shortage", BEYOND)
+        hubs = np.flatnonzero((capacity < BEYOND) | np.any(handling, axis=0))
+        leaving = np.arange(entries)
         leaving[hubs] = entries + np.arange(len(hubs))
-        stores, optional = np.flatnonzero(storage[: entries - sites]), np.any(np.less(shortage, BEYOND), axis=0)
+        stores = np.flatnonzero(storage[: entries - sites])
+        optional = np.any(np.less(shortage, BEYOND), axis=0)
         short = np.flatnonzero(optional & ((supply < 0) | (demand > 0)))
         # Where a site has no supply, `limit_shortage` takes the bound from its demand as that has been scaled.
-        unmet, penalties = np.where(supply > 0, demand, BEYOND), [np.where(cost < BEYOND, cost, 0) for cost in shortage]
+        unmet = np.where(supply > 0, demand, BEYOND)
+        penalties = [np.where(cost < BEYOND, cost, 0) for cost in shortage]
         pieces = [
             self._lanes(count, leaving),
             self._site_piece(THROUGH, hubs, (hubs, leaving[hubs]), capacity, handling),
@@ -123,32 +142,33 @@ class Unfolding:
             self._site_piece(UNMET, short, (entries + len(hubs), short), unmet, penalties),
         ]
         kind, row, period, tails, heads, lower, upper = map(_joined, list(zip(*pieces, strict=True))[:-1])
-        origins, lane_of = Origins(self.sites, self.periods, kind, row, period), np.where(kind <= BACK, row, -1)
+        expansion = ExpansionMap(self.sites, self.periods, kind, row, period)
+        lane_of = np.where(kind <= BACK, row, -1)
         return replace(
             given,
             tails=tails,
             heads=heads,
             matrix=None,
             costs=Columns(map(_joined, zip(*(piece.costs for piece in pieces), strict=True))),
-            supply=np.pad(supply, (0, len(origins) - entries)),
-            demand=np.pad(demand, (0, len(origins) - entries)),
+            supply=np.pad(supply, (0, len(expansion) - entries)),
+            demand=np.pad(demand, (0, len(expansion) - entries)),
             lower=lower,
             upper=upper,
             objectives=self.keywords["objectives"],
-            nodes=origins if self.periods or (kind != LANE).any() else self.sites,
+            nodes=expansion if self.periods or (kind != LANE).any() else self.sites,
             surplus=given.surplus or bool(self.periods) or optional.any(),
             keys=given.keys and list(map([*given.keys, None].__getitem__, lane_of.tolist())),
             labels={name: np.array([*texts, ""], object)[lane_of].tolist() for name, texts in given.labels.items()},
         )
 
-    def placed(self, error: ItemError, origins: Sequence[Hashable] | None) -> ItemError:
+    def placed(self, error: ItemError, expansion: Sequence[Hashable] | None) -> ItemError:
         """A fault in the plain flow as one in the user's arc or node."""
         if error.kind == "node":
             return in_period(error, self.periods, len(self.sites))
-        if not isinstance(origins, Origins):
+        if not isinstance(expansion, ExpansionMap):
             return error
-        kind = "arc" if origins.kind[error.index] <= BACK else "node"
-        return ItemError(kind, int(origins.row[error.index]), error.cause)
+        kind = "arc" if expansion.kind[error.index] <= BACK else "node"
+        return ItemError(kind, int(expansion.row[error.index]), error.cause)
 
 
 def _joined(parts: Any) -> Array:
@@ -160,7 +180,7 @@ def _joined(parts: Any) -> Array:
 
 def limit_shortage(model: Model, most: int | None = None) -> Model:
     """Bound each arc of unmet demand by that demand, and their source by its total; or by `most`."""
-    if model.origins is None or not (unmet := model.origins.kind == UNMET).any():
+    if model.expansion is None or not (unmet := model.expansion.kind == UNMET).any():
         return model
     upper, supply = model.upper.copy(), model.supply.copy()
     upper[unmet] = np.where(upper[unmet] == NO_LIMIT, model.demanded[model.heads[unmet]], upper[unmet])

@@ -41,7 +41,8 @@ def bounded_arcs(model: Model, arcs: Arcs, goals: Goals, fits: Callable[[Array],
     """
     if not any(cost.min(initial=0) < 0 for stages in goals.values() for cost in stages):
         return with_enough_capacity(arcs)
-    enough, unlimited = _enough(arcs), arcs.capacity == NO_LIMIT
+    enough = _enough(arcs)
+    unlimited = arcs.capacity == NO_LIMIT
     for name, stages in goals.items():
         if cycle := paying_cycle(arcs, unlimited, stages, control):
             check_feasible(model, control)
@@ -69,10 +70,10 @@ def check_flows(arcs: Arcs) -> None:
         raise InputError(f"out of range: the flows on the arcs could be over {TOTAL_RANGE:.1e}. Use larger units")
 
 
-def prepare(model: Model, control: Control, *, narrow: bool = True, every_flow: bool = False) -> Problem:
+def presolve(model: Model, control: Control, *, narrow: bool = True, every_flow: bool = False) -> Problem:
     """The problem of all the objectives.
 
-    narrow: totals must fit in 64 bits, as they do in the searches for whole flows. If that takes rounding costs,
+    narrow: totals must fit in 64 bits, as they do in the searches for integer flows. If that takes rounding costs,
         the problem has another model.
     every_flow: keep equal flows apart.
     """
@@ -89,7 +90,7 @@ def prepare(model: Model, control: Control, *, narrow: bool = True, every_flow: 
     if narrow:
         extents = _extents(model, arcs.cost, bounded.capacity)
         if coarser := coarsened(model, extents):
-            return prepare(coarser, control, every_flow=every_flow)
+            return presolve(coarser, control, every_flow=every_flow)
     for name, cost, extent in zip(model.objectives, arcs.cost, extents, strict=True):
         if extent >= TOTAL_RANGE:
             raise InputError(

@@ -22,7 +22,8 @@ def paying_cycle(arcs: Arcs, among: Array, stages: Sequence[Array], control: Con
     """The arcs of a cycle, within a mask, whose costs in these rows are lexicographically negative; or none."""
     if not any((cost[among] < 0).any() for cost in stages):
         return []
-    chosen, nodes = np.flatnonzero(among), len(arcs.supply)
+    chosen = np.flatnonzero(among)
+    nodes = len(arcs.supply)
     graph = Graph.of(arcs.tail[chosen], arcs.head[chosen], np.ones(len(chosen), np.int64), np.zeros(nodes, np.int64))
     basis, _ = solve(graph, [graph.padded(cost[chosen]) for cost in stages], control)
     leaving: dict[int, list[int]] = {}
@@ -145,7 +146,8 @@ def _bottleneck(model: Model, basis: Basis) -> Infeasible:
         ]
         return some(list(dict.fromkeys(names)))
 
-    subjects, helpers = nodes[wants > 0] if (wants > 0).any() else nodes, nodes[wants < 0]
+    subjects = nodes[wants > 0] if (wants > 0).any() else nodes
+    helpers = nodes[wants < 0]
     noun, need = ("nodes", "need") if len(subjects) > 1 else ("node", "needs")
     verb, way = ("must send", "out") if stranded else (need, "in")
     message = (

@@ -15,20 +15,20 @@ from mofnet.algorithms.coverage import Request
 from mofnet.algorithms.shortest_paths.path_problem import routable
 from mofnet.errors import InputError, TooLarge, check_choice
 from mofnet.model.scaled_model import Model
-from mofnet.presolve.capacity_bounds import prepare
+from mofnet.presolve.capacity_bounds import presolve
 from mofnet.presolve.least_cost import with_exact_ties
 from mofnet.presolve.reduction import closed_problem
-from mofnet.problem.points import Found, nothing_found
+from mofnet.problem.points import SearchResult, nothing_found
 from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.control import Control, Stopped
-from mofnet.runtime.first_run import foresee_search
+from mofnet.runtime.first_run import compile_search_ahead
 from mofnet.runtime.pool import Pool
 
-Algorithm = Callable[[Problem, Pool], Found]
+Algorithm = Callable[[Problem, Pool], SearchResult]
 DICHOTOMIC = "hull.beneath_beyond:extreme_points"
 PARAMETRIC = "biobjective.two_phase:extreme_points"
-HULL_PATIENCE = 1  # the flow methods never stall on a hull, which for two objectives takes them a few solves
-PART_PATIENCE = 30  # they can on a few points or one plan, but need not find the whole front
+HULL_LABEL_FACTOR = 1  # the flow methods never stall on a hull, which for two objectives takes them a few solves
+PART_LABEL_FACTOR = 30  # they can on a few points or one plan, but need not find the whole front
 
 
 class Method(NamedTuple):
@@ -60,11 +60,11 @@ REPRESENTATION = Method(
     "biobjective.representation:represent",
     "multiobjective.farthest_first:represent",
 )
-DIVISIBLE_FRONT = Method(*["continuous.efficient_faces:pareto_front"] * 3)
-DIVISIBLE_REPRESENTATION = Method(*["continuous.curve_sampling:represent"] * 3)
+CONTINUOUS_FRONT = Method(*["continuous.efficient_faces:pareto_front"] * 3)
+CONTINUOUS_REPRESENTATION = Method(*["continuous.curve_sampling:represent"] * 3)
 
 
-def load_method(method: Method, objectives: int, name: str = "") -> Callable[..., Found]:
+def load_method(method: Method, objectives: int, name: str = "") -> Callable[..., SearchResult]:
     place = method[min(objectives, 3) - 1]
     if place is None:
         raise InputError(f"the method {name!r} is for two objectives, and this network has {objectives}")
@@ -80,30 +80,34 @@ def choose(methods: Mapping[str, Method], name: str, objectives: int) -> Algorit
 class Question(NamedTuple):
     algorithm: Algorithm  # for flows
     narrow: bool  # it needs totals of 64 bits
-    wanted: int | Request | None  # of a trip's front: the points up to a kind, or a few; None if labels may not be used
-    patience: float  # in quick searches, before labels give way; inf for a whole front, which is then too large
+    wanted: (
+        int | Request | None
+    )  # of a shortest-path problem's front: the points up to a kind, or a few; None if labels may not be used
+    label_factor: float  # in quick searches, before labels give way; inf for a whole front, which is then too large
 
 
-def prepare_with_ties(model: Model, control: Control, *, narrow: bool = True, every_flow: bool = False) -> Problem:
-    """As `prepare`. Ties are made exact after any further rounding of the costs, which would break them again."""
-    problem = prepare(model, control, narrow=narrow, every_flow=every_flow)
+def presolve_with_ties(model: Model, control: Control, *, narrow: bool = True, every_flow: bool = False) -> Problem:
+    """As `presolve`. Ties are made exact after any further rounding of the costs, which would break them again."""
+    problem = presolve(model, control, narrow=narrow, every_flow=every_flow)
     tied = with_exact_ties(problem.model, control)
-    return problem if tied is problem.model else prepare(tied, control, narrow=narrow, every_flow=every_flow)
+    return problem if tied is problem.model else presolve(tied, control, narrow=narrow, every_flow=every_flow)
 
 
-def answered(model: Model, question: Question, pool: Pool) -> tuple[Problem, Found]:
+def answered(model: Model, question: Question, pool: Pool) -> tuple[Problem, SearchResult]:
     problem, control = None, pool.control
-    if question.wanted is not None and (trip := routable(model, control)):
+    if question.wanted is not None and (paths := routable(model, control)):
         from mofnet.presolve.route_search import among_routes, route_answer, searched
 
         with suppress(Stopped):
-            trip = routable(with_exact_ties(model, control), control) or trip
+            paths = routable(with_exact_ties(model, control), control) or paths
 
-        patience = question.patience if len(model.objectives) <= 2 else max(question.patience, PART_PATIENCE)
+        label_factor = (
+            question.label_factor if len(model.objectives) <= 2 else max(question.label_factor, PART_LABEL_FACTOR)
+        )
         if model.divisible or pool.checkpoint or pool.executor:
-            patience = 1
+            label_factor = 1
         with suppress(TooLarge):  # the flow methods may need less
-            search, finished = searched(trip, patience, control)
+            search, finished = searched(paths, label_factor, control)
             if answer := route_answer(search, finished, question.wanted):
                 return answer
             problem = among_routes(search, question.narrow) if finished else None
@@ -111,8 +115,8 @@ def answered(model: Model, question: Question, pool: Pool) -> tuple[Problem, Fou
     try:
         control.reserve = 0
         if question.narrow and problem is None:
-            foresee_search(len(model.objectives))
-        problem = problem or prepare_with_ties(model, control, narrow=question.narrow)
+            compile_search_ahead(len(model.objectives))
+        problem = problem or presolve_with_ties(model, control, narrow=question.narrow)
         return problem, question.algorithm(problem, pool)
     except Stopped:
         problem = problem or closed_problem(model)

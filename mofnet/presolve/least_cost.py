@@ -7,9 +7,9 @@ from importlib import import_module
 import numpy as np
 
 from mofnet.algorithms.mincost import network_simplex
-from mofnet.algorithms.mincost.method_choice import by_a_specialist, on_a_matrix
+from mofnet.algorithms.mincost.method_choice import by_a_special_method, on_a_matrix
 from mofnet.algorithms.mincost.network_simplex import certify
-from mofnet.algorithms.shortest_paths.path_problem import shortest_flow, trip_of
+from mofnet.algorithms.shortest_paths.path_problem import path_problem_of, shortest_flow
 from mofnet.errors import InputError, Unbounded
 from mofnet.model.cost_rows import Row, rows_in_order
 from mofnet.model.matrix_model import MatrixModel
@@ -26,7 +26,7 @@ from mofnet.problem.reduced_problem import Arcs
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
 
-SHORT_TRIP_ARCS = 50_000
+SMALL_MAP_ARCS = 50_000
 MOST_MOVED = 1 << 21  # units of cost along any path, so that `Model.remainders` still add up in 64 bits
 
 
@@ -36,7 +36,7 @@ def least_flow(model: Model, rows: list[Row], method: str, control: Control) -> 
     def minimise(model: Model) -> tuple[Array, Array, Fraction]:
         return minimised(model, rows, method, control)
 
-    if method == "auto" and _is_short_trip(model, rows):
+    if method == "auto" and _is_small_path_problem(model, rows):
         return explained(model, minimise, control)
     return control.run(lambda: explained(model, minimise, control))
 
@@ -87,10 +87,10 @@ def _with_exact_ties(model: Model, objective: int, control: Control) -> Array:
     return row.cost
 
 
-def _is_short_trip(model: Model, rows: list[Row]) -> bool:
+def _is_small_path_problem(model: Model, rows: list[Row]) -> bool:
     """Whether it takes only Dijkstra's method on a small map, which is over too soon to need a thread."""
     plain = all(row.objective is not None and row.given is None for row in rows)
-    return plain and model.arcs < SHORT_TRIP_ARCS and not model.has_gains and trip_of(model) is not None
+    return plain and model.arcs < SMALL_MAP_ARCS and not model.has_gains and path_problem_of(model) is not None
 
 
 def _minimise(
@@ -100,13 +100,14 @@ def _minimise(
     stages = [row.cost for row in rows]
     own_supply_first = own_supply_first and uses_own_supply_first(model, stages)
     is_netted = own_supply_first or model.self_supplied is None
-    trip = trip_of(model) if method == "auto" and is_netted else None
-    if trip and (shortest := shortest_flow(trip, rows, control)):
+    paths = path_problem_of(model) if method == "auto" and is_netted else None
+    if paths and (shortest := shortest_flow(paths, rows, control)):
         return shortest
     is_plain = method == "auto" and len(rows) == 1 and is_netted
     if is_plain and isinstance(model, MatrixModel) and (answer := _of_a_matrix(model, rows[0].cost, control)):
         return answer[0], [_of_own_nodes(model, answer[1])]
-    arcs, real = shifted_arcs(model, own_supply_first), model.arcs
+    arcs = shifted_arcs(model, own_supply_first)
+    real = model.arcs
     if len(arcs.tail) > real:
         stages = [np.append(cost, np.zeros(len(arcs.tail) - real, cost.dtype)) for cost in stages]
     arcs = bounded_arcs(model, arcs, {"the cost": stages}, flows_fit, control)
@@ -136,8 +137,8 @@ def _of_a_matrix(model: MatrixModel, cost: Array, control: Control) -> tuple[Arr
 
 
 def _in_stages(arcs: Arcs, stages: list[Array], method: str, control: Control) -> tuple[Array, list[Array]]:
-    """After a specialist has solved the first, the others go to the arcs that it leaves with no reduced cost."""
-    if method != "auto" or not (answer := by_a_specialist(arcs, stages[0], control)):
+    """After a special method has solved the first, the others go to the arcs that it leaves with no reduced cost."""
+    if method != "auto" or not (answer := by_a_special_method(arcs, stages[0], control)):
         return _on_a_graph(arcs, stages, method, control)
     flow, potential = answer
     later: list[Array] = []

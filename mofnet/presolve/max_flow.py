@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mofnet.algorithms.mincost.network_simplex import solve
-from mofnet.model.expansion_map import UNMET, Origins
+from mofnet.model.expansion_map import UNMET, ExpansionMap
 from mofnet.model.numbers import NO_LIMIT, total
 from mofnet.model.scaled_model import Model
 from mofnet.model.time_expansion import limit_shortage
@@ -19,9 +19,10 @@ def with_most_flow(model: Model) -> Model:
     control = Control()
 
     def limited(short: Model) -> Model:
-        if not short.origins:  # there is no demand
+        if not short.expansion:  # there is no demand
             return short
-        arcs, unmet = shifted_arcs(short), np.flatnonzero(short.origins.kind == UNMET)
+        arcs = shifted_arcs(short)
+        unmet = np.flatnonzero(short.expansion.kind == UNMET)
         graph = Graph.of(arcs.tail, arcs.head, arcs.capacity, arcs.supply)
         cost = np.zeros(len(graph.tail), np.int64)
         cost[unmet] = 1
@@ -32,16 +33,18 @@ def with_most_flow(model: Model) -> Model:
 
 def _with_shortage(model: Model) -> Model:
     """Any demand that had to be met may now go unmet, for nothing."""
-    origins = model.origins or Origins.plain(model.nodes, model.arcs)
-    had = origins.kind == UNMET
-    entries = np.setdiff1d(np.flatnonzero(model.demanded[: origins.entries]), model.heads[had])
-    (period, site), count = np.divmod(entries, max(1, len(origins.sites))), len(entries)
+    expansion = model.expansion or ExpansionMap.plain(model.nodes, model.arcs)
+    had = expansion.kind == UNMET
+    entries = np.setdiff1d(np.flatnonzero(model.demanded[: expansion.entries]), model.heads[had])
+    period, site = np.divmod(entries, max(1, len(expansion.sites)))
+    count = len(entries)
     parts = (
-        np.append(origins.kind, np.full(count, UNMET, np.int8)),
-        np.append(origins.row, site),
-        np.append(origins.period, period),
+        np.append(expansion.kind, np.full(count, UNMET, np.int8)),
+        np.append(expansion.row, site),
+        np.append(expansion.period, period),
     )
-    wider, own = Origins(origins.sites, origins.periods, *parts), model.self_supplied
+    wider = ExpansionMap(expansion.sites, expansion.periods, *parts)
+    own = model.self_supplied
     short = replace(
         model,
         tails=np.append(model.tails, np.full(count, len(wider) - 1)),

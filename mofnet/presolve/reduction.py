@@ -9,9 +9,9 @@ from mofnet.model.numbers import NO_LIMIT, number, sample_of, total, totals
 from mofnet.model.scaled_model import Model
 from mofnet.presolve.twin_nodes import with_hubs
 from mofnet.problem.graph import Graph
-from mofnet.problem.reduced_problem import Arcs, Expansion, Problem, Twins
+from mofnet.problem.reduced_problem import Arcs, Postsolve, Problem, Twins
 from mofnet_kernels.constants import Array
-from mofnet_kernels.flow.merge_arcs import merge_arcs, new_merging
+from mofnet_kernels.flow.merge_arcs import merge_arcs, new_arc_merger
 
 
 def uses_own_supply_first(model: Model, costs: Iterable[Array]) -> bool:
@@ -57,19 +57,21 @@ def pricing_order(capacity: Array, nodes: int) -> Array:
     return order[np.append(capacity > 0, np.zeros(stripes, bool))[order]]
 
 
-def _merged(arcs: Arcs) -> tuple[Arcs, Expansion]:
+def _merged(arcs: Arcs) -> tuple[Arcs, Postsolve]:
     """With an arc added for each series or parallel pair. The arcs that went into one are left with no capacity."""
     given = len(arcs.tail)
-    merging = new_merging(*arcs)
+    merging = new_arc_merger(*arcs)
     count = merge_arcs(merging, given)
     cost = merging.cost.reshape(len(arcs.cost), -1)
     merged = Arcs(merging.tail, merging.head, merging.capacity[:count], cost, arcs.supply)
-    return merged, Expansion(merging.into, merging.offset, merging.width)
+    return merged, Postsolve(merging.into, merging.offset, merging.width)
 
 
 def reduce(model: Model, arcs: Arcs, merge: bool) -> Problem:
     """Drop the arcs that can carry nothing, merge those that act as one, and divide costs by their common factor."""
-    objectives, real, given = len(arcs.cost), model.arcs, len(arcs.tail)
+    objectives = len(arcs.cost)
+    real = model.arcs
+    given = len(arcs.tail)
     if model.given_costs:  # arcs are equal only if their remainders are
         arcs = arcs._replace(cost=np.vstack([arcs.cost, np.pad(model.remainders, ((0, 0), (0, given - real)))]))
     sharing = None
@@ -78,19 +80,19 @@ def reduce(model: Model, arcs: Arcs, merge: bool) -> Problem:
         added = slice(given, len(arcs.tail))
         arcs, into = _merged(arcs)
     else:
-        into = Expansion(np.arange(given), np.zeros(given, np.int64), arcs.capacity)
+        into = Postsolve(np.arange(given), np.zeros(given, np.int64), arcs.capacity)
     kept = pricing_order(arcs.capacity, len(arcs.supply))
     place = np.zeros(len(arcs.capacity), np.int32)
     place[kept] = np.arange(len(kept))
-    expansion = Expansion(place[into.into[:real]], into.offset[:real].copy(), into.width[:real].copy())
+    postsolve = Postsolve(place[into.into[:real]], into.offset[:real].copy(), into.width[:real].copy())
     if sharing:
         twins = Twins(place[into.into[added]], into.offset[added].copy(), into.width[added].copy(), *sharing)
-        expansion = expansion._replace(twins=twins)
+        postsolve = postsolve._replace(twins=twins)
     graph = Graph.of(arcs.tail[kept], arcs.head[kept], arcs.capacity[kept], arcs.supply)
     cost, remainders = np.split(graph.padded(arcs.cost.take(kept, axis=1)), [objectives])
     divisors = tuple(map(_divide_out, cost))
     units = [abs(unit) * divisor for unit, divisor in zip(model.units, divisors, strict=True)]
-    return Problem(model, graph, cost, remainders, tuple(totals(model.costs, model.lower)), divisors, expansion, units)
+    return Problem(model, graph, cost, remainders, tuple(totals(model.costs, model.lower)), divisors, postsolve, units)
 
 
 def _divide_out(cost: Array) -> int:

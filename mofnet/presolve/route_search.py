@@ -1,4 +1,4 @@
-"""Running the label search of a trip within its budget, and making a problem or an answer of its routes."""
+"""Running label setting within its budget, and making a problem or an answer of the routes that it finds."""
 
 import math
 from contextlib import nullcontext
@@ -7,7 +7,7 @@ import numpy as np
 
 from mofnet.algorithms.coverage import Request
 from mofnet.algorithms.shortest_paths.corridor import CorridorSearch
-from mofnet.algorithms.shortest_paths.path_problem import Trip, routable
+from mofnet.algorithms.shortest_paths.path_problem import PathProblem, routable
 from mofnet.algorithms.shortest_paths.route_fronts import (
     has_short_totals,
     one_route_each,
@@ -20,52 +20,54 @@ from mofnet.algorithms.subset_selection import among_points
 from mofnet.model.numbers import PATH_RANGE, TOTAL_RANGE, largest
 from mofnet.presolve.capacity_bounds import coarsened
 from mofnet.presolve.least_cost import with_exact_ties
-from mofnet.problem.points import Found
+from mofnet.problem.points import SearchResult
 from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import HUGE
 
-QUICK_LABELS, QUICK_LABELS_AN_ARC = 20_000, 30  # about the time of one solve by the simplex method
+QUICK_LABELS = 20_000  # with the next, about the time of one solve by the simplex method
+QUICK_LABELS_PER_ARC = 30
 
 
-def label_budget(trip: Trip, patience: float = 1) -> int:
-    return int(min(HUGE, patience * (QUICK_LABELS + QUICK_LABELS_AN_ARC * len(trip.roads.open))))
+def label_budget(paths: PathProblem, label_factor: float = 1) -> int:
+    return int(min(HUGE, label_factor * (QUICK_LABELS + QUICK_LABELS_PER_ARC * len(paths.roads.open))))
 
 
-def searched(trip: Trip, patience: float, control: Control) -> tuple[CorridorSearch, bool]:
-    """The search, and whether it finished. With endless patience, a lack of memory is a stop."""
+def searched(paths: PathProblem, label_factor: float, control: Control) -> tuple[CorridorSearch, bool]:
+    """The search, and whether it finished. Without a limit on labels, a lack of memory is a stop."""
     control.count(pivots=0, iterations=0, passes=0, flows=0, nodes=0, labels=0)
-    search = CorridorSearch(trip, control, range(len(trip.model.objectives)))
-    if patience > 1:
+    search = CorridorSearch(paths, control, range(len(paths.model.objectives)))
+    if label_factor > 1:
         control.reserve = seconds_to_finish(search)
-    with control.stopping() if patience == math.inf else nullcontext():
-        return search, search.run(label_budget(trip, patience))
+    with control.stopping() if label_factor == math.inf else nullcontext():
+        return search, search.run(label_budget(paths, label_factor))
     return search, False
 
 
 def among_routes(search: CorridorSearch, narrow: bool) -> Problem | None:
     """The problem of sharing the amount among the routes of a finished search, if its totals are in range."""
-    trip, control, (values, routes) = search.trip, search.control, search.routes()
-    problem = route_problem(trip, values, routes)
-    extents = (problem.extents + np.abs(np.array(problem.base, float))) * trip.model.reported_sizes
+    paths, control = search.paths, search.control
+    values, routes = search.routes()
+    problem = route_problem(paths, values, routes)
+    extents = (problem.extents + np.abs(np.array(problem.base, float))) * paths.model.reported_sizes
     if (
         narrow
-        and (coarser := coarsened(trip.model, extents))
+        and (coarser := coarsened(paths.model, extents))
         and (again := routable(with_exact_ties(coarser, control), control))
     ):
         search, finished = searched(again, math.inf, control)
         return among_routes(search, narrow) if finished else None
-    in_range = largest(problem.cost) * problem.graph.nodes < PATH_RANGE and len(values) * trip.amount < TOTAL_RANGE
+    in_range = largest(problem.cost) * problem.graph.nodes < PATH_RANGE and len(values) * paths.amount < TOTAL_RANGE
     return problem if in_range and (not narrow or extents.max() < TOTAL_RANGE) else None
 
 
-def route_answer(search: CorridorSearch, finished: bool, wanted: int | Request) -> tuple[Problem, Found] | None:
+def route_answer(search: CorridorSearch, finished: bool, wanted: int | Request) -> tuple[Problem, SearchResult] | None:
     """Its points up to a kind, or a representation: if the search was for one unit and finished, or was stopped."""
-    trip, control = search.trip, search.control
-    if finished and trip.is_single:
-        problem = route_problem(trip, *search.routes())
+    paths, control = search.paths, search.control
+    if finished and paths.is_single:
+        problem = route_problem(paths, *search.routes())
         found = one_route_each(problem)
-    elif control.stopped and (trip.is_single or has_short_totals(trip)):
+    elif control.stopped and (paths.is_single or has_short_totals(paths)):
         problem, found = partial_front(search)
     else:
         return None

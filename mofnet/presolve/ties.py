@@ -28,7 +28,8 @@ SHRINKING = 8  # of the tolerance, after a try that took a true difference for a
 
 def rows_with_ties(model: Model, row: Row, potential: Array) -> Iterator[Row]:
     """The row with every small reduced cost made zero, for ever smaller meanings of small."""
-    nodes, sources = len(model.supply), (model.offered > 0) & model.surplus
+    nodes = len(model.supply)
+    sources = (model.offered > 0) & model.surplus
     tolerance = (row.noise * largest(row.cost) + 1) * (min(nodes, LONGEST_CYCLE) + math.isqrt(nodes))
     while tolerance >= 1:
         # The potential of a source is the reduced cost of leaving its supply unused.
@@ -51,7 +52,8 @@ def settle_ties(
     model: Model, rows: list[Row], solved: Solved, solve: Callable[[list[Row]], Solved]
 ) -> tuple[list[Row], Array]:
     """The rows in which such ties are exact, and the flow that minimises them in turn. `solved` is for those given."""
-    settled, (flow, potentials) = list(rows), solved
+    settled = list(rows)
+    flow, potentials = solved
     for stage, row in enumerate(rows[:-1]):
         for tied in rows_with_ties(model, row, potentials[stage]) if row.noise else ():
             other, theirs = solve([*settled[:stage], tied, *settled[stage + 1 :]])
@@ -71,7 +73,8 @@ def tell_single_precision(model: Model) -> None:
 
 def _tolerance(front: FrontData, objective: int) -> Array:
     """For each point, by how much the rounding of costs and amounts may have moved its total."""
-    model, sizes = front.model, np.abs(front.columns[objective].astype(float))
+    model = front.model
+    sizes = np.abs(front.columns[objective].astype(float))
     of_amounts = model.doubt * largest(model.costs[objective]) * abs(float(model.units[objective])) * model.divisible
     return 2 * model.noise[objective] * sizes + min(of_amounts, MOST_DOUBT * sizes.max())
 
@@ -117,7 +120,8 @@ def without_tied_points(front: FrontData) -> FrontData:
     kept = front.take(np.delete(every, dropped))
     tell_single_precision(model)
     if (front.kinds[dropped] == EXTREME).any() and (kept.kinds != EXTREME).any():
-        order, kinds = kept.minimised_order, np.empty(len(kept), np.int8)
+        order = kept.minimised_order
+        kinds = np.empty(len(kept), np.int8)
         kinds[order] = kinds_of(kept.values[order])
         kept = replace(kept, found=replace(kept.found, points=kept.found.points._replace(kind=kinds)))
     return kept

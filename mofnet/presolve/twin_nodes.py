@@ -18,7 +18,7 @@ from mofnet_kernels.constants import Array
 EXACT = 2.0**52  # sums of capacities under this are exact as floats
 
 
-class Sharing(NamedTuple):
+class SharedArcs(NamedTuple):
     """After the given arcs come the stems, and then the hubs' lanes. Each replaced arc has one of either."""
 
     arc: Array
@@ -26,7 +26,7 @@ class Sharing(NamedTuple):
     lane: Array
 
 
-def with_hubs(arcs: Arcs) -> tuple[Arcs, Sharing | None]:
+def with_hubs(arcs: Arcs) -> tuple[Arcs, SharedArcs | None]:
     """The arcs that are replaced are left with no capacity."""
     if not current_tuning().twin_nodes:
         return arcs, None
@@ -51,7 +51,7 @@ def with_hubs(arcs: Arcs) -> tuple[Arcs, Sharing | None]:
         np.hstack([arcs.cost, arcs.cost[:, lanes[starts]] - arcs.cost[:, twin[starts]], arcs.cost[:, lanes[shared]]]),
         np.pad(arcs.supply, (0, hub[-1] + 1 - len(arcs.supply))),
     )
-    return with_them, Sharing(lanes, stem, lane)
+    return with_them, SharedArcs(lanes, stem, lane)
 
 
 def _is_in_range(arcs: Arcs) -> bool:
@@ -79,7 +79,8 @@ def _likely_twins(arcs: Arcs) -> tuple[Array, Array]:
     paid = np.bincount(arcs.head[lanes], costs != 0, nodes)[arcs.head[lanes]] > 0
     lanes, costs = lanes[paid], costs[paid]
     tails, heads = arcs.tail[lanes], salts[arcs.head[lanes]]
-    degree, all_heads = np.bincount(tails, minlength=nodes), _sums(tails, heads, nodes)
+    degree = np.bincount(tails, minlength=nodes)
+    all_heads = _sums(tails, heads, nodes)
     hashes = degree * _sums(tails, heads * costs, nodes) + all_heads * (1 - _sums(tails, costs, nodes))
     _, first, kind, count = np.unique(hashes, return_index=True, return_inverse=True, return_counts=True)
     return lanes[((count[kind] > 1) & (degree >= current_tuning().twin_min_arcs))[tails]], first[kind]
@@ -90,7 +91,8 @@ def _confirmed(arcs: Arcs, lanes: Array, leader: Array) -> tuple[Array, Array, A
     tails = arcs.tail[lanes]
     order = np.lexsort([*arcs.cost[:, lanes], arcs.head[lanes], tails, leader[tails]])
     lanes, tails = lanes[order], tails[order]
-    start, degree = np.zeros(len(leader), np.int64), np.bincount(tails, minlength=len(leader))
+    start = np.zeros(len(leader), np.int64)
+    degree = np.bincount(tails, minlength=len(leader))
     start[tails[::-1]] = np.arange(len(lanes))[::-1]
     twin = lanes[np.minimum(np.arange(len(lanes)) - start[tails] + start[leader[tails]], len(lanes) - 1)]
     extra = arcs.cost[:, lanes] - arcs.cost[:, twin]

@@ -11,7 +11,7 @@ from mofnet_kernels.constants import Array
 from mofnet_kernels.flow.flow_cycles import cancel_costless_cycles, cancel_every_cycle, new_support
 
 BUDGET = 200_000  # steps of the search among cycles with gains: enough to finish on networks of a few dozen arcs
-BUDGET_AN_ARC = 20
+BUDGET_PER_ARC = 20
 
 
 def without_loops(model: Model, flow: Array, priced: Array | None = None) -> Array:
@@ -40,12 +40,13 @@ def _cancel(model: Model, flow: Array, arcs: Array, costs: Array | None) -> Arra
     tails, heads = np.where(forward, tails, heads), np.where(forward, heads, tails)
     if not _may_cycle(tails, heads, len(model.supply)):
         return flow
-    signs, support = np.where(forward, 1, -1), new_support(len(model.supply), tails, heads)
+    signs = np.where(forward, 1, -1)
+    support = new_support(len(model.supply), tails, heads)
     if costs is None:
         cancel_every_cycle(support, spare)
     else:
         along = np.ascontiguousarray((costs[:, arcs] * signs).T)
-        cancel_costless_cycles(support, spare, along, BUDGET + BUDGET_AN_ARC * len(arcs))
+        cancel_costless_cycles(support, spare, along, BUDGET + BUDGET_PER_ARC * len(arcs))
     flow = flow.copy()
     flow[arcs] = least + signs * spare
     return flow

@@ -15,31 +15,31 @@ from mofnet.model.numbers import NO_LIMIT, ROUNDED_UP, as_text, floats_as_text, 
 from mofnet.model.scaled_model import REMAINDER_UNIT, Model
 from mofnet.problem.free_cycles import without_loops
 from mofnet.problem.graph import Graph
-from mofnet.problem.points import WHOLE_SHARE, Found, Points
-from mofnet.problem.reduced_problem import Expansion, Problem, Routes
+from mofnet.problem.points import WHOLE_SHARE, Points, SearchResult
+from mofnet.problem.reduced_problem import Postsolve, Problem, Routes
 from mofnet_kernels.constants import SUPPORTED, UNPROVEN, Array
 from mofnet_kernels.flow.stored_flows import total_points
 
-KIND_LABELS = ("extreme", "supported", "unsupported", "unproven")
+KIND_NAMES = ("extreme", "supported", "unsupported", "unproven")
 DIVISIBLE = "flows are divisible"
 UNEVEN = 3  # a range so many times smaller than another adds 5% to a distance
 
 
 @dataclass(frozen=True, eq=False)
 class FrontData:
-    """Rows in lexicographic order. A row is one of `found`'s points, or one of its mixtures if it has those."""
+    """Points in lexicographic order. A point is one of `found`'s points, or one of its mixtures if it has those."""
 
     model: Model  # as it was solved
     graph: Graph
-    expansion: Expansion | Routes
-    found: Found  # with the model's own totals as values
+    postsolve: Postsolve | Routes
+    found: SearchResult  # with the model's own totals as values
     counts: Mapping[str, int]
     corrections: Array | None = None  # per point and objective: what the model's remainders add to its value
     loops_kept: bool = False  # as they are in files of version 1
-    own_numbers: Array | None = None  # of the rows in the front that they were chosen from
+    own_numbers: Array | None = None  # of the points in the front that they were chosen from
 
     @classmethod
-    def of(cls, problem: Problem, found: Found, counts: Mapping[str, int]) -> "FrontData":
+    def of(cls, problem: Problem, found: SearchResult, counts: Mapping[str, int]) -> "FrontData":
         points = found.points
         if any(problem.base) or set(problem.divisor) != {1}:
             reach = max(largest(points.values) * max(problem.divisor), *map(abs, problem.base))
@@ -48,15 +48,16 @@ class FrontData:
             points = points._replace(values=points.values * divisor + base)
         scale = None if found.scale is None else found.scale / problem.scale
         found = replace(found, points=points, scale=scale)
-        data = cls(problem.model, problem.graph, problem.expansion, found, dict(counts), _corrections(problem, found))
+        data = cls(problem.model, problem.graph, problem.postsolve, found, dict(counts), _corrections(problem, found))
         keys = [row if sign > 0 else -row for row, sign in zip(data.values.T, data.model.signs, strict=True)]
         if (keys[0][1:] > keys[0][:-1]).all():
             return data
         return data.take(np.lexsort([ranks(key) for key in reversed(keys)]))
 
     def take(self, rows: Array | slice) -> "FrontData":
-        """These rows, with the claims of all."""
-        found, numbers = self.found, None if self.own_numbers is None else self.own_numbers[rows]
+        """These points, with the claims of all."""
+        found = self.found
+        numbers = None if self.own_numbers is None else self.own_numbers[rows]
         if found.mixtures is not None:
             return replace(self, found=replace(found, mixtures=found.mixtures.take(rows)), own_numbers=numbers)
         corrections = None if self.corrections is None else self.corrections[rows]
@@ -69,17 +70,17 @@ class FrontData:
 
     @property
     def numbers(self) -> Array:
-        """What the command, workbooks and the report call each row."""
+        """What the command, workbooks and the report call each point."""
         return np.arange(1, len(self) + 1) if self.own_numbers is None else self.own_numbers
 
     @property
     def minimised_order(self) -> Array:
-        """The rows in the lexicographic order of `values`, which is not their own if an objective is maximised."""
+        """The points in the lexicographic order of `values`, which is not their own if an objective is maximised."""
         return np.lexsort([ranks(column) for column in self.values.T[::-1]])
 
     @cached_property
     def values(self) -> Array:
-        """The rows' exact totals at the costs that were solved, in `units`."""
+        """The points' exact totals at the costs that were solved, in `units`."""
         found = self.found
         return found.points.values if found.mixtures is None else found.mixtures.mix(found.points.values)
 
@@ -89,7 +90,7 @@ class FrontData:
 
     @cached_property
     def kinds(self) -> Array:
-        """EXTREME to UNPROVEN, for each row."""
+        """EXTREME to UNPROVEN, for each point."""
         points, mixtures = self.found.points, self.found.mixtures
         if mixtures is None:
             return points.kind
@@ -100,7 +101,7 @@ class FrontData:
 
     @cached_property
     def columns(self) -> list[Array]:
-        """For each objective, the rows' totals at the user's own costs."""
+        """For each objective, the points' totals at the user's own costs."""
         columns = list(map(in_units, self.values.T, self.units))
         if self.corrections is not None:
             mixtures, corrections = self.found.mixtures, self.corrections
@@ -115,7 +116,7 @@ class FrontData:
         return np.column_stack(self.columns)
 
     def texts(self, rows: Array | slice) -> list[list[str]]:
-        """For each objective, the totals of these rows written out."""
+        """For each objective, the totals of these points written out."""
         if self.model.reports_floats:
             return [floats_as_text(column[rows]) for column in self.columns]
         return list(map(as_text, self.values[rows].T, self.units))
@@ -138,18 +139,19 @@ class FrontData:
         return float(KDTree(placed).query(placed, 2)[0][:, 1].min())
 
     def part(self, rows: Array) -> "FrontData":
-        """These rows, in order. Their coverage grows by the distance to them from the rows that are left out."""
+        """These points, in order. Their coverage grows by the distance to them from the points that are left out."""
         if len(rows) == len(self):
             return self
         from scipy.spatial import KDTree
 
-        placed, part = self.placed(self.values - self.values[0]), self.take(rows)
+        placed = self.placed(self.values - self.values[0])
+        part = self.take(rows)
         further = KDTree(placed[rows]).query(placed)[0].max() * ROUNDED_UP if len(rows) else math.inf
         found = replace(part.found, coverage=self.found.coverage + further, complete=False, all_extreme=False)
         return replace(part, found=found)
 
     def parts(self, row: int) -> list[tuple[Fraction, Array]]:
-        """The flows, in the model's integers, that a row mixes; each with its share."""
+        """The flows, in the model's integers, that a point mixes; each with its share."""
         if not isinstance(row, int | np.integer) or not -len(self) <= row < len(self):
             raise IndexError(f"there is no row {row!r}: the front has {len(self):,} points")
         found = self.found
@@ -157,10 +159,10 @@ class FrontData:
         if found.mixtures is not None:
             shares = list(zip(found.mixtures.parts[row].tolist(), found.mixtures.shares[row].tolist(), strict=True))
         flows = [(share, found.points.flow(point, self.graph, found.bases)) for point, share in shares if share]
-        return [(Fraction(share, WHOLE_SHARE), self.expansion.apply(self.model, flow)) for share, flow in flows]
+        return [(Fraction(share, WHOLE_SHARE), self.postsolve.apply(self.model, flow)) for share, flow in flows]
 
     def flow(self, row: int) -> Array:
-        """The flow of a row, in the user's units."""
+        """The flow of a point, in the user's units."""
         return self.model.user_amounts(self.model_flow(self.parts(row)))
 
     def model_flow(self, parts: Sequence[tuple[Fraction, Array]]) -> Array:
@@ -173,11 +175,11 @@ class FrontData:
 
     @property
     def kind_names(self) -> Array:
-        return np.array(KIND_LABELS)[self.kinds]
+        return np.array(KIND_NAMES)[self.kinds]
 
     @property
     def has_faces(self) -> bool:
-        """Whether the rows are the corners of a whole divisible front."""
+        """Whether the points are the corners of a whole continuous front."""
         return self.model.divisible and self.found.complete
 
     @property
@@ -209,16 +211,16 @@ class FrontData:
         return f"{length:,.6g}" if self.found.scale is None else f"{100 * length:.4g}%"
 
     def summary(self) -> str:
-        """How many rows there are, and what is proven of them."""
-        counts = np.bincount(self.kinds, minlength=len(KIND_LABELS))
-        kinds = ", ".join(f"{count:,} {kind}" for count, kind in zip(counts, KIND_LABELS, strict=True) if count)
+        """How many points there are, and what is proven of them."""
+        counts = np.bincount(self.kinds, minlength=len(KIND_NAMES))
+        kinds = ", ".join(f"{count:,} {kind}" for count, kind in zip(counts, KIND_NAMES, strict=True) if count)
         rows = counted(len(self), "point") + (f" ({kinds})" if kinds else "")
         if not self.found.finished:
             rows = f"PARTIAL: {rows}; {self.proven.sum():,} proven non-dominated"
         return f"{rows}; {self._status()}"
 
     def _coverage_shares(self) -> str:
-        """As a share of each objective's range among the rows."""
+        """As a share of each objective's range among the points."""
         if len(self) < 2:
             return ""
         ranges = zip(self.model.objectives, np.ptp(self.points, axis=0).astype(float).tolist(), strict=True)
@@ -250,7 +252,8 @@ class FrontData:
         ranges = sorted(pair for pair in sizes if pair[0])
         if not ranges or ranges[-1][0] < UNEVEN * ranges[0][0]:
             return None
-        (narrow, small), (wide, large) = ranges[0], ranges[-1]
+        narrow, small = ranges[0]
+        wide, large = ranges[-1]
         return (
             f"the range of {large} is {brief(wide / narrow, 2)} times that of {small}, so distances mostly measure "
             f"{large}: --relative (relative=True) counts all objectives alike"
@@ -271,17 +274,19 @@ def mixed(parts: Sequence[tuple[Fraction, Array]]) -> Array:
     return np.minimum(least + np.array([float(share) for share, _ in parts]) @ (flows - least), flows.max(axis=0))
 
 
-def _corrections(problem: Problem, found: Found) -> Array | None:
+def _corrections(problem: Problem, found: SearchResult) -> Array | None:
     model, graph, points = problem.model, problem.graph, found.points
     if not model.given_costs:
         return None
     corrections = np.zeros((problem.objectives, len(points.kind)))
-    order, potential = np.argsort(points.basis, kind="stable"), np.empty(graph.nodes, np.int64)
+    order = np.argsort(points.basis, kind="stable")
+    potential = np.empty(graph.nodes, np.int64)
     # One set of types, so that the kernel is compiled once.
     moves = Points._make(np.ascontiguousarray(column, np.int64) for column in points._replace(values=order))
     at_lower = totals(model.remainders, model.lower)
     for objective, remainder, base in zip(model.given_costs, problem.remainders, at_lower, strict=True):
-        basis, sums = graph.basis(found.bases.first.copy()), corrections[objective]
+        basis = graph.basis(found.bases.first.copy())
+        sums = corrections[objective]
         total_points(basis, graph.supply, found.bases, moves, order, remainder, potential, sums)
         sums += float(base)
     return corrections.T / REMAINDER_UNIT

@@ -7,7 +7,7 @@ import numpy as np
 from mofnet.errors import InputError
 from mofnet.model.numbers import NO_LIMIT
 from mofnet_kernels.constants import Array
-from mofnet_kernels.flow.basis import AT_LOWER, BASIC, Basis, new_basis, plant, read_flow
+from mofnet_kernels.flow.basis import AT_LOWER, BASIC, Basis, build_tree, new_basis, read_flow
 
 
 class Graph(NamedTuple):
@@ -45,13 +45,14 @@ class Graph(NamedTuple):
     def basis(self, state: Array, supply: Array | None = None) -> Basis:
         """The basis with these arc states, which it goes on to own."""
         basis = new_basis(self.nodes, self.arcs, self.tail, self.head, self.capacity, state)
-        if not plant(basis, self.supply if supply is None else supply):
+        if not build_tree(basis, self.supply if supply is None else supply):
             raise InputError("the stored flows are damaged: a basis is not a spanning tree")
         return basis
 
     def with_sinks_fed(self) -> "Graph":
         """With the artificial arcs of the sinks pointing away from the root."""
-        tail, head, sinks = self.tail.copy(), self.head.copy(), np.flatnonzero(self.supply < 0)
+        tail, head = self.tail.copy(), self.head.copy()
+        sinks = np.flatnonzero(self.supply < 0)
         tail[self.arcs + sinks - 1], head[self.arcs + sinks - 1] = 0, sinks
         return self._replace(tail=tail, head=head)
 
@@ -75,16 +76,19 @@ def residual_arcs(basis: Basis, flow: Array) -> tuple[Array, Array]:
 
 
 def preorder(basis: Basis) -> Array:
-    order, thread = [0], basis.thread.tolist()
+    order = [0]
+    thread = basis.thread.tolist()
     while node := thread[order[-1]]:
         order.append(node)
     return np.array(order)
 
 
 def renumbered(basis: Basis, order: Array) -> Basis:
-    """The same tree with its nodes numbered in this order. Arcs keep their numbers, so it cannot be planted again."""
+    """The same tree with its nodes numbered in this order. Arcs keep theirs, so `build_tree` cannot rebuild it."""
     place = np.full(basis.nodes + 1, -1, np.int32)  # the last is for the root's parent
     place[order] = np.arange(basis.nodes)
-    nodes = {name: place[getattr(basis, name)[order]] for name in ("parent", "thread", "before", "last")}
-    others = {name: getattr(basis, name)[order] for name in ("link", "rise", "fall", "size")}
+    nodes = {name: place[getattr(basis, name)[order]] for name in ("parent", "thread", "rev_thread", "last_successor")}
+    others = {
+        name: getattr(basis, name)[order] for name in ("pred_arc", "residual_up", "residual_down", "subtree_size")
+    }
     return basis._replace(tail=place.take(basis.tail), head=place.take(basis.head), **nodes, **others)

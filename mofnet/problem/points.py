@@ -35,7 +35,8 @@ class Bases(NamedTuple):
     @classmethod
     def of(cls, states: Sequence[Array]) -> tuple["Bases", Array]:
         """The log through these lists of states, and the number of each in it."""
-        parts, step = [], 1 + STATES_AT_A_TIME // max(1, len(states[0]))
+        parts = []
+        step = 1 + STATES_AT_A_TIME // max(1, len(states[0]))
         for start in range(0, len(states), step):
             block = np.array([states[max(0, start - 1)], *states[start : start + step]])
             row, arc = np.divmod(np.flatnonzero(block[1:] != block[:-1]), block.shape[1])
@@ -122,7 +123,8 @@ class Points(NamedTuple):
         return self._replace(start=start, arc=self.arc[entries], amount=self.amount[entries])
 
     def flow(self, row: int, graph: Graph, bases: Bases) -> Array:
-        state, supply = bases.at(self.basis[row]), graph.supply.copy()
+        state = bases.at(self.basis[row])
+        supply = graph.supply.copy()
         moves = slice(self.start[row], self.start[row] + self.moves[row])
         arcs = self.arc[moves]
         amounts = state[arcs] * self.amount[moves].astype(np.int64)
@@ -134,7 +136,7 @@ class Points(NamedTuple):
 
 
 class Mixtures(NamedTuple):
-    """Divisible plans. Plan i takes shares[i, j] parts in WHOLE_SHARE of the flow of point parts[i, j]."""
+    """Continuous plans. Plan i takes shares[i, j] parts in WHOLE_SHARE of the flow of point parts[i, j]."""
 
     parts: Array
     shares: Array
@@ -148,13 +150,13 @@ class Mixtures(NamedTuple):
 
 
 @dataclass
-class Found:
+class SearchResult:
     """What an algorithm returns. Any non-dominated point that it lacks is within `coverage` of one that it has."""
 
     points: Points
     bases: Bases
     coverage: float = 0.0
-    complete: bool = True  # it has every non-dominated point; if flows are divisible, with the faces between them
+    complete: bool = True  # it has every non-dominated point; if flows are continuous, with the faces between them
     finished: bool = True  # it answers the question that was asked
     scale: Array | None = None  # the length of a unit in each objective, if distances are relative
     mixtures: Mixtures | None = None  # if there are any, they are the answer, and `points` only their parts
@@ -165,16 +167,16 @@ class Found:
         return self.complete or self.all_extreme
 
 
-def nothing_found(graph: Graph, objectives: int) -> Found:
+def nothing_found(graph: Graph, objectives: int) -> SearchResult:
     """The result of a search that was stopped before any point was known to be of use."""
     nothing = Points.of(np.empty((0, objectives), np.int64), 0, 0)
-    return Found(nothing, Bases.of([graph.star().state])[0], math.inf, False, False)
+    return SearchResult(nothing, Bases.of([graph.star().state])[0], math.inf, False, False)
 
 
-def from_flows(graph: Graph, values: Array, flows: Sequence[Array], kind: int) -> Found:
+def from_flows(graph: Graph, values: Array, flows: Sequence[Array], kind: int) -> SearchResult:
     """Store flows that come without a basis, as moves from the star."""
     moved = [np.flatnonzero(flow[: graph.arcs]) for flow in flows]
     amounts = [flow[arcs] for flow, arcs in zip(flows, moved, strict=True)]
     counts = np.array([len(arcs) for arcs in moved])
     points = Points.of(values, kind, 0, counts, np.concatenate(moved), np.concatenate(amounts))
-    return Found(points, Bases.of([graph.star().state])[0])
+    return SearchResult(points, Bases.of([graph.star().state])[0])

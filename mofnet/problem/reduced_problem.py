@@ -1,7 +1,4 @@
-"""The problem that the methods solve, and the way back from its flows to the network's.
-
-The routes of a trip, and the small problem of sharing an amount among them.
-"""
+"""The problem that the methods solve after presolve, and the postsolve that turns its flows into the network's."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -28,7 +25,8 @@ class Routes(NamedTuple):
     def of(cls, routes: Sequence[Array]) -> "Routes":
         """From the arcs of each, none of them empty."""
         lengths = np.array([len(route) for route in routes], np.int64)
-        arc, last = np.concatenate([[0], *routes]).astype(np.int32), np.cumsum(lengths)
+        arc = np.concatenate([[0], *routes]).astype(np.int32)
+        last = np.cumsum(lengths)
         before = np.arange(-1, len(arc) - 1, dtype=np.int32)
         before[0] = before[last - lengths + 1] = 0
         return cls(last, before, arc)
@@ -42,7 +40,9 @@ class Routes(NamedTuple):
         )
 
     def arcs_of(self, route: int) -> Array:
-        links, link, before = [], int(self.last[route]), self.before.data
+        links = []
+        link = int(self.last[route])
+        before = self.before.data
         while link:
             links.append(link)
             link = before[link]
@@ -50,10 +50,12 @@ class Routes(NamedTuple):
 
     def sums(self, rows: Array) -> Array:
         """For each row of costs, the total of each route; by doubling, so that no loop runs along one."""
-        sums, before = rows[:, self.arc], self.before
+        sums = rows[:, self.arc]
+        before = self.before
         sums[:, 0] = 0
         while len(rows) and before.any():
-            sums, before = sums + sums[:, before], before[before]
+            sums = sums + sums[:, before]
+            before = before[before]
         return sums[:, self.last]
 
     def apply(self, model: Model, flow: Array) -> Array:
@@ -96,7 +98,7 @@ class Twins(NamedTuple):
         return np.maximum(overlap, 0)
 
 
-class Expansion(NamedTuple):
+class Postsolve(NamedTuple):
     """Arc a of the network carries its lower bound plus clip(flow[into[a]] - offset[a], 0, width[a])."""
 
     into: Array
@@ -123,7 +125,7 @@ class Problem:
     remainders: Array  # likewise, for the model's remainders
     base: tuple[int, ...]
     divisor: tuple[int, ...]
-    expansion: Expansion | Routes
+    postsolve: Postsolve | Routes
     units: list[Fraction]  # the length to the user of 1 in each row of `cost`
 
     @property
@@ -157,7 +159,8 @@ class Problem:
 
     def within(self, lower: Array, upper: Array, rows: Sequence[Array] = ()) -> "Part":
         """The problem of the flow above `lower` and up to `upper`, with further rows of costs on the real arcs."""
-        graph, arcs = self.graph, np.flatnonzero(lower < upper)
+        graph = self.graph
+        arcs = np.flatnonzero(lower < upper)
         supply = graph.supply.copy()
         np.subtract.at(supply, graph.tail[: graph.arcs], lower)
         np.add.at(supply, graph.head[: graph.arcs], lower)
@@ -188,10 +191,12 @@ def walk(model: Model, flow: Array) -> Array | None:
     """The arcs of a flow in the order of travel, if they are one route that visits no node twice."""
     used = np.flatnonzero(flow)
     tails, heads = model.tails[used].tolist(), model.heads[used].tolist()
-    leaving, starts = dict(zip(tails, range(len(used)), strict=True)), set(tails) - set(heads)
+    leaving = dict(zip(tails, range(len(used)), strict=True))
+    starts = set(tails) - set(heads)
     if len(starts) != 1 or len(set(heads)) < len(used) or (flow[used] < 0).any():
         return None
-    order, node = [], starts.pop()
+    order = []
+    node = starts.pop()
     while node in leaving:
         order.append(leaving[node])
         node = heads[order[-1]]

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterator
 
 from mofnet.algorithms.enumeration import vertices, zero_cycles
-from mofnet.errors import OutOfTime, whole_units_needed
+from mofnet.errors import OutOfTime, integer_flows_needed
 from mofnet.model.scaled_model import Model
 from mofnet.network import Network, model_of
 from mofnet.presolve import dispatch
-from mofnet.presolve.capacity_bounds import prepare
+from mofnet.presolve.capacity_bounds import presolve
 from mofnet.presolve.diagnosis import explained
-from mofnet.presolve.dispatch import prepare_with_ties
+from mofnet.presolve.dispatch import presolve_with_ties
 from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.control import Control, Stopped
 from mofnet.runtime.pool import Pool
@@ -21,13 +21,14 @@ Flows = tuple[Problem, Iterator[Array]]
 
 def _solutions(net: Network, start: Callable[[Model, Control], Flows], time_limit: float | None) -> Iterator[Solution]:
     """`start` does at once all that can fail, and returns the rest of the work as an iterator."""
-    model, control = model_of(net), Control(time_limit)
+    model = model_of(net)
+    control = Control(time_limit)
     problem, flows = control.run(lambda: explained(model, lambda model: start(model, control), control))
 
     def solutions() -> Iterator[Solution]:
         try:
             for flow in flows:
-                yield solution_of(net, problem.expansion.apply(problem.model, flow), counts=dict(control.counts))
+                yield solution_of(net, problem.postsolve.apply(problem.model, flow), counts=dict(control.counts))
                 control.check()
         except Stopped:
             raise OutOfTime("the time limit came before the end of the list") from None
@@ -35,9 +36,9 @@ def _solutions(net: Network, start: Callable[[Model, Control], Flows], time_limi
     return solutions()
 
 
-def _check_whole(net: Network, what: str) -> None:
+def _check_integer(net: Network, what: str) -> None:
     if model_of(net).divisible:
-        raise whole_units_needed(f"a list of all {what} flows")
+        raise integer_flows_needed(f"a list of all {what} flows")
 
 
 def extreme_flows(net: Network, *, time_limit: float | None = None) -> Iterator[Solution]:
@@ -52,7 +53,7 @@ def extreme_flows(net: Network, *, time_limit: float | None = None) -> Iterator[
 
     Raises:
         Infeasible: no flow meets the supplies and bounds.
-        Unbounded: a cycle without a capacity betters an objective, or costs nothing.
+        Unbounded: a cycle without a capacity beats an objective, or costs nothing.
         OutOfTime: the time limit came before the end of the list.
 
     Example:
@@ -61,14 +62,14 @@ def extreme_flows(net: Network, *, time_limit: float | None = None) -> Iterator[
     """
 
     def start(model: Model, control: Control) -> Flows:
-        problem = prepare_with_ties(model, control, narrow=False, every_flow=True)
+        problem = presolve_with_ties(model, control, narrow=False, every_flow=True)
         return problem, vertices.extreme_flows(problem, zero_cycles.efficient_faces(problem, control), control)
 
     return _solutions(net, start, time_limit)
 
 
 def supported_flows(net: Network, *, time_limit: float | None = None) -> Iterator[Solution]:
-    """Every whole flow that is best for some strictly positive weights (Algorithm 7).
+    """Every integer flow that is best for some strictly positive weights (Algorithm 7).
 
     Parameters:
         net: the network.
@@ -79,7 +80,7 @@ def supported_flows(net: Network, *, time_limit: float | None = None) -> Iterato
 
     Raises:
         Infeasible: no flow meets the supplies and bounds.
-        Unbounded: a cycle without a capacity betters an objective, or costs nothing.
+        Unbounded: a cycle without a capacity beats an objective, or costs nothing.
         OutOfTime: the time limit came before the end of the list.
         InputError: flows are divisible.
 
@@ -89,15 +90,15 @@ def supported_flows(net: Network, *, time_limit: float | None = None) -> Iterato
     """
 
     def start(model: Model, control: Control) -> Flows:
-        problem = prepare_with_ties(model, control, every_flow=True)
+        problem = presolve_with_ties(model, control, every_flow=True)
         return problem, zero_cycles.supported_flows(problem, zero_cycles.efficient_faces(problem, control), control)
 
-    _check_whole(net, "supported")
+    _check_integer(net, "supported")
     return _solutions(net, start, time_limit)
 
 
 def efficient_flows(net: Network, *, time_limit: float | None = None) -> Iterator[Solution]:
-    """Every whole flow whose point is non-dominated. The points are found first, by this call.
+    """Every integer flow whose point is non-dominated. The points are found first, by this call.
 
     Parameters:
         net: the network.
@@ -108,7 +109,7 @@ def efficient_flows(net: Network, *, time_limit: float | None = None) -> Iterato
 
     Raises:
         Infeasible: no flow meets the supplies and bounds.
-        Unbounded: a cycle without a capacity betters an objective, or costs nothing.
+        Unbounded: a cycle without a capacity beats an objective, or costs nothing.
         OutOfTime: the time limit came before the end of the list.
         InputError: flows are divisible.
 
@@ -118,8 +119,8 @@ def efficient_flows(net: Network, *, time_limit: float | None = None) -> Iterato
     """
 
     def start(model: Model, control: Control) -> Flows:
-        problem = prepare_with_ties(model, control, every_flow=True)
-        merged = prepare(problem.model, control)
+        problem = presolve_with_ties(model, control, every_flow=True)
+        merged = presolve(problem.model, control)
         found = dispatch.choose(dispatch.FRONT, "auto", merged.objectives)(merged, Pool(control, None))
         if control.shortage:
             raise control.shortage
@@ -127,5 +128,5 @@ def efficient_flows(net: Network, *, time_limit: float | None = None) -> Iterato
         front = found.points.values * merged.divisor // problem.divisor
         return problem, zero_cycles.efficient_flows(problem, front, zero_cycles.front_planes(problem, control), control)
 
-    _check_whole(net, "efficient")
+    _check_integer(net, "efficient")
     return _solutions(net, start, time_limit)

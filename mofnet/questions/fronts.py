@@ -10,14 +10,14 @@ import numpy as np
 
 from mofnet import __version__
 from mofnet.algorithms.coverage import Request
-from mofnet.errors import InputError, whole_units_needed
+from mofnet.errors import InputError, integer_flows_needed
 from mofnet.front import Front, data_of
 from mofnet.model.numbers import exact
 from mofnet.model.scaled_model import Model
 from mofnet.network import Network, model_of
 from mofnet.presolve import dispatch
 from mofnet.presolve.diagnosis import explained
-from mofnet.presolve.dispatch import HULL_PATIENCE, PART_PATIENCE, Question, answered
+from mofnet.presolve.dispatch import HULL_LABEL_FACTOR, PART_LABEL_FACTOR, Question, answered
 from mofnet.presolve.ties import without_tied_points
 from mofnet.problem.front_data import FrontData
 from mofnet.runtime.control import Control
@@ -53,7 +53,7 @@ def pareto_front(
 
     Parameters:
         net: the network.
-        method: "auto", or "epsilon" for the thesis's Algorithm 8 (two objectives, whole flows, one thread).
+        method: "auto", or "epsilon" for the thesis's Algorithm 8 (two objectives, integer flows, one thread).
         workers: threads; by default one for each core. The points and flows are the same for any number.
         time_limit: seconds, after which the result is partial and says so.
         checkpoint: a file that records finished work. The same call resumes from it.
@@ -61,11 +61,11 @@ def pareto_front(
         executor: a Dask client, or a concurrent.futures executor, to search on instead of threads.
 
     Returns:
-        The front. If flows are divisible its rows are the extreme points, and every point of its `faces` is a plan.
+        The front. If flows are divisible its points are the extreme points, and every point of its `faces` is a plan.
 
     Raises:
         Infeasible: no flow meets the supplies and bounds.
-        Unbounded: a cycle without a capacity betters an objective for ever.
+        Unbounded: a cycle without a capacity beats an objective for ever.
         TooLarge: the front would not fit in memory, and there is no time limit. Its `front` is the partial result.
         InputError: an argument is malformed, or the numbers are out of range.
         Interrupted: on Ctrl-C. Its `front` is the partial result.
@@ -74,14 +74,15 @@ def pareto_front(
         >>> mofnet.pareto_front(lanes)
         <Front of cost, co2: 3 points (2 extreme, 1 supported); complete>
     """
-    model, control = model_of(net), Control(time_limit)
+    model = model_of(net)
+    control = Control(time_limit)
     algorithm = dispatch.choose(dispatch.FRONT, method, len(model.objectives))
     if method == "epsilon" and (checkpoint is not None or executor is not None):
         raise InputError("the method 'epsilon' takes no checkpoint and no executor")
     if model.divisible:
         if method == "epsilon":
-            raise whole_units_needed("the method 'epsilon'")
-        algorithm = dispatch.load_method(dispatch.DIVISIBLE_FRONT, len(model.objectives))
+            raise integer_flows_needed("the method 'epsilon'")
+        algorithm = dispatch.load_method(dispatch.CONTINUOUS_FRONT, len(model.objectives))
     with ExitStack() as stack:
         pool = Pool(control, workers, executor)
         if checkpoint is not None:
@@ -109,7 +110,7 @@ def extreme_points(
 
     Raises:
         Infeasible: no flow meets the supplies and bounds.
-        Unbounded: a cycle without a capacity betters an objective for ever.
+        Unbounded: a cycle without a capacity beats an objective for ever.
         InputError: the method is unknown, or not for so many objectives.
         Interrupted: on Ctrl-C. Its `front` is the partial result.
 
@@ -119,7 +120,7 @@ def extreme_points(
     """
     algorithm = dispatch.choose(dispatch.EXTREME_POINTS, method, len(model_of(net).objectives))
     wanted = EXTREME if method == "auto" else None
-    question = Question(algorithm, False, wanted, HULL_PATIENCE)
+    question = Question(algorithm, False, wanted, HULL_LABEL_FACTOR)
     return _front(net, question, Pool(Control(time_limit)), progress, hull=True)
 
 
@@ -136,7 +137,7 @@ def supported_points(net: Network, *, time_limit: float | None = None, progress:
 
     Raises:
         Infeasible: no flow meets the supplies and bounds.
-        Unbounded: a cycle without a capacity betters an objective for ever.
+        Unbounded: a cycle without a capacity beats an objective for ever.
         TooLarge: the points would not fit in memory, and there is no time limit. Its `front` is the partial result.
         Interrupted: on Ctrl-C. Its `front` is the partial result.
 
@@ -145,9 +146,9 @@ def supported_points(net: Network, *, time_limit: float | None = None, progress:
         ['extreme', 'supported', 'extreme']
     """
     model = model_of(net)
-    method = dispatch.DIVISIBLE_FRONT if model.divisible else dispatch.SUPPORTED_POINTS
+    method = dispatch.CONTINUOUS_FRONT if model.divisible else dispatch.SUPPORTED_POINTS
     algorithm = dispatch.load_method(method, len(model.objectives))
-    question = Question(algorithm, not model.divisible, SUPPORTED, HULL_PATIENCE)
+    question = Question(algorithm, not model.divisible, SUPPORTED, HULL_LABEL_FACTOR)
     return _front(net, question, Pool(Control(time_limit), None), progress, hull=True)
 
 
@@ -164,23 +165,23 @@ def represent(
     """A few non-dominated points that stand for all of them, found without the whole front (Algorithm 9).
 
     Parameters:
-        net: the network; or a front, to choose among its rows. They keep their numbers in files and workbooks.
-        coverage: every non-dominated point is proven to be within this distance of a row.
-        spacing: rows are at least this far apart.
-        size: at most this many rows.
+        net: the network; or a front, to choose among its points. They keep their numbers in files and workbooks.
+        coverage: every non-dominated point is proven to be within this distance of a point.
+        spacing: points are at least this far apart.
+        size: at most this many points.
         relative: measure distances with each objective scaled to its range, so that 0.1 is 10%.
         time_limit: seconds.
         progress: show the points and the coverage so far on standard error.
 
     Returns:
         A front whose `coverage` is proven in every case. Spacing and size always hold; if they or the time limit
-        leave the coverage unmet, `finished` is False. If flows are divisible, rows lie anywhere on the faces.
+        leave the coverage unmet, `finished` is False. If flows are divisible, points lie anywhere on the faces.
 
     Raises:
         Infeasible: no flow meets the supplies and bounds.
-        Unbounded: a cycle without a capacity betters an objective for ever.
+        Unbounded: a cycle without a capacity beats an objective for ever.
         InputError: nothing is asked for, or something negative.
-        TooLarge: so many rows would not fit in memory, and there is no time limit. Its `front` has fewer.
+        TooLarge: so many points would not fit in memory, and there is no time limit. Its `front` has fewer.
         Interrupted: on Ctrl-C. Its `front` is the partial result.
 
     Example:
@@ -200,11 +201,12 @@ def represent(
     if isinstance(net, Front) and not data_of(net).has_faces:
         from mofnet.algorithms.subset_selection import among_rows
 
-        data, control = data_of(net), Control(time_limit)
+        data = data_of(net)
+        control = Control(time_limit)
         return Front(net.network, control.run(lambda: among_rows(data, request, control)))
     net = net.network if isinstance(net, Front) else net
     model = model_of(net)
-    method = dispatch.DIVISIBLE_REPRESENTATION if model.divisible else dispatch.REPRESENTATION
+    method = dispatch.CONTINUOUS_REPRESENTATION if model.divisible else dispatch.REPRESENTATION
     algorithm = partial(dispatch.load_method(method, len(model.objectives)), request=request)
-    question = Question(algorithm, not model.divisible, request, PART_PATIENCE)
+    question = Question(algorithm, not model.divisible, request, PART_LABEL_FACTOR)
     return _front(net, question, Pool(Control(time_limit), None), progress)

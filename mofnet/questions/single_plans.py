@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mofnet.decisions.criterion import Terms, Weights
+from mofnet.decisions.criterion import Criterion, Weights
 from mofnet.errors import InputError, check_choice
 from mofnet.model.cost_rows import rows_in_order, weighted_row
 from mofnet.model.numbers import dot, exact, exact_array, in_units, largest, number
@@ -53,27 +53,32 @@ def min_cost_flow(
         >>> plan.flow.tolist(), plan.value
         ([0, 2], 9.2)
     """
-    model, control = model_of(net), Control(time_limit)
+    model = model_of(net)
+    control = Control(time_limit)
     check_choice("method", method, ("auto", *FLOW_METHODS))
     shares = _weights(model, weights)
     sign = -1 if len(model.maximize) == len(model.objectives) else 1
     least = least_flow(model, [weighted_row(model, shares)], method, control)
-    return _weighted_plan(net, Terms.of_weights(shares), sign, least, control)
+    return _weighted_plan(net, Criterion.of_weights(shares), sign, least, control)
 
 
 def _weighted_plan(
-    net: Network, terms: Terms, sign: int, least: tuple[Array, Array, Fraction], control: Control
+    net: Network, criterion: Criterion, sign: int, least: tuple[Array, Array, Fraction], control: Control
 ) -> Solution:
     """`sign` is -1 where the value is a gain."""
-    model, (flow, potential, unit) = model_of(net), least
+    model = model_of(net)
+    flow, potential, unit = least
     sums = model.own_totals(flow)
-    value = sign * dot(terms.weights or (), [each * abs(size) for each, size in zip(sums, model.units, strict=True)])
+    value = sign * dot(
+        criterion.weights or (), [each * abs(size) for each, size in zip(sums, model.units, strict=True)]
+    )
     if potential.dtype == object or largest(potential) * unit.numerator >= 1 << 63:
         potentials = exact_array([each * unit for each in potential.tolist()])
     else:
         potentials = in_units(potential, unit)
-    flow, point = model.user_amounts(flow), model.user_point(sums)
-    return Solution(flow, point, net, number(value), potentials, control.counts, _terms=terms)
+    flow = model.user_amounts(flow)
+    point = model.user_point(sums)
+    return Solution(flow, point, net, number(value), potentials, control.counts, _criterion=criterion)
 
 
 def best_at(
@@ -92,7 +97,7 @@ def best_at(
 
     Raises:
         Infeasible: no flow meets the supplies and bounds.
-        Unbounded: a cycle without a capacity betters the plan for ever.
+        Unbounded: a cycle without a capacity beats the plan for ever.
         OutOfTime: the time limit came first.
         InputError: an objective is unknown, or a price is negative.
 
@@ -100,18 +105,20 @@ def best_at(
         >>> [mofnet.best_at(lanes, "cost", {"co2": price}).point.tolist() for price in (0.5, 0.8)]
         [[2, 10], [6, 4]]
     """
-    model, control = model_of(net), Control(time_limit)
+    model = model_of(net)
+    control = Control(time_limit)
     if not isinstance(prices, Mapping):
         raise InputError("the prices must be a mapping from objectives to numbers, such as {'co2': 0.08}")
-    goal, priced = model.objective(objective), tuple(map(model.objective, prices))
+    goal = model.objective(objective)
+    priced = tuple(map(model.objective, prices))
     if goal in priced:
         raise InputError(f"{model.objectives[goal]!r} is what the prices are paid in, so it cannot have one")
     shares = _weights(model, {**prices, goal: 1})
     if min(shares) < 0:
         raise InputError(f"the price of {model.objectives[shares.index(min(shares))]!r} cannot be negative")
     rows = [weighted_row(model, shares), *rows_in_order(model, [goal])]
-    terms = Terms(goal, weights=shares, priced=priced)
-    return _weighted_plan(net, terms, int(model.signs[goal]), least_flow(model, rows, "auto", control), control)
+    criterion = Criterion(goal, weights=shares, priced=priced)
+    return _weighted_plan(net, criterion, int(model.signs[goal]), least_flow(model, rows, "auto", control), control)
 
 
 def _weights(model: Model, weights: Any) -> Weights:
@@ -141,7 +148,7 @@ def lexicographic(
 
     Raises:
         Infeasible: no flow meets the supplies and bounds.
-        Unbounded: a cycle without a capacity betters the plan for ever.
+        Unbounded: a cycle without a capacity beats the plan for ever.
         OutOfTime: the time limit came first.
         InputError: an objective is unknown, or named twice.
 
@@ -149,13 +156,14 @@ def lexicographic(
         >>> mofnet.lexicographic(lanes, ["co2"]).point.tolist()
         [6, 4]
     """
-    model, control = model_of(net), Control(time_limit)
+    model = model_of(net)
+    control = Control(time_limit)
     given = [] if order is None else list(listed(order))
     places = [model.objective(objective) for objective in given]
     if len(set(places)) < len(places):
         raise InputError(f"the order names an objective twice: {given}")
     flow, _, _ = least_flow(model, rows_in_order(model, places), "auto", control)
-    return solution_of(net, flow, counts=control.counts, _terms=Terms(places[0] if places else 0))
+    return solution_of(net, flow, counts=control.counts, _criterion=Criterion(places[0] if places else 0))
 
 
 def best_under(
@@ -176,13 +184,13 @@ def best_under(
         time_limit: seconds, after which the best plan so far is returned.
 
     Returns:
-        A plan within the limits. No such plan betters its `bound`; `proven` says that it is the best and
+        A plan within the limits. No such plan beats its `bound`; `proven` says that it is the best and
         non-dominated; `finished` is False if the search stopped short of the gap; and `prices` has what a unit more
         of each limit is worth.
 
     Raises:
         Infeasible: the limits cannot be met. The message says what can be reached.
-        Unbounded: a cycle without a capacity betters an objective for ever.
+        Unbounded: a cycle without a capacity beats an objective for ever.
         OutOfTime: the time limit came before any plan within the limits.
         InputError: an argument is malformed, or the numbers are out of range.
         Interrupted: on Ctrl-C. Its `solution` is the best plan so far.
@@ -194,15 +202,17 @@ def best_under(
     """
     from mofnet.presolve.limits_dispatch import plan_under
 
-    model, control = model_of(net), Control(time_limit)
+    model = model_of(net)
+    control = Control(time_limit)
     if not isinstance(limits, Mapping):
         raise InputError("the limits must be a mapping from objectives to numbers, such as {1: 143.5}")
-    goal, share = model.objective(objective), exact(gap, "the gap")
+    goal = model.objective(objective)
+    share = exact(gap, "the gap")
     if share < 0:
         raise InputError(f"the gap cannot be negative, as {gap!r} is")
     given = {model.objective(name): limit for name, limit in limits.items()}
     bounds = {k: exact(limit, "a limit") for k, limit in given.items() if limit != model.signs[k] * math.inf}
-    terms = Terms(goal, bounds, priced=tuple(given))
+    criterion = Criterion(goal, bounds, priced=tuple(given))
 
     def search(model: Model) -> Solution:
         plan = plan_under(model, goal, bounds, share, control)
@@ -210,6 +220,6 @@ def best_under(
         point = model.user_point(plan.sums)
         bound = point.tolist()[goal] if plan.bound == plan.sums[goal] else number(plan.bound * model.units[goal])
         claims: dict[str, Any] = {"bound": bound, "proven": plan.proven, "finished": plan.finished}
-        return Solution(flow, point, net, counts=control.counts, _terms=terms, **claims)
+        return Solution(flow, point, net, counts=control.counts, _criterion=criterion, **claims)
 
     return control.run(lambda: explained(model, search, control), keep="solution")

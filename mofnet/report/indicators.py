@@ -11,14 +11,16 @@ from mofnet_kernels.constants import Array
 
 
 def _checked(data: FrontData, points: Any) -> Array:
-    values, objectives = np.asarray(points, float), data.model.objectives
+    values = np.asarray(points, float)
+    objectives = data.model.objectives
     if values.ndim != 2 or values.shape[1] != len(objectives) or not np.isfinite(values).all():
         raise InputError(f"the points must be finite, with a column for each of {', '.join(objectives)}")
     return values
 
 
 def hypervolume(data: FrontData, reference: Sequence[float], points: Any) -> float:
-    moocore, signs = require("moocore", "indicators"), data.model.signs
+    moocore = require("moocore", "indicators")
+    signs = data.model.signs
     return float(moocore.hypervolume(_checked(data, points) * signs, ref=data.checked_point(reference) * signs))
 
 

@@ -74,11 +74,14 @@ def _legend(holder: Any, ax: Any, **place: Any) -> None:
 def _parallel(ax: Any, front: FrontData, rows: Array) -> None:
     from matplotlib.collections import LineCollection
 
-    cube, kinds, axes = unit_cube(front), front.kinds, np.arange(len(front.model.objectives))
+    cube = unit_cube(front)
+    kinds = front.kinds
+    axes = np.arange(len(front.model.objectives))
     for kind in reversed(range(len(STYLES))):
         if len(chosen := rows[kinds[rows] == kind]):
             lines = np.stack(np.broadcast_arrays(axes, cube[chosen]), axis=2)
-            label, alpha = f"{STYLES[kind].label} ({(kinds == kind).sum():,})", np.clip(4 / np.sqrt(len(rows)), 0.1, 1)
+            label = f"{STYLES[kind].label} ({(kinds == kind).sum():,})"
+            alpha = np.clip(4 / np.sqrt(len(rows)), 0.1, 1)
             ax.add_collection(LineCollection(list(lines), colors=STYLES[kind].colour, linewidths=0.8, alpha=alpha))
             ax.plot([], [], color=STYLES[kind].colour, label=label)
     for k, best, worst in zip(axes, front.ideal.tolist(), front.nadir.tolist(), strict=True):
@@ -96,7 +99,8 @@ def _faces(ax: Any, front: FrontData, faces: list[list[int]], x: int, y: int) ->
     from matplotlib.collections import PolyCollection
     from scipy.spatial import ConvexHull, QhullError
 
-    shadows, cube = [], unit_cube(front)
+    shadows = []
+    cube = unit_cube(front)
     for face in map(np.array, faces):
         with suppress(QhullError):  # it is a line from this side
             face = face[ConvexHull(cube[face][:, [x, y]]).vertices] if len(face) > 3 else face
@@ -110,7 +114,8 @@ def _faces(ax: Any, front: FrontData, faces: list[list[int]], x: int, y: int) ->
 def _pairs(front: FrontData, new_figure: Any) -> Array:
     side = len(front.model.objectives) - 1
     figure = new_figure(figsize=(1 + 3 * side, 0.6 + 2.8 * side), layout="constrained")
-    grid, rows = figure.subplots(side, side, sharex="col", sharey="row"), thin(front, MOST_DOTS)
+    grid = figure.subplots(side, side, sharex="col", sharey="row")
+    rows = thin(front, MOST_DOTS)
     faces = faces_of(front) if len(rows) == len(front) else []
     for row, column in np.ndindex(grid.shape):
         ax = grid[row, column]
@@ -126,7 +131,8 @@ def _pairs(front: FrontData, new_figure: Any) -> Array:
 
 
 def _plane(ax: Any, front: FrontData) -> None:
-    rows, complete = thin(front, MOST_DOTS), front.found.complete
+    rows = thin(front, MOST_DOTS)
+    complete = front.found.complete
     _scatter(ax, front, rows, 0, 1)
     hull = front.points[front.kinds <= (EXTREME if complete else SUPPORTED)]
     if len(hull) > 1:
@@ -158,7 +164,8 @@ def plot(front: FrontData, ax: Any, style: str, new_figure: Any = None) -> Any:
 def plot_steps(front: FrontData, curve: Curve, ax: Any, new_figure: Any = None) -> Any:
     """The abatement curve."""
     new_figure = new_figure or require("matplotlib.pyplot", "plot").figure
-    ax, colour = ax or new_figure(figsize=(7, 4.5), layout="constrained").subplots(), STYLES[SUPPORTED].colour
+    ax = ax or new_figure(figsize=(7, 4.5), layout="constrained").subplots()
+    colour = STYLES[SUPPORTED].colour
     saved, price = step_corners(curve)
     ax.plot(saved, price, color=colour)
     if needs_logarithms(curve):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mofnet.problem.front_data import KIND_LABELS, FrontData
+from mofnet.problem.front_data import KIND_NAMES, FrontData
 from mofnet_kernels.constants import EXTREME, SUPPORTED, UNPROVEN, UNSUPPORTED, Array
 
 
@@ -45,8 +45,8 @@ class Style(NamedTuple):
 
 
 STYLES = (
-    Style(KIND_LABELS[EXTREME], "#d55e00", "D", 2.2),
-    Style(KIND_LABELS[SUPPORTED], "#0072b2", "o", 1.4),
-    Style(KIND_LABELS[UNSUPPORTED], "#7f9c96", "o", 0.8),
-    Style(KIND_LABELS[UNPROVEN], "#cc79a7", "x", 0.8),
+    Style(KIND_NAMES[EXTREME], "#d55e00", "D", 2.2),
+    Style(KIND_NAMES[SUPPORTED], "#0072b2", "o", 1.4),
+    Style(KIND_NAMES[UNSUPPORTED], "#7f9c96", "o", 0.8),
+    Style(KIND_NAMES[UNPROVEN], "#cc79a7", "x", 0.8),
 )

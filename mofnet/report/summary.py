@@ -9,7 +9,7 @@ import numpy as np
 from mofnet.formats.cells import Number, as_html_table
 from mofnet.formats.plan_table import listed_arcs, plan_rows
 from mofnet.model.scaled_model import Model
-from mofnet.problem.front_data import KIND_LABELS, FrontData
+from mofnet.problem.front_data import KIND_NAMES, FrontData
 from mofnet_kernels.constants import Array
 
 ROWS_AT_A_TIME = 1 << 16
@@ -35,7 +35,7 @@ def preview(data: FrontData, most: int, more: Mapping[str, Array]) -> list[Seque
     """A header and up to `most` rows, evenly spread and numbered from 1."""
     rows = np.linspace(0, len(data) - 1, min(most, len(data))).round().astype(int)
     totals = [map(Number, texts) for texts in data.texts(rows)]
-    notes = [[KIND_LABELS[kind] for kind in data.kinds[rows]], *(column[rows].tolist() for column in more.values())]
+    notes = [[KIND_NAMES[kind] for kind in data.kinds[rows]], *(column[rows].tolist() for column in more.values())]
     return [
         ["point", *data.model.objectives, "kind", *more],
         *zip(data.numbers[rows].tolist(), *totals, *notes, strict=True),

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mofnet.decisions import abatement
-from mofnet.decisions.criterion import Terms
+from mofnet.decisions.criterion import Criterion
 from mofnet.decisions.shadow_prices import (
-    Appraisal,
-    Items,
-    appraise,
+    Resources,
+    ShadowPrices,
     bottleneck_table,
     marginal_summary,
     node_columns,
+    shadow_prices_of,
     worth_summary,
 )
 from mofnet.formats.excel import Chart, Sheet, save_workbook
@@ -24,7 +24,7 @@ from mofnet.formats.plan_table import Column, listed_arcs, plan_table
 from mofnet.model.expansion_map import BACK, STOCK, THROUGH, UNMET
 from mofnet.model.figures import tidy, times
 from mofnet.model.numbers import NO_LIMIT
-from mofnet.problem.front_data import KIND_LABELS, FrontData
+from mofnet.problem.front_data import KIND_NAMES, FrontData
 from mofnet.report.shown_points import thin
 from mofnet.report.summary import point_rows
 from mofnet.table import Table, formats_of, rows_of, sheet_of
@@ -38,24 +38,25 @@ MOST_STEPS = 15_000  # a series holds 32,000 points
 class PlanToWrite(NamedTuple):
     flow: Array
     point: Array
-    appraisal: Appraisal | None  # None leaves out what rests on prices
+    shadow: ShadowPrices | None  # None leaves out what rests on prices
     verdict: str | None = None
     number: int | None = None  # on its front, from 1
 
 
-def _lanes(items: Items, plan: PlanToWrite) -> Table:
+def _lanes(resources: Resources, plan: PlanToWrite) -> Table:
     """All of them for a plan by itself, and those in use for one of a front."""
-    model = items.model
-    arcs = listed_arcs(model, np.arange(items.arcs) if plan.number is None else np.flatnonzero(plan.flow))
-    table, flow = plan_table(model, plan.flow, arcs), plan.flow[arcs]
+    model = resources.model
+    arcs = listed_arcs(model, np.arange(resources.arcs) if plan.number is None else np.flatnonzero(plan.flow))
+    table = plan_table(model, plan.flow, arcs)
+    flow = plan.flow[arcs]
     capacity = model.user_amounts(np.where(model.upper[arcs] == NO_LIMIT, 0, model.upper[arcs]))
     use = flow.astype(float) / np.where(capacity > 0, capacity, 1).astype(float)
     columns = [table.number, *table.ends, table.flow, *table.labels]
     columns += [("capacity", _only(model.upper[arcs] != NO_LIMIT, capacity)), ("use", _only(capacity > 0, use))]
     columns += [(name, times(cost, flow)) for name, cost in table.unit_costs]
-    if plan.appraisal:
+    if plan.shadow:
         columns.append(
-            ("worth", _only(np.isin(arcs, items.full(items.amounts(plan.flow))), plan.appraisal.worth[arcs]))
+            ("worth", _only(np.isin(arcs, resources.full(resources.amounts(plan.flow))), plan.shadow.worth[arcs]))
         )
     return Table(columns + [(f"{name} per unit", cost) for name, cost in table.unit_costs], "")
 
@@ -64,50 +65,50 @@ def _only(where: Array, values: Array) -> Array:
     return np.where(where, values.astype(object), "")
 
 
-def _nodes(items: Items, plan: PlanToWrite) -> Table:
-    model, origins = items.model, items.origins
+def _nodes(resources: Resources, plan: PlanToWrite) -> Table:
+    model, expansion = resources.model, resources.expansion
 
     def summed(ends: Array, arcs: Array) -> Array:
-        sums = np.zeros(origins.entries, plan.flow.dtype)
-        np.add.at(sums, origins.entry_of[ends[arcs]], plan.flow[arcs])
+        sums = np.zeros(expansion.entries, plan.flow.dtype)
+        np.add.at(sums, expansion.entry_of[ends[arcs]], plan.flow[arcs])
         return tidy(sums, 14)
 
-    lanes = origins.kind <= BACK
+    lanes = expansion.kind <= BACK
     columns: list[Column] = [
-        *node_columns(items),
+        *node_columns(resources),
         ("in", summed(model.heads, lanes)),
         ("out", summed(model.tails, lanes)),
     ]
-    if (hubs := (origins.kind == THROUGH) & items.limited[: items.arcs]).any():
-        capacity = np.full(origins.entries, "", object)
-        capacity[model.tails[hubs]] = items.capacity[: items.arcs][hubs]
+    if (hubs := (expansion.kind == THROUGH) & resources.limited[: resources.arcs]).any():
+        capacity = np.full(expansion.entries, "", object)
+        capacity[model.tails[hubs]] = resources.capacity[: resources.arcs][hubs]
         columns.append(("capacity", capacity))
     for name, kind, ends in (("stock", STOCK, model.tails), ("unmet", UNMET, model.heads)):
-        if (origins.kind == kind).any():
-            columns.append((name, summed(ends, origins.kind == kind)))
-    if plan.appraisal:
-        columns.append(("marginal cost", plan.appraisal.marginal))
+        if (expansion.kind == kind).any():
+            columns.append((name, summed(ends, expansion.kind == kind)))
+    if plan.shadow:
+        columns.append(("marginal cost", plan.shadow.marginal))
     return Table(columns, "")
 
 
-def _summary(items: Items, plan: PlanToWrite) -> Table:
-    model, appraisal, kind = items.model, plan.appraisal, items.origins.kind
+def _summary(resources: Resources, plan: PlanToWrite) -> Table:
+    model, shadow, kind = resources.model, plan.shadow, resources.expansion.kind
     facts: list[tuple[str, Any]] = list(zip(model.objectives, plan.point.tolist(), strict=True))
     if (kind == UNMET).any():
         facts.append(("unmet demand", sum(plan.flow[kind == UNMET].tolist())))
     facts.append(("lanes in use", int(np.count_nonzero(plan.flow[kind <= BACK]))))
-    facts.append(("limits reached", len(items.full(items.amounts(plan.flow)))))
+    facts.append(("limits reached", len(resources.full(resources.amounts(plan.flow)))))
     if plan.verdict:
         facts.append(("status", plan.verdict))
-    if appraisal is None:
+    if shadow is None:
         facts.append(("prices", "left out, with the worth of capacities and the marginal costs"))
     else:
-        for k, weight in enumerate(appraisal.weights):
-            if k != appraisal.goal:
-                word = "weight" if appraisal.goal is None else "price"
+        for k, weight in enumerate(shadow.weights):
+            if k != shadow.goal:
+                word = "weight" if shadow.goal is None else "price"
                 facts.append((f"{word} of {model.objectives[k]}", float(weight)))
-        facts.append(("worth", worth_summary(model, appraisal)))
-        facts.append(("marginal cost", marginal_summary(model, appraisal)))
+        facts.append(("worth", worth_summary(model, shadow)))
+        facts.append(("marginal cost", marginal_summary(model, shadow)))
     return _facts(facts)
 
 
@@ -115,58 +116,69 @@ def _facts(facts: Sequence[tuple[str, Any]]) -> Table:
     return Table([("item", [name for name, _ in facts]), ("value", [value for _, value in facts])], "")
 
 
-def _bottlenecks(items: Items, plan: PlanToWrite) -> Table:
-    assert plan.appraisal is not None
-    return bottleneck_table(items, plan.flow, plan.appraisal)
+def _bottlenecks(resources: Resources, plan: PlanToWrite) -> Table:
+    assert plan.shadow is not None
+    return bottleneck_table(resources, plan.flow, plan.shadow)
 
 
-def _stacked(part: Callable[[Items, PlanToWrite], Table], items: Items, plans: Iterator[PlanToWrite]) -> Sheet:
+def _stacked(
+    part: Callable[[Resources, PlanToWrite], Table], resources: Resources, plans: Iterator[PlanToWrite]
+) -> Sheet:
     """The rows of each plan in turn, after its number if it has one."""
-    tables = (([] if plan.number is None else [plan.number], part(items, plan)) for plan in plans)
+    tables = (([] if plan.number is None else [plan.number], part(resources, plan)) for plan in plans)
     first = next(tables)
     header = ["point", *first[1].columns] if first[0] else first[1].columns
     rows = ([*number, *row] for number, table in chain([first], tables) for row in rows_of(table)[1:])
     return Sheet(chain([header], rows), formats_of(header))
 
 
-def write_plan(path: FilePath, items: Items, plan: PlanToWrite) -> None:
-    check_not_an_input(path, items.model.files)
+def write_plan(path: FilePath, resources: Resources, plan: PlanToWrite) -> None:
+    check_not_an_input(path, resources.model.files)
     parts = {"flow": _lanes, "summary": _summary, "nodes": _nodes}
-    if plan.appraisal:
+    if plan.shadow:
         parts["bottlenecks"] = _bottlenecks
-    save_workbook(path, {title: _stacked(part, items, iter([plan])) for title, part in parts.items()})
+    save_workbook(path, {title: _stacked(part, resources, iter([plan])) for title, part in parts.items()})
 
 
 def write_front_plans(path: FilePath, front: FrontData, rows: Sequence[int]) -> None:
     """Many plans get only their lanes and summaries."""
-    model, items, is_few = front.model, Items(front.model), len(rows) <= current_tuning().workbook_priced_plans
+    model = front.model
+    resources = Resources(front.model)
+    is_few = len(rows) <= current_tuning().workbook_priced_plans
     numbers = front.numbers
-    appraisals = {row: appraise(items, Terms.of_point(model, front.points[row])) for row in rows} if is_few else {}
+    priced = (
+        {row: shadow_prices_of(resources, Criterion.of_point(model, front.points[row])) for row in rows}
+        if is_few
+        else {}
+    )
     status = "" if front.found.finished else ", of a PARTIAL front"
 
     def plans() -> Iterator[PlanToWrite]:
         for row in rows:
-            verdict = f"{KIND_LABELS[front.kinds[row]]} point{status}"
-            yield PlanToWrite(front.flow(row), front.points[row], appraisals.get(row), verdict, int(numbers[row]))
+            verdict = f"{KIND_NAMES[front.kinds[row]]} point{status}"
+            yield PlanToWrite(front.flow(row), front.points[row], priced.get(row), verdict, int(numbers[row]))
 
     parts = {"flows": _lanes, "summary": _summary}
     if is_few:
         parts |= {"nodes": _nodes, "bottlenecks": _bottlenecks}
-    save_workbook(path, {title: _stacked(part, items, plans()) for title, part in parts.items()})
+    save_workbook(path, {title: _stacked(part, resources, plans()) for title, part in parts.items()})
 
 
 def _reach(values: Array) -> tuple[float, float]:
     """Round ends for an axis, which would otherwise start at zero."""
     least, most = float(values.min()), float(values.max())
     step = 10.0 ** math.floor(math.log10((most - least) or abs(most) or 1)) / 5
-    low, high = math.floor(least / step), math.ceil(most / step)
+    low = math.floor(least / step)
+    high = math.ceil(most / step)
     return low * step, max(high, low + 1) * step
 
 
 def _charts(front: FrontData, curve: abatement.Curve) -> Sheet:
-    model, dots = front.model, front.points[thin(front, MOST_DOTS)][:, [curve.paid, curve.cut]].astype(float)
+    model = front.model
+    dots = front.points[thin(front, MOST_DOTS)][:, [curve.paid, curve.cut]].astype(float)
     title = "Trade-offs" + (f" ({len(dots):,} of {len(front):,} plans)" if len(dots) < len(front) else "")
-    names, columns = [model.objectives[curve.paid], model.objectives[curve.cut]], list(dots.T)
+    names = [model.objectives[curve.paid], model.objectives[curve.cut]]
+    columns = list(dots.T)
     charts = [
         Chart(title, names, 1, len(dots), front.has_faces and len(model.objectives) == 2, list(map(_reach, columns)))
     ]
@@ -186,7 +198,9 @@ def write_front(path: FilePath, front: FrontData, more: Mapping[str, Array] | No
     """`more` has columns that follow the kinds of the points."""
     model, numbers = front.model, front.numbers
     check_not_an_input(path, model.files)
-    columns, facts, sheets = {**(more or {}), "point": numbers}, [("front", front.summary())], {}
+    columns = {**(more or {}), "point": numbers}
+    facts = [("front", front.summary())]
+    sheets = {}
     if len(front):
         facts += [(f"best {name}", best) for name, best in zip(model.objectives, front.ideal.tolist(), strict=True)]
     if len(front) and len(model.objectives) > 1:

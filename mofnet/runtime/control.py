@@ -1,8 +1,7 @@
 """Stopping a search: by the clock, by Ctrl-C while a kernel runs, or for lack of memory.
 
-Daemon threads that linger for the next job, since starting one takes longer than a small question does.
-
-A ThreadPoolExecutor would not do: its threads are joined at exit, which holds up Ctrl-C while a kernel compiles.
+The search runs in a daemon thread, which waits for the next job because starting one takes longer than a small
+question does. A ThreadPoolExecutor's threads are joined at exit, which would hold up Ctrl-C while a kernel compiles.
 """
 
 import math
@@ -80,7 +79,8 @@ class Control:
         except Stopped:
             pass
         except TooLarge as error:
-            self.shortage, self.stop[0] = self.shortage or error.with_traceback(None), 1
+            self.shortage = self.shortage or error.with_traceback(None)
+            self.stop[0] = 1
 
     def count(self, **amounts: int) -> None:
         with self._lock:

@@ -8,7 +8,7 @@ from typing import Any
 from numba.core import event
 
 from mofnet.resources import cores
-from mofnet_kernels.compiler.background import foresee
+from mofnet_kernels.compiler.background import compile_ahead
 
 # The large kernels of a search, the likeliest first.
 FOR_TWO = ("window_search.search_windows", "neighbours.spread", "block_search.rank_block")
@@ -16,11 +16,11 @@ FOR_MORE = ("facet_passes.search_facets", "block_search.rank_block")
 SELDOM = ("branch_and_bound.branch_and_bound",)  # for two objectives, and only if a core is spare
 
 
-def foresee_search(objectives: int) -> None:
+def compile_search_ahead(objectives: int) -> None:
     if objectives > 1:
         others = cores() - 1
         for_two = FOR_TWO + SELDOM if others > len(FOR_TWO) else FOR_TWO
-        foresee(for_two if objectives == 2 else FOR_MORE, others)
+        compile_ahead(for_two if objectives == 2 else FOR_MORE, others)
 
 
 class _Compiling(event.Listener):

@@ -1,6 +1,6 @@
 """Running batches of a search: in this thread, in several, or on a cluster; and through a checkpoint.
 
-Running batches on an executor, and telling those under way to stop. No clock is compared with another machine's.
+Batches that are under way on an executor are told to stop. No clock is compared with another machine's.
 """
 
 import hashlib
@@ -112,7 +112,7 @@ class Pool:
         if self.checkpoint or self.executor:
             fewest = RECORDED_BATCHES
         batches = min(count, max(fewest, min(count // least, MOST_BATCHES)))
-        # In the order of their reversed bits, an early stop leaves its gaps all along the front.
+        # In the order of their reversed bits, an early stop leaves its intervals all along the front.
         order = sorted(range(batches), key=lambda batch: f"{batch:012b}"[::-1])
         return [slice(count * batch // batches, count * (batch + 1) // batches) for batch in order]
 
@@ -217,7 +217,8 @@ def _new_flag(executor: Any) -> Any:
 
 def _task(flag: Any, seconds: float, work: Callable[..., Any], *arguments: Any) -> Any:
     """The seconds that were left when it was sent end it even where the flag cannot be seen."""
-    control, looked = Control(seconds), time.monotonic()
+    control = Control(seconds)
+    looked = time.monotonic()
 
     def watch() -> None:
         nonlocal looked
@@ -244,7 +245,8 @@ def _recall(flag: Any, futures: list[Any]) -> None:
 
 def on_executor(executor: Any, calls: Mapping[int, tuple[Any, ...]], control: Control) -> Iterator[tuple[int, Any]]:
     """Yield (place, result) until a stop. A call is a function, and its arguments after a control."""
-    flag, seconds = _new_flag(executor), max(0, control.deadline - compiling.clock())
+    flag = _new_flag(executor)
+    seconds = max(0, control.deadline - compiling.clock())
     submit = (executor.get_executor(pure=False) if is_dask(executor) else executor).submit
     places = {submit(_task, flag, seconds, *call): place for place, call in calls.items()}
     try:

@@ -33,7 +33,8 @@ def progress_line(control: Control, shown: bool) -> Iterator[None]:
         return
     from tqdm import tqdm
 
-    start, advised = compiling.clock(), False
+    start = compiling.clock()
+    advised = False
     width, height = shutil.get_terminal_size(SCREEN)  # tqdm would show nothing on a terminal that has no size
     form = "searching {elapsed}: {desc}"
     with tqdm(

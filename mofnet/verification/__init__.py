@@ -55,7 +55,8 @@ def verify(
     if against_milp < 0 or (sample is not None and sample < 1):
         raise InputError("the numbers of gaps and of flows to check must be positive")
     rows = np.unique(np.linspace(0, len(front) - 1, min(sample or len(front), len(front))).round().astype(int))
-    result, deadline = Verification(), time.monotonic() + checked_seconds(time_limit)
+    result = Verification()
+    deadline = time.monotonic() + checked_seconds(time_limit)
     if not arithmetic.points_match(data, front.points):
         result.faults.append("the points differ from their stored totals")
     for row in rows.tolist():

@@ -56,7 +56,8 @@ def infeasibility(model: Model, flow: Array, slack: float = 0) -> str:
     outside = (flow < model.lower - slack) | (flow > model.upper + slack)
     if outside.any():
         return f"breaks the bounds of arc {model.arc_name(int(outside.argmax()))}"
-    used, left = np.flatnonzero(flow != 0), model.supply.astype(flow.dtype)
+    used = np.flatnonzero(flow != 0)
+    left = model.supply.astype(flow.dtype)
     np.subtract.at(left, model.tails[used], flow[used])
     np.add.at(left, model.heads[used], flow[used])
     wrong = (left < -slack) | (left > slack + (model.offered if model.surplus else 0))
@@ -74,7 +75,8 @@ def dominated(values: Array) -> list[int]:
     """The rows that another is as good as in every objective; of equal rows, all but the first."""
     places = np.column_stack([np.unique(column, return_inverse=True)[1] for column in values.T])
     order = np.lexsort(places.T[::-1])  # only an earlier point can dominate
-    rest, beaten = places[order, 1:], np.zeros(len(values), bool)
+    rest = places[order, 1:]
+    beaten = np.zeros(len(values), bool)
     if rest.shape[1] == 1:
         beaten[1:] = rest[1:, 0] >= np.minimum.accumulate(rest[:-1, 0])
     elif rest.size and find_spec("moocore"):  # it works in doubles, which hold these ranks exactly

@@ -18,10 +18,11 @@ from mofnet_kernels.constants import Array
 OPTIMAL, INFEASIBLE = 0, 2
 SECONDS = 600  # for one question
 ALL_CORNERS = 2000  # up to this many points of three or more objectives, every corner is listed
-LINEAR_TOLERANCE = 1e-6  # of the objectives' ranges: a divisible point that HiGHS betters by less is confirmed
+LINEAR_TOLERANCE = 1e-6  # of the objectives' ranges: a continuous point that HiGHS beats by less is confirmed
 PRECISE = 1e13  # past this, floats cannot be trusted to tell a total from the next
-SMALL, MARGIN = 1e4, 0.02  # the largest cost of such a row once it is scaled, and what is taken off its limit
-MODERATE = 1e4  # the largest supply of a divisible network, as HiGHS gets it
+SCALED_COST = 1e4  # the largest cost of a row that is scaled down for that reason
+SCALED_MARGIN = 0.02  # what is then taken off its limit
+MODERATE = 1e4  # the largest supply of a continuous network, as HiGHS gets it
 TOP = np.iinfo(np.int64).max
 
 
@@ -34,12 +35,12 @@ def ask_highs(
     data: FrontData, faces: list[list[int]], count: int, random: np.random.Generator, deadline: float
 ) -> Iterator[Verdict]:
     if data.model.divisible:
-        return _ask_divisible(data, faces, count, random, deadline)
+        return _ask_continuous(data, faces, count, random, deadline)
     if data.found.complete:
         corners = _corners(data.values, count, random)
     else:
         corners = data.values[random.permutation(np.flatnonzero(data.proven))[:count]].astype(object)
-    return (_ask_whole(data, corner, deadline) for corner in corners)
+    return (_ask_integer(data, corner, deadline) for corner in corners)
 
 
 def _solve(model: Model, cost: Array, rows: Array, limits: Array, deadline: float, unit: float = 1) -> Any:
@@ -60,22 +61,25 @@ def _solve(model: Model, cost: Array, rows: Array, limits: Array, deadline: floa
     )
 
 
-def _ask_whole(data: FrontData, corner: Array, deadline: float) -> Verdict:
+def _ask_integer(data: FrontData, corner: Array, deadline: float) -> Verdict:
     """Whether no flow is at or below a corner of a complete front; or, for a row, below it in some objective."""
     model, empty = data.model, data.found.complete
     limited = np.array([limit != math.inf for limit in corner])
     if empty:
         goal = int(limited.argmax())
         limited[goal] = False
-        cost, least = model.costs[goal], corner[goal] + 1
+        cost = model.costs[goal]
+        least = corner[goal] + 1
     else:
         cost, least = model.costs.sum(axis=0), sum(corner)
-    rows, limits = model.costs[limited].astype(float), corner[limited].astype(float) + 0.25
+    rows = model.costs[limited].astype(float)
+    limits = corner[limited].astype(float) + 0.25
     is_precise = max(largest(model.costs), largest(limits), abs(least)) < PRECISE
     if not is_precise:  # HiGHS can then still find a point, in smaller numbers and well within the limits
-        sizes = np.maximum(np.abs(rows).max(axis=1, initial=0) / SMALL, 1)
-        rows, limits = rows / sizes[:, None], limits / sizes - MARGIN * (sizes > 1)
-        cost = cost / max(largest(cost) / SMALL, 1)
+        sizes = np.maximum(np.abs(rows).max(axis=1, initial=0) / SCALED_COST, 1)
+        rows = rows / sizes[:, None]
+        limits = limits / sizes - SCALED_MARGIN * (sizes > 1)
+        cost = cost / max(largest(cost) / SCALED_COST, 1)
     answer = _solve(model, cost, rows, limits, deadline)
     flow = None if answer.x is None else np.rint(answer.x).astype(np.int64)
     point = None if flow is None or infeasibility(model, flow) else exact_totals(model, flow)
@@ -91,16 +95,17 @@ def _ask_whole(data: FrontData, corner: Array, deadline: float) -> Verdict:
 
 def _is_tied_with_a_row(data: FrontData, flow: Array) -> bool:
     """Whether a flow is better than some row only by the rounding of the costs, which is why it was left out."""
-    model, noise = data.model, np.array(data.model.noise)
+    model = data.model
+    noise = np.array(data.model.noise)
     terms = np.array([model.user_costs(k) * model.user_amounts(flow) for k in range(len(noise))], float)
     reach = terms.sum(axis=1) * model.signs + 4 * noise * np.abs(terms).sum(axis=1)
     return bool(noise.any() and (data.points * model.signs <= reach).all(axis=1).any())
 
 
-def _ask_divisible(
+def _ask_continuous(
     data: FrontData, faces: list[list[int]], count: int, random: np.random.Generator, deadline: float
 ) -> Iterator[Verdict]:
-    """A missing vertex betters an end of the front, or dominates the middle of a face that should not be there."""
+    """A missing vertex beats an end of the front, or dominates the middle of a face that should not be there."""
     model = data.model
     points = data.points * model.signs
     ranges = np.maximum(np.ptp(points, axis=0), 1e-3 * np.abs(points).max(axis=0))
@@ -115,13 +120,16 @@ def _ask_divisible(
     groups = faces or [[row] for row in np.flatnonzero(data.proven).tolist()]
     for question in [*range(len(ends)), *(len(ends) + random.permutation(len(groups)))][:count]:
         if question < len(ends):
-            weights, point = ends[question] / ranges, points.min(axis=0)
+            weights = ends[question] / ranges
+            point = points.min(axis=0)
             limited = np.zeros(len(costs), bool)
         else:
-            weights, point = 1 / ranges, points[groups[question - len(ends)]].mean(axis=0)
+            weights = 1 / ranges
+            point = points[groups[question - len(ends)]].mean(axis=0)
             limited = np.ones(len(costs), bool)
         cost = weights @ costs
-        rows, limits = costs / sizes[:, None], (point + 1e-12 * ranges) / sizes
+        rows = costs / sizes[:, None]
+        limits = (point + 1e-12 * ranges) / sizes
         answer = _solve(model, cost / (np.abs(cost).max() or 1), rows[limited], limits[limited], deadline, unit)
         if answer.status == OPTIMAL and weights @ (point - costs @ answer.x) > LINEAR_TOLERANCE:
             yield Verdict(False, _written(costs @ answer.x * model.signs))

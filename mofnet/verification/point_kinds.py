@@ -5,11 +5,12 @@ A row that lies behind others is unsupported whatever is missing. That it is on 
 
 import numpy as np
 
-from mofnet.problem.front_data import KIND_LABELS, FrontData
+from mofnet.problem.front_data import KIND_NAMES, FrontData
 from mofnet_kernels.constants import EXTREME, SUPPORTED, UNSUPPORTED, Array
 
 CLEAR = 1e-7  # of the objectives' ranges
-MOST_DIMENSIONS, MOST_PRODUCTS = 5, 300_000_000  # for a hull in floats; and of rows and planes
+MOST_DIMENSIONS = 5  # for a hull in floats
+MOST_PRODUCTS = 300_000_000  # of points and planes
 TRIED_WEIGHTS = 2000
 
 
@@ -22,8 +23,8 @@ def kind_faults(data: FrontData) -> list[str]:
         least, most = _in_floats(data.values)
     wrong = (data.kinds < least) | ((data.kinds > most) & data.found.complete)
     return [
-        f"point {row + 1} is called {KIND_LABELS[data.kinds[row]]}, but is "
-        + ("not" if data.kinds[row] < least[row] else KIND_LABELS[most[row]])
+        f"point {row + 1} is called {KIND_NAMES[data.kinds[row]]}, but is "
+        + ("not" if data.kinds[row] < least[row] else KIND_NAMES[most[row]])
         for row in np.flatnonzero(wrong).tolist()
     ]
 
@@ -31,10 +32,13 @@ def kind_faults(data: FrontData) -> list[str]:
 def _in_a_plane(values: Array) -> tuple[Array, Array]:
     """The least and the most that each kind can be, by the monotone chain of Andrew (1979)."""
     order = np.argsort(values[:, 0])
-    points, chain = values[order].tolist(), list[int]()
+    points = values[order].tolist()
+    chain = list[int]()
 
     def lift(left: int, middle: int, right: int) -> int:
-        (x0, y0), (x1, y1), (x2, y2) = points[left], points[middle], points[right]
+        x0, y0 = points[left]
+        x1, y1 = points[middle]
+        x2, y2 = points[right]
         return int((y1 - y0) * (x2 - x0) - (y2 - y0) * (x1 - x0))
 
     for place in range(len(points)):
@@ -54,7 +58,8 @@ def _in_floats(values: Array) -> tuple[Array, Array]:
     """A row clearly behind the hull is unsupported, and one that is clearly the best for some weights is extreme."""
     points = (values - values.min(axis=0)).astype(float)
     points /= np.maximum(points.max(axis=0), 1)
-    least, most, objectives = np.full(len(points), EXTREME), np.full(len(points), UNSUPPORTED), points.shape[1]
+    least, most = np.full(len(points), EXTREME), np.full(len(points), UNSUPPORTED)
+    objectives = points.shape[1]
     weights = (
         np.random.default_rng(0).dirichlet(np.full(objectives, 0.5), min(TRIED_WEIGHTS, MOST_PRODUCTS // len(points)))
         + CLEAR

@@ -7,7 +7,7 @@ import mofnet
 from mofnet import generate
 from mofnet.algorithms.biobjective import two_phase as face_search
 from mofnet.network import model_of
-from mofnet.presolve.capacity_bounds import prepare
+from mofnet.presolve.capacity_bounds import presolve
 from mofnet.runtime.control import Control
 from mofnet.runtime.pool import Pool
 from mofnet_kernels.biobjective.window_schedule import BRANCHING, MIXED, RANKING
@@ -27,7 +27,7 @@ from oracles import (
 
 def forced(net, search):
     control = Control()
-    problem = prepare(model_of(net), control)
+    problem = presolve(model_of(net), control)
     return front_of(net, problem, face_search.pareto_front(problem, Pool(control), search), control.counts)
 
 

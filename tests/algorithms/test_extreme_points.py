@@ -3,7 +3,8 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet.algorithms.hull import beneath_beyond, parametric
+from mofnet.algorithms.hull import beneath_beyond
+from mofnet.tuning import tuned
 from mofnet_kernels.constants import DONE, FAILED, SPENT
 from oracles import BruteForce, case, check_flows, example, rows, signs, small_network, true_coverage
 
@@ -70,9 +71,8 @@ def test_the_methods_agree_on_the_ladder(name):
     assert len(mofnet.supported_points(net)) == answer["supported"]
 
 
-def test_renumbering_the_tree_of_a_walk_changes_no_point(monkeypatch):
-    monkeypatch.setattr(parametric, "LARGE_TREE", 0)
-    monkeypatch.setattr(parametric, "PIVOTS_A_NUMBERING", 3)
+def test_renumbering_the_tree_of_a_walk_changes_no_point(tune):
+    tune(renumbering_min_nodes=0, pivots_per_renumbering=3)
     for seed in range(8):
         net = generate.netgen(60, 400, seed=seed) if seed % 2 else generate.grid(8, seed=seed)
         front = mofnet.extreme_points(net)
@@ -93,20 +93,20 @@ def test_methods_for_two_objectives_refuse_three():
 
 
 @pytest.mark.parametrize("objectives", [3, 4, 5, 6])
-def test_the_kernel_finds_the_vertices_of_the_hull_in_long_integers(monkeypatch, objectives):
+def test_the_kernel_finds_the_vertices_of_the_hull_in_long_integers(monkeypatch, tune, objectives):
     """Few costs give flat faces and corners that are no vertices. Long ones overflow a price, and then a weight."""
-    monkeypatch.setattr(beneath_beyond, "FIRST_CORNERS", 8)
-    monkeypatch.setattr(beneath_beyond, "SIMPLICES_A_CORNER", 1)
-    run, statuses = beneath_beyond.QuickHull.run, set()
-    monkeypatch.setattr(beneath_beyond.QuickHull, "run", lambda *given: statuses.add(status := run(*given)) or status)
+    tune(hull_kernel_vertices=8)
+    run, statuses = beneath_beyond.BeneathBeyond.run, set()
+    monkeypatch.setattr(
+        beneath_beyond.BeneathBeyond, "run", lambda *given: statuses.add(status := run(*given)) or status
+    )
     for seed in range(24):
         most = [1, 2, 5, 100, 2 ** (54 // (objectives - 1) - 2), 2 ** (66 // (objectives - 1))][seed % 6]
         options = {"max_cost": most, "objectives": objectives, "seed": seed}
         net = generate.assignment(5, **options) if seed % 4 else generate.netgen(7, 16, supply=6, **options)
-        monkeypatch.setattr(beneath_beyond, "QUICK_WORK", 10**4 if seed % 5 == 0 else 10**9)
+        tune(hull_kernel_work=10**4 if seed % 5 == 0 else 10**9)
         found = mofnet.extreme_points(net)
-        with monkeypatch.context() as patch:
-            patch.setattr(beneath_beyond, "MOST_OBJECTIVES", 0)
+        with tuned(hull_kernel=False):
             assert found.points.tolist() == mofnet.extreme_points(net).points.tolist(), seed
         check_flows(found, 5)
     assert statuses >= {DONE, SPENT, FAILED}

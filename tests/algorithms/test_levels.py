@@ -7,7 +7,8 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet.algorithms.biobjective import level_planes, levels, windows
+from mofnet.algorithms.biobjective import level_planes
+from mofnet.tuning import Schedule
 from oracles import BruteForce, changed, check_claims, check_flows, rows, small_network
 
 SEEDS = 120
@@ -22,65 +23,55 @@ def opposed(net, seed, most=1000):
     return changed(net, costs=np.column_stack([first, second]))
 
 
-@pytest.fixture
-def closed_by_levels(monkeypatch):
-    """Levels then get every window that has two kinds by any measure, and branch at once. It lists those they close."""
-    closed, advance = [], levels.LevelSearch.advance
-
-    def to_the_end(search, _):
-        ended = advance(search, 10**18)
-        closed.extend([search] if search.inside else [])
-        return ended
-
-    monkeypatch.setattr(levels.LevelSearch, "advance", to_the_end)
-    monkeypatch.setattr(windows, "AMPLE_BUDGET", 1)
-    monkeypatch.setattr(windows, "BUDGET_AN_ARC", 0)
-    monkeypatch.setattr(level_planes, "PARTED", 0)
-    monkeypatch.setattr(levels, "LEAST_LIFT", -1e9)
-    monkeypatch.setattr(levels, "FIRST_BUDGET", 3000)
-    return closed
+@pytest.fixture(autouse=True)
+def levels_everywhere(tune):
+    """Levels then get every window whose arcs form two clusters by any measure, branch at once, and run to the end."""
+    tune(window_rounds=Schedule(1, 32), window_work_per_arc=0, level_share=10**12, level_rounds=Schedule(3000, 8))
+    tune(level_separation=0, level_min_lift=-1e9)
 
 
-def test_levels_agree_with_brute_force(closed_by_levels):
+def test_levels_agree_with_brute_force():
+    closed = 0
     for seed in range(SEEDS):
         net = opposed(small_network(seed), seed, [8, 60, 1000][seed % 3])
         front, oracle = mofnet.pareto_front(net), BruteForce(net)
         assert front.complete and rows(front.points) == oracle.points, seed
         assert front.kinds.tolist() == oracle.kinds(), seed
         check_flows(front)
-    assert len(closed_by_levels) > SEEDS // 10
+        closed += front.counts.get("levels", 0)
+    assert closed > SEEDS // 10
 
 
-def test_levels_agree_with_branching_on_arcs(closed_by_levels, monkeypatch):
-    held, branches = level_planes.Slicer.held, []
-    monkeypatch.setattr(level_planes.Slicer, "held", lambda *given: branches.append(given) or held(*given))
+def test_levels_agree_with_branching_on_arcs(monkeypatch):
+    held, branches = level_planes.LevelSolver.held, []
+    monkeypatch.setattr(level_planes.LevelSolver, "held", lambda *given: branches.append(given) or held(*given))
     for seed in range(12, 12 + SEEDS // 40):
         net = opposed([generate.assignment(8), generate.transport(3, 6, max_load=3, seed=seed)][seed % 2], seed)
         front, whole = mofnet.pareto_front(net), mofnet.pareto_front(net, method="epsilon")
         assert front.complete and rows(front.points) == rows(whole.points) and (front.kinds == whole.kinds).all(), seed
         check_flows(front)
-    assert closed_by_levels and branches
+    assert branches
 
 
-def test_flows_do_not_depend_on_the_rounds(closed_by_levels, tmp_path):
+def test_flows_do_not_depend_on_the_rounds(tmp_path):
     net = opposed(generate.assignment(8), 0)
     front, again = mofnet.pareto_front(net, workers=1), mofnet.pareto_front(net, checkpoint=tmp_path / "run")
-    assert closed_by_levels and all((again.flow(row) == front.flow(row)).all() for row in range(len(front)))
+    assert front.counts["levels"] and all((again.flow(row) == front.flow(row)).all() for row in range(len(front)))
 
 
 @pytest.mark.parametrize("last", [1, 25])
-def test_a_stop_among_the_levels_claims_only_what_is_true(closed_by_levels, monkeypatch, last):
+def test_a_stop_among_the_levels_claims_only_what_is_true(monkeypatch, last):
     whole, plane, calls = (
         mofnet.pareto_front(opposed(generate.assignment(8), 0)),
-        level_planes.Slicer.plane,
+        level_planes.LevelSolver.plane,
         itertools.count(1),
     )
 
-    def stopping(slicer, *given):
-        slicer.control.stop[0] |= next(calls) == last
-        return plane(slicer, *given)
+    def stopping(solver, *given):
+        solver.control.stop[0] |= next(calls) == last
+        return plane(solver, *given)
 
-    monkeypatch.setattr(level_planes.Slicer, "plane", stopping)
+    monkeypatch.setattr(level_planes.LevelSolver, "plane", stopping)
     part = mofnet.pareto_front(whole.network, workers=1)
     assert not part.finished
     check_claims(part, whole)

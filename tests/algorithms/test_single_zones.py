@@ -6,15 +6,13 @@ import pytest
 import mofnet
 from mofnet import generate
 from mofnet.algorithms.constrained import branch_and_price as by_columns
-from mofnet.algorithms.constrained import integer_plan, single_zone
-from mofnet.algorithms.constrained.group_relaxation import NearSearch
-from mofnet.algorithms.cost_classes.zone_search import OneByOne
-from mofnet.algorithms.mincost.weighted_sum import Weighted
-from mofnet.algorithms.multiobjective import facet_passes
+from mofnet.algorithms.constrained.group_relaxation import GroupRelaxation
+from mofnet.algorithms.cost_classes.zone_search import ZoneBranchAndBound
+from mofnet.algorithms.mincost.weighted_sum import WeightedSumSolver
 from mofnet.algorithms.search_zones import non_dominated
 from mofnet.network import model_of
-from mofnet.presolve.capacity_bounds import prepare
-from mofnet.problem.points import Bases, Found
+from mofnet.presolve.capacity_bounds import presolve
+from mofnet.problem.points import Bases, SearchResult
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import HUGE
 from mofnet_kernels.cost_classes.zone_search import Allowance
@@ -27,7 +25,7 @@ from oracles import (
     power_grid,
     rows,
     small_network,
-    with_tariffs,
+    with_cost_classes,
 )
 
 SEEDS = 80
@@ -35,31 +33,36 @@ SEEDS = 80
 
 def as_one_zone(net, seed):
     control = Control()
-    problem = prepare(model_of(net), control)
-    solver, weights = Weighted(problem, control), np.random.default_rng(seed).integers(4, size=problem.objectives)
+    problem = presolve(model_of(net), control)
+    solver, weights = (
+        WeightedSumSolver(problem, control),
+        np.random.default_rng(seed).integers(4, size=problem.objectives),
+    )
     corner, weights[0] = solver.worst(), 1
     base, basis = np.array(solver.minimise(weights.tolist())), problem.graph.basis(solver.state())
-    zones = OneByOne.of(basis, problem.cost, weights.tolist(), corner[None] - base, int(weights @ (corner - base)))
+    zones = ZoneBranchAndBound.of(
+        basis, problem.cost, weights.tolist(), corner[None] - base, int(weights @ (corner - base))
+    )
     zones.search(Allowance(HUGE, HUGE, HUGE, HUGE), control.stop)
     assert zones.closed.all()
-    return front_of(net, problem, Found(non_dominated(zones.points(base, 0)), Bases.of([basis.state])[0]))
+    return front_of(net, problem, SearchResult(non_dominated(zones.points(base, 0)), Bases.of([basis.state])[0]))
 
 
 @pytest.mark.parametrize("objectives", [2, 3, 4])
 def test_one_zone_gives_the_front_of_brute_force(objectives):
     for seed in range(SEEDS):
         net = small_network(seed, objectives)
-        net = with_tariffs(net, 2 + seed % 4, seed) if seed % 2 or np.abs(net.costs).max(initial=0) > 10**5 else net
+        net = (
+            with_cost_classes(net, 2 + seed % 4, seed) if seed % 2 or np.abs(net.costs).max(initial=0) > 10**5 else net
+        )
         front = as_one_zone(net, seed)
         assert rows(front.points) == BruteForce(net).points, seed
         check_flows(front)
 
 
 @pytest.mark.parametrize("objectives", [2, 3])
-def test_caps_on_congested_grids_agree_with_highs(objectives, monkeypatch):
-    monkeypatch.setattr(integer_plan, "ROOT_SPACE", 0)
-    monkeypatch.setattr(single_zone, "search_pair", lambda *_: None)
-    monkeypatch.setattr(by_columns.BranchAndBound, "advance", lambda _, nodes: nodes < 2**30 or pytest.fail("no end"))
+def test_caps_on_congested_grids_agree_with_highs(objectives, tune):
+    tune(group_first_labels=0, biobjective_reduction=False, branch_and_price=False)
     nodes = 0
     for seed in range(SEEDS // 5):
         net = power_grid(seed, objectives)
@@ -74,13 +77,11 @@ def test_caps_on_congested_grids_agree_with_highs(objectives, monkeypatch):
     assert nodes
 
 
-def test_branching_in_turns_with_ranking_changes_no_front(monkeypatch, tmp_path):
+def test_branching_in_turns_with_ranking_changes_no_front(tune, tmp_path):
     nets = [generate.freight(3, plants=2, hubs=2, max_load=4, objectives=3, seed=seed) for seed in range(SEEDS // 20)]
     nets += [power_grid(seed, 3, load=3) for seed in range(SEEDS // 20)]
     ranked = [mofnet.pareto_front(net) for net in nets]
-    monkeypatch.setattr(facet_passes, "DEAR_RANKING", 0)
-    monkeypatch.setattr(facet_passes, "TRIAL_SHARE", 100)
-    monkeypatch.setattr(facet_passes, "FIRST_BUDGET", 300)
+    tune(work_before_zone_branching=0, zone_branching_trial=100, facet_budget=300)
     for whole in ranked:
         front = mofnet.pareto_front(whole.network, workers=1)
         assert front.complete and rows(front.points) == rows(whole.points) and (front.kinds == whole.kinds).all()
@@ -90,15 +91,15 @@ def test_branching_in_turns_with_ranking_changes_no_front(monkeypatch, tmp_path)
     assert all((resumed.flow(row) == front.flow(row)).all() for row in range(len(front)))
 
 
-def test_a_near_search_that_is_widened_agrees_with_highs(monkeypatch):
+def test_a_near_search_that_is_widened_agrees_with_highs(monkeypatch, tune):
     def noted(self, *arguments):
         outcome = search(self, *arguments)
         wide.append(outcome is not None and arguments[-1] > by_columns.NODE_SPACE)
         return outcome
 
-    search, wide = NearSearch.search, []
-    monkeypatch.setattr(NearSearch, "search", noted)
-    monkeypatch.setattr(integer_plan, "ROOT_SPACE", 8)
+    search, wide = GroupRelaxation.search, []
+    monkeypatch.setattr(GroupRelaxation, "search", noted)
+    tune(group_first_labels=8)
     for seed in range(SEEDS // 10):
         net = generate.freight(4, objectives=3, seed=seed)
         ends = np.array([mofnet.lexicographic(net, [k]).point for k in range(3)])

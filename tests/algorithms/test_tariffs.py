@@ -12,9 +12,10 @@ from mofnet.algorithms.biobjective.two_phase import assemble
 from mofnet.algorithms.cost_classes import line_search as totals
 from mofnet.algorithms.hull.parametric import walk_hull
 from mofnet.network import model_of
-from mofnet.presolve.capacity_bounds import prepare
+from mofnet.presolve.capacity_bounds import presolve
 from mofnet.problem.points import Points
 from mofnet.runtime.control import Control
+from mofnet.tuning import Schedule
 from mofnet_kernels.constants import FULL
 from oracles import (
     BruteForce,
@@ -24,7 +25,7 @@ from oracles import (
     power_grid,
     rows,
     small_network,
-    with_tariffs,
+    with_cost_classes,
 )
 
 SEEDS = 150
@@ -32,15 +33,15 @@ SEEDS = 150
 
 def dispatch(hours, peak, seed=0):
     """Generators with fixed tariffs and a store; node `hours` is the source."""
-    need, tariffs = np.random.default_rng(seed).integers(peak // 2, peak, hours), [[28, 1050], [37, 820], [61, 370]]
+    need, classes = np.random.default_rng(seed).integers(peak // 2, peak, hours), [[28, 1050], [37, 820], [61, 370]]
     tails, heads = np.r_[[hours] * (3 * hours), : hours - 1], np.r_[np.arange(hours).repeat(3), 1:hours]
     upper = [peak // 2] * (3 * hours) + [peak // 5] * (hours - 1)
-    return mofnet.Network(tails, heads, tariffs * hours + [[2, 0]] * (hours - 1), [*-need, need.sum()], upper=upper)
+    return mofnet.Network(tails, heads, classes * hours + [[2, 0]] * (hours - 1), [*-need, need.sum()], upper=upper)
 
 
 def by_totals_alone(net):
     control = Control()
-    problem = prepare(model_of(net), control)
+    problem = presolve(model_of(net), control)
     hull, parts = walk_hull(problem, control), []
     faces = windows.face_windows(hull)
     for window in faces:
@@ -48,21 +49,20 @@ def by_totals_alone(net):
             problem.graph.basis(hull.bases.at(2 * window["pivots"])),
             Points.of(np.empty((0, 2), int), 0, 0),
         )
-        search = totals.TotalsSearch(basis, problem.cost, window, nothing, control.stop)
+        search = totals.CostClassSearch(basis, problem.cost, window, nothing, control.stop)
         window["closed"] = search.run(10**9, False)
         parts.append(search.inside)
     return front_of(net, problem, assemble(problem, hull, faces, parts, True))
 
 
 @pytest.fixture(params=["lines", "in turns"])
-def ways(request, monkeypatch):
-    monkeypatch.setattr(totals, "ZONE_WORK", 10**9 if request.param == "lines" else 0)
-    monkeypatch.setattr(totals, "FIRST_TURN", 20)
+def ways(request, tune):
+    tune(zone_work_per_column=10**9 if request.param == "lines" else 0, cost_class_turns=Schedule(20, 2))
 
 
 def test_the_search_on_totals_agrees_with_brute_force(ways):
     for seed in range(SEEDS):
-        net = with_tariffs(small_network(seed), 2 + seed % 4, seed)
+        net = with_cost_classes(small_network(seed), 2 + seed % 4, seed)
         front, oracle = by_totals_alone(net), BruteForce(net)
         assert front.complete and rows(front.points) == oracle.points, seed
         assert front.kinds.tolist() == oracle.kinds(), seed
@@ -72,7 +72,7 @@ def test_the_search_on_totals_agrees_with_brute_force(ways):
 def test_the_search_on_totals_agrees_with_branching_on_arcs(ways):
     for seed in range(SEEDS // 5):
         nets = generate.netgen(12, 45, supply=40, seed=seed), generate.grid(4, seed=seed), dispatch(5, 20, seed)
-        net = with_tariffs(nets[seed % 3], 3 + seed % 5, seed)
+        net = with_cost_classes(nets[seed % 3], 3 + seed % 5, seed)
         front, whole = by_totals_alone(net), mofnet.pareto_front(net, method="epsilon")
         assert front.complete and rows(front.points) == rows(whole.points), seed
         assert front.kinds.tolist() == whole.kinds.tolist(), seed
@@ -88,7 +88,7 @@ def test_the_search_on_totals_finds_the_cuts_of_a_congested_grid(ways):
 
 def test_three_objectives_with_tariffs_agree_with_brute_force():
     for seed in range(SEEDS // 2):
-        net = with_tariffs(small_network(seed, 3), 2 + seed % 4, seed)
+        net = with_cost_classes(small_network(seed, 3), 2 + seed % 4, seed)
         assert rows(mofnet.pareto_front(net).points) == BruteForce(net).points, seed
 
 
@@ -124,18 +124,17 @@ def test_caps_on_repeated_tariffs_give_the_points_of_the_front():
         assert plan.proven and plan.point.tolist() == points[row].tolist()
 
 
-def test_one_zone_is_closed_by_totals_when_ranking_has_no_budget(monkeypatch):
-    monkeypatch.setattr(windows, "RECORDED_BUDGET", 0)
-    monkeypatch.setattr(totals, "FEW_TOTALS_SHARE", 10**9)
+def test_one_zone_is_closed_by_totals_when_ranking_has_no_budget(tune):
+    tune(recorded_rounds=Schedule(0, 8), few_cost_classes_share=10**9)
     control, net = Control(), dispatch(8, 30)
-    problem, points = prepare(model_of(net), control), mofnet.pareto_front(net).points
+    problem, points = presolve(model_of(net), control), mofnet.pareto_front(net).points
     for point, following in zip(points[:-1:5].tolist(), points[1::5].tolist(), strict=True):
         found = epsilon_constraint.best_under(problem, (following[0] - 1) // problem.divisor[0], control, 1)
         assert found.finished and (found.points.values[0] * problem.divisor).tolist() == point
 
 
 @pytest.mark.parametrize("turns", [1, 2])
-def test_a_stop_among_the_totals_claims_only_what_is_true(monkeypatch, turns):
+def test_a_stop_among_the_totals_claims_only_what_is_true(monkeypatch, tune, turns):
     whole, search_lines, calls = mofnet.pareto_front(dispatch(24, 30)), totals.search_lines, itertools.count(1)
 
     def stopping(tree, budget, stop):
@@ -143,7 +142,7 @@ def test_a_stop_among_the_totals_claims_only_what_is_true(monkeypatch, turns):
         stop[0] |= status != FULL and next(calls) == turns
         return status
 
-    monkeypatch.setattr(totals, "FIRST_TURN", 2000)
+    tune(cost_class_turns=Schedule(2000, 2))
     monkeypatch.setattr(totals, "search_lines", stopping)
     part = mofnet.pareto_front(whole.network, workers=1)
     assert not part.finished

@@ -87,21 +87,20 @@ def test_streets_have_the_front_that_the_flow_methods_find(side, objectives, mos
 
 
 @pytest.mark.parametrize("objectives", [2, 3, 4])
-def test_a_search_that_outgrows_its_arrays_many_times_is_the_same(monkeypatch, objectives):
+def test_a_search_that_outgrows_its_arrays_many_times_is_the_same(tune, objectives):
     net = streets(60 // objectives - 6, objectives)
     front = mofnet.pareto_front(net)
-    monkeypatch.setattr("mofnet.algorithms.shortest_paths.label_setting.FIRST_LABELS", 1)
+    tune(first_labels=1)
     assert mofnet.pareto_front(net).points.tolist() == front.points.tolist()
     check_flows(front)
 
 
 @pytest.mark.parametrize("most", [2, 10, 1000, 10**9])
-def test_a_corridor_has_the_same_front_and_best_routes(monkeypatch, most):
+def test_a_corridor_has_the_same_front_and_best_routes(tune, most):
     nets = [streets(4 + seed, seed=seed, most=most) for seed in range(25)]
-    monkeypatch.setattr("mofnet.algorithms.shortest_paths.corridor.PLAIN_LABELS", 10**9)
+    tune(labels_before_corridor=10**9)
     plain = [mofnet.pareto_front(net) for net in nets]
-    monkeypatch.setattr("mofnet.algorithms.shortest_paths.corridor.PLAIN_LABELS", 1)
-    monkeypatch.setattr("mofnet.algorithms.shortest_paths.corridor.PLAIN_LABELS_A_STEP", 0)
+    tune(labels_before_corridor=1, labels_per_arc_before_corridor=0)
     for net, other in zip(nets, plain, strict=True):
         front, middle = mofnet.pareto_front(net), other.points[len(other) // 2].tolist()
         assert front.points.tolist() == other.points.tolist()

@@ -8,7 +8,6 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet.decisions import abatement, flow_ranges
 from oracles import ROOT, BruteForce, changed, example, highs_divisible, signs, small_network
 
 
@@ -38,7 +37,7 @@ def test_the_steps_are_the_hull_of_a_pair_of_objectives(objectives):
             assert steps["price"] == pytest.approx(extra / saved), seed
 
 
-def test_a_curve_from_some_of_the_plans_says_so(tmp_path, monkeypatch):
+def test_a_curve_from_some_of_the_plans_says_so(tmp_path, tune):
     net = generate.netgen(20, 80)
     front, few = mofnet.extreme_points(net), mofnet.represent(changed(net, divisible=True), size=5)
     front.save(tmp_path / "hull.npz")
@@ -50,7 +49,7 @@ def test_a_curve_from_some_of_the_plans_says_so(tmp_path, monkeypatch):
             net, net.costs[:, 0], {1: start}
         )
         assert step["price"] == pytest.approx(rise / (start - end), rel=1e-5)
-    monkeypatch.setattr(abatement, "SHIFTS_WORK", 1)
+    tune(abatement_work=1)
     assert "shifts" not in front.abatement().columns and "too many steps" in front.abatement().summary
     assert len(front[:0].abatement()) == len(front[:1].abatement()) == 0
 
@@ -107,8 +106,8 @@ NETS = [
 ]
 
 
-def test_ranges_are_the_least_and_most_of_the_flows(monkeypatch):
-    monkeypatch.setattr(flow_ranges, "FEW_PLANS", 0)
+def test_ranges_are_the_least_and_most_of_the_flows(tune):
+    tune(range_kernel_min_plans=0)
     for net in NETS:
         whole = mofnet.pareto_front(net)
         for front in (whole, whole[len(whole) // 3 :][:9], mofnet.represent(changed(net, divisible=True), size=5)):

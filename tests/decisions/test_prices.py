@@ -8,7 +8,6 @@ from scipy.optimize import linprog
 
 import mofnet
 from mofnet import generate
-from mofnet.algorithms.mincost import residual_distances
 from oracles import ROOT, changed, example, highs_divisible, incidence, signs, small_network
 
 
@@ -101,9 +100,9 @@ def least(net, weights):
     return highs_divisible(net, net.costs @ (weights * signs(net)))
 
 
-def test_worth_and_marginal_costs_are_what_one_unit_more_does(monkeypatch):
+def test_worth_and_marginal_costs_are_what_one_unit_more_does(tune):
     """Small networks are degenerate, so a single set of duals would overstate many of these."""
-    monkeypatch.setattr(residual_distances, "DISTANCES_AT_A_TIME", 1)
+    tune(distances_at_a_time=1)
     paying = 0
     nets = [
         *map(small_network, range(70)),
@@ -132,10 +131,10 @@ def test_worth_and_marginal_costs_are_what_one_unit_more_does(monkeypatch):
         assert sorted(full["worth"], reverse=True) == full["worth"].tolist()
 
         more = unit[: len(net.nodes), : len(net.nodes)]
-        origins = [0 * net.supply] if net.supply.sum() else more[net.supply > 0]
+        expansion = [0 * net.supply] if net.supply.sum() else more[net.supply > 0]
         for node, cost in enumerate(plan.marginal_costs()["marginal cost"]):
             totals = [
-                after(supply=net.supply + origin - more[node], surplus=net.supply.sum() > 0) for origin in origins
+                after(supply=net.supply + origin - more[node], surplus=net.supply.sum() > 0) for origin in expansion
             ]
             assert cost == pytest.approx(min([np.inf, *(t - before for t in totals if t is not None)])), (seed, node)
     assert paying > 30

@@ -11,7 +11,7 @@ import pytest
 
 import mofnet
 from mofnet import InputError, MofnetWarning, Network
-from mofnet.formats.tables import long_text, text
+from mofnet.formats.tables import long_text
 from mofnet.network import model_of
 from oracles import CASES
 
@@ -279,13 +279,13 @@ def test_a_hub_keeps_to_its_capacity():
 
 
 @pytest.mark.parametrize("odd", ["", "\n", "# a note\n", ",,,,,\n", '"a\nb",7,1,2.5,,x\n', "007,1,3,1 000.5,2 t,\n"])
-def test_all_readers_of_text_agree(monkeypatch, odd):
+def test_all_readers_of_text_agree(monkeypatch, tune, odd):
     random = np.random.default_rng(0)
     lines = [f"{a},0{b},{c},{c / 8},{b or ''},m{a}\n" for a, b, c in random.integers(9, size=(400, 3))]
     arcs, nets = "from,to,cost,co2,capacity,mode\n" + "".join(lines[:300]) + odd + "".join(lines[300:]), []
     for long, arrow in ((0, True), (0, False), (10**9, False)):
         monkeypatch.setattr(long_text, "find_spec", lambda _, arrow=arrow: arrow)
-        monkeypatch.setattr(text, "LONG", long)
+        tune(long_text=long)
         nets.append(read(arcs, "node,supply\n1,1\n01,-1"))
         with pytest.raises(InputError, match=f"line {402 + odd.count(chr(10))}: 'x' in 'cost'"):
             read(arcs + "1,2,x,1,1,m\n", "node,supply\n1,1\n01,-1")

@@ -175,8 +175,8 @@ def test_compiling_ahead_reaches_every_kernel_with_the_types_that_it_is_called_w
     reached = python(tmp_path, "-c", script, MOFNET_CACHE_DIR=str(cache_folders().writable.parent)).stdout.split()
     assert set(own) - set(reached) - set(signatures.argument_types()) == set()
 
-    for rehearsal in (warmup.two_objectives, warmup.more_objectives):
-        rehearsal()
+    for warmup_question in (warmup.two_objectives, warmup.more_objectives):
+        warmup_question()
     mofnet.pareto_front(mofnet.generate.thesis_class(1), method="epsilon")
     for name, kinds in signatures.argument_types().items():
         assert list(dispatchers[name].overloads) == [kinds], name
@@ -184,7 +184,7 @@ def test_compiling_ahead_reaches_every_kernel_with_the_types_that_it_is_called_w
 
 def test_the_command_compiles_in_other_processes_and_names_a_failure(command, monkeypatch):
     monkeypatch.setattr(warmup, "FOR_TWO", ("neighbours.spread",))
-    for name in ("FOR_MORE", "SELDOM", "REHEARSALS"):
+    for name in ("FOR_MORE", "SELDOM", "WARMUPS"):
         monkeypatch.setattr(warmup, name, ())
     code, _, err = command("compile")
     assert (
@@ -201,10 +201,10 @@ def test_a_kernel_is_awaited_from_another_process_and_none_is_left_behind(tmp_pa
     script = """
 from mofnet_kernels.compiler import background, cache
 names = "block_search.rank_block", "neighbours.spread", "window_search.search_windows"
-background.foresee(names[:2], 1)
+background.compile_ahead(names[:2], 1)
 print(len(background.running), end=" ")
 background.wait_for(names[0])
-background.foresee(names, 1)
+background.compile_ahead(names, 1)
 print(all(map(cache.cached_files, names[:2])), background.running[names[2]].pid)
 """
     started, cached, left = python(tmp_path, "-c", script).stdout.split()

@@ -10,10 +10,9 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet.decisions.shadow_prices import Items
+from mofnet.decisions.shadow_prices import Resources
 from mofnet.front import data_of
 from mofnet.network import model_of
-from mofnet.report.page import content, prices
 from mofnet.report.page.layout import places_of
 from oracles import ROOT, example, small_network
 
@@ -239,9 +238,8 @@ def test_three_objectives_have_linked_axes_with_a_cap_on_each(visit, expect):
     expect(page.locator("#steps-summary")).to_have_text(front.abatement("time").summary)
 
 
-def test_a_large_partial_front_says_what_it_leaves_out(visit, expect, monkeypatch):
-    monkeypatch.setattr(prices, "WORK", 50_000)
-    monkeypatch.setattr(content, "MOST_POINTS", 300)
+def test_a_large_partial_front_says_what_it_leaves_out(visit, expect, tune):
+    tune(report_pricing_work=50_000, report_points=300)
     front = mofnet.pareto_front(generate.netgen(100, 600))
     data = data_of(front)
     page = visit(mofnet.Front(front.network, replace(data, found=replace(data.found, complete=False, finished=False))))
@@ -289,7 +287,7 @@ def test_a_trip_from_tables_is_drawn_on_its_map_and_listed_in_order(visit, tmp_p
 
 def test_a_network_that_repeats_itself_is_drawn_as_periods():
     def periods(net):
-        return len(places_of(Items(model_of(net))).periods)
+        return len(places_of(Resources(model_of(net))).periods)
 
     hours = np.arange(12)
     tails, heads = np.r_[[24] * 12, 2 * hours, 2 * hours[:-1]], np.r_[2 * hours, 2 * hours + 1, 2 * hours[1:]]

@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 import mofnet
-from mofnet.report import workbooks
 from oracles import ROOT, small_network
 
 LANES, STOCK = ROOT / "examples/lanes.csv", ROOT / "examples/stock.csv"
@@ -40,14 +39,14 @@ def test_the_workbook_of_a_plan(command):
     assert [sheet[f"{column}3"].number_format for column in "ADGH"] == ["General", "#,##0", "0%", "#,##0.00"]
 
 
-def test_the_workbook_of_some_points_or_of_all(command, monkeypatch):
+def test_the_workbook_of_some_points_or_of_all(command, tune):
     words = ("solve", STOCK, "--point", 3, "--point", 20)
     assert command(*words, "--flows", "two.xlsx")[0] == 0 and same_start("two.xlsx", command(*words)[1])
     sheets, front = sheets_of("two.xlsx"), mofnet.pareto_front(mofnet.read(STOCK))
     assert sheets["flows"].groupby("point")[["cost", "co2"]].sum().to_numpy().tolist() == front.points[[2, 19]].tolist()
     nodes = sheets["nodes"].query("point == 20 and stock > 0")
     assert dict(zip(zip(nodes["node"], nodes["period"], strict=True), nodes["stock"], strict=True)) == front[19].stock
-    monkeypatch.setattr(workbooks, "MOST_APPRAISED", 5)
+    tune(workbook_priced_plans=5)
     assert command("solve", STOCK, "--flows", "all.xlsx")[0] == 0
     sheets = sheets_of("all.xlsx")
     assert sheets["flows"]["point"].max() == len(front) and "left out" in sheets["summary"]["value"].iloc[-1]

@@ -1,20 +1,20 @@
 """One pass over a face of two objectives: rank each block, add the blocks' fronts, and keep the new points.
 
-Problem: the non-dominated points of a Minkowski sum of fronts, within a gap. Invariant: the running sum is a front,
-sorted by x, without what is too heavy or can no longer end in the range that is open. Cost: a merge of the longer front
-for each point of the shorter.
+Problem: the non-dominated points of a Minkowski sum of fronts, within a threshold. Invariant: the running sum is a
+front, sorted by x, without what exceeds the threshold or can no longer end in the open range. Cost: a merge of the
+longer front for each point of the shorter.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from mofnet_kernels.biobjective.window_points import Staircase, close_moves, focus, heaviest, weight
+from mofnet_kernels.biobjective.window_points import Staircase, close_moves, focus, most_weighted_cost, weight
 from mofnet_kernels.compiler.decorators import inline, kernel
 from mofnet_kernels.compiler.intrinsics import beyond, copy
 from mofnet_kernels.compiler.memory import blank
 from mofnet_kernels.constants import DONE, FULL, HUGE, SPENT, Array
-from mofnet_kernels.containers.moves import MoveTree, add_step, join_steps, unfold
+from mofnet_kernels.containers.moves import MoveTree, add_step, join_steps, list_moves
 from mofnet_kernels.containers.sorting import sort
 from mofnet_kernels.containers.work_meter import exhausted
 from mofnet_kernels.ranking.block_search import Search, rank_block
@@ -25,7 +25,7 @@ PIECES_ROOM = 130  # labels for the pieces of one arc: two for each bit of its r
 
 
 class Sums(NamedTuple):
-    """Fronts sorted by x, in four stretches of `space` labels: one for the parts to add, three to add them in."""
+    """Fronts sorted by x, in four intervals of `space` labels: one for the parts to add, three to add them in."""
 
     space: int
     x: Array
@@ -40,12 +40,12 @@ class Span(NamedTuple):
     end: int
 
 
-class Wanted(NamedTuple):
-    """A sum is kept if its x is in low..high and it weighs at most `gap`."""
+class WantedPoints(NamedTuple):
+    """A sum is kept if its x is in low..high and it weighs at most `threshold`."""
 
     low: int
     high: int
-    gap: int
+    threshold: int
 
 
 def new_sums(space: int) -> Sums:
@@ -88,8 +88,8 @@ def _largest_block(blocks: Blocks) -> int:
 
 
 @kernel
-def _make_parts(search: Search, sums: Sums, wanted: Wanted) -> tuple[int, int]:
-    """List fronts whose sum is the front of the core, the dearest first. Returns (status, parts).
+def _make_parts(search: Search, sums: Sums, wanted: WantedPoints) -> tuple[int, int]:
+    """List fronts whose sum is the front of the core, the most expensive first. Returns (status, parts).
 
     The largest block is ranked last, when it is known where its points must lie for a sum that is wanted.
     """
@@ -97,7 +97,8 @@ def _make_parts(search: Search, sums: Sums, wanted: Wanted) -> tuple[int, int]:
     if blocks.state.blocks == 0:
         return DONE, 0
     low, high = wanted.low, wanted.high
-    largest, largest_part = _largest_block(blocks), -1
+    largest = _largest_block(blocks)
+    largest_part = -1
     parts = filled = 0
     for block in range(blocks.state.blocks + 1):
         final = block == blocks.state.blocks
@@ -113,8 +114,10 @@ def _make_parts(search: Search, sums: Sums, wanted: Wanted) -> tuple[int, int]:
                 units, left = take_piece(left)
                 _write(sums, filled + (x < 0), 0, 0, 0)
                 _write(sums, filled + (x > 0), units * x, units * y, add_step(moves, 0, leader, units))
-                sums.part_start[parts], sums.part_end[parts] = filled, filled + 2
-                low, high = low - max(units * x, 0), high - min(units * x, 0)
+                sums.part_start[parts] = filled
+                sums.part_end[parts] = filled + 2
+                low = low - max(units * x, 0)
+                high = high - min(units * x, 0)
                 parts += 1
                 filled += 2
         elif leader == largest and not final:
@@ -123,7 +126,7 @@ def _make_parts(search: Search, sums: Sums, wanted: Wanted) -> tuple[int, int]:
         else:
             points.low[0], points.high[0] = (low, high) if final else (-HUGE, HUGE)
             points.low[1], points.high[1] = -HUGE, HUGE
-            status = rank_block(search, leader, wanted.gap, POINT_BY_POINT)
+            status = rank_block(search, leader, wanted.threshold, POINT_BY_POINT)
             if status != DONE:
                 return status, 0
             if filled + points.state.held > sums.space:
@@ -157,11 +160,12 @@ def _copy_before(
 
 @inline
 def _merge_shifted(
-    sums: Sums, moves: MoveTree, stairs: Staircase, out: int, kept: Span, shifted: Span, by: int, wanted: Wanted
+    sums: Sums, moves: MoveTree, stairs: Staircase, out: int, kept: Span, shifted: Span, by: int, wanted: WantedPoints
 ) -> Span:
     """Write at `out` the front of the kept labels and of the shifted ones plus label `by`."""
     by_x, by_y, by_step = sums.x[by], sums.y[by], sums.step[by]
-    start, best, old, own = out, HUGE, kept.start, (sums.x, sums.y, sums.step)
+    start, best, old = out, HUGE, kept.start
+    own = (sums.x, sums.y, sums.step)
     first = shifted.start
     while first < shifted.end and sums.x[first] + by_x < wanted.low:
         first += 1
@@ -169,7 +173,7 @@ def _merge_shifted(
         x, y = sums.x[place] + by_x, sums.y[place] + by_y
         if x > wanted.high:
             break
-        if weight(stairs, x, y) <= wanted.gap:
+        if weight(stairs, x, y) <= wanted.threshold:
             out, best, old = _copy_before(sums, out, best, own, Span(old, kept.end), x, y)
             if y < best:
                 best = y
@@ -178,7 +182,7 @@ def _merge_shifted(
 
 
 @kernel
-def _add_parts(search: Search, sums: Sums, stairs: Staircase, parts: int, wanted: Wanted) -> tuple[int, Span]:
+def _add_parts(search: Search, sums: Sums, stairs: Staircase, parts: int, wanted: WantedPoints) -> tuple[int, Span]:
     """Add up the parts, dropping what is dominated or cannot end up wanted. Returns the status and the sum."""
     low, high, moves = wanted.low, wanted.high, search.moves
     for part in range(parts):
@@ -188,19 +192,22 @@ def _add_parts(search: Search, sums: Sums, stairs: Staircase, parts: int, wanted
     total = Span(sums.space, _write(sums, sums.space, 0, 0, 0))
     free, spare = 2 * sums.space, 3 * sums.space
     for part in range(parts):
-        few, many = Span(sums.part_start[part], sums.part_end[part]), total
+        few = Span(sums.part_start[part], sums.part_end[part])
+        pool = total
         low, high = low + sums.x[few.end - 1], high + sums.x[few.start]
-        if few.end - few.start > many.end - many.start:
-            few, many = many, few
+        if few.end - few.start > pool.end - pool.start:
+            few, pool = pool, few
         growing = Span(free, free)
         for by in range(few.start, few.end):
-            length = growing.end - growing.start + many.end - many.start
+            length = growing.end - growing.start + pool.end - pool.start
             if length > sums.space or moves.state.steps + length > moves.space:
                 return FULL, total
             search.meter.state.work += length >> 1
             if exhausted(search.meter):
                 return SPENT, total
-            merged = _merge_shifted(sums, moves, stairs, spare, growing, many, by, Wanted(low, high, wanted.gap))
+            merged = _merge_shifted(
+                sums, moves, stairs, spare, growing, pool, by, WantedPoints(low, high, wanted.threshold)
+            )
             spare = growing.start
             growing = merged
         free = total.start
@@ -209,13 +216,15 @@ def _add_parts(search: Search, sums: Sums, stairs: Staircase, parts: int, wanted
 
 
 @kernel
-def _accept(search: Search, sums: Sums, stairs: Staircase, total: Span, size: int, gap: int) -> tuple[int, int]:
+def _accept(search: Search, sums: Sums, stairs: Staircase, total: Span, size: int, threshold: int) -> tuple[int, int]:
     """Merge the feasible labels into the staircase. Returns (status, the weight up to which all were feasible)."""
-    state, last = stairs.state, stairs.state.points - 1
+    state = stairs.state
+    last = stairs.state.points - 1
     if state.points + total.end - total.start > min(stairs.space, sums.space):
         return FULL, 0
-    out = old = 0  # the parts are no longer needed, so their stretch takes the new staircase
-    best, known = HUGE, (stairs.x, stairs.y, stairs.first_move)
+    out = old = 0  # the parts are no longer needed, so their interval takes the new staircase
+    best = HUGE
+    known = (stairs.x, stairs.y, stairs.first_move)
     for place in range(total.start, total.end):
         x, y = sums.x[place], sums.y[place]
         out, best, old = _copy_before(sums, out, best, known, Span(old, last), x, y)
@@ -223,13 +232,13 @@ def _accept(search: Search, sums: Sums, stairs: Staircase, total: Span, size: in
             if state.moves + size + 1 > stairs.move_space:
                 return FULL, 0
             arc, amount = beyond(stairs.arc, state.moves + 1), beyond(stairs.amount, state.moves + 1)
-            moves = unfold(search.moves, sums.step[place], arc, amount)
+            moves = list_moves(search.moves, sums.step[place], arc, amount)
             overrun = (
                 overruns(search.core, search.blocks, arc, amount, moves) if search.blocks.state.relaxations else -1
             )
             if overrun >= 0:
                 search.core.flagged[overrun] = 1
-                gap = min(gap, weight(stairs, x, y) - 1)
+                threshold = min(threshold, weight(stairs, x, y) - 1)
             else:
                 best = y
                 out = _write(sums, out, x, y, close_moves(stairs, moves))
@@ -239,27 +248,28 @@ def _accept(search: Search, sums: Sums, stairs: Staircase, total: Span, size: in
     copy(stairs.y, sums.y, state.points)
     copy(stairs.first_move, sums.step, state.points)
     focus(stairs)
-    return DONE, gap
+    return DONE, threshold
 
 
 @inline
-def ranking_pass(search: Search, sums: Sums, stairs: Staircase, size: int, gap: int) -> int:
-    """Search the blocks of the core up to `gap`, and raise `proven` as far as that proves."""
+def ranking_pass(search: Search, sums: Sums, stairs: Staircase, size: int, threshold: int) -> int:
+    """Search the blocks of the core up to `threshold`, and raise `proven` as far as that proves."""
     low, high = HUGE, 0
     for zone in range(stairs.state.points - 1):
-        if heaviest(stairs, stairs.x[zone + 1] - 1, stairs.y[zone] - 1) > stairs.state.proven:
-            low, high = min(low, stairs.x[zone]), stairs.x[zone + 1] - 1
+        if most_weighted_cost(stairs, stairs.x[zone + 1] - 1, stairs.y[zone] - 1) > stairs.state.proven:
+            low = min(low, stairs.x[zone])
+            high = stairs.x[zone + 1] - 1
     if search.blocks.state.relaxations:
         low = stairs.x[0]  # an infeasible sum in a closed zone can hide a point in an open one, so it must be seen
     search.moves.state.steps = 1
-    wanted = Wanted(low, high, gap)
+    wanted = WantedPoints(low, high, threshold)
     status, parts = _make_parts(search, sums, wanted)
     if status != DONE:
         return status
     status, total = _add_parts(search, sums, stairs, parts, wanted)
     if status != DONE:
         return status
-    status, proven = _accept(search, sums, stairs, total, size, gap)
+    status, proven = _accept(search, sums, stairs, total, size, threshold)
     if status == DONE:
         stairs.state.proven = max(stairs.state.proven, proven)
     return status

@@ -1,14 +1,12 @@
 """Network branch and bound on a core of two objectives: the search of Algorithm 8 of Eusébio (2009).
 
-Problem: the whole flows of a core that lie in open zones. A node of the search walks its relaxed frontier in one
+Problem: the integer flows of a core that lie in open zones. A node of the search walks its relaxed frontier in one
 direction and offers the integer points on it. Where a unit step passes under an open zone, it branches on an arc of the
 cycle: one child stops before the step and walks on, the other starts after it and walks back. Invariant: the basis is
 optimal in both, and both need to cover only the inside of the step. Cost: a copy of the core's basis for each node.
 
-Which arc of a cycle to branch on, by the penalties of Driebeek (1966).
-
-Any arc of the cycle parts the two ends of a step. Holding one gains little if another cycle can make the same step
-without it, so the arc is chosen that is dearest to do without, going either way. Cost: arcs times the cycle's length.
+Any arc of the cycle separates the two ends of a step, but fixing one gains little if another cycle can make the same
+step without it. So the search branches on the arc with the largest penalty (Driebeek 1966), going either way.
 """
 
 from typing import NamedTuple
@@ -42,10 +40,13 @@ CHOOSING, STEPPING, RETURNING = range(3)  # the phases of a frame: at a vertex, 
 NO_ARC = -1
 
 # Points this many steps outside a frame's range are offered too, since one more cycle may bring them inside.
-STEPS_BEFORE, STEPS_AFTER = 4, 5
-WIDE_DEPTH, WIDE_STEPS = 1, 2000  # that cycle is tried down to this depth, on edges up to this long
+STEPS_BEFORE = 4
+STEPS_AFTER = 5
+WIDE_DEPTH = 1  # that cycle is tried down to this depth,
+WIDE_STEPS = 2000  # on edges up to this long
 FRAME_WORK = 8  # on the meter, for each turn
-EDGES_A_WORK, PRICING_EDGES = 6, 8  # of an arc's penalties; pricing it costs as much as so many
+EDGES_PER_WORK = 6  # of an arc's penalties
+PRICING_EDGES = 8  # pricing an arc costs as much as so many
 
 BRANCH_FRAME = fields(
     "phase",
@@ -114,7 +115,8 @@ def new_branching(nodes: int, arcs: int, space: int) -> Branching:
 
 @inline
 def _at_depth(levels: Level, nodes: int, arcs: int, depth: int) -> Level:
-    stack, pair, node, arc = levels.basis, levels.pair, depth * nodes, depth * arcs
+    stack, pair = levels.basis, levels.pair
+    node, arc = depth * nodes, depth * arcs
     basis = Basis(
         nodes,
         arcs,
@@ -123,13 +125,13 @@ def _at_depth(levels: Level, nodes: int, arcs: int, depth: int) -> Level:
         beyond(stack.capacity, arc),
         beyond(stack.state, arc),
         beyond(stack.parent, node),
-        beyond(stack.link, node),
-        beyond(stack.rise, node),
-        beyond(stack.fall, node),
+        beyond(stack.pred_arc, node),
+        beyond(stack.residual_up, node),
+        beyond(stack.residual_down, node),
         beyond(stack.thread, node),
-        beyond(stack.before, node),
-        beyond(stack.size, node),
-        beyond(stack.last, node),
+        beyond(stack.rev_thread, node),
+        beyond(stack.subtree_size, node),
+        beyond(stack.last_successor, node),
     )
     own = CostPair(pair.cost_x, pair.cost_y, beyond(pair.potential_x, node), beyond(pair.potential_y, node))
     return Level(basis, own, beyond(levels.floor, arc))
@@ -147,20 +149,20 @@ def _load(level: Level, core: Core, reach: Array, size: int) -> None:
         floor[arc] = 0
         pair.cost_x[arc], pair.cost_y[arc] = core.vector[2 * arc], core.vector[2 * arc + 1]
     for node in range(nodes):
-        basis.size[node] = 1
-        basis.last[node] = node
-        basis.before[node] = (node + 1) % nodes
+        basis.subtree_size[node] = 1
+        basis.last_successor[node] = node
+        basis.rev_thread[node] = (node + 1) % nodes
         pair.potential_x[node] = pair.potential_y[node] = 0
     for node in range(nodes - 1, 0, -1):
-        arc = basis.link[node] = size + node - 1
+        arc = basis.pred_arc[node] = size + node - 1
         parent = basis.parent[node] = core.parent[node]
-        basis.rise[node], basis.fall[node] = core.room[2 * node], core.room[2 * node + 1]
+        basis.residual_up[node], basis.residual_down[node] = core.room[2 * node], core.room[2 * node + 1]
         basis.tail[arc], basis.head[arc] = node, parent
-        basis.capacity[arc] = basis.rise[node] + basis.fall[node]
+        basis.capacity[arc] = basis.residual_up[node] + basis.residual_down[node]
         basis.state[arc] = BASIC
         pair.cost_x[arc] = pair.cost_y[arc] = floor[arc] = 0
-        basis.size[parent] += basis.size[node]
-        basis.last[parent] = basis.last[node]
+        basis.subtree_size[parent] += basis.subtree_size[node]
+        basis.last_successor[parent] = basis.last_successor[node]
     thread_nodes(basis, 1 % nodes)
 
 
@@ -186,10 +188,10 @@ def _choose_edge(basis: Basis, pair: CostPair, frame: Record) -> bool:
     down, up = ends(basis, entering)
     while down != up:
         node, rising, down, up = climb(basis, down, up)
-        room = basis.rise[node] if rising else basis.fall[node]
-        if room < amount or (room == amount and basis.link[node] < leaving):
+        room = basis.residual_up[node] if rising else basis.residual_down[node]
+        if room < amount or (room == amount and basis.pred_arc[node] < leaving):
             amount = room
-            leaving = basis.link[node]
+            leaving = basis.pred_arc[node]
             frame.cut, frame.rising = node, rising
     frame.amount = amount
     frame.apex = up
@@ -208,7 +210,7 @@ def _has_room(basis: Basis, arc: int) -> bool:
     down, up = ends(basis, arc)
     while down != up:
         node, rising, down, up = climb(basis, down, up)
-        if (basis.rise[node] if rising else basis.fall[node]) == 0:
+        if (basis.residual_up[node] if rising else basis.residual_down[node]) == 0:
             return False
     return True
 
@@ -220,15 +222,16 @@ def _store_flow(level: Level, flow: Array, frame: Record, stairs: Staircase, siz
     for arc in range(size):
         flow[arc] = basis.capacity[arc] if basis.state[arc] == AT_UPPER else 0
     for node in range(1, basis.nodes):
-        flow[basis.link[node]] = link_flow(basis, node)
+        flow[basis.pred_arc[node]] = link_flow(basis, node)
     flow[frame.entering] += basis.state[frame.entering] * frame.pushed
     if aside != NO_ARC:
         flow[aside] += basis.state[aside]
         down, up = ends(basis, aside)
         while down != up:
             node, rising, down, up = climb(basis, down, up)
-            flow[basis.link[node]] += 1 if (basis.tail[basis.link[node]] == node) == rising else -1
-    moves, first = 0, stairs.state.moves + 1
+            flow[basis.pred_arc[node]] += 1 if (basis.tail[basis.pred_arc[node]] == node) == rising else -1
+    moves = 0
+    first = stairs.state.moves + 1
     for arc in range(size):
         stairs.arc[first + moves] = arc
         stairs.amount[first + moves] = level.floor[arc] + flow[arc]
@@ -280,7 +283,8 @@ def _take_step(frame: Record, units: int) -> None:
     """Make the inside of the step after so many units the near..far range, and take it off what is left to cover."""
     width = abs(frame.step_x)
     left = frame.x + units * frame.step_x - (0 if frame.rightward else width)
-    frame.near, frame.far = max(frame.low, left + 1), min(frame.high, left + width - 1)
+    frame.near = max(frame.low, left + 1)
+    frame.far = min(frame.high, left + width - 1)
     if frame.rightward:
         frame.low = left + width + 1
     else:
@@ -291,9 +295,16 @@ def _take_step(frame: Record, units: int) -> None:
 def _spawn(level: Level, frame: Record, child: Record, after: bool) -> None:
     """Copy the basis one depth down, for the inside of the step at hand."""
     basis, pair, floor = level
-    for links in (basis.parent, basis.link, basis.thread, basis.before, basis.size, basis.last):
+    for links in (
+        basis.parent,
+        basis.pred_arc,
+        basis.thread,
+        basis.rev_thread,
+        basis.subtree_size,
+        basis.last_successor,
+    ):
         copy(beyond(links, basis.nodes), links, basis.nodes)
-    for values in (basis.rise, basis.fall, pair.potential_x, pair.potential_y):
+    for values in (basis.residual_up, basis.residual_down, pair.potential_x, pair.potential_y):
         copy(beyond(values, basis.nodes), values, basis.nodes)
     for bounds in (basis.capacity, floor):
         copy(beyond(bounds, basis.arcs), bounds, basis.arcs)
@@ -309,10 +320,13 @@ def _spawn(level: Level, frame: Record, child: Record, after: bool) -> None:
 def _hold(level: Level, frame: Record, after: bool) -> None:
     """In a child, take the chosen arc out of the tree, and hold it to before or after the step at hand."""
     basis, pair, floor = level
-    arc, rising = frame.entering, frame.held_rising != 0
-    direction, ahead = basis.state[arc] + 0, basis.capacity[arc] - frame.pushed
+    arc = frame.entering
+    rising = frame.held_rising != 0
+    direction = basis.state[arc] + 0
+    ahead = basis.capacity[arc] - frame.pushed
     if frame.held:
-        arc, ahead = basis.link[frame.held] + 0, basis.rise[frame.held] if rising else basis.fall[frame.held]
+        arc = basis.pred_arc[frame.held] + 0
+        ahead = basis.residual_up[frame.held] if rising else basis.residual_down[frame.held]
         top = exchange(basis, frame.entering, frame.pushed, frame.held, rising, frame.apex)
         reprice(basis, pair, frame.entering, top)
         direction = -basis.state[arc]
@@ -331,13 +345,15 @@ def branch_and_bound(
     nodes = core.state.nodes
     arcs = size + nodes - 1
     _load(branching.levels, core, reach, size)
-    frame, depth, status = branching.frames[0], 0, DONE
+    frame = branching.frames[0]
+    depth, status = 0, DONE
     frame.phase = CHOOSING
     frame.rightward = True
     frame.x = frame.y = 0
     frame.low, frame.high = stairs.x[0] + 1, stairs.x[stairs.state.points - 1] - 1
     while depth >= 0:
-        level, frame = _at_depth(branching.levels, nodes, arcs, depth), branching.frames[depth]
+        level = _at_depth(branching.levels, nodes, arcs, depth)
+        frame = branching.frames[depth]
         meter.state.work += FRAME_WORK
         if exhausted(meter):
             return SPENT
@@ -377,9 +393,9 @@ def branch_and_bound(
             return FULL
         _push_to(level.basis, frame, units)
         if not after:
-            held = dearest_edge(level.basis, level.pair, branching.penalties, frame.entering, frame.apex)
+            held = highest_penalty_edge(level.basis, level.pair, branching.penalties, frame.entering, frame.apex)
             frame.held, frame.held_rising, length = held
-            meter.state.work += size * (PRICING_EDGES + length) // EDGES_A_WORK
+            meter.state.work += size * (PRICING_EDGES + length) // EDGES_PER_WORK
         depth += 1
         _spawn(level, frame, branching.frames[depth], after)
         _hold(_at_depth(branching.levels, nodes, arcs, depth), frame, after)
@@ -391,18 +407,22 @@ def branch_and_bound(
 @inline
 def _number_cycle(basis: Basis, penalties: Penalties, entering: int, apex: int) -> tuple[int, int]:
     """Returns how many edges rise, and how many there are."""
-    place, (down, up) = penalties.place, ends(basis, entering)
+    place = penalties.place
+    down, up = ends(basis, entering)
     for node in range(basis.nodes):
         place[node] = -1
     rising = 0
     while up != apex:
         place[up], penalties.below[rising] = rising, up
-        rising, up = rising + 1, basis.parent[up]
+        rising = rising + 1
+        up = basis.parent[up]
     length, node = rising, down
     while node != apex:
-        length, node = length + 1, basis.parent[node]
+        length = length + 1
+        node = basis.parent[node]
     for edge in range(length - 1, rising - 1, -1):
-        place[down], penalties.below[edge] = edge + 1, down
+        place[down] = edge + 1
+        penalties.below[edge] = down
         down = basis.parent[down]
     place[0], node = rising, basis.thread[0]
     while node:
@@ -413,17 +433,23 @@ def _number_cycle(basis: Basis, penalties: Penalties, entering: int, apex: int) 
 
 
 @kernel
-def dearest_edge(basis: Basis, pair: CostPair, penalties: Penalties, entering: int, apex: int) -> tuple[int, bool, int]:
+def highest_penalty_edge(
+    basis: Basis, pair: CostPair, penalties: Penalties, entering: int, apex: int
+) -> tuple[int, bool, int]:
     """The node below it, or 0 for the entering arc itself; whether the cycle rises there; and the cycle's length."""
     rising, length = _number_cycle(basis, penalties, entering, apex)
-    onward, backward, (step_x, step_y) = penalties.onward, penalties.backward, step(basis, pair, entering)
+    onward, backward = penalties.onward, penalties.backward
+    step_x, step_y = step(basis, pair, entering)
     for edge in range(length + 1):
         onward[edge] = backward[edge] = LEAST_EASE
     for arc in range(basis.arcs):
         if basis.state[arc] != BASIC and arc != entering:
-            (x, y), (start, end) = step(basis, pair, arc), ends(basis, arc)
-            gain, loss = min(x / step_x, y / step_y), max(x / step_x, y / step_y)
-            cheapness, first, last = 1 / (loss - gain + LEAST_PRICE), penalties.place[end], penalties.place[start]
+            x, y = step(basis, pair, arc)
+            start, end = ends(basis, arc)
+            gain = min(x / step_x, y / step_y)
+            loss = max(x / step_x, y / step_y)
+            cheapness = 1 / (loss - gain + LEAST_PRICE)
+            first, last = penalties.place[end], penalties.place[start]
             for edge in range(length + 1):
                 crossing = (1.0 if edge >= first else 0.0) - (1.0 if edge >= last else 0.0)
                 onward[edge] = max(onward[edge], (gain - crossing) * cheapness)

@@ -1,8 +1,8 @@
 """Fill a face from the flows found so far, by pushing one more unit round one cycle.
 
-On a large network nearly every lattice point just above a face is reached by many flows. The
-heavier of those points are easy to find this way, but ranking would come to them only after a vast
-number of lighter flows. Once they are in, the gap left to prove is small. It proves nothing itself.
+On a large network nearly every lattice point just above a face is reached by many flows. Those of large weighted cost
+are easy to find this way, but ranking would come to them only after very many cheaper flows. Once they are in, the
+threshold left to prove is small. This local search proves nothing itself.
 """
 
 from mofnet_kernels.biobjective.window_points import Staircase, close_moves, insert, weight, widest
@@ -14,9 +14,10 @@ from mofnet_kernels.containers.work_meter import Meter, exhausted
 from mofnet_kernels.ranking.blocks import Blocks, load_cycle
 from mofnet_kernels.ranking.core import Core
 
-TRIES_A_POINT = 4  # after so many tries for each point, the gap is taken anew, which costs one step a point
-STRIPS_A_POINT = 4  # at most, in the table that rules out most tries without a search
-TRY_WORK, MOVE_WORK = 2, 20  # on the meter
+TRIES_PER_POINT = 4  # after so many tries for each point, the threshold is taken anew, which costs one step a point
+STRIPS_PER_POINT = 4  # at most, in the table that rules out most tries without a search
+TRY_WORK = 2  # on the meter
+MOVE_WORK = 20
 
 
 @inline
@@ -43,7 +44,8 @@ def _point_of(core: Core, arc: Array, amount: Array, moves: int, size: int) -> t
 @inline
 def _store_with(stairs: Staircase, arc: Array, amount: Array, moves: int, extra: int, units: int) -> int:
     """Store these moves with one arc's set to so many units. Returns the value for `first_move`."""
-    first, place = stairs.state.moves + 1, 0
+    first = stairs.state.moves + 1
+    place = 0
     copy(beyond(stairs.arc, first), arc, moves)
     copy(beyond(stairs.amount, first), amount, moves)
     while place < moves and arc[place] != extra:
@@ -56,8 +58,9 @@ def _store_with(stairs: Staircase, arc: Array, amount: Array, moves: int, extra:
 @inline
 def _survey(stairs: Staircase, ceiling: Array) -> int:
     """Write for each strip of columns a y that any new point in it is under. Returns the bits of a strip's width."""
-    width, bits = stairs.x[stairs.state.points - 1] - stairs.x[0], 0
-    while width >> bits >= min(STRIPS_A_POINT * stairs.state.points, stairs.space):
+    width = stairs.x[stairs.state.points - 1] - stairs.x[0]
+    bits = 0
+    while width >> bits >= min(STRIPS_PER_POINT * stairs.state.points, stairs.space):
         bits += 1
     place = 0
     for strip in range((width >> bits) + 1):
@@ -73,17 +76,21 @@ def spread(core: Core, blocks: Blocks, flow: Array, ceiling: Array, stairs: Stai
 
     `flow` is 0 between calls. `ceiling` is scratch, as long as the staircase's space.
     """
-    state, gap = stairs.state, widest(stairs)
+    state = stairs.state
+    threshold = widest(stairs)
     stored = tries = 0
-    bits, low, high = _survey(stairs, ceiling), stairs.x[0], stairs.x[state.points - 1]
+    bits = _survey(stairs, ceiling)
+    low, high = stairs.x[0], stairs.x[state.points - 1]
     while stored < state.moves and not exhausted(meter):
-        moves, arc, amount = stairs.arc[stored], beyond(stairs.arc, stored + 1), beyond(stairs.amount, stored + 1)
+        moves = stairs.arc[stored]
+        arc, amount = beyond(stairs.arc, stored + 1), beyond(stairs.amount, stored + 1)
         stored += moves + 1
         x, y, inside = _point_of(core, arc, amount, moves, size)
-        if tries > TRIES_A_POINT * state.points:
-            gap, bits = widest(stairs), _survey(stairs, ceiling)
+        if tries > TRIES_PER_POINT * state.points:
+            threshold = widest(stairs)
+            bits = _survey(stairs, ceiling)
             tries = 0
-        left = gap - weight(stairs, x, y)
+        left = threshold - weight(stairs, x, y)
         if not inside or left < 0:
             continue
         if state.points + size > stairs.space or state.moves + size * (moves + 2) > stairs.move_space:

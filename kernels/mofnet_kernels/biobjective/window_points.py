@@ -1,7 +1,7 @@
-"""The points found so far between two supported points, and the zones where more could be.
+"""The points found so far between two supported points, and the search zones where more could be.
 
 Points are counted from the point of the basis, and kept as `containers/staircase.py` says. A zone is closed once its
-corner weighs no more than `proven`: every flow that light has been seen.
+corner has a weighted cost of at most `proven`: every flow that is so cheap has been seen.
 The first and last points are the given ends and have no moves.
 """
 
@@ -68,7 +68,7 @@ def weight(stairs: Staircase, x: int, y: int) -> int:
 
 
 @kernel
-def _heaviest_on_lattice(stairs: Staircase, x: int, y: int) -> int:
+def _most_weighted_cost_on_lattice(stairs: Staircase, x: int, y: int) -> int:
     """Go left from the corner's column, to ones whose last point is less far below y, for as long as that gains.
 
     The steps that lessen that drop come from Euclid's method, the shortest first; so the first that loses ends it.
@@ -79,9 +79,11 @@ def _heaviest_on_lattice(stairs: Staircase, x: int, y: int) -> int:
     across, less, back, more = 1, state.period - state.slant, 0, state.period  # columns, and their change to the drop
     while drop and more and negative(state.weight_x, across * state.stride, state.weight_y, -less):
         if less <= drop:
-            column, drop = column - drop // less * across, drop % less
+            column = column - drop // less * across
+            drop = drop % less
         elif less <= more:
-            back, more = back + more // less * across, more % less
+            back = back + more // less * across
+            more = more % less
         else:
             times = min(less - drop + more - 1, less - 1) // more
             across, less = across + times * back, less - times * more
@@ -89,20 +91,20 @@ def _heaviest_on_lattice(stairs: Staircase, x: int, y: int) -> int:
 
 
 @inline
-def heaviest(stairs: Staircase, x: int, y: int) -> int:
+def most_weighted_cost(stairs: Staircase, x: int, y: int) -> int:
     """The most that a point at or below (x, y) can weigh."""
     if stairs.state.stride * stairs.state.period == 1:
         return weight(stairs, x, y)
-    return _heaviest_on_lattice(stairs, x, y)
+    return _most_weighted_cost_on_lattice(stairs, x, y)
 
 
 @kernel
 def widest(stairs: Staircase) -> int:
     """The most that a missing point could weigh, or the most that is wanted."""
-    gap = -1
+    threshold = -1
     for zone in range(stairs.state.points - 1):
-        gap = max(gap, heaviest(stairs, stairs.x[zone + 1] - 1, stairs.y[zone] - 1))
-    return min(gap, stairs.state.wanted)
+        threshold = max(threshold, most_weighted_cost(stairs, stairs.x[zone + 1] - 1, stairs.y[zone] - 1))
+    return min(threshold, stairs.state.wanted)
 
 
 @inline
@@ -116,7 +118,7 @@ def close_moves(stairs: Staircase, moves: int) -> int:
 
 @kernel
 def focus(stairs: Staircase) -> None:
-    """When only the last point is wanted, keep just that, and the two zones that could better it."""
+    """When only the last point is wanted, keep just that, and the two zones that could improve on it."""
     best = stairs.state.points - 2
     if stairs.state.single and best > 0:
         stairs.x[1], stairs.y[1] = stairs.x[best], stairs.y[best]
@@ -135,8 +137,9 @@ def insert(stairs: Staircase, x: int, y: int, first_move: int) -> None:
 @inline
 def _opening(stairs: Staircase, zone: int, high: int, line: Line) -> int:
     """How far the zone's corner, cut off at `high`, is above the line; negative if it is below, or closed."""
-    corner_x, corner_y = min(high, stairs.x[zone + 1] - 1), stairs.y[zone] - 1
-    if heaviest(stairs, corner_x, corner_y) <= stairs.state.proven:
+    corner_x = min(high, stairs.x[zone + 1] - 1)
+    corner_y = stairs.y[zone] - 1
+    if most_weighted_cost(stairs, corner_x, corner_y) <= stairs.state.proven:
         return -1
     return weigh(abs(line.step_y), corner_x - line.x, abs(line.step_x), corner_y - line.y, 0)
 
@@ -146,7 +149,8 @@ def narrow(stairs: Staircase, low: int, high: int, line: Line) -> tuple[int, int
     """Shrink a range of x to the open zones that reach the line. It is empty if low > high."""
     if low > high:
         return low, high
-    zone, opening = locate(stairs, low), -1
+    zone = locate(stairs, low)
+    opening = -1
     while stairs.x[zone] <= high:
         opening = _opening(stairs, zone, high, line)
         if opening >= 0:

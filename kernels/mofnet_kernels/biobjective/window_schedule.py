@@ -1,7 +1,7 @@
 """Which search goes next on a window. None wins everywhere, so they take turns by the work that they cost.
 
 Ranking passes with a growing core do most faces alone. Branch and bound is given credit when a pass
-overruns its allowance or grows heavy, and where arcs tie along the face. Neighbours are tried
+overruns its allowance or grows expensive, and where arcs tie along the face. Neighbours are tried
 whenever the work so far has doubled, if the face looks as though they could fill it.
 
 The numbers here were found by trial. The benchmark of whole fronts moves with them: its networks of ties and tolls with
@@ -31,27 +31,33 @@ MIXED, RANKING, BRANCHING = range(3)
 
 # The opening.
 CROWDED = 2  # arcs that tie along the face; with more than this, ranking lists many flows for each point
-IDLE_TIES_EACH, IDLE_TIES = 6, 20  # ties that change nothing, for each that does and besides, that mark equal routes
+IDLE_TIES_PER_TIE = 6  # with more ties that change no objective for each that does, many routes are equal
+IDLE_TIES = 20  # and so many besides
 COARSE = 32  # a face whose weights add up to less has many flows on each point, which branching passes over
-CREDIT_A_TIE = 5000
+CREDIT_PER_TIE = 5000
 # Neighbours.
-SPREAD_CORE, LEAST_CORE = 5, 4  # their core is so many times the last one, taken to have at least so many arcs
+NEIGHBOUR_CORE_FACTOR = 5  # their core is so many times the last one
+LEAST_CORE = 4  # arcs that the last one is taken to have
 DENSE = 12  # a face is dense if it has a point in one of so many columns
 SPARSE_WAIT = 100  # times the work, before they are tried on a face that is not
-SPREAD_POINTS, SPREAD_SHARE = 20, 5  # a try costs about (points + 20) times the core; wait for a fifth of that
-SPREAD_ALLOWANCE = 12  # times the work so far
+NEIGHBOUR_EXTRA_POINTS = 20  # a try costs about the core times the points and these
+NEIGHBOUR_WAIT_DIVISOR = 5  # it waits until the other searches have done this part of that
+NEIGHBOUR_ALLOWANCE = 12  # times the work so far
 # Ranking.
 CONTRACT_WORK = 100  # for each arc of a core
-PASS_WORK, POINT_WORK = 2000, 200  # the allowance of a pass: so much, and so much for each point and arc
+PASS_WORK = 2000  # the allowance of a pass
+POINT_WORK = 200  # and more for each point and arc
 FIRST_BOOST = 32  # times that, where nothing suggests that branching is better
 EFFORT_ALLOWANCE = 12  # or times the last pass
-HEAVY, HEAVY_A_POINT = 100_000, 1000  # the work of a pass past which branching gets as much
-# It gets so many times as much on a network with so many arcs, if the face's weights add up to less than this. Most of
-# ranking's searches for a cycle fail there.
-FAVOUR, VAST, FINE = 6, 50_000, 400
+SLOW_PASS_WORK = 100_000  # past this, branching gets as much work as the pass took
+SLOW_PASS_WORK_PER_POINT = 1000
+BRANCHING_FACTOR = 6  # times as much, where most of the searches for a cycle fail:
+BRANCHING_FACTOR_MIN_ARCS = 50_000  # on a network of this size,
+BRANCHING_FACTOR_MAX_WEIGHTS = 400  # on a face whose weights add up to less than this
 LOG_WORK_STEP = 1.1  # about ln 3: a pass should cost three times the last
 MOST_GROWTH = 0.5  # the core never grows by more than half
-QUICK_GROWTH, QUICK_ARCS = 0.3, 3  # at a growth over this, it grows by at least so many arcs
+QUICK_GROWTH = 0.3  # at a growth over this,
+QUICK_ARCS = 3  # the core grows by at least so many arcs
 LEAST_LOG_RISE = 0.1  # a pass that cost no more than the last must not divide by zero
 
 SCHEDULE_STATE = np.dtype(
@@ -89,7 +95,8 @@ class WindowWorkspace(NamedTuple):
 
 
 def new_window_workspace(nodes: int, arcs: int, space: int, stop: Array) -> WindowWorkspace:
-    search, branching = new_search(nodes, arcs, 2, space, stop), new_branching(nodes, arcs, space)
+    search = new_search(nodes, arcs, 2, space, stop)
+    branching = new_branching(nodes, arcs, space)
     return WindowWorkspace(search, new_sums(space), new_staircase(space, arcs), branching, new_record(SCHEDULE_STATE))
 
 
@@ -100,13 +107,13 @@ def _open_schedule(schedule: Record, stairs: Staircase, idle: int, ties: int, al
     schedule.ranked = schedule.branched = ties
     schedule.growth = MOST_GROWTH
     schedule.boost = FIRST_BOOST
-    if idle >= 0 or ties > IDLE_TIES_EACH * along + IDLE_TIES:
+    if idle >= 0 or ties > IDLE_TIES_PER_TIE * along + IDLE_TIES:
         schedule.policy = (
             PLAIN  # routes that change nothing lose branching, and relaxing a tree edge can make them differ
         )
         return
     coarse = stairs.state.weight_x + stairs.state.weight_y < COARSE
-    schedule.credit = CREDIT_A_TIE * ties if coarse and ties > CROWDED else int(along > CROWDED)
+    schedule.credit = CREDIT_PER_TIE * ties if coarse and ties > CROWDED else int(along > CROWDED)
     schedule.policy = LAZY
     if along > CROWDED:
         schedule.policy = LOOSE
@@ -118,7 +125,9 @@ def _worth_spreading(stairs: Staircase, spent: int, size: int) -> bool:
     points = stairs.state.points
     columns = min(stairs.x[points - 1] - stairs.x[0], stairs.y[0] - stairs.y[points - 1])
     dense = DENSE * points > columns
-    return points < SHORT and spent > (points + SPREAD_POINTS) * size // SPREAD_SHARE * (1 if dense else SPARSE_WAIT)
+    return points < SHORT and spent > (points + NEIGHBOUR_EXTRA_POINTS) * size // NEIGHBOUR_WAIT_DIVISOR * (
+        1 if dense else SPARSE_WAIT
+    )
 
 
 @inline
@@ -130,9 +139,12 @@ def _after_ranking(schedule: Record, stairs: Staircase, arcs: int, size: int, wo
         schedule.growth = min(MOST_GROWTH, 2 * schedule.growth, aimed)
     schedule.ranked = max(size, 1)
     schedule.effort = work
-    if work > HEAVY + HEAVY_A_POINT * stairs.state.points:
-        favoured = arcs >= VAST and stairs.state.weight_x + stairs.state.weight_y < FINE
-        schedule.credit += FAVOUR * work if favoured else work
+    if work > SLOW_PASS_WORK + SLOW_PASS_WORK_PER_POINT * stairs.state.points:
+        favoured = (
+            arcs >= BRANCHING_FACTOR_MIN_ARCS
+            and stairs.state.weight_x + stairs.state.weight_y < BRANCHING_FACTOR_MAX_WEIGHTS
+        )
+        schedule.credit += BRANCHING_FACTOR * work if favoured else work
 
 
 @inline
@@ -157,17 +169,19 @@ def search_window(
     for tie in range(ties):
         along += reduced_cost(basis, cost, potential, core.arc[tie]) != 0
     _open_schedule(schedule, stairs, idle, ties, along)
-    start, mixed = meter.work, options.searches == MIXED
+    start = meter.work
+    mixed = options.searches == MIXED
     schedule.end = start + options.budget
     bound = spread_at = 0
     while True:
-        gap, before = widest(stairs), meter.work
-        if gap <= stairs.state.proven:
+        threshold = widest(stairs)
+        before = meter.work
+        if threshold <= stairs.state.proven:
             return DONE, bound
         if before > schedule.end or raised(search.meter.stop):
             return SPENT, bound
 
-        wanted = SPREAD_CORE * max(schedule.ranked, schedule.branched, LEAST_CORE)
+        wanted = NEIGHBOUR_CORE_FACTOR * max(schedule.ranked, schedule.branched, LEAST_CORE)
         spreading = mixed and _worth_spreading(stairs, before - start - 2 * spread_at, wanted)
         ranking = not spreading and (options.searches == RANKING or (mixed and schedule.credit <= 0))
         if ranking:
@@ -176,14 +190,14 @@ def search_window(
         elif not spreading:
             wanted = max(2 * schedule.branched, schedule.ranked) + QUICK_ARCS
         only_ties = ranking and stairs.state.proven < 0 and ties > CROWDED
-        size, bound = list_arcs(core, basis.arcs, search.sorter, wanted, 0 if only_ties else gap, guess)
+        size, bound = list_arcs(core, basis.arcs, search.sorter, wanted, 0 if only_ties else threshold, guess)
         if contract(core, basis, cost, potential, size) == FULL:
             return FULL, bound
         meter.passes += 1
         meter.work += CONTRACT_WORK * size
 
         if spreading:
-            meter.limit = min(schedule.end, meter.work + SPREAD_ALLOWANCE * (before - start))
+            meter.limit = min(schedule.end, meter.work + NEIGHBOUR_ALLOWANCE * (before - start))
             status = spread(core, blocks, search.moves.total, sums.y, stairs, search.meter, size)
             spread_at = meter.work - start
         elif ranking:
@@ -198,7 +212,7 @@ def search_window(
             elif stairs.state.proven >= bound:
                 _after_ranking(schedule, stairs, basis.arcs, size, meter.work - before)
         else:
-            split(core, blocks, size, gap, schedule.policy, idle)
+            split(core, blocks, size, threshold, schedule.policy, idle)
             unhurried = options.searches == BRANCHING or schedule.deepest == 0
             meter.limit = schedule.end if unhurried else min(schedule.end, before + schedule.credit)
             status = branch_and_bound(branching, core, blocks.reach, stairs, search.meter, size, schedule.deepest)

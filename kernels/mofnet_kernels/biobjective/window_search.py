@@ -1,4 +1,4 @@
-"""Search windows of a two-objective front: the stretches between supported points of one face.
+"""Search windows of a two-objective front: the intervals between supported points of one face.
 
 Problem: the non-dominated points that lie behind a face, the second phase of the two-phase method (Ulungu and Teghem
 1995). Invariant: a window's answer depends on nothing but the window. Cost: a pricing of all arcs for each window, and
@@ -7,7 +7,7 @@ then that of its searches.
 
 from typing import NamedTuple
 
-from mofnet_kernels.biobjective.window_points import Staircase, heaviest, weight, widest
+from mofnet_kernels.biobjective.window_points import Staircase, most_weighted_cost, weight, widest
 from mofnet_kernels.biobjective.window_schedule import Options, WindowWorkspace, search_window
 from mofnet_kernels.compiler.decorators import entry, inline, kernel
 from mofnet_kernels.compiler.intrinsics import bare, raised, weigh
@@ -39,7 +39,9 @@ WEIGHT_BITS = 52  # weights are shifted until the window's width weighs less tha
 LATTICE_BITS = 30  # no lattice is sought among longer steps, whose products could overflow
 # A first list of arcs goes this much past the last windows' bound on prices. With many arcs, a second list costs more
 # than sorting a longer first one. Found by trial, on NETGEN-style networks.
-GUESS_MARGIN, WIDE_MARGIN, MANY_ARCS = 1.5, 6.0, 8000
+GUESS_MARGIN = 1.5
+WIDE_GUESS_MARGIN = 6.0
+ARCS_FOR_WIDE_MARGIN = 8000
 
 
 class Walk(NamedTuple):
@@ -108,7 +110,8 @@ def _price_arcs(core: Core, basis: Basis, pair: CostPair, stairs: Staircase, lon
 
 @kernel
 def _export(stairs: Staircase, arc_of: Array, window: Record, output: Output) -> int:
-    state, found = stairs.state, stairs.state.points - 2
+    state = stairs.state
+    found = stairs.state.points - 2
     points, moves = output.state.points, output.state.moves
     if points + found > output.space or moves + state.moves > output.move_space:
         return FULL
@@ -120,7 +123,7 @@ def _export(stairs: Staircase, arc_of: Array, window: Record, output: Output) ->
         if weigh(state.weight_x, x, state.weight_y, y, 0) == 0:
             output.kind[points] = SUPPORTED
         else:
-            rival = max(heaviest(stairs, x - 1, y), heaviest(stairs, x, y - 1))
+            rival = max(most_weighted_cost(stairs, x - 1, y), most_weighted_cost(stairs, x, y - 1))
             output.kind[points] = UNSUPPORTED if closed or rival <= state.proven else UNPROVEN
         for move in range(first + 1, first + 1 + stairs.arc[first]):
             output.arc[moves] = arc_of[stairs.arc[move]]
@@ -148,7 +151,7 @@ def search_windows(
     pair = CostPair(cost, cost_row(basis, cost, 1), potential, potential_row(basis, potential, 1))
     set_all_potentials(basis, cost, potential, 2)
     stairs.state.stride, stairs.state.slant, stairs.state.period = _lattice(basis, pair)
-    margin = GUESS_MARGIN if basis.arcs < MANY_ARCS else WIDE_MARGIN
+    margin = GUESS_MARGIN if basis.arcs < ARCS_FOR_WIDE_MARGIN else WIDE_GUESS_MARGIN
     share = 0.0  # the last windows' bound on prices, for weights of unit size
     for done in range(len(windows)):
         window = windows[done]

@@ -16,11 +16,11 @@ from numba.core.compiler_lock import global_compiler_lock
 from mofnet_kernels.compiler.cache import PACKAGE, cache_folders, cached_files
 
 ALONE = "MOFNET_COMPILE_ALONE"  # set in the environment, it forbids other processes
-FORESEEN = "mofnet_kernels.signatures"
+SIGNATURES = "mofnet_kernels.signatures"
 
 running: dict[str, subprocess.Popen[bytes]] = {}
 _waiting: list[str] = []
-_foreseen: set[str] = set()
+_requested: set[str] = set()
 
 
 def start_python(module: str, name: str, errors: int = subprocess.DEVNULL) -> subprocess.Popen[bytes]:
@@ -33,7 +33,8 @@ def start_python(module: str, name: str, errors: int = subprocess.DEVNULL) -> su
         "MOFNET_CACHE_DIR": str(chosen.parent if chosen else ""),
         ALONE: "1",
     }
-    command, nothing = [sys.executable, "-P", "-m", module, name], subprocess.DEVNULL
+    command = [sys.executable, "-P", "-m", module, name]
+    nothing = subprocess.DEVNULL
     return subprocess.Popen(command, env=variables, stdin=nothing, stdout=nothing, stderr=errors)
 
 
@@ -45,20 +46,20 @@ def _can_start() -> bool:
     return is_python and not is_worker and not os.environ.get(ALONE) and cache_folders().writable is not None
 
 
-def foresee(names: tuple[str, ...], processes: int) -> None:
+def compile_ahead(names: tuple[str, ...], processes: int) -> None:
     """Start on those that are not in the cache, in so many processes. This one does the others when it has to wait."""
-    if _foreseen.issuperset(names):
+    if _requested.issuperset(names):
         return
     with global_compiler_lock:  # several threads may ask their first questions at once
-        fresh = [name for name in names if name not in _foreseen]
-        _foreseen.update(fresh)
+        fresh = [name for name in names if name not in _requested]
+        _requested.update(fresh)
         if processes > 0 and _can_start():
             _waiting.extend(name for name in fresh if not cached_files(name))
             spare = processes - sum(process.poll() is None for process in running.values())
             for _ in range(min(spare, len(_waiting))):
                 name = _waiting.pop(0)
                 with suppress(OSError):
-                    running[name] = start_python(FORESEEN, name)
+                    running[name] = start_python(SIGNATURES, name)
 
 
 def wait_for(name: str) -> None:
@@ -69,7 +70,7 @@ def wait_for(name: str) -> None:
                 _waiting.remove(name)
             elif process := running.get(name):
                 while _waiting and process.poll() is None:
-                    import_module(FORESEEN).compile_kernel(_waiting.pop(0))
+                    import_module(SIGNATURES).compile_kernel(_waiting.pop(0))
                 process.wait()
                 del running[name]
 

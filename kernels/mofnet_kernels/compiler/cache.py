@@ -46,7 +46,8 @@ class Folders(NamedTuple):
 def cache_folders() -> Folders:
     """Those in MOFNET_CACHE_DIR, the user's cache and the temporary folder, up to the first that can be written."""
     user = os.getuid() if hasattr(os, "getuid") else None
-    temporary, name = Path(tempfile.gettempdir(), f"mofnet-{user}"), sources_digest(PACKAGE)
+    temporary = Path(tempfile.gettempdir(), f"mofnet-{user}")
+    name = sources_digest(PACKAGE)
     roots = [Path(platformdirs.user_cache_dir("mofnet", appauthor=False)), temporary]
     chosen = None
     if variable := os.environ.get("MOFNET_CACHE_DIR"):

@@ -59,7 +59,8 @@ def entry(function: Function) -> Function:
 
 def deferred(function: Function) -> Function:
     """Compile a large helper that returns a status only when a kernel first reaches it, and cache it."""
-    dispatcher, linked = _cached(function, jit_deferred(function, chosen_compiler)), kernel(function)
+    dispatcher = _cached(function, jit_deferred(function, chosen_compiler))
+    linked = kernel(function)
     later = stand_in(function, _guarded(function, partial(compile_deferred, dispatcher)))
     return cast(Function, LateChoice(lambda: later if short_pipeline_works() else linked))
 

@@ -49,7 +49,8 @@ binding.add_symbol(SYMBOL, ctypes.cast(_address_of, ctypes.c_void_p).value)
 def _address(context: Any, builder: Any, request: bytes) -> Any:
     module = builder.module
     slot = cgutils.add_global_variable(module, BYTES, "helper")
-    slot.linkage, slot.initializer = "internal", BYTES(None)
+    slot.linkage = "internal"
+    slot.initializer = BYTES(None)
     with cgutils.if_unlikely(builder, cgutils.is_null(builder, builder.load(slot))):
         resolve = cgutils.get_or_insert_function(module, ir.FunctionType(BYTES, [BYTES, ir.IntType(64)]), SYMBOL)
         address = builder.call(resolve, [context.insert_const_bytes(module, request), ir.IntType(64)(len(request))])
@@ -89,7 +90,8 @@ def stand_in(function: Callable[..., Any], compile_for: Compile) -> Any:
         kinds = tuple(map(widened, arguments))
 
         def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-            convention, given = context.call_conv, cgutils.unpack_tuple(builder, values[0])
+            convention = context.call_conv
+            given = cgutils.unpack_tuple(builder, values[0])
             address = _address(context, builder, pickle.dumps((*key, kinds)))
             callee = builder.bitcast(address, convention.get_function_type(types.int64, kinds).as_pointer())
             status, result = convention.call_function(builder, callee, types.int64, kinds, given)

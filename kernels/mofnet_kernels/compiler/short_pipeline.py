@@ -1,4 +1,4 @@
-"""A shorter way through Numba's compiler, which rests on its internals. Without it, compiling takes three times as long.
+"""A shorter way through Numba's compiler, which rests on its internals and takes a third of the time.
 
 Kernels use a small part of Python, so most of Numba's passes would find nothing to do. And Numba optimises and
 assembles each helper with all its callees, over again at each level of calls; here that is done once for each entry.

@@ -1,1 +1,1 @@
-"""Whole flows near the best divisible one under limits."""
+"""Integer flows near the best continuous one under limits."""

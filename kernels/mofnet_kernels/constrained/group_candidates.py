@@ -2,9 +2,10 @@
 
 Each sum is moved along the face to every point of the lattice that is within the limits and would beat the best plan.
 The least of these candidates is a bound. To make one a flow, its cycles are pushed round the residual network, and then
-cycles on the face until it is reached. All changes are counted from one whole flow on the face.
+cycles on the face until it is reached. All changes are counted from one integer flow on the face.
 
-Arc a has two halves: 2a runs along it and 2a + 1 against it. A half is neutral if it changes nothing that has a weight.
+Arc a has two residual arcs: 2a runs along it and 2a + 1 against it. A residual arc is neutral if it changes nothing
+that has a weight.
 """
 
 import math
@@ -30,23 +31,23 @@ TRIAL_STATE = fields(
 )
 
 
-class Near(NamedTuple):
+class ResidualNetwork(NamedTuple):
     """The residual network of the arcs that can move."""
 
     objectives: int
-    halves: int
+    residuals: int
     to: Array
     room: Array
-    change: Array  # (halves, objectives)
-    first: Array  # the neutral halves out of node v are neutral[first[v]:first[v + 1]]
+    change: Array  # (residual arcs, objectives)
+    first: Array  # the neutral residual arcs out of node v are neutral[first[v]:first[v + 1]]
     neutral: Array
 
 
 class Cycles(NamedTuple):
-    """Closed walks, as the halves on them that are not neutral. Those of a kind change the same, up to the lattice."""
+    """Closed walks, as their residual arcs that are not neutral. Those of a kind change the same, up to the lattice."""
 
-    half_start: Array
-    half: Array
+    residual_start: Array
+    residual: Array
     kind_start: Array  # the cycles are sorted by kind
     tied: int  # the first so many weigh nothing
     steps: Array  # (tied, rank): how far each of those goes along the face
@@ -65,7 +66,7 @@ class Target(NamedTuple):
 class Trial(NamedTuple):
     state: Record
     trail_space: int
-    trail_half: Array
+    trail_residual: Array
     trail_units: Array
     total: Array  # per objective: the change so far
     candidate: Array
@@ -87,41 +88,41 @@ def new_trial(nodes: int, objectives: int, cycles: int, budget: int) -> Trial:
     space = 4096 + 16 * nodes
     total, candidate, low, high, times = np.zeros((5, objectives), np.int64)
     seen, via, queue = np.zeros((3, nodes), np.int64)
-    trail_half, trail_units = np.empty((2, space), np.int64)
+    trail_residual, trail_units = np.empty((2, space), np.int64)
     blocked, left = np.zeros(cycles, np.int64), np.zeros(objectives)
     return Trial(
-        state, space, trail_half, trail_units, total, candidate, blocked, low, high, times, left, seen, via, queue
+        state, space, trail_residual, trail_units, total, candidate, blocked, low, high, times, left, seen, via, queue
     )
 
 
 @kernel
-def _move(near: Near, trial: Trial, half: int, units: int) -> None:
-    near.room[half] -= units
-    near.room[half ^ 1] += units
+def _move(near: ResidualNetwork, trial: Trial, residual: int, units: int) -> None:
+    near.room[residual] -= units
+    near.room[residual ^ 1] += units
     for k in range(near.objectives):
-        trial.total[k] = wrapping_sum(trial.total[k], mix(0, units, near.change[half * near.objectives + k]))
+        trial.total[k] = wrapping_sum(trial.total[k], mix(0, units, near.change[residual * near.objectives + k]))
 
 
 @kernel
-def _push(near: Near, trial: Trial, half: int, units: int) -> bool:
-    if near.room[half] < units or trial.state.trail == trial.trail_space:
+def _push(near: ResidualNetwork, trial: Trial, residual: int, units: int) -> bool:
+    if near.room[residual] < units or trial.state.trail == trial.trail_space:
         return False
-    _move(near, trial, half, units)
-    trial.trail_half[trial.state.trail], trial.trail_units[trial.state.trail] = half, units
+    _move(near, trial, residual, units)
+    trial.trail_residual[trial.state.trail], trial.trail_units[trial.state.trail] = residual, units
     trial.state.trail += 1
     return True
 
 
 @kernel
-def _undo(near: Near, trial: Trial, length: int) -> None:
+def _undo(near: ResidualNetwork, trial: Trial, length: int) -> None:
     while trial.state.trail > length:
         trial.state.trail -= 1
-        _move(near, trial, trial.trail_half[trial.state.trail], -trial.trail_units[trial.state.trail])
+        _move(near, trial, trial.trail_residual[trial.state.trail], -trial.trail_units[trial.state.trail])
 
 
 @inline
-def _connect(near: Near, trial: Trial, start: int, goal: int, units: int) -> bool:
-    """Push the units along the shortest path of neutral halves that has room for them."""
+def _connect(near: ResidualNetwork, trial: Trial, start: int, goal: int, units: int) -> bool:
+    """Push the units along the shortest path of neutral residual arcs that has room for them."""
     trial.state.search += 1
     trial.seen[start], trial.queue[0] = trial.state.search, start
     scanned, reached = 0, 1
@@ -129,10 +130,10 @@ def _connect(near: Near, trial: Trial, start: int, goal: int, units: int) -> boo
         node = trial.queue[scanned]
         scanned += 1
         for place in range(near.first[node], near.first[node + 1]):
-            half = near.neutral[place]
-            other = near.to[half]
-            if near.room[half] >= units and trial.seen[other] != trial.state.search:
-                trial.seen[other], trial.via[other], trial.queue[reached] = trial.state.search, half, other
+            residual = near.neutral[place]
+            other = near.to[residual]
+            if near.room[residual] >= units and trial.seen[other] != trial.state.search:
+                trial.seen[other], trial.via[other], trial.queue[reached] = trial.state.search, residual, other
                 reached += 1
     trial.state.work -= 4 * reached
     if trial.seen[goal] != trial.state.search:
@@ -145,23 +146,25 @@ def _connect(near: Near, trial: Trial, start: int, goal: int, units: int) -> boo
 
 
 @inline
-def _room_on(near: Near, cycles: Cycles, cycle: int) -> int:
+def _room_on(near: ResidualNetwork, cycles: Cycles, cycle: int) -> int:
     room = HUGE
-    for place in range(cycles.half_start[cycle], cycles.half_start[cycle + 1]):
-        room = min(room, near.room[cycles.half[place]])
+    for place in range(cycles.residual_start[cycle], cycles.residual_start[cycle + 1]):
+        room = min(room, near.room[cycles.residual[place]])
     return room
 
 
 @kernel
-def _push_cycle(near: Near, trial: Trial, cycles: Cycles, cycle: int, units: int) -> bool:
+def _push_cycle(near: ResidualNetwork, trial: Trial, cycles: Cycles, cycle: int, units: int) -> bool:
     """All of the units, or nothing."""
     if _room_on(near, cycles, cycle) < units:
         return False
-    before, first, end = trial.state.trail, cycles.half_start[cycle], cycles.half_start[cycle + 1]
+    before = trial.state.trail
+    first, end = cycles.residual_start[cycle], cycles.residual_start[cycle + 1]
     for place in range(first, end):
-        half, following = cycles.half[place], cycles.half[place + 1 if place + 1 < end else first]
+        residual, following = cycles.residual[place], cycles.residual[place + 1 if place + 1 < end else first]
         if not (
-            _push(near, trial, half, units) and _connect(near, trial, near.to[half], near.to[following ^ 1], units)
+            _push(near, trial, residual, units)
+            and _connect(near, trial, near.to[residual], near.to[following ^ 1], units)
         ):
             _undo(near, trial, before)
             return False
@@ -169,7 +172,7 @@ def _push_cycle(near: Near, trial: Trial, cycles: Cycles, cycle: int, units: int
 
 
 @inline
-def _push_sum(near: Near, trial: Trial, cycles: Cycles, sums: Walks, label: int) -> bool:
+def _push_sum(near: ResidualNetwork, trial: Trial, cycles: Cycles, sums: Walks, label: int) -> bool:
     """Push a unit round one cycle of each kind in the sum."""
     while sums.parent[label] >= 0:
         cycle, end = cycles.kind_start[sums.arc[label]], cycles.kind_start[sums.arc[label] + 1]
@@ -182,7 +185,7 @@ def _push_sum(near: Near, trial: Trial, cycles: Cycles, sums: Walks, label: int)
 
 
 @inline
-def _best_step(near: Near, trial: Trial, cycles: Cycles, rank: int) -> tuple[int, int]:
+def _best_step(near: ResidualNetwork, trial: Trial, cycles: Cycles, rank: int) -> tuple[int, int]:
     """The cycle on the face, and its units, that leave the least of the way; no units if none helps."""
     best, best_units, most = 0, 0, SLACK
     for cycle in range(cycles.tied):
@@ -200,7 +203,7 @@ def _best_step(near: Near, trial: Trial, cycles: Cycles, rank: int) -> tuple[int
 
 
 @inline
-def _follow_face(near: Near, trial: Trial, cycles: Cycles, lattice: Lattice, target: Target) -> None:
+def _follow_face(near: ResidualNetwork, trial: Trial, cycles: Cycles, lattice: Lattice, target: Target) -> None:
     """Push cycles that weigh nothing, for as long as they lead nearer to the candidate."""
     for _ in range(MOST_PUSHES):
         for axis in range(lattice.rank):
@@ -245,10 +248,12 @@ def _bound_steps(trial: Trial, lattice: Lattice, target: Target, change: Array) 
         size += abs(target.weights[k] * trial.candidate[k])
     slack += 1e-12 * size
     for axis in range(lattice.rank):
-        middle, low, high = coordinate(lattice, axis, trial.candidate), math.inf, -math.inf
+        middle = coordinate(lattice, axis, trial.candidate)
+        low, high = math.inf, -math.inf
         for k in range(lattice.dimensions):
             corner = middle - slack * lattice.inverse[axis * lattice.dimensions + k] / target.weights[k]
-            low, high = min(low, corner), max(high, corner)
+            low = min(low, corner)
+            high = max(high, corner)
         margin = SLACK + 1e-11 * (abs(low) + abs(high))
         trial.low[axis] = trial.times[axis] = math.ceil(max(low - margin, -LONGEST))
         trial.high[axis] = math.floor(min(high + margin, LONGEST))
@@ -269,7 +274,14 @@ def _next_steps(trial: Trial, rank: int) -> bool:
 
 @entry
 def try_candidates(
-    near: Near, cycles: Cycles, lattice: Lattice, sums: Walks, count: int, target: Target, trial: Trial, stop: Array
+    near: ResidualNetwork,
+    cycles: Cycles,
+    lattice: Lattice,
+    sums: Walks,
+    count: int,
+    target: Target,
+    trial: Trial,
+    stop: Array,
 ) -> int:
     """Try all candidates of the first `count` sums. SPENT if the budget, the stop flag or a good plan came first."""
     near, cycles, lattice = bare(near), bare(cycles), bare(lattice)
@@ -294,7 +306,7 @@ def try_candidates(
                 _follow_face(near, trial, cycles, lattice, target)
                 if _improves(trial.total, target, near.objectives):
                     copy(target.best, trial.total, near.objectives)
-                    copy(target.best_room, near.room, near.halves)
+                    copy(target.best_room, near.room, near.residuals)
                     trial.state.improved = 1
             _undo(near, trial, 0)
             if trial.state.improved and target.best[0] <= target.enough:

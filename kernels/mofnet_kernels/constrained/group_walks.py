@@ -1,4 +1,4 @@
-"""All the light walks of a small graph, told apart only by what they change, and that only up to a lattice.
+"""All the cheap walks of a small graph, told apart only by what they change, and that only up to a lattice.
 
 The lattice holds the changes that move along the face. Each walk's change is reduced to the one cell of it round the
 origin, so walks that differ by such moves meet in one label. A label's weight follows from its change, so none is ever
@@ -15,8 +15,8 @@ from mofnet_kernels.compiler.intrinsics import GOLDEN, bare, beyond, mix, raised
 from mofnet_kernels.constants import DONE, FAILED, FULL, HUGE, SPENT, Array
 
 CLOSING = -1  # in place of the node of a walk that is back at its start
-CELL_START = 0.4713  # where a cell begins: near a half, but so that no change lies on a border
-TRIES_A_LABEL = 12  # arcs tried, for each label that there is space for; most lead to labels that are known
+CELL_START = 0.4713  # where a cell begins: near a residual arc, but so that no change lies on a border
+TRIES_PER_LABEL = 12  # arcs tried, for each label that there is space for; most lead to labels that are known
 LONGEST = HUGE >> 2  # of a change in one objective, so that sums and reductions do not overflow
 
 
@@ -52,7 +52,8 @@ class Walks(NamedTuple):
 def new_walks(dimensions: int, space: int) -> Walks:
     bits = (2 * space).bit_length()
     start, node, parent, arc = np.empty((4, space), np.int32)
-    change, table = np.empty(space * dimensions, np.int64), np.full(1 << bits, -1, np.int32)
+    change = np.empty(space * dimensions, np.int64)
+    table = np.full(1 << bits, -1, np.int32)
     return Walks(space, bits, start, node, parent, arc, np.empty(space), change, table)
 
 
@@ -108,16 +109,16 @@ def _is_first(walks: Walks, dimensions: int, new: int) -> bool:
 
 
 @entry
-def light_walks(
-    moves: Moves, lattice: Lattice, gap: float, closing: bool, walks: Walks, stop: Array
+def cheap_walks(
+    moves: Moves, lattice: Lattice, threshold: float, closing: bool, walks: Walks, stop: Array
 ) -> tuple[int, int]:
-    """Label the walks that weigh at most the gap, from each node through later ones. Returns (status, labels).
+    """Label the walks that weigh at most the threshold, from each node through later ones. Returns (status, labels).
 
     If `closing`, a walk ends when it is back at its start, and each such is kept even if another changes the same.
     """
     moves, lattice, walks = bare(moves), bare(lattice), bare(walks)
     label = count = 0
-    budget = TRIES_A_LABEL * walks.space
+    budget = TRIES_PER_LABEL * walks.space
     for start in range(moves.nodes):
         if count == walks.space:
             return FULL, count
@@ -133,7 +134,7 @@ def light_walks(
                 return SPENT, count
             if node != CLOSING:
                 for arc in range(moves.first[node], moves.first[node + 1]):
-                    if walks.weight[label] + moves.weight[arc] > gap:
+                    if walks.weight[label] + moves.weight[arc] > threshold:
                         break
                     if moves.head[arc] < start:
                         continue

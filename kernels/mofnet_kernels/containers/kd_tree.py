@@ -83,7 +83,8 @@ def _refit(tree: KdTree, node: int) -> None:
 
 @kernel
 def _split(tree: KdTree, node: int) -> None:
-    width, member = tree.objectives, beyond(tree.member, node * BUCKET)
+    width = tree.objectives
+    member = beyond(tree.member, node * BUCKET)
     axis = tree.axis[tree.parent[node]] if node else 0
     for _ in range(width):  # take the axes in turn, since their scales may differ, but pass over any that is flat here
         axis = (axis + 1) % width

@@ -1,8 +1,7 @@
-"""Flows as moves of core arcs, sharing what they have in common.
+"""Flows stored as changes to the arcs of a basis, in a tree that shares what they have in common.
 
-A step stands for its own move and those of its ancestors; step 0 is no move.
-
-Where a search writes its points for Python to read, with the moves of arcs that lead to them from a basis.
+A step of the tree stands for its own move and those of its ancestors; step 0 is no move. When a search ends, its points
+and their moves are copied to arrays that Python reads.
 """
 
 from typing import NamedTuple
@@ -14,10 +13,10 @@ from mofnet_kernels.compiler.memory import blank, fields, new_record
 from mofnet_kernels.constants import Array, Record
 
 JOIN = -1  # in place of an arc: the step's amount is a second step, to be taken as well
-JOINS_AN_ARC = 64  # an arc is added in at most so many pieces, each half of the last
+JOINS_PER_ARC = 64  # an arc is added in at most so many pieces, each half of the last
 
 MOVE_TREE_STATE = fields("steps")  # in use, step 0 included
-MOVES_A_POINT = 16  # room for the moves of a typical point; a search with more is given a larger space
+MOVES_PER_POINT = 16  # room for the moves of a typical point; a search with more is given a larger space
 OUTPUT_STATE = fields("points", "moves")
 
 
@@ -27,13 +26,14 @@ class MoveTree(NamedTuple):
     parent: Array
     arc: Array
     amount: Array
-    pending: Array  # second steps that are still to be unfolded
+    pending: Array  # second steps that are still to be expanded
     total: Array  # per core arc; 0 between calls
 
 
 def new_move_tree(arcs: int, space: int) -> MoveTree:
     parent, arc = blank((2, space), np.int32)
-    pending, total = blank(JOINS_AN_ARC * (arcs + 1), np.int32), np.zeros(arcs + 1, np.int64)
+    pending = blank(JOINS_PER_ARC * (arcs + 1), np.int32)
+    total = np.zeros(arcs + 1, np.int64)
     return MoveTree(space, new_record(MOVE_TREE_STATE), parent, arc, blank(space, np.int64), pending, total)
 
 
@@ -54,7 +54,7 @@ def join_steps(tree: MoveTree, one: int, other: int) -> int:
 
 
 @kernel
-def unfold(tree: MoveTree, step: int, arc: Array, amount: Array) -> int:
+def list_moves(tree: MoveTree, step: int, arc: Array, amount: Array) -> int:
     """Write out a step's moves, one for each core arc that ends up moved. Returns how many."""
     moves = pending = 0
     while step or pending:
@@ -95,7 +95,7 @@ class Output(NamedTuple):
 
 def move_space(space: int, arcs: int) -> int:
     """Room for the moves of so many points, one of which may move every arc."""
-    return MOVES_A_POINT * space + 2 * arcs
+    return MOVES_PER_POINT * space + 2 * arcs
 
 
 def new_output(objectives: int, space: int, moves: int) -> Output:

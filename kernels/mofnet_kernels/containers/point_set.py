@@ -1,9 +1,8 @@
-"""A hash table of points within a box. Of those that differ only in the last objective, the best one is kept.
+"""Sets of points: a hash table that drops repeats, and a filter that marks the dominated ones.
 
-Marking the points of a set that another dominates.
-
-With three objectives a sweep along one keeps a staircase of the other two (Kung, Luccio and Preparata 1975), which is
-several times quicker than the k-d tree that serves for more.
+The table holds points within a box. Of those that differ only in the last objective, it keeps the best.
+With three objectives the filter sweeps along one and keeps a staircase of the other two (Kung, Luccio and Preparata
+1975). That is several times quicker than the k-d tree that serves for more.
 """
 
 from typing import NamedTuple
@@ -25,7 +24,8 @@ POINT_SET_STATE = fields(
     "bits",  # the table has 2**bits slots
 )
 
-SWEEP_WORK, TREE_WORK = 15, 60  # on the meter, for each point
+SWEEP_WORK = 15  # on the meter, for each point
+TREE_WORK = 60
 
 
 class PointSet(NamedTuple):
@@ -49,13 +49,15 @@ def new_point_set(objectives: int, space: int) -> PointSet:
 
 @inline
 def _find_slot(points: PointSet, point: Array) -> int:
-    key, last = 0, points.objectives - 1
+    key = 0
+    last = points.objectives - 1
     for k in range(last):
         key = mix(key, point[k], GOLDEN)
     mask = (1 << points.state.bits) - 1
     slot = key >> (64 - points.state.bits) & mask
     while points.table[slot] >= 0:
-        held, k = points.table[slot] * points.objectives, 0
+        held = points.table[slot] * points.objectives
+        k = 0
         while k < last and points.point[held + k] == point[k]:
             k += 1
         if k == last:
@@ -85,7 +87,8 @@ def put(points: PointSet, point: Array) -> tuple[int, bool]:
     for k in range(objectives):
         if point[k] < points.low[k] or point[k] > points.high[k]:
             return UNWANTED, False
-    slot, last = _find_slot(points, point), objectives - 1
+    slot = _find_slot(points, point)
+    last = objectives - 1
     place = points.table[slot]
     if place < 0:
         place = points.table[slot] = state.held
@@ -117,19 +120,24 @@ def _widest_axis(points: PointSet) -> int:
     for k in range(3):
         low, high = HUGE, -HUGE
         for place in range(points.state.held):
-            low, high = min(low, points.point[3 * place + k]), max(high, points.point[3 * place + k])
+            low = min(low, points.point[3 * place + k])
+            high = max(high, points.point[3 * place + k])
         if high - low > width:
-            widest, width = k, high - low
+            widest = k
+            width = high - low
     return widest
 
 
 @inline
 def _sweep(points: PointSet, sorter: Sorter, scratch: Array, beaten: Array) -> None:
-    axis, held, steps = _widest_axis(points), points.state.held, 0
+    axis = _widest_axis(points)
+    held, steps = points.state.held, 0
     for place in range(held):
-        sorter.key[place], sorter.item[place] = points.point[3 * place + axis], place
+        sorter.key[place] = points.point[3 * place + axis]
+        sorter.item[place] = place
     sort(sorter, held)
-    xs, ys = scratch, beyond(scratch, held)
+    xs = scratch
+    ys = beyond(scratch, held)
     for turn in range(held):
         place = sorter.item[turn]
         x, y = points.point[3 * place + (axis + 1) % 3], points.point[3 * place + (axis + 2) % 3]
@@ -145,7 +153,8 @@ def _sweep(points: PointSet, sorter: Sorter, scratch: Array, beaten: Array) -> N
             if after != first + 1:
                 copy(beyond(xs, first + 1), beyond(xs, after), steps - after)
                 copy(beyond(ys, first + 1), beyond(ys, after), steps - after)
-            xs[first], ys[first], steps = x, y, steps + first + 1 - after
+            xs[first], ys[first] = x, y
+            steps = steps + first + 1 - after
 
 
 @kernel

@@ -10,7 +10,8 @@ from mofnet_kernels.compiler.memory import blank
 from mofnet_kernels.constants import Array
 
 FEW = 40  # up to this many keys, insertion is quicker
-SOME, MANY = 200, 2000  # from these on, a digit has 8 and 11 bits in place of 6, so that counting does not dominate
+ITEMS_FOR_8_BITS = 200  # of a digit in place of 6, so that counting does not dominate
+ITEMS_FOR_11_BITS = 2000
 MOST_BITS = 11
 
 
@@ -50,9 +51,11 @@ def sort(sorter: Sorter, count: int) -> None:
         return
     least = most = key[0]
     for place in range(count):
-        least, most = min(least, key[place]), max(most, key[place])
-    bits = 6 if count < SOME else 8 if count < MANY else MOST_BITS
-    mask, shift = (1 << bits) - 1, 0
+        least = min(least, key[place])
+        most = max(most, key[place])
+    bits = 6 if count < ITEMS_FOR_8_BITS else 8 if count < ITEMS_FOR_11_BITS else MOST_BITS
+    mask = (1 << bits) - 1
+    shift = 0
     while shift < 63 and (most - least) >> shift:
         for digit in range(mask + 1):
             counts[digit] = 0

@@ -1,1 +1,1 @@
-"""Branch and bound on the total flow of each tariff."""
+"""Branch and bound on the total flow of each cost class."""

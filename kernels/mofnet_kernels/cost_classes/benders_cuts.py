@@ -19,8 +19,9 @@ from mofnet_kernels.constants import Array, Record
 from mofnet_kernels.cost_classes.dual_simplex import Tableau, add_row
 from mofnet_kernels.flow.basis import Basis, climb, ends
 
-OVERRUN, NO_ROOM = 1e-5, 1e-9  # tolerances: of a link's load, and of the room on a path
-UNREACHED = -1  # in place of the half that leads to a node
+LOAD_TOLERANCE = 1e-5  # of an arc over its capacity
+CAPACITY_TOLERANCE = 1e-9  # a path with less spare capacity has none
+UNREACHED = -1  # in place of the residual arc that leads to a node
 FRESH_ROUTINGS = 256  # after so many the neutral arcs are emptied, so that flows take few moves
 ROUTING_STATE = fields("routings")
 
@@ -35,7 +36,7 @@ class Routing(NamedTuple):
     # Per half.
     to: Array
     room: Array  # none for edge 0
-    first: Array  # the halves that leave node v, of neutral arcs and looped links, are around[first[v] : first[v + 1]]
+    first: Array  # the neutral and looped residual arcs that leave node v are around[first[v] : first[v + 1]]
     around: Array
     net: Array  # per edge: the flow along it, which a neutral arc keeps from one routing to the next
     # Scratch, per node.
@@ -73,29 +74,29 @@ def _load_tree(routing: Routing, tableau: Tableau, whole: bool) -> None:
 
 
 @inline
-def _left(routing: Routing, half: int) -> float:
-    return float(routing.room[half] + (routing.net[half >> 1] if half & 1 else -routing.net[half >> 1]))
+def _left(routing: Routing, residual: int) -> float:
+    return float(routing.room[residual] + (routing.net[residual >> 1] if residual & 1 else -routing.net[residual >> 1]))
 
 
 @inline
-def _push(routing: Routing, half: int, amount: float) -> None:
-    routing.net[half >> 1] += -amount if half & 1 else amount
+def _push(routing: Routing, residual: int, amount: float) -> None:
+    routing.net[residual >> 1] += -amount if residual & 1 else amount
 
 
 @kernel
-def _search(routing: Routing, tableau: Tableau, half: int, backwards: int, earlier: int) -> int:
-    """Seek a way round a half, from its tail or back from its head. Returns how many nodes are reached."""
+def _search(routing: Routing, tableau: Tableau, residual: int, backwards: int, earlier: int) -> int:
+    """Seek a way round a residual arc, from its tail or back from its head. Returns how many nodes are reached."""
     for place in range(earlier):
         routing.via[routing.queue[place]] = UNREACHED
-    goal, routing.queue[0] = routing.to[half ^ backwards], routing.to[half ^ backwards ^ 1]
-    routing.via[routing.queue[0]] = half
+    goal, routing.queue[0] = routing.to[residual ^ backwards], routing.to[residual ^ backwards ^ 1]
+    routing.via[routing.queue[0]] = residual
     scanned, reached = 0, 1
     while scanned < reached and routing.via[goal] == UNREACHED:
         node = routing.queue[scanned]
         scanned += 1
         for place in range(routing.first[node], routing.first[node + 1]):
             onward = routing.around[place]
-            if routing.via[routing.to[onward]] == UNREACHED and _left(routing, onward ^ backwards) > NO_ROOM:
+            if routing.via[routing.to[onward]] == UNREACHED and _left(routing, onward ^ backwards) > CAPACITY_TOLERANCE:
                 routing.via[routing.to[onward]] = onward
                 routing.queue[reached] = routing.to[onward]
                 reached += 1
@@ -104,23 +105,25 @@ def _search(routing: Routing, tableau: Tableau, half: int, backwards: int, earli
 
 
 @inline
-def _divert(routing: Routing, half: int) -> None:
-    """Take as much of a half's overrun as can go by the way that was found."""
-    amount, node = -_left(routing, half), routing.to[half]
-    while routing.via[node] != half:
+def _divert(routing: Routing, residual: int) -> None:
+    """Take as much of a residual arc's overrun as can go by the way that was found."""
+    amount = -_left(routing, residual)
+    node = routing.to[residual]
+    while routing.via[node] != residual:
         amount = min(amount, _left(routing, routing.via[node]))
         node = routing.to[routing.via[node] ^ 1]
-    node = routing.to[half]
-    while routing.via[node] != half:
+    node = routing.to[residual]
+    while routing.via[node] != residual:
         _push(routing, routing.via[node], amount)
         node = routing.to[routing.via[node] ^ 1]
-    _push(routing, half, -amount)
+    _push(routing, residual, -amount)
 
 
 @kernel
 def _add_cut(routing: Routing, tableau: Tableau, lone: int, reached: int) -> None:
     """The row of what the columns bring to the nodes that were reached, or to those under a lone link."""
-    side, node = routing.side, routing.thread[0]
+    side = routing.side
+    node = routing.thread[0]
     while node:
         parent = routing.to[2 * node]
         crossed = int(routing.via[node] != UNREACHED) - int(routing.via[parent] != UNREACHED)
@@ -132,25 +135,25 @@ def _add_cut(routing: Routing, tableau: Tableau, lone: int, reached: int) -> Non
     leaving, entering = routing.room[2 * lone], routing.room[2 * lone + 1]
     for place in range(reached):
         for around in range(routing.first[routing.queue[place]], routing.first[routing.queue[place] + 1]):
-            half = routing.around[around]
-            if routing.via[routing.to[half]] == UNREACHED:
-                leaving, entering = leaving + routing.room[half], entering + routing.room[half ^ 1]
+            residual = routing.around[around]
+            if routing.via[routing.to[residual]] == UNREACHED:
+                leaving, entering = leaving + routing.room[residual], entering + routing.room[residual ^ 1]
     add_row(tableau, -entering, leaving)
     tableau.state.work += routing.nodes
 
 
 @inline
-def _go_round(routing: Routing, tableau: Tableau, half: int) -> bool:
-    """Divert all of a half's overrun; or else add the cut, round the fewer nodes, that stands in the way."""
+def _go_round(routing: Routing, tableau: Tableau, residual: int) -> bool:
+    """Divert all of a residual arc's overrun; or else add the cut, round the fewer nodes, that stands in the way."""
     reached, passed = 0, True
-    while passed and _left(routing, half) < -OVERRUN:
-        reached = _search(routing, tableau, half, 0, reached)
-        passed = routing.via[routing.to[half]] != UNREACHED
+    while passed and _left(routing, residual) < -LOAD_TOLERANCE:
+        reached = _search(routing, tableau, residual, 0, reached)
+        passed = routing.via[routing.to[residual]] != UNREACHED
         if passed:
-            _divert(routing, half)
+            _divert(routing, residual)
     if not passed:
-        behind = _search(routing, tableau, half, 1, reached)
-        reached = behind if behind < reached else _search(routing, tableau, half, 0, behind)
+        behind = _search(routing, tableau, residual, 1, reached)
+        reached = behind if behind < reached else _search(routing, tableau, residual, 0, behind)
         _add_cut(routing, tableau, 0, reached)
     for place in range(reached):
         routing.via[routing.queue[place]] = UNREACHED
@@ -168,13 +171,13 @@ def route(routing: Routing, tableau: Tableau, whole: bool) -> bool:
     tableau.state.work += (routing.edges + routing.nodes + tableau.columns) // 2
     fits = True
     for node in range(1, routing.nodes):
-        half = 2 * node + (routing.net[node] < 0)
-        if _left(routing, half) < -OVERRUN:
+        residual = 2 * node + (routing.net[node] < 0)
+        if _left(routing, residual) < -LOAD_TOLERANCE:
             if tableau.state.rows == tableau.space:
                 return False
             if not routing.looped[node]:
                 _add_cut(routing, tableau, node, 0)
                 fits = False
-            elif not _go_round(routing, tableau, half):
+            elif not _go_round(routing, tableau, residual):
                 return False
     return fits

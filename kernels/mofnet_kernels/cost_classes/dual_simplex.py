@@ -16,12 +16,14 @@ from mofnet_kernels.compiler.memory import blank, fields, new_record
 from mofnet_kernels.constants import DONE, FAILED, SPENT, Array, Record
 
 TABLEAU_STATE = fields("rows", "pivots", "work")  # the pivots since it was fresh
-OUTSIDE, LEAST_PIVOT, NOISE = 1e-8, 1e-7, 1e-11  # tolerances: of a bound, of a pivot, and of an entry
+BOUND_TOLERANCE = 1e-8
+LEAST_PIVOT = 1e-7  # a smaller entry is never a pivot
+ENTRY_TOLERANCE = 1e-11  # a smaller entry is taken as zero
 ROUNDING = 1e-12  # more than a sum of MOST_VARIABLES products can be out, as a share of their sizes
 MOST_VARIABLES = 8000
 MOST_ENTRIES = 4_000_000
 FRESH_PIVOTS = 2000  # after so many the tableau is made afresh
-ENTRIES_A_WORK = 12  # that are updated in one unit of work
+ENTRIES_PER_WORK = 12  # that are updated in one unit of work
 
 
 class Tableau(NamedTuple):
@@ -53,7 +55,8 @@ def rows_allowed(columns: int) -> int:
 
 def new_tableau(rows: Array, cost: Array, shaken: Array, most: Array) -> Tableau:
     """Each column is from 0 to its most. The rows start with bounds that they cannot pass."""
-    (own, columns), state = rows.shape, new_record(TABLEAU_STATE)
+    own, columns = rows.shape
+    state = new_record(TABLEAU_STATE)
     state["rows"], state["pivots"], space = own, FRESH_PIVOTS, rows_allowed(columns)
     original, entries = blank((2, space * columns), float)
     reach, length, value = np.empty((3, space + columns))
@@ -85,7 +88,7 @@ def add_row(tableau: Tableau, lower: float, upper: float) -> None:
     for other in range(row):
         if tableau.basic[other] < columns and given[tableau.basic[other]] != 0:
             _add_multiple(entries, beyond(tableau.entries, other * columns), given[tableau.basic[other]], columns)
-            tableau.state.work += columns // ENTRIES_A_WORK
+            tableau.state.work += columns // ENTRIES_PER_WORK
     variable = tableau.basic[row] = columns + row
     tableau.value[variable], tableau.reach[row] = value, reach
     tableau.bounds[2 * variable], tableau.bounds[2 * variable + 1] = max(lower, -reach), min(upper, reach)
@@ -119,9 +122,10 @@ def _refresh(tableau: Tableau) -> None:
     for column in range(tableau.columns):
         tableau.nonbasic[column], tableau.value[column] = column, 0.0
     for row in range(tableau.state.rows):
-        tableau.basic[row], tableau.value[tableau.columns + row] = tableau.columns + row, 0.0
+        tableau.basic[row] = tableau.columns + row
+        tableau.value[tableau.columns + row] = 0.0
     tableau.state.pivots = 0
-    tableau.state.work += tableau.state.rows * tableau.columns // ENTRIES_A_WORK
+    tableau.state.work += tableau.state.rows * tableau.columns // ENTRIES_PER_WORK
 
 
 @inline
@@ -133,10 +137,11 @@ def _place(tableau: Tableau) -> float:
     for column in range(tableau.columns):
         variable, reduced = tableau.nonbasic[column], tableau.reduced[column]
         lower, upper = tableau.bounds[2 * variable], tableau.bounds[2 * variable + 1]
-        at_upper = reduced < -NOISE or (reduced < NOISE and tableau.side[column] < 0)
+        at_upper = reduced < -ENTRY_TOLERANCE or (reduced < ENTRY_TOLERANCE and tableau.side[column] < 0)
         tableau.side[column] = 0.0 if lower == upper else -1.0 if at_upper else 1.0
         target = upper if at_upper else lower
-        step, total = target - tableau.value[variable], total + reduced * target
+        step = target - tableau.value[variable]
+        total = total + reduced * target
         if step != 0:
             tableau.value[variable] = target
             for row in range(tableau.state.rows):
@@ -154,8 +159,9 @@ def _leaving(tableau: Tableau) -> tuple[int, float]:
         variable = tableau.basic[row]
         value = tableau.value[variable]
         needed = min(max(value, tableau.bounds[2 * variable]), tableau.bounds[2 * variable + 1]) - value
-        if abs(needed) > OUTSIDE and needed * needed > best * tableau.length[row]:
-            chosen, move, best = row, needed, needed * needed / tableau.length[row]
+        if abs(needed) > BOUND_TOLERANCE and needed * needed > best * tableau.length[row]:
+            chosen, move = row, needed
+            best = needed * needed / tableau.length[row]
     return chosen, move
 
 
@@ -166,7 +172,7 @@ def _entering(tableau: Tableau, entries: Array, direction: float) -> int:
     for column in range(tableau.columns):
         rate = direction * tableau.side[column] * entries[column]
         if rate > LEAST_PIVOT:
-            cost = max(tableau.side[column] * tableau.reduced[column], 0.0) + NOISE
+            cost = max(tableau.side[column] * tableau.reduced[column], 0.0) + ENTRY_TOLERANCE
             if cost * best_rate < best_cost * rate:
                 chosen, best_rate, best_cost = column, rate, cost
     return chosen
@@ -175,11 +181,14 @@ def _entering(tableau: Tableau, entries: Array, direction: float) -> int:
 @inline
 def _pivot(tableau: Tableau, leaving: int, entering: int, move: float) -> float:
     """Returns what it adds to the shaken cost."""
-    columns, own = tableau.columns, beyond(tableau.entries, leaving * tableau.columns)
-    inverse, touched = 1 / own[entering], 4
-    step, price = move * inverse, tableau.reduced[entering]
+    columns = tableau.columns
+    own = beyond(tableau.entries, leaving * tableau.columns)
+    inverse = 1 / own[entering]
+    touched = 4
+    step = move * inverse
+    price = tableau.reduced[entering]
     for column in range(columns):
-        own[column] = -inverse * own[column] if abs(own[column]) > NOISE else 0.0
+        own[column] = -inverse * own[column] if abs(own[column]) > ENTRY_TOLERANCE else 0.0
     own[entering], length = inverse, tableau.length[leaving] * inverse * inverse
     tableau.length[leaving] = max(length, 1.0)
     for row in range(tableau.state.rows):
@@ -187,7 +196,7 @@ def _pivot(tableau: Tableau, leaving: int, entering: int, move: float) -> float:
         factor = other[entering]
         if row != leaving and factor != 0:
             other[entering] = 0.0
-            if abs(factor) > NOISE:
+            if abs(factor) > ENTRY_TOLERANCE:
                 _add_multiple(other, own, factor, columns)
                 tableau.value[tableau.basic[row]] += factor * step
                 tableau.length[row] = max(tableau.length[row], factor * factor * length)
@@ -201,7 +210,7 @@ def _pivot(tableau: Tableau, leaving: int, entering: int, move: float) -> float:
     is_fixed = tableau.bounds[2 * left] == tableau.bounds[2 * left + 1]
     tableau.side[entering] = 0.0 if is_fixed else 1.0 if move > 0 else -1.0
     tableau.state.pivots += 1
-    tableau.state.work += touched * columns // ENTRIES_A_WORK + tableau.state.rows + columns // 2
+    tableau.state.work += touched * columns // ENTRIES_PER_WORK + tableau.state.rows + columns // 2
     return price * step
 
 
@@ -209,10 +218,10 @@ def _pivot(tableau: Tableau, leaving: int, entering: int, move: float) -> float:
 def _take_row(tableau: Tableau, variable: int, multiplier: float) -> float:
     """Take a multiple of a row's own terms from the costs in `scratch`. Returns the least that this leaves out."""
     row = variable - tableau.columns
-    if row < 0 or abs(multiplier) < NOISE:
+    if row < 0 or abs(multiplier) < ENTRY_TOLERANCE:
         return 0.0
     _add_multiple(tableau.scratch, beyond(tableau.original, row * tableau.columns), -multiplier, tableau.columns)
-    tableau.state.work += tableau.columns // ENTRIES_A_WORK
+    tableau.state.work += tableau.columns // ENTRIES_PER_WORK
     bound = tableau.bounds[2 * variable + (multiplier < 0)]
     return multiplier * bound - ROUNDING * abs(multiplier) * (abs(bound) + tableau.reach[row])
 
@@ -221,7 +230,8 @@ def _take_row(tableau: Tableau, variable: int, multiplier: float) -> float:
 def _proven(tableau: Tableau, leaving: int, direction: float) -> float:
     """A true bound on the cost. Or for a row that cannot move as it must, on 0: so it is positive if none can."""
     multipliers = tableau.reduced if leaving < 0 else beyond(tableau.entries, leaving * tableau.columns)
-    total, counted = 0.0, 1.0 if leaving < 0 else 0.0
+    total = 0.0
+    counted = 1.0 if leaving < 0 else 0.0
     for column in range(tableau.columns):
         tableau.scratch[column] = counted * tableau.cost[column]
     if leaving >= 0:
@@ -244,7 +254,8 @@ def solve(tableau: Tableau, cutoff: float) -> tuple[int, float]:
     for attempt in range(2):
         if attempt or tableau.state.pivots >= FRESH_PIVOTS:
             _refresh(tableau)
-        cost, look_at = _place(tableau), cutoff
+        cost = _place(tableau)
+        look_at = cutoff
         for _ in range(FRESH_PIVOTS + tableau.columns):
             leaving, move = _leaving(tableau)
             if leaving < 0 or cost > look_at:

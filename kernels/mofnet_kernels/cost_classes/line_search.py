@@ -1,10 +1,11 @@
-"""The missing points of a window, by branch and bound on the totals of tariffs (Land and Doig 1960).
+"""The missing points of a window, by branch and bound on the totals of cost classes (Land and Doig 1960).
 
 Problem: where few vectors of costs repeat on many arcs, very many flows share each point; but few totals do. These come
 in a basis whose *sliding* members move a point along the face, while the others fix which line it is on.
 Invariant: a node stands for all the zones at once, and keeps those whose corners outweigh its bound. Once the line is
 fixed, only its lattice points that lie in zones are left, and only for those are single arcs branched on.
-Cost: a few pivots for each line within the gap, and for each new point; neither grows with the length of the face.
+Cost: a few pivots for each line within the threshold, and for each new point; neither grows with the length of the
+face.
 
 Where the lines are many and the zones few, each zone is better searched by itself, with the sliding totals split first.
 """
@@ -32,7 +33,7 @@ from mofnet_kernels.cost_classes.search_tree import (
 )
 
 X, Y, FIRST_TOTAL = range(3)  # the rows: those two, the totals that fix the line, and the sliding ones
-ZONES_A_WORK = 3
+ZONES_PER_WORK = 3
 KNOWN_STATE = fields("points", "moves")
 
 
@@ -69,7 +70,7 @@ class LineSearch(NamedTuple):
 class Reach(NamedTuple):
     """The zones that a node can still reach."""
 
-    weight: int  # of the heaviest corner; negative if there is none
+    weight: int  # the largest of any corner; negative if there is none
     x: int  # the greatest of any corner
     y: int
     left_x: int  # if they fall into two groups, the greatest x of the first and y of the second; else `x` and `y`
@@ -87,25 +88,30 @@ def _corner(search: LineSearch) -> tuple[int, int]:
 @inline
 def _reach_of_bound(search: LineSearch, bound: int) -> Reach:
     """They are parted at a hole that is wider than all the rest; or in the middle, if they are searched singly."""
-    known, lines, (most_x, most_y) = search.known, search.lines, _corner(search)
+    known, lines = search.known, search.lines
+    most_x, most_y = _corner(search)
     first, last = zones_within(known, most_x, most_y)
-    heaviest, hole, first_x, top, last_x, left_x, right_y = -1, 0, 0, 0, 0, 0, 0
+    most_weighted_cost, hole, first_x, top, last_x, left_x, right_y = -1, 0, 0, 0, 0, 0, 0
     for zone in range(first, last + 1):
         x, y = min(known.x[zone + 1] - 1, most_x), min(known.y[zone] - 1, most_y)
         weight = lines.weight_x * x + lines.weight_y * y
         if weight >= bound:
-            if heaviest < 0:
-                first_x, top = known.x[zone], y
+            if most_weighted_cost < 0:
+                first_x = known.x[zone]
+                top = y
             elif search.by_zones:
                 if not hole or 2 * zone <= first + last:
-                    hole, left_x, right_y = HUGE >> 2, last_x, y
+                    hole = HUGE >> 2
+                    left_x, right_y = last_x, y
             elif known.x[zone] - last_x > hole:
-                hole, left_x, right_y = known.x[zone] - last_x, last_x, y
-            heaviest, last_x = max(heaviest, weight), x
-    search.tree.tableau.state.work += (last - first) // ZONES_A_WORK
+                hole = known.x[zone] - last_x
+                left_x, right_y = last_x, y
+            most_weighted_cost = max(most_weighted_cost, weight)
+            last_x = x
+    search.tree.tableau.state.work += (last - first) // ZONES_PER_WORK
     if hole > 1 and 2 * hole > last_x - first_x:
-        return Reach(heaviest, last_x, top, left_x, right_y)
-    return Reach(heaviest, last_x, top, last_x, top)
+        return Reach(most_weighted_cost, last_x, top, left_x, right_y)
+    return Reach(most_weighted_cost, last_x, top, last_x, top)
 
 
 @inline
@@ -124,7 +130,8 @@ def _line(search: LineSearch) -> tuple[bool, int, int]:
 @inline
 def _outermost(search: LineSearch, start: int, weight: int, step: int) -> int:
     """The x of the first point of a line that is in a zone, from the left or with a step of -1 from the right."""
-    known, lines, (most_x, most_y) = search.known, search.lines, _corner(search)
+    known, lines = search.known, search.lines
+    most_x, most_y = _corner(search)
     first, last = zones_within(known, most_x, most_y)
     for passed in range(last - first + 1):
         zone = first + passed if step > 0 else last - passed
@@ -176,8 +183,9 @@ def _fractional(tableau: Tableau, first: int, count: int) -> int:
 
 @inline
 def _split_total(search: LineSearch, bound: int) -> None:
-    """Whole totals are split too, until they are fixed."""
-    tableau, first = search.tree.tableau, search.tree.tableau.columns + FIRST_TOTAL
+    """Integer totals are split too, until they are fixed."""
+    tableau = search.tree.tableau
+    first = search.tree.tableau.columns + FIRST_TOTAL
     variable = _fractional(tableau, first + search.lines.fixing, search.lines.sliding if search.by_zones else 0)
     variable = variable if variable >= 0 else _fractional(tableau, first, search.lines.fixing)
     if variable < 0:
@@ -200,7 +208,8 @@ def _keep_flow(search: LineSearch, x: int, y: int) -> bool:
 @inline
 def _search_line(search: LineSearch, start: int, weight: int) -> bool:
     """Returns False if floating point has failed."""
-    tableau, lines, reach = search.tree.tableau, search.lines, _reach_of_line(search, start, weight)
+    tableau, lines = search.tree.tableau, search.lines
+    reach = _reach_of_line(search, start, weight)
     if reach.weight < 0:
         return True
     _narrow(search, reach)
@@ -235,7 +244,8 @@ def _search_totals(search: LineSearch, bound: int) -> bool:
             return status == FAILED
         if solved and math.ceil(proven) <= bound:
             break
-        bound, solved = max(bound, math.ceil(proven)), True
+        bound = max(bound, math.ceil(proven))
+        solved = True
     if reach.left_x < reach.x:
         _part(search, reach.left_x, reach.right_y, True, bound)
     else:

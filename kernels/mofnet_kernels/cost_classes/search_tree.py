@@ -80,7 +80,8 @@ def next_node(tree: Tree, room: Room, children: int, budget: int, stop: Array) -
 @inline
 def split(tree: Tree, variable: int, bound: int) -> None:
     """The side that the variable's value is nearer to goes first."""
-    value, bounds = tree.tableau.value[variable], tree.tableau.bounds
+    value = tree.tableau.value[variable]
+    bounds = tree.tableau.bounds
     low = float(min(max(math.floor(value + WHOLE), bounds[2 * variable]), bounds[2 * variable + 1] - 1))
     for turn in range(2):
         above = (value < low + 0.5) == (turn == 0)
@@ -108,7 +109,8 @@ def relax(tree: Tree, cutoff: float) -> tuple[int, float]:
 @inline
 def total_of(tableau: Tableau, row: int, moves: Array, count: int) -> float:
     """Exactly."""
-    entries, total = beyond(tableau.original, row * tableau.columns), 0.0
+    entries = beyond(tableau.original, row * tableau.columns)
+    total = 0.0
     for move in range(count):
         if moves[1 + 2 * move] < tableau.columns:
             total += entries[moves[1 + 2 * move]] * moves[2 + 2 * move]

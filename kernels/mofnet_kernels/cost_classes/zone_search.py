@@ -1,6 +1,6 @@
 """The points in a zone of any number of objectives, by branch and bound (Land and Doig 1960) on totals and arcs.
 
-Problem: a few zones that lie far behind the hull, where ranking would list all the flows that are as light, in any
+Problem: a few zones that lie far behind the hull, where ranking would list all the flows that cost as little, in any
 direction. Invariant: every point of the zone is in an open node, or is matched by one that has been found. A node whose
 solution is matched gives way to one for each objective in which it could do better. Other branches go by the penalties
 of Driebeek (1966). Cost: a few pivots a node; it does not depend on how many flows share a point.
@@ -31,7 +31,7 @@ from mofnet_kernels.cost_classes.search_tree import (
 )
 
 ZONE_STATE = fields("zone", "start", "before", "points", "moves")  # the zone at hand, and the work and points before it
-LEAST_PENALTY = 0.01  # of the gap: keeps one side that costs nothing from hiding the other
+LEAST_PENALTY = 0.01  # of the threshold: keeps one side that costs nothing from hiding the other
 LEAST_PRICE = 1e-6
 PREFERENCE = 10.0  # for a total over a column, as a factor on its penalties
 NODE_WORK = 100
@@ -67,7 +67,8 @@ def _cutoff(search: ZoneSearch) -> float:
     """Keep the node within the zone. Returns at least the weight of its corner; or -1 if that leaves nothing."""
     tableau, width, cutoff = search.tree.tableau, search.found.objectives, 0.0
     for k in range(width):
-        place, most = upper_of(tableau, k), search.corners[search.state.zone * width + k] * search.scales[k]
+        place = upper_of(tableau, k)
+        most = search.corners[search.state.zone * width + k] * search.scales[k]
         most = tableau.bounds[place] = min(tableau.bounds[place], most)
         if most < tableau.bounds[place - 1]:
             return -1.0
@@ -76,7 +77,7 @@ def _cutoff(search: ZoneSearch) -> float:
 
 
 @inline
-def _dearest(search: ZoneSearch, gap: float) -> int:
+def _highest_penalty(search: ZoneSearch, threshold: float) -> int:
     """The fractional total or column that costs most to round either way; or -1."""
     tableau, chosen, best = search.tree.tableau, -1, -1.0
     for column in range(tableau.columns):
@@ -85,12 +86,15 @@ def _dearest(search: ZoneSearch, gap: float) -> int:
         variable = tableau.basic[row]
         is_total = search.found.objectives <= variable - tableau.columns < tableau.own
         if (is_total or variable < tableau.columns) and is_fractional(tableau.value[variable]):
-            entries, rise, fall = beyond(tableau.entries, row * tableau.columns), 0.0, 0.0
+            entries = beyond(tableau.entries, row * tableau.columns)
+            rise, fall = 0.0, 0.0
             for column in range(tableau.columns):
                 rate = entries[column] * tableau.scratch[column]
                 rise, fall = max(rise, rate), max(fall, -rate)
             part = tableau.value[variable] - math.floor(tableau.value[variable])
-            score = (min(1.0, part / fall / gap) + LEAST_PENALTY) * (min(1.0, (1 - part) / rise / gap) + LEAST_PENALTY)
+            score = (min(1.0, part / fall / threshold) + LEAST_PENALTY) * (
+                min(1.0, (1 - part) / rise / threshold) + LEAST_PENALTY
+            )
             score *= PREFERENCE if is_total else 1.0
             if chosen < 0 or score > best:
                 chosen, best = variable, score
@@ -136,14 +140,15 @@ def _keep_flow(search: ZoneSearch) -> bool:
 @inline
 def _search_node(search: ZoneSearch) -> bool:
     """Returns False if floating point has failed."""
-    tableau, cutoff = search.tree.tableau, _cutoff(search)
+    tableau = search.tree.tableau
+    cutoff = _cutoff(search)
     tableau.state.work += NODE_WORK
     if cutoff < 0:
         return True
     status, bound = relax(search.tree, cutoff)
     if status != DONE or _avoid_match(search):
         return status != SPENT
-    variable = _dearest(search, cutoff - bound + LEAST_PRICE)
+    variable = _highest_penalty(search, cutoff - bound + LEAST_PRICE)
     if variable < 0:
         return _keep_flow(search)
     split(search.tree, variable, 0)
@@ -154,7 +159,8 @@ def _search_node(search: ZoneSearch) -> bool:
 def search_zones(whole: ZoneSearch, allowance: Allowance, stop: Array) -> int:
     """Go through the zones until DONE, SPENT or FULL. It can go on again, even with a corner that has been lowered."""
     search = bare(whole)
-    tree, state, size = search.tree, search.state, node_size(whole.tree.tableau)
+    tree, state = search.tree, search.state
+    size = node_size(whole.tree.tableau)
     if search.found.state.nodes == 0:
         rebuild(search.found, state.points)
     while state.zone < len(whole.closed):

@@ -30,41 +30,41 @@ class Basis(NamedTuple):
     capacity: Array
     state: Array
     parent: Array
-    link: Array  # the arc between a node and its parent
-    rise: Array  # how much more can flow from a node to its parent
-    fall: Array  # and from the parent to the node
+    pred_arc: Array  # the arc between a node and its parent
+    residual_up: Array  # how much more can flow from a node to its parent
+    residual_down: Array  # and from the parent to the node
     thread: Array  # the next node in preorder; the last one leads back to the root
-    before: Array  # the inverse of thread
-    size: Array  # nodes in the subtree
-    last: Array  # the end of the subtree in preorder
+    rev_thread: Array  # the inverse of thread
+    subtree_size: Array  # nodes in the subtree
+    last_successor: Array  # the end of the subtree in preorder
 
 
 def new_basis(nodes: int, arcs: int, tail: Array, head: Array, capacity: Array, state: Array) -> Basis:
-    """Allocate the tree over these arc arrays, which are not copied. `plant` fills it."""
-    parent, link, thread, before, size, last = blank((6, nodes), np.int32)
-    rise, fall = blank((2, nodes), np.int64)
-    return Basis(nodes, arcs, tail, head, capacity, state, parent, link, rise, fall, thread, before, size, last)
+    """Allocate the tree over these arc arrays, which are not copied. `build_tree` fills it."""
+    parent, pred_arc, *threads = blank((6, nodes), np.int32)
+    residual_up, residual_down = blank((2, nodes), np.int64)
+    return Basis(nodes, arcs, tail, head, capacity, state, parent, pred_arc, residual_up, residual_down, *threads)
 
 
 @entry
-def plant(basis: Basis, supply: Array) -> bool:
+def build_tree(basis: Basis, supply: Array) -> bool:
     """Build the tree and its flows from the arc states. False if the basic arcs are not a spanning tree."""
-    return replant(bare(basis), bare(supply))
+    return rebuild_tree(bare(basis), bare(supply))
 
 
 @kernel
-def replant(basis: Basis, supply: Array) -> bool:
-    degree, excess = basis.thread, basis.rise
+def rebuild_tree(basis: Basis, supply: Array) -> bool:
+    degree, excess = basis.thread, basis.residual_up
     for node in range(basis.nodes):
-        degree[node] = basis.link[node] = 0
+        degree[node] = basis.pred_arc[node] = 0
         excess[node] = supply[node]
-        basis.size[node] = 1
-        basis.last[node] = node
+        basis.subtree_size[node] = 1
+        basis.last_successor[node] = node
     for arc in range(basis.arcs + basis.nodes - 1):
         if basis.state[arc] == BASIC:
             for node in (basis.tail[arc], basis.head[arc]):
                 degree[node] += 1
-                basis.link[node] ^= arc  # once the node is a leaf, only the arc to its parent is left
+                basis.pred_arc[node] ^= arc  # once the node is a leaf, only the arc to its parent is left
         elif basis.state[arc] == AT_UPPER:
             excess[basis.tail[arc]] = wrapping_sum(excess[basis.tail[arc]], -basis.capacity[arc])
             excess[basis.head[arc]] = wrapping_sum(excess[basis.head[arc]], basis.capacity[arc])
@@ -72,22 +72,22 @@ def replant(basis: Basis, supply: Array) -> bool:
     for start in range(1, basis.nodes):
         node = start
         while node != 0 and degree[node] == 1:
-            arc = basis.link[node]
+            arc = basis.pred_arc[node]
             parent = basis.tail[arc] ^ basis.head[arc] ^ node
             degree[node] = 0
             degree[parent] -= 1
-            basis.link[parent] ^= arc
+            basis.pred_arc[parent] ^= arc
             basis.parent[node] = parent
-            basis.size[parent] += basis.size[node]
-            basis.last[parent] = basis.last[node]
+            basis.subtree_size[parent] += basis.subtree_size[node]
+            basis.last_successor[parent] = basis.last_successor[node]
             sent = excess[node]
             excess[parent] = wrapping_sum(excess[parent], sent)
-            basis.fall[node] = sent if basis.tail[arc] == node else basis.capacity[arc] + sent
-            basis.rise[node] = basis.capacity[arc] - basis.fall[node]
-            basis.before[node] = peeled
+            basis.residual_down[node] = sent if basis.tail[arc] == node else basis.capacity[arc] + sent
+            basis.residual_up[node] = basis.capacity[arc] - basis.residual_down[node]
+            basis.rev_thread[node] = peeled
             peeled = node
             node = parent
-    if basis.size[0] != basis.nodes:
+    if basis.subtree_size[0] != basis.nodes:
         return False
     thread_nodes(basis, peeled)
     return True
@@ -95,12 +95,12 @@ def replant(basis: Basis, supply: Array) -> bool:
 
 @inline
 def thread_nodes(basis: Basis, first: int) -> None:
-    """Thread the nodes, which `before` chains from `first` with parents ahead of children."""
+    """Thread the nodes, which `rev_thread` chains from `first` with parents ahead of children."""
     basis.parent[0] = -1
-    basis.thread[0] = basis.before[0] = 0
+    basis.thread[0] = basis.rev_thread[0] = 0
     node = first
     while node != 0:
-        following = basis.before[node]
+        following = basis.rev_thread[node]
         _join(basis, node, basis.thread[basis.parent[node]])
         _join(basis, basis.parent[node], node)
         node = following
@@ -109,7 +109,7 @@ def thread_nodes(basis: Basis, first: int) -> None:
 @inline
 def _join(basis: Basis, left: int, right: int) -> None:
     basis.thread[left] = right
-    basis.before[right] = left
+    basis.rev_thread[right] = left
 
 
 @inline
@@ -118,7 +118,7 @@ def write_flow(basis: Basis, flow: Array) -> None:
     for arc in range(basis.arcs + basis.nodes - 1):
         flow[arc] = basis.capacity[arc] if basis.state[arc] == AT_UPPER else 0
     for node in range(1, basis.nodes):
-        flow[basis.link[node]] = link_flow(basis, node)
+        flow[basis.pred_arc[node]] = link_flow(basis, node)
 
 
 @entry
@@ -128,7 +128,7 @@ def read_flow(basis: Basis, flow: Array) -> None:
 
 @inline
 def link_flow(basis: Basis, node: int) -> int:
-    return basis.fall[node] if basis.tail[basis.link[node]] == node else basis.rise[node]
+    return basis.residual_down[node] if basis.tail[basis.pred_arc[node]] == node else basis.residual_up[node]
 
 
 @kernel
@@ -137,7 +137,7 @@ def set_potentials(basis: Basis, cost: Array, potential: Array) -> None:
     potential[0] = 0
     node = basis.thread[0]
     while node != 0:
-        arc = basis.link[node]
+        arc = basis.pred_arc[node]
         potential[node] = potential[basis.parent[node]] + (cost[arc] if basis.tail[arc] == node else -cost[arc])
         node = basis.thread[node]
 
@@ -182,7 +182,7 @@ def climb(basis: Basis, down: int, up: int) -> tuple[int, bool, int, int]:
 
     Returns the node whose link is crossed, whether a push rises through that, and the two ends afterwards.
     """
-    if basis.size[up] <= basis.size[down]:
+    if basis.subtree_size[up] <= basis.subtree_size[down]:
         return up, True, down, basis.parent[up] + 0
     return down, False, basis.parent[down] + 0, up
 
@@ -195,16 +195,19 @@ def find_leaving(basis: Basis, entering: int) -> tuple[int, int, bool, int]:
     leaves, which keeps the tree strongly feasible and so rules out cycling.
     """
     down, up = ends(basis, entering)
-    least_fall, least_rise = basis.capacity[entering], HUGE + 1
+    least_fall = basis.capacity[entering]
+    least_rise = HUGE + 1
     cut_down = cut_up = 0
     while down != up:
-        if basis.size[down] < basis.size[up]:
-            if basis.fall[down] < least_fall:
-                least_fall, cut_down = basis.fall[down], down
+        if basis.subtree_size[down] < basis.subtree_size[up]:
+            if basis.residual_down[down] < least_fall:
+                least_fall = basis.residual_down[down]
+                cut_down = down
             down = basis.parent[down]
         else:
-            if basis.rise[up] <= least_rise:
-                least_rise, cut_up = basis.rise[up], up
+            if basis.residual_up[up] <= least_rise:
+                least_rise = basis.residual_up[up]
+                cut_up = up
             up = basis.parent[up]
     if least_rise <= least_fall:
         return least_rise, cut_up, True, up
@@ -216,27 +219,27 @@ def push(basis: Basis, entering: int, apex: int, amount: int) -> None:
     """Send `amount` round the tree part of the entering arc's cycle."""
     down, up = ends(basis, entering)
     while down != apex:
-        basis.fall[down] -= amount
-        basis.rise[down] += amount
+        basis.residual_down[down] -= amount
+        basis.residual_up[down] += amount
         down = basis.parent[down]
     while up != apex:
-        basis.rise[up] -= amount
-        basis.fall[up] += amount
+        basis.residual_up[up] -= amount
+        basis.residual_down[up] += amount
         up = basis.parent[up]
 
 
 @inline
 def _detach(basis: Basis, cut: int, apex: int) -> None:
     """Take the subtree under `cut` out of the thread, and out of its ancestors' sizes below the apex."""
-    old_last, ahead = basis.last[cut], basis.before[cut]
+    old_last, ahead = basis.last_successor[cut], basis.rev_thread[cut]
     _join(basis, ahead, basis.thread[old_last])
     node = basis.parent[cut]
-    while node >= 0 and basis.last[node] == old_last:
-        basis.last[node] = ahead
+    while node >= 0 and basis.last_successor[node] == old_last:
+        basis.last_successor[node] = ahead
         node = basis.parent[node]
-    node, moved = basis.parent[cut], basis.size[cut]
+    node, moved = basis.parent[cut], basis.subtree_size[cut]
     while node != apex:
-        basis.size[node] -= moved
+        basis.subtree_size[node] -= moved
         node = basis.parent[node]
 
 
@@ -247,23 +250,28 @@ def _turn_over(basis: Basis, top: int, cut: int, parent: int, link: int, rise: i
     Each node on the path between them follows its old child, without that child's part.
     """
     node = top
-    size = moved = basis.size[cut]
-    final = part_last = basis.last[top]
-    part_ahead, part_next = basis.before[top], basis.thread[final]
+    size = moved = basis.subtree_size[cut]
+    final = part_last = basis.last_successor[top]
+    part_ahead, part_next = basis.rev_thread[top], basis.thread[final]
     while True:
         parent, basis.parent[node] = basis.parent[node], parent
-        link, basis.link[node] = basis.link[node], link
-        size, basis.size[node] = moved - basis.size[node], size
-        rise, fall, basis.rise[node], basis.fall[node] = basis.fall[node], basis.rise[node], rise, fall
+        link, basis.pred_arc[node] = basis.pred_arc[node], link
+        size, basis.subtree_size[node] = moved - basis.subtree_size[node], size
+        rise, fall, basis.residual_up[node], basis.residual_down[node] = (
+            basis.residual_down[node],
+            basis.residual_up[node],
+            rise,
+            fall,
+        )
         if node == cut:
             return final
         node, parent = parent, node
-        node_ahead = basis.before[node]
+        node_ahead = basis.rev_thread[node]
         _join(basis, final, node)
         final = part_ahead
-        if basis.last[node] != part_last:
+        if basis.last_successor[node] != part_last:
             _join(basis, final, part_next)
-            final = part_last = basis.last[node]
+            final = part_last = basis.last_successor[node]
             part_next = basis.thread[final]
         part_ahead = node_ahead
 
@@ -271,18 +279,20 @@ def _turn_over(basis: Basis, top: int, cut: int, parent: int, link: int, rise: i
 @inline
 def _hang(basis: Basis, top: int, cut: int, final: int, apex: int) -> None:
     """Thread the subtree from `top` to `final` first under its new parent."""
-    node, holder = cut, basis.parent[top]
+    node = cut
+    holder = basis.parent[top]
     while node != holder:
-        basis.last[node] = final
+        basis.last_successor[node] = final
         node = basis.parent[node]
     _join(basis, final, basis.thread[holder])
     _join(basis, holder, top)
-    while node >= 0 and basis.last[node] == holder:
-        basis.last[node] = final
+    while node >= 0 and basis.last_successor[node] == holder:
+        basis.last_successor[node] = final
         node = basis.parent[node]
-    node, moved = holder, basis.size[top]
+    node = holder
+    moved = basis.subtree_size[top]
     while node != apex:
-        basis.size[node] += moved
+        basis.subtree_size[node] += moved
         node = basis.parent[node]
 
 
@@ -294,7 +304,7 @@ def exchange(basis: Basis, entering: int, amount: int, cut: int, rising: bool, a
         return 0
     start, end = ends(basis, entering)
     top, holder = (end, start) if rising else (start, end)
-    leaving = basis.link[cut]
+    leaving = basis.pred_arc[cut]
     basis.state[leaving] = AT_UPPER if (basis.tail[leaving] == cut) == rising else AT_LOWER
     basis.state[entering] = BASIC
     spare = basis.capacity[entering] - amount
@@ -309,7 +319,7 @@ def exchange(basis: Basis, entering: int, amount: int, cut: int, rising: bool, a
 def pivot(basis: Basis, entering: int) -> tuple[int, int, int]:
     """Push, and exchange. Returns (amount pushed, leaving arc, root of the moved subtree or 0)."""
     amount, cut, rising, apex = find_leaving(basis, entering)
-    leaving = basis.link[cut] if cut else entering
+    leaving = basis.pred_arc[cut] if cut else entering
     if amount:
         push(basis, entering, apex, amount)
     return amount, leaving, exchange(basis, entering, amount, cut, rising, apex)
@@ -323,7 +333,10 @@ def smaller_side(basis: Basis, entering: int, top: int, drift: int) -> tuple[int
     walk the thread from both ends at once, since each step waits on the one before.
     """
     sign = 1 if basis.tail[entering] == top else -1
-    first, last, count = top, basis.last[top], basis.size[top]
+    first = top
+    last, count = basis.last_successor[top], basis.subtree_size[top]
     if 2 * count > basis.nodes and drift < MOST_DRIFT:
-        first, last, count, sign = basis.thread[last], basis.before[top], basis.nodes - count, -sign
+        first, last = basis.thread[last], basis.rev_thread[top]
+        count = basis.nodes - count
+        sign = -sign
     return first, last, count, sign

@@ -31,7 +31,7 @@ def ship_greedily(star: Basis, order: Array, supply: Array) -> None:
                 basis.state[arc] = AT_UPPER
 
 
-class Cheapest(NamedTuple):
+class CheapestArcs(NamedTuple):
     """For each node, the few untaken arcs of least reduced cost under `below`."""
 
     width: int
@@ -42,15 +42,16 @@ class Cheapest(NamedTuple):
     worst: Array  # the greatest key of each node
 
 
-def new_cheapest(nodes: int, width: int, below: int, taken: Array) -> Cheapest:
+def new_cheapest(nodes: int, width: int, below: int, taken: Array) -> CheapestArcs:
     key, arc = np.full(nodes * width, np.inf), np.full(nodes * width, -1)
-    return Cheapest(width, below, taken, key, arc, np.full(nodes, np.inf))
+    return CheapestArcs(width, below, taken, key, arc, np.full(nodes, np.inf))
 
 
 @inline
-def _keep(cheapest: Cheapest, node: int, arc: int, key: float) -> None:
+def _keep(cheapest: CheapestArcs, node: int, arc: int, key: float) -> None:
     """In place of the worst, which is first."""
-    place, last = node * cheapest.width, (node + 1) * cheapest.width - 1
+    place = node * cheapest.width
+    last = (node + 1) * cheapest.width - 1
     while place < last and cheapest.key[place + 1] > key:
         cheapest.key[place], cheapest.arc[place] = cheapest.key[place + 1], cheapest.arc[place + 1]
         place += 1
@@ -65,7 +66,7 @@ def _key(arc: int, reduced: int) -> float:
 
 
 @inline
-def _offer(cheapest: Cheapest, arc: int, one: int, other: int, key: float) -> None:
+def _offer(cheapest: CheapestArcs, arc: int, one: int, other: int, key: float) -> None:
     if key < max(cheapest.worst[one], cheapest.worst[other]) and not cheapest.taken[arc]:
         for node in (one, other):
             if key < cheapest.worst[node]:
@@ -73,7 +74,7 @@ def _offer(cheapest: Cheapest, arc: int, one: int, other: int, key: float) -> No
 
 
 @entry
-def find_cheapest(tails: Array, heads: Array, costs: Array, potentials: Array, lists: Cheapest) -> None:
+def find_cheapest(tails: Array, heads: Array, costs: Array, potentials: Array, lists: CheapestArcs) -> None:
     tail, head, cost, potential, cheapest = bare(tails), bare(heads), bare(costs), bare(potentials), bare(lists)
     for arc in range(len(costs)):
         reduced = cost[arc] - potential[tail[arc]] + potential[head[arc]]
@@ -82,9 +83,10 @@ def find_cheapest(tails: Array, heads: Array, costs: Array, potentials: Array, l
 
 
 @entry
-def find_cheapest_in_matrix(rows: int, costs: Array, shifts: Array, lists: Cheapest) -> None:
+def find_cheapest_in_matrix(rows: int, costs: Array, shifts: Array, lists: CheapestArcs) -> None:
     """The same where each of the first nodes has an arc with each other one. A reduced cost has both ends' shifts."""
-    cost, shift, cheapest, nodes = bare(costs), bare(shifts), bare(lists), len(shifts)
+    cost, shift, cheapest = bare(costs), bare(shifts), bare(lists)
+    nodes = len(shifts)
     for row in range(rows):
         offset = row * (nodes - rows) - rows
         for first in range(rows, nodes, RUN):

@@ -8,14 +8,14 @@ many cycles.
 from mofnet_kernels.compiler.decorators import entry, inline
 from mofnet_kernels.compiler.intrinsics import bare, raised
 from mofnet_kernels.constants import HUGE, Array
-from mofnet_kernels.flow.residual_network import Labels, Residual, scratch_row, unpack
+from mofnet_kernels.flow.residual_network import NodeLabels, Residual, scratch_row, unpack
 
 NONE = -1  # in place of the half that lowered a node, or of the walk that marked it
 LOWEST = -(HUGE >> 1)  # of a distance, before all start again; any labels will do to go on from
 
 
 @inline
-def _sweep(network: Residual, labels: Labels, via: Array, waiting: Array, slack: int) -> bool:
+def _sweep(network: Residual, labels: NodeLabels, via: Array, waiting: Array, slack: int) -> bool:
     """Lower the distances that halves out of waiting nodes better by more than the slack. False if there are none."""
     distance, lowered = labels.distance_x, False
     for node in range(network.nodes):

@@ -1,6 +1,6 @@
-"""Cancelling cycles in the arcs that carry a flow. `spare` is how much each could carry less, in integers or floats.
+"""Flow decomposition: cancelling the cycles of a flow, and rounding a share of a circulation cycle by cycle.
 
-Rounding a share of a circulation to whole units, cycle by cycle.
+`spare` is how much less each arc could carry, in integers or floats.
 """
 
 from typing import Any, NamedTuple

@@ -47,7 +47,8 @@ def _price_by_digits(weights: LongWeights, change: Array) -> float:
     high = low = place = 0
     unit = float(DIGIT)
     while place < weights.places and abs(high) < DECIDED:
-        high, low = high << DIGIT_BITS | low >> DIGIT_BITS & DIGIT - 1, low << DIGIT_BITS
+        high = high << DIGIT_BITS | low >> DIGIT_BITS & DIGIT - 1
+        low = low << DIGIT_BITS
         for k in range(weights.objectives):
             high, low = add_product(high, low, weights.digits[place * weights.objectives + k], change[k])
         unit = max(unit / DIGIT, LEAST_PRICE)

@@ -12,7 +12,7 @@ NONE, MANY = -1, -2
 MOST_ROUNDS = 16  # each undoes one level of series within parallel arcs; deeper nests are left as they are
 
 
-class Merging(NamedTuple):
+class ArcMerger(NamedTuple):
     """Arcs being merged. An arc that is gone carries clip(flow[into] - offset, 0, width)."""
 
     nodes: int
@@ -33,9 +33,10 @@ class Merging(NamedTuple):
     bits: int
 
 
-def new_merging(tail: Array, head: Array, capacity: Array, cost: Array, supply: Array) -> Merging:
+def new_arc_merger(tail: Array, head: Array, capacity: Array, cost: Array, supply: Array) -> ArcMerger:
     """Copies of these arcs, with room for as many again."""
-    given, bits = len(tail), (2 * len(tail)).bit_length() + 1
+    given = len(tail)
+    bits = (2 * len(tail)).bit_length() + 1
     tails, heads, into, gone = np.empty((4, 2 * given), np.int32)
     capacities, offset, width = np.zeros((3, 2 * given), np.int64)
     costs = np.empty((len(cost), 2 * given), np.int64)
@@ -43,7 +44,7 @@ def new_merging(tail: Array, head: Array, capacity: Array, cost: Array, supply: 
     capacities[:given] = width[:given] = capacity
     into[:] = np.arange(2 * given)
     arriving, departing = np.empty((2, len(supply)), np.int32)
-    return Merging(
+    return ArcMerger(
         nodes=len(supply),
         arcs=2 * given,
         objectives=len(cost),
@@ -64,7 +65,7 @@ def new_merging(tail: Array, head: Array, capacity: Array, cost: Array, supply: 
 
 
 @inline
-def _absorb(merging: Merging, kept: int, arc: int, offset: int, merged: int) -> int:
+def _absorb(merging: ArcMerger, kept: int, arc: int, offset: int, merged: int) -> int:
     merging.into[arc] = kept
     merging.offset[arc] = offset
     merging.width[arc] = merging.capacity[arc]
@@ -74,7 +75,7 @@ def _absorb(merging: Merging, kept: int, arc: int, offset: int, merged: int) -> 
 
 
 @kernel
-def _merge_series(merging: Merging, merged: int, fresh: int) -> tuple[int, int]:
+def _merge_series(merging: ArcMerger, merged: int, fresh: int) -> tuple[int, int]:
     for node in range(merging.nodes):
         merging.arriving[node] = merging.departing[node] = NONE
     for arc in range(fresh):
@@ -100,7 +101,7 @@ def _merge_series(merging: Merging, merged: int, fresh: int) -> tuple[int, int]:
 
 
 @inline
-def _find_equal(merging: Merging, arc: int) -> int:
+def _find_equal(merging: ArcMerger, arc: int) -> int:
     """The slot of an arc with the same ends and costs whose capacity can be added to this one's, or a free slot."""
     key = mix(mix(0, merging.tail[arc], GOLDEN), merging.head[arc], GOLDEN)
     for k in range(merging.objectives):
@@ -119,7 +120,7 @@ def _find_equal(merging: Merging, arc: int) -> int:
 
 
 @kernel
-def _merge_parallel(merging: Merging, merged: int, fresh: int) -> tuple[int, int]:
+def _merge_parallel(merging: ArcMerger, merged: int, fresh: int) -> tuple[int, int]:
     for slot in range(1 << merging.bits):
         merging.table[slot] = NONE
     for arc in range(fresh):
@@ -139,7 +140,7 @@ def _merge_parallel(merging: Merging, merged: int, fresh: int) -> tuple[int, int
 
 
 @entry
-def merge_arcs(arrays: Merging, given: int) -> int:
+def merge_arcs(arrays: ArcMerger, given: int) -> int:
     """Merge the first `given` arcs; each merger makes a new arc after them. Returns how many arcs there now are.
 
     Afterwards `into` names an arc that is left. The arrays need room for twice the given arcs.

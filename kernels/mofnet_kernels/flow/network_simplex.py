@@ -41,7 +41,7 @@ def update_potentials(basis: Basis, cost: Array, potential: Array, entering: int
     for _ in range(count >> 1):
         potential[first] += change
         potential[last] += change
-        first, last = basis.thread[first], basis.before[last]
+        first, last = basis.thread[first], basis.rev_thread[last]
     if count & 1:
         potential[first] += change
 
@@ -82,7 +82,7 @@ def total_costs(basis: Basis, costs: Array, sums: Array) -> None:
             if basis.state[arc] == AT_UPPER:
                 high, low = add_product(high, low, costs[objective, arc], basis.capacity[arc])
         for node in range(1, basis.nodes):
-            high, low = add_product(high, low, costs[objective, basis.link[node]], link_flow(basis, node))
+            high, low = add_product(high, low, costs[objective, basis.pred_arc[node]], link_flow(basis, node))
         sums[objective, 0], sums[objective, 1] = high, low
 
 

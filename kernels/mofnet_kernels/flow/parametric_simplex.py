@@ -31,9 +31,12 @@ MARGIN = 1e-12  # covers the error of floats in times and reduced costs
 # The span of time that a list is made for adapts, so that pricing it costs about twice as much as making it. These were
 # found by trial; the benchmark of the parametric method moves with them.
 FIRST_SPAN = 0.25  # over the square root of the arcs
-SHORTER, LONGER = 0.7, 1.6
-PRICED_AIM, PRICED_MOST = 2, 4  # times the arcs: what one list should take, and may
-PIVOT_WORK, SMALL_LIST = 8, 256  # in arcs priced: the rest of a pivot, and what is never worth a new list
+SPAN_SHRINKING = 0.7  # after a list that took too much pricing
+SPAN_GROWTH = 1.6  # after any other
+PRICED_AIM = 2  # times the arcs: the pricing that one list should take
+PRICED_MOST = 4  # and that it may
+PIVOT_WORK = 8  # the rest of a pivot, in arcs priced
+SMALL_LIST = 256  # a shorter list is never worth replacing
 LEAST_PACE = 0.5
 SHORTLIST_STATE = np.dtype(
     [
@@ -93,7 +96,7 @@ def reprice(basis: Basis, pair: CostPair, entering: int, top: int) -> None:
         x = sign * reduced_cost(basis, pair.cost_x, pair.potential_x, entering)
         y = sign * reduced_cost(basis, pair.cost_y, pair.potential_y, entering)
         node = top
-        for _ in range(basis.size[top]):
+        for _ in range(basis.subtree_size[top]):
             pair.potential_x[node] += x
             pair.potential_y[node] += y
             node = basis.thread[node]
@@ -106,7 +109,7 @@ def _relist(basis: Basis, pair: CostPair, shortlist: Shortlist) -> None:
     if state.span == 0.0:
         state.span = FIRST_SPAN / (1.0 + basis.arcs) ** 0.5
     else:
-        state.span *= SHORTER if state.priced > PRICED_AIM * basis.arcs and state.pivots else LONGER
+        state.span *= SPAN_SHRINKING if state.priced > PRICED_AIM * basis.arcs and state.pivots else SPAN_GROWTH
     state.pace = max(0.5 * (state.pace + 0.5 * (state.fastest - state.slowest)), LEAST_PACE)
     now = state.now
     horizon = state.horizon = now + state.span
@@ -161,8 +164,9 @@ def _update_potentials(basis: Basis, pair: CostPair, shortlist: Shortlist, enter
         pair.potential_x[node] += change_x
         pair.potential_y[node] += change_y
         rate = shortlist.rate[node] = shortlist.rate[node] + change
-        fastest, slowest = max(fastest, rate), min(slowest, rate)
-        node, other = other, basis.before[node] if turn & 1 else basis.thread[node]
+        fastest = max(fastest, rate)
+        slowest = min(slowest, rate)
+        node, other = other, basis.rev_thread[node] if turn & 1 else basis.thread[node]
     shortlist.state.fastest, shortlist.state.slowest = fastest, slowest
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from mofnet_kernels.compiler.decorators import entry, inline
 from mofnet_kernels.compiler.intrinsics import bare, raised, weigh
 from mofnet_kernels.constants import DONE, FAILED, FULL, HUGE, Array
-from mofnet_kernels.flow.residual_network import Labels, Residual, reduced_pair, scratch_row, unpack
+from mofnet_kernels.flow.residual_network import NodeLabels, Residual, reduced_pair, scratch_row, unpack
 
 UNSEEN, SETTLED = -1, -2  # in place of a node's place in the heap
 FARTHEST = HUGE >> 2  # of a distance, so that reduced costs do not overflow
@@ -40,7 +40,8 @@ def _is_nearer(heap: Heap, x: int, y: int, node: int) -> bool:
 @inline
 def _pop(heap: Heap, size: int) -> int:
     """Settle the nearest node. `size` is that of the heap without it."""
-    nearest, moved, hole = heap.node[0], heap.node[size], 0
+    nearest, moved = heap.node[0], heap.node[size]
+    hole = 0
     while 2 * hole + 1 < size:
         child = 2 * hole + 1
         other = heap.node[min(child + 1, size - 1)]
@@ -136,7 +137,7 @@ def raise_duals(residual: Residual, state: Array, weight_x: int, weight_y: int) 
 
 
 @inline
-def _next_admissible(network: Residual, labels: Labels, seen: Array, node: int, place: int) -> int:
+def _next_admissible(network: Residual, labels: NodeLabels, seen: Array, node: int, place: int) -> int:
     """From this place on, the first of the node's halves that has room and no reduced cost, and leads somewhere new."""
     while place < network.first[node + 1]:
         half = network.around[place]
@@ -149,7 +150,7 @@ def _next_admissible(network: Residual, labels: Labels, seen: Array, node: int, 
 
 
 @inline
-def _ship(network: Residual, labels: Labels, seen: Array, path: Array, length: int, source: int, sink: int) -> None:
+def _ship(network: Residual, labels: NodeLabels, seen: Array, path: Array, length: int, source: int, sink: int) -> None:
     amount = min(labels.excess[source], -labels.excess[sink])
     for depth in range(length):
         amount = min(amount, labels.room[path[depth]])

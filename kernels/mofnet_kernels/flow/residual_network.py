@@ -22,7 +22,7 @@ class Residual(NamedTuple):
     scratch: Array  # 4 per node
 
 
-class Labels(NamedTuple):
+class NodeLabels(NamedTuple):
     """A flow that need not balance, and duals. They lie end to end in one array, which is quick to copy and to pass."""
 
     excess: Array
@@ -32,9 +32,9 @@ class Labels(NamedTuple):
 
 
 @inline
-def unpack(network: Residual, state: Array) -> Labels:
+def unpack(network: Residual, state: Array) -> NodeLabels:
     nodes = network.nodes
-    return Labels(state, beyond(state, nodes), beyond(state, 2 * nodes), beyond(state, 3 * nodes))
+    return NodeLabels(state, beyond(state, nodes), beyond(state, 2 * nodes), beyond(state, 3 * nodes))
 
 
 @inline
@@ -43,7 +43,7 @@ def scratch_row(network: Residual, row: int) -> Array:
 
 
 @inline
-def reduced_pair(network: Residual, labels: Labels, half: int, tail: int, head: int) -> tuple[int, int]:
+def reduced_pair(network: Residual, labels: NodeLabels, half: int, tail: int, head: int) -> tuple[int, int]:
     x = network.cost_x[half] + labels.distance_x[tail] - labels.distance_x[head]
     y = network.cost_y[half] + labels.distance_y[tail] - labels.distance_y[head]
     return x, y

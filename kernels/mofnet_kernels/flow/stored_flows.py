@@ -1,7 +1,4 @@
-"""The least and most flow on each arc among stored flows, without building each of them.
-
-What stored flows total in a further row of costs, without building each flow.
-"""
+"""Figures of stored flows without building each one: every arc's least and most flow, and totals in further costs."""
 
 from typing import Any, NamedTuple
 
@@ -16,8 +13,8 @@ from mofnet_kernels.flow.basis import (
     climb,
     ends,
     link_flow,
+    rebuild_tree,
     reduced_cost,
-    replant,
     set_potentials,
     write_flow,
 )
@@ -64,8 +61,8 @@ def _add_point(basis: Basis, ranges: Ranges, points: Any, row: int) -> None:
         down, up = ends(basis, arc)
         while down != up:
             node, rising, down, up = climb(basis, down, up)
-            along = (basis.tail[basis.link[node]] == node) == rising
-            count = _change(ranges, basis.link[node], amount if along else -amount, row + 1, count)
+            along = (basis.tail[basis.pred_arc[node]] == node) == rising
+            count = _change(ranges, basis.pred_arc[node], amount if along else -amount, row + 1, count)
     for place in range(count):
         arc = ranges.changed[place]
         _widen(ranges, arc, ranges.base[arc] + ranges.change[arc])
@@ -81,7 +78,7 @@ def range_points(basis: Basis, supply: Array, log: Any, points: Any, ranges: Ran
         while changes < points.basis[row]:
             basis.state[log.arc[changes]] = log.state[changes]
             changes += 1
-        if not replant(basis, bare(supply)):
+        if not rebuild_tree(basis, bare(supply)):
             return
         write_flow(basis, ranges.base)
         for arc in range(basis.arcs):
@@ -104,21 +101,21 @@ def total_points(
     `basis` has the first states of `log`, and `order` sorts the points by their basis in it. Totals are floats.
     """
     basis = bare(basis)
-    changes, planted, base = 0, False, 0.0
+    changes, fresh, base = 0, False, 0.0
     for row in order:
         while changes < points.basis[row]:
             basis.state[log.arc[changes]] = log.state[changes]
             changes += 1
-            planted = False
-        if not planted:
-            planted = replant(basis, bare(supply))
+            fresh = False
+        if not fresh:
+            fresh = rebuild_tree(basis, bare(supply))
             set_potentials(basis, bare(cost), bare(potential))
             base = 0.0
             for arc in range(basis.arcs):
                 if basis.state[arc] == AT_UPPER:
                     base += float(cost[arc]) * basis.capacity[arc]
             for node in range(1, basis.nodes):
-                base += float(cost[basis.link[node]]) * link_flow(basis, node)
+                base += float(cost[basis.pred_arc[node]]) * link_flow(basis, node)
         sums[row] = base
         for move in range(points.start[row], points.start[row] + points.moves[row]):
             arc = points.arc[move]

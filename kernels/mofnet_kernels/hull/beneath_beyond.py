@@ -1,7 +1,7 @@
 """The hull of some points and all that they dominate, cut into simplices: the beneath-beyond method (Seidel 1981).
 
-Corners 0 to k - 1 are the directions of the k axes, and the points follow. Invariant: a simplex has k corners, and its
-neighbour i lies opposite corner i. Its weights are the minors of its edges, and are exact: each sum is taken modulo
+Vertices 0 to k - 1 are the directions of the k axes, and the points follow. Invariant: a simplex has k vertices, and
+its neighbour i lies opposite vertex i. Its weights are the minors of its edges, and are exact: each sum is taken modulo
 2**64, and floats, whose error is far smaller than that, tell whether it is in range. Cost: k * 2**k steps a simplex.
 """
 
@@ -18,7 +18,7 @@ OPEN, TRUE, GONE, SEEN = range(4)  # a simplex is yet to be tried, on the hull, 
 MOST_WEIGHT = 2.0**60
 MOST_TERMS = 2.0**104  # the size of the terms of a sum, whose error in floats is then under 2**58
 
-HULL_STATE = fields("corners", "simplices", "waiting", "solves", "pivots")
+HULL_STATE = fields("vertices", "simplices", "waiting", "solves", "pivots")
 PER_SIMPLEX = ("corner", "neighbour", "weights", "standing", "waiting", "seen")
 
 
@@ -26,8 +26,8 @@ class Simplices(NamedTuple):
     objectives: int
     space: int  # for simplices
     state: Record
-    point: Array  # per corner and objective
-    corner: Array  # per simplex and objective, as are the next two
+    point: Array  # per vertex and objective
+    vertex: Array  # per simplex and objective, as are the next two
     neighbour: Array
     weights: Array
     standing: Array
@@ -39,21 +39,26 @@ class Simplices(NamedTuple):
     terms: Array
 
 
-def new_simplices(first: list[int], corners: int, space: int) -> Simplices:
-    """The hull of one point. Simplex i has all corners but i, so the last lies at infinity."""
-    width, state = len(first), new_record(HULL_STATE)
-    (corner, neighbour), (waiting, seen) = np.empty((2, space * width), np.int32), np.empty((2, space), np.int32)
-    point, weights = np.zeros(corners * width, np.int64), np.zeros(space * width, np.int64)
-    standing, (rough, terms) = np.full(space, OPEN, np.int8), np.empty((2, 1 << width))
+def new_simplices(first: list[int], vertices: int, space: int) -> Simplices:
+    """The hull of one point. Simplex i has all vertices but i, so the last lies at infinity."""
+    width = len(first)
+    state = new_record(HULL_STATE)
+    vertex, neighbour = np.empty((2, space * width), np.int32)
+    waiting, seen = np.empty((2, space), np.int32)
+    point, weights = np.zeros(vertices * width, np.int64), np.zeros(space * width, np.int64)
+    standing = np.full(space, OPEN, np.int8)
+    rough, terms = np.empty((2, 1 << width))
     others = [other for own in range(width + 1) for other in range(width + 1) if other != own]
-    corner[: len(others)] = neighbour[: len(others)] = others
-    weights[: width * width], standing[width] = np.identity(width, int).ravel(), TRUE
+    vertex[: len(others)] = neighbour[: len(others)] = others
+    weights[: width * width] = np.identity(width, int).ravel()
+    standing[width] = TRUE
     point[width * width : len(others)] = first
-    waiting[:width], state["waiting"] = range(width), width
-    state["corners"] = state["simplices"] = width + 1
+    waiting[:width] = range(width)
+    state["waiting"] = width
+    state["vertices"] = state["simplices"] = width + 1
     minor = np.empty(1 << width, np.int64)
     return Simplices(
-        width, space, state, point, corner, neighbour, weights, standing, waiting, seen, minor, rough, terms
+        width, space, state, point, vertex, neighbour, weights, standing, waiting, seen, minor, rough, terms
     )
 
 
@@ -62,22 +67,23 @@ def is_beyond(hull: Simplices, simplex: int, point: Array) -> bool:
     """Whether the point weighs less than the simplex. Points differ by under 2**40."""
     width, base = hull.objectives, 0
     for place in range(simplex * width, (simplex + 1) * width):
-        base = max(base, hull.corner[place])
+        base = max(base, hull.vertex[place])
     exact, rough = 0, 0.0
     for k in range(width):
-        weight, offset = hull.weights[simplex * width + k], point[k] - hull.point[base * width + k]
+        weight = hull.weights[simplex * width + k]
+        offset = point[k] - hull.point[base * width + k]
         exact = wrapping_sum(exact, mix(0, weight, offset))
         rough += float(weight) * offset
     return rough < 0 if abs(rough) > MOST_WEIGHT else exact < 0
 
 
 @inline
-def _expand(hull: Simplices, corner: int, apex: int, columns: int) -> None:
-    """Make the minor of these columns from those of one fewer; its last row is the edge from the apex to a corner."""
+def _expand(hull: Simplices, vertex: int, apex: int, columns: int) -> None:
+    """Make the minor of these columns from those of one fewer; its last row is the edge from the apex to a vertex."""
     width, sign, minor, rough, terms = hull.objectives, 1, 0, 0.0, 0.0
     for k in range(width):
         if columns >> k & 1:
-            entry = hull.point[corner * width + k] - hull.point[apex * width + k] if corner >= width else corner == k
+            entry = hull.point[vertex * width + k] - hull.point[apex * width + k] if vertex >= width else vertex == k
             minor = wrapping_sum(minor, mix(0, sign * entry, hull.minor[columns ^ 1 << k]))
             rough += sign * entry * hull.rough[columns ^ 1 << k]
             terms += abs(entry) * hull.terms[columns ^ 1 << k]
@@ -88,14 +94,16 @@ def _expand(hull: Simplices, corner: int, apex: int, columns: int) -> None:
 @inline
 def _set_weights(hull: Simplices, simplex: int, apex_place: int) -> bool:
     """The least whole ones, none of which is negative. False if they are out of range."""
-    width, corner = hull.objectives, beyond(hull.corner, simplex * hull.objectives)
-    weights, every = beyond(hull.weights, simplex * width), (1 << width) - 1
+    width = hull.objectives
+    vertex = beyond(hull.vertex, simplex * hull.objectives)
+    weights = beyond(hull.weights, simplex * width)
+    every = (1 << width) - 1
     hull.minor[0], hull.rough[0], hull.terms[0] = 1, 1.0, 1.0
     for columns in range(1, every):
         row = -1
         for k in range(width):
             row += columns >> k & 1
-        _expand(hull, corner[row + (row >= apex_place)], corner[apex_place], columns)
+        _expand(hull, vertex[row + (row >= apex_place)], vertex[apex_place], columns)
     common = 0
     for k in range(width):
         if abs(hull.rough[every ^ 1 << k]) > MOST_WEIGHT or hull.terms[every ^ 1 << k] > MOST_TERMS:
@@ -134,31 +142,34 @@ def _list_seen(hull: Simplices, first: int, point: Array) -> int:
 
 @inline
 def _round_the_edge(hull: Simplices, simplex: int, across: int, along: int) -> int:
-    """The first new simplex on turning about all the corners of a seen one but these two, away from `across`."""
+    """The first new simplex on turning about all the vertices of a seen one but these two, away from `across`."""
     width = hull.objectives
     while True:
-        following = hull.neighbour[simplex * width + _place_of(beyond(hull.corner, simplex * width), across)] + 0
+        following = hull.neighbour[simplex * width + _place_of(beyond(hull.vertex, simplex * width), across)] + 0
         if hull.standing[following] != SEEN:
             return following
         back = _place_of(beyond(hull.neighbour, following * width), simplex)
-        simplex, across, along = following, along, hull.corner[following * width + back] + 0
+        simplex, across = following, along
+        along = hull.vertex[following * width + back] + 0
 
 
 @kernel
-def add_corner(hull: Simplices, first: int) -> int:
-    """Add the point after the last corner, which is beyond this simplex. After FULL nothing has changed."""
+def add_vertex(hull: Simplices, first: int) -> int:
+    """Add the point after the last vertex, which is beyond this simplex. After FULL nothing has changed."""
     width, state, start = hull.objectives, hull.state, hull.state.simplices
-    count = _list_seen(hull, first, beyond(hull.point, state.corners * width))
+    count = _list_seen(hull, first, beyond(hull.point, state.vertices * width))
     if start + count * width > hull.space:
         for place in range(count):
             hull.standing[hull.seen[place]] = OPEN
         return FULL
     for place in range(count * width):
-        old, side = hull.seen[place // width], place % width
-        other, new = hull.neighbour[old * width + side], state.simplices
+        old = hull.seen[place // width]
+        side = place % width
+        other = hull.neighbour[old * width + side]
+        new = state.simplices
         if hull.standing[other] != SEEN:
-            copy(beyond(hull.corner, new * width), beyond(hull.corner, old * width), width)
-            hull.corner[new * width + side], hull.neighbour[new * width + side] = state.corners, other
+            copy(beyond(hull.vertex, new * width), beyond(hull.vertex, old * width), width)
+            hull.vertex[new * width + side], hull.neighbour[new * width + side] = state.vertices, other
             hull.neighbour[other * width + _place_of(beyond(hull.neighbour, other * width), old)] = new
             hull.neighbour[old * width + side], hull.standing[new] = new, OPEN
             hull.waiting[state.waiting] = new
@@ -167,13 +178,15 @@ def add_corner(hull: Simplices, first: int) -> int:
             if not _set_weights(hull, new, side):
                 return FAILED
     for place in range(count * width):
-        old, side = hull.seen[place // width], place % width
-        new, corner = hull.neighbour[old * width + side], beyond(hull.corner, old * width)
+        old = hull.seen[place // width]
+        side = place % width
+        new = hull.neighbour[old * width + side]
+        vertex = beyond(hull.vertex, old * width)
         if new >= start:
             for turn in range(width):
                 if turn != side:
-                    hull.neighbour[new * width + turn] = _round_the_edge(hull, old, corner[turn], corner[side])
+                    hull.neighbour[new * width + turn] = _round_the_edge(hull, old, vertex[turn], vertex[side])
     for place in range(count):
         hull.standing[hull.seen[place]] = GONE
-    state.corners += 1
+    state.vertices += 1
     return DONE

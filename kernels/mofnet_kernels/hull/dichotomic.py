@@ -11,7 +11,7 @@ from mofnet_kernels.compiler.intrinsics import bare, beyond, copy, raised, wrapp
 from mofnet_kernels.constants import DONE, FULL, SPENT, Array
 from mofnet_kernels.flow.basis import Basis, cost_row, write_flow
 from mofnet_kernels.flow.network_simplex import pivot_to_optimum
-from mofnet_kernels.hull.beneath_beyond import OPEN, TRUE, Simplices, add_corner, is_beyond
+from mofnet_kernels.hull.beneath_beyond import OPEN, TRUE, Simplices, add_vertex, is_beyond
 
 TOO_LONG = -1  # a status: the weights of the next simplex would overflow a price
 
@@ -22,9 +22,9 @@ class Solves(NamedTuple):
     weighted: Array
     flow: Array
     potential: Array
-    space: int  # for corners
-    states: Array  # of each corner's basis
-    efficient: Array  # per corner: whether it was best for strictly positive weights
+    space: int  # for vertices
+    states: Array  # of each vertex's basis
+    efficient: Array  # per vertex: whether it was best for strictly positive weights
 
 
 @inline
@@ -51,7 +51,8 @@ def _weigh(basis: Basis, solves: Solves, weights: Array, objectives: int) -> boo
     for arc in range(basis.arcs):
         solves.weighted[arc] = 0
     for k in range(objectives):
-        cost, weight = cost_row(basis, solves.costs, k), weights[k]
+        cost = cost_row(basis, solves.costs, k)
+        weight = weights[k]
         for arc in range(basis.arcs):
             solves.weighted[arc] += weight * cost[arc]
     return True
@@ -65,22 +66,23 @@ def _write_point(basis: Basis, solves: Solves, point: Array, objectives: int) ->
 
 
 @entry
-def find_corners(tree: Basis, arrays: Solves, simplices: Simplices, solved: bool, most: int, stop: Array) -> int:
+def find_vertices(tree: Basis, arrays: Solves, simplices: Simplices, solved: bool, most: int, stop: Array) -> int:
     """Try simplices until none is left, or there have been `most` solves. After any status but FAILED it can go on.
 
     After TOO_LONG, make the basis best for the simplex on top of the stack, and say that it is `solved`.
     """
     basis, solves, hull = bare(tree), bare(arrays), bare(simplices)
-    state, width, length = hull.state, hull.objectives, basis.arcs + basis.nodes - 1
+    state, width = hull.state, hull.objectives
+    length = basis.arcs + basis.nodes - 1
     while state.waiting:
         simplex = hull.waiting[state.waiting - 1]
-        weights, point = beyond(hull.weights, simplex * width), beyond(hull.point, state.corners * width)
+        weights, point = beyond(hull.weights, simplex * width), beyond(hull.point, state.vertices * width)
         if hull.standing[simplex] == OPEN and _is_on_a_true_plane(hull, simplex):
             hull.standing[simplex] = TRUE
         if hull.standing[simplex] != OPEN:
             state.waiting -= 1
             continue
-        if state.corners == solves.space:
+        if state.vertices == solves.space:
             return FULL
         if not solved:
             if not _weigh(basis, solves, weights, width):
@@ -94,11 +96,11 @@ def find_corners(tree: Basis, arrays: Solves, simplices: Simplices, solved: bool
         if not is_beyond(hull, simplex, point):
             hull.standing[simplex] = TRUE
             continue
-        copy(beyond(solves.states, state.corners * length), basis.state, length)
-        solves.efficient[state.corners] = 1
+        copy(beyond(solves.states, state.vertices * length), basis.state, length)
+        solves.efficient[state.vertices] = 1
         for k in range(width):
-            solves.efficient[state.corners] &= weights[k] > 0
-        status = add_corner(hull, simplex)
+            solves.efficient[state.vertices] &= weights[k] > 0
+        status = add_vertex(hull, simplex)
         if status != DONE:
             return status
     return DONE

@@ -1,8 +1,9 @@
 """Passes over facets of the hull, for any number of objectives.
 
-Problem: the flows within a gap of a facet whose points lie in a zone, after Przybylski, Gandibleux and Ehrgott (2010).
-A pass ranks the blocks of the facet's core, adds their fronts, and reports the sums that lie in a zone. Invariant: the
-zones do not change meanwhile, so passes can run side by side. Cost: the product of the fronts that are added.
+Problem: the flows within a threshold of a facet whose points lie in a zone, after Przybylski, Gandibleux and Ehrgott
+(2010). A pass ranks the blocks of the facet's core, adds their fronts, and reports the sums that lie in a zone.
+Invariant: the zones do not change meanwhile, so passes can run side by side. Cost: the product of the fronts that are
+added.
 """
 
 from typing import NamedTuple
@@ -14,11 +15,19 @@ from mofnet_kernels.compiler.intrinsics import bare, beyond, copy, raised, wrapp
 from mofnet_kernels.compiler.memory import blank, fields
 from mofnet_kernels.constants import DONE, FULL, HUGE, SPENT, Array, Record
 from mofnet_kernels.containers.kd_tree import KdTree, find, new_kd_tree
-from mofnet_kernels.containers.moves import MoveTree, Output, add_step, join_steps, unfold
+from mofnet_kernels.containers.moves import MoveTree, Output, add_step, join_steps, list_moves
 from mofnet_kernels.containers.point_set import FIRST_BITS, mark_dominated, put, resize
 from mofnet_kernels.containers.sorting import Sorter, insert_in_order, sort
 from mofnet_kernels.containers.work_meter import exhausted
-from mofnet_kernels.flow.basis import BASIC, Basis, cost_row, potential_row, reduced_cost, replant, set_all_potentials
+from mofnet_kernels.flow.basis import (
+    BASIC,
+    Basis,
+    cost_row,
+    potential_row,
+    rebuild_tree,
+    reduced_cost,
+    set_all_potentials,
+)
 from mofnet_kernels.ranking.block_graph import NO_IDLE
 from mofnet_kernels.ranking.block_search import Search, new_search, rank_block
 from mofnet_kernels.ranking.blocks import STRICT, lone_reach, overruns, split, take_piece
@@ -27,7 +36,7 @@ from mofnet_kernels.ranking.rank_flows import GREEDY, POINT_BY_POINT
 
 JOB = fields(
     "facet",
-    "gap",  # up to which to search; the pass writes the gap, size and budget that it took
+    "threshold",  # up to which to search; the pass writes the threshold, size and budget that it took
     "size",  # about how many arcs the core may have
     "budget",
     "policy",
@@ -43,7 +52,9 @@ RAN_OUT = -1
 MOST_HITS = 64  # zones looked up for an infeasible point; if it is in more, one is taken to be the facet's own
 FEW_LABELS = 32  # up to twice this many, dropping the dominated ones costs more than it saves
 # The work on the meter for each label: to sort it, to add two, and to look it up among the zones.
-SORT_WORK, ADD_WORK, REPORT_WORK = 4, 6, 40
+SORT_WORK = 4
+ADD_WORK = 6
+REPORT_WORK = 40
 LEAST_GRAIN = 0.01  # so that a facet on which everything ties is the last resort
 
 
@@ -63,7 +74,7 @@ class Zones(NamedTuple):
 
 
 class Sum(NamedTuple):
-    """Points with their weights and steps, the lightest first."""
+    """Points with their weights and steps, by increasing weight."""
 
     point: Array
     weight: Array
@@ -94,15 +105,15 @@ def new_facet_workspace(nodes: int, arcs: int, objectives: int, space: int, stop
 
 
 @kernel
-def _drain(workspace: FacetWorkspace, weights: Array, into: Sum, sift: bool) -> int:
-    """Move the set's points into a sum; if `sift`, without the dominated. Returns how many."""
+def _drain(workspace: FacetWorkspace, weights: Array, into: Sum, filter_dominated: bool) -> int:
+    """Move the set's points into a sum; if `filter_dominated`, without the dominated. Returns how many."""
     points, sorter, meter = workspace.search.points, workspace.search.sorter, workspace.search.meter
     width, held = points.objectives, points.state.held
-    if sift:
+    if filter_dominated:
         meter.state.work += mark_dominated(points, sorter, workspace.sieve, workspace.found, meter.stop)
     count = 0
     for place in range(held):
-        if not (sift and points.tried[place]):
+        if not (filter_dominated and points.tried[place]):
             sorter.key[count] = wrapping_dot(weights, beyond(points.point, place * width), width)
             sorter.item[count] = place
             count += 1
@@ -116,14 +127,14 @@ def _drain(workspace: FacetWorkspace, weights: Array, into: Sum, sift: bool) -> 
 
 
 @kernel
-def _add(workspace: FacetWorkspace, totals: int, parts: int, gap: int) -> int:
-    """Fill the set with the sums of a total and a part that weigh at most `gap`."""
+def _add(workspace: FacetWorkspace, totals: int, parts: int, threshold: int) -> int:
+    """Fill the set with the sums of a total and a part that weigh at most `threshold`."""
     points, moves, meter = workspace.search.points, workspace.search.moves, workspace.search.meter
     total, part, width = workspace.total, workspace.part, points.objectives
     resize(points, 0, FIRST_BITS)
     for other in range(parts):
         for one in range(totals):
-            if total.weight[one] + part.weight[other] > gap:
+            if total.weight[one] + part.weight[other] > threshold:
                 break
             if points.state.held == points.space or moves.state.steps == moves.space:
                 return FULL
@@ -149,8 +160,8 @@ def _write_piece(part: Sum, core: Core, moves: MoveTree, arc: int, units: int) -
 
 
 @kernel
-def _sum_blocks(workspace: FacetWorkspace, weights: Array, gap: int, mode: int) -> int:
-    """Fill the set with points of the core, among them all the non-dominated ones within the gap."""
+def _sum_blocks(workspace: FacetWorkspace, weights: Array, threshold: int, mode: int) -> int:
+    """Fill the set with points of the core, among them all the non-dominated ones within the threshold."""
     search = workspace.search
     core, blocks, points, moves = search.core, search.blocks, search.points, search.moves
     for k in range(core.objectives):
@@ -160,31 +171,33 @@ def _sum_blocks(workspace: FacetWorkspace, weights: Array, gap: int, mode: int) 
     points.step[0] = 0
     resize(points, 0, FIRST_BITS)
     put(points, workspace.point)
-    sifted = FEW_LABELS  # how many were left by the last sifting; the next comes when they have doubled
+    filtered = FEW_LABELS  # how many were left by the last sifting; the next comes when they have doubled
     for block in range(blocks.state.blocks):
         leader = blocks.leaders[block]
-        lone, gains = blocks.members[leader] == 1, False
+        lone = blocks.members[leader] == 1
+        gains = False
         for k in range(core.objectives):
             gains |= core.vector[leader * core.objectives + k] < 0
         left = 1 if not lone else lone_reach(core, blocks, leader) if gains else 0
         while left:
-            sift = points.state.held > 2 * sifted
-            totals, parts = _drain(workspace, weights, workspace.total, sift), 2
-            if sift:
-                sifted = max(totals, FEW_LABELS)
+            filter_dominated = points.state.held > 2 * filtered
+            totals = _drain(workspace, weights, workspace.total, filter_dominated)
+            parts = 2
+            if filter_dominated:
+                filtered = max(totals, FEW_LABELS)
             units, left = take_piece(left)
             if lone:
                 if moves.state.steps == moves.space:
                     return FULL
                 _write_piece(workspace.part, core, moves, leader, units)
             else:
-                status = rank_block(search, leader, gap, mode)
+                status = rank_block(search, leader, threshold, mode)
                 if status != DONE:
                     return status
                 if totals == 1 and workspace.total.step[0] == 0:  # there is nothing to add it to
                     break
                 parts = _drain(workspace, weights, workspace.part, min(totals, points.state.held) > 2 * FEW_LABELS)
-            status = _add(workspace, totals, parts, gap)
+            status = _add(workspace, totals, parts, threshold)
             if status != DONE:
                 return status
     return DONE
@@ -215,7 +228,7 @@ def _report(workspace: FacetWorkspace, facets: Facets, zones: Zones, job: Record
         if written.points == output.space or written.moves + arcs > output.move_space:
             return FULL
         arc, amount = beyond(output.arc, written.moves), beyond(output.amount, written.moves)
-        moves = unfold(search.moves, points.step[place], arc, amount)
+        moves = list_moves(search.moves, points.step[place], arc, amount)
         overrun = overruns(core, search.blocks, arc, amount, moves) if search.blocks.state.relaxations else -1
         if overrun >= 0:
             weight = wrapping_dot(beyond(facets.weights, job.facet * width), change, width)
@@ -239,12 +252,13 @@ def _price_facet(basis: Basis, facets: Facets, facet: int, objectives: int, pote
     """Make the basis the facet's, and write each arc's price there: HUGE in the tree."""
     width = basis.arcs + basis.nodes - 1
     copy(basis.state, beyond(facets.states, facet * width), width)
-    replant(basis, facets.supply)
+    rebuild_tree(basis, facets.supply)
     set_all_potentials(basis, facets.costs, potentials, objectives)
     for arc in range(basis.arcs):
         price[arc] = HUGE if basis.state[arc] == BASIC else 0
     for k in range(objectives):
-        cost, potential = cost_row(basis, facets.costs, k), potential_row(basis, potentials, k)
+        cost = cost_row(basis, facets.costs, k)
+        potential = potential_row(basis, potentials, k)
         weight = facets.weights[facet * objectives + k]
         for arc in range(basis.arcs):
             price[arc] += basis.state[arc] * weight * reduced_cost(basis, cost, potential, arc)
@@ -263,7 +277,7 @@ def search_facets(
         weights = beyond(facets.weights, job.facet * core.objectives)
         _price_facet(basis, facets, job.facet, core.objectives, workspace.potential, core.price)
         reset(core, basis.nodes)
-        size, gap = list_arcs(core, basis.arcs, search.sorter, job.size, job.gap, job.gap >> 2)
+        size, threshold = list_arcs(core, basis.arcs, search.sorter, job.size, job.threshold, job.threshold >> 2)
         idle = search.graph.state.idle = job.idle if job.idle >= 0 and weights[job.idle] else NO_IDLE
         meter.limit = meter.work + job.budget
         points, moves = output.state.points, output.state.moves
@@ -271,22 +285,22 @@ def search_facets(
         while status == DONE and again:
             meter.passes += 1
             output.state.points, output.state.moves = points, moves
-            job.proven = job.cleared = gap
+            job.proven = job.cleared = threshold
             status = contract(core, basis, facets.costs, workspace.potential, size)
             if status == DONE:
-                split(core, search.blocks, size, gap, STRICT if job.mode == GREEDY else job.policy, idle)
-                status = _sum_blocks(workspace, weights, gap, job.mode)
+                split(core, search.blocks, size, threshold, STRICT if job.mode == GREEDY else job.policy, idle)
+                status = _sum_blocks(workspace, weights, threshold, job.mode)
             useful = status != FULL and not raised(search.meter.stop)  # what a spent pass has found is too
             if useful and _report(workspace, facets, zones, job, basis.arcs, output) == FULL:
                 status = FULL
-            again = job.cleared < gap
+            again = job.cleared < threshold
         if status == FULL or raised(search.meter.stop):
             output.state.points, output.state.moves = points, moves
             return FULL if status == FULL else SPENT, done
         if status == SPENT or job.mode != POINT_BY_POINT:
             job.proven = job.cleared = RAN_OUT
         job.found = output.state.points - points
-        job.size, job.gap = size, gap
+        job.size, job.threshold = size, threshold
         job.budget -= meter.limit - meter.work
     return DONE, len(jobs)
 

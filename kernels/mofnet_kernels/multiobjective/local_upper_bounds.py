@@ -1,4 +1,4 @@
-"""The zones where points of three or more objectives may be missing.
+"""The search zones where points of three or more objectives may be missing.
 
 A zone is everything at or below its corner. The corners are the local upper bounds of Klamroth,
 Lacour and Vanderpooten (2015), less one. A zone that is known to be empty is dropped.
@@ -33,7 +33,8 @@ def split_zones(tree: KdTree, count: int, points: Array, ideal: Array, scratch: 
 
     Stops early if space runs out. A zone is gone if its `leaf` is REMOVED.
     """
-    zones, struck, width = bare(tree), bare(scratch), tree.objectives
+    zones, struck = bare(tree), bare(scratch)
+    width = tree.objectives
     rebuild(zones, count)
     for done in range(len(points) // width):
         point = beyond(bare(points), done * width)
@@ -62,13 +63,15 @@ def assign(corners: Array, slopes: Array, offsets: Array, closing: Array, scores
             value = float(corners[zone, k])
             for facet in range(facets):
                 scores[facet] += slopes[k, facet] * value
-        best, least = 0, scores[0]
+        best = 0
+        least = scores[0]
         for facet in range(facets):
             if scores[facet] < closing[facet]:
                 best = facet
                 break
             if scores[facet] < least:
-                best, least = facet, scores[facet]
+                best = facet
+                least = scores[facet]
         chosen[zone] = best
 
 

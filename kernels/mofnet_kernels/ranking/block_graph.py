@@ -5,7 +5,7 @@ objective is free, and the others are the variables: their flows alone fix the p
 branches only on variables, so the skeleton is chosen to leave few.
 
 One objective may be idle, if prices are exact and give it a positive weight. Arcs that change only
-that one are free too: of the flows that agree on all else, the lightest dominates the others.
+that one are free too: of the flows that agree on all else, the cheapest dominates the others.
 
 Arc a has two halves: 2a runs along it and 2a + 1 against it.
 """

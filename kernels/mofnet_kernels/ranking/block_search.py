@@ -1,6 +1,7 @@
-"""What the searches of two and of more objectives share: the workspace, and the ranking of one block.
+"""Ranking the flows of one block, for the searches of two and of more objectives.
 
-List every flow within a gap of a basis, a batch at a time. With a gap of 0 this is Algorithm 7's search.
+It also lists every flow within a threshold of a basis, a batch at a time. With a threshold of 0 that is the search of
+Algorithm 7 of Eusébio (2009).
 """
 
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from mofnet_kernels.compiler.decorators import deferred, entry
 from mofnet_kernels.compiler.intrinsics import bare, beyond, copy
 from mofnet_kernels.compiler.memory import new_record
 from mofnet_kernels.constants import DONE, FULL, HUGE, SPENT, Array
-from mofnet_kernels.containers.moves import MoveTree, Output, new_move_tree, unfold
+from mofnet_kernels.containers.moves import MoveTree, Output, list_moves, new_move_tree
 from mofnet_kernels.containers.point_set import PointSet, new_point_set
 from mofnet_kernels.containers.sorting import Sorter, new_sorter
 from mofnet_kernels.containers.work_meter import METER_STATE, Meter
@@ -19,7 +20,7 @@ from mofnet_kernels.ranking.blocks import END, WHOLE, Blocks, new_blocks, split
 from mofnet_kernels.ranking.core import Core, contract, list_arcs, new_core, reset
 from mofnet_kernels.ranking.rank_flows import FLOW_BY_FLOW, Ranking, begin, new_ranking, rank
 
-STEPS_A_POINT = 8  # in the move tree, typically; a search with more is given a larger space
+STEPS_PER_POINT = 8  # in the move tree, typically; a search with more is given a larger space
 MOST_EXCHANGES = 64  # in a block's skeleton: each costs as much as building it
 
 
@@ -43,14 +44,14 @@ def new_search(nodes: int, arcs: int, objectives: int, space: int, stop: Array) 
         new_block_graph(nodes, arcs, objectives, trail),
         new_ranking(nodes, arcs, objectives, trail),
         new_point_set(objectives, space),
-        new_move_tree(arcs, STEPS_A_POINT * space),
+        new_move_tree(arcs, STEPS_PER_POINT * space),
         new_sorter(space + arcs + nodes),
         Meter(new_record(METER_STATE), stop),
     )
 
 
 @deferred
-def rank_block(search: Search, leader: int, gap: int, mode: int) -> int:
+def rank_block(search: Search, leader: int, threshold: int, mode: int) -> int:
     """Fill the set with the points of one block that lie in the set's box."""
     following, weight = search.blocks.following, search.core.weight
     arc, equals = leader, 0  # arcs with equal vectors have equal weights, so without those no exchange helps
@@ -61,11 +62,11 @@ def rank_block(search: Search, leader: int, gap: int, mode: int) -> int:
     if build(search.graph, search.core, search.blocks, search.sorter, leader, exchanges) == FULL:
         return FULL
     begin(search.graph, search.ranking, search.points)
-    return rank(search.graph, search.ranking, search.points, search.moves, search.meter, gap, mode)
+    return rank(search.graph, search.ranking, search.points, search.moves, search.meter, threshold, mode)
 
 
 @entry
-def start_listing(tree: Basis, costs: Array, potentials: Array, gap: int, workspace: Search) -> int:
+def start_listing(tree: Basis, costs: Array, potentials: Array, threshold: int, workspace: Search) -> int:
     """Prepare the search, whose core has been given its prices."""
     basis, search = bare(tree), bare(workspace)
     core, blocks, graph = search.core, search.blocks, search.graph
@@ -73,10 +74,10 @@ def start_listing(tree: Basis, costs: Array, potentials: Array, gap: int, worksp
     for k in range(core.objectives):
         search.points.low[k], search.points.high[k] = -HUGE, HUGE
     reset(core, basis.nodes)
-    size = list_arcs(core, basis.arcs, search.sorter, basis.arcs + 1, gap, gap)[0]
+    size = list_arcs(core, basis.arcs, search.sorter, basis.arcs + 1, threshold, threshold)[0]
     if contract(core, basis, bare(costs), bare(potentials), size) == FULL:
         return FULL
-    split(core, blocks, size, gap, WHOLE, NO_IDLE)
+    split(core, blocks, size, threshold, WHOLE, NO_IDLE)
     graph.state.nodes = graph.state.variables = 0
     graph.state.idle = NONE_FREE
     if blocks.state.blocks and build(graph, core, blocks, search.sorter, blocks.leaders[0], 0) == FULL:
@@ -86,7 +87,7 @@ def start_listing(tree: Basis, costs: Array, potentials: Array, gap: int, worksp
 
 
 @entry
-def next_flows(gap: int, work: int, workspace: Search, written: Output) -> int:
+def next_flows(threshold: int, work: int, workspace: Search, written: Output) -> int:
     """Write the next flows, with their points counted from the basis.
 
     DONE after the last, and FULL if a trail is too short.
@@ -96,12 +97,12 @@ def next_flows(gap: int, work: int, workspace: Search, written: Output) -> int:
     points, meter = search.points, search.meter
     meter.state.limit = meter.state.work + work
     search.moves.state.steps = 1
-    status = rank(search.graph, search.ranking, points, search.moves, meter, gap, FLOW_BY_FLOW)
+    status = rank(search.graph, search.ranking, points, search.moves, meter, threshold, FLOW_BY_FLOW)
     count, first = points.state.held, 0
     copy(output.point, points.point, count * points.objectives)
     for place in range(count):
         arc = beyond(output.arc, first)
-        output.moves[place] = unfold(search.moves, points.step[place], arc, beyond(output.amount, first))
+        output.moves[place] = list_moves(search.moves, points.step[place], arc, beyond(output.amount, first))
         for move in range(output.moves[place]):
             arc[move] = search.core.arc[arc[move]]
         first += output.moves[place]

@@ -1,6 +1,6 @@
 """Split a core into blocks that can be searched apart.
 
-A tree edge that cannot fill within the gap is ignored. One that can is enforced if it is full
+A tree edge that cannot fill within the threshold is ignored. One that can is enforced if it is full
 already, if it has been overrun before, or if only one block uses it. The rest are relaxed, and
 `overruns` tests each new point against them: a relaxation whose non-dominated points are all
 feasible is exact.
@@ -33,14 +33,14 @@ BLOCKS_STATE = fields("blocks", "relaxations")
 class Blocks(NamedTuple):
     state: Record
     # Per core arc. A block is named after its cheapest arc.
-    reach: Array  # the most that the arc can move within the gap
+    reach: Array  # the most that the arc can move within the threshold
     leader: Array
     following: Array  # the next arc of the block
     members: Array  # per leader
-    leaders: Array  # the dearest block first
+    leaders: Array  # the most expensive block first
     # Per half.
-    load: Array  # the most that can be asked of it within the gap
-    left: Array  # of the gap, after the users so far
+    load: Array  # the most that can be asked of it within the threshold
+    left: Array  # of the threshold, after the users so far
     cheapest: Array  # the weight of its cheapest user
     # Per edge.
     relaxable: Array
@@ -82,10 +82,10 @@ def _affordable(units: int, weight: int, budget: int) -> int:
 
 
 @inline
-def _bound_loads(core: Core, blocks: Blocks, size: int, gap: int) -> None:
+def _bound_loads(core: Core, blocks: Blocks, size: int, threshold: int) -> None:
     for half in range(2 * core.state.nodes):
         blocks.load[half] = 0
-        blocks.left[half] = gap
+        blocks.left[half] = threshold
         blocks.cheapest[half] = HUGE
     for arc in range(size):  # the cheapest users first ask the most of a half
         if blocks.reach[arc]:
@@ -100,12 +100,12 @@ def _bound_loads(core: Core, blocks: Blocks, size: int, gap: int) -> None:
 
 
 @kernel
-def _bound_reach(core: Core, blocks: Blocks, size: int, gap: int) -> None:
+def _bound_reach(core: Core, blocks: Blocks, size: int, threshold: int) -> None:
     """Bound the load of each half, and each arc by the room on its cycle plus what others could free."""
     for arc in range(size):
-        blocks.reach[arc] = _affordable(core.capacity[arc], core.weight[arc], gap)
+        blocks.reach[arc] = _affordable(core.capacity[arc], core.weight[arc], threshold)
     for sweep in range(SWEEPS):
-        _bound_loads(core, blocks, size, gap)
+        _bound_loads(core, blocks, size, threshold)
         if sweep == SWEEPS - 1:
             break
         dropped = False
@@ -117,7 +117,7 @@ def _bound_reach(core: Core, blocks: Blocks, size: int, gap: int) -> None:
                 half = core.path[place]
                 if reach > core.room[half]:
                     price = blocks.cheapest[half ^ 1] + core.weight[arc]
-                    freed = _affordable(blocks.load[half ^ 1], price, gap - core.room[half] * core.weight[arc])
+                    freed = _affordable(blocks.load[half ^ 1], price, threshold - core.room[half] * core.weight[arc])
                     reach = min(reach, core.room[half] + freed)
             dropped |= reach < blocks.reach[arc] and (reach == 0 or sweep == 0)
             blocks.reach[arc] = reach
@@ -176,7 +176,8 @@ def _join_on_enforced(core: Core, blocks: Blocks, size: int, policy: int) -> boo
         if blocks.reach[arc] == 0:
             continue
         for place in range(core.path_start[arc], core.path_start[arc + 1]):
-            edge, enforced = core.path[place] >> 1, False
+            edge = core.path[place] >> 1
+            enforced = False
             for half in (2 * edge, 2 * edge + 1):
                 suspect = policy == STRICT or not blocks.relaxable[edge] or (policy == LAZY and core.room[half] == 0)
                 enforced |= _binds(core, blocks, half) and (suspect or core.coupled[edge] != 0)
@@ -211,7 +212,8 @@ def _list_blocks(core: Core, blocks: Blocks, size: int) -> None:
             blocks.leaders[count] = arc
             count += 1
         else:
-            blocks.following[arc], blocks.following[leader] = blocks.following[leader], arc
+            blocks.following[arc] = blocks.following[leader]
+            blocks.following[leader] = arc
         for place in range(core.path_start[arc], core.path_start[arc + 1]):
             half = core.path[place]
             if _binds(core, blocks, half) or _binds(core, blocks, half ^ 1):
@@ -223,9 +225,9 @@ def _list_blocks(core: Core, blocks: Blocks, size: int) -> None:
 
 
 @kernel
-def split(core: Core, blocks: Blocks, size: int, gap: int, policy: int, idle: int) -> None:
+def split(core: Core, blocks: Blocks, size: int, threshold: int, policy: int, idle: int) -> None:
     """Group the arcs that can move into blocks."""
-    _bound_reach(core, blocks, size, gap)
+    _bound_reach(core, blocks, size, threshold)
     policy = _start_blocks(core, blocks, size, policy)
     _mark_relaxable(core, blocks, size, policy, idle)
     while _join_on_enforced(core, blocks, size, policy) and policy == LAZY:

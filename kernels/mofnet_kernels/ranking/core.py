@@ -1,7 +1,7 @@
 """The core of a face: its cheapest non-tree arcs, and the tree pruned and contracted around them.
 
 The price of a non-tree arc is its weighted reduced cost, never negative. A flow weighs more than
-the face by the sum of price times distance from the bound, so within a gap only cheap arcs can move.
+the face by the sum of price times distance from the bound, so within a threshold only cheap arcs can move.
 A price may be rounded down: the search then sees more flows than it needs, never fewer.
 
 Core arcs are numbered by price and point the way that they can move. Core nodes are numbered with
@@ -115,15 +115,16 @@ def _pick_arcs(core: Core, arcs: int, sorter: Sorter, floor: int, ceiling: int) 
 
 
 @kernel
-def list_arcs(core: Core, arcs: int, sorter: Sorter, wanted: int, gap: int, guess: int) -> tuple[int, int]:
+def list_arcs(core: Core, arcs: int, sorter: Sorter, wanted: int, threshold: int, guess: int) -> tuple[int, int]:
     """Number the cheapest arcs. Returns (size, bound): the first `size` are all those priced up to `bound`.
 
-    The bound is the largest, up to `gap`, that admits only the `wanted` cheapest and their equals.
+    The bound is the largest, up to `threshold`, that admits only the `wanted` cheapest and their equals.
     `guess`, a likely bound, affects only the speed.
     """
     listed, ceiling = core.state.listed, core.state.ceiling
-    while ceiling < gap and (listed <= wanted or core.weight[listed - 1] == core.weight[wanted - 1]):
-        floor, ceiling = ceiling, min(gap, max(guess, 2 * ceiling + 1))
+    while ceiling < threshold and (listed <= wanted or core.weight[listed - 1] == core.weight[wanted - 1]):
+        floor = ceiling
+        ceiling = min(threshold, max(guess, 2 * ceiling + 1))
         count, cheapest_left = _pick_arcs(core, arcs, sorter, floor, ceiling)
         sort(sorter, count)
         copy(beyond(core.weight, listed), sorter.key, count)
@@ -132,9 +133,13 @@ def list_arcs(core: Core, arcs: int, sorter: Sorter, wanted: int, gap: int, gues
         ceiling = cheapest_left - 1
     core.state.listed, core.state.ceiling = listed, ceiling
     size = 0
-    while size < listed and core.weight[size] <= gap and (size < wanted or core.weight[size] == core.weight[size - 1]):
+    while (
+        size < listed
+        and core.weight[size] <= threshold
+        and (size < wanted or core.weight[size] == core.weight[size - 1])
+    ):
         size += 1
-    return size, min(gap, core.weight[size] - 1) if size < listed else gap
+    return size, min(threshold, core.weight[size] - 1) if size < listed else threshold
 
 
 @inline
@@ -166,12 +171,12 @@ def _add_edge(core: Core, basis: Basis, node: int, edge: int) -> None:
     core.coupled[edge] = 0
     rise = fall = HUGE
     while rise == HUGE or core.children[node] < KEPT:
-        artificial = basis.link[node] >= basis.arcs
-        if artificial or basis.rise[node] < rise:
-            rise = 0 if artificial else basis.rise[node]
+        artificial = basis.pred_arc[node] >= basis.arcs
+        if artificial or basis.residual_up[node] < rise:
+            rise = 0 if artificial else basis.residual_up[node]
             core.tightest[2 * edge] = node
-        if basis.fall[node] < fall:
-            fall = basis.fall[node]
+        if basis.residual_down[node] < fall:
+            fall = basis.residual_down[node]
             core.tightest[2 * edge + 1] = node
         core.coupled[edge] |= core.flagged[node]
         node = basis.parent[node]
@@ -182,7 +187,8 @@ def _add_edge(core: Core, basis: Basis, node: int, edge: int) -> None:
 @kernel
 def contract(core: Core, basis: Basis, cost: Array, potential: Array, size: int) -> int:
     """Build the core of the first `size` listed arcs. `cost` and `potential` run objective by objective."""
-    seen, nodes = _visit_ancestors(core, basis, size), 1
+    seen = _visit_ancestors(core, basis, size)
+    nodes = 1
     core.number[0] = core.parent[0] = 0
     for place in range(seen):
         if core.children[core.visited[place]] >= KEPT:

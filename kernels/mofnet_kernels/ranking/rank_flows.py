@@ -1,8 +1,8 @@
-"""List the flows of a block that weigh at most the gap, one for each setting of its variables.
+"""List the flows of a block whose weighted cost is within the threshold, one for each setting of its variables.
 
 Problem: the k best flows (Hamacher 1995), with a bound on the weight in place of k. Invariant: the flow at hand is the
-lightest one with its values on the fixed variables. Each lower variable in turn is pushed a unit at a time round the
-lightest residual cycle that uses only free arcs and variables lower still; it is then fixed, and the search goes
+cheapest one with its values on the fixed variables. Each lower variable in turn is pushed a unit at a time round the
+cheapest residual cycle that uses only free arcs and variables lower still; it is then fixed, and the search goes
 deeper.
 Cost: potentials keep the reduced weights from being negative, so a cycle takes one pass of Dijkstra's method. Mostly
 not even that: the skeleton closes the cycle at no extra weight, or nothing affordable crosses a full edge.
@@ -32,7 +32,10 @@ NO_CYCLE, NEEDS_SEARCH = -1, 0  # in place of the end of a cycle on the trail
 NO_SPACE = -2  # in place of a point's place
 LONGEST_RUN = 256  # units of the lowest variable between two looks at the budget
 # The work of each step on the meter, measured roughly.
-CYCLE_WORK, SETTLE_WORK, RUN_WORK, UNIT_WORK = 8, 3, 4, 2
+CYCLE_WORK = 8
+SETTLE_WORK = 3
+RUN_WORK = 4
+UNIT_WORK = 2
 
 RANKING_STATE = fields(
     "depth",
@@ -160,7 +163,8 @@ def _shortest_path(graph: BlockGraph, ranking: Ranking, option: int, level: int,
 
     Returns (distance or -1, nodes settled); `via` holds the path. Most weights are 0, so a list serves as the heap.
     """
-    distance, goal = ranking.distance, graph.to[option ^ 1]
+    distance = ranking.distance
+    goal = graph.to[option ^ 1]
     distance[graph.to[option]] = 0
     ranking.settled[0] = graph.to[option]
     settled = 1
@@ -211,9 +215,12 @@ def _raise_potentials(ranking: Ranking, settled: int, length: int) -> None:
 
 @inline
 def _open_cycle(graph: BlockGraph, ranking: Ranking, meter: Meter, frame: Record, option: int, slack: int) -> None:
-    """Put the lightest cycle through the option on the trail, with no units yet, if one is within the slack."""
-    state, level, width = ranking.state, frame.option >> 1, graph.objectives
-    start, unit = ranking.cycle_start[state.cycles], _reduced(graph, ranking, option)
+    """Put the cheapest cycle through the option on the trail, with no units yet, if one is within the slack."""
+    state = ranking.state
+    level = frame.option >> 1
+    width = graph.objectives
+    start = ranking.cycle_start[state.cycles]
+    unit = _reduced(graph, ranking, option)
     ranking.half[start] = option
     end = _follow_skeleton(graph, ranking, option, level, slack - unit, start + 1)
     meter.state.work += CYCLE_WORK
@@ -226,12 +233,14 @@ def _open_cycle(graph: BlockGraph, ranking: Ranking, meter: Meter, frame: Record
         if length < 0:
             return
         unit += length
-        end, node = start + 1, graph.to[option ^ 1]
+        end = start + 1
+        node = graph.to[option ^ 1]
         while node != graph.to[option]:
             ranking.half[end] = ranking.via[node]
             node = graph.to[ranking.via[node] ^ 1]
             end += 1
-    change, left = beyond(ranking.change, (state.depth + 1) * width), HUGE
+    change = beyond(ranking.change, (state.depth + 1) * width)
+    left = HUGE
     for k in range(width):
         change[k] = 0
     for place in range(start, end):
@@ -297,7 +306,8 @@ def _push_units(graph: BlockGraph, ranking: Ranking, points: PointSet, moves: Mo
     if points.state.held + run > points.space or moves.state.steps + steps > moves.space:
         return NO_SPACE
     point, change = beyond(ranking.point, (state.depth + 1) * width), beyond(ranking.change, (state.depth + 1) * width)
-    cycle, place = state.cycles - 1, UNWANTED
+    cycle = state.cycles - 1
+    place = UNWANTED
     for _ in range(run):
         ranking.cycle_units[cycle] += 1
         state.recorded = min(state.recorded, cycle)
@@ -335,7 +345,8 @@ def begin(graph: BlockGraph, ranking: Ranking, points: PointSet) -> None:
         ranking.distance[node] = HUGE
     for k in range(2 * graph.objectives):
         ranking.point[k] = 0
-    frame, state = ranking.frames[0], ranking.state
+    frame = ranking.frames[0]
+    state = ranking.state
     frame.top = graph.state.variables
     frame.option = frame.used = frame.firm = frame.cycles = frame.raises = frame.left = frame.pushed = 0
     state.depth = state.cycles = state.raises = ranking.cycle_start[0] = points.step[0] = 0
@@ -345,7 +356,7 @@ def begin(graph: BlockGraph, ranking: Ranking, points: PointSet) -> None:
 
 @kernel
 def rank(
-    graph: BlockGraph, ranking: Ranking, points: PointSet, moves: MoveTree, meter: Meter, gap: int, mode: int
+    graph: BlockGraph, ranking: Ranking, points: PointSet, moves: MoveTree, meter: Meter, threshold: int, mode: int
 ) -> int:
     """Fill the set with the points of the block. After FULL or SPENT, a call with an emptied set goes on."""
     state = ranking.state
@@ -353,13 +364,13 @@ def rank(
     while not exhausted(meter):
         frame = ranking.frames[state.depth]
         level = frame.option >> 1
-        if level >= frame.top or frame.firm + graph.weight[2 * graph.variable[level]] > gap:
+        if level >= frame.top or frame.firm + graph.weight[2 * graph.variable[level]] > threshold:
             if state.depth == 0:
                 return DONE
             state.depth -= 1
             continue
         option = 2 * graph.variable[level] + (frame.option & 1)
-        slack = gap - frame.used - frame.pushed
+        slack = threshold - frame.used - frame.pushed
         if frame.left == 0 and graph.room[option] and _reduced(graph, ranking, option) <= slack:
             if max(ranking.cycle_start[state.cycles], state.raises) + graph.state.nodes + 2 > ranking.space:
                 return FULL

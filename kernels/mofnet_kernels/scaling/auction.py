@@ -7,61 +7,63 @@ every matched row, and a column's price only falls. Cost: a scan of one row for 
 from mofnet_kernels.compiler.decorators import entry, inline
 from mofnet_kernels.compiler.intrinsics import bare, raised
 from mofnet_kernels.constants import HUGE, Array
-from mofnet_kernels.scaling.residual_arcs import LOWEST_PRICE, Halves, after
+from mofnet_kernels.scaling.residual_arcs import LOWEST_PRICE, ResidualArcs, after
 
 UNMATCHED = -1
 
 
 @inline
-def _best_two(halves: Halves, row: int) -> tuple[int, int, int]:
+def _best_two(residuals: ResidualArcs, row: int) -> tuple[int, int, int]:
     """The best half out of a row, what it comes to at the columns' prices, and what the next best does."""
     best, least, second = 0, HUGE, HUGE
-    for half in range(halves.first[row], halves.first[row + 1]):
-        value = halves.cost[half] - halves.price[halves.to[half]]
+    for residual in range(residuals.first[row], residuals.first[row + 1]):
+        value = residuals.cost[residual] - residuals.price[residuals.to[residual]]
         second = min(second, max(least, value))
-        best = half if value < least else best
+        best = residual if value < least else best
         least = min(least, value)
     return best, least, second
 
 
 @entry
-def bid(network: Halves, owners: Array, tolerance: int, most_rise: int, budget: int, stop: Array) -> int:
+def bid(network: ResidualArcs, owners: Array, tolerance: int, most_rise: int, budget: int, stop: Array) -> int:
     """Match the rows, which have an excess of 1. Returns the bids; or -1 at a stop, or after a budget of them.
 
     A row with no second choice bids `most_rise`. `owners` has a place for each node.
     """
-    halves, owner = bare(network), bare(owners)
-    queue, chosen = halves.queue, halves.current
+    residuals, owner = bare(network), bare(owners)
+    queue, chosen = residuals.queue, residuals.current
     front = back = bids = 0
-    for node in range(halves.nodes):
+    for node in range(residuals.nodes):
         owner[node] = UNMATCHED
-        if halves.excess[node] > 0:
+        if residuals.excess[node] > 0:
             queue[back] = node
             back += 1
     while front != back:
         row = queue[front]
-        front = after(halves, front)
-        half, least, second = _best_two(halves, row)
+        front = after(residuals, front)
+        residual, least, second = _best_two(residuals, row)
         bids += 1
         if least > -LOWEST_PRICE or bids > budget or raised(stop):
             return -1
-        column, second = halves.to[half], min(second, least + most_rise)
-        halves.price[column] -= second - least + tolerance
-        halves.price[row], chosen[row] = -second - tolerance, half
+        column = residuals.to[residual]
+        second = min(second, least + most_rise)
+        residuals.price[column] -= second - least + tolerance
+        residuals.price[row] = -second - tolerance
+        chosen[row] = residual
         if owner[column] != UNMATCHED:
             queue[back] = owner[column]
-            back = after(halves, back)
+            back = after(residuals, back)
         owner[column] = row
     return bids
 
 
 @entry
-def match(network: Halves) -> None:
+def match(network: ResidualArcs) -> None:
     """Make the flow that of the last round of bids. A lane in use keeps room, so that its capacity has no price."""
-    halves = bare(network)
-    for node in range(halves.nodes):
-        for half in range(halves.first[node], halves.first[node + 1]):
-            halves.room[half] = halves.excess[node] > 0
-    for row in range(halves.nodes):
-        if halves.excess[row] > 0:
-            halves.room[halves.twin[halves.current[row]]] = 1
+    residuals = bare(network)
+    for node in range(residuals.nodes):
+        for residual in range(residuals.first[node], residuals.first[node + 1]):
+            residuals.room[residual] = residuals.excess[node] > 0
+    for row in range(residuals.nodes):
+        if residuals.excess[row] > 0:
+            residuals.room[residuals.twin[residuals.current[row]]] = 1

@@ -1,7 +1,8 @@
 """The residual network of the scaling methods, and the exact potentials that end them.
 
-Each arc has two halves, along it and against it, stored by the node that they leave. The reduced cost of a half from u
-to v is its cost + price[u] - price[v]. Costs are multiplied by `scale`, so that a tolerance of 1 proves a flow best.
+Each arc has two residual arcs, along it and against it, stored by the node that they leave. The reduced cost of a
+residual arc from u to v is its cost + price[u] - price[v]. Costs are multiplied by `scale`, so that a tolerance of 1
+proves a flow best.
 """
 
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from mofnet_kernels.constants import HUGE, Array
 LOWEST_PRICE = -(HUGE >> 1)  # a method gives up rather than pass it
 
 
-class Halves(NamedTuple):
+class ResidualArcs(NamedTuple):
     nodes: int
     scale: int
     first: Array  # those out of node v are first[v]:first[v + 1]
@@ -23,7 +24,7 @@ class Halves(NamedTuple):
     twin: Array
     cost: Array
     room: Array
-    along: Array  # per arc: its first half
+    along: Array  # per arc: its first residual arc
     # Per node.
     price: Array
     excess: Array
@@ -31,65 +32,68 @@ class Halves(NamedTuple):
     queue: Array  # with one place more
 
 
-def new_halves(arcs: int, supply: Array, scale: int) -> Halves:
+def new_residual_arcs(arcs: int, supply: Array, scale: int) -> ResidualArcs:
     nodes = len(supply)
-    (to, twin), (cost, room) = np.empty((2, 2 * arcs), np.int32), np.empty((2, 2 * arcs), np.int64)
+    to, twin = np.empty((2, 2 * arcs), np.int32)
+    cost, room = np.empty((2, 2 * arcs), np.int64)
     first, current, queue = np.zeros((3, nodes + 1), np.int32)
-    along, price = np.empty(arcs, np.int32), np.zeros(nodes, np.int64)
-    return Halves(nodes, scale, first, to, twin, cost, room, along, price, supply.copy(), current, queue)
+    along = np.empty(arcs, np.int32)
+    price = np.zeros(nodes, np.int64)
+    return ResidualArcs(nodes, scale, first, to, twin, cost, room, along, price, supply.copy(), current, queue)
 
 
 @inline
-def after(halves: Halves, place: int) -> int:
+def after(residuals: ResidualArcs, place: int) -> int:
     """The next place in the queue, which is a ring."""
-    return place + 1 if place < halves.nodes else 0
+    return place + 1 if place < residuals.nodes else 0
 
 
 @entry
-def lay_out(network: Halves, tail: Array, head: Array, capacity: Array, cost: Array) -> None:
-    """Fill in the halves of these arcs, with no flow."""
-    halves = bare(network)
+def lay_out(network: ResidualArcs, tail: Array, head: Array, capacity: Array, cost: Array) -> None:
+    """Fill in the residual arcs of these arcs, with no flow."""
+    residuals = bare(network)
     for arc in range(len(tail)):
-        halves.first[tail[arc] + 1] += 1
-        halves.first[head[arc] + 1] += 1
-    for node in range(halves.nodes):
-        halves.current[node] = halves.first[node]
-        halves.first[node + 1] += halves.first[node]
+        residuals.first[tail[arc] + 1] += 1
+        residuals.first[head[arc] + 1] += 1
+    for node in range(residuals.nodes):
+        residuals.current[node] = residuals.first[node]
+        residuals.first[node + 1] += residuals.first[node]
     for arc in range(len(tail)):
-        ahead = halves.along[arc] = halves.current[tail[arc]]
-        halves.current[tail[arc]] += 1
-        back = halves.current[head[arc]]
-        halves.current[head[arc]] += 1
-        halves.to[ahead], halves.to[back] = head[arc], tail[arc]
-        halves.twin[ahead], halves.twin[back] = back, ahead
-        halves.cost[ahead], halves.cost[back] = cost[arc] * halves.scale, -cost[arc] * halves.scale
-        halves.room[ahead], halves.room[back] = capacity[arc], 0
+        ahead = residuals.along[arc] = residuals.current[tail[arc]]
+        residuals.current[tail[arc]] += 1
+        back = residuals.current[head[arc]]
+        residuals.current[head[arc]] += 1
+        residuals.to[ahead], residuals.to[back] = head[arc], tail[arc]
+        residuals.twin[ahead], residuals.twin[back] = back, ahead
+        residuals.cost[ahead], residuals.cost[back] = cost[arc] * residuals.scale, -cost[arc] * residuals.scale
+        residuals.room[ahead] = capacity[arc]
+        residuals.room[back] = 0
 
 
 @entry
-def settle(network: Halves, exact: Array, budget: int) -> bool:
+def settle(network: ResidualArcs, exact: Array, budget: int) -> bool:
     """Round the prices to multiples of the scale, and lower those until no reduced cost is negative (Bellman 1958).
 
-    False if that takes more than the budget of halves, as it does for ever unless the flow is best.
+    False if that takes more than the budget of residual arcs, as it does for ever unless the flow is best.
     """
-    halves, price = bare(network), bare(exact)
-    queue, queued = halves.queue, halves.current
-    for node in range(halves.nodes):
-        price[node] = halves.price[node] // halves.scale * halves.scale
+    residuals, price = bare(network), bare(exact)
+    queue, queued = residuals.queue, residuals.current
+    for node in range(residuals.nodes):
+        price[node] = residuals.price[node] // residuals.scale * residuals.scale
         queue[node], queued[node] = node, True
-    front, back = 0, halves.nodes
+    front, back = 0, residuals.nodes
     while front != back:
         node = queue[front]
-        front = after(halves, front)
+        front = after(residuals, front)
         queued[node] = False
-        budget -= halves.first[node + 1] - halves.first[node]
+        budget -= residuals.first[node + 1] - residuals.first[node]
         if budget < 0 or price[node] < LOWEST_PRICE:
             return False
-        for half in range(halves.first[node], halves.first[node + 1]):
-            other = halves.to[half]
-            if halves.room[half] > 0 and price[node] + halves.cost[half] < price[other]:
-                price[other] = price[node] + halves.cost[half]
+        for residual in range(residuals.first[node], residuals.first[node + 1]):
+            other = residuals.to[residual]
+            if residuals.room[residual] > 0 and price[node] + residuals.cost[residual] < price[other]:
+                price[other] = price[node] + residuals.cost[residual]
                 if not queued[other]:
                     queue[back], queued[other] = other, True
-                    back = after(halves, back)
+                    back = after(residuals, back)
     return True

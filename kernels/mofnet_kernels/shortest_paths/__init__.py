@@ -1,1 +1,1 @@
-"""One trip: shortest paths, and label setting."""
+"""One shortest-path problem: shortest paths, and label setting."""

@@ -18,8 +18,10 @@ from mofnet_kernels.containers.sorting import insert_in_order
 from mofnet_kernels.shortest_paths.forward_star import Star
 
 SWEEP_STATE = fields("waiting", "ring", "shift", "bucket", "links")  # the ring is 0 at first, and 1 if the heap is used
-SAMPLES, SHORT = 16, 5  # a bucket is about as wide as the fifth least of so many costs
-MOST_BUCKETS, END = 1024, -1
+SAMPLED_COSTS = 16
+BUCKET_WIDTH_RANK = 5  # a bucket is about as wide as the sampled cost of this rank
+MOST_BUCKETS = 1024
+END = -1  # of a bucket's list
 CHILDREN = 4  # of a place in the heap: half the depth of a binary one, in one line of the cache
 
 
@@ -35,7 +37,7 @@ class Sweep(NamedTuple):
 
 
 def new_sweep(nodes: int, arcs: int, target: int) -> Sweep:
-    space = 2 * (arcs + nodes) + SAMPLES  # an arc leads to at most two buckets
+    space = 2 * (arcs + nodes) + SAMPLED_COSTS  # an arc leads to at most two buckets
     sweep = Sweep(
         new_record(SWEEP_STATE),
         np.full(nodes, HUGE),
@@ -61,7 +63,8 @@ def _rise(sweep: Sweep, place: int, key: int, node: int) -> None:
 @inline
 def _drop_first(sweep: Sweep, left: int) -> None:
     """Sink the hole to a leaf by arithmetic, since the branches could not be predicted, and fill it with the last."""
-    key, node, hole = sweep.key[left], sweep.node[left], 0
+    key, node = sweep.key[left], sweep.node[left]
+    hole = 0
     sweep.key[left] = HUGE
     while CHILDREN * hole + 1 < left:
         child = CHILDREN * hole + 1
@@ -80,9 +83,9 @@ def _open(sweep: Sweep, cost: Array, arcs: int) -> None:
     state, longest = sweep.state, 0
     for arc in range(arcs):
         longest = max(longest, cost[arc])
-    for sample in range(SAMPLES):
-        insert_in_order(sweep.key, sweep.last, sample, cost[sample * arcs // SAMPLES] if arcs else 0, sample)
-    while sweep.key[SHORT - 1] >> state.shift > 1:
+    for sample in range(SAMPLED_COSTS):
+        insert_in_order(sweep.key, sweep.last, sample, cost[sample * arcs // SAMPLED_COSTS] if arcs else 0, sample)
+    while sweep.key[BUCKET_WIDTH_RANK - 1] >> state.shift > 1:
         state.shift += 1
     state.waiting = state.ring = 1
     if longest >> state.shift < MOST_BUCKETS - 2:
@@ -120,7 +123,8 @@ def _by_heap(sweep: Sweep, entering: Star, cost: Array, source: int, radius: int
 @inline
 def _by_buckets(sweep: Sweep, entering: Star, cost: Array, source: int, radius: int) -> None:
     """A link that is taken is used again at once, so that scanning a node twice needs no more of them."""
-    state, shift, mask = sweep.state, sweep.state.shift, sweep.state.ring - 1
+    state, shift = sweep.state, sweep.state.shift
+    mask = sweep.state.ring - 1
     waiting, bucket, links, spare = state.waiting, state.bucket, state.links, END
     while waiting:
         link = sweep.first[bucket & mask]
@@ -130,26 +134,31 @@ def _by_buckets(sweep: Sweep, entering: Star, cost: Array, source: int, radius: 
                 break
             continue
         head, sweep.first[bucket & mask] = sweep.node[link], sweep.key[link]
-        distance, sweep.key[link], spare, waiting = sweep.distance[head], spare, link, waiting - 1
+        distance = sweep.distance[head]
+        sweep.key[link], spare = spare, link
+        waiting = waiting - 1
         if sweep.scanned[head] == distance:
             continue
         sweep.scanned[head] = distance
         for place in range(entering.first[head], entering.first[head + 1]):
             tail, arc = entering.other[place], entering.arc[place]
-            through, before = distance + cost[arc], sweep.distance[tail]
+            through = distance + cost[arc]
+            before = sweep.distance[tail]
             if through >= before:
                 continue
             sweep.distance[tail], sweep.leaving[tail] = through, arc
             if through >> shift == before >> shift and sweep.scanned[tail] != before:
                 continue
-            link, slot = links if spare == END else spare, (through >> shift) & mask
+            link = links if spare == END else spare
+            slot = (through >> shift) & mask
             links, spare = (links + 1, END) if spare == END else (links, sweep.key[spare])
             sweep.node[link], sweep.key[link], sweep.scanned[tail] = tail, END, HUGE
             if sweep.first[slot] == END:
                 sweep.first[slot] = link
             else:
                 sweep.key[sweep.last[slot]] = link
-            sweep.last[slot], waiting = link, waiting + 1
+            sweep.last[slot] = link
+            waiting = waiting + 1
     state.waiting, state.bucket, state.links = waiting, bucket, links
 
 
@@ -171,14 +180,16 @@ def follow(leaving: Array, heads: Array, source: int, target: int, route: Array)
     node, length = source, 0
     while node != target:
         route[length] = leaving[node]
-        node, length = heads[leaving[node]], length + 1
+        node = heads[leaving[node]]
+        length = length + 1
     return length
 
 
 @entry
 def certify_route(whole_star: Star, costs: Array, distance: Array, source: int, route: Array, potential: Array) -> bool:
     """Write the distances cut off at the source's. Returns whether, as potentials, they prove the route shortest."""
-    entering, cost, total = bare(whole_star), bare(costs), 0
+    entering, cost = bare(whole_star), bare(costs)
+    total = 0
     for node in range(len(distance)):
         potential[node] = min(distance[node], distance[source])
     for arc in route:

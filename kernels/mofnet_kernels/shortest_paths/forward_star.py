@@ -42,45 +42,48 @@ def _group(whole_star: Star, all_ends: Array, all_others: Array, arcs: Array) ->
         star.arc[place], star.other[place] = arc, others[arc]
 
 
-class Levelling(NamedTuple):
+class BellmanFord(NamedTuple):
     potential: Array
     after: Array  # the next node on a node's walk, or -1
     queue: Array  # a ring
     queued: Array
-    walker: Array  # the node from which the search for a cycle came here
+    parametric: Array  # the node from which the search for a cycle came here
 
 
-def new_levelling(nodes: int) -> Levelling:
-    return Levelling(
+def new_bellman_ford(nodes: int) -> BellmanFord:
+    return BellmanFord(
         np.zeros(nodes, np.int64), np.full(nodes, -1), np.arange(nodes), np.ones(nodes, np.int8), np.empty(nodes, int)
     )
 
 
 @kernel
-def _has_cycle(state: Levelling, nodes: int) -> bool:
+def _has_cycle(state: BellmanFord, nodes: int) -> bool:
     for node in range(nodes):
-        state.walker[node] = -1
+        state.parametric[node] = -1
     for start in range(nodes):
         node = start
-        while node >= 0 and state.walker[node] < 0:
-            state.walker[node] = start
+        while node >= 0 and state.parametric[node] < 0:
+            state.parametric[node] = start
             node = state.after[node]
-        if node >= 0 and state.walker[node] == start:
+        if node >= 0 and state.parametric[node] == start:
             return True
     return False
 
 
 @entry
-def level(whole_state: Levelling, whole_star: Star, costs: Array, stop: Array) -> int:
+def level(whole_state: BellmanFord, whole_star: Star, costs: Array, stop: Array) -> int:
     """Make cost + potential[head] - potential[tail] non-negative on the arcs into each node; FAILED if none can be."""
     state, entering, cost = bare(whole_state), bare(whole_star), bare(costs)
     nodes = len(whole_state.potential)
     front, waiting, changes = 0, nodes, 0
     while waiting:
         head = state.queue[front]
-        front, waiting, state.queued[head] = (front + 1) % nodes, waiting - 1, 0
+        front = (front + 1) % nodes
+        waiting = waiting - 1
+        state.queued[head] = 0
         for place in range(entering.first[head], entering.first[head + 1]):
-            tail, through = entering.other[place], state.potential[head] + cost[entering.arc[place]]
+            tail = entering.other[place]
+            through = state.potential[head] + cost[entering.arc[place]]
             if through >= state.potential[tail]:
                 continue
             state.potential[tail], state.after[tail] = through, head

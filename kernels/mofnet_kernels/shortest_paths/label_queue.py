@@ -29,7 +29,8 @@ def new_label_queue(longest_step: int) -> LabelQueue:
     """With no room yet. No label will be more than `longest_step` past the last one taken."""
     state = new_record(QUEUE_STATE)
     state["shift"] = shift = max(0, longest_step.bit_length() - RING_BITS)
-    state["ring"], state["free"] = 1 << ((longest_step >> shift) + 1).bit_length(), -1
+    state["ring"] = 1 << ((longest_step >> shift) + 1).bit_length()
+    state["free"] = -1
     return LabelQueue(state, np.zeros(state["ring"], np.int64), *np.empty((3, 0), np.int64))
 
 
@@ -83,7 +84,8 @@ def pop_sorted(queue: LabelQueue, label: Array, width: int) -> None:
 @inline
 def push(queue: LabelQueue, slot: int, label: Array, width: int) -> None:
     """Add a label to the bucket in this slot of the ring."""
-    state, row = queue.state, queue.top[slot]
+    state = queue.state
+    row = queue.top[slot]
     if row & (CHUNK - 1) == 0:
         chunk = state.free
         if chunk < 0:
@@ -91,7 +93,8 @@ def push(queue: LabelQueue, slot: int, label: Array, width: int) -> None:
             state.chunks += 1
         else:
             state.free = queue.below[chunk]
-        queue.below[chunk], row = row, chunk * CHUNK
+        queue.below[chunk] = row
+        row = chunk * CHUNK
     _copy_row(queue.rows, row, label, 0, width)
     queue.top[slot] = row + 1
 
@@ -105,5 +108,6 @@ def pop(queue: LabelQueue, slot: int, label: Array, width: int) -> None:
         queue.top[slot] = row
     else:
         chunk = row // CHUNK
-        queue.top[slot], queue.below[chunk] = queue.below[chunk], queue.state.free
+        queue.top[slot] = queue.below[chunk]
+        queue.below[chunk] = queue.state.free
         queue.state.free = chunk

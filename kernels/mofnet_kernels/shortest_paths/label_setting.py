@@ -16,7 +16,7 @@ from mofnet_kernels.compiler.memory import fields
 from mofnet_kernels.constants import DONE, FULL, SPENT, Array, Record
 from mofnet_kernels.shortest_paths.forward_star import Star
 from mofnet_kernels.shortest_paths.label_queue import CHUNK, LabelQueue, pop, pop_sorted, push, push_sorted
-from mofnet_kernels.shortest_paths.permanent_labels import Settled, covers, has_room, settle
+from mofnet_kernels.shortest_paths.permanent_labels import PermanentLabels, covers, has_room, settle
 
 LABEL_STATE = fields("target", "degree", "first_only", "labels", "arrived", "budget", "directions")
 LINK_BITS = 32  # a label's own word has its last step in so many bits, and above them the place of the label before
@@ -38,7 +38,7 @@ class Labels(NamedTuple):
     steps: Steps
     bound: Array  # the greatest detours of interest
     queue: LabelQueue
-    settled: Settled
+    settled: PermanentLabels
     trail: Array  # the word of each settled label
     arrivals: Array  # a row for each at the target: its totals, and its place in the trail
     label: Array
@@ -57,7 +57,8 @@ def list_steps(
     bound: Array,
 ) -> tuple[int, int, int]:
     """List the arcs within the bounds. Returns their number, the most at a node, and the longest first detour."""
-    steps, leaving, objectives = bare(whole_steps), bare(whole_star), len(costs)
+    steps, leaving = bare(whole_steps), bare(whole_star)
+    objectives = len(costs)
     count, degree, longest = 1, 1, 0
     for tail in range(len(distances[0])):
         steps.first[tail], near = count, True
@@ -66,7 +67,8 @@ def list_steps(
         if not near:
             continue
         for place in range(leaving.first[tail], leaving.first[tail + 1]):
-            arc, head, row = leaving.arc[place], leaving.other[place], beyond(steps.rows, count * (objectives + 1))
+            arc, head = leaving.arc[place], leaving.other[place]
+            row = beyond(steps.rows, count * (objectives + 1))
             within = head != tail
             for objective in range(objectives):
                 distance = distances[objective]
@@ -74,7 +76,8 @@ def list_steps(
                 within &= max(row[objective], distance[head] - ideal[objective]) <= bound[objective]
             if within:
                 row[objectives], steps.arc[count], steps.tail[count] = head, arc, tail
-                count, longest = count + 1, max(longest, row[0])
+                count = count + 1
+                longest = max(longest, row[0])
         degree = max(degree, count - steps.first[tail])
     steps.first[len(distances[0])] = count
     return count, degree, longest
@@ -106,7 +109,8 @@ def _in_corridor(labels: Labels, node: int, x: int, y: int) -> bool:
 
 @inline
 def _arrive(labels: Labels, objectives: int) -> None:
-    state, width = labels.state, objectives + 1
+    state = labels.state
+    width = objectives + 1
     for objective in range(objectives):
         labels.arrivals[state.arrived * width + objective] = labels.label[objective]
     labels.arrivals[state.arrived * width + objectives] = state.labels
@@ -118,7 +122,8 @@ def _arrive(labels: Labels, objectives: int) -> None:
 @inline
 def _extend(labels: Labels, node: int, objectives: int, in_order: bool) -> None:
     """Queue the useful children of the label that was just settled."""
-    queue, child, width = labels.queue, labels.child, objectives + 1
+    queue, child = labels.queue, labels.child
+    width = objectives + 1
     came_from = labels.steps.tail[labels.label[objectives] & STEP_MASK]
     for step in range(labels.steps.first[node], labels.steps.first[node + 1]):
         row = beyond(labels.steps.rows, step * width)
@@ -142,7 +147,8 @@ def _extend(labels: Labels, node: int, objectives: int, in_order: bool) -> None:
 @inline
 def _take(labels: Labels, objectives: int, in_order: bool) -> bool:
     """Make the next label the current one, if there is one."""
-    queue, state, width = labels.queue, labels.queue.state, objectives + 1
+    queue, state = labels.queue, labels.queue.state
+    width = objectives + 1
     while not (in_order and state.heaped):
         if not state.waiting:
             return False
@@ -172,7 +178,8 @@ def _safe_turns(whole: Labels, width: int) -> int:
 @entry
 def set_labels(whole: Labels, columns: tuple[int, ...], stop: Array) -> int:
     """Go on until DONE, SPENT or FULL. `columns` has an item for each objective, so that each number is compiled."""
-    labels, objectives = bare(whole), len(columns)
+    labels = bare(whole)
+    objectives = len(columns)
     state, settled, label = labels.state, labels.settled, labels.label
     in_order = labels.queue.state.shift > 0
     while state.labels < state.budget and not raised(stop):
@@ -205,13 +212,17 @@ def keep_routes(trail: Array, step_arcs: Array, last: Array, before: Array, arcs
     """
     size, before[0], arcs[0] = 1, 0, 0
     for route in range(len(last)):
-        label, fresh = last[route], 0
+        label = last[route]
+        fresh = 0
         while trail[label] > 0:
-            label, fresh = trail[label] >> LINK_BITS, fresh + 1
+            label = trail[label] >> LINK_BITS
+            fresh = fresh + 1
         joint, label = -trail[label], last[route]
         for link in range(size + fresh - 1, size - 1, -1):
-            word, trail[label] = trail[label], -link
+            word = trail[label]
+            trail[label] = -link
             before[link], arcs[link] = link - 1 if link > size else joint, step_arcs[word & STEP_MASK]
             label = word >> LINK_BITS
-        size, last[route] = size + fresh, -trail[last[route]]
+        size = size + fresh
+        last[route] = -trail[last[route]]
     return size

@@ -17,7 +17,7 @@ SETTLED_STATE = fields("used", "largest")
 FIRST_ROOM = 4  # rows of a node's list, which doubles whenever it is full
 
 
-class Settled(NamedTuple):
+class PermanentLabels(NamedTuple):
     state: Record
     least: Array  # of the last total
     start: Array  # of the node's list in `rows`
@@ -26,9 +26,9 @@ class Settled(NamedTuple):
     rows: Array
 
 
-def new_settled(nodes: int, objectives: int) -> Settled:
+def new_permanent_labels(nodes: int, objectives: int) -> PermanentLabels:
     start, size, room = np.zeros((3, nodes if objectives > 2 else 0), np.int64)
-    return Settled(new_record(SETTLED_STATE), np.full(nodes, HUGE), start, size, room, np.empty(0, np.int64))
+    return PermanentLabels(new_record(SETTLED_STATE), np.full(nodes, HUGE), start, size, room, np.empty(0, np.int64))
 
 
 @inline
@@ -51,13 +51,14 @@ def _is_under(one: Array, other: Array, width: int) -> bool:
 
 
 @inline
-def covers(settled: Settled, node: int, label: Array, objectives: int) -> bool:
+def covers(settled: PermanentLabels, node: int, label: Array, objectives: int) -> bool:
     """Whether a label that the node has settled is at least as good."""
     if label[objectives - 1] < settled.least[node]:
         return False
     if objectives <= 2:
         return True
-    width, rows = objectives - 1, beyond(settled.rows, settled.start[node])
+    width = objectives - 1
+    rows = beyond(settled.rows, settled.start[node])
     count = _at_most(rows, settled.size[node], width, label[1])
     if objectives == 3:
         return count > 0 and rows[2 * count - 1] <= label[2]
@@ -67,7 +68,7 @@ def covers(settled: Settled, node: int, label: Array, objectives: int) -> bool:
 
 
 @inline
-def _make_room(settled: Settled, node: int, width: int) -> None:
+def _make_room(settled: PermanentLabels, node: int, width: int) -> None:
     start = settled.state.used
     copy(beyond(settled.rows, start), beyond(settled.rows, settled.start[node]), settled.size[node] * width)
     settled.start[node], settled.room[node] = start, max(FIRST_ROOM, 2 * settled.room[node])
@@ -76,18 +77,20 @@ def _make_room(settled: Settled, node: int, width: int) -> None:
 
 
 @inline
-def has_room(settled: Settled, length: int, objectives: int) -> bool:
+def has_room(settled: PermanentLabels, length: int, objectives: int) -> bool:
     """Whether any list could double within `rows` of this length."""
     return settled.state.used + (2 * settled.state.largest + FIRST_ROOM) * objectives <= length
 
 
 @inline
-def settle(settled: Settled, node: int, label: Array, objectives: int) -> None:
+def settle(settled: PermanentLabels, node: int, label: Array, objectives: int) -> None:
     """Add a label that the node does not cover."""
     settled.least[node] = min(settled.least[node], label[objectives - 1])
     if objectives <= 2:
         return
-    width, size, rest = objectives - 1, settled.size[node], beyond(label, 1)
+    width = objectives - 1
+    size = settled.size[node]
+    rest = beyond(label, 1)
     if size == settled.room[node]:
         _make_room(settled, node, width)
     rows = beyond(settled.rows, settled.start[node])

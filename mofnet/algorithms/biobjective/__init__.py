@@ -1,1 +1,1 @@
-"""Whole-unit fronts of two objectives."""
+"""Integer fronts of two objectives."""

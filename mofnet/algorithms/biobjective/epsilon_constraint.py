@@ -11,15 +11,15 @@ from mofnet.algorithms.biobjective.windows import Searcher, face_windows, make_w
 from mofnet.algorithms.hull.parametric import Hull, walk_hull
 from mofnet.algorithms.hull.sandwich import approach_hull
 from mofnet.algorithms.scheduler import UNLIMITED
-from mofnet.problem.points import Found, Points
+from mofnet.problem.points import Points, SearchResult
 from mofnet.problem.reduced_problem import Problem
-from mofnet.resources import BYTES_A_POINT, check_memory
+from mofnet.resources import BYTES_PER_POINT, check_memory
 from mofnet.runtime.control import Control
 from mofnet.runtime.pool import Pool
 from mofnet_kernels.biobjective.window_schedule import BRANCHING, MIXED
 from mofnet_kernels.constants import EXTREME
 
-POINTS_A_JOIN = 4096  # single points are put together this often, since each by itself takes much memory
+POINTS_PER_JOIN = 4096  # single points are put together this often, since each by itself takes much memory
 
 
 def constrained_optimum(
@@ -29,11 +29,11 @@ def constrained_optimum(
 
     The hull's first point must meet the limit.
     """
-    edge = np.searchsorted(hull.joints[:, 0], [limit], side="right") - 1
+    edge = np.searchsorted(hull.breakpoints[:, 0], [limit], side="right") - 1
     if edge[0] == len(hull.edges):
         return hull.along(edge, np.zeros(1, np.int64)), True
-    units = (limit - hull.joints[edge, 0]) // hull.steps[edge, 0]
-    left = hull.joints[edge] + units * hull.steps[edge]
+    units = (limit - hull.breakpoints[edge, 0]) // hull.steps[edge, 0]
+    left = hull.breakpoints[edge] + units * hull.steps[edge]
     if left[0, 0] < limit:
         right = np.array([[limit + 1, left[0, 1] + hull.steps[edge[0], 1]]])
         searched = searcher.search(make_windows(hull, edge, left, right), searches, budget, single=1)
@@ -43,7 +43,7 @@ def constrained_optimum(
     return hull.along(edge, units), True
 
 
-def best_under(problem: Problem, limit: int, control: Control, budget: int) -> Found:
+def best_under(problem: Problem, limit: int, control: Control, budget: int) -> SearchResult:
     """The best point with x at most `limit`; if there is none, the one of least x.
 
     After a stop, or past the budget of work, it is the best so far.
@@ -52,22 +52,24 @@ def best_under(problem: Problem, limit: int, control: Control, budget: int) -> F
     control.check()
     searcher = Searcher(shared_arrays(problem, hull), control)
     best, proven = constrained_optimum(hull, searcher, max(limit, int(hull.start[0])), MIXED, budget)
-    return Found(best, hull.bases, finished=proven)
+    return SearchResult(best, hull.bases, finished=proven)
 
 
-def pareto_front(problem: Problem, pool: Pool) -> Found:
+def pareto_front(problem: Problem, pool: Pool) -> SearchResult:
     """Minimise the first objective, again and again, with the second held below its last value."""
     swapped = problem.swapped()
     hull = approach_hull(swapped, pool.control)
-    found = hull if isinstance(hull, Found) else _step_by_step(swapped, hull, pool.control)
+    found = hull if isinstance(hull, SearchResult) else _step_by_step(swapped, hull, pool.control)
     found.points = found.points._replace(values=found.points.values[:, ::-1])
     return found
 
 
-def _step_by_step(problem: Problem, hull: Hull, control: Control) -> Found:
-    searcher, inside = Searcher(shared_arrays(problem, hull), control), []
-    least, most = int(hull.start[0]), int(hull.joints[-1, 0])
-    epsilon, count = most - 1, 0
+def _step_by_step(problem: Problem, hull: Hull, control: Control) -> SearchResult:
+    searcher = Searcher(shared_arrays(problem, hull), control)
+    inside = []
+    least, most = int(hull.start[0]), int(hull.breakpoints[-1, 0])
+    epsilon = most - 1
+    count = 0
     with control.stopping():
         hull.check_size()
         while epsilon >= least:
@@ -75,12 +77,13 @@ def _step_by_step(problem: Problem, hull: Hull, control: Control) -> Found:
             control.check()
             if point.kind[0] != EXTREME:
                 inside.append(point)
-            epsilon, count = int(point.values[0, 0]) - 1, count + 1
+            epsilon = int(point.values[0, 0]) - 1
+            count = count + 1
             control.count(iterations=1)
             control.tell(points=count, done=(most - epsilon - 1) / (most - least))
-            if count % POINTS_A_JOIN == 0:
+            if count % POINTS_PER_JOIN == 0:
                 inside = [Points.joined(inside)] if inside else []
-                check_memory(count * BYTES_A_POINT, "the points found so far")
+                check_memory(count * BYTES_PER_POINT, "the points found so far")
     windows = face_windows(hull)
     windows["closed"] = windows["left_x"] >= epsilon
     return assemble(problem, hull, windows, inside, epsilon < least)

@@ -18,27 +18,30 @@ from mofnet_kernels.constants import Array
 from mofnet_kernels.flow.basis import Basis
 from mofnet_kernels.flow.network_simplex import optimise
 
-ARCS_A_NODE = 3  # so many cheap arcs are looked at
+ARCS_PER_NODE = 3  # so many cheap arcs are looked at
 BINS = 16  # between the two; they are parted in the one with the fewest arcs
 WEIGHT_SIZE = 4096  # about the larger weight of a plane
 STEEPEST = 30  # times the slope of the first plane, and the flattest has so many times less
 FIRST_STRIDE = 0.005  # of the weight of a level: the first change to a price that has been guessed
-MOST_PLANES, MOST_SOLVES = 40, 40  # for a level, and for a plane
+MOST_PLANES = 40  # for one level
+MOST_SOLVES = 40  # for one plane
 
 
-class Kinds(NamedTuple):
+class Clusters(NamedTuple):
     rows: Array  # the two costs, and then 1 for an arc of the second kind
     oddness: Array  # how far each arc's costs are from those typical of its kind
     extent: int  # more than any two totals differ by
 
 
-def two_kinds(basis: Basis, cost: Array, slope: float, separation: float) -> Kinds | None:
+def two_clusters(basis: Basis, cost: Array, slope: float, separation: float) -> Clusters | None:
     """If the cheap arcs fall in two groups along a face, so many standard deviations apart. The first is left."""
     real = slice(basis.arcs)
-    price, along = np.array([slope, 1]) @ changes_of(basis, cost, np.arange(basis.arcs)), slope * cost[0] - cost[1]
-    cheap = np.argsort(price, kind="stable")[: ARCS_A_NODE * basis.nodes]
+    price = np.array([slope, 1]) @ changes_of(basis, cost, np.arange(basis.arcs))
+    along = slope * cost[0] - cost[1]
+    cheap = np.argsort(price, kind="stable")[: ARCS_PER_NODE * basis.nodes]
     cheap = cheap[np.argsort(along[cheap], kind="stable")]
-    centred, before = along[cheap] - along[cheap].mean(), np.arange(1, len(cheap))
+    centred = along[cheap] - along[cheap].mean()
+    before = np.arange(1, len(cheap))
     explained = np.cumsum(centred)[:-1] ** 2 / (before * before[::-1])  # the measure of Otsu (1979)
     extent = np.abs(cost[:, real]).sum(axis=0) @ basis.capacity[real].astype(float) + 1
     moved = max(basis.nodes, basis.capacity[real].sum(dtype=float))
@@ -51,7 +54,7 @@ def two_kinds(basis: Basis, cost: Array, slope: float, separation: float) -> Kin
     emptiest = np.flatnonzero(counts == counts.min())
     kind = (along > edges[emptiest[len(emptiest) // 2] :][:2].mean()).astype(np.int64)
     kind[basis.arcs :] = 0
-    return Kinds(np.vstack([cost, kind]), np.hypot(*(cost - centres[kind].T)), int(extent))
+    return Clusters(np.vstack([cost, kind]), np.hypot(*(cost - centres[kind].T)), int(extent))
 
 
 class Plane(NamedTuple):
@@ -79,7 +82,7 @@ class Plane(NamedTuple):
         return float(drops[1] - drops[0]) / (self.slope - flatter.slope)
 
 
-class Slicer:
+class LevelSolver:
     """Makes planes for the flows of a graph, on top of a `fixed` flow."""
 
     def __init__(self, graph: Graph, fixed: Array, basis: Basis, rows: Array, control: Control) -> None:
@@ -87,7 +90,7 @@ class Slicer:
         self.scratch = np.empty(graph.nodes, np.int64)
         self.step = np.zeros(2)  # about what a level adds to a point, which gives the first guess at a price
 
-    def held(self, arc: int, least: int, most: int, near: Plane) -> "Slicer":
+    def held(self, arc: int, least: int, most: int, near: Plane) -> "LevelSolver":
         """With one arc's flow in a range. Raises NoFlow."""
         capacity, supply, fixed = self.graph.capacity.copy(), self.graph.supply.copy(), self.fixed.copy()
         capacity[arc] = most - least
@@ -95,13 +98,14 @@ class Slicer:
         np.add.at(supply, [self.graph.tail[arc], self.graph.head[arc]], [-least, least])
         graph = self.graph._replace(capacity=capacity, supply=supply)
         basis = solve(graph, [[near.weight_x, near.weight_y, -near.price] @ self.rows], self.control)[0]
-        narrower = Slicer(graph, fixed, basis, self.rows, self.control)
+        narrower = LevelSolver(graph, fixed, basis, self.rows, self.control)
         narrower.step = self.step
         return narrower
 
     def planes(self, level: int, slope: float, corners: Array, close: float) -> list[Plane]:
         """From the steepest to the flattest. Under these corners they come so close to the level's hull."""
-        planes, place = [self.plane(level, slope * times) for times in (STEEPEST, 1, 1 / STEEPEST)], 0
+        planes = [self.plane(level, slope * times) for times in (STEEPEST, 1, 1 / STEEPEST)]
+        place = 0
         while place + 1 < len(planes) < MOST_PLANES:
             steep, flat = planes[place : place + 2]
             chord = _chord(steep, flat, level, corners, close)
@@ -115,8 +119,10 @@ class Slicer:
         """The price is sought by growing steps, and then from the flows on either side of the level."""
         weights = np.ceil(WEIGHT_SIZE * np.minimum([slope, 1 / slope], 1)).astype(np.int64)
         weights //= math.gcd(*weights)
-        weighted, sides, flows = weights @ self.rows[:2], dict[bool, Array](), dict[bool, Array]()
-        price, stride = int(weights @ self.step), 1 + int(weights @ np.abs(self.step) * FIRST_STRIDE)
+        weighted = weights @ self.rows[:2]
+        sides, flows = dict[bool, Array](), dict[bool, Array]()
+        price = int(weights @ self.step)
+        stride = 1 + int(weights @ np.abs(self.step) * FIRST_STRIDE)
         most = 2 * int(np.abs(weighted).max()) * self.graph.nodes
         for _ in range(MOST_SOLVES):
             price = tried = max(-most, min(most, price))
@@ -132,7 +138,8 @@ class Slicer:
                 apart = sides[True] - sides[False]
                 price = int(weights @ apart[:2] // apart[2])
             else:
-                price, stride = price + (-stride if over else stride), 4 * stride
+                price = price + (-stride if over else stride)
+                stride = 4 * stride
         other = sides.get(not over, point)
         touch = point + (other - point) * ((level - point[2]) / (other[2] - point[2] or 1))
         mixed = [flow] if point[2] == level else [flow, flows.get(not over, flow)]
@@ -141,7 +148,8 @@ class Slicer:
 
 def _chord(steep: Plane, flat: Plane, level: int, corners: Array, close: float) -> float | None:
     """Its slope, if the triangle that two planes leave under it is deep and reaches a corner."""
-    (run, rise), (x, y) = flat.touch - steep.touch, corners.T
+    run, rise = flat.touch - steep.touch
+    x, y = corners.T
     if run <= 0 or not flat.slope < -rise / run < steep.slope:
         return None
     reached = (x >= steep.touch[0]) & (y >= flat.touch[1]) & (steep.above(x, y, level) >= 0)

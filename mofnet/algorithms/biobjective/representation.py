@@ -1,8 +1,9 @@
 """A few non-dominated points that stand for all: Algorithm 9 of Eusébio (2009), for two objectives.
 
-Problem: rows with a proven coverage, a spacing or a size. Invariant: along a front, distance from a point only grows.
-So everything between two known points is near a row if both are, and a face needs searching only where the hull's own
-integer points are too far apart. Cost: little more than the hull's, or for a few rows on a large network, less.
+Problem: representatives with a proven coverage, a spacing or a size. Invariant: along a front, distance from a point
+only grows. So everything between two known points is near a representative if both are, and a face needs searching only
+where the hull's own integer points are too far apart. Cost: little more than the hull's, or for a few representatives
+on a large network, less.
 """
 
 import math
@@ -16,41 +17,43 @@ from mofnet.algorithms.biobjective.windows import Searcher, face_windows, make_w
 from mofnet.algorithms.coverage import Request, exact_spacing
 from mofnet.algorithms.hull.parametric import Hull
 from mofnet.algorithms.hull.sandwich import approach_hull
-from mofnet.algorithms.subset_selection import InOrder
+from mofnet.algorithms.subset_selection import OrderedFront
 from mofnet.model.numbers import ROUNDED_UP
-from mofnet.problem.points import Found, Points
+from mofnet.problem.points import Points, SearchResult
 from mofnet.problem.reduced_problem import Problem
-from mofnet.resources import BYTES_A_POINT, affordable_points, check_memory
+from mofnet.resources import BYTES_PER_POINT, affordable_points, check_memory
 from mofnet.runtime.pool import Pool
 from mofnet_kernels.constants import UNPROVEN, Array
 from mofnet_kernels.subset_selection import space_in_order
 
-SAMPLES = 64  # points on the hull for each distance between rows, so that a row is placed to about 2% of that
+SAMPLES = 64  # points on the hull for each distance between representatives, so that one is placed to about 2% of that
 LEAST_SAMPLES = 8  # where that would be very many
 STEPS = 3  # a face is searched unless this many of its unit steps fit in that distance
-FIRST_SAMPLES, SAMPLE_GROWTH = 500_000, 4  # more are taken in stages, between which a stop is heeded
-ROWS_A_JOIN = 4096  # single rows are put together this often, so that a stop leaves little to do
-SECONDS_A_SAMPLE = 1e-6  # to take it, and to choose the rows
+FIRST_SAMPLES = 500_000  # more are taken in stages, between which a stop is heeded
+SAMPLE_GROWTH = 4
+ROWS_PER_JOIN = 4096  # single representatives are put together this often, so that a stop leaves little to do
+SECONDS_PER_SAMPLE = 1e-6  # to take it, and to choose the representatives
 
 
-class Known(InOrder):
+class KnownFront(OrderedFront):
     """The points of a problem that are known so far. Call `refine` first."""
 
     def __init__(self, problem: Problem, hull: Hull, pool: Pool, request: Request) -> None:
         self.problem, self.hull, self.pool = problem, hull, pool
-        self.windows, self.inside = face_windows(hull), [hull.extreme_points()]
-        self.units = request.units(problem.units, hull.joints[[0, -1]])
-        super().__init__(hull.joints[[0, -1]], np.zeros(1, bool), np.array(self.units, float))
+        self.windows = face_windows(hull)
+        self.inside = [hull.extreme_points()]
+        self.units = request.units(problem.units, hull.breakpoints[[0, -1]])
+        super().__init__(hull.breakpoints[[0, -1]], np.zeros(1, bool), np.array(self.units, float))
 
     def refine(self, resolution: float) -> None:
-        """Know the front finely enough to place rows that are `resolution` apart."""
+        """Know the front finely enough to place representatives that are `resolution` apart."""
         hull, windows, control = self.hull, self.windows, self.pool.control
         most = affordable_points(FIRST_SAMPLES)
         strides = hull.strides(self.scale, resolution / SAMPLES, most)
         coarse = STEPS * hull.step_lengths(self.scale) > resolution
         faces = np.unique(hull.faces[coarse & (windows["closed"][hull.faces] == 0)])
         if len(faces):
-            control.reserve = SECONDS_A_SAMPLE * (hull.units / strides).sum()
+            control.reserve = SECONDS_PER_SAMPLE * (hull.units / strides).sum()
             chosen = windows[faces]
             found = search_in_rounds(self.problem, hull, chosen, self.pool)
             self.inside += [part.take(part.kind != UNPROVEN) for part in found]
@@ -62,13 +65,14 @@ class Known(InOrder):
                 most *= SAMPLE_GROWTH
                 strides = hull.strides(self.scale, resolution / LEAST_SAMPLES, most)
                 count = (hull.units / strides).sum()
-                check_memory(count * BYTES_A_POINT, "so fine a representation")
-                control.reserve = SECONDS_A_SAMPLE * count
+                check_memory(count * BYTES_PER_POINT, "so fine a representation")
+                control.reserve = SECONDS_PER_SAMPLE * count
                 control.check()
                 self._sample(strides)
 
     def _sample(self, strides: Array) -> None:
-        windows, points = self.windows, Points.joined([*self.inside, self.hull.samples(strides)])
+        windows = self.windows
+        points = Points.joined([*self.inside, self.hull.samples(strides)])
         self.points = points.take(np.unique(points.values[:, 0], return_index=True)[1])
         self.values = values = self.points.values
         window = np.searchsorted(windows["left_x"], values[:-1, 0], side="right") - 1
@@ -83,7 +87,7 @@ class Known(InOrder):
         return self.points.take(rows[1:count] + place - 1).packed()
 
     def chain(self, spacing: Fraction) -> Points:
-        """From the first point on, each row is the nearest point that is at least `spacing` from the last."""
+        """From the first point on, each is the nearest point that is at least `spacing` from the last."""
         hull, control, values = self.hull, self.pool.control, self.points.values
         searcher = Searcher(shared_arrays(self.problem, hull), control)
         (unit_x, unit_y), least = exact_spacing(spacing, self.units)
@@ -97,12 +101,13 @@ class Known(InOrder):
             if control.stopped:
                 rows.append(self._rest(rows[-1].values[-1], place, spacing))
                 break
-            if len(rows) > ROWS_A_JOIN:
+            if len(rows) > ROWS_PER_JOIN:
                 rows[:-1] = [Points.joined(rows[:-1])]
             row = self.points.take(slice(place, place + 1))
             if not self.sure[place - 1]:
-                edge = np.searchsorted(hull.joints[:, 0], values[place - 1 : place, 0], side="right") - 1
-                start, step, length = hull.joints[edge[0]], hull.steps[edge[0]], int(hull.units[edge[0]])
+                edge = np.searchsorted(hull.breakpoints[:, 0], values[place - 1 : place, 0], side="right") - 1
+                start, step = hull.breakpoints[edge[0]], hull.steps[edge[0]]
+                length = int(hull.units[edge[0]])
                 units = bisect_left(range(length), True, key=lambda k: far(start + k * step))
                 row = hull.along(edge + units // length, np.array([units % length]))
                 searched = searcher.close(make_windows(hull, edge, row.values - step, row.values))
@@ -113,8 +118,8 @@ class Known(InOrder):
         return Points.joined(rows)
 
 
-def _of_size(known: Known, size: int, radius: float) -> Points:
-    """As few rows as meet the radius; or if there is none or they are too many, `size` of them."""
+def _of_size(known: KnownFront, size: int, radius: float) -> Points:
+    """As few representatives as meet the radius; or if there is none or they are too many, `size` of them."""
     resolution = max(radius, known.extent / (2 * size))
     while True:
         known.refine(resolution)
@@ -125,17 +130,19 @@ def _of_size(known: Known, size: int, radius: float) -> Points:
     return known.points.take(chosen if radius else known.filled(chosen, size))
 
 
-def _covering(known: Known, radius: float) -> Points:
+def _covering(known: KnownFront, radius: float) -> Points:
     known.refine(radius)
     chosen = known.cover(radius) if radius else None
     return known.points if chosen is None else known.points.take(chosen)
 
 
-def represent(problem: Problem, pool: Pool, request: Request) -> Found:
+def represent(problem: Problem, pool: Pool, request: Request) -> SearchResult:
     hull = approach_hull(problem, pool.control, request)
-    if isinstance(hull, Found):
+    if isinstance(hull, SearchResult):
         return hull
-    known, radius, bound = Known(problem, hull, pool, request), float(request.coverage or 0), math.inf
+    known = KnownFront(problem, hull, pool, request)
+    radius = float(request.coverage or 0)
+    bound = math.inf
     if request.spacing is not None:
         known.refine(min(float(request.spacing), radius or math.inf))
         chain = known.chain(request.spacing)
@@ -147,4 +154,6 @@ def represent(problem: Problem, pool: Pool, request: Request) -> Found:
     coverage = float(min(bound, known.coverage(rows.values)[0]))
     coverage = request.snapped(coverage)
     finished = request.is_met(coverage, pool.control)
-    return Found(rows, known.hull.bases, coverage, coverage == 0, finished, known.scale if request.relative else None)
+    return SearchResult(
+        rows, known.hull.bases, coverage, coverage == 0, finished, known.scale if request.relative else None
+    )

@@ -1,4 +1,4 @@
-"""Searching windows of a two-objective front: stretches of one face, between two of its supported points."""
+"""Searching windows of a two-objective front: intervals of one face, between two of its supported points."""
 
 from contextlib import suppress
 from functools import cached_property
@@ -9,7 +9,7 @@ import numpy as np
 from mofnet.algorithms.coverage import farthest
 from mofnet.algorithms.hull.parametric import Hull
 from mofnet.algorithms.scheduler import UNLIMITED, take_turns
-from mofnet.algorithms.workspace import Growing, Searched, as_records, idle_objective, repeats_tariffs
+from mofnet.algorithms.workspace import BatchResult, GrowingWorkspace, as_records, idle_objective, repeats_costs
 from mofnet.model.numbers import largest
 from mofnet.problem.graph import Graph
 from mofnet.problem.points import Bases, Points
@@ -24,7 +24,9 @@ from mofnet_kernels.containers.work_meter import METER_STATE
 from mofnet_kernels.flow.basis import Basis
 from mofnet_kernels.ranking.block_graph import NO_IDLE
 
-SMALL_ARCS, SMALL_START, LARGE_START = 250, 8192, 32768  # the first workspace of a small network, and of any other
+SMALL_ARCS = 250
+SMALL_FIRST_SPACE = 8192  # of the workspace, on a network with fewer arcs than that
+FIRST_SPACE = 32768
 
 
 class WindowData(NamedTuple):
@@ -50,7 +52,7 @@ def make_windows(hull: Hull, edge: Array, left: Array, right: Array) -> Array:
     windows = np.zeros(len(edge), WINDOW)
     windows["pivots"] = hull.edges[edge]
     for name, points in {
-        "base": hull.joints[edge],
+        "base": hull.breakpoints[edge],
         "step": hull.directions[edge],
         "left": left,
         "right": right,
@@ -60,8 +62,8 @@ def make_windows(hull: Hull, edge: Array, left: Array, right: Array) -> Array:
 
 
 def face_windows(hull: Hull) -> Array:
-    corners = hull.joints[hull.corners]
-    return make_windows(hull, hull.corners[:-1], corners[:-1], corners[1:])
+    corners = hull.breakpoints[hull.vertices]
+    return make_windows(hull, hull.vertices[:-1], corners[:-1], corners[1:])
 
 
 def ample_budget(graph: Graph, tuning: Tuning) -> int:
@@ -69,7 +71,7 @@ def ample_budget(graph: Graph, tuning: Tuning) -> int:
     return tuning.window_rounds.first + tuning.window_work_per_arc * graph.arcs
 
 
-class Searcher(Growing):
+class Searcher(GrowingWorkspace):
     """The same window always gives the same points and flows."""
 
     what = "one face of this front"
@@ -80,7 +82,7 @@ class Searcher(Growing):
         self.idle = idle_objective(self.data.cost[:, : graph.arcs])
         self.ample = ample_budget(graph, control.tuning)
         self.potentials = np.empty(3 * graph.nodes, np.int64)
-        super().__init__(graph, 2, SMALL_START if graph.arcs < SMALL_ARCS else LARGE_START, control)
+        super().__init__(graph, 2, SMALL_FIRST_SPACE if graph.arcs < SMALL_ARCS else FIRST_SPACE, control)
 
     def _new_workspace(self, space: int) -> WindowWorkspace:
         return new_window_workspace(self.graph.nodes, self.graph.arcs, space, self.control.stop)
@@ -91,7 +93,7 @@ class Searcher(Growing):
 
     def search(
         self, windows: Array, searches: int, budget: int = UNLIMITED, supported: int = 0, single: int = 0
-    ) -> Searched:
+    ) -> BatchResult:
         """Search one or more windows that are sorted by x, until the last or the stop flag."""
         options = Options(searches, budget, single, supported, self.idle)
         tuning = self.control.tuning
@@ -100,20 +102,20 @@ class Searcher(Growing):
             while len(parts) < len(windows) and not self.control.stopped:
                 parts.append(self._by_levels(windows[[len(parts)]], options))
             rows, work, points = zip(*parts, strict=True)
-            return Searched(np.concatenate(rows), np.sum(work, axis=0), Points.joined(points))
+            return BatchResult(np.concatenate(rows), np.sum(work, axis=0), Points.joined(points))
         searched = self._along_hull(windows, options)
         is_hard = searches == MIXED and budget > tuning.recorded_rounds.first and not searched.rows["closed"].all()
         if tuning.cost_classes and is_hard and (single or self._repeats):
-            return self._by_totals(searched, budget, supported)
+            return self._by_cost_classes(searched, budget, supported)
         return searched
 
     def _basis_of(self, window: Record) -> Basis:
         return self.graph.basis(self.data.bases.at(2 * int(window["pivots"])))
 
-    def _along_hull(self, windows: Array, options: Options) -> Searched:
+    def _along_hull(self, windows: Array, options: Options) -> BatchResult:
         return self._from_basis(windows.copy(), self._basis_of(windows[0]), self.data.cost, options)
 
-    def _from_basis(self, windows: Array, basis: Basis, cost: Array, options: Options) -> Searched:
+    def _from_basis(self, windows: Array, basis: Basis, cost: Array, options: Options) -> BatchResult:
         longest = 2.0 * self.graph.nodes * largest(cost)
 
         def from_window(first: int) -> tuple[int, int]:
@@ -122,22 +124,22 @@ class Searcher(Growing):
 
         return self._drive(windows, 2 * windows["pivots"], from_window)
 
-    def _by_levels(self, window: Array, options: Options) -> Searched:
+    def _by_levels(self, window: Array, options: Options) -> BatchResult:
         """Levels take fixed turns with the plain search, so that the budget decides only how many turns there are."""
-        from mofnet.algorithms.biobjective.level_planes import two_kinds
+        from mofnet.algorithms.biobjective.level_planes import two_clusters
         from mofnet.algorithms.biobjective.levels import LevelSearch
 
         basis = self._basis_of(window[0])
         tuning = self.control.tuning
-        kinds = two_kinds(basis, self.data.cost, -window["step_y"][0] / window["step_x"][0], tuning.level_separation)
+        kinds = two_clusters(basis, self.data.cost, -window["step_y"][0] / window["step_x"][0], tuning.level_separation)
         if kinds is None:
             return self._along_hull(window, options)
-        searched: Searched | None = None
+        searched: BatchResult | None = None
         levels: LevelSearch | None = None
         is_over = False
 
-        def rank(stretch: Array, basis: Basis, cost: Array, budget: int) -> Searched:
-            return self._from_basis(stretch, basis, cost, Options(RANKING, budget, 0, 0, NO_IDLE))
+        def rank(interval: Array, basis: Basis, cost: Array, budget: int) -> BatchResult:
+            return self._from_basis(interval, basis, cost, Options(RANKING, budget, 0, 0, NO_IDLE))
 
         def plain_turn(budget: int) -> None:
             nonlocal searched, is_over
@@ -153,8 +155,9 @@ class Searcher(Growing):
             is_over = has_ended or budget > options.budget
             if levels.inside:
                 self.control.count(levels=1)
-                searched.rows["found"], searched.rows["closed"] = len(levels.inside.kind), 1
-                searched = Searched(searched.rows, searched.work + levels.work.view(np.int64), levels.inside)
+                searched.rows["found"] = len(levels.inside.kind)
+                searched.rows["closed"] = 1
+                searched = BatchResult(searched.rows, searched.work + levels.work.view(np.int64), levels.inside)
             elif has_ended:  # levels do not help here
                 searched = self._along_hull(window, options)
 
@@ -163,9 +166,9 @@ class Searcher(Growing):
         assert searched is not None
         return searched
 
-    def close(self, window: Array) -> Searched:
+    def close(self, window: Array) -> BatchResult:
         """Search one window until it is closed, or there is a stop."""
-        tries: list[Searched] = []
+        tries: list[BatchResult] = []
 
         def search(budget: int) -> None:
             tries[:] = [self.search(window, MIXED, budget)]
@@ -177,18 +180,21 @@ class Searcher(Growing):
 
     @cached_property
     def _repeats(self) -> bool:
-        return repeats_tariffs(self.data.cost[:, : self.graph.arcs])
+        return repeats_costs(self.data.cost[:, : self.graph.arcs])
 
-    def _by_totals(self, searched: Searched, budget: int, supported: int) -> Searched:
+    def _by_cost_classes(self, searched: BatchResult, budget: int, supported: int) -> BatchResult:
         """Go on with the windows that are still open."""
-        from mofnet.algorithms.cost_classes.line_search import TotalsSearch
+        from mofnet.algorithms.cost_classes.line_search import CostClassSearch
 
-        parts, end, meter = [], 0, searched.work.view(METER_STATE)[0]
+        parts = []
+        end = 0
+        meter = searched.work.view(METER_STATE)[0]
         for window in searched.rows:
-            start, end = end, end + window["found"]
+            start = end
+            end = end + window["found"]
             parts.append(searched.points.take(slice(start, end)).packed())
             if not (window["closed"] or self.control.stopped):
-                search = TotalsSearch(self._basis_of(window), self.data.cost, window, parts[-1], self.control)
+                search = CostClassSearch(self._basis_of(window), self.data.cost, window, parts[-1], self.control)
                 window["closed"] = search.run(budget, bool(supported))
                 parts[-1], window["found"] = search.inside, len(search.inside.kind)
                 meter["work"] += search.work
@@ -208,7 +214,8 @@ def missing_within(windows: Array, values: Array, scale: Array) -> float:
     corner = np.column_stack([after[:, 0], before[:, 1]]) - 1
     # It lies in a box under a zone's corner that reaches to the face's line, raised by what has been cleared.
     slope = (-windows["step_y"] / windows["step_x"])[window]
-    drop, run = left_y - corner[:, 1], (corner[:, 0] - left_x) * slope
+    drop = left_y - corner[:, 1]
+    run = (corner[:, 0] - left_x) * slope
     depth = run - drop - cleared + 1e-12 * (run + drop)
     sides = np.minimum(np.column_stack([depth / slope, depth]), corner - np.column_stack([left_x, right_y]) - 1)
     distances = [farthest(corner - row, sides, scale) for row in (before, after)]

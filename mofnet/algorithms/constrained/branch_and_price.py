@@ -1,9 +1,9 @@
 """Branch and bound over the arcs that a better plan can move (Land and Doig 1960).
 
-A tariff is all the arcs with one vector of costs. Branching on a single arc gets nowhere if another of its tariff can
-take over the fraction, so the total on a tariff is branched on first, as one more limit. Of the fractional totals, the
-one is taken whose rounding raises the bound most by the penalties of Driebeek (1966). Invariant: every plan that is
-worth finding is in an open node, and the node of least bound goes next.
+A cost class is all the arcs with one vector of costs. Branching on a single arc gets nowhere if another of its cost
+class can take over the fraction, so the total on a cost class is branched on first, as one more limit. Of the
+fractional totals, the one is taken whose rounding raises the bound most by the penalties of Driebeek (1966). Invariant:
+every plan that is worth finding is in an open node, and the node of least bound goes next.
 """
 
 import heapq
@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet.algorithms.constrained.column_generation import Relaxation
-from mofnet.algorithms.constrained.root_node import Bounding
+from mofnet.algorithms.constrained.root_node import RootNode
 from mofnet.algorithms.mincost.network_simplex import NoFlow
 from mofnet.model.numbers import dot, total
 from mofnet_kernels.constants import HUGE, Array
@@ -26,7 +26,7 @@ CANDIDATES = 16  # the largest fractional totals, whose penalties are compared
 NODE_SPACE = 1024  # labels for the near search of each node
 # That search doubles the cost of a node, so it runs only while it has credit: by whether it helped, or did not run.
 NEAR_CREDIT = {True: 8, False: -4, None: 1}
-LEAST_PENALTY = 1e-3  # of the gap: keeps one side that costs nothing from hiding the other
+LEAST_PENALTY = 1e-3  # of the threshold: keeps one side that costs nothing from hiding the other
 ROUND_OFF = 1e-9  # a rate under this is taken as none; it affects only the choice
 
 
@@ -44,10 +44,11 @@ class Node(NamedTuple):
     cuts: tuple[Cut, ...]
 
 
-class BranchAndBound:
-    def __init__(self, root: Bounding) -> None:
+class BranchAndPrice:
+    def __init__(self, root: RootNode) -> None:
         """`root` has been run and is not settled. It takes the plans and the bounds that are found."""
-        self.root, self.numbers = root, itertools.count(0, -1)
+        self.root = root
+        self.numbers = itertools.count(0, -1)
         self.open: list[Node] = []
         self.near_credit = 0
         self._branch(Node(root.bound, 0, ()), root, np.arange(root.problem.graph.arcs), 0)
@@ -66,7 +67,8 @@ class BranchAndBound:
     def _solve(self, node: Node) -> None:
         root, ceiling = self.root, self.root.ceiling
         lower, upper = root.narrowed(ceiling)
-        rows, corner = [], root.corner_at(ceiling)
+        rows = []
+        corner = root.corner_at(ceiling)
         for cut in node.cuts:
             if len(cut.arcs) > 1:
                 rows.append(np.zeros(len(lower), np.int64))
@@ -83,7 +85,7 @@ class BranchAndBound:
         limits = {k: corner[k] - part.totals[k] for k in limited}
         tolerance = root.tolerance._replace(offset=root.tolerance.offset + part.totals[root.goal])
         relaxation = Relaxation(part.problem, root.control, root.plane.weights + [0] * len(rows))
-        child = Bounding(relaxation, root.goal, limits, tolerance)
+        child = RootNode(relaxation, root.goal, limits, tolerance)
         try:
             child.run(NODE_SPACE if self.near_credit >= 0 else 0)
             self.near_credit += NEAR_CREDIT[child.near_helped]
@@ -94,7 +96,7 @@ class BranchAndBound:
             bound = max(node.bound, child.bound + part.totals[root.goal])
             self._branch(node._replace(bound=bound), child, part.arcs, part.fixed)
 
-    def _branch(self, node: Node, solved: Bounding, places: Array, fixed: Array | int) -> None:
+    def _branch(self, node: Node, solved: RootNode, places: Array, fixed: Array | int) -> None:
         """Open the two sides of a fractional total. `places` and `fixed` lead from its arcs and flows to the root's."""
         group, amount = _choose(solved)
         arcs = places[group]
@@ -105,7 +107,7 @@ class BranchAndBound:
             heapq.heappush(self.open, Node(node.bound, next(self.numbers), (*kept, cut)))
 
 
-def _choose(solved: Bounding) -> tuple[Array, Fraction]:
+def _choose(solved: RootNode) -> tuple[Array, Fraction]:
     """The arcs to branch on, and their total in the relaxation's mixture."""
     relaxation, problem = solved.relaxation, solved.problem
     shares, places = zip(*relaxation.master.shares(), strict=True)
@@ -115,9 +117,11 @@ def _choose(solved: Bounding) -> tuple[Array, Fraction]:
     lower, upper = solved.narrowed(solved.ceiling)
     movable = np.flatnonzero((lower < upper) | (flows != flows[0]).any(axis=0))
     own = problem.cost[: len(problem.units)]
-    tariffs = dict.fromkeys(map(tuple, own[:, varying].T.tolist()))
-    by_tariff = (movable[np.equal(own[:, movable].T, tariff).all(axis=1)] for tariff in tariffs if any(tariff))
-    for groups in (by_tariff, varying[:, None]):
+    classes = dict.fromkeys(map(tuple, own[:, varying].T.tolist()))
+    by_class = (
+        movable[np.equal(own[:, movable].T, cost_class).all(axis=1)] for cost_class in classes if any(cost_class)
+    )
+    for groups in (by_class, varying[:, None]):
         sums = ((group, [total(flow) for flow in flows[:, group]]) for group in groups)
         fractional = ((group, each) for group, each in sums if dot(shares, each).denominator > 1)
         if candidates := list(itertools.islice(fractional, CANDIDATES)):
@@ -126,7 +130,7 @@ def _choose(solved: Bounding) -> tuple[Array, Fraction]:
     raise AssertionError("a whole mixture is a plan, and settles its node")
 
 
-def _penalties(solved: Bounding, candidates: list[tuple[Array, list[int]]]) -> Array:
+def _penalties(solved: RootNode, candidates: list[tuple[Array, list[int]]]) -> Array:
     """About how much rounding each group's total down, times rounding it up, adds to the bound.
 
     A candidate is a group with its totals in the flows that are mixed. As an arc leaves its bound the mixture shifts
@@ -134,7 +138,8 @@ def _penalties(solved: Bounding, candidates: list[tuple[Array, list[int]]]) -> A
     """
     relaxation, plane, graph = solved.relaxation, solved.plane, solved.problem.graph
     shares, places = zip(*relaxation.master.shares(), strict=True)
-    binding, basis = [k for k in solved.limits if plane.weights[k]], relaxation.solver.basis
+    binding = [k for k in solved.limits if plane.weights[k]]
+    basis = relaxation.solver.basis
     points = np.array([relaxation.points[place] for place in places], object)[:, binding]
     sums = np.array([each for _, each in candidates], object).T
     rises = (sums - sums[0]).astype(float)
@@ -149,7 +154,8 @@ def _penalties(solved: Bounding, candidates: list[tuple[Array, list[int]]]) -> A
     rates = np.hstack([of_arcs, -slopes.T])  # the slack in a limit moves it too
     prices = np.append(np.abs(plane.prices.weighted), [plane.weights[k] / plane.prices.unit for k in binding])
     prices *= plane.prices.unit / plane.weights[solved.goal]
-    fractions, room = np.array(shares, float) @ rises % 1, float(solved.ceiling + 1 - relaxation.master.value())
+    fractions = np.array(shares, float) @ rises % 1
+    room = float(solved.ceiling + 1 - relaxation.master.value())
     penalties = np.ones(len(candidates))
     for side, distance in ((-rates, fractions), (rates, 1 - fractions)):
         cheapest = np.where(side > ROUND_OFF, prices / np.maximum(side, ROUND_OFF), HUGE).min(axis=1)

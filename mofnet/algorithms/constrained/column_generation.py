@@ -1,13 +1,11 @@
-"""The best divisible plan within limits, by column generation (Dantzig and Wolfe 1960).
+"""The best continuous plan within limits, by column generation (Dantzig and Wolfe 1960).
 
 Problem: a network flow with a few side constraints. The master problem mixes the extreme points found so far, and its
 duals are weights under which one warm network simplex solve finds a better point, or proves that there is none. With
 one limit this is a dichotomic search for the face that crosses it. Invariant: `master` is the best mixture so far, and
 `bound` holds for every plan within the limits. Cost: about ten solves for one limit, and thirty for two.
 
-What a search under limits is asked to reach, and what it returns. All is in the problem's own totals.
-
-The best divisible plan within limits: the relaxation's own answer, made non-dominated.
+Limits and results are in the reduced problem's own totals.
 """
 
 import math
@@ -20,7 +18,7 @@ import numpy as np
 
 from mofnet.algorithms.constrained.master_problem import Limits, Master
 from mofnet.algorithms.mincost.network_simplex import resolve
-from mofnet.algorithms.mincost.weighted_sum import Weighted
+from mofnet.algorithms.mincost.weighted_sum import WeightedSumSolver
 from mofnet.problem.graph import flow_of
 from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.control import Control, Stopped
@@ -48,9 +46,10 @@ class Relaxation:
             # Weights that count all the objectives alike start nearer to most answers than an end of the front.
             most = 16 * max(self.sizes)
             weights = [most // size if goal[k] or k in limits else 0 for k, size in enumerate(self.sizes)]
-            self.solver = Weighted(self.problem, self.control, self.start or weights)
+            self.solver = WeightedSumSolver(self.problem, self.control, self.start or weights)
             self._keep(self.solver.point())
-        self.master, self.bound = Master(goal, limits, self.points, self.sizes), None
+        self.master = Master(goal, limits, self.points, self.sizes)
+        self.bound = None
 
     def forget_all_but_mixture(self) -> None:
         """Before one of many questions, each of which would otherwise be slower than the last."""
@@ -130,7 +129,7 @@ class Answer(NamedTuple):
     finished: bool = True  # it is within the tolerance; or there is proven to be none
 
 
-def best_divisible(relaxation: Relaxation, goal: int, limits: Limits, tolerance: Tolerance) -> Answer:
+def best_continuous(relaxation: Relaxation, goal: int, limits: Limits, tolerance: Tolerance) -> Answer:
     objectives = relaxation.problem.objectives
     relaxation.ask(only(goal, objectives), limits)
     master, stopped, proven = relaxation.master, False, False
@@ -145,7 +144,8 @@ def best_divisible(relaxation: Relaxation, goal: int, limits: Limits, tolerance:
         stopped = True
     if not master.feasible:
         return Answer([], finished=not stopped)
-    shares, bound = master.shares(), relaxation.bound
+    shares = master.shares()
+    bound = relaxation.bound
     finished = bool(tolerance.gap) and near_enough()
     if not stopped and bound == master.value():
         with suppress(Stopped):
@@ -156,9 +156,11 @@ def best_divisible(relaxation: Relaxation, goal: int, limits: Limits, tolerance:
 
 def _non_dominated(relaxation: Relaxation, goal: int, limits: Limits) -> list[tuple[Fraction, int]]:
     """Of the best mixtures, one that is least in each objective in turn. Positive weights on all settle that."""
-    objectives, held = relaxation.problem.objectives, dict(limits)
+    objectives = relaxation.problem.objectives
+    held = dict(limits)
     open_to_gain = {k for k, weight in enumerate(relaxation.master.weights()) if not weight}
-    value, shares = relaxation.master.value(), relaxation.master.shares()
+    value = relaxation.master.value()
+    shares = relaxation.master.shares()
     if 0 < len(open_to_gain) == objectives - 1:
         place = relaxation.lexicographic(goal)
         if relaxation.meets(place, limits):
@@ -166,6 +168,7 @@ def _non_dominated(relaxation: Relaxation, goal: int, limits: Limits) -> list[tu
     while open_to_gain:
         held[goal], goal = value, min(open_to_gain)
         relaxation.solve(only(goal, objectives), dict(held))
-        value, shares = relaxation.master.value(), relaxation.master.shares()
+        value = relaxation.master.value()
+        shares = relaxation.master.shares()
         open_to_gain -= {k for k, weight in enumerate(relaxation.master.weights()) if weight}
     return shares

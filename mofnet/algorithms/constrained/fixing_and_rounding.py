@@ -1,9 +1,8 @@
-"""Fixing arcs by their reduced costs.
+"""What the continuous relaxation gives the integer search: reduced-cost fixing, and rounding to a nearby integer flow.
 
-A flow weighs more than an optimal basis by the sum of each arc's price times its distance from its bound. So if its
-point is at or below a corner, no arc is further from its bound than the corner's gap over its price.
-
-From the mixture of a relaxation to one whole flow near it.
+A flow's weighted cost exceeds that of an optimal basis by the sum of each arc's reduced cost times its distance from
+its bound. So if its point is at or below a corner, no arc is further from its bound than the corner's threshold divided
+by its reduced cost.
 """
 
 import math
@@ -37,10 +36,10 @@ class Plane(NamedTuple):
 
     def narrowed(self, corner: Sequence[int], capacity: Array) -> tuple[Array, Array]:
         """Bounds on the real arcs that hold all flows at or below the corner."""
-        gap = max(0, dot(self.weights, corner) - self.level) / self.prices.unit
+        threshold = max(0, dot(self.weights, corner) - self.level) / self.prices.unit
         price = self.prices.weighted
         with np.errstate(all="ignore"):
-            reach = np.fmin(gap / np.abs(price) * WIDER, HUGE).astype(np.int64)
+            reach = np.fmin(threshold / np.abs(price) * WIDER, HUGE).astype(np.int64)
         return np.where(price < 0, np.maximum(0, capacity - reach), 0), np.where(
             price > 0, np.minimum(capacity, reach), capacity
         )
@@ -48,10 +47,12 @@ class Plane(NamedTuple):
 
 def rounded(relaxation: Relaxation, master: Master) -> Array:
     """It is on every face that holds all of the mixture's flows."""
-    problem, weights = relaxation.problem, master.weights()
+    problem = relaxation.problem
+    weights = master.weights()
     scale = np.array([weight / max(weights) for weight in weights])
     (held, first), *others = master.shares()
-    flow, error = relaxation.flow(first).copy(), np.zeros((1, problem.objectives))
+    flow = relaxation.flow(first).copy()
+    error = np.zeros((1, problem.objectives))
     for share, place in others:
         held += share
         other = relaxation.flow(place)
@@ -65,11 +66,10 @@ def rounded(relaxation: Relaxation, master: Master) -> Array:
 def exactly(relaxation: Relaxation) -> Array | None:
     """The relaxation's mixture, if it happens to be whole. Rounding it a flow at a time can miss that."""
     shares, places = zip(*relaxation.master.shares(), strict=True)
-    flows, common = (
-        np.array([relaxation.flow(place) for place in places]),
-        math.lcm(*(share.denominator for share in shares)),
-    )
-    flow, varying = flows[0], (flows != flows[0]).any(axis=0)
+    flows = np.array([relaxation.flow(place) for place in places])
+    common = math.lcm(*(share.denominator for share in shares))
+    flow = flows[0]
+    varying = (flows != flows[0]).any(axis=0)
     sums = np.array([int(share * common) for share in shares], object) @ flows[:, varying].astype(object)
     if (sums % common).any():
         return None

@@ -1,10 +1,11 @@
-"""The search near the divisible optimum, in Gomory's (1969) group relaxation.
+"""The search near the continuous optimum, in Gomory's (1969) group relaxation.
 
-Problem: the best whole flow within limits. Any flow is one on the optimal face plus cycles of the residual network, and
-weighs more than the face by the sum of their prices. Cycles on the face weigh nothing; their changes span a lattice.
-If capacities are ignored, what matters of the others is only their sum modulo that lattice, and within a gap there are
-few such sums however large the loads are. Invariant: every flow within the gap has its point among the candidates, so
-the least of those is a bound; it is the optimum if it can be made a flow. Cost: the sums times the kinds of cycle.
+Problem: the best integer flow within limits. Any flow is one on the optimal face plus cycles of the residual network,
+and weighs more than the face by the sum of their prices. Cycles on the face weigh nothing; their changes span a
+lattice. If capacities are ignored, what matters of the others is only their sum modulo that lattice, and within a
+threshold there are few such sums however large the loads are. Invariant: every flow within the threshold has its point
+among the candidates, so the least of those is a bound; it is the optimum if it can be made a flow. Cost: the sums times
+the kinds of cycle.
 """
 
 from collections.abc import Sequence
@@ -19,19 +20,21 @@ from mofnet.model.numbers import largest
 from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import DONE, HUGE, Array
-from mofnet_kernels.constrained.group_candidates import Cycles, Near, Target, new_trial, try_candidates
-from mofnet_kernels.constrained.group_walks import CLOSING, LONGEST, Lattice, Moves, Walks, light_walks, new_walks
+from mofnet_kernels.constrained.group_candidates import Cycles, ResidualNetwork, Target, new_trial, try_candidates
+from mofnet_kernels.constrained.group_walks import CLOSING, LONGEST, Lattice, Moves, Walks, cheap_walks, new_walks
 
-STEPS_A_LABEL = 100  # the budget for trying candidates, for each label that there is space for
+STEPS_PER_LABEL = 100  # the budget for trying candidates, for each label that there is space for
 
 
 class Outcome(NamedTuple):
     flow: Array | None  # a better one, if one was found
-    least: list[int] | None  # the least candidate, in the order of `NearSearch.order`; None if the pass was cut short
+    least: (
+        list[int] | None
+    )  # the least candidate, in the order of `GroupRelaxation.order`; None if the pass was cut short
     sums: int
 
 
-class NearSearch:
+class GroupRelaxation:
     """Objectives are in `order` here: the goal, the others with a weight, and then the rest."""
 
     def __init__(self, problem: Problem, face: Plane, goal: int, flow: Array, movable: Array, control: Control) -> None:
@@ -52,36 +55,37 @@ class NearSearch:
         self.neutral = np.count_nonzero(self.change[:, :dimensions], axis=1) == 0
         neutral = np.flatnonzero(self.neutral)
         first, order = _adjacency(self.tail[neutral], graph.nodes)
-        self.near = Near(problem.objectives, len(to), to, room, self.change.ravel(), first, neutral[order])
+        self.near = ResidualNetwork(problem.objectives, len(to), to, room, self.change.ravel(), first, neutral[order])
         self._contract(graph.nodes)
         self._choose_lattice()
 
     def _contract(self, nodes: int) -> None:
-        """Make one node of those that neutral halves join both ways, and keep the halves that are then on a cycle."""
-        tail, head, usable = self.tail, self.near.to, self.near.room > 0
+        """Make one node of those that neutral residual arcs join both ways, and keep the arcs that are on a cycle."""
+        tail, head = self.tail, self.near.to
+        usable = self.near.room > 0
         joined = strong_components(tail[usable & self.neutral], head[usable & self.neutral], nodes)
-        halves = np.flatnonzero(usable & ~(self.neutral & (joined[tail] == joined[head])))
-        tail, head = joined[tail[halves]], joined[head[halves]]
+        residuals = np.flatnonzero(usable & ~(self.neutral & (joined[tail] == joined[head])))
+        tail, head = joined[tail[residuals]], joined[head[residuals]]
         component = strong_components(tail, head, nodes)
         cyclic = component[tail] == component[head]
-        halves, tail, head = halves[cyclic], tail[cyclic], head[cyclic]
+        residuals, tail, head = residuals[cyclic], tail[cyclic], head[cyclic]
         # Each cycle is found from its first node, so the busiest go first.
         degree = np.bincount(tail, minlength=nodes)
         place = np.empty(nodes, np.int64)
         place[np.argsort(-degree, kind="stable")] = np.arange(nodes)
-        by_weight = np.argsort(self.weight[halves], kind="stable")
+        by_weight = np.argsort(self.weight[residuals], kind="stable")
         first, order = _adjacency(place[tail[by_weight]], int(np.count_nonzero(degree)))
         order = by_weight[order]
-        self.halves, self.loops = halves[order], (tail == head)[order]
-        change = self.change[self.halves, : self.dimensions].ravel()
-        self.moves = Moves(len(first) - 1, first, place[head[order]], self.weight[self.halves], change)
+        self.residuals, self.loops = residuals[order], (tail == head)[order]
+        change = self.change[self.residuals, : self.dimensions].ravel()
+        self.moves = Moves(len(first) - 1, first, place[head[order]], self.weight[self.residuals], change)
 
     def _choose_lattice(self) -> None:
-        """Span the face with the changes of tied halves: first those that are cycles alone, and the roomiest."""
-        tied = (self.moves.weight == 0) & ~self.neutral[self.halves]
-        halves = self.halves[tied]
-        room = np.minimum(self.near.room[halves], self.near.room[halves ^ 1])
-        changes = self.change[halves[np.lexsort([-room, ~self.loops[tied]])], : self.dimensions]
+        """Span the face with the changes of tied residual arcs: first those that are cycles alone, and the roomiest."""
+        tied = (self.moves.weight == 0) & ~self.neutral[self.residuals]
+        residuals = self.residuals[tied]
+        room = np.minimum(self.near.room[residuals], self.near.room[residuals ^ 1])
+        changes = self.change[residuals[np.lexsort([-room, ~self.loops[tied]])], : self.dimensions]
         left = changes * self.weights
         chosen: list[int] = []
         sizes = np.linalg.norm(left, axis=1)
@@ -100,9 +104,9 @@ class NearSearch:
         scaled = basis * self.weights
         return np.ascontiguousarray(np.linalg.solve(scaled @ scaled.T, scaled) * self.weights)
 
-    def _walks(self, moves: Moves, gap: float, closing: bool, space: int) -> tuple[Walks, int] | None:
+    def _walks(self, moves: Moves, threshold: float, closing: bool, space: int) -> tuple[Walks, int] | None:
         walks = new_walks(self.dimensions, space)
-        status, count = light_walks(moves, self.lattice, gap * WIDER, closing, walks, self.control.stop)
+        status, count = cheap_walks(moves, self.lattice, threshold * WIDER, closing, walks, self.control.stop)
         self.control.check()
         return (walks, count) if status == DONE else None
 
@@ -127,38 +131,44 @@ class NearSearch:
             change[fresh][kinds].ravel(),
         )
 
-        cycle, owners, halves = np.arange(len(labels)), [labels[:0]], [labels[:0]]
+        cycle = np.arange(len(labels))
+        owners, residuals = [labels[:0]], [labels[:0]]
         tied = np.count_nonzero(walks.weight[labels] == 0)
         while len(cycle):  # from the last arc of each walk back to its first
-            half = self.halves[walks.arc[labels]]
-            owners.append(cycle[~self.neutral[half]])
-            halves.append(half[~self.neutral[half]])
+            residual = self.residuals[walks.arc[labels]]
+            owners.append(cycle[~self.neutral[residual]])
+            residuals.append(residual[~self.neutral[residual]])
             labels = walks.parent[labels]
             longer = walks.parent[labels] >= 0
             cycle, labels = cycle[longer], labels[longer]
-        owner, half = np.concatenate(owners[::-1]), np.concatenate(halves[::-1])
-        half_start, order = _adjacency(owner, kind_start[-1])
+        owner, residual = np.concatenate(owners[::-1]), np.concatenate(residuals[::-1])
+        residual_start, order = _adjacency(owner, kind_start[-1])
         steps = np.zeros((kind_start[-1], self.lattice.rank))
-        np.add.at(steps, owner, self.change[half, : self.dimensions] @ self.along.T)
-        return Cycles(half_start, half[order], kind_start, int(tied), steps[:tied].ravel()), loops
+        np.add.at(steps, owner, self.change[residual, : self.dimensions] @ self.along.T)
+        return Cycles(residual_start, residual[order], kind_start, int(tied), steps[:tied].ravel()), loops
 
-    def search(self, gap: float, corner: Sequence[int], best: Sequence[int], enough: int, space: int) -> Outcome | None:
-        """One pass over all that weighs at most the gap; None if that takes more than `space` labels.
+    def search(
+        self, threshold: float, corner: Sequence[int], best: Sequence[int], enough: int, space: int
+    ) -> Outcome | None:
+        """One pass over all that weighs at most the threshold; None if that takes more than `space` labels.
 
         A candidate is at most `corner` in each objective, and lexicographically before `best`. A plan with at most
         `enough` in the goal ends the pass. Both points are in the problem's order of objectives.
         """
         limits, best_change = (self._from_origin(point) for point in (corner, best))
         if largest(limits[: self.dimensions]) >= LONGEST or not (
-            closed := self._walks(self.moves, gap, True, space + 8 * len(self.halves))
+            closed := self._walks(self.moves, threshold, True, space + 8 * len(self.residuals))
         ):
             return None
         cycles, loops = self._cycles(*closed)
-        if not (sums := self._walks(loops, gap, False, space)):
+        if not (sums := self._walks(loops, threshold, False, space)):
             return None
-        best_room, good = np.empty_like(self.near.room), max(-HUGE, min(HUGE, enough - self.origin[0]))
+        best_room = np.empty_like(self.near.room)
+        good = max(-HUGE, min(HUGE, enough - self.origin[0]))
         target = Target(self.weights, limits, good, best_change, best_change.copy(), best_room, self.along.ravel())
-        trial = new_trial(len(self.near.first), self.near.objectives, len(cycles.half_start), STEPS_A_LABEL * space)
+        trial = new_trial(
+            len(self.near.first), self.near.objectives, len(cycles.residual_start), STEPS_PER_LABEL * space
+        )
         status = try_candidates(self.near, cycles, self.lattice, *sums, target, trial, self.control.stop)
         self.control.count(passes=1, sums=sums[1])
         flow = None

@@ -25,7 +25,8 @@ ATTEMPTS = 8  # at moving the limits; the second nearly always holds
 FIRST_INSET = Fraction(1, 10**18)  # of a total: how far inside its limit the second attempt aims
 TRUE_GAIN = 1e-9  # of a total: mixing in a trace of another plan gains less than this
 # Allowances, in units of a limit's last place: for a total that rounds to it, and one that was summed otherwise.
-ROUNDS_TO, AS_GOOD = Fraction(4999, 10000), Fraction(4)
+ROUNDS_TO = Fraction(4999, 10000)
+AS_GOOD = Fraction(4)
 
 
 class Plan(NamedTuple):
@@ -56,7 +57,7 @@ def rounding_errors(solver: Solver) -> list[Fraction]:
     return errors
 
 
-class Constrained:
+class ConstrainedSolver:
     """Questions under limits about one model."""
 
     def __init__(self, solver: Solver, gap: Fraction) -> None:
@@ -84,7 +85,8 @@ class Constrained:
 
     def _best_of_ties(self, plan: Plan, goal: int) -> Plan:
         """This plan, or one that is as good but for the rounding of the costs, and truly better in something."""
-        model, places = self.model, range(len(self.model.objectives))
+        model = self.model
+        places = range(len(self.model.objectives))
         with suppress(Stopped):
             for other in (k for k in places if k != goal):
                 sizes = (np.abs(model.costs) @ np.abs(plan.flow).astype(float)).tolist()
@@ -106,7 +108,8 @@ class Constrained:
 
     def _target(self, objective: int, limit: Fraction, allowance: Fraction | None) -> Fraction:
         """A limit as a total of the model. If it could be a total that lost digits as a float, it gets them back."""
-        model, unit = self.model, self.model.units[objective]
+        model = self.model
+        unit = self.model.units[objective]
         rounded = objective in model.given_costs
         if allowance is None:
             long = unit.denominator > 1 and abs(limit / unit) >= FLOAT_DIGITS
@@ -117,7 +120,8 @@ class Constrained:
 
     def _within(self, goal: int, targets: Mapping[int, Fraction]) -> Plan | None:
         """The best plan whose own totals are at most the targets. The first attempt rules no such plan out."""
-        solver, margins = self.solver, {k: self.errors[k] for k in targets}
+        solver = self.solver
+        margins = {k: self.errors[k] for k in targets}
         plan: Plan | None = None
         least: Fraction | int = 0  # the bound, in the solver's totals
         tolerance = Tolerance(self.gap, Fraction(solver.base[goal], solver.divisor[goal]))
@@ -151,7 +155,8 @@ class Constrained:
 
     def _out_of_reach(self, limits: Mapping[int, Fraction]) -> Infeasible:
         """Name the first limit that fails, given those before it."""
-        model, earlier = self.model, dict[int, Fraction]()
+        model = self.model
+        earlier = dict[int, Fraction]()
         with suppress(Stopped):
             for k, limit in limits.items():
                 best = self._best(k, earlier)

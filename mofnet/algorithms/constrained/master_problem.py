@@ -19,12 +19,14 @@ Limits = Mapping[int, Fraction | int]  # by objective
 class Master:
     def __init__(self, goal: Sequence[int], limits: Limits, points: Sequence[list[int]], sizes: Sequence[int]) -> None:
         """`goal` weighs the objectives, and `sizes` says how much of each is a like excess."""
-        self.goal, self.limits, self.origin = goal, limits, points[0]
+        self.goal, self.limits = goal, limits
+        self.origin = points[0]
         self.denominator = math.lcm(*(limit.denominator for limit in limits.values()))
         room = [int((limit - self.origin[k]) * self.denominator) for k, limit in limits.items()]
         self.right = [self.denominator, *room]
         rows = range(len(self.right))
-        self.adjugate, self.determinant = [[int(row == column) for column in rows] for row in rows], 1
+        self.adjugate = [[int(row == column) for column in rows] for row in rows]
+        self.determinant = 1
         self.columns = [[0, *(-sizes[k] for k in limits)], *map(list, self.adjugate[1:])]
         self.costs = [0] * len(rows)
         self.basic = [len(rows), *rows[1:]]
@@ -64,7 +66,8 @@ class Master:
 
     def shares(self) -> list[tuple[Fraction, int]]:
         """The mixture: each share, and the place of its point."""
-        first, whole = len(self.right), self.determinant * self.denominator
+        first = len(self.right)
+        whole = self.determinant * self.denominator
         amounts = [(dot(row, self.right), column) for row, column in zip(self.adjugate, self.basic, strict=True)]
         return [(Fraction(amount, whole), column - first) for amount, column in amounts if amount and column >= first]
 
@@ -92,7 +95,8 @@ class Master:
             self._pivot(entering, self._leaving(direction), direction)
 
     def _leaving(self, direction: list[int]) -> int:
-        amounts, best = [dot(row, self.right) for row in self.adjugate], -1
+        amounts = [dot(row, self.right) for row in self.adjugate]
+        best = -1
         for row, rate in enumerate(direction):
             if rate > 0 and (
                 best < 0 or (amounts[row] * direction[best], self.basic[row]) < (amounts[best] * rate, self.basic[best])
@@ -102,7 +106,8 @@ class Master:
 
     def _pivot(self, entering: int, leaving: int, direction: list[int]) -> None:
         sign = 1 if direction[leaving] > 0 else -1
-        kept, determinant = [sign * entry for entry in self.adjugate[leaving]], abs(direction[leaving])
+        kept = [sign * entry for entry in self.adjugate[leaving]]
+        determinant = abs(direction[leaving])
         self.adjugate = [
             [(entry * determinant - rate * other) // self.determinant for entry, other in zip(row, kept, strict=True)]
             for row, rate in zip(self.adjugate, direction, strict=True)

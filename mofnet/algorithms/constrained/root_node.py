@@ -1,8 +1,8 @@
-"""Bounding the best whole plan within limits from both sides, without branching.
+"""Bounding the best integer plan within limits from both sides, without branching.
 
-Invariant: `flow` is the best plan found and `bound` holds for all, so the work can end at any time. The best divisible
+Invariant: `flow` is the best plan found and `bound` holds for all, so the work can end at any time. The best continuous
 plan gives the first bound, and rounding it gives a plan. If they are too far apart, the search near it raises the one
-and betters the other.
+and beats the other.
 """
 
 import math
@@ -22,13 +22,14 @@ from mofnet_kernels.constants import Array
 
 ROUNDINGS = 12  # tries, each further inside the limits than the last
 FAR = 64  # typical costs above the bound: further than the near search can go
-FIRST_SHARE = 8  # the first pass of the near search covers one part in so many of the gap
-SUMS_POWER = 4  # the sums grow about as this power of the gap; found by trial on transport problems
+FIRST_SHARE = 8  # the first pass of the near search covers one part in so many of the threshold
+SUMS_POWER = 4  # the sums grow about as this power of the threshold; found by trial on transport problems
 MOST_SPACE = 1 << 20  # labels of a pass
-MOST_GROWTH, LEAST_GROWTH = 4, 1.2  # of the gap from one pass to the next; less is not worth a pass
+MOST_GROWTH = 4  # of the threshold from one pass to the next
+LEAST_GROWTH = 1.2  # less is not worth a pass
 
 
-class Bounding:
+class RootNode:
     """The least `goal` within the limits. A limit on the goal itself only rules plans out."""
 
     def __init__(self, relaxation: Relaxation, goal: int, limits: Mapping[int, int], tolerance: Tolerance) -> None:
@@ -86,14 +87,15 @@ class Bounding:
         if self.flow is not None and all(plane.weights) and (len(plane.weights) <= 2 or self.tolerance.gap):
             self.non_dominated = dot(plane.weights, self.point) == plane.level
         if space and not self.settled:
-            before, self.passes = self.flow, self._near_passes(on_face[0], space)
+            before = self.flow
+            self.passes = self._near_passes(on_face[0], space)
             next(self.passes, None)
             self.near_helped = self.settled or self.flow is not before
         if not self.settled and (whole := exactly(self.relaxation)) is not None:
             self.offer(whole)
 
     def _relax(self) -> None:
-        """Solve the divisible problem, unless its bound or the rounding of an early mixture settles the question."""
+        """Solve the continuous problem, unless its bound or the rounding of an early mixture settles the question."""
         relaxation, master, tried = self.relaxation, self.relaxation.master, not self.tolerance.gap
         improving = True
         while improving and not self.settled:
@@ -131,34 +133,41 @@ class Bounding:
 
     def _near_passes(self, on_face: Array, space: int) -> Generator[None, int, None]:
         """It pauses when a wider pass would take more space, and may go on when it is sent an allowance of work."""
-        from mofnet.algorithms.constrained.group_relaxation import NearSearch
+        from mofnet.algorithms.constrained.group_relaxation import GroupRelaxation
 
         start = self.relaxation.master.value()
         top = min(self.ceiling_with_ties, math.floor(start) + FAR * self.relaxation.sizes[self.goal])
         lower, upper = self.narrowed(top)
-        near = NearSearch(self.problem, self.plane, self.goal, on_face, np.flatnonzero(lower < upper), self.control)
-        gap, horizon, sums = max(1.0, float(top - start) / FIRST_SHARE), self.bound - 1, 0
-        while not self.settled and horizon < min(top, self.ceiling_with_ties):
+        near = GroupRelaxation(
+            self.problem, self.plane, self.goal, on_face, np.flatnonzero(lower < upper), self.control
+        )
+        threshold = max(1.0, float(top - start) / FIRST_SHARE)
+        goal_limit = self.bound - 1
+        sums = 0
+        while not self.settled and goal_limit < min(top, self.ceiling_with_ties):
             if sums:
                 while (growth := min(MOST_GROWTH, (space / sums / 2) ** (1 / SUMS_POWER))) <= LEAST_GROWTH:
-                    space = min(MOST_SPACE, (yield) // max(1, len(near.halves)))
-                gap *= growth
-            horizon = min(top, self.ceiling_with_ties, max(horizon + 1, math.floor(start + Fraction(gap))))
+                    space = min(MOST_SPACE, (yield) // max(1, len(near.residuals)))
+                threshold *= growth
+            goal_limit = min(top, self.ceiling_with_ties, max(goal_limit + 1, math.floor(start + Fraction(threshold))))
             best = self.corner_at(self.corner[self.goal] + 1) if self.flow is None else self.point
             enough = math.floor(self.tolerance.enough(self.bound)) if self.tolerance.gap else self.bound - 1
-            outcome = near.search(float(horizon - start), self.corner_at(horizon), best, enough, space)
-            if outcome is None and not sums and gap > MOST_GROWTH:  # the first pass went too far
-                gap, horizon = gap / MOST_GROWTH, self.bound - 1
+            outcome = near.search(float(goal_limit - start), self.corner_at(goal_limit), best, enough, space)
+            if outcome is None and not sums and threshold > MOST_GROWTH:  # the first pass went too far
+                threshold = threshold / MOST_GROWTH
+                goal_limit = self.bound - 1
                 continue
             if outcome is None and sums:
-                gap, horizon, sums = gap / growth, self.bound - 1, space
+                threshold = threshold / growth
+                goal_limit = self.bound - 1
+                sums = space
                 continue
             if outcome and outcome.flow is not None:
                 self.offer(outcome.flow)
             if not outcome or outcome.least is None:
                 return
-            self.bound = max(self.bound, min(outcome.least[0], horizon + 1))
-            if self.flow is not None and outcome.least[0] <= horizon:
+            self.bound = max(self.bound, min(outcome.least[0], goal_limit + 1))
+            if self.flow is not None and outcome.least[0] <= goal_limit:
                 self.non_dominated = outcome.least == [self.point[k] for k in near.order]
             sums = outcome.sums
 

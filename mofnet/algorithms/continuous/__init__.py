@@ -1,1 +1,1 @@
-"""Fronts of divisible flows: the efficient faces of the hull, on which every point is a plan."""
+"""Fronts of continuous flows: the efficient faces of the hull, on which every point is a plan."""

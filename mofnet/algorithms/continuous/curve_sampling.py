@@ -1,9 +1,7 @@
-"""A few divisible plans that stand for all: points anywhere on the faces, each a mixture of extreme flows.
+"""Representatives on a continuous front of two objectives, which is a convex curve. Each is a mixture of extreme flows.
 
-Rows on a divisible front of two objectives, which is a convex curve.
-
-Along it, the distance from any one of its points only grows. So a point between two rows is nearest to one of those,
-and the worst of them is the one that is equally far from both.
+Along the curve, the distance from any one of its points only grows. So a point between two representatives is nearest
+to one of those, and the worst covered is the one that is equally far from both.
 """
 
 import itertools
@@ -12,24 +10,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from mofnet.algorithms.continuous.efficient_faces import surface_of, whole_surface
+from mofnet.algorithms.continuous.efficient_faces import MARGIN, surface_of, whole_surface
 from mofnet.algorithms.continuous.simplex_sampling import rows_on_simplices
 from mofnet.algorithms.coverage import Request
-from mofnet.problem.points import WHOLE_SHARE, Found, Mixtures
+from mofnet.problem.points import WHOLE_SHARE, Mixtures, SearchResult
 from mofnet.problem.reduced_problem import Problem
-from mofnet.resources import BYTES_A_MIXTURE, check_memory, memory
+from mofnet.resources import BYTES_PER_MIXTURE, check_memory, memory
 from mofnet.runtime.control import Control
 from mofnet.runtime.pool import Pool
 from mofnet_kernels.constants import Array
 
-MARGIN = 1e-13  # of the curve's length: more than floats and rounded shares can move a row
-HURRIED_ROWS, SECONDS_A_ROW = 100_000, 3e-6  # what a stop leaves, and what it takes to put a row into the result
+MOST_POINTS_AFTER_STOP = 100_000
+SECONDS_PER_POINT = 3e-6  # to put one into the result
 HALVINGS = 60  # enough to place a point to the last digit
 
 
-def represent(problem: Problem, pool: Pool, request: Request) -> Found:
+def represent(problem: Problem, pool: Pool, request: Request) -> SearchResult:
     surface = surface_of(problem, pool.control, request)
-    if isinstance(surface, Found):
+    if isinstance(surface, SearchResult):
         return surface
     found, values = surface.found, surface.found.points.values
     scale = np.array(request.units(problem.units, values), float)
@@ -41,7 +39,7 @@ def represent(problem: Problem, pool: Pool, request: Request) -> Found:
         mixtures, coverage = rows_on_curve(placed, request, pool.control)
     else:
         mixtures, coverage = rows_on_simplices(placed, surface.simplices, request, pool.control)
-    return Found(
+    return SearchResult(
         found.points, found.bases, coverage, False, request.is_met(coverage, pool.control), shown_scale, mixtures
     )
 
@@ -69,7 +67,8 @@ class Curve:
     def between(self, low: Array, high: Array, one: Array, other: Array) -> Array:
         """Where the curve is as far from its point at `low`, which is `one`, as from that at `high`."""
         bent = np.flatnonzero(np.searchsorted(self.lengths, low, side="right") < np.searchsorted(self.lengths, high))
-        places, low, high, one, other = (low + high) / 2, low[bent], high[bent], one[bent], other[bent]
+        places = (low + high) / 2
+        low, high, one, other = low[bent], high[bent], one[bent], other[bent]
         for _ in range(HALVINGS):
             middle = (low + high) / 2
             nearer = np.abs(self.at(middle) - one) < np.abs(self.at(middle) - other)
@@ -84,9 +83,11 @@ class Curve:
         return float(inner.max(initial=outer)) + MARGIN * self.length
 
     def chain(self, spacing: float, most: float) -> Array:
-        """Each row is the first point at this distance from the last, or at one that gives only `most` rows."""
+        """Each is the first point at this distance from the last, or at a distance that gives only `most` of them."""
         corners, lengths = (self.corners @ [1, 1j]).tolist(), self.lengths.tolist()
-        rows, last, spacing = [np.zeros(1)], corners[0], max(spacing, self.length / most)
+        rows = [np.zeros(1)]
+        last = corners[0]
+        spacing = max(spacing, self.length / most)
         for (start, end), before in zip(itertools.pairwise(corners), lengths, strict=False):
             if abs(end - last) >= spacing:
                 direction = (end - start) / abs(end - start)
@@ -99,7 +100,7 @@ class Curve:
 
 
 def rows_on_curve(corners: Array, request: Request, control: Control) -> tuple[Mixtures, float]:
-    """The rows and their coverage. Without a spacing they are evenly spread, from end to end."""
+    """The representatives and their coverage. Without a spacing they are evenly spread, from end to end."""
     curve = Curve(corners)
     margin = 2 * MARGIN * curve.length
     if request.spacing:
@@ -116,11 +117,11 @@ def rows_on_curve(corners: Array, request: Request, control: Control) -> tuple[M
 
 
 def _affordable(count: float, control: Control) -> float:
-    """So many rows; or fewer, and a stop, if they would take more memory or time than there is."""
+    """So many representatives; or fewer, and a stop, if they would take more memory or time than there is."""
     with control.stopping():
-        check_memory(count * BYTES_A_MIXTURE, "so fine a representation")
-        if count > HURRIED_ROWS:
-            control.reserve = SECONDS_A_ROW * count
+        check_memory(count * BYTES_PER_MIXTURE, "so fine a representation")
+        if count > MOST_POINTS_AFTER_STOP:
+            control.reserve = SECONDS_PER_POINT * count
             control.check()
         return count
-    return min(count, HURRIED_ROWS, max(2, memory() / BYTES_A_MIXTURE))
+    return min(count, MOST_POINTS_AFTER_STOP, max(2, memory() / BYTES_PER_MIXTURE))

@@ -1,4 +1,4 @@
-"""The front of divisible flows.
+"""The front of continuous flows.
 
 Problem: every non-dominated point of a linear programme. These are the faces of the hull that are least for some
 strictly positive weights (Isermann 1974), so the extreme points and which of them share a face say it all. Cost: the
@@ -11,66 +11,72 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet.algorithms.coverage import Request
-from mofnet.algorithms.hull.approximation import Sketch
+from mofnet.algorithms.hull.approximation import Approximation
 from mofnet.algorithms.hull.dichotomic import with_bases
 from mofnet.algorithms.hull.double_description import hull_of
 from mofnet.algorithms.hull.sandwich import approach_hull
 from mofnet.algorithms.subset_selection import chosen_rows
 from mofnet.model.numbers import ROUNDED_UP
 from mofnet.problem.front_data import FrontData
-from mofnet.problem.points import Found
+from mofnet.problem.points import SearchResult
 from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.control import Control, Stopped
 from mofnet.runtime.pool import Pool
 from mofnet_kernels.constants import UNPROVEN, Array
 
+MARGIN = 1e-13  # of the front's length: more than floats and rounded shares can move a row
+
 
 class Surface(NamedTuple):
     """The extreme points, and the front between them as simplices."""
 
-    found: Found
+    found: SearchResult
     simplices: Array  # rows of places among the points; a smaller simplex repeats its last
 
 
-def surface_of(problem: Problem, control: Control, request: Request | None = None) -> Surface | Found:
+def surface_of(problem: Problem, control: Control, request: Request | None = None) -> Surface | SearchResult:
     """Or else the answer, if there was a stop or the request needs no more."""
     if problem.objectives == 2:
         hull = approach_hull(problem, control, request)
-        if isinstance(hull, Found):
+        if isinstance(hull, SearchResult):
             return hull
-        places = np.arange(len(hull.corners))
+        places = np.arange(len(hull.vertices))
         edges = np.column_stack([places, np.minimum(places + 1, places[-1])])
-        return Surface(Found(hull.extreme_points(), hull.bases), edges)
-    sketch = Sketch(problem, control)
-    dichotomy = sketch.dichotomy
-    sketch.run()
-    if not dichotomy.finished:
-        return _rows_of_sketch(sketch, request) if request else sketch.partial()
-    place = {vertex: place for place, vertex in enumerate(dichotomy.hull.incidence())}
-    simplices = [[place[vertex] for vertex in simplex] for simplex in dichotomy.hull.simplices()]
+        return Surface(SearchResult(hull.extreme_points(), hull.bases), edges)
+    approximation = Approximation(problem, control)
+    dichotomic = approximation.dichotomic
+    approximation.run()
+    if not dichotomic.finished:
+        return _from_approximation(approximation, request) if request else approximation.partial()
+    place = {vertex: place for place, vertex in enumerate(dichotomic.hull.incidence())}
+    simplices = [[place[vertex] for vertex in simplex] for simplex in dichotomic.hull.simplices()]
     padded = [simplex + simplex[-1:] * (problem.objectives - len(simplex)) for simplex in simplices]
-    return Surface(Found(*with_bases(*dichotomy.extreme_points())), np.array(padded))
+    return Surface(SearchResult(*with_bases(*dichotomic.extreme_points())), np.array(padded))
 
 
-def _rows_of_sketch(sketch: Sketch, request: Request) -> Found:
+def _from_approximation(approximation: Approximation, request: Request) -> SearchResult:
     """After a stop, among the points that are known to be non-dominated."""
-    sketch.after_stop()
-    points, envelope = sketch.points(), sketch.envelope
+    approximation.after_stop()
+    points = approximation.points()
+    outer = approximation.outer
     points = points.take(points.kind != UNPROVEN)
     if not len(points.kind):
         raise Stopped
-    units = request.units(sketch.problem.units, points.values)
-    scale, grain = np.array(units, float), 2**envelope.shift
-    if request.spacing:  # the envelope's coordinates may each be a unit out
+    units = request.units(approximation.problem.units, points.values)
+    scale = np.array(units, float)
+    grain = 2**outer.shift
+    if request.spacing:  # the outer approximation's coordinates may each be a unit out
         request = replace(request, spacing=request.spacing + grain * sum(units))
     rows = points.take(
-        chosen_rows(envelope.local(points.values), [unit * grain for unit in units], request, sketch.control)
+        chosen_rows(outer.local(points.values), [unit * grain for unit in units], request, approximation.control)
     )
-    coverage = sketch.coverage(rows.values, scale)
-    return Found(*with_bases(rows, sketch.states), coverage, False, False, scale if request.relative else None)
+    coverage = approximation.coverage(rows.values, scale)
+    return SearchResult(
+        *with_bases(rows, approximation.states), coverage, False, False, scale if request.relative else None
+    )
 
 
-def whole_surface(surface: Surface, scale: Array) -> Found:
+def whole_surface(surface: Surface, scale: Array) -> SearchResult:
     """No point of a simplex is further from the nearest corner than the radius of a ball round them all."""
     corners = surface.found.points.values[surface.simplices]
     corners = (corners - corners[:, :1]).astype(float) * scale
@@ -78,13 +84,13 @@ def whole_surface(surface: Surface, scale: Array) -> Found:
     return replace(surface.found, coverage=float(np.linalg.norm(corners - centres, axis=2).max()) * ROUNDED_UP)
 
 
-def pareto_front(problem: Problem, pool: Pool) -> Found:
+def pareto_front(problem: Problem, pool: Pool) -> SearchResult:
     surface = surface_of(problem, pool.control)
-    return surface if isinstance(surface, Found) else whole_surface(surface, problem.scale)
+    return surface if isinstance(surface, SearchResult) else whole_surface(surface, problem.scale)
 
 
 def faces_of(data: FrontData) -> list[list[int]]:
-    """The rows at the corners of each largest efficient face, if the front is divisible and complete."""
+    """The rows at the corners of each largest efficient face, if the front is continuous and complete."""
     if not data.has_faces:
         return []
     if len(data.model.objectives) == 2:

@@ -1,15 +1,15 @@
-"""Rows on a divisible front of three or more objectives, chosen farthest first (Gonzalez 1985).
+"""Representatives on a continuous front of three or more objectives, chosen farthest first (Gonzalez 1985).
 
 The front is cut into simplices. Invariant: a simplex's `reach` bounds the distance from any of its points to the
-nearest row, since distance from a row is greatest at a corner. One whose reach is well past the farthest corner is
-halved across its longest edge, which either finds a point that is farther or lowers the bound.
+nearest representative, since distance from a representative is greatest at a corner. One whose reach is well past the
+farthest corner is halved across its longest edge, which either finds a point that is farther or lowers the bound.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from mofnet.algorithms.continuous.curve_sampling import MARGIN
+from mofnet.algorithms.continuous.efficient_faces import MARGIN
 from mofnet.algorithms.coverage import Request
 from mofnet.problem.points import WHOLE_SHARE, Mixtures
 from mofnet.resources import check_memory
@@ -17,11 +17,14 @@ from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
 
 LOOSE = 1.1  # the coverage may overstate the truth by this factor; nearer 1, the simplices grow many
-MANY_ROWS, LOOSER, NEARLY = 150, 1.4, 0.7  # from so many on, by this factor; and rows are added many at a time
+MANY_REPRESENTATIVES = 150  # from so many on, they are added in batches
+LOOSER = 1.4  # and the coverage may overstate the truth by this factor
+BATCH_SEPARATION = 0.7  # of the largest distance: how far apart those of one batch are
 FEW_ROWS = 40  # for more, a tree is quicker
-SECONDS_A_CELL = 4e-6  # of one step
+SECONDS_PER_CELL = 4e-6  # of one step
 FINEST = 2.0**-30  # of the front's size: a simplex this small is not halved, and its shares stay exact
-GRACE, ROW_WORK = 1_000_000, 2000  # distances that are taken even after a stop, and what a row costs besides
+DISTANCES_AFTER_STOP = 1_000_000  # that are still taken
+DISTANCES_PER_REPRESENTATIVE = 2000  # what choosing one costs besides
 CHUNK = 1 << 20  # distances taken at a time
 
 
@@ -31,14 +34,14 @@ class Cells(NamedTuple):
     parts: Array  # (cells, corners): the extreme points of that one
     shares: Array  # (cells, corners, corners): how each corner mixes them
     place: Array  # (cells, corners, objectives)
-    nearest: Array  # (cells, corners): the distance to the nearest row
+    nearest: Array  # (cells, corners): the distance to the nearest representative
     reach: Array
 
     def take(self, chosen: Array) -> "Cells":
         return Cells._make(column[chosen] for column in self)
 
     def seen_from(self, rows: Array) -> "Cells":
-        """With these further rows. Of many, a cell is measured only from the one that is nearest to its middle."""
+        """With these further representatives. Of many, a cell is measured only from the one nearest its middle."""
         if len(rows) > FEW_ROWS:
             from scipy.spatial import KDTree
 
@@ -54,13 +57,14 @@ class Cells(NamedTuple):
         return self._replace(nearest=nearest, reach=reach)
 
     def far_corners(self, most: int, spacing: float) -> tuple[Array, ...]:
-        """Where the farthest corner is, and up to so many that are nearly as far from the rows and each other."""
-        nearest, places = self.nearest.ravel(), self.place.reshape(self.nearest.size, -1)
+        """The farthest corner, and up to so many that are nearly as far from the representatives and each other."""
+        nearest = self.nearest.ravel()
+        places = self.place.reshape(self.nearest.size, -1)
         far = np.array([nearest.argmax()])
         if most > 1:
             from scipy.spatial import KDTree
 
-            apart = max(NEARLY * nearest.max(), spacing)
+            apart = max(BATCH_SEPARATION * nearest.max(), spacing)
             far = np.flatnonzero(nearest >= apart)
             far = far[np.argsort(-nearest[far], kind="stable")]
             boxes = (places[far] // (apart / 2)) @ np.random.default_rng(0).random(places.shape[1])
@@ -69,7 +73,7 @@ class Cells(NamedTuple):
         return np.unravel_index(far, self.nearest.shape)
 
     def edges(self) -> Array:
-        """The length between each two corners, in a row for each cell."""
+        """The length between each two corners, in a representative for each cell."""
         lengths = np.linalg.norm(self.place[:, :, None] - self.place[:, None], axis=3)
         return lengths.reshape(len(lengths), self.parts.shape[1] ** 2)
 
@@ -77,7 +81,8 @@ class Cells(NamedTuple):
         count = len(self.parts)
         ends = np.divmod(self.edges().argmax(axis=1), self.parts.shape[1])
         halves = Cells._make(np.concatenate([column, column]) for column in self)
-        cell, moved, kept = np.arange(2 * count), np.concatenate(ends), np.concatenate(ends[::-1])
+        cell = np.arange(2 * count)
+        moved, kept = np.concatenate(ends), np.concatenate(ends[::-1])
         for column in (halves.shares, halves.place):
             column[cell, moved] = (column[cell, moved] + column[cell, kept]) / 2
         halves.nearest[cell, moved] = np.inf
@@ -85,27 +90,34 @@ class Cells(NamedTuple):
 
 
 def rows_on_simplices(placed: Array, simplices: Array, request: Request, control: Control) -> tuple[Mixtures, float]:
-    """The rows and their coverage. With a spacing, a row is added only if it is that far from all."""
+    """The representatives and their coverage. With a spacing, one is added only if it is that far from all."""
     count, corners = simplices.shape
     shares = np.tile(np.identity(corners), (count, 1, 1))
     cells = Cells(simplices, shares, placed[simplices], np.full((count, corners), np.inf), np.full(count, np.inf))
     margin = MARGIN * float(np.linalg.norm(np.ptp(placed, axis=0)))
     spacing = float(request.spacing or 0) + margin
     radius = spacing if request.spacing else float(request.coverage or 0) - 2 * margin
-    rows, chosen, covered, work = placed[:0], [], 0.0, 0
+    rows = placed[:0]
+    chosen = []
+    covered, work = 0.0, 0
     cell, corner = np.unravel_index([cells.place[:, :, 0].argmin()], simplices.shape)
     while True:
         chosen.append((cells.parts[cell], cells.shares[cell, corner]))
         rows = np.vstack([rows, cells.place[cell, corner]])
         cells = _refined(cells.seen_from(rows[-len(cell) :]), rows, radius, FINEST * margin / MARGIN, control)
-        work += cells.nearest.size + ROW_WORK
+        work += cells.nearest.size + DISTANCES_PER_REPRESENTATIVE
         done = cells.reach <= radius
-        covered, cells = cells.reach[done].max(initial=covered), cells.take(~done)
-        if cells.nearest.max(initial=0) < spacing or len(rows) == request.size or (control.stopped and work > GRACE):
+        covered = cells.reach[done].max(initial=covered)
+        cells = cells.take(~done)
+        if (
+            cells.nearest.max(initial=0) < spacing
+            or len(rows) == request.size
+            or (control.stopped and work > DISTANCES_AFTER_STOP)
+        ):
             break
-        most = 1 if len(rows) < MANY_ROWS else min(len(rows), (request.size or 2 * len(rows)) - len(rows))
+        most = 1 if len(rows) < MANY_REPRESENTATIVES else min(len(rows), (request.size or 2 * len(rows)) - len(rows))
         cell, corner = cells.far_corners(most, spacing)
-        control.reserve = SECONDS_A_CELL * len(cells.reach)
+        control.reserve = SECONDS_PER_CELL * len(cells.reach)
     parts, mixing = map(np.concatenate, zip(*chosen, strict=True))
     whole = np.floor(mixing * WHOLE_SHARE).astype(np.int64)
     whole[np.arange(len(whole)), whole.argmax(axis=1)] += WHOLE_SHARE - whole.sum(axis=1)
@@ -117,7 +129,9 @@ def _refined(cells: Cells, rows: Array, radius: float, finest: float, control: C
     while not control.stopped:
         farthest_corner = cells.nearest.max(initial=0)
         loose = cells.reach > (
-            (LOOSE if len(rows) < MANY_ROWS else LOOSER) * farthest_corner if farthest_corner > radius else radius
+            (LOOSE if len(rows) < MANY_REPRESENTATIVES else LOOSER) * farthest_corner
+            if farthest_corner > radius
+            else radius
         )
         loose[loose] = cells.take(loose).edges().max(axis=1, initial=0) > finest
         if not loose.any():

@@ -1,1 +1,1 @@
-"""Branch and bound on the totals of tariffs, for what ranking leaves open."""
+"""Branch and bound on the totals of cost classes, for what ranking leaves open."""

@@ -1,7 +1,7 @@
-"""The flows within a gap of a basis, as a small integer program on the totals of their tariffs.
+"""The flows within a threshold of a basis, as a small integer program on the totals of their cost classes.
 
-A tariff is all the arcs with one vector of costs. A column is a cheap arc that changes some objective as it leaves its
-bound, round its cycle in the tree. A row is a sum of columns: an objective, a total, or a cut that the kernel adds.
+A cost class is all the arcs with one vector of costs. A column is a cheap arc that changes some objective as it leaves
+its bound, round its cycle in the tree. A row is a sum of columns: an objective, a total, or a cut that the kernel adds.
 """
 
 from collections.abc import Sequence
@@ -19,10 +19,12 @@ from mofnet_kernels.cost_classes.dual_simplex import ROUNDING, new_tableau, rows
 from mofnet_kernels.cost_classes.search_tree import TREE_STATE, Tree
 from mofnet_kernels.flow.basis import AT_LOWER, BASIC, Basis, tree_potentials
 
-MOST_CHANGE, MOST_SUM = 1 << 24, 1 << 50  # of a column in one objective, and of a row: floats hold these exactly
+MOST_CHANGE = 1 << 24  # of a column in one objective, so that floats hold it exactly
+MOST_SUM = 1 << 50  # of a row, likewise
 SHAKE = 0.02  # of the least price: the most by which shaken costs can overstate a weight
-FIRST_DEPTH, MOST_DEPTH = 32, 2000  # of a tree; a deeper one is getting nowhere
-ROWS_A_TOTAL = 2  # that there must be space for
+FIRST_DEPTH = 32  # of a search tree, that there is room for at first
+MOST_DEPTH = 2000  # a deeper tree is getting nowhere
+ROWS_PER_TOTAL = 2  # that there must be space for
 
 
 class Program(NamedTuple):
@@ -31,9 +33,9 @@ class Program(NamedTuple):
     changes: Array  # of each objective, for a unit of each column
     price: Array
     most: Array  # units
-    tariffs: Array  # those that can change, but for any that costs nothing
+    classes: Array  # those that can change, but for any that costs nothing
     totals: Array  # of each, for a unit of each column
-    exchanges: Array  # likewise, for those other arcs that trade some tariffs for others
+    exchanges: Array  # likewise, for those other arcs that trade some cost classes for others
 
     @property
     def scales(self) -> Array:
@@ -53,18 +55,27 @@ class Program(NamedTuple):
         return Tree(new_record(TREE_STATE), tableau, self._routing(), stack)
 
     def _routing(self) -> Routing:
-        basis, (columns, neutral) = self.basis, np.split(self.arcs, [len(self.most)])
-        arcs, nodes, edges = np.append(neutral, columns), basis.nodes, basis.nodes + len(neutral)
+        basis = self.basis
+        columns, neutral = np.split(self.arcs, [len(self.most)])
+        arcs = np.append(neutral, columns)
+        nodes = basis.nodes
+        edges = basis.nodes + len(neutral)
         ends = np.array([basis.head[arcs], basis.tail[arcs]])
         ends = np.where(basis.state[arcs] == AT_LOWER, ends, ends[::-1])
         to = np.hstack([[basis.parent, np.arange(nodes)], ends]).T.ravel()
-        room = np.hstack([[basis.rise, basis.fall], [basis.capacity[neutral], 0 * neutral]]).T.ravel().astype(float)
+        room = (
+            np.hstack([[basis.residual_up, basis.residual_down], [basis.capacity[neutral], 0 * neutral]])
+            .T.ravel()
+            .astype(float)
+        )
         room[:2], looped = 0, _on_cycles(basis, neutral)
-        halves = np.flatnonzero(np.append(looped, np.ones(len(neutral), bool)).repeat(2))
-        first = np.append(0, np.cumsum(np.bincount(to[halves ^ 1], minlength=nodes)))
-        around = halves[np.argsort(to[halves ^ 1], kind="stable")]
-        net, via, (queue, side) = np.zeros(len(to) // 2), np.full(nodes, UNREACHED), np.zeros((2, nodes), np.int64)
-        tree = new_record(ROUTING_STATE), nodes, edges, basis.thread, basis.before, looped
+        residuals = np.flatnonzero(np.append(looped, np.ones(len(neutral), bool)).repeat(2))
+        first = np.append(0, np.cumsum(np.bincount(to[residuals ^ 1], minlength=nodes)))
+        around = residuals[np.argsort(to[residuals ^ 1], kind="stable")]
+        net = np.zeros(len(to) // 2)
+        via = np.full(nodes, UNREACHED)
+        queue, side = np.zeros((2, nodes), np.int64)
+        tree = new_record(ROUTING_STATE), nodes, edges, basis.thread, basis.rev_thread, looped
         return Routing(*tree, to, room, first, around, net, via, queue, side)
 
     def points(self, values: Array, kind: Array | int, basis: int, moves: Array, origin: Array) -> Points:
@@ -75,37 +86,38 @@ class Program(NamedTuple):
 
 
 def program_for(
-    basis: Basis, cost: Array, weights: Sequence[int], gap: int, most_tariffs: int, lone: bool
+    basis: Basis, cost: Array, weights: Sequence[int], threshold: int, most_classes: int, lone: bool
 ) -> Program | None:
     """The basis is optimal for the weights. None if the program would be too large.
 
-    lone: whether to keep the tariffs that have only one arc, outside the tree. Their totals are just columns.
+    lone: whether to keep the cost classes that have only one arc, outside the tree. Their totals are just columns.
     """
-    changes, floats = changes_of(basis, cost, np.arange(basis.arcs)), np.array(weights, float)
+    changes = changes_of(basis, cost, np.arange(basis.arcs))
+    floats = np.array(weights, float)
     rough = floats @ changes - ROUNDING * (floats @ np.abs(changes))
-    arcs = np.flatnonzero((basis.state[: basis.arcs] != BASIC) & (rough <= (1 + ROUNDING) * gap))
+    arcs = np.flatnonzero((basis.state[: basis.arcs] != BASIC) & (rough <= (1 + ROUNDING) * threshold))
     if np.abs(changes[:, arcs]).max(initial=0) > MOST_CHANGE:
         return None
-    fits = max(sum(weights) * MOST_CHANGE, gap) < TOTAL_RANGE
+    fits = max(sum(weights) * MOST_CHANGE, threshold) < TOTAL_RANGE
     price = np.array(weights, np.int64 if fits else object) @ changes[:, arcs]
     moving = changes[:, arcs].any(axis=0)
-    neutral, arcs, price = arcs[~moving], arcs[moving & (price <= gap)], price[moving & (price <= gap)]
+    neutral, arcs, price = arcs[~moving], arcs[moving & (price <= threshold)], price[moving & (price <= threshold)]
     capacity = basis.capacity[arcs]
-    most = np.where(price > 0, np.minimum(capacity, gap // np.maximum(price, 1)), capacity).astype(np.int64)
+    most = np.where(price > 0, np.minimum(capacity, threshold // np.maximum(price, 1)), capacity).astype(np.int64)
 
     cheap = np.append(arcs, neutral)
-    members = np.append(basis.link[_on_cycles(basis, cheap) > 0], cheap)
+    members = np.append(basis.pred_arc[_on_cycles(basis, cheap) > 0], cheap)
     members = members[cost[:, members].any(axis=0)]
     if not lone:
-        _, tariff_of, sizes = np.unique(cost[:, members].T, axis=0, return_inverse=True, return_counts=True)
-        members = members[(sizes[tariff_of.ravel()] > 1) | (basis.state[members] == BASIC)]
-    tariffs, tariff_of = np.unique(cost[:, members].T, axis=0, return_inverse=True)
-    if len(tariffs) > most_tariffs or ROWS_A_TOTAL * (len(tariffs) + len(cost)) > rows_allowed(len(arcs)):
+        _, class_of, sizes = np.unique(cost[:, members].T, axis=0, return_inverse=True, return_counts=True)
+        members = members[(sizes[class_of.ravel()] > 1) | (basis.state[members] == BASIC)]
+    classes, class_of = np.unique(cost[:, members].T, axis=0, return_inverse=True)
+    if len(classes) > most_classes or ROWS_PER_TOTAL * (len(classes) + len(cost)) > rows_allowed(len(arcs)):
         return None
-    counted = np.zeros((len(tariffs), cost.shape[1]), np.int64)
-    counted[tariff_of.ravel(), members] = 1
+    counted = np.zeros((len(classes), cost.shape[1]), np.int64)
+    counted[class_of.ravel(), members] = 1
     totals, idle = np.split(changes_of(basis, counted, cheap), [len(arcs)], axis=1)
-    return Program(basis, cheap, changes[:, arcs], price, most, tariffs, totals, idle[:, idle.any(axis=0)])
+    return Program(basis, cheap, changes[:, arcs], price, most, classes, totals, idle[:, idle.any(axis=0)])
 
 
 def changes_of(basis: Basis, rows: Array, arcs: Array) -> Array:

@@ -1,8 +1,8 @@
-"""A basis of the totals in which some slide along a face of two objectives, and the others fix a line beside it.
+"""A change of basis for the flows in each cost class, so that branching follows a face of two objectives.
 
-Short bases of lattices, by the method of Lenstra, Lenstra and Lovász (1982).
-
-Floating point only chooses the steps. Each is a whole, reversible change of basis, so the lattice is kept exactly.
+Some of the new variables slide along the face, and the others fix a line beside it. The basis is reduced by the method
+of Lenstra, Lenstra and Lovász (1982). Floating point only chooses the steps: each is unimodular, so the lattice is
+kept exactly.
 """
 
 import math
@@ -15,17 +15,19 @@ from mofnet_kernels.cost_classes.line_search import Lines
 
 MOST_MULTIPLE = 1 << 8  # in a change of basis
 LOVASZ = 0.99  # two vectors change places if that leaves the first under this share of its squared length
-STEPS_A_PAIR = 40  # after so many, the basis is left as it is
+STEPS_PER_PAIR = 40  # after so many, the basis is left as it is
 
 
 def lines_of(program: Program, weights: Array) -> tuple[Lines, Array] | None:
     """And the totals that they are counted in. None if weights could overflow."""
-    totals, effects = np.hstack([program.totals, program.exchanges]), program.tariffs.copy()
+    totals = np.hstack([program.totals, program.exchanges])
+    effects = program.classes.copy()
     idle = _gathered(totals, effects, np.arange(totals.shape[1]) >= len(program.price))  # these then add nothing
     totals, effects, sliding = _rebased(totals[~idle, : len(program.price)], effects[~idle], program.price)
     if np.abs(totals) @ program.most.astype(float) @ np.abs(effects.astype(float)) @ weights > HUGE:
         return None
-    (weight_x, weight_y), (scale_x, scale_y) = weights.tolist(), program.scales.tolist()
+    weight_x, weight_y = weights.tolist()
+    scale_x, scale_y = program.scales.tolist()
     fixing = len(totals) - sliding
     stride = math.gcd(*effects[fixing:, 0].tolist())
     changes = np.column_stack([effects[:fixing, 0], effects[:fixing] @ weights]).ravel()
@@ -48,7 +50,7 @@ def _gathered(totals: Array, effects: Array, columns: Array) -> Array:
 
 
 def _rebased(totals: Array, effects: Array, price: Array) -> tuple[Array, Array, int]:
-    """Other whole sums in place of the totals, with what a unit of each adds to a point; and how many of them slide.
+    """Other integer sums in place of the totals, with what a unit of each adds to a point; and how many of them slide.
 
     Those come last, and no others change along a cycle that weighs nothing. Sums that follow from others are left out.
     """
@@ -81,9 +83,11 @@ def _rebased(totals: Array, effects: Array, price: Array) -> tuple[Array, Array,
 
 def reducing(vectors: Array) -> tuple[Array, Array]:
     """A whole matrix that turns independent rows into short ones, the shortest about first; and its inverse."""
-    count, triangle = len(vectors), np.array(np.linalg.qr(vectors.T, mode="r"))
-    change, inverse, place = np.identity(count, int), np.identity(count, int), 1
-    for _ in range(STEPS_A_PAIR * count**2):
+    count = len(vectors)
+    triangle = np.array(np.linalg.qr(vectors.T, mode="r"))
+    change, inverse = np.identity(count, int), np.identity(count, int)
+    place = 1
+    for _ in range(STEPS_PER_PAIR * count**2):
         if place >= count:
             break
         for other in reversed(range(place)):
@@ -91,7 +95,8 @@ def reducing(vectors: Array) -> tuple[Array, Array]:
                 triangle[:, place] -= times * triangle[:, other]
                 change[place] -= times * change[other]
                 inverse[:, other] += times * inverse[:, place]
-        pair, (along, across) = [place - 1, place], triangle[place - 1 : place + 1, place]
+        pair = [place - 1, place]
+        along, across = triangle[place - 1 : place + 1, place]
         if along**2 + across**2 >= LOVASZ * triangle[place - 1, place - 1] ** 2:
             place += 1
             continue

@@ -1,4 +1,4 @@
-"""Closing a window that ranking has left open, by branch and bound on the totals of its tariffs."""
+"""Closing a window that ranking has left open, by branch and bound on the totals of its cost classes."""
 
 from functools import partial
 
@@ -23,11 +23,11 @@ from mofnet_kernels.cost_classes.line_search import KNOWN_STATE, KnownPoints, Li
 from mofnet_kernels.cost_classes.search_tree import TREE_STATE, Tree
 from mofnet_kernels.flow.basis import Basis
 
-MOST_TARIFFS = 60  # among the arcs that can move
+MOST_COST_CLASSES = 60  # among the arcs that can move
 EXACT = 2.0**52  # weights under this are exact as floats
 
 
-class TotalsSearch:
+class CostClassSearch:
     """`inside` has the points that are known between the window's ends, in order."""
 
     def __init__(self, basis: Basis, cost: Array, window: Record, inside: Points, control: Control) -> None:
@@ -40,13 +40,13 @@ class TotalsSearch:
         """Whether `inside` now has all the points, or all the supported ones. If not, it may have more than it had."""
         if np.abs(self._staircase()).max(axis=0) @ self.weights.astype(float) >= EXACT:
             return False
-        if supported or not self.window["cleared"]:  # the points on the face itself leave a far smaller gap
+        if supported or not self.window["cleared"]:  # the points on the face itself leave a far smaller threshold
             on_face = self._search(0, budget)
             if supported or not on_face:
                 return on_face
         x, y = self._staircase().T
-        gap = int((self.weights[0] * (x[1:] - 1) + self.weights[1] * (y[:-1] - 1)).max())
-        closed = gap < 0 or self._search(gap, budget)
+        threshold = int((self.weights[0] * (x[1:] - 1) + self.weights[1] * (y[:-1] - 1)).max())
+        closed = threshold < 0 or self._search(threshold, budget)
         if closed:
             self.inside.kind[self.inside.kind == UNPROVEN] = UNSUPPORTED
         return closed
@@ -55,17 +55,18 @@ class TotalsSearch:
         left, right = ([self.window[f"{end}_x"], self.window[f"{end}_y"]] for end in ("left", "right"))
         return np.vstack([left, self.inside.values, right]) - self.base
 
-    def _search(self, gap: int, budget: int) -> bool:
+    def _search(self, threshold: int, budget: int) -> bool:
         """Searches by lines and by zones take turns. They share the tableau and the points."""
-        program = program_for(self.basis, self.cost, self.weights.tolist(), gap, MOST_TARIFFS, lone=True)
+        program = program_for(self.basis, self.cost, self.weights.tolist(), threshold, MOST_COST_CLASSES, lone=True)
         lined = program and lines_of(program, self.weights)
         if not (program and lined and (tree := program.tree(lined[1]))):
             return False
         x, y = self._staircase().T.copy()
         known = KnownPoints(new_record(KNOWN_STATE), x, y, -np.arange(len(x)), np.empty(0, np.int64))
         known.state["points"] = len(x)
-        lines, tableau = lined[0], tree.tableau
-        trees = [_planted(tree, lines, known) for _ in range(2)]
+        lines = lined[0]
+        tableau = tree.tableau
+        trees = [_new_tree(tree, lines, known) for _ in range(2)]
         tuning = self.control.tuning
         budget *= tuning.few_cost_classes_share if lines.fixing <= tuning.few_cost_classes else tuning.cost_class_share
         zone_divisor = 1 if np.diff(x).min() >= self.window["step_x"] else tuning.crowded_zone_divisor
@@ -83,7 +84,7 @@ class TotalsSearch:
             known = search.known
 
         def zones_turn(work: int) -> None:
-            if gap > 0 and int(known.state["points"]) * tableau.columns * tuning.zone_work_per_column < work:
+            if threshold > 0 and int(known.state["points"]) * tableau.columns * tuning.zone_work_per_column < work:
                 search_tree(True, work // zone_divisor)
 
         def is_over() -> bool:
@@ -97,7 +98,8 @@ class TotalsSearch:
 
     def _points(self, known: KnownPoints, program: Program) -> Points:
         inner = slice(1, known.state["points"] - 1)
-        values, origin = np.column_stack([known.x[inner], known.y[inner]]), known.first_move[inner]
+        values = np.column_stack([known.x[inner], known.y[inner]])
+        origin = known.first_move[inner]
         new = origin >= 0
         kind = np.where(values[new] @ self.weights == 0, SUPPORTED, UNPROVEN)
         found = program.points(values[new] + self.base, kind, 2 * self.window["pivots"], known.moves, origin[new])
@@ -105,15 +107,16 @@ class TotalsSearch:
         return Points.joined([self.inside, found]).take(rows).packed()
 
 
-def _planted(tree: Tree, lines: Lines, known: KnownPoints) -> Tree:
+def _new_tree(tree: Tree, lines: Lines, known: KnownPoints) -> Tree:
     """Another on the same tableau, with the whole window open."""
-    root, tableau = root_of(tree), tree.tableau
+    root = root_of(tree)
+    tableau = tree.tableau
     for row, most in ((X, known.x[-1] * lines.scale_x), (Y, known.y[0] * lines.scale_y)):
         place = 2 * (tableau.columns + row)
         root[place : place + 2] = -tableau.reach[row] - abs(most) - 1, most
-    planted = tree._replace(state=new_record(TREE_STATE), stack=np.tile(root, FIRST_DEPTH))
-    planted.state["open"] = 1
-    return planted
+    fresh = tree._replace(state=new_record(TREE_STATE), stack=np.tile(root, FIRST_DEPTH))
+    fresh.state["open"] = 1
+    return fresh
 
 
 def _with_room(search: LineSearch) -> LineSearch:

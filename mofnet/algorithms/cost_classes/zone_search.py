@@ -1,4 +1,4 @@
-"""Searching zones of any number of objectives one by one, by branch and bound on the totals of tariffs."""
+"""Searching zones of any number of objectives one by one, by branch and bound on the totals of cost classes."""
 
 from collections.abc import Sequence
 
@@ -20,27 +20,28 @@ from mofnet_kernels.cost_classes.search_tree import Tree
 from mofnet_kernels.cost_classes.zone_search import ZONE_STATE, Allowance, ZoneSearch, search_zones
 from mofnet_kernels.flow.basis import Basis
 
-MOST_TARIFFS = 1000
+MOST_COST_CLASSES = 1000
 WEIGHT_BITS = 10  # weights are scaled down to about so many, for the tolerances of the tableau
 FIRST_POINTS = 256
 
 
-class OneByOne:
+class ZoneBranchAndBound:
     """Corners and points are relative to the point of the basis. A corner may be lowered between two calls."""
 
     def __init__(self, program: Program, tree: Tree, weights: Array, corners: Array) -> None:
-        self.program, self.corners, self.closed = program, corners, np.zeros(len(corners), np.int8)
+        self.program, self.corners = program, corners
+        self.closed = np.zeros(len(corners), np.int8)
         given = new_record(ZONE_STATE), tree, weights, program.scales, root_of(tree), corners.ravel(), self.closed
         origin, moves = np.empty((2, FIRST_POINTS), np.int64)
         self.state = ZoneSearch(*given, new_kd_tree(len(weights), FIRST_POINTS), origin, moves, np.empty(1, np.int32))
 
     @classmethod
-    def of(cls, basis: Basis, cost: Array, weights: Sequence[int], corners: Array, gap: int) -> "OneByOne | None":
-        """The basis is optimal for the weights, and no corner outweighs the gap. None if the program is too large."""
-        program, unit = (
-            program_for(basis, cost, weights, gap, MOST_TARIFFS, lone=False),
-            1 << max(0, max(weights).bit_length() - WEIGHT_BITS),
-        )
+    def of(
+        cls, basis: Basis, cost: Array, weights: Sequence[int], corners: Array, threshold: int
+    ) -> "ZoneBranchAndBound | None":
+        """The basis is optimal for the weights, and no corner is past the threshold. None if it would be too large."""
+        program = program_for(basis, cost, weights, threshold, MOST_COST_CLASSES, lone=False)
+        unit = 1 << max(0, max(weights).bit_length() - WEIGHT_BITS)
         if program is None or (tree := program.tree(_distinct(program.totals), unit)) is None:
             return None
         most = np.abs(program.changes) @ program.most
@@ -75,12 +76,14 @@ class OneByOne:
 
     def search(self, allowance: Allowance, stop: Array) -> None:
         while search_zones(self.state, allowance, stop) == FULL:
-            state, count = self.state, int(self.state.state["points"])
+            state = self.state
+            count = int(self.state.state["points"])
             if state.tree.state["open"] > MOST_DEPTH:
                 state.tree.state["open"] = 0
                 state.state["zone"] += 1
             tree, moves = with_room(state.tree, state.moves, int(state.state["moves"]))
-            origin, found = with_room_for(state.origin, count + 1), state.found
+            origin = with_room_for(state.origin, count + 1)
+            found = state.found
             if len(origin) > found.space:
                 found = new_kd_tree(found.objectives, len(origin))
                 found.point[: len(state.found.point)] = state.found.point

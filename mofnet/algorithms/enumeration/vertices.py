@@ -23,7 +23,8 @@ Half = tuple[int, int, int, int]  # from, to, the arc, and +1 along it or -1 aga
 def extreme_flows(problem: Problem, faces: list[Face], control: Control) -> Iterator[Array]:
     graph = problem.graph
     for state, _, fixed, earlier in face_bases(problem, faces, control):
-        flow, free = flow_of(graph.basis(state)), np.flatnonzero(~fixed)
+        flow = flow_of(graph.basis(state))
+        free = np.flatnonzero(~fixed)
         arcs = list(
             zip(graph.tail[free].tolist(), graph.head[free].tolist(), graph.capacity[free].tolist(), strict=True)
         )
@@ -35,7 +36,8 @@ def extreme_flows(problem: Problem, faces: list[Face], control: Control) -> Iter
 
 
 def _vertices(start: tuple[int, ...], arcs: list[tuple[int, int, int]], control: Control) -> Iterator[tuple[int, ...]]:
-    seen, waiting = {start}, [start]
+    seen = {start}
+    waiting = [start]
     yield start
     while waiting:
         for vertex in _neighbours(waiting.pop(), arcs):
@@ -92,7 +94,8 @@ def _simple_cycles(halves: list[Half]) -> Iterator[list[int]]:
         waiting: list[tuple[list[int], list[int]]] = [([first], [])]
         while waiting:
             nodes, path = waiting.pop()
-            back, known = [first], set(nodes)
+            back = [first]
+            known = set(nodes)
             for node in back:
                 fresh = {other for other in entering.get(node, []) if other > first} - known
                 known |= fresh

@@ -1,4 +1,4 @@
-"""Listing flows by cycles in the residual network: Algorithm 7 of Eusébio (2009), and its form with a gap.
+"""Listing flows by cycles in the residual network: Algorithm 7 of Eusébio (2009), and its form with a threshold.
 
 Problem: every supported flow, or every efficient one. Invariant: each flow belongs to the first face or the one plane
 that holds its point, so none is listed twice and none need be remembered. Cost: a shortest path for each flow, at most.
@@ -9,10 +9,10 @@ from functools import partial
 
 import numpy as np
 
-from mofnet.algorithms.hull.dichotomic import Dichotomy
+from mofnet.algorithms.hull.dichotomic import DichotomicSearch
 from mofnet.algorithms.hull.parametric import walk_hull
 from mofnet.algorithms.hull.supporting_planes import Planes, facet_planes
-from mofnet.algorithms.mincost.weighted_sum import Weighted
+from mofnet.algorithms.mincost.weighted_sum import WeightedSumSolver
 from mofnet.algorithms.workspace import grown
 from mofnet.model.numbers import combine
 from mofnet.problem.points import Bases, Points
@@ -25,25 +25,28 @@ from mofnet_kernels.ranking.block_search import new_search, next_flows, start_li
 
 FLOWS_AT_A_TIME = 300  # a little over the longest run of one variable, so that a call always gets on
 WORK_AT_A_TIME = 10_000_000  # some tens of milliseconds, after which Python can take Ctrl-C
-FIRST_TRAIL, TRAIL_A_NODE = 512, 64
+FIRST_TRAIL = 512  # entries that the workspace starts with
+TRAIL_PER_NODE = 64  # and more for each node
 
 Face = tuple[list[int], list[list[int]]]  # strictly positive weights, and the extreme points that are least for them
 
 
 def efficient_faces(problem: Problem, control: Control) -> list[Face]:
     if problem.objectives != 2:
-        hull = Dichotomy(problem, control).run().hull
+        hull = DichotomicSearch(problem, control).run().hull
         return [(weights, [hull.points[vertex] for vertex in corners]) for weights, corners in hull.efficient_faces()]
     walk = walk_hull(problem, control)
     control.check()
-    ends, directions = walk.joints[walk.corners].tolist(), walk.directions[walk.corners[:-1]].tolist()
+    ends, directions = walk.breakpoints[walk.vertices].tolist(), walk.directions[walk.vertices[:-1]].tolist()
     return [([-y, x], ends[i : i + 2]) for i, (x, y) in enumerate(directions)] or [([1, 1], ends)]
 
 
 def prices(problem: Problem, state: Array, weights: Sequence[int]) -> Array:
     """The weighted cost of moving each arc off its bound, in exact integers; 0 in the tree."""
-    graph, basis = problem.graph, problem.graph.basis(state)
-    reduced, potential = problem.cost.copy(), np.empty(graph.nodes, np.int64)
+    graph = problem.graph
+    basis = problem.graph.basis(state)
+    reduced = problem.cost.copy()
+    potential = np.empty(graph.nodes, np.int64)
     for row in reduced:
         tree_potentials(basis, row, potential)
         row += potential[graph.head] - potential[graph.tail]
@@ -56,7 +59,7 @@ class Lister:
     def __init__(self, problem: Problem, control: Control) -> None:
         self.problem, self.control = problem, control
         self.potentials = np.empty(problem.objectives * problem.graph.nodes, np.int64)
-        self._allocate(FIRST_TRAIL + TRAIL_A_NODE * problem.graph.nodes)
+        self._allocate(FIRST_TRAIL + TRAIL_PER_NODE * problem.graph.nodes)
 
     def _allocate(self, space: int) -> None:
         graph, self.space = self.problem.graph, space
@@ -64,19 +67,23 @@ class Lister:
         self.search = search._replace(points=search.points._replace(space=FLOWS_AT_A_TIME))
 
     def flows(
-        self, state: Array, point: Array, price: Array, gap: int, wanted: Callable[[Array], Array]
+        self, state: Array, point: Array, price: Array, threshold: int, wanted: Callable[[Array], Array]
     ) -> Iterator[Array]:
-        """Each flow within the gap of the basis at `point`, if its own point is wanted."""
-        graph, bases, seen = self.problem.graph, Bases.of([state])[0], 0
+        """Each flow within the threshold of the basis at `point`, if its own point is wanted."""
+        graph = self.problem.graph
+        bases = Bases.of([state])[0]
+        seen = 0
         price = np.where(state[: graph.arcs] == BASIC, HUGE, price)
-        output = new_output(len(point), FLOWS_AT_A_TIME, FLOWS_AT_A_TIME * (int((price <= gap).sum()) + 1))
+        output = new_output(len(point), FLOWS_AT_A_TIME, FLOWS_AT_A_TIME * (int((price <= threshold).sum()) + 1))
         while True:
             self.search.core.price[: graph.arcs] = price
-            status = start_listing(graph.basis(state), self.problem.cost.ravel(), self.potentials, gap, self.search)
+            status = start_listing(
+                graph.basis(state), self.problem.cost.ravel(), self.potentials, threshold, self.search
+            )
             skip = seen  # after a restart with longer trails, the same flows come in the same order
             while status != FULL:
                 self.control.check()
-                status = next_flows(gap, WORK_AT_A_TIME, self.search, output)
+                status = next_flows(threshold, WORK_AT_A_TIME, self.search, output)
                 points = Points.written(output, 0).take(slice(skip, None))
                 skip = max(0, skip - output.state["points"])
                 seen += len(points.kind)
@@ -92,7 +99,7 @@ def face_bases(
     problem: Problem, faces: list[Face], control: Control
 ) -> Iterator[tuple[Array, Array, Array, list[Face]]]:
     """For each face: an optimal basis, its point, which arcs must stay, and the earlier faces that it meets."""
-    solver = Weighted(problem, control)
+    solver = WeightedSumSolver(problem, control)
     holders: dict[tuple[int, ...], list[int]] = {}
     for place, (weights, corners) in enumerate(faces):
         earlier = sorted({other for corner in corners for other in holders.get(tuple(corner), [])})
@@ -119,21 +126,22 @@ def supported_flows(problem: Problem, faces: list[Face], control: Control) -> It
 
 def front_planes(problem: Problem, control: Control) -> Planes:
     if problem.objectives != 2:
-        return facet_planes(Dichotomy(problem, control, keep_facets=True).run())
-    solver = Weighted(problem, control)
+        return facet_planes(DichotomicSearch(problem, control, keep_facets=True).run())
+    solver = WeightedSumSolver(problem, control)
     return Planes.solved(solver, [solver.shrunk(weights) for weights, _ in efficient_faces(problem, control)])
 
 
 def efficient_flows(problem: Problem, front: Array, planes: Planes, control: Control) -> Iterator[Array]:
     """Each point of the front goes to its nearest plane, whose flows are listed as far as its farthest point."""
     lister = Lister(problem, control)
-    owner, gaps = planes.nearest(front, np.full(len(planes.grain), -1))
+    owner, thresholds = planes.nearest(front, np.full(len(planes.grain), -1))
     for plane in np.unique(owner):
         own = set(map(tuple, front[owner == plane].tolist()))
 
         def wanted(values: Array, own: set[tuple[int, ...]] = own) -> Array:
             return np.array([tuple(value) in own for value in values.tolist()], bool)
 
-        state, gap = planes.states[plane], int(gaps[owner == plane].max())
-        price = np.minimum(prices(problem, state, planes.weights[plane].tolist()), gap + 1).astype(np.int64)
-        yield from lister.flows(state, planes.points[plane], price, gap, wanted)
+        state = planes.states[plane]
+        threshold = int(thresholds[owner == plane].max())
+        price = np.minimum(prices(problem, state, planes.weights[plane].tolist()), threshold + 1).astype(np.int64)
+        yield from lister.flows(state, planes.points[plane], price, threshold, wanted)

@@ -15,25 +15,25 @@ import numpy as np
 
 from mofnet.algorithms.coverage import farthest
 from mofnet.algorithms.hull.double_description import Facet, Polyhedron
-from mofnet.algorithms.hull.outer_approximation import Envelope
-from mofnet.algorithms.mincost.weighted_sum import Roaming, Weighted
+from mofnet.algorithms.hull.outer_approximation import OuterApproximation
+from mofnet.algorithms.mincost.weighted_sum import RestartingSolver, WeightedSumSolver
 from mofnet.model.numbers import totals
-from mofnet.problem.points import Bases, Found, Points
+from mofnet.problem.points import Bases, Points, SearchResult
 from mofnet.problem.reduced_problem import Problem
 from mofnet.resources import check_memory
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import EXTREME, Array
 
 # These were found by trial; the benchmark of three objectives moves with them.
-ARCS_A_SPREAD_POINT = 16
+ARCS_PER_SPREAD_POINT = 16
 FINER = 2  # each level takes facets that are so many times smaller
 RIM_FINER = 6  # a facet with a zero weight counts as so many times larger: the coverage is most sensitive there
-PAIRS_A_SOLVE = 100  # of new facets
-BYTES_A_VERTEX = 1500  # besides its basis: its facets, as Python objects
+PAIRS_PER_SOLVE = 100  # of new facets
+BYTES_PER_VERTEX = 1500  # besides its basis: its facets, as Python objects
 MEMORY_CHECKS = 256  # solves between two
 
 
-class Dichotomy:
+class DichotomicSearch:
     """The hull of a problem, with a basis for each of its points, and for each facet if `keep_facets`.
 
     Call `run`, or `advance` until it is `finished`. No flow totals more than `worst`, which is then exact.
@@ -41,16 +41,17 @@ class Dichotomy:
 
     def __init__(self, problem: Problem, control: Control, keep_facets: bool = False) -> None:
         restarts = control.tuning.cold_restarts and problem.graph.arcs > control.tuning.small_network_arcs
-        self.solver = solver = (Roaming if restarts else Weighted)(problem, control)
+        self.solver = solver = (RestartingSolver if restarts else WeightedSumSolver)(problem, control)
         self.keep_facets, arcs = keep_facets, problem.graph.arcs
         self.worst = problem.as_totals(totals(np.maximum(problem.cost, 0)[:, :arcs], problem.graph.capacity[:arcs]))
         ends = [solver.minimise(weights) for weights in np.identity(problem.objectives, int).tolist()[::-1]]
         self.ranges = [max(1, max(column) - min(column)) for column in zip(*ends, strict=True)]  # roughly
-        self.hull, self.states = Polyhedron(ends[-1]), [solver.state()]
+        self.hull = Polyhedron(ends[-1])
+        self.states = [solver.state()]
         self.supported = [False]  # for each point, whether it was best for strictly positive weights
         self.true_facets: set[Facet] = set()
         self.optima: dict[Facet, tuple[Array, list[int]]] = {}
-        self.envelope = Envelope(problem.as_totals(ends).min(axis=0), self.worst, problem.model.divisible)
+        self.outer = OuterApproximation(problem.as_totals(ends).min(axis=0), self.worst, problem.model.divisible)
         self.sizes = dict.fromkeys(self.hull.finite(), math.inf)  # of each facet, as a share of the ranges
         self._turn, self._later = deque[Facet](), self.hull.finite()  # the facets to try at this level, and after it
         self._fineness, self.finished = 1.0, False
@@ -73,7 +74,8 @@ class Dichotomy:
 
         At first they are tried in turn, and later each near the last, for short solves.
         """
-        turn, spread = self._turn, self.hull.objectives + len(self.states[0]) // ARCS_A_SPREAD_POINT
+        turn = self._turn
+        spread = self.hull.objectives + len(self.states[0]) // ARCS_PER_SPREAD_POINT
         if not turn:
             self._fineness = min(self._fineness / FINER, max(map(self.sizes.__getitem__, self._later)))
             turn += self._later
@@ -87,12 +89,14 @@ class Dichotomy:
             else:
                 turn += self._try(facet)
         if not (turn or self._later):
-            self.worst, self.finished = self.solver.worst(), True
+            self.worst = self.solver.worst()
+            self.finished = True
 
     def _try(self, facet: Facet) -> list[Facet]:
         """The facets that take its place, if it is not a true one."""
-        point, fresh = self.solver.minimise(facet.weights), []
-        self.envelope.add(facet.weights, point)
+        point = self.solver.minimise(facet.weights)
+        fresh = []
+        self.outer.add(facet.weights, point)
         if facet.height(point) < 0:
             fresh = self.hull.add(point, facet, self.solver.control.check)
             self.states.append(self.solver.state())
@@ -104,12 +108,12 @@ class Dichotomy:
             self.true_facets.add(facet)
             if self.keep_facets:
                 self.optima[facet] = self.solver.state(), point
-        self.work += 1 + len(fresh) ** 2 // PAIRS_A_SOLVE
-        if len(self.envelope.planes) % MEMORY_CHECKS == 0:
-            check_memory((len(self.states) + len(self.optima)) * (len(self.states[0]) + BYTES_A_VERTEX), "the hull")
+        self.work += 1 + len(fresh) ** 2 // PAIRS_PER_SOLVE
+        if len(self.outer.planes) % MEMORY_CHECKS == 0:
+            check_memory((len(self.states) + len(self.optima)) * (len(self.states[0]) + BYTES_PER_VERTEX), "the hull")
         return fresh
 
-    def run(self) -> "Dichotomy":
+    def run(self) -> "DichotomicSearch":
         while not self.finished:
             self.advance()
         return self
@@ -133,10 +137,13 @@ def with_bases(points: Points, states: Sequence[Array]) -> tuple[Points, Bases]:
     return points._replace(basis=number[place]), bases
 
 
-def hull_points(problem: Problem, points: Points, states: Sequence[Array], dichotomy: Dichotomy) -> Found:
+def hull_points(
+    problem: Problem, points: Points, states: Sequence[Array], dichotomic: DichotomicSearch
+) -> SearchResult:
     """The result for some points of the hull, the extreme ones among them. Others may be anywhere behind them."""
     if len(points.kind) == 1:
-        return Found(*with_bases(points, states))
-    ideal, worst = points.values.min(axis=0), dichotomy.worst
+        return SearchResult(*with_bases(points, states))
+    ideal = points.values.min(axis=0)
+    worst = dichotomic.worst
     coverage = farthest(worst - points.values, worst - ideal, problem.scale).min()
-    return Found(*with_bases(points, states), float(coverage), False)
+    return SearchResult(*with_bases(points, states), float(coverage), False)

@@ -3,11 +3,8 @@
 Problem: the facets of all that some points dominate, as points are added. Invariant: each facet knows its neighbours
 and what it touches. Cost: a point costs the square of the facets round it.
 
-The kinds of points that are all at hand.
-
-Problem: which of some non-dominated points are extreme, supported or neither, exactly. Two objectives take one scan
-(Andrew 1979). More take a dichotomic search, in which each weighted sum is least among the points themselves.
-Cost: the points times the facets.
+It also tells exactly which of some non-dominated points are extreme, supported or neither. Two objectives take one scan
+(Andrew 1979). More take a dichotomic search, in which each weighted sum is minimised over the points themselves.
 """
 
 import math
@@ -34,7 +31,8 @@ class Facet:
 
     def __init__(self, weights: Sequence[int], level: int, touching: set[int]) -> None:
         common = math.gcd(*weights) or 1
-        self.weights, self.level = [weight // common for weight in weights], level // common
+        self.weights = [weight // common for weight in weights]
+        self.level = level // common
         self.touching = touching
         self.neighbours: list[Facet] = []
 
@@ -54,7 +52,8 @@ class Polyhedron:
     """The hull of some points, and all that they dominate. One facet, with no weights, lies at infinity."""
 
     def __init__(self, point: list[int]) -> None:
-        self.points, self.objectives = [point], len(point)
+        self.points = [point]
+        self.objectives = len(point)
         count = len(point)
         axes = set(range(count))
         first = [
@@ -73,7 +72,8 @@ class Polyhedron:
 
         With over three objectives that can take long, so `check` is called. If it raises, only `points` is still sound.
         """
-        heights, seen = {beyond: beyond.height(point)}, [beyond]
+        heights = {beyond: beyond.height(point)}
+        seen = [beyond]
         fresh = []
         for facet in seen:  # those that the point is beyond or on
             for other in facet.neighbours:
@@ -135,7 +135,8 @@ class Polyhedron:
 
         within: only the faces of these facets.
         """
-        at, count = self.incidence(), self.objectives
+        at = self.incidence()
+        count = self.objectives
         bounded: dict[frozenset[int], list[int]] = {}
         waiting = [frozenset(facet.touching) for facet in (self.finite() if within is None else within)]
         seen = set(waiting)
@@ -159,7 +160,8 @@ class Polyhedron:
 
     def simplices(self, within: Sequence[Facet] | None = None) -> list[list[int]]:
         """The efficient faces cut into simplices, each by joining its first vertex to its sides that lack it."""
-        at, count = self.incidence(), self.objectives
+        at = self.incidence()
+        count = self.objectives
 
         def cut(face: frozenset[int]) -> list[list[int]]:
             if len(face) <= 3:
@@ -195,7 +197,9 @@ def kinds_of(values: Array) -> Array:
 
 def _scan(points: list[list[int]], kinds: Array) -> None:
     def turn(first: int, middle: int, last: int) -> int:
-        (first_x, first_y), (middle_x, middle_y), (last_x, last_y) = points[first], points[middle], points[last]
+        first_x, first_y = points[first]
+        middle_x, middle_y = points[middle]
+        last_x, last_y = points[last]
         return (middle_x - first_x) * (last_y - first_y) - (middle_y - first_y) * (last_x - first_x)
 
     chain: list[int] = []
@@ -208,12 +212,16 @@ def _scan(points: list[list[int]], kinds: Array) -> None:
 
 
 def _dichotomy(values: Array, kinds: Array) -> None:
-    points, columns = values.tolist(), values.T.astype(float, order="C")
-    hull, added = Polyhedron(points[0]), [0]
-    waiting, most = hull.finite(), 1 + SUMS_AT_A_TIME // len(points)
+    points = values.tolist()
+    columns = values.T.astype(float, order="C")
+    hull = Polyhedron(points[0])
+    added = [0]
+    waiting = hull.finite()
+    most = 1 + SUMS_AT_A_TIME // len(points)
     weighed: dict[int, set[int]] = {}  # for a point, the objectives that count in the true facets through it
     while waiting:
-        facets, waiting = [facet for facet in waiting[:most] if facet in hull.facets], waiting[most:]
+        facets = [facet for facet in waiting[:most] if facet in hull.facets]
+        waiting = waiting[most:]
         for facet, rows in zip(facets, _nearly_least(facets, columns), strict=True):
             if facet not in hull.facets:
                 continue
@@ -233,7 +241,8 @@ def _dichotomy(values: Array, kinds: Array) -> None:
 def _nearly_least(facets: list[Facet], columns: Array) -> list[list[int]]:
     """For each facet, some rows among which are all that are least for its weights."""
     shares = [[weight / max(facet.weights) for weight in facet.weights] for facet in facets]
-    sums, near = np.reshape(shares, (-1, len(columns))) @ columns, [list[int]() for _ in facets]
+    sums = np.reshape(shares, (-1, len(columns))) @ columns
+    near = [list[int]() for _ in facets]
     for place in np.flatnonzero(sums <= sums.min(axis=1, keepdims=True) * (1 + FLOAT_ERROR)).tolist():
         near[place // sums.shape[1]].append(place % sums.shape[1])
     return near

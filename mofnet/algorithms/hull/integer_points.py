@@ -1,9 +1,7 @@
-"""Whole points spread over the faces of a hull. On an efficient one they are non-dominated without any search.
+"""Integer points spread over the faces of a hull. On an efficient one they are non-dominated without any search.
 
-Problem: points at about an even spacing, and at a finer one along the rim. Invariant: a whole flow between two flows of
-a face is on that face. Cost: the points times the arcs in which a face's flows differ, up to a fixed budget.
-
-Whole flows between two others.
+Problem: points at about an even spacing, and at a finer one along the rim. Invariant: an integer flow between two flows
+of a face is on that face. Cost: the points times the arcs in which a face's flows differ, up to a fixed budget.
 
 Two flows differ by cycles that all run the same way as their difference, so any whole numbers of units round each, up
 to its amount, give a feasible flow, and it is on every face that holds both. Rounding each cycle's share against the
@@ -16,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mofnet.algorithms.hull.dichotomic import Dichotomy
+from mofnet.algorithms.hull.dichotomic import DichotomicSearch
 from mofnet.problem.graph import flow_of
 from mofnet.problem.points import Points
 from mofnet.problem.reduced_problem import Problem
@@ -25,8 +23,10 @@ from mofnet_kernels.flow.flow_cycles import Shares, new_support, round_cycles
 
 FINEST = 0.01  # the least spacing, as a share of the ranges
 RIM_DENSITY = 100  # the rim's error comes back many times larger in the coverage
-MOST_SAMPLES, LEAST_SAMPLES, SAMPLE_ARCS = 16_000, 300, 30_000_000  # and between those, so many over the arcs
-SAMPLES_A_LINE = 12  # that could be taken in the time of setting up a line of them
+MOST_SAMPLES = 16_000
+LEAST_SAMPLES = 300
+SAMPLE_ARCS = 30_000_000  # samples times arcs, between those two
+SAMPLES_PER_LINE = 12  # that could be taken in the time of setting up a line of them
 COARSER = 1.3
 SAMPLED_FACETS = 200  # the largest, besides those of the rim
 LARGEST_FACETS = 10  # from which the size of a front is judged
@@ -49,7 +49,8 @@ class Mixer(NamedTuple):
 
     def between(self, flow: Array, other: Array, shares: Array, errors: Array | None = None) -> Array:
         """A flow for each share of the way to the other. `errors` has a row of totals for each, in and out."""
-        signs, objectives = np.where(other < flow, -1, 1), self.cost.shape[1]
+        signs = np.where(other < flow, -1, 1)
+        objectives = self.cost.shape[1]
         tails, heads = np.where(signs > 0, self.tail, self.head), np.where(signs > 0, self.head, self.tail)
         errors = np.zeros((len(shares), objectives)) if errors is None else errors
         parts = Shares(shares, errors, np.zeros((len(shares), len(flow)), np.int64))
@@ -59,36 +60,37 @@ class Mixer(NamedTuple):
 
 
 class Sampler:
-    def __init__(self, dichotomy: Dichotomy) -> None:
-        self.dichotomy, self.problem = dichotomy, dichotomy.solver.problem
-        self.scale = 1 / np.array(dichotomy.ranges, float)
-        facets = [facet for facet in dichotomy.hull.finite() if dichotomy.sizes[facet] > FINEST]
-        facets.sort(key=dichotomy.sizes.__getitem__, reverse=True)
+    def __init__(self, dichotomic: DichotomicSearch) -> None:
+        self.dichotomic, self.problem = dichotomic, dichotomic.solver.problem
+        self.scale = 1 / np.array(dichotomic.ranges, float)
+        facets = [facet for facet in dichotomic.hull.finite() if dichotomic.sizes[facet] > FINEST]
+        facets.sort(key=dichotomic.sizes.__getitem__, reverse=True)
         self.inner = [facet for facet in facets if all(facet.weights)][:SAMPLED_FACETS]
         self.rim = [facet for facet in facets if not all(facet.weights)]
         if (objectives := self.problem.objectives) > 3:  # the faces of other facets are too many to list
-            self.inner, self.rim = [facet for facet in self.inner if len(facet.touching) <= objectives + 3], []
+            self.inner = [facet for facet in self.inner if len(facet.touching) <= objectives + 3]
+            self.rim = []
 
     def _flows(self, simplex: list[int]) -> Array:
-        return np.array([flow_of(self.problem.graph.basis(self.dichotomy.states[vertex])) for vertex in simplex])
+        return np.array([flow_of(self.problem.graph.basis(self.dichotomic.states[vertex])) for vertex in simplex])
 
     def _lengths(self, simplex: list[int]) -> Array:
         """The longest edge from each corner to a later one."""
-        corners = np.array([self.dichotomy.hull.points[vertex] for vertex in simplex], float) * self.scale
+        corners = np.array([self.dichotomic.hull.points[vertex] for vertex in simplex], float) * self.scale
         distances = np.linalg.norm(corners[:, None] - corners, axis=2)
         return np.triu(distances).max(axis=1)[:-1]
 
     def expected_points(self) -> float:
-        """Roughly how many whole points lie on the largest facets."""
+        """Roughly how many integer points lie on the largest facets."""
         count = 0.0
-        for simplex in self.dichotomy.hull.simplices(self.inner[:LARGEST_FACETS]):
+        for simplex in self.dichotomic.hull.simplices(self.inner[:LARGEST_FACETS]):
             units = np.abs(np.diff(self._flows(simplex), axis=0)).max(axis=1).astype(float)
             count += units.prod() / math.factorial(len(units))
         return count
 
     def points(self) -> Iterator[Points]:
         """Each with a place in the dichotomy's states as its basis."""
-        hull = self.dichotomy.hull
+        hull = self.dichotomic.hull
         most = np.clip(SAMPLE_ARCS / len(self.problem.graph.tail), LEAST_SAMPLES, MOST_SAMPLES)
         for facets in (self.rim, self.inner):
             simplices = [each for each in hull.simplices(facets) if len(each) > 1]
@@ -101,13 +103,14 @@ class Sampler:
                     yield self._on_simplex(simplex, length / spacing)
 
     def _on_simplex(self, simplex: list[int], steps: Array) -> Points:
-        flows, state = self._flows(simplex), self.dichotomy.states[simplex[0]]
+        flows = self._flows(simplex)
+        state = self.dichotomic.states[simplex[0]]
         arcs = np.flatnonzero((flows != flows[0]).any(axis=0))
         spread = _spread(Mixer.of(self.problem, arcs, self.scale), flows[:, arcs], steps) - flows[0, arcs]
-        values = spread @ self.problem.cost[:, arcs].T + self.dichotomy.hull.points[simplex[0]]
+        values = spread @ self.problem.cost[:, arcs].T + self.dichotomic.hull.points[simplex[0]]
         moves = spread * state[arcs]  # none in the tree
         point, moved = np.nonzero(moves)
-        kind = SUPPORTED if self.dichotomy.is_efficient(simplex) else UNPROVEN
+        kind = SUPPORTED if self.dichotomic.is_efficient(simplex) else UNPROVEN
         return Points.of(values, kind, simplex[0], np.count_nonzero(moves, axis=1), arcs[moved], moves[point, moved])
 
 
@@ -133,6 +136,6 @@ def _spacing(lengths: list[Array], most: float) -> float:
         steps = table[table.max(axis=1) > spacing] / spacing
         counts = np.cumprod(steps / np.arange(1, table.shape[1] + 1) + 1, axis=1)
         lines = np.where(steps[:, 1:] > 0, counts[:, :-1], 0).sum() + len(steps)
-        if counts[:, -1].sum() + SAMPLES_A_LINE * lines <= most:
+        if counts[:, -1].sum() + SAMPLES_PER_LINE * lines <= most:
             return spacing
         spacing *= COARSER

@@ -2,8 +2,8 @@
 
 Problem: a proven coverage for any number of objectives, with no search. Invariant: every feasible point is on the far
 side of each optimum's plane, and a missing one is dominated by no known point. So it is in a zone of the known points,
-cut by the planes. A plane with a negative weight is a cap: it bounds how bad one objective can be while the others are
-nearly at their best. Cost: the zones times the planes, up to a fixed budget.
+cut by the planes. A plane with a negative weight is an upper plane: it bounds how bad one objective can be while the
+others are nearly at their best. Cost: the zones times the planes, up to a fixed budget.
 """
 
 import math
@@ -11,31 +11,33 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mofnet.algorithms.search_zones import Boxes, Nearest, split_zones
+from mofnet.algorithms.search_zones import Boxes, NearestPoints, split_zones
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
 from mofnet_kernels.subset_selection import HalfSpaces, cut_boxes
 
 FIRST_CUTS = 12_000_000  # zones times planes
 CUTS = 120_000_000  # boxes times planes times objectives, in one refinement: a fifth of a second
-CUTS_A_TURN, CUTS_A_BOX = 1_500_000, 30  # what else a turn costs, in the same units
+CUTS_PER_TURN = 1_500_000  # what a turn costs besides, in the same units
+CUTS_PER_BOX = 30  # and for each box
 MOST_PLANES = 1500  # the first are the coarsest, and later ones add little
-BOXES_A_TURN = 300
+BOXES_PER_TURN = 300
 SETTLED = 0.1  # a box whose diagonal is under this share of its reach is not halved
 FLOAT_ERROR = 1e-12  # of a weighted sum, as a share of the most that it could be
 GRID_BITS = 52
 
 
-class Envelope:
+class OuterApproximation:
     """Boxes are in its own coordinates, which are totals above the ideal, with long ones cut short. See `local`."""
 
     def __init__(self, ideal: Array, worst: Array, divisible: bool = False) -> None:
-        self.ideal, extents = ideal, worst - ideal
+        self.ideal = ideal
+        extents = worst - ideal
         self.shift = max(0, int(extents.max()).bit_length() - GRID_BITS) if extents.dtype == object else 0
         self.rough = int(divisible or self.shift > 0)  # 1 if points can lie between the coordinates
         self.extents = self.local(worst) + self.rough
         self.planes: list[tuple[Sequence[int], Sequence[int]]] = []  # weights, and a point that is least for them
-        self.caps: list[tuple[Sequence[int], Sequence[int]]] = []
+        self.upper_planes: list[tuple[Sequence[int], Sequence[int]]] = []
 
     def local(self, values: Array) -> Array:
         return ((values - self.ideal) >> self.shift).astype(np.int64)
@@ -44,11 +46,11 @@ class Envelope:
         return self.local(np.array(points, self.ideal.dtype).reshape(-1, len(self.ideal)))
 
     def add(self, weights: Sequence[int], point: Sequence[int]) -> None:
-        (self.caps if min(weights) < 0 else self.planes).append((weights, point))
+        (self.upper_planes if min(weights) < 0 else self.planes).append((weights, point))
 
-    def half_spaces(self, planes: int = MOST_PLANES, first_cap: int = 0) -> HalfSpaces:
-        """The caps come first, since the other planes cut by a box's high corner."""
-        optima = self.caps[first_cap:] + self.planes[:planes]
+    def half_spaces(self, planes: int = MOST_PLANES, first_upper_plane: int = 0) -> HalfSpaces:
+        """The upper planes come first, since the other planes cut by a box's high corner."""
+        optima = self.upper_planes[first_upper_plane:] + self.planes[:planes]
         weights = np.array([[weight / max(map(abs, each)) for weight in each] for each, _ in optima])
         weights = weights.reshape(-1, len(self.ideal))
         points = self.placed([point for _, point in optima])
@@ -57,7 +59,8 @@ class Envelope:
 
     def cut(self, boxes: Boxes, half_spaces: HalfSpaces) -> Boxes:
         """Less what is outside, and without those that are left empty."""
-        low, high = boxes.corners - boxes.sides, boxes.corners
+        low = boxes.corners - boxes.sides
+        high = boxes.corners
         margin = FLOAT_ERROR * self.extents
         lows, highs = low - margin, high + margin
         cut_boxes(lows, highs, half_spaces)
@@ -71,15 +74,19 @@ class Envelope:
         points = self.local(values) + (self.shift > 0)
         floor = np.zeros_like(self.extents) + least
         corners = split_zones(self.extents[None], points, floor - self.rough, Control()) + self.rough
-        planes = int(np.clip(FIRST_CUTS / (len(corners) + 1) - len(self.caps), MOST_PLANES / 20, MOST_PLANES))
+        planes = int(np.clip(FIRST_CUTS / (len(corners) + 1) - len(self.upper_planes), MOST_PLANES / 20, MOST_PLANES))
         return self.cut(Boxes(corners, corners - floor), self.half_spaces(planes))
 
-    def refined(self, boxes: Boxes, nearest: Nearest, enough: float, reach: Array | None = None) -> tuple[Boxes, Array]:
+    def refined(
+        self, boxes: Boxes, nearest: NearestPoints, enough: float, reach: Array | None = None
+    ) -> tuple[Boxes, Array]:
         """With the farthest halved and cut, until all are within `enough` or settled. Returns their reaches too.
 
         Boxes whose reach is given have been refined before, and get less work.
         """
-        half_spaces, budget, done = self.half_spaces(), CUTS if reach is None else CUTS / 2, []
+        half_spaces = self.half_spaces()
+        budget = CUTS if reach is None else CUTS / 2
+        done = []
         reach = nearest.reach(boxes) if reach is None else reach
         while len(reach) and budget > 0:
             lengths = np.linalg.norm(boxes.sides * nearest.scale, axis=1)
@@ -88,10 +95,11 @@ class Envelope:
             done.append((*boxes.take(near), reach[near]))
             loose = np.flatnonzero(~near)
             loose = loose[np.argsort(-reach[loose])]
-            first, others = np.split(loose, [BOXES_A_TURN])
+            first, others = np.split(loose, [BOXES_PER_TURN])
             halves = self.cut(_halved(boxes.take(first), nearest.scale), half_spaces)
-            boxes, reach = boxes.take(others).joined(halves), np.append(reach[others], nearest.reach(halves))
-            budget -= CUTS_A_TURN + (2 * len(first) * half_spaces.size + CUTS_A_BOX * len(reach)) * len(self.ideal)
+            boxes = boxes.take(others).joined(halves)
+            reach = np.append(reach[others], nearest.reach(halves))
+            budget -= CUTS_PER_TURN + (2 * len(first) * half_spaces.size + CUTS_PER_BOX * len(reach)) * len(self.ideal)
         corners, sides, reach = map(np.concatenate, zip(*done, (*boxes, reach), strict=True))
         return Boxes(corners, sides), reach
 
@@ -100,13 +108,14 @@ class Envelope:
         if not len(rows):
             return math.inf
         scale = scale * 2.0**self.shift
-        reach = self.refined(zones, Nearest(self.local(rows), scale), 0)[1]
+        reach = self.refined(zones, NearestPoints(self.local(rows), scale), 0)[1]
         return float(reach.max(initial=0) + self.rough * np.linalg.norm(scale))
 
 
 def _halved(boxes: Boxes, scale: Array) -> Boxes:
     """Across the longest side. The halves share their middle."""
-    box, longest = np.arange(len(boxes.sides)), np.where(boxes.sides > 1, boxes.sides * scale, 0).argmax(axis=1)
+    box = np.arange(len(boxes.sides))
+    longest = np.where(boxes.sides > 1, boxes.sides * scale, 0).argmax(axis=1)
     half = np.zeros_like(boxes.sides)
     half[box, longest] = boxes.sides[box, longest] // 2
     upper_sides = np.where(half > 0, half, boxes.sides)

@@ -13,13 +13,13 @@ from mofnet.algorithms.mincost import network_simplex
 from mofnet.problem.graph import flow_of, preorder, renumbered
 from mofnet.problem.points import Bases, Points
 from mofnet.problem.reduced_problem import Problem
-from mofnet.resources import BYTES_A_POINT, announce_size, check_memory
+from mofnet.resources import BYTES_PER_POINT, announce_size, check_memory
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import DONE, EXTREME, FULL, HUGE, SUPPORTED, Array
 from mofnet_kernels.flow.basis import BASIC
 from mofnet_kernels.flow.parametric_simplex import PIVOT, CostPair, new_shortlist, walk
 
-PIVOTS_AN_ARC = 3  # room in the log for one call of the kernel; most walks need fewer
+PIVOTS_PER_ARC = 3  # room in the log for one call of the kernel; most walks need fewer
 
 
 @dataclass
@@ -38,7 +38,8 @@ class Hull:
     @cached_property
     def bases(self) -> Bases:
         """Basis 2i is the one after i pivots."""
-        arcs, states = np.empty(2 * len(self.log), np.int32), np.full(2 * len(self.log), BASIC, np.int8)
+        arcs = np.empty(2 * len(self.log), np.int32)
+        states = np.full(2 * len(self.log), BASIC, np.int8)
         arcs[::2], arcs[1::2] = self.log["entering"], self.log["leaving"]
         states[1::2] = self.log["left_at"]
         return Bases(self.first, arcs, states)
@@ -61,42 +62,43 @@ class Hull:
         return self.steps // np.gcd(self.steps[:, 0], self.steps[:, 1])[:, None]
 
     @cached_property
-    def joints(self) -> Array:
+    def breakpoints(self) -> Array:
         """The point at the start of each edge, and at the end of the last."""
         moves = self.steps.astype(self.start.dtype) * self.units[:, None].astype(self.start.dtype)
         return np.cumsum(np.concatenate([self.start[None], moves]), axis=0)
 
     @cached_property
-    def corners(self) -> Array:
-        """The joints that are extreme points."""
-        turns = np.ones(len(self.joints), bool)
+    def vertices(self) -> Array:
+        """The breakpoints that are extreme points."""
+        turns = np.ones(len(self.breakpoints), bool)
         turns[1:-1] = (self.directions[1:] != self.directions[:-1]).any(axis=1)
         return np.flatnonzero(turns)
 
     @cached_property
     def faces(self) -> Array:
         """The face of each edge."""
-        return np.repeat(np.arange(len(self.corners) - 1), np.diff(self.corners))
+        return np.repeat(np.arange(len(self.vertices) - 1), np.diff(self.vertices))
 
     def along(self, edge: Array, units: Array) -> Points:
         """The points so many units along these edges, short of their ends. One past the last edge is the last point."""
-        pivots, moved = np.append(self.edges, len(self.log))[edge], units > 0
-        values = self.joints[edge]
+        pivots = np.append(self.edges, len(self.log))[edge]
+        moved = units > 0
+        values = self.breakpoints[edge]
         values[moved] += self.steps[edge[moved]] * units[moved, None]
-        turns = np.zeros(len(self.joints), bool)
-        turns[self.corners] = True
+        turns = np.zeros(len(self.breakpoints), bool)
+        turns[self.vertices] = True
         turns[-1] = self.finished
         kind = np.where(turns[edge] & ~moved, EXTREME, SUPPORTED)
         return Points.of(values, kind, 2 * pivots, moved, self.entering[pivots[moved]], units[moved])
 
     def extreme_points(self) -> Points:
-        return self.along(self.corners, np.zeros(len(self.corners), np.int64))
+        return self.along(self.vertices, np.zeros(len(self.vertices), np.int64))
 
     def step_lengths(self, scale: Array) -> Array:
         return np.hypot(*(self.steps * scale).T)
 
     def strides(self, scale: Array, spacing: float, most: float) -> Array:
-        """For each edge, the units between whole points that are about `spacing` apart, or about `most` in all."""
+        """For each edge, the units between integer points that are about `spacing` apart, or about `most` in all."""
         lengths = self.step_lengths(scale)
         return np.clip(max(spacing, float(lengths @ self.units) / most) / lengths, 1, self.units).astype(np.int64)
 
@@ -109,19 +111,21 @@ class Hull:
     def check_size(self) -> None:
         """Refuse a whole front whose points on the hull would not fit even by themselves; warn if they are many."""
         points = self.units.sum(dtype=float)
-        check_memory(points * BYTES_A_POINT, f"the {points:,.0f} points on the hull alone")
+        check_memory(points * BYTES_PER_POINT, f"the {points:,.0f} points on the hull alone")
         announce_size(points)
 
 
-class Walker:
-    """Walks the hull a stretch at a time, or only as far as the first edge that passes x = `until`."""
+class ParametricSimplex:
+    """Walks the hull a stage at a time, or only as far as the first edge that passes x = `until`."""
 
     def __init__(self, problem: Problem, control: Control, until: int | None = None) -> None:
-        self.problem, self.control, before = problem, control, control.counts.get("pivots", 0)
+        self.problem, self.control = problem, control
+        before = control.counts.get("pivots", 0)
         graph, cost = problem.graph, problem.cost
         self.basis, self.potential = network_simplex.solve(graph, list(cost), control)
         self.cold_pivots = control.counts.get("pivots", 0) - before
-        self.first, self.start = self.basis.state.copy(), problem.point(flow_of(self.basis))
+        self.first = self.basis.state.copy()
+        self.start = problem.point(flow_of(self.basis))
         self.pair = CostPair(cost[0], cost[1], np.empty(graph.nodes, np.int64), np.empty(graph.nodes, np.int64))
         units = max(1, graph.arcs) / (np.abs(cost).sum(axis=1, dtype=float) + 1)
         self.shortlist = new_shortlist(graph.nodes, graph.arcs, *units.tolist())
@@ -133,11 +137,12 @@ class Walker:
         """Make at most so many pivots. Returns whether there is more to do: not at the end, nor after a stop."""
         tuning = self.control.tuning
         is_large = tuning.tree_renumbering and self.basis.nodes >= tuning.renumbering_min_nodes
-        most = tuning.pivots_per_renumbering if is_large else PIVOTS_AN_ARC * self.basis.arcs + 64
+        most = tuning.pivots_per_renumbering if is_large else PIVOTS_PER_ARC * self.basis.arcs + 64
         while pivots > 0 and self.status == FULL:
             if is_large:  # so that a subtree lies together in memory
                 order = preorder(self.basis)
-                self.basis, self.shortlist.rate[:] = renumbered(self.basis, order), self.shortlist.rate[order]
+                self.basis = renumbered(self.basis, order)
+                self.shortlist.rate[:] = self.shortlist.rate[order]
             log = np.empty(min(pivots, most), PIVOT)
             self.status, rows = walk(self.basis, self.pair, self.shortlist, log, self.reach, self.control.stop)
             self.logs.append(log[:rows].copy())
@@ -154,6 +159,6 @@ class Walker:
 
 
 def walk_hull(problem: Problem, control: Control, until: int | None = None) -> Hull:
-    walker = Walker(problem, control, until)
-    walker.advance()
-    return walker.hull()
+    parametric = ParametricSimplex(problem, control, until)
+    parametric.advance()
+    return parametric.hull()

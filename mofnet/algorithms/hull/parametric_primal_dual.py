@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from mofnet.algorithms.coverage import between_extremes
 from mofnet.algorithms.mincost.primal_dual import ONLY_X, ONLY_Y, Weight, dual_step, read_state, residual_network
-from mofnet.problem.points import Found, from_flows
+from mofnet.problem.points import SearchResult, from_flows
 from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.control import Control, Stopped
 from mofnet.runtime.pool import Pool
@@ -21,12 +21,12 @@ def _before(one: Weight, other: Weight) -> bool:
     return one[1] * other[0] < other[1] * one[0]
 
 
-def extreme_points_modified(problem: Problem, pool: Pool) -> Found:
+def extreme_points_modified(problem: Problem, pool: Pool) -> SearchResult:
     """Algorithm 6, which skips the weights for which a flow found stays best."""
     return extreme_points(problem, pool, modified=True)
 
 
-def extreme_points(problem: Problem, pool: Pool, modified: bool = False) -> Found:
+def extreme_points(problem: Problem, pool: Pool, modified: bool = False) -> SearchResult:
     """Algorithm 5."""
     flows: dict[tuple[int, ...], Array] = {}
     finished = False

@@ -1,7 +1,7 @@
-"""Caps: optima for weights that reward one objective, which bound how bad it can be while the others are nearly best.
+"""Upper planes: optima for weights that reward one objective, which bound it while the others are nearly best.
 
-Problem: behind the rim of a hull, the zones run far along the objective that the rim ignores. Caps cut them short:
-first some all round the rim, and then some that are aimed at the farthest boxes by the method of Wolfe (1976).
+Problem: behind the rim of a hull, the zones run far along the objective that the rim ignores. Upper planes cut them
+short: first some all round the rim, and then some that are aimed at the farthest boxes by the method of Wolfe (1976).
 Invariant: any weights give a true plane, so floating point only proposes. Cost: a warm solve for each.
 """
 
@@ -11,27 +11,30 @@ from itertools import zip_longest
 
 import numpy as np
 
-from mofnet.algorithms.hull.dichotomic import Dichotomy
-from mofnet.algorithms.search_zones import Boxes, Nearest
+from mofnet.algorithms.hull.dichotomic import DichotomicSearch
+from mofnet.algorithms.search_zones import Boxes, NearestPoints
 from mofnet_kernels.constants import Array
 
 # These were found by trial, on stock over weeks and on power grids.
-RIM_DIRECTIONS, SLOPES = 24, (1 / 12, 1 / 48, 1 / 3, 1 / 200)  # for each objective, a cap for each of both
+RIM_DIRECTIONS = 24  # for each objective
+SLOPES = (1 / 12, 1 / 48, 1 / 3, 1 / 200)  # there is a plane for each direction and each of these
 MOST_SPREAD = 500
 AIM = 0.6  # a round tries to cut the boxes to this share of the farthest one's reach
-MOST_ROUNDS, LEAST_GAIN = 4, 0.95  # another round follows if the last left at most this share
-TARGETS, STEPS = 16, 8  # the boxes in a round, and the solves for each
+MOST_ROUNDS = 4
+LEAST_GAIN = 0.95  # another round follows if the last left at most this share of the coverage
+BOXES_PER_ROUND = 16
+SOLVES_PER_BOX = 8
 NEIGHBOURS = 24  # the optima from which the first weights for a box are made
 WEIGHT_STEPS = 1 << 24  # the largest whole weight
 SUM_WEIGHT = 100  # of the rule that shares add up to 1, in a least-squares problem
 
 
-class Caps:
+class UpperPlanes:
     """Adds them to a dichotomy's envelope."""
 
-    def __init__(self, dichotomy: Dichotomy) -> None:
-        self.dichotomy, self.envelope = dichotomy, dichotomy.envelope
-        self.ranges = np.array(dichotomy.ranges, float) / 2.0**self.envelope.shift
+    def __init__(self, dichotomic: DichotomicSearch) -> None:
+        self.dichotomic, self.outer = dichotomic, dichotomic.outer
+        self.ranges = np.array(dichotomic.ranges, float) / 2.0**self.outer.shift
         self._tried: set[tuple[int, ...]] = set()
 
     def __len__(self) -> int:
@@ -44,13 +47,13 @@ class Caps:
         if weights in self._tried:
             return None
         self._tried.add(weights)
-        point = self.dichotomy.solver.minimise(weights)
-        self.envelope.caps.append((weights, point))
-        return self.envelope.placed([point])[0] / self.ranges
+        point = self.dichotomic.solver.minimise(weights)
+        self.outer.upper_planes.append((weights, point))
+        return self.outer.placed([point])[0] / self.ranges
 
     def _round_the_rim(self) -> Iterator[Array]:
         axes = np.identity(len(self.ranges), int)
-        rim = dict.fromkeys(map(tuple, [*axes.tolist(), *(weights for weights, _ in self.envelope.planes)]))
+        rim = dict.fromkeys(map(tuple, [*axes.tolist(), *(weights for weights, _ in self.outer.planes)]))
         along = [[each for each in rim if not each[k]][:RIM_DIRECTIONS] for k in range(len(axes))]
         for slope in SLOPES:
             for directions in zip_longest(*along):
@@ -68,28 +71,30 @@ class Caps:
                 return
             self._solve(shares)
 
-    def tightened(self, boxes: Boxes, nearest: Nearest) -> Boxes:
-        """With caps aimed at those that reach furthest, for as long as that helps."""
-        envelope, before = self.envelope, math.inf
-        boxes, reach = envelope.refined(boxes, nearest, 0)
+    def tightened(self, boxes: Boxes, nearest: NearestPoints) -> Boxes:
+        """With upper planes aimed at those that reach furthest, for as long as that helps."""
+        outer, before = self.outer, math.inf
+        boxes, reach = outer.refined(boxes, nearest, 0)
         for _ in range(MOST_ROUNDS):
-            farthest, first = reach.max(initial=0), len(envelope.caps)
+            farthest = reach.max(initial=0)
+            first = len(outer.upper_planes)
             if 0 < farthest < LEAST_GAIN * before:
                 self._aim(boxes, reach, nearest)
-            if first == len(envelope.caps):
+            if first == len(outer.upper_planes):
                 break
-            near, before = reach < AIM**2 * farthest, farthest
-            cut = envelope.cut(boxes.take(~near), envelope.half_spaces(0, first))
+            near = reach < AIM**2 * farthest
+            before = farthest
+            cut = outer.cut(boxes.take(~near), outer.half_spaces(0, first))
             reach = np.append(reach[near], nearest.reach(cut))
-            boxes, reach = envelope.refined(boxes.take(near).joined(cut), nearest, 0, reach)
+            boxes, reach = outer.refined(boxes.take(near).joined(cut), nearest, 0, reach)
         return boxes
 
-    def _aim(self, boxes: Boxes, reach: Array, nearest: Nearest) -> None:
+    def _aim(self, boxes: Boxes, reach: Array, nearest: NearestPoints) -> None:
         """Add some against the farthest boxes, of which no two are near each other."""
-        optima = self.envelope.placed([point for _, point in self.envelope.caps + self.envelope.planes]) / self.ranges
+        optima = self.outer.placed([point for _, point in self.outer.upper_planes + self.outer.planes]) / self.ranges
         goal = AIM * reach.max()
         corners = boxes.corners[np.argsort(-reach)[: np.count_nonzero(reach > goal)]]
-        for _ in range(TARGETS):
+        for _ in range(BOXES_PER_ROUND):
             if not len(corners):
                 return
             corner = corners[0]
@@ -110,7 +115,7 @@ class Caps:
         count = min(NEIGHBOURS, len(offsets))
         offsets = offsets[np.argpartition(np.einsum("ij,ij->i", offsets, offsets), count - 1)[:count]]
         goal = np.append(np.zeros_like(target), SUM_WEIGHT)
-        for _ in range(STEPS):
+        for _ in range(SOLVES_PER_BOX):
             columns = np.vstack([offsets, rays]).T
             sums = np.append(np.full(len(offsets), SUM_WEIGHT), np.zeros_like(target))
             towards = columns @ nnls(np.vstack([columns, sums]), goal)[0]

@@ -4,7 +4,7 @@ Problem: the flow that is least in one row of costs, among those in the next, an
 strongly feasible, and an arc that an earlier row has settled is locked at its bound. Cost: a few pivots an arc in
 practice.
 
-The check that every least-cost flow passes before it is returned.
+`certify` checks feasibility and complementary slackness of every least-cost flow before it is returned.
 """
 
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ from mofnet.problem.reduced_problem import Arcs
 from mofnet.runtime.control import Control
 from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import Array
-from mofnet_kernels.flow.basis import AT_LOWER, BASIC, Basis, plant
+from mofnet_kernels.flow.basis import AT_LOWER, BASIC, Basis, build_tree
 from mofnet_kernels.flow.network_simplex import optimise
 
 RANK_BITS = 16  # of a cost, by which NumPy sorts in one pass
@@ -47,7 +47,8 @@ def solve(graph: Graph, stages: Sequence[Array], control: Control) -> tuple[Basi
 
 def greedy_start(graph: Graph, cost: Array) -> Basis:
     """The star, after the cheapest arcs from sources straight to sinks have carried what they can."""
-    basis, real = graph.star(), slice(graph.arcs)
+    basis = graph.star()
+    real = slice(graph.arcs)
     direct = np.flatnonzero((graph.supply > 0)[graph.tail[real]] & (graph.supply < 0)[graph.head[real]])
     if len(direct) < current_tuning().greedy_min_arcs or not current_tuning().greedy_start:
         return basis
@@ -56,7 +57,7 @@ def greedy_start(graph: Graph, cost: Array) -> Basis:
     costs = cost[direct] - cost[direct].min()
     ranks = (costs >> max(0, int(costs.max()).bit_length() - RANK_BITS)).astype(np.uint16)
     ship_greedily(basis, direct[np.argsort(ranks, kind="stable")], graph.supply.copy())
-    plant(basis, graph.supply)
+    build_tree(basis, graph.supply)
     return basis
 
 
@@ -95,16 +96,16 @@ def _minimise(basis: Basis, cost: Array, locks: list[Lock], control: Control, fe
         potential = potential + found
         if shift or more:
             cost = cost - found[basis.tail] + found[basis.head]
-            dear = (np.abs(cost) > (basis.nodes << shift if shift else 0)) & (basis.state != BASIC)
-            locks.append(Lock(dear, basis.state[dear]))
-            basis.state[dear] = BASIC
+            expensive = (np.abs(cost) > (basis.nodes << shift if shift else 0)) & (basis.state != BASIC)
+            locks.append(Lock(expensive, basis.state[expensive]))
+            basis.state[expensive] = BASIC
         if not shift:
             return potential
         for lock in locks:
             cost[lock.arcs] = 0
 
 
-def with_dear_root(basis: Basis, cost: Array, most: int) -> Array:
+def with_big_m(basis: Basis, cost: Array, most: int) -> Array:
     """Costs under which taking flow from the root costs more than any path of arcs that cost at most `most`."""
     cost = cost.copy()
     cost[basis.arcs :] = np.where(basis.tail[basis.arcs :] == 0, most * basis.nodes + 1, 0)
@@ -125,11 +126,12 @@ def pivot_on(basis: Basis, cost: Array, control: Control) -> Array:
 
 
 def _optimise(basis: Basis, cost: Array, feasible: bool, control: Control) -> Array:
-    potential = pivot_on(basis, cost if feasible else with_dear_root(basis, cost, largest(cost)), control)
+    potential = pivot_on(basis, cost if feasible else with_big_m(basis, cost, largest(cost)), control)
     if not feasible:
         if takes_from_root(basis):
             raise NoFlow(basis)
-        basis.tail[basis.arcs :], basis.head[basis.arcs :] = np.arange(1, basis.nodes), 0
+        basis.tail[basis.arcs :] = np.arange(1, basis.nodes)
+        basis.head[basis.arcs :] = 0
     return potential
 
 
@@ -147,7 +149,8 @@ def _tighten(basis: Basis, cost: Array, potential: Array) -> Array:
 def certify(arcs: Arcs, cost: Array, flow: Array, potential: Array) -> None:
     """Check, whichever method found it, that the flow is feasible and that the potentials prove it best."""
     tail, head, capacity = arcs[:3]
-    used, left = np.flatnonzero(flow != 0), arcs.supply.copy()
+    used = np.flatnonzero(flow != 0)
+    left = arcs.supply.copy()
     np.subtract.at(left, tail[used], flow[used])
     np.add.at(left, head[used], flow[used])
     reduced = cost - potential.take(tail) + potential.take(head)

@@ -25,7 +25,8 @@ def residual_network(graph: Graph, cost_x: Array, cost_y: Array) -> tuple[Residu
     """The residual network of a graph, and the state with no flow."""
     if max(largest(cost_x), largest(cost_y)) * graph.nodes >= PATH_RANGE:
         raise InputError(OUT_OF_RANGE)
-    arcs, nodes = slice(graph.arcs), graph.nodes
+    arcs = slice(graph.arcs)
+    nodes = graph.nodes
     filled = (cost_x[arcs] < 0) | (cost_y[arcs] < 0)  # at the start, which piles up excess at their ends
     if graph.capacity[arcs][filled].sum(dtype=float) >= TOTAL_RANGE:
         raise InputError(OUT_OF_RANGE)

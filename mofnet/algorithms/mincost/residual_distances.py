@@ -4,8 +4,6 @@ Problem: distances in the residual network, under reduced costs. They give the o
 which a single set of duals only bounds where the optimum is degenerate. Nodes that are joined both ways at no cost are
 made one. The largest such group is searched once in each direction, which leaves the other searches short.
 Cost: a search (Dijkstra 1959) for each group that a question starts from.
-
-Arcs as SciPy's graph routines take them.
 """
 
 from typing import Any
@@ -17,7 +15,7 @@ from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
 
 
-class Detours:
+class ResidualDistances:
     def __init__(self, tails: Array, heads: Array, lengths: Array, nodes: int) -> None:
         """No length is negative."""
         free = lengths == 0
@@ -37,7 +35,8 @@ class Detours:
         """The distance of each pair, or its `most` if that is less."""
         if not len(sources):
             return most
-        sources, targets, hub = self.group[sources], self.group[targets], np.bincount(self.group).argmax()
+        sources, targets = self.group[sources], self.group[targets]
+        hub = np.bincount(self.group).argmax()
         links = link_matrix(self.tails, self.heads, self.groups, self.lengths)
         by_hub = dijkstra(links.T, indices=hub)[sources] + dijkstra(links, indices=hub)[targets]
         found = np.where(sources == targets, 0, np.minimum(most, by_hub))
@@ -48,7 +47,8 @@ class Detours:
         unsettled = np.flatnonzero((found > 0) & can_leave & (targets != hub))
         unsettled = unsettled[np.argsort(sources[unsettled])]
         starts, first, place = np.unique(sources[unsettled], return_index=True, return_inverse=True)
-        first, step = np.append(first, len(unsettled)), 1 + control.tuning.distances_at_a_time // self.groups
+        first = np.append(first, len(unsettled))
+        step = 1 + control.tuning.distances_at_a_time // self.groups
         for low in range(0, len(starts), step):
             control.check()
             part = slice(first[low], first[min(low + step, len(starts))])

@@ -16,12 +16,14 @@ from mofnet.runtime.control import Control
 from mofnet_kernels.constants import HUGE, Array
 from mofnet_kernels.scaling.auction import bid, match
 from mofnet_kernels.scaling.push_relabel import new_ranks, refine
-from mofnet_kernels.scaling.residual_arcs import Halves, lay_out, new_halves, settle
+from mofnet_kernels.scaling.residual_arcs import ResidualArcs, lay_out, new_residual_arcs, settle
 
 # These were found by trial; the benchmarks of one objective move with them.
-AUCTION_FACTOR, PUSH_FACTOR = 6, 8  # by which the tolerance shrinks
-PROOF_FROM, PROOF_PASSES = 4, 3  # a proof is tried once the tolerance is such a part of a cost of 1, for so many passes
-STEPS_A_NODE = 1000  # bids or lowerings of a price in one round, before it is given up; ten to fifty are usual
+AUCTION_FACTOR = 6  # by which the tolerance shrinks in each round
+PUSH_FACTOR = 8  # the same in cost scaling
+PROOF_FROM = 4  # exact potentials are sought once the tolerance is this part of a cost of 1
+PROOF_PASSES = 3  # and for so many passes
+STEPS_PER_NODE = 1000  # bids or lowerings of a price in one round, before it is given up; ten to fifty are usual
 MOST_SCALED = 1 << 52  # of a cost, so that prices have room
 
 
@@ -35,10 +37,10 @@ def fits_scaling(arcs: Arcs, cost: Array) -> bool:
     return bool(largest(cost) * (len(arcs.supply) + 1) < MOST_SCALED and arcs.capacity.sum(dtype=float) < HUGE / 4)
 
 
-def _laid_out(arcs: Arcs, cost: Array) -> Halves:
-    halves = new_halves(len(cost), arcs.supply, len(arcs.supply) + 1)
-    lay_out(halves, *map(read_only, (arcs.tail, arcs.head, arcs.capacity, cost)))
-    return halves
+def _laid_out(arcs: Arcs, cost: Array) -> ResidualArcs:
+    residuals = new_residual_arcs(len(cost), arcs.supply, len(arcs.supply) + 1)
+    lay_out(residuals, *map(read_only, (arcs.tail, arcs.head, arcs.capacity, cost)))
+    return residuals
 
 
 def _tolerances(first: int, factor: int) -> Iterator[int]:
@@ -48,40 +50,41 @@ def _tolerances(first: int, factor: int) -> Iterator[int]:
     yield 1
 
 
-def _proven(halves: Halves, tolerance: int) -> tuple[Array, Array] | None:
-    exact = np.empty(halves.nodes, np.int64)
-    if not settle(halves, exact, HUGE if tolerance == 1 else PROOF_PASSES * len(halves.to)):
+def _proven(residuals: ResidualArcs, tolerance: int) -> tuple[Array, Array] | None:
+    exact = np.empty(residuals.nodes, np.int64)
+    if not settle(residuals, exact, HUGE if tolerance == 1 else PROOF_PASSES * len(residuals.to)):
         return None
-    return halves.room[halves.twin[halves.along]], -exact // halves.scale
+    return residuals.room[residuals.twin[residuals.along]], -exact // residuals.scale
 
 
 def by_auction(arcs: Arcs, cost: Array, control: Control) -> tuple[Array, Array] | None:
     """The flow and its potentials."""
-    halves = _laid_out(arcs, cost)
-    owners, spread = np.empty(halves.nodes, np.int32), int(np.ptp(cost)) * halves.scale
+    residuals = _laid_out(arcs, cost)
+    owners = np.empty(residuals.nodes, np.int32)
+    spread = int(np.ptp(cost)) * residuals.scale
     for tolerance in _tolerances(spread // AUCTION_FACTOR, AUCTION_FACTOR):
-        bids = bid(halves, owners, tolerance, spread, STEPS_A_NODE * halves.nodes, control.stop)
+        bids = bid(residuals, owners, tolerance, spread, STEPS_PER_NODE * residuals.nodes, control.stop)
         control.check()
         if bids < 0:
             break
         control.count(iterations=1, bids=bids)
-        if PROOF_FROM * tolerance <= halves.scale or tolerance == 1:
-            match(halves)
-            if answer := _proven(halves, tolerance):
+        if PROOF_FROM * tolerance <= residuals.scale or tolerance == 1:
+            match(residuals)
+            if answer := _proven(residuals, tolerance):
                 return answer
     return None
 
 
 def by_pushing(arcs: Arcs, cost: Array, control: Control) -> tuple[Array, Array] | None:
     """The flow and its potentials."""
-    halves = _laid_out(arcs, cost)
-    for tolerance in _tolerances(largest(cost) * halves.scale // PUSH_FACTOR, PUSH_FACTOR):
-        ranks = new_ranks(halves.nodes, max(1, min(PUSH_FACTOR * halves.nodes, HUGE // 8 // tolerance)))
-        lowered = refine(halves, ranks, tolerance, STEPS_A_NODE * halves.nodes, control.stop)
+    residuals = _laid_out(arcs, cost)
+    for tolerance in _tolerances(largest(cost) * residuals.scale // PUSH_FACTOR, PUSH_FACTOR):
+        ranks = new_ranks(residuals.nodes, max(1, min(PUSH_FACTOR * residuals.nodes, HUGE // 8 // tolerance)))
+        lowered = refine(residuals, ranks, tolerance, STEPS_PER_NODE * residuals.nodes, control.stop)
         control.check()
         if lowered < 0:
             break
         control.count(iterations=1, relabels=lowered)
-        if (PROOF_FROM * tolerance <= halves.scale or tolerance == 1) and (answer := _proven(halves, tolerance)):
+        if (PROOF_FROM * tolerance <= residuals.scale or tolerance == 1) and (answer := _proven(residuals, tolerance)):
             return answer
     return None

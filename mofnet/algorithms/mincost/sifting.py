@@ -18,7 +18,7 @@ from mofnet.algorithms.mincost.network_simplex import (
     greedy_start,
     pivot_on,
     takes_from_root,
-    with_dear_root,
+    with_big_m,
 )
 from mofnet.algorithms.workspace import read_only
 from mofnet.model.matrix_model import Matrix
@@ -28,22 +28,22 @@ from mofnet.problem.reduced_problem import Arcs
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import HUGE, Array
 from mofnet_kernels.flow.basis import AT_LOWER, Basis
-from mofnet_kernels.flow.cheapest_arcs import Cheapest, find_cheapest, find_cheapest_in_matrix, new_cheapest
+from mofnet_kernels.flow.cheapest_arcs import CheapestArcs, find_cheapest, find_cheapest_in_matrix, new_cheapest
 
 GUESSED_ARCS_PER_NODE = 3.2  # that are solved first; found by trial on NETGEN-style networks of 20,000 nodes or more
-PASSES_A_DOUBLING = 4  # of the arcs that a pass adds for each node
+PASSES_PER_DOUBLING = 4  # of the arcs that a pass adds for each node
 
 
-class Many(NamedTuple):
+class ArcPool(NamedTuple):
     """Arcs that are only written out a few at a time."""
 
     nodes: int
     taken: Array  # per arc: whether it has been chosen, or can carry nothing
-    scan: Callable[[Array, Cheapest], None]  # fills the lists, at these potentials
+    scan: Callable[[Array, CheapestArcs], None]  # fills the lists, at these potentials
     among: Callable[[Array], Arcs]  # these arcs, and then any that are always needed, at no cost
 
     @classmethod
-    def of_arcs(cls, arcs: Arcs, cost: Array) -> "Many":
+    def of_arcs(cls, arcs: Arcs, cost: Array) -> "ArcPool":
         def among(chosen: Array) -> Arcs:
             return Arcs(arcs.tail[chosen], arcs.head[chosen], arcs.capacity[chosen], cost[chosen], arcs.supply)
 
@@ -51,30 +51,30 @@ class Many(NamedTuple):
         return cls(len(arcs.supply), (arcs.capacity == 0).view(np.int8), scan, among)
 
     @classmethod
-    def of_matrix(cls, matrix: Matrix, cost: Array, among: Callable[[Array], Arcs]) -> "Many":
+    def of_matrix(cls, matrix: Matrix, cost: Array, among: Callable[[Array], Arcs]) -> "ArcPool":
         signs = np.repeat([1, -1] if matrix.backward else [-1, 1], [matrix.rows, matrix.columns])
 
-        def scan(potential: Array, cheapest: Cheapest) -> None:
+        def scan(potential: Array, cheapest: CheapestArcs) -> None:
             find_cheapest_in_matrix(matrix.rows, read_only(cost), signs * potential[: len(signs)], cheapest)
 
         return cls(len(signs), np.zeros(len(cost), np.int8), scan, among)
 
 
-def _promising(many: Many, potential: Array, below: int, width: int) -> Array:
-    cheapest = new_cheapest(many.nodes, min(width, 1 + len(many.taken) // many.nodes), below, many.taken)
-    many.scan(potential, cheapest)
+def _promising(pool: ArcPool, potential: Array, below: int, width: int) -> Array:
+    cheapest = new_cheapest(pool.nodes, min(width, 1 + len(pool.taken) // pool.nodes), below, pool.taken)
+    pool.scan(potential, cheapest)
     found = np.sort(cheapest.arc)
     found = found[np.diff(found, prepend=-1) > 0]  # each once, several times sooner than by `np.unique`
-    many.taken[found] = 1
+    pool.taken[found] = 1
     return found[np.argsort(found * GOLDEN_SHARE % 1)]  # so that each node's are priced apart
 
 
-def _sift(many: Many, cost: Array, most: int, first: Array, control: Control) -> tuple[Array, Arcs, Basis, Array]:
+def _sift(pool: ArcPool, cost: Array, most: int, first: Array, control: Control) -> tuple[Array, Arcs, Basis, Array]:
     """From these arcs on. Returns all that were taken in, their network, and its optimal basis and potentials."""
     chosen = fresh = first
     basis = None
     for passes in count():
-        few = many.among(chosen)
+        few = pool.among(chosen)
         graph = Graph.of(few.tail, few.head, few.capacity, few.supply)
         few_costs = np.pad(cost[chosen], (0, len(graph.tail) - len(chosen)))
         if basis is None:
@@ -82,10 +82,10 @@ def _sift(many: Many, cost: Array, most: int, first: Array, control: Control) ->
         else:
             state = np.insert(basis.state, len(chosen) - len(fresh), np.full(len(fresh), AT_LOWER))
             basis = graph.with_sinks_fed().basis(state)
-        potential = pivot_on(basis, with_dear_root(basis, few_costs, most), control)[1:]
+        potential = pivot_on(basis, with_big_m(basis, few_costs, most), control)[1:]
         control.count(passes=1)
         if not len(
-            fresh := _promising(many, potential, 0, control.tuning.sifting_width << passes // PASSES_A_DOUBLING)
+            fresh := _promising(pool, potential, 0, control.tuning.sifting_width << passes // PASSES_PER_DOUBLING)
         ):
             break
         chosen = np.append(chosen, fresh)
@@ -95,11 +95,12 @@ def _sift(many: Many, cost: Array, most: int, first: Array, control: Control) ->
     return chosen, few, basis, potential
 
 
-def by_sifting(many: Many, cost: Array, most: int, control: Control) -> tuple[Array, Array]:
+def by_sifting(pool: ArcPool, cost: Array, most: int, control: Control) -> tuple[Array, Array]:
     """The flow and its potentials, checked. No cost is larger than `most`."""
-    first = _promising(many, np.zeros(many.nodes, np.int64), HUGE, control.tuning.sifting_first_width)
-    chosen, few, basis, potential = _sift(many, cost, most, first, control)
-    found, flow = flow_of(basis)[: basis.arcs], np.zeros(len(cost), np.int64)
+    first = _promising(pool, np.zeros(pool.nodes, np.int64), HUGE, control.tuning.sifting_first_width)
+    chosen, few, basis, potential = _sift(pool, cost, most, first, control)
+    found = flow_of(basis)[: basis.arcs]
+    flow = np.zeros(len(cost), np.int64)
     certify(
         few, np.pad(cost[chosen], (0, basis.arcs - len(chosen))), found, potential
     )  # the last pass checked the rest
@@ -126,9 +127,11 @@ def sifted_basis(graph: Graph, cost: Array, guess: Array, near: Basis, control: 
     first[np.argpartition(cost[real].astype(float) - guess[tail] + guess[head], kept)[:kept]] = True
     order = preorder(near)
     place = np.argsort(order) - 1
-    many = Many.of_arcs(Arcs(place[tail], place[head], graph.capacity[real], cost, graph.supply[order[1:]]), cost[real])
-    many.taken[first] = 1
-    chosen, _, basis, _ = _sift(many, cost, largest(cost), np.flatnonzero(first), control)
+    pool = ArcPool.of_arcs(
+        Arcs(place[tail], place[head], graph.capacity[real], cost, graph.supply[order[1:]]), cost[real]
+    )
+    pool.taken[first] = 1
+    chosen, _, basis, _ = _sift(pool, cost, largest(cost), np.flatnonzero(first), control)
     state = np.full(len(graph.tail), AT_LOWER, np.int8)
     state[chosen] = basis.state[: basis.arcs]
     state[graph.arcs :] = basis.state[basis.arcs + place[1:]]

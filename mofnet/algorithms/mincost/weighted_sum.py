@@ -30,7 +30,7 @@ class Prices(NamedTuple):
     unit: int
 
 
-class Weighted:
+class WeightedSumSolver:
     def __init__(self, problem: Problem, control: Control, weights: Sequence[int] | None = None) -> None:
         """Start at a basis that is best, or nearly, for these weights; by default for the first objective."""
         self.problem, self.control = problem, control
@@ -61,7 +61,8 @@ class Weighted:
 
     def minimise(self, weights: Sequence[int]) -> list[int]:
         """The point of a best flow."""
-        stop, whole = self.control.stop, self._weigh(weights)
+        stop = self.control.stop
+        whole = self._weigh(weights)
         pivots = optimise(self.basis, self._cost, self._scratch, stop)
         if not whole:
             pivots += optimise_exactly(
@@ -76,7 +77,8 @@ class Weighted:
         return self.state(), point
 
     def prices(self, weights: Sequence[int]) -> Prices:
-        problem, digits = self.problem, long_weights(weights)
+        problem = self.problem
+        digits = long_weights(weights)
         changes, weighted = np.empty((problem.graph.arcs, problem.objectives), np.int64), np.empty(problem.graph.arcs)
         price_arcs(self.basis, problem.cost.ravel(), digits, self._scratch, changes.ravel(), weighted)
         return Prices(changes, weighted, DIGIT ** (digits.places - 1))
@@ -106,7 +108,7 @@ class Weighted:
         return small if any(small) else [int(k == weights.index(max(weights))) for k in range(len(weights))]
 
 
-class Roaming(Weighted):
+class RestartingSolver(WeightedSumSolver):
     """For weights that jump about. It solves afresh where turning the last basis so far would take more pivots."""
 
     def __init__(self, problem: Problem, control: Control) -> None:
@@ -117,7 +119,8 @@ class Roaming(Weighted):
     def minimise(self, weights: Sequence[int]) -> list[int]:
         direction = np.array([weight / max(map(abs, weights)) for weight in weights]) * self._sizes
         direction /= np.linalg.norm(direction)
-        turn, self._last = np.linalg.norm(direction - self._last), direction
+        turn = np.linalg.norm(direction - self._last)
+        self._last = direction
         if turn > LONGEST_TURN:
             self._weigh(weights)
             self.basis, _ = solve(self.problem.graph, [self._cost], self.control)

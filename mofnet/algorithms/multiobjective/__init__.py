@@ -1,1 +1,1 @@
-"""Whole-unit fronts of three or more objectives."""
+"""Integer fronts of three or more objectives."""

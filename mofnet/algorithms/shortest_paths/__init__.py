@@ -1,1 +1,1 @@
-"""One trip: an amount from a source to a target, which no capacity holds back."""
+"""One shortest-path problem: an amount from a source to a target, which no capacity holds back."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from mofnet.algorithms.constrained.column_generation import Answer, Tolerance
 from mofnet.algorithms.shortest_paths.corridor import CorridorSearch
-from mofnet.algorithms.shortest_paths.path_problem import Trip
+from mofnet.algorithms.shortest_paths.path_problem import PathProblem
 from mofnet.errors import TooLarge
 from mofnet.problem.reduced_problem import Routes, rounding_of_routes
 from mofnet.runtime.control import Control
@@ -16,17 +16,18 @@ from mofnet_kernels.constants import HUGE
 
 
 class RouteSolver:
-    """Answers `Constrained` for one unit. Raises `TooLarge` past `budget` labels, as it does past the memory."""
+    """Answers `ConstrainedSolver` for one unit. Raises `TooLarge` past `budget` labels, as it does past the memory."""
 
-    def __init__(self, trip: Trip, control: Control, budget: int) -> None:
-        self.trip, self.model, self.control, self.budget = trip, trip.model, control, budget
-        count = len(trip.model.objectives)
-        self.base, self.divisor, self.moved = (0,) * count, (1,) * count, rounding_of_routes(trip.model, trip.amount)
+    def __init__(self, paths: PathProblem, control: Control, budget: int) -> None:
+        self.paths, self.model, self.control, self.budget = paths, paths.model, control, budget
+        count = len(paths.model.objectives)
+        self.base, self.divisor = (0,) * count, (1,) * count
+        self.moved = rounding_of_routes(paths.model, paths.amount)
 
     def best(self, goal: int, limits: Mapping[int, Fraction], tolerance: Tolerance) -> Answer:
         whole = {k: math.floor(limit) for k, limit in limits.items()}
         order = [goal, *(k for k in range(len(self.base)) if k != goal)]
-        search = CorridorSearch(self.trip, self.control, order, whole)
+        search = CorridorSearch(self.paths, self.control, order, whole)
         finished = search.run(self.budget)
         if not finished and not self.control.stopped:
             raise TooLarge("the search for a route has passed its budget")

@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mofnet.algorithms.shortest_paths.label_setting import FAR, LabelSearch
-from mofnet.algorithms.shortest_paths.path_problem import Distances, Trip
+from mofnet.algorithms.shortest_paths.path_problem import Distances, PathProblem
 from mofnet.algorithms.workspace import read_only
 from mofnet.model.numbers import largest
 from mofnet.problem.reduced_problem import Routes
@@ -28,9 +28,9 @@ class CorridorSearch(LabelSearch):
     """With two objectives, a search that is not soon over starts again in a corridor, and for the whole front."""
 
     def __init__(
-        self, trip: Trip, control: Control, order: Sequence[int], limits: Mapping[int, int] | None = None
+        self, paths: PathProblem, control: Control, order: Sequence[int], limits: Mapping[int, int] | None = None
     ) -> None:
-        super().__init__(trip, control, order, limits)
+        super().__init__(paths, control, order, limits)
         self.weighted: list[Distances] = []
         self.earlier: Routes | None = None  # of the first corridor, once the second has begun
 
@@ -74,7 +74,7 @@ class CorridorSearch(LabelSearch):
             if self.control.stopped:
                 return False
             weighted.append(
-                Distances(self.trip, read_only(weight_x * first + weight_y * second), self.trip.roads.entering)
+                Distances(self.paths, read_only(weight_x * first + weight_y * second), self.paths.roads.entering)
             )
             route = weighted[-1].route()
             optima.append([first[route].sum(), second[route].sum()] - self.least)
@@ -107,7 +107,8 @@ class CorridorSearch(LabelSearch):
         first, second = (each.sweep.distance for each in self.distances)
         slack = np.empty((len(first), len(self.weights)), np.int64)
         for place, (weight_x, weight_y) in enumerate(self.weights.tolist()):
-            limit, weighted = int(self.limits[place]), self.weighted[place]
+            limit = int(self.limits[place])
+            weighted = self.weighted[place]
             distance = weighted.within(weighted.least + limit - int(self.lowest[place]))
             slack[:, place] = limit + weight_x * first + weight_y * second - distance
         self.start(self.weights.ravel(), slack.ravel())

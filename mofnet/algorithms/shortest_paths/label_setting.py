@@ -1,4 +1,4 @@
-"""The non-dominated routes of a trip, by label setting; the kernel's module has the method.
+"""The non-dominated routes of a shortest-path problem, by label setting; the kernel's module has the method.
 
 This finds the bounds, and gives the kernel memory as it asks. With two objectives each one's shortest route bounds the
 other's detour, and nothing beyond that is looked at (Ahmadi and others 2021).
@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mofnet.algorithms.search_zones import non_dominated
-from mofnet.algorithms.shortest_paths.path_problem import Distances, Trip
+from mofnet.algorithms.shortest_paths.path_problem import Distances, PathProblem
 from mofnet.problem.points import Points
 from mofnet.problem.reduced_problem import Routes
 from mofnet.resources import check_memory
@@ -27,7 +27,7 @@ from mofnet_kernels.shortest_paths.label_setting import (
     list_steps,
     set_labels,
 )
-from mofnet_kernels.shortest_paths.permanent_labels import new_settled
+from mofnet_kernels.shortest_paths.permanent_labels import new_permanent_labels
 
 GROWTH = 4  # of an array that is over half full; pages that are not written take no memory
 MOST_LABELS = 1 << (LINK_BITS - 1)
@@ -43,34 +43,41 @@ class LabelSearch:
     """
 
     def __init__(
-        self, trip: Trip, control: Control, order: Sequence[int], limits: Mapping[int, int] | None = None
+        self, paths: PathProblem, control: Control, order: Sequence[int], limits: Mapping[int, int] | None = None
     ) -> None:
-        self.trip, self.control, self.order, self.width = trip, control, list(order), len(order) + 1
-        levelled = [each for k in order if (each := trip.roads.objective(k, control))]
-        self.distances = [Distances(trip, cost, trip.roads.entering) for cost, _ in levelled]
+        self.paths, self.control = paths, control
+        self.order = list(order)
+        self.width = len(order) + 1
+        levelled = [each for k in order if (each := paths.roads.objective(k, control))]
+        self.distances = [Distances(paths, cost, paths.roads.entering) for cost, _ in levelled]
         self.least = np.array([each.least for each in self.distances])
-        self.ideal = self.least + [potential[trip.source] - potential[trip.target] for _, potential in levelled]
-        self.bound, self.first_only, self.spent = self._bound(limits or {}), limits is not None, 0
+        self.ideal = self.least + [potential[paths.source] - potential[paths.target] for _, potential in levelled]
+        self.bound = self._bound(limits or {})
+        self.first_only = limits is not None
+        self.spent = 0
         self._list_steps()
         self.start(NOTHING, NOTHING)
 
     def lift_limits(self) -> None:
         """Begin afresh, for the whole front."""
-        self.bound, self.first_only = self._bound({}), False
+        self.bound = self._bound({})
+        self.first_only = False
         self._list_steps()
         self.start(NOTHING, NOTHING)
 
     def _list_steps(self) -> None:
-        roads, radii = self.trip.roads, (self.least + self.bound).tolist()
+        roads = self.paths.roads
+        radii = (self.least + self.bound).tolist()
         costs = tuple(each.cost for each in self.distances)
         reached = tuple(each.within(radius) for each, radius in zip(self.distances, radii, strict=True))
         space = len(roads.open) + 2
-        first, rows = np.empty(roads.nodes + 1, np.int32), blank(space * self.width, np.int64)
+        first = np.empty(roads.nodes + 1, np.int32)
+        rows = blank(space * self.width, np.int64)
         steps = Steps(first, rows, blank(space, np.int32), blank(space, np.int32))
         self.step_count, self.degree, self.longest = list_steps(
             steps, roads.leaving, costs, reached, self.least, self.bound
         )
-        steps.rows[self.width - 1] = steps.tail[0] = self.trip.source
+        steps.rows[self.width - 1] = steps.tail[0] = self.paths.source
         self.steps = steps
 
     def _bound(self, limits: Mapping[int, int]) -> Array:
@@ -85,10 +92,12 @@ class LabelSearch:
 
     def start(self, weights: Array, slack: Array) -> None:
         """Begin afresh with the empty route, whose word is 0. The arguments are the kernel's corridor."""
-        state, (label, child) = new_record(LABEL_STATE), np.zeros((2, self.width), np.int64)
-        state["target"], state["degree"], state["first_only"] = self.trip.target, self.degree, self.first_only
+        state = new_record(LABEL_STATE)
+        label, child = np.zeros((2, self.width), np.int64)
+        state["target"], state["degree"], state["first_only"] = self.paths.target, self.degree, self.first_only
         state["directions"] = len(weights) // 2
-        queue, settled = new_label_queue(self.longest), new_settled(self.trip.roads.nodes, len(self.order))
+        queue = new_label_queue(self.longest)
+        settled = new_permanent_labels(self.paths.roads.nodes, len(self.order))
         self.labels = Labels(
             state, self.steps, self.bound.copy(), queue, settled, NOTHING, NOTHING, label, child, weights, slack
         )
@@ -99,13 +108,13 @@ class LabelSearch:
 
     def _grow(self) -> None:
         labels, queue, settled, width = self.labels, self.labels.queue, self.labels.settled, self.width
-        state, count = labels.state, int(labels.state["labels"])
+        state = labels.state
+        count = int(labels.state["labels"])
         chunks, heaped = int(queue.state["chunks"]), int(queue.state["heaped"])
-        spare, waiting = (
-            int(state["degree"]) + self.control.tuning.first_labels // CHUNK,
-            heaped + int(queue.state["waiting"]),
-        )
-        in_lists, lists_spare = int(settled.state["used"]), (2 * int(settled.state["largest"]) + spare) * width
+        spare = int(state["degree"]) + self.control.tuning.first_labels // CHUNK
+        waiting = heaped + int(queue.state["waiting"])
+        in_lists = int(settled.state["used"])
+        lists_spare = (2 * int(settled.state["largest"]) + spare) * width
         written = count + chunks * CHUNK * width + in_lists
         size = math.inf if GROWTH * count >= MOST_LABELS else 8 * GROWTH * written
         self.control.tell(points=int(state["arrived"]))
@@ -123,7 +132,8 @@ class LabelSearch:
 
     def run(self, budget: int = HUGE) -> bool:
         """Whether the search is at its end; if not, it was stopped, or has settled `budget` labels in all."""
-        state, columns = self.labels.state, tuple(self.order)
+        state = self.labels.state
+        columns = tuple(self.order)
         before = int(state["labels"])
         state["budget"] = before + budget - self.spent
         while (status := set_labels(self.labels, columns, self.control.stop)) == FULL:
@@ -147,9 +157,11 @@ class LabelSearch:
 
     def routes(self) -> tuple[Array, Routes]:
         """The totals, in the model's order of objectives, and the routes. This ends the search."""
-        labels, count = self.labels, int(self.labels.state["labels"])
+        labels = self.labels
+        count = int(self.labels.state["labels"])
         rows = self.arrivals()
-        values, last = np.empty((len(rows), self.width - 1), np.int64), rows[:, -1].copy()
+        values = np.empty((len(rows), self.width - 1), np.int64)
+        last = rows[:, -1].copy()
         values[:, self.order] = rows[:, :-1] + self.ideal
         before, arcs = blank(count + 1, np.int32), blank(count + 1, np.int32)
         size = keep_routes(labels.trail, labels.steps.arc, last, before, arcs)

@@ -1,6 +1,6 @@
-"""Telling that a network is one trip, and what all the trips of its map share.
+"""Recognising a shortest-path problem, and finding its shortest route under one cost or several in turn.
 
-The shortest route of a trip, under one cost or several in turn.
+What does not depend on the source and the target is computed once for each network.
 
 Invariant: the distances to the target, cut off at the source's, are potentials. So the shortest routes are just those
 on arcs with no reduced cost, and the next cost is searched on those. Cost: a search (Dijkstra 1959) for each cost.
@@ -22,14 +22,15 @@ from mofnet.runtime.control import Control, Stopped
 from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import DONE, HUGE, Array
 from mofnet_kernels.shortest_paths.dijkstra import certify_route, follow, new_sweep, widen
-from mofnet_kernels.shortest_paths.forward_star import Star, level, new_levelling, new_star
+from mofnet_kernels.shortest_paths.forward_star import Star, level, new_bellman_ford, new_star
 
 
 class RoadMap:
     """A model's open arcs by node. It does not depend on the supplies, and its parts are made on first use."""
 
     def __init__(self, model: Model) -> None:
-        self.tails, self.heads, self.costs, self.nodes = model.tails, model.heads, model.costs, len(model.supply)
+        self.tails, self.heads, self.costs = model.tails, model.heads, model.costs
+        self.nodes = len(model.supply)
         self.open = np.flatnonzero(model.upper > 0)
         self.capacity = 0 if model.lower.any() else int(model.upper.min(initial=NO_LIMIT, where=model.upper > 0))
         self._levelled: dict[int, tuple[Array, Array] | None] = {}
@@ -52,7 +53,7 @@ class RoadMap:
             return None
         if least >= 0:
             return read_only(cost), np.zeros(self.nodes, np.int64)
-        state = new_levelling(self.nodes)
+        state = new_bellman_ford(self.nodes)
         if level(state, arcs, read_only(cost), control.stop) != DONE:
             control.check()
             return None
@@ -65,7 +66,7 @@ class RoadMap:
         return self._levelled[objective]
 
 
-class Trip(NamedTuple):
+class PathProblem(NamedTuple):
     model: Model
     roads: RoadMap
     source: int
@@ -85,7 +86,7 @@ class Trip(NamedTuple):
         return all(self.roads.objective(k, control) is not None for k in range(len(self.model.objectives)))
 
 
-def trip_of(model: Model) -> Trip | None:
+def path_problem_of(model: Model) -> PathProblem | None:
     """None unless there is one source, one target, no lower bound, and no open arc too small for the whole amount."""
     if not current_tuning().shortest_paths:
         return None
@@ -98,52 +99,57 @@ def trip_of(model: Model) -> Trip | None:
     if RoadMap not in model.indexes:
         model.indexes[RoadMap] = RoadMap(model)
     roads = model.indexes[RoadMap]
-    return Trip(model, roads, source, target, -demand) if -demand <= roads.capacity else None
+    return PathProblem(model, roads, source, target, -demand) if -demand <= roads.capacity else None
 
 
-def routable(model: Model, control: Control) -> Trip | None:
-    """The model as a trip whose plans need only routes; None if it is not, or the stop came first."""
-    trip = trip_of(model)
+def routable(model: Model, control: Control) -> PathProblem | None:
+    """The model as a shortest-path problem whose plans need only routes; None if it is not, or the stop came first."""
+    paths = path_problem_of(model)
     try:
-        return trip if trip and trip.has_best_routes(control) else None
+        return paths if paths and paths.has_best_routes(control) else None
     except Stopped:
         return None
 
 
 class Distances:
-    """To a trip's target, known as far out as its source at least. No route raises `Infeasible` or `NoFlow`."""
+    """To the target, known as far out as the source at least. No route raises `Infeasible` or `NoFlow`."""
 
-    def __init__(self, trip: Trip, cost: Array, arcs: Star) -> None:
-        self.trip, self.cost, self.arcs = trip, cost, arcs
-        self.sweep = new_sweep(trip.roads.nodes, len(arcs.arc), trip.target)
-        self.least = int(self.within(-1)[trip.source])
+    def __init__(self, paths: PathProblem, cost: Array, arcs: Star) -> None:
+        self.paths, self.cost, self.arcs = paths, cost, arcs
+        self.sweep = new_sweep(paths.roads.nodes, len(arcs.arc), paths.target)
+        self.least = int(self.within(-1)[paths.source])
         if self.least == HUGE:
-            if trip.model.origins or len(trip.roads.open) < trip.model.arcs:  # a closed arc or node may be in the way
+            if (
+                paths.model.expansion or len(paths.roads.open) < paths.model.arcs
+            ):  # a closed arc or node may be in the way
                 raise NoFlow
-            source, target = trip.model.nodes[trip.source], trip.model.nodes[trip.target]
+            source, target = paths.model.nodes[paths.source], paths.model.nodes[paths.target]
             raise Infeasible(f"infeasible: no route leads from {source} to {target}")
 
     def within(self, radius: int) -> Array:
         """Each node's distance if it is at most the radius, and otherwise some greater number."""
-        widen(self.sweep, self.arcs, self.cost, self.trip.source, radius)
+        widen(self.sweep, self.arcs, self.cost, self.paths.source, radius)
         return self.sweep.distance
 
     def route(self) -> Array:
-        trip, route = self.trip, np.empty(self.trip.roads.nodes, np.int32)
-        return route[: follow(self.sweep.leaving, trip.roads.heads, trip.source, trip.target, route)]
+        paths = self.paths
+        route = np.empty(self.paths.roads.nodes, np.int32)
+        return route[: follow(self.sweep.leaving, paths.roads.heads, paths.source, paths.target, route)]
 
 
-def shortest_flow(trip: Trip, rows: Sequence[Row], control: Control) -> tuple[Array, list[Array]] | None:
+def shortest_flow(paths: PathProblem, rows: Sequence[Row], control: Control) -> tuple[Array, list[Array]] | None:
     """The flow that is least in each row in turn, and potentials for each; None if a cycle gains."""
-    roads, arcs, potentials = trip.roads, trip.roads.entering, []
+    roads, arcs = paths.roads, paths.roads.entering
+    potentials = []
     for stage, row in enumerate(rows, 1):
         own = row.objective if stage == 1 else None
         levelled = roads.levelled(row.cost, arcs, control) if own is None else roads.objective(own, control)
         if levelled is None:
             return None
-        distances, potential = Distances(trip, levelled[0], arcs), np.empty(roads.nodes, np.int64)
+        distances = Distances(paths, levelled[0], arcs)
+        potential = np.empty(roads.nodes, np.int64)
         route = distances.route()
-        if not certify_route(arcs, levelled[0], distances.sweep.distance, trip.source, route, potential):
+        if not certify_route(arcs, levelled[0], distances.sweep.distance, paths.source, route, potential):
             raise AssertionError("the potentials do not prove the route shortest")
         potential += levelled[1]
         potentials.append(potential)
@@ -152,5 +158,5 @@ def shortest_flow(trip: Trip, rows: Sequence[Row], control: Control) -> tuple[Ar
             arcs = new_star(roads.nodes, roads.heads, roads.tails, arcs.arc[tight[arcs.arc]].astype(np.int64))
     control.count(pivots=0, iterations=len(rows))
     flow = np.zeros(len(roads.tails), np.int64)
-    flow[route] = trip.amount
-    return flow, [each - each[trip.source] for each in potentials]  # supply that is left over is worth nothing
+    flow[route] = paths.amount
+    return flow, [each - each[paths.source] for each in potentials]  # supply that is left over is worth nothing

@@ -112,7 +112,8 @@ def _is_identifier(header: Header) -> bool:
 
 def doubt_of(header: Header) -> Doubt | None:
     """None if the header is that of an objective, or says nothing."""
-    words, is_cost = header.words, header.has("cost")
+    words = header.words
+    is_cost = header.has("cost")
     if header.has("unmodelled"):
         return Doubt(False, f"is left out: {UNMODELLED}")
     if _is_identifier(header):

@@ -19,7 +19,7 @@ from mofnet.formats.tables.settings import Settings, from_cells
 from mofnet.formats.tables.sites import Sites
 from mofnet.formats.tables.values import marks_shown
 from mofnet.model.building import build_model
-from mofnet.model.network_input import Columns, Given
+from mofnet.model.network_input import Columns, NetworkInput
 from mofnet.model.numbers import BEYOND
 from mofnet.model.scaled_model import Model
 from mofnet.vocabulary import ROLES
@@ -92,7 +92,7 @@ def model_of_tables(arcs: Table, nodes: Sequence[Table], options: ReadOptions) -
     if options.uncapacitated:
         keywords.pop("node_capacity", None)
     try:
-        model = build_model(Given(sites.tails, sites.heads, **keywords | given))
+        model = build_model(NetworkInput(sites.tails, sites.heads, **keywords | given))
     except ItemError as error:
         if error.kind == "arc":
             raise arcs.fault(error.index, error.cause) from None
@@ -181,7 +181,8 @@ def _arc_keywords(roles: ArcRoles, marks: Marks, uncapacitated: bool) -> dict[st
 
 def _one_unit(arcs: Table, sites: Sites, options: ReadOptions) -> Any:
     assert options.ends is not None
-    supply, known = np.zeros(len(sites.names), np.int64), sites.names
+    supply = np.zeros(len(sites.names), np.int64)
+    known = sites.names
     for end, amount in zip(options.ends, (1, -1), strict=True):
         alike = (name for name in known if mistakes.looks(name) == mistakes.looks(end))
         name: Hashable = next((each for each in (end, str(end)) if each in known), None)

@@ -57,7 +57,8 @@ class Cells(NamedTuple):
         return self.values[row].item() if self.codes is None else self.values[self.codes[row]]
 
     def followed_by(self, more: "Cells") -> "Cells":
-        (values, codes), (others, theirs) = self.coded(), more.coded()
+        values, codes = self.coded()
+        others, theirs = more.coded()
         return Cells(values + others, np.append(codes, theirs + len(values)))
 
     def take(self, rows: Array) -> "Cells":
@@ -190,8 +191,10 @@ class Column:
         return self.table.fault(int(((self.cells.coded()[1] if codes is None else codes) == place).argmax()), cause)
 
     def _read(self, places: Array, marks: set[str]) -> tuple[Array, Unit | None]:
-        cells, delimiter = [self.cells.values[place] for place in places.tolist()], self.table.delimiter
-        kinds, mark = set(map(type, cells)), next(iter(marks)) if len(marks) == 1 else "."
+        cells = [self.cells.values[place] for place in places.tolist()]
+        delimiter = self.table.delimiter
+        kinds = set(map(type, cells))
+        mark = next(iter(marks)) if len(marks) == 1 else "."
         try:
             if kinds <= {int, float}:
                 return as_numbers(cells, str(self), "arc"), self.header.unit
@@ -228,7 +231,8 @@ class Column:
 
     def _common_unit(self, places: Array, found: list[Quantity]) -> Unit | None:
         """The header's if the cells' can be turned into it; or else the first of theirs."""
-        units, named = list(dict.fromkeys(each.unit for each in found if each.unit)), self.header.unit
+        units = list(dict.fromkeys(each.unit for each in found if each.unit))
+        named = self.header.unit
         if not units:
             return named
         is_named = named is not None and units[0].size_in(named) is not None

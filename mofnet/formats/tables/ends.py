@@ -24,7 +24,8 @@ def _may_name(header: Header) -> bool:
 def end_places(headers: Sequence[Header], named: Mapping[str, str]) -> tuple[list[int], list[int]]:
     """Those of the columns that could be `from`, and `to`; the plainest first."""
     free = [place for place, header in enumerate(headers) if _may_name(header)]
-    taken, found = {place for name in named.values() for place in called(headers, name)}, []
+    taken = {place for name in named.values() for place in called(headers, name)}
+    found = []
     for role in ("from", "to"):
         usual = [place for place in free if headers[place].has(role) and place not in taken]
         usual.sort(key=lambda place: (not headers[place].only(role, "node", "id"), len(headers[place].words[0]) == 1))

@@ -36,9 +36,12 @@ def headers_of(rows: Sequence[Sequence[Any]], grouped: bool = False) -> list[Hea
     """From rows above each other. If `grouped`, the last is a header by itself, and those above only groups in it."""
     width = max(map(len, rows))
     texts = [[_text(cell) for cell in row] + [""] * (width - len(row)) for row in rows]
-    names, contexts = texts[-1], [""] * width
+    names = texts[-1]
+    contexts = [""] * width
     for upper in reversed(texts[:-1]):
-        lower, names, group = names, list(names), ""
+        lower = names
+        names = list(names)
+        group = ""
         for place, (top, bottom) in enumerate(zip(upper, lower, strict=True)):
             group = top or (group if bottom else "")
             spans = (
@@ -112,7 +115,8 @@ def best_header(top: list[Row], score: Score) -> tuple[int, list[Header], int]:
             continue
         if 2 * sum(map(is_number, cells[:50])) > len(cells[:50]) - cells[:50].count("") and start:
             continue
-        rows, end = [cells], start + 1
+        rows = [cells]
+        end = start + 1
         while end < min(len(top), start + MOST_HEADER_ROWS) and _is_more_header(headers_of(rows), top[end][1]):
             rows += [top[end][1]] * (not _RULER.fullmatch("".join(map(_text, top[end][1]))))
             end += 1
@@ -137,7 +141,8 @@ def table_of(sheet: Sheet, score: Score) -> Table:
     found, headers, end = best_header(top, score)
     if not found:  # the widest row at the top is the likeliest, and the error will list it
         start = max(range(min(20, len(top))), key=lambda place: len(top[place][1]) - top[place][1].count(""))
-        headers, end = headers_of([top[start][1]]), start + 1
+        headers = headers_of([top[start][1]])
+        end = start + 1
     first = top[end][0] if end < len(top) else top[-1][0] + 1
     texts = {
         place
@@ -174,7 +179,8 @@ def _odd_rows(columns: list[Cells], header: list[Any]) -> list[int]:
     """Those that may be no data: the first cell is empty, a header, or starts as a comment or a ruler does."""
     if not columns or any(cells.codes is None for cells in columns):
         return []
-    (values, codes), names = columns[0].coded(), set(header)
+    values, codes = columns[0].coded()
+    names = set(header)
     odd = [type(cell) is str and (cell[:1] in "#/-=:|`" or cell in names) for cell in values]
     rows: Array = np.flatnonzero(np.array(odd, bool)[codes])
     for values, codes in map(Cells.coded, columns[1:]):

@@ -73,7 +73,8 @@ def header_of(text: str, context: str = "") -> Header:
     if mark:
         return Header(text.removesuffix(MARKS[mark]), (), frozenset(), None, mark, "")
     whole = unicodedata.normalize("NFKC", f"{text} {context}")[:200]
-    outside, inside = re.sub(r"[(\[][^)\]]*[)\]]?", " ", whole), re.findall(r"[(\[]([^)\]]+)", whole)
+    outside = re.sub(r"[(\[][^)\]]*[)\]]?", " ", whole)
+    inside = re.findall(r"[(\[]([^)\]]+)", whole)
     every = words_of(outside)
     units = [Unit.of(each) for each in (*inside, *re.findall(r"(?<=[\s_])[^\s_]+", outside)) if each.strip(" .")]
     unit = next((each for each in units if each.is_known and (inside or each.head != "min" or _is_timed(every))), None)

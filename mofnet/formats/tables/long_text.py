@@ -74,7 +74,8 @@ def _numerals(column: Any) -> Cells | None:
 
 def _by_numpy(text: str, delimiter: str, kinds: list[type]) -> list[Cells] | None:
     layout = [(str(place), {int: np.int64, float: float, str: object}[kind]) for place, kind in enumerate(kinds)]
-    lines, coders, numbers = text.split("\n"), [Coder() for _ in kinds], [list[Array]() for _ in kinds]
+    lines = text.split("\n")
+    coders, numbers = [Coder() for _ in kinds], [list[Array]() for _ in kinds]
     for start in range(0, len(lines), LINES_AT_A_TIME):
         part = lines[start : start + LINES_AT_A_TIME]
         try:

@@ -66,7 +66,8 @@ def _matrix(sheet: Sheet) -> Matrix | None:
     notes = [place for place in tops if _is_text([cells[place] for _, cells in rows if place < len(cells)])]
     tops = {place: name for place, name in tops.items() if place not in notes}
     edges = {place: _edge(name) for place, name in tops.items()}
-    found, lefts = Matrix(sheet, {}, {}, ([], [name for place, name in tops.items() if not edges[place]])), set[str]()
+    found = Matrix(sheet, {}, {}, ([], [name for place, name in tops.items() if not edges[place]]))
+    lefts = set[str]()
     for number, cells in rows:
         filled = {place: cells[place] for place in tops if place < len(cells) and not is_missing(cells[place])}
         if not filled:
@@ -114,7 +115,8 @@ def _check_names(matrix: Matrix, main: Matrix) -> None:
 
 def _header(matrix: Matrix, alone: bool) -> str:
     """A sheet's title names its column of the arcs, which is an objective unless it is plainly a bound."""
-    title, header = matrix.sheet.title, header_of(matrix.sheet.title)
+    title = matrix.sheet.title
+    header = header_of(matrix.sheet.title)
     if alone and (not title or plain(title).startswith(_UNTITLED)):
         return "cost"
     is_bound = bound_fit(header, "capacity") or bound_fit(header, "lower")
@@ -168,5 +170,6 @@ def read_matrices(sheets: Sequence[Sheet], name: str, options: ReadOptions) -> M
             (f"the edges of {bordered.name}", amounts, [row for _, row in main.amounts.values()]),
         )
     )
-    model, used = model_of_tables(arcs, [nodes], options), [matrix.sheet for matrix in matrices]
+    model = model_of_tables(arcs, [nodes], options)
+    used = [matrix.sheet for matrix in matrices]
     return replace(model, reading={**model.reading, **{sheet.name: {} for sheet in sheets if sheet not in used}})

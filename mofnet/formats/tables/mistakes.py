@@ -13,7 +13,9 @@ from mofnet.formats.tables.headers import plain
 from mofnet.formats.tables.units import Unit
 from mofnet.model.scaled_model import Model
 
-MOST_DEAD_ENDS, MOST_COMPARED, MOST_WARNINGS = 200, 200_000, 5  # dead ends, and pairs of names
+MOST_DEAD_ENDS = 200  # whose names are compared with others
+MOST_COMPARED = 200_000  # pairs of names
+MOST_WARNINGS = 5
 _NO_DIGITS = bytes(set(range(256)) - set(b"0123456789\n"))
 NEAR = 0.8  # the share of their letters that two names must have in common
 
@@ -56,9 +58,12 @@ def tell_no_demand(model: Model, nodes: Sequence[Table]) -> None:
 
 def tell_dead_ends(table: str, model: Model) -> None:
     """Nodes where flow could not go on, or come from anywhere, whose names are nearly those of others."""
-    names, arcs = model.sites, np.arange(model.arcs)
-    tails, heads = model.origins.ends(model.tails, model.heads, arcs) if model.origins else (model.tails, model.heads)
-    supply = model.supply[: model.origins.entries if model.origins else None].reshape(-1, max(1, len(names)))
+    names = model.sites
+    arcs = np.arange(model.arcs)
+    tails, heads = (
+        model.expansion.ends(model.tails, model.heads, arcs) if model.expansion else (model.tails, model.heads)
+    )
+    supply = model.supply[: model.expansion.entries if model.expansion else None].reshape(-1, max(1, len(names)))
     fed, drained = supply.max(axis=0, initial=0) > 0, supply.min(axis=0, initial=0) < 0
     fed[heads[tails != heads]] = drained[tails[tails != heads]] = True
     dead = np.flatnonzero(fed != drained)[:MOST_DEAD_ENDS].tolist()

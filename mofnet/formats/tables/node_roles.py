@@ -38,7 +38,8 @@ def node_score(headers: Sequence[Header], named: Mapping[str, str]) -> int:
 
 
 def _amount_fit(column: Column, role: str) -> int:
-    header, other = column.header, "demand" if role == "supply" else "supply"
+    header = column.header
+    other = "demand" if role == "supply" else "supply"
     if not header.has(role) or header.has("cost", "id", "share", "storage", "shortage", "unmodelled", "note"):
         return 0
     if header.has(other):  # as in "supply/demand": one column of both, with the sign of the first

@@ -24,7 +24,8 @@ def _pandas_names(field: Any, column: Any) -> Any:
     kind = getattr(field.type, "extension_name", metadata.get(b"ARROW:extension:name", b"").decode())
     if kind not in ("pandas.period", "pandas.interval"):
         return None
-    pandas, values = require("pandas", "frames"), column.combine_chunks()
+    pandas = require("pandas", "frames")
+    values = column.combine_chunks()
     is_typed = hasattr(values, "storage")
     details = json.loads(field.type.__arrow_ext_serialize__() if is_typed else metadata[b"ARROW:extension:metadata"])
     cells = (values.storage if is_typed else values).to_pylist()
@@ -42,7 +43,8 @@ class Parquet(Sheet):
     delimiter = ","  # so that text such as "1.200" has a decimal point
 
     def __init__(self, data: bytes, name: str) -> None:
-        arrow, parquet, self.name = require("pyarrow", "arrow"), require("pyarrow.parquet", "arrow"), name
+        arrow, parquet = require("pyarrow", "arrow"), require("pyarrow.parquet", "arrow")
+        self.name = name
         try:
             file = parquet.ParquetFile(io.BytesIO(data))
             check_width(name, file.metadata.num_columns, file.metadata.num_rows)

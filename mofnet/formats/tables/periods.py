@@ -37,7 +37,8 @@ def period_columns(arcs: Table, names: Sequence[Column], options: ReadOptions) -
             return 2 * bool(column.sample)
         return header.words[:1] in steps and header.words[1:] in ((), ("step",), ("no",), ("nr",), ("number",), ("id",))
 
-    tables, name = [*(each.table for each in names), arcs], options.columns.get("period")
+    tables = [*(each.table for each in names), arcs]
+    name = options.columns.get("period")
     having = [table for table in tables if name is None or table.find(name)] or [arcs]
     return {table: column for table in having if (column := choose(table, "period", options, fit))}
 

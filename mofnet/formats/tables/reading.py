@@ -118,7 +118,8 @@ def read_tables(data: bytes, name: str, nodes: Sequence[Any], options: ReadOptio
     if is_open and (model := read_matrices(sheets, name, options)):
         return model
     chosen = _arc_sheet(sheets, of_arcs, options.sheet)
-    arcs, others = table_of(chosen, of_arcs), [sheet for sheet in sheets if sheet is not chosen]
+    arcs = table_of(chosen, of_arcs)
+    others = [sheet for sheet in sheets if sheet is not chosen]
     drop_footer(arcs)
     if options.ends:
         tables = _maps(name, nodes, others, options)

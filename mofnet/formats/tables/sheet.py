@@ -52,7 +52,8 @@ class Sheet(ABC):
 
     def body(self, first: int, width: int, texts: Container[int]) -> tuple[list[Cells], Array]:
         """So many columns from this row on, and the number of each row. Those at `texts` must keep their spelling."""
-        coders, numbers = [Coder() for _ in range(width)], list[int]()
+        coders = [Coder() for _ in range(width)]
+        numbers = list[int]()
         rows = (row for row in self.rows() if row[0] >= first)
         while chunk := list(islice(rows, 100 + CELLS_AT_A_TIME // width)):
             lines, cells = zip(*chunk, strict=True)

@@ -43,7 +43,8 @@ class Sites:
 
     def number(self, as_listed: bool) -> None:
         """Once all names are met: in the order in which the arcs name them, or else the first table of nodes."""
-        names, later = list(self.coder.places), 2 * len(self.tails)
+        names = list(self.coder.places)
+        later = 2 * len(self.tails)
         first = later + np.arange(len(names))
         for side, ends in enumerate((self.tails, self.heads)):
             own = first.copy()
@@ -52,13 +53,15 @@ class Sites:
         for listed in list(self.rows.values())[:as_listed]:
             first[listed[::-1]] = -1 - np.arange(len(listed))
         order = np.argsort(first)
-        self.names, place = list(map(names.__getitem__, order.tolist())), np.argsort(order)
+        self.names = list(map(names.__getitem__, order.tolist()))
+        place = np.argsort(order)
         self.tails, self.heads = place[self.tails], place[self.heads]
         self.rows = {column: place[rows] for column, rows in self.rows.items()}
 
     def meet(self, column: Column) -> None:
         """Take in the names of a table of nodes."""
-        (names, codes), known = column.filled_names(), self.coder.places
+        names, codes = column.filled_names()
+        known = self.coder.places
         if not all(map(known.__contains__, names)):
             names = [
                 name if name in known else str(name) if str(name) in known else self._by_text.get(str(name), name)
@@ -70,7 +73,8 @@ class Sites:
         self, names: Column, roles: Mapping[Key, Column], period: Array | None, periods: int, marks: Marks
     ) -> None:
         """`period` has the place of each row's, or -1."""
-        table, nodes = names.table, self.rows[names]
+        table = names.table
+        nodes = self.rows[names]
         period = np.full(len(nodes), -1) if period is None else period
         check_size(max(1, periods) * len(self.names), 0)
         numbers = {key: (column, column.numbers(marks)) for key, column in roles.items()}
@@ -119,7 +123,8 @@ class Sites:
                 f"{names.table.name}: {column} is taken as the supply, and as a demand where it is negative. "
                 "--supply-column or --demand-column settles it"
             )
-            column.use, numbers["supply", 0] = "supply", (column, Numbers(values, filled, unit))
+            column.use = "supply"
+            numbers["supply", 0] = (column, Numbers(values, filled, unit))
             return 0
         if len(unclear := np.flatnonzero((sides == 0) & (values != 0))):
             raise names.table.fault(unclear[0], f"this row does not say whether its {column} is a supply or a demand")
@@ -161,7 +166,8 @@ class Sites:
 
     def capacity_as_supply(self, keywords: dict[str, Any]) -> bool:
         """Where no table gives a supply, that of a node that no arc enters is its capacity."""
-        capacity, supply = keywords.get("node_capacity"), keywords["supply"]
+        capacity = keywords.get("node_capacity")
+        supply = keywords["supply"]
         if capacity is None or ("supply", 0) in self.sources or supply.max(initial=0) > 0:
             return False
         plants = (capacity < BEYOND) & (np.bincount(self.heads, minlength=len(self.names)) == 0)

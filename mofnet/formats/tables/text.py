@@ -57,7 +57,8 @@ class Text(Sheet):
             start = end
 
     def rows(self) -> Iterator[Row]:
-        reader, line = csv.reader(self._lines(), delimiter=self.delimiter, skipinitialspace=True), self.first_line
+        reader = csv.reader(self._lines(), delimiter=self.delimiter, skipinitialspace=True)
+        line = self.first_line
         unclosed = self.strict and '"' in self.text and self.text.count('"') % 2
         try:
             for cells in reader:

@@ -103,7 +103,8 @@ def _number(text: str, mark: str) -> Quantity | None:
     parts = _PARTS.fullmatch(text)
     if not parts or not (found := _SPELLINGS[mark].fullmatch(parts[4])):
         return None
-    sign, before, after = parts[1] + parts[3], parts[2], parts[5]
+    sign = parts[1] + parts[3]
+    before, after = parts[2], parts[5]
     multiple = re.match(rf"({'|'.join(MULTIPLES)})(?![^\W_])\.? *", after)
     after = after[multiple.end() :] if multiple else after
     if len(sign) > 1 or (before and not Unit.of(before).is_money) or re.match(r"[\d:.,'+-]|/ *\d", after):

@@ -20,7 +20,7 @@ from mofnet.formats.tables.values import Unreadable
 from mofnet.resources import memory
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-BYTES_A_CELL = 32
+BYTES_PER_CELL = 32
 UNCALCULATED = Unreadable("a formula with no stored value: open the workbook and save it again")
 FAULTY = Unreadable("an error of the spreadsheet, such as #N/A")
 
@@ -34,7 +34,8 @@ Faults = dict[tuple[int, int], Unreadable]  # by row and column, from 0
 
 class Worksheet(Sheet):
     def __init__(self, book: "Workbook", title: str) -> None:
-        self.book, self.title, self.name = book, title, f"{book.name}, sheet {title!r}"
+        self.book, self.title = book, title
+        self.name = f"{book.name}, sheet {title!r}"
 
     @cached_property
     def _loaded(self) -> tuple[Any, Faults]:
@@ -51,7 +52,9 @@ class Worksheet(Sheet):
         sheet, faults = self._loaded
         if not sheet.height:
             return
-        left, changes, above = sheet.start[1], dict[int, list[tuple[int, Unreadable | None]]](), list[Any]()
+        left = sheet.start[1]
+        changes = dict[int, list[tuple[int, Unreadable | None]]]()
+        above = list[Any]()
         for (row, column), fault in faults.items():
             changes.setdefault(row, []).append((column - left, fault))
         for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
@@ -69,7 +72,8 @@ class Workbook:
     def __init__(self, data: bytes, name: str) -> None:
         from python_calamine import CalamineWorkbook, SheetTypeEnum
 
-        self.data, self.name, self.members = data, name, dict[str, str]()
+        self.data, self.name = data, name
+        self.members = dict[str, str]()
         try:
             self.archive = None if data.startswith(OLD_EXCEL) else zipfile.ZipFile(io.BytesIO(data))
             if self.archive:
@@ -121,7 +125,7 @@ class Workbook:
 
     def _check_area(self, name: str, columns: int, rows: int) -> None:
         check_width(name, columns, rows)
-        if columns * rows * BYTES_A_CELL > memory():
+        if columns * rows * BYTES_PER_CELL > memory():
             raise InputError(
                 f"{name} has cells as far as row {rows:,} and column {columns:,}, which is too many for the memory"
             )
@@ -132,7 +136,8 @@ class Workbook:
             return {struct.unpack("<HH", one or other): FAULTY for one, other in _OLD_FAULT.findall(self.data)}
         if sheet.title not in self.members:
             return {}
-        xml, faults = self.archive.read(self.members[sheet.title]), {}
+        xml = self.archive.read(self.members[sheet.title])
+        faults = {}
         last = _place_before(xml, max(xml.rfind(b"v></"), xml.rfind(b"is></")))
         columns = max(map(_column, set(_WIDE.findall(xml))), default=0) + 1
         self._check_area(sheet.name, columns, last[0] + 1 if last else 1)

@@ -43,7 +43,8 @@ def _objective_mark(name: str, costs: Array, keywords: Keywords) -> str:
 
 
 def _label_mark(name: str, texts: Sequence[str]) -> str:
-    header, first = header_of(name), dict.fromkeys(texts[:1000])
+    header = header_of(name)
+    first = dict.fromkeys(texts[:1000])
     is_plain = name and header.name == name and header.topics <= {"note"}
     has_numbers = any(readings(text) or text[:1] in ("#", "=") or text.lower() == "nan" for text in first)
     return "" if is_plain and not has_numbers else "label"
@@ -91,7 +92,9 @@ def _tables(model: Model, in_frames: bool) -> tuple[list[_Column], list[_Column]
     if model.rounded and (keywords.get("supply_error") or keywords.get("round_supplies")):
         keywords.pop("demand", None)  # as they were given, the supplies would not balance
         keywords |= supplies_of(model)
-    sites, periods, unit = keywords["nodes"], keywords.get("periods", ()), keywords["flow_unit"]
+    sites = keywords["nodes"]
+    periods = keywords.get("periods", ())
+    unit = keywords["flow_unit"]
     is_whole = keywords["divisible"] is False or keywords.get("round_supplies")
     settings = Settings(
         in_order=True,

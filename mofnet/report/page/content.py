@@ -14,7 +14,7 @@ import numpy as np
 
 from mofnet.decisions import abatement
 from mofnet.decisions.criterion import money_objective
-from mofnet.decisions.shadow_prices import Items
+from mofnet.decisions.shadow_prices import Resources
 from mofnet.errors import InputError, require
 from mofnet.formats.file_types import check_suffix
 from mofnet.formats.files import FilePath, check_not_an_input, replacing
@@ -24,13 +24,13 @@ from mofnet.model.scaled_model import Model
 from mofnet.problem.front_data import FrontData
 from mofnet.report.page.drawing import Drawing, coded
 from mofnet.report.page.layout import places_of
-from mofnet.report.page.prices import appraisals_of
+from mofnet.report.page.prices import prices_of_plans
 from mofnet.report.shown_points import STYLES, reach, thin
 from mofnet.runtime.control import Control
 from mofnet.table import rows_of
 from mofnet_kernels.constants import EXTREME, Array
 
-BYTES_A_CHANGE = 4  # at the least
+BYTES_PER_CHANGE = 4  # at the least
 MOST_BYTES = 14_500_000
 SCRIPTS = ("figures", "plans", "tables", "front", "parallel", "network", "periods", "prices", "controls")  # in order
 
@@ -50,14 +50,16 @@ def _exact(values: Array) -> list[Any]:
     ]
 
 
-def _changes(front: FrontData, rows: Array, items: Items, room: int) -> list[tuple[Array, Array]] | None:
+def _changes(front: FrontData, rows: Array, resources: Resources, room: int) -> list[tuple[Array, Array]] | None:
     """Each plan as the items that differ from the one before, and their amounts. None if they overrun the room."""
-    changes, before = [], np.zeros(len(items.kind), np.int64)
+    changes = []
+    before = np.zeros(len(resources.kind), np.int64)
     for row in rows:
-        amounts = items.amounts(front.flow(row))
+        amounts = resources.amounts(front.flow(row))
         changed = np.flatnonzero(amounts != before)
         changes.append((changed, amounts[changed]))
-        before, room = amounts, room - BYTES_A_CHANGE * len(changed)
+        before = amounts
+        room = room - BYTES_PER_CHANGE * len(changed)
         if room < 0:
             return None
     return changes
@@ -71,32 +73,35 @@ def _free_arcs(model: Model, arcs: Array) -> list[Any]:
     return list(zip(*(column.tolist() for column in columns), strict=True))
 
 
-def _items(front: FrontData, items: Items, chosen: Array) -> dict[str, Any]:
-    model, arcs = front.model, chosen[chosen < items.arcs]
+def _resources(front: FrontData, resources: Resources, chosen: Array) -> dict[str, Any]:
+    model = front.model
+    arcs = chosen[chosen < resources.arcs]
     supplies = [0] * (len(chosen) - len(arcs))
-    number, *names = items.columns(chosen)
+    number, *names = resources.columns(chosen)
     in_plans = ["from", "to", *(name for name, _ in arc_columns(model, arcs[:0])[2])]
-    kind_column = 3 if items.origins.periods else 2
+    kind_column = 3 if resources.expansion.periods else 2
     return {
         "arcs": number[1],
         "twinned": len(set(zip(*(cells for _, cells in names), strict=True)))
         < len(chosen),  # only numbers tell some apart
         "naming": [[name, *coded(cells)] for name, cells in names],
         "planColumns": [place for place in range(len(names)) if place != kind_column or len(in_plans) == len(names)],
-        "itemKinds": items.kind[chosen].tolist(),
+        "itemKinds": resources.kind[chosen].tolist(),
         "unlisted": np.flatnonzero(~np.isin(chosen, listed_arcs(model, arcs))).tolist(),
-        "free": _free_arcs(model, arcs) if front.has_faces and not model.origins else [],
-        "capacity": _exact(np.where(items.limited[chosen], items.capacity[chosen], -1)),
+        "free": _free_arcs(model, arcs) if front.has_faces and not model.expansion else [],
+        "capacity": _exact(np.where(resources.limited[chosen], resources.capacity[chosen], -1)),
         "costs": [_exact(model.user_costs(k, arcs)) + supplies for k in range(len(model.objectives))],
     }
 
 
 def _curves(front: FrontData, rows: Array) -> list[dict[str, Any]]:
     """Of each objective against the one that pays, among the plans that are shown."""
-    model, shown = front.model, front.take(rows)
+    model = front.model
+    shown = front.take(rows)
     has_hull = front.found.has_hull and (shown.kinds == EXTREME).sum() == (front.kinds == EXTREME).sum()
     shown = replace(shown, found=replace(shown.found, complete=False, all_extreme=has_hull))
-    paid, curves = money_objective(model), []
+    paid = money_objective(model)
+    curves = []
     for cut in sorted(set(range(len(model.objectives))) - {paid}):
         curve = abatement.curve_of(shown, paid, cut)
         table = abatement.abatement_table(shown, curve, front.numbers[rows])
@@ -125,14 +130,17 @@ def _summary(front: FrontData, rows: Array) -> str:
 
 def content_of(front: FrontData, rows: Array, room: int, control: Control) -> dict[str, Any] | None:
     """None if these rows' plans overrun the room."""
-    model, items = front.model, Items(front.model)
-    if (changes := _changes(front, rows, items, room)) is None:
+    model = front.model
+    resources = Resources(front.model)
+    if (changes := _changes(front, rows, resources, room)) is None:
         return None
-    sizes = np.zeros(len(items.kind))
+    sizes = np.zeros(len(resources.kind))
     for changed, amounts in changes:
         sizes[changed] = np.maximum(sizes[changed], np.abs(amounts).astype(float))
-    chosen, places, start = np.flatnonzero(sizes), places_of(items), int(np.abs(rows - front.knee()).argmin())
-    drawing = Drawing(items, places, chosen, sizes[chosen])
+    chosen = np.flatnonzero(sizes)
+    places = places_of(resources)
+    start = int(np.abs(rows - front.knee()).argmin())
+    drawing = Drawing(resources, places, chosen, sizes[chosen])
     nodes = np.flatnonzero(np.isin(places.site, drawing.sites))
     return {
         "summary": _summary(front, rows),
@@ -151,16 +159,16 @@ def content_of(front: FrontData, rows: Array, room: int, control: Control) -> di
         "kinds": front.kinds[rows].tolist(),
         "start": start,
         "changes": [[np.diff(np.searchsorted(chosen, at), prepend=0).tolist(), _exact(now)] for at, now in changes],
-        **_items(front, items, chosen),
+        **_resources(front, resources, chosen),
         "drawing": drawing.content(),
         "nodes": {
-            "names": [str(items.origins.sites[node % len(items.origins.sites)]) for node in nodes.tolist()],
+            "names": [str(resources.expansion.sites[node % len(resources.expansion.sites)]) for node in nodes.tolist()],
             "site": drawing.place_of(places.site[nodes]),
             "period": places.period[nodes].tolist(),
             "demand": _exact(model.user_amounts(model.demanded[nodes])),
         },
         "curves": _curves(front, rows),
-        **appraisals_of(front, rows, start, items, (chosen, nodes), control),
+        **prices_of_plans(front, rows, start, resources, (chosen, nodes), control),
     }
 
 
@@ -170,12 +178,11 @@ def _asset(name: str) -> str:
 
 def _page(front: FrontData, title: str, control: Control) -> bytes:
     """With fewer plans each time, until it fits."""
-    library, template = require("plotly.offline", "report").get_plotlyjs(), Template(_asset("page.html"))
+    library = require("plotly.offline", "report").get_plotlyjs()
+    template = Template(_asset("page.html"))
     script = "\n".join(['"use strict";', *(_asset(f"{name}.js") for name in SCRIPTS)])
-    parts, most = (
-        {"title": escape(title), "library": library, "style": _asset("page.css"), "script": script},
-        control.tuning.report_points,
-    )
+    parts = {"title": escape(title), "library": library, "style": _asset("page.css"), "script": script}
+    most = control.tuning.report_points
     while most:
         rows = shown_rows(front, most)
         if content := content_of(front, rows, MOST_BYTES - len(library), control):

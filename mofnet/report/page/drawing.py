@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mofnet.decisions.shadow_prices import SUPPLY, Items
+from mofnet.decisions.shadow_prices import SUPPLY, Resources
 from mofnet.model.expansion_map import BACK
 from mofnet.model.figures import brief
 from mofnet.model.scaled_model import Model
@@ -55,19 +55,22 @@ def _bands(model: Model, arcs: Array) -> list[str]:
 
 
 class Drawing:
-    def __init__(self, items: Items, places: Places, chosen: Array, sizes: Array) -> None:
+    def __init__(self, resources: Resources, places: Places, chosen: Array, sizes: Array) -> None:
         """`chosen` has the items that any plan uses, and `sizes` the most that it does."""
-        self.items, self.places, self.chosen, self.sizes = items, places, chosen, sizes
-        self.tails, self.heads, self.period = places.of_items(items, chosen)
-        self.kind, self.count = items.kind[chosen], len(places.sites)
+        self.resources, self.places, self.chosen, self.sizes = resources, places, chosen, sizes
+        self.tails, self.heads, self.period = places.of_items(resources, chosen)
+        self.kind = resources.kind[chosen]
+        self.count = len(places.sites)
         shared = places.site[places.period == NO_PERIOD]
         self.fed = np.isin(self.tails, shared) & (self.kind <= BACK)
         drawn = self.kind != SUPPLY
         if len(np.unique(self.heads[self.fed])) > MANY_FED:
             self.tails = np.where(self.fed, self.heads, self.tails)
         self.sites = np.unique(np.append(self.tails[drawn], self.heads[drawn]))
-        self.one_unit = bool(sizes.max(initial=0) == 1 and not items.model.divisible)  # as in a trip or an assignment
-        self.modes = _modes(items.model, np.where(self.kind <= BACK, chosen, -1))
+        self.one_unit = bool(
+            sizes.max(initial=0) == 1 and not resources.model.divisible
+        )  # as in a trip or an assignment
+        self.modes = _modes(resources.model, np.where(self.kind <= BACK, chosen, -1))
 
     def place_of(self, sites: Array) -> list[int]:
         """Among those that are drawn; -1 for the others."""
@@ -77,20 +80,21 @@ class Drawing:
 
     def _lanes(self) -> Array:
         """For each item, a number that it shares with itself in other periods."""
-        origins = self.items.origins
+        expansion = self.resources.expansion
         if not self.places.inferred:
-            rows = np.append(origins.row, self.items.sources % max(1, self.count))[self.chosen]
+            rows = np.append(expansion.row, self.resources.sources % max(1, self.count))[self.chosen]
             return np.unique(rows * (SUPPLY + 1) + self.kind, return_inverse=True)[1]
-        costs = np.pad(self.items.model.costs, ((0, 0), (0, len(self.items.sources))))[:, self.chosen]
+        costs = np.pad(self.resources.model.costs, ((0, 0), (0, len(self.resources.sources))))[:, self.chosen]
         keys = np.vstack([self.tails, self.heads, self.kind, self.fed, costs])
         return np.unique(keys, axis=1, return_inverse=True)[1].ravel()
 
     def _positions(self, sources: Array) -> dict[str, Any]:
         """The backdrop has the lanes nearby on a map; and elsewhere, those of the other routes of a trip."""
-        links = Links(*self.places.of_items(self.items, np.flatnonzero(self.items.kind <= BACK))[:2])
-        places = projected(self.items.model.coordinates, links, self.sites) if len(self.sites) else None
+        links = Links(*self.places.of_items(self.resources, np.flatnonzero(self.resources.kind <= BACK))[:2])
+        places = projected(self.resources.model.coordinates, links, self.sites) if len(self.sites) else None
         if places is not None:
-            at, behind = places[self.sites], backdrop(places, links)
+            at = places[self.sites]
+            behind = backdrop(places, links)
         else:
             links = (links if self.places.inferred else Links(self.tails, self.heads)).among(self.sites, self.count)
             at = made_up(len(self.sites), links, sources)
@@ -99,10 +103,11 @@ class Drawing:
 
     def _series(self) -> dict[str, Any]:
         """By title, the ways to stack a period's amounts."""
-        sites, series = self.places.sites, {}
+        sites = self.places.sites
+        series = {}
         if self.places.inferred:
             texts = np.full(len(self.chosen), "", object)
-            texts[self.fed] = _bands(self.items.model, self.chosen[self.fed])
+            texts[self.fed] = _bands(self.resources.model, self.chosen[self.fed])
             series["supply by tariff"] = texts.tolist()
         else:
             supplies = zip(self.tails.tolist(), self.kind == SUPPLY, strict=True)
@@ -112,7 +117,8 @@ class Drawing:
         return {title: _grouped(texts, self.sizes, MOST_SERIES) for title, texts in series.items()}
 
     def content(self) -> dict[str, Any]:
-        places, supply = self.places, self.items.model.supply[: len(self.places.site)].astype(float)
+        places = self.places
+        supply = self.resources.model.supply[: len(self.places.site)].astype(float)
         roles = np.sign(np.bincount(places.site, supply, self.count))[self.sites]
         return {
             "sites": [str(places.sites[site]) for site in self.sites.tolist()],

@@ -1,6 +1,7 @@
-"""Positions for the sites: their own coordinates, or else columns from the sources, or a picture of their distances.
+"""Where things are drawn: the position of each site, and the site and period of each part of a plan.
 
-Where and when each thing of a plan is, for drawing: at which site, and in which period.
+Sites stand at their own coordinates if they have any. Otherwise they stand in columns from the sources, or in a picture
+of their distances.
 """
 
 from collections.abc import Hashable, Sequence
@@ -10,18 +11,20 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from mofnet.algorithms.mincost.residual_distances import link_matrix, strong_components
-from mofnet.decisions.shadow_prices import Items
+from mofnet.decisions.shadow_prices import Resources
 from mofnet.model.expansion_map import BACK
 from mofnet.model.numbers import BEYOND
 from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
 
 WIDTH = 1.6  # of a made-up layout, whose height is 1
-FEW_SITES, MOST_SPRUNG = 20, 1000  # between these, a meshed or long network is laid out by its distances
+FEW_SITES = 20  # with more, a meshed or long network is laid out by its distances
+MOST_LAID_OUT_SITES = 1000  # with more, that takes too long
 MOST_COLUMNS = 15
 SPRING_ROUNDS = 60
 MOST_GUESSES = 20  # steps from a site with coordinates to one without
-MARGIN, MOST_BACKDROP = 0.15, 20_000  # round the sites in use, as a share of their extent; and the lanes drawn there
+MARGIN = 0.15  # round the sites in use, as a share of their extent
+MOST_BACKDROP_LANES = 20_000  # that are drawn there
 NO_PERIOD = -1
 LEAST_LAYERS = 3
 REPEATED = 0.9  # the share of a layer's links that the next must have too
@@ -68,7 +71,7 @@ def backdrop(places: Array, links: Links) -> Array:
     pairs = np.unique(np.minimum(*links) * len(places) + np.maximum(*links))
     ends = np.hstack([places[sites] for sites in np.divmod(pairs, len(places))])
     away = np.abs(ends - 0.5).max(axis=1)
-    nearest = np.argsort(away)[:MOST_BACKDROP]
+    nearest = np.argsort(away)[:MOST_BACKDROP_LANES]
     return ends[nearest[away[nearest] <= 1 + MARGIN]]
 
 
@@ -77,7 +80,7 @@ def made_up(sites: int, links: Links, sources: Array) -> Array:
     if not sites:
         return places
     meshed = np.bincount(strong_components(*links, sites)).max() > sites / 2
-    if FEW_SITES < sites <= MOST_SPRUNG and (meshed or places[:, 0].max() > MOST_COLUMNS):
+    if FEW_SITES < sites <= MOST_LAID_OUT_SITES and (meshed or places[:, 0].max() > MOST_COLUMNS):
         places = _by_distances(sites, links)
     extent = np.ptp(places, axis=0)
     return np.where(extent > 0, (places - places.min(axis=0)) / np.where(extent > 0, extent, 1), 0.5) * [WIDTH, 1]
@@ -86,18 +89,21 @@ def made_up(sites: int, links: Links, sources: Array) -> Array:
 def _columns(sites: int, links: Links, sources: Array) -> Array:
     """By the number of arcs from a source; within one, each site goes near those that feed it."""
     tails, heads = links
-    steps, unfed = np.zeros(sites), np.setdiff1d(sources, heads)
+    steps = np.zeros(sites)
+    unfed = np.setdiff1d(sources, heads)
     if len(sources):
         sources = unfed if len(unfed) else sources
         steps = dijkstra(link_matrix(tails, heads, sites), indices=sources, unweighted=True, min_only=True)
-    column, height = np.where(np.isfinite(steps), steps, 0), np.zeros(sites)
+    column = np.where(np.isfinite(steps), steps, 0)
+    height = np.zeros(sites)
     if not column.any():
         angle = 2 * np.pi * np.arange(sites) / max(sites, 1)
         return np.column_stack([np.cos(angle), np.sin(angle)])
     sinks = np.setdiff1d(heads, tails)  # go last
     column[sinks] = column[tails[np.isin(heads, sinks)]].max(initial=0) + 1
     for level in np.unique(column):
-        members, feeding = np.flatnonzero(column == level), (column[heads] == level) & (column[tails] < level)
+        members = np.flatnonzero(column == level)
+        feeding = (column[heads] == level) & (column[tails] < level)
         summed = np.bincount(heads[feeding], height[tails[feeding]], sites)
         pull = summed / np.maximum(1, np.bincount(heads[feeding], None, sites))
         height[members[np.argsort(pull[members], kind="stable")]] = (np.arange(len(members)) + 0.5) / len(members)
@@ -127,30 +133,35 @@ class Places(NamedTuple):
     period: Array  # NO_PERIOD for a source that feeds them all
     inferred: bool = False  # the periods were not given, but read off a network that repeats itself
 
-    def of_items(self, items: Items, chosen: Array) -> tuple[Array, Array, Array]:
+    def of_items(self, resources: Resources, chosen: Array) -> tuple[Array, Array, Array]:
         """The sites that these items lead from and to, and their periods."""
-        origins, model = items.origins, items.model
-        own = origins.period * len(origins.sites) + origins.row
+        expansion, model = resources.expansion, resources.model
+        own = expansion.period * len(expansion.sites) + expansion.row
         start, end = (
-            np.append(np.where(origins.kind <= BACK, origins.entry_of[nodes], own), items.sources)[chosen]
+            np.append(np.where(expansion.kind <= BACK, expansion.entry_of[nodes], own), resources.sources)[chosen]
             for nodes in (model.tails, model.heads)
         )
         return self.site[start], self.site[end], self.period[np.where(self.period[start] == NO_PERIOD, end, start)]
 
 
-def places_of(items: Items) -> Places:
-    origins = items.origins
-    if not items.model.origins and items.model.coordinates is None and (layers := _layers(items.model, items.sources)):
+def places_of(resources: Resources) -> Places:
+    expansion = resources.expansion
+    if (
+        not resources.model.expansion
+        and resources.model.coordinates is None
+        and (layers := _layers(resources.model, resources.sources))
+    ):
         return layers
-    period, site = np.divmod(np.arange(origins.entries), max(1, len(origins.sites)))
-    return Places(origins.sites, origins.periods, site, period)
+    period, site = np.divmod(np.arange(expansion.entries), max(1, len(expansion.sites)))
+    return Places(expansion.sites, expansion.periods, site, period)
 
 
 def _layers(model: Model, sources: Array) -> Places | None:
-    """A model over time that came already unfolded: one source feeds layers that are numbered in turn, and alike."""
+    """A model over time that came already expanded: one source feeds layers that are numbered in turn, and alike."""
     if len(sources) != 1:
         return None
-    source, nodes = int(sources[0]), len(model.supply)
+    source = int(sources[0])
+    nodes = len(model.supply)
     blocks = [size for size in (source, nodes - 1 - source) if size]
     counts = np.arange(min(blocks, default=0), LEAST_LAYERS - 1, -1)
     for count in counts[np.all([size % counts == 0 for size in blocks], axis=0)].tolist() if blocks else ():

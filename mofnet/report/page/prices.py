@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 
 from mofnet.decisions.abatement import chosen_pair, curve_of, exact_prices
-from mofnet.decisions.criterion import Terms, Weights, money_objective
-from mofnet.decisions.limit_prices import Pricer
-from mofnet.decisions.shadow_prices import Items, appraise_at, marginal_summary, worth_summary
+from mofnet.decisions.criterion import Criterion, Weights, money_objective
+from mofnet.decisions.limit_prices import LimitPricer
+from mofnet.decisions.shadow_prices import Resources, marginal_summary, shadow_prices_at, worth_summary
 from mofnet.model.figures import tidy
 from mofnet.problem.front_data import FrontData, ranks
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
 
-WORK_A_SOLVE = 700  # in arcs: what a solve costs in Python
-SOLVES_A_PRICING = 3  # as dear as so many cold ones
+WORK_PER_SOLVE = 700  # in arcs: what a solve costs in Python
+SOLVES_PER_PRICING = 3  # as expensive as so many cold ones
 MOST_FIGURES = 400_000
 DIGITS = 5
 
@@ -47,30 +47,33 @@ def _weights(front: FrontData, rows: Array, plans: list[int], control: Control) 
         return _on_curve(front, rows)
     if not plans:
         return {}
-    pricer, terms = Pricer(model, control), (Terms.of_point(model, front.points[rows[plan]]) for plan in plans)
+    pricer = LimitPricer(model, control)
+    criterion = (Criterion.of_point(model, front.points[rows[plan]]) for plan in plans)
     goal = money_objective(model)
-    return {plan: pricer.weights(goal, each.limits or {}) for plan, each in zip(plans, terms, strict=True)}
+    return {plan: pricer.weights(goal, each.limits or {}) for plan, each in zip(plans, criterion, strict=True)}
 
 
-def appraisals_of(
-    front: FrontData, rows: Array, start: int, items: Items, shown: tuple[Array, Array], control: Control
+def prices_of_plans(
+    front: FrontData, rows: Array, start: int, resources: Resources, shown: tuple[Array, Array], control: Control
 ) -> dict[str, Any]:
     """`shown` has the items and the nodes that are on the page, and `start` is the plan that it opens with."""
-    model, (chosen, nodes) = front.model, shown
-    solves, goal = control.tuning.report_pricing_work // (items.arcs + WORK_A_SOLVE), money_objective(model)
-    weights = _weights(front, rows, _spread(len(rows), solves // SOLVES_A_PRICING, start), control)
+    model = front.model
+    chosen, nodes = shown
+    solves = control.tuning.report_pricing_work // (resources.arcs + WORK_PER_SOLVE)
+    goal = money_objective(model)
+    weights = _weights(front, rows, _spread(len(rows), solves // SOLVES_PER_PRICING, start), control)
     distinct = list(dict.fromkeys(weights.values()))
-    most = min(solves, MOST_FIGURES // (1 + len(nodes) + items.limited[chosen].sum()))
+    most = min(solves, MOST_FIGURES // (1 + len(nodes) + resources.limited[chosen].sum()))
     kept = [distinct[at] for at in _spread(len(distinct), most, distinct.index(weights[start]) if weights else 0)]
     found = []
     for each in kept:
-        appraisal = appraise_at(items, goal, each, control)
-        worth, marginal = tidy(appraisal.worth[chosen], DIGITS), tidy(appraisal.marginal[nodes], DIGITS)
+        shadow = shadow_prices_at(resources, goal, each, control)
+        worth, marginal = tidy(shadow.worth[chosen], DIGITS), tidy(shadow.marginal[nodes], DIGITS)
         paying = np.flatnonzero(worth)
         found.append(
             {
-                "worthNote": worth_summary(model, appraisal),
-                "marginalNote": marginal_summary(model, appraisal),
+                "worthNote": worth_summary(model, shadow),
+                "marginalNote": marginal_summary(model, shadow),
                 "paying": paying.tolist(),
                 "worth": worth[paying].tolist(),
                 "marginal": [None if math.isinf(cost) else cost for cost in marginal.tolist()],

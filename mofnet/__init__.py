@@ -11,6 +11,6 @@ The examples in the docstrings take `lanes` to be this network: two tonnes to sh
 
 import lazy_loader
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -9,6 +9,7 @@ from .errors import TooLarge as TooLarge
 from .errors import Unbalanced as Unbalanced
 from .errors import Unbounded as Unbounded
 from .front import Front as Front
+from .io import example as example
 from .io import load as load
 from .io import read as read
 from .io import write as write

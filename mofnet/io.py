@@ -5,7 +5,9 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from mofnet.errors import check_choice
 from mofnet.formats.detection import DIMACS_SUFFIXES, TABLE_SUFFIXES, read_model
+from mofnet.formats.example_tables import example_folder, example_names
 from mofnet.formats.file_types import check_suffix
 from mofnet.formats.files import FilePath, noting_inputs, replacing, suffix
 from mofnet.formats.options import ReadOptions
@@ -69,6 +71,28 @@ def read(
         model = read_model(path, nodes, ReadOptions.of(keywords))
     files = tuple(os.path.realpath(each) for each in inputs if not isinstance(each, int))
     return finished_network(replace(model, files=files))
+
+
+def example(name: str = "lanes", **options: Any) -> Network:
+    """Read one of the example networks that come with mofnet. `mofnet examples` copies their tables to a folder.
+
+    Parameters:
+        name: "lanes" (freight by road, rail and ship), "hubs" (with handling costs), "stock" (twelve weeks) or "power"
+            (a day with a battery).
+        options: as for `read`.
+
+    Returns:
+        The network.
+
+    Raises:
+        InputError: there is no example of that name.
+
+    Example:
+        >>> mofnet.example("stock").objectives
+        ('cost', 'co2')
+    """
+    check_choice("example", name, example_names())
+    return read(example_folder() / f"{name}.csv", **options)
 
 
 def write(net: Network, path: FilePath, nodes: FilePath | None = None) -> None:

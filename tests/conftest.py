@@ -13,6 +13,12 @@ pytest.register_assert_rewrite("oracles")
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell starts a job in the background with it ignored
 
 
+@pytest.fixture(params=["few seeds", pytest.param("all seeds", marks=pytest.mark.slow)])
+def seeds(request):
+    """`seeds(100)` is the first 100 seeds in the slow tier, and the first eighth of those otherwise."""
+    return lambda count: range(count if request.param == "all seeds" else max(2, count // 8))
+
+
 @pytest.fixture
 def tune():
     """Changes the named values of the tuning record for the rest of the test."""

@@ -7,7 +7,7 @@ import pytest
 import mofnet
 from oracles import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLE = re.compile(r"^```(python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 VARYING = re.compile(r"^(\d+\.\d+ s\b|compiling the kernels).*\n", re.MULTILINE)
 

@@ -16,7 +16,7 @@ import pytest
 import mofnet
 from mofnet import InputError, Network
 from oracles import ROOT, example
-from test_models import direct, draw
+from random_models import direct, draw
 
 EXAMPLES = ROOT / "examples"
 

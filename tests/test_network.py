@@ -7,12 +7,12 @@ import pytest
 
 import mofnet
 from mofnet import Network, generate
-from mofnet.questions.single_plans import METHODS
+from mofnet.vocabulary import FLOW_METHODS
 from oracles import BruteForce, changed, example, small_network
 
 COSTS = example().costs
 QUESTIONS = [
-    *(lambda net, method=method: mofnet.min_cost_flow(net, method=method) for method in METHODS),
+    *(lambda net, method=method: mofnet.min_cost_flow(net, method=method) for method in FLOW_METHODS),
     *(mofnet.lexicographic, mofnet.pareto_front, mofnet.extreme_points, mofnet.supported_points),
     *(mofnet.supported_flows, mofnet.efficient_flows, mofnet.extreme_flows),
     lambda net: mofnet.extreme_points(net, method="primal_dual"),
@@ -37,7 +37,7 @@ def test_a_vast_capacity_is_no_limit(capacity, maximize):
 
 def test_a_bounded_negative_cycle_and_a_negative_loop_are_filled():
     net = Network([0, 1, 1], [1, 0, 1], [-3, 1, -2], [0, 0], upper=[None, 10**9, 7])
-    assert [mofnet.min_cost_flow(net, method=method).value for method in METHODS] == [-2 * 10**9 - 14] * 3
+    assert [mofnet.min_cost_flow(net, method=method).value for method in FLOW_METHODS] == [-2 * 10**9 - 14] * 3
 
 
 @pytest.mark.parametrize("ask", QUESTIONS)
@@ -111,3 +111,14 @@ def test_generators_are_seeded_and_feasible():
         net = generate.thesis_class(number)
         assert len(net.tails) == sizes["arcs"] and net.supply.clip(0).sum() == sizes["supply"]
         mofnet.min_cost_flow(net)
+
+
+def test_a_plant_is_never_said_to_need_anything():
+    net = Network([0, 1], [2, 2], [1, 1], [2, 9, -5], upper=[None, 1], nodes=["small", "large", "town"], surplus=True)
+    with pytest.raises(
+        mofnet.Infeasible,
+        match="node town needs 5, but small can supply only 2, and the arcs in can carry only 1: large.*shortage",
+    ):
+        mofnet.min_cost_flow(net)
+    with pytest.raises(mofnet.Infeasible, match="supply totals 3 and demand 5.*shortage.*--max-flow"):
+        mofnet.min_cost_flow(changed(net, supply=[2, 1, -5]))

@@ -16,8 +16,9 @@ from .against_programs import fronts, plans
 from .against_specialists import hulls, single, trips
 from .alone import methods, overheads, reading, scale, unfinished
 from .measuring import Cases
+from .switches import switches
 
-TABLES = fronts, unfinished, plans, hulls, trips, single, overheads, methods, reading, scale
+TABLES = fronts, unfinished, plans, hulls, trips, single, overheads, methods, switches, reading, scale
 
 
 def main() -> None:

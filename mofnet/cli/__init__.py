@@ -71,9 +71,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return InputError.exit_code
     except MemoryError:
         is_front = arguments.command == "solve" and getattr(arguments, "has_network", False)
-        say(
-            "error: out of memory" + ". `mofnet represent` gives a small set that stands for the whole front" * is_front
-        )
+        advice = ". `mofnet represent` gives a small set that stands for the whole front" if is_front else ""
+        say(f"error: out of memory{advice}")
         return InputError.exit_code
     except KeyboardInterrupt:
         say("interrupted before a result was written")

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from mofnet import __version__
+from mofnet.formats import CHECKPOINT_VERSION, RESULT_VERSION
 from mofnet.vocabulary import EXTREME_METHODS, FLOW_METHODS, ROLES
 
 EXITS = "exit codes: 0 done, 1 verification failed, 2 bad input, 3 infeasible, 4 unbounded, 5 partial result"
@@ -37,7 +38,10 @@ def _command(commands: Any, name: str, summary: str, *examples: str) -> argparse
         name,
         help=summary,
         description=summary[0].upper() + summary[1:] + ".",
-        epilog="examples:\n" + "".join(f"  mofnet {name} {example}\n" for example in examples) + "\n" + EXITS,
+        epilog="examples:\n"
+        + "".join(f"  mofnet {name} {example}".rstrip() + "\n" for example in examples)
+        + "\n"
+        + EXITS,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
@@ -124,7 +128,8 @@ def parser() -> argparse.ArgumentParser:
     main = argparse.ArgumentParser(
         prog="mofnet", description="Exact trade-offs in network flows with several objectives.", epilog=EXITS
     )
-    main.add_argument("--version", action="version", version=f"mofnet {__version__}")
+    formats = f"writes result format {RESULT_VERSION} and checkpoint format {CHECKPOINT_VERSION}"
+    main.add_argument("--version", action="version", version=f"mofnet {__version__} ({formats})")
     main.set_defaults(quiet=False)
     commands = main.add_subparsers(dest="command", metavar="COMMAND")
 
@@ -277,6 +282,9 @@ def parser() -> argparse.ArgumentParser:
     add("--epsilon", action="store_true", help="in chapter 7, time the thesis's own method too")
     _add_time_limit(add, "once the runs under way have ended")
     add("--no-plots", action="store_true", help="write only the CSV files")
+
+    add = _command(commands, "examples", "copy the example tables to a folder", "", "my_tables").add_argument
+    add("folder", nargs="?", default="examples", metavar="FOLDER", help="it is made if need be (default: examples)")
 
     add = _command(
         commands, "compile", "compile every kernel now, as for a container or CI", "--workers 4"

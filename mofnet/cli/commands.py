@@ -1,4 +1,4 @@
-"""What each command does; `mincost.py` and `decisions.py` have the others."""
+"""What each command does; `plan_commands.py` and `decision_commands.py` have the others."""
 
 import inspect
 import sys
@@ -15,6 +15,7 @@ from mofnet.cli.arguments import SIZES
 from mofnet.cli.file_arguments import expect, expect_picture, kept, read, read_front, refuse, share_of
 from mofnet.cli.plan_commands import check_plan_tables, mincost, put_points
 from mofnet.errors import PARTIAL, InputError, OutOfTime, require
+from mofnet.formats.example_tables import copy_examples, example_names
 from mofnet.formats.excel import check_columns
 from mofnet.formats.sheets import TABLES
 from mofnet.front import Front, data_of
@@ -211,6 +212,11 @@ def _experiment(args: Namespace) -> None:
         raise
 
 
+def _examples(args: Namespace) -> None:
+    copy_examples(Path(args.folder))
+    say(f"wrote the tables of {', '.join(example_names())} to {args.folder}")
+
+
 def _compile(args: Namespace) -> None:
     from mofnet.warmup import compile_all
 
@@ -232,5 +238,6 @@ COMMANDS: dict[str, Callable[[Namespace], int | None]] = {
     "verify": _verify,
     "report": _report,
     "experiment": _experiment,
+    "examples": _examples,
     "compile": _compile,
 }

@@ -18,13 +18,13 @@ import filelock
 import numpy as np
 
 from mofnet.errors import InputError, counted, warn
+from mofnet.formats import CHECKPOINT_VERSION
 from mofnet.formats.files import FilePath, replacing
 from mofnet.model.numbers import TOTAL_RANGE, largest
 from mofnet.model.scaled_model import Model
 from mofnet.runtime.pool import Arrays, digest
 
 MAGIC = b"mofnet checkpoint\n"
-VERSION = 3
 SEARCH = 2  # raised whenever a search is changed so that its old answers cannot be used
 USABLE_SEARCHES = (1, SEARCH)  # records that no note precedes are of the first
 NOTE = bytes(32)  # as a key
@@ -68,7 +68,7 @@ class Checkpoint:
             self._lock(files)
             if not os.path.exists(path) or (os.path.isfile(path) and os.path.getsize(path) == 0):
                 with replacing(path) as file:
-                    file.write(MAGIC + _sealed(_HEADER.pack(VERSION, network)))
+                    file.write(MAGIC + _sealed(_HEADER.pack(CHECKPOINT_VERSION, network)))
             try:
                 self.file: IO[bytes] = files.enter_context(open(path, "r+b"))
             except OSError as error:
@@ -102,8 +102,9 @@ class Checkpoint:
         header = self._fields(_HEADER) if self.file.read(len(MAGIC)) == MAGIC else None
         if header is None:
             raise self._refusal("is not a mofnet checkpoint, or is damaged")
-        if header[0] not in range(1, VERSION + 1):
-            raise self._refusal(f"has checkpoint format version {header[0]}, and this mofnet reads up to {VERSION}")
+        if header[0] not in range(1, CHECKPOINT_VERSION + 1):
+            newest = CHECKPOINT_VERSION
+            raise self._refusal(f"has checkpoint format version {header[0]}, and this mofnet reads up to {newest}")
         if header[1] != network and header[0] >= first_comparable:
             raise self._refusal("is the checkpoint of another network")
         self.end = self.file.tell()

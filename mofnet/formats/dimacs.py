@@ -92,7 +92,7 @@ def read_dimacs(files: Sequence[tuple[bytes, str]], options: ReadOptions) -> Mod
     stored = _details(data, name, nodes, len(rows))
     if len(files) > 1:
         columns += [cost for file in files[1:] for cost in _more_costs(Lines(*file), kind, columns, name)]
-        names = _cost_names([name for _, name in files]) * (len(columns) == layout.leading + len(files))
+        names = _cost_names([name for _, name in files]) if len(columns) == layout.leading + len(files) else []
         if stored.pop("maximize", None) or any(_details(*file, nodes, len(rows)).get("maximize") for file in files[1:]):
             raise InputError(f"{name}: files with maximised objectives cannot be joined")
         stored["objectives"] = names or numbered_costs(len(columns) - layout.leading)

@@ -70,7 +70,7 @@ def _table(frame: Any, name: str, named: Mapping[str, str]) -> Table:
             if name == "arcs"
             else "node" in named or any(header.has("node", "id") for header in headers)
         )
-        usual = ["from", "to"] if name == "arcs" and index.nlevels >= 2 else ["node"] * (name == "nodes")
+        usual = ["from", "to"] if name == "arcs" and index.nlevels >= 2 else ["node"] if name == "nodes" else []
         for level, label in enumerate(index.names):
             label = label or (usual[level] if not has_names and level < len(usual) else None)
             if label is not None and label not in frame.columns and (name == "nodes" or not has_names):

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from mofnet.errors import InputError
+from mofnet.formats import RESULT_VERSION
 from mofnet.formats.cells import names_from_json, names_to_json
 from mofnet.formats.file_types import check_suffix
 from mofnet.formats.files import FilePath, check_not_an_input, read_bytes, replacing
@@ -27,7 +28,6 @@ from mofnet.problem.points import WHOLE_SHARE, Bases, Mixtures, Points, SearchRe
 from mofnet.problem.reduced_problem import Postsolve, Routes, Twins
 from mofnet_kernels.constants import UNPROVEN, Array
 
-VERSION = 3
 LOW_BITS = 62  # a total that passes 64 bits is stored as its last so many bits, and the rest
 
 # The arrays of every version are stored as group_field. These are the types that they are read as.
@@ -81,7 +81,7 @@ def _about(data: FrontData) -> dict[str, Any]:
     numbered = isinstance(names, range) and names.step == 1
     return {
         "format": "mofnet result",
-        "version": VERSION,
+        "version": RESULT_VERSION,
         "objectives": model.objectives,
         "nodes": {"first": next(iter(names), 0), "count": len(names)} if numbered else list(names),
         "periods": list(model.expansion.periods if model.expansion else ()),
@@ -166,9 +166,10 @@ def read_result(path: Any) -> FrontData:
     try:
         with np.load(io.BytesIO(content), allow_pickle=False) as archive:
             about = json.loads(archive["about"].tobytes())
-            if about["version"] > VERSION:
+            if about["version"] > RESULT_VERSION:
                 raise InputError(
-                    f"{name} has format version {about['version']}, and this mofnet reads up to {VERSION}: upgrade it"
+                    f"{name} has format version {about['version']}, "
+                    f"and this mofnet reads up to {RESULT_VERSION}: upgrade it"
                 )
             return _front(about, archive)
     except InputError:

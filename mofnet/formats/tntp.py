@@ -89,7 +89,7 @@ def read_tntp(data: bytes, name: str, others: Sequence[Any], options: ReadOption
     source, supply = _supply(name, [each for each in files if each.has_trips], count, options)
     upper = np.full(len(lines), np.inf) if options.uncapacitated else links["capacity"].copy()
     upper[(tails + 1 < file.count("FIRST THRU NODE", 1)) & (tails != source)] = 0
-    usual = ["length", "free_flow_time", *["toll"] * bool(np.any(links.get("toll")))]
+    usual = ["length", "free_flow_time", "toll"] if np.any(links.get("toll")) else ["length", "free_flow_time"]
     objectives = [_field(each, links, name) for each in options.objectives or usual]
     labels = [_field(each, links, name) for each in options.labels]
     given = NetworkInput(

@@ -169,5 +169,5 @@ def _bottleneck(model: Model, basis: Basis) -> Infeasible:
         message += f"the arcs {way} can carry only {amount(total(model.upper[narrow]))}: {some(limits)}{more}"
     else:
         lone = len(nodes) == 1 and not (inward | outward).any()
-        message += f"no {'other ' * bool(len(helpers))}arc leads {way}" + (" or touches it" if lone else "")
+        message += f"no {'other ' if len(helpers) else ''}arc leads {way}" + (" or touches it" if lone else "")
     return Infeasible(message if stranded or model.lower[forced].any() else f"{message}. {SHORTAGE_HINT}")

@@ -75,7 +75,8 @@ def _tolerance(front: FrontData, objective: int) -> Array:
     """For each point, by how much the rounding of costs and amounts may have moved its total."""
     model = front.model
     sizes = np.abs(front.columns[objective].astype(float))
-    of_amounts = model.doubt * largest(model.costs[objective]) * abs(float(model.units[objective])) * model.divisible
+    doubt = model.doubt if model.divisible else 0
+    of_amounts = doubt * largest(model.costs[objective]) * abs(float(model.units[objective]))
     return 2 * model.noise[objective] * sizes + min(of_amounts, MOST_DOUBT * sizes.max())
 
 

@@ -78,7 +78,7 @@ def _ask_integer(data: FrontData, corner: Array, deadline: float) -> Verdict:
     if not is_precise:  # HiGHS can then still find a point, in smaller numbers and well within the limits
         sizes = np.maximum(np.abs(rows).max(axis=1, initial=0) / SCALED_COST, 1)
         rows = rows / sizes[:, None]
-        limits = limits / sizes - SCALED_MARGIN * (sizes > 1)
+        limits = limits / sizes - np.where(sizes > 1, SCALED_MARGIN, 0)
         cost = cost / max(largest(cost) / SCALED_COST, 1)
     answer = _solve(model, cost, rows, limits, deadline)
     flow = None if answer.x is None else np.rint(answer.x).astype(np.int64)

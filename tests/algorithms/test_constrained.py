@@ -38,8 +38,8 @@ def test_a_limit_out_of_reach_says_what_is_within_reach():
 
 
 @pytest.mark.parametrize("objectives", [1, 2, 3, 4])
-def test_best_under_agrees_with_brute_force(objectives):
-    for seed in range(400):
+def test_best_under_agrees_with_brute_force(objectives, seeds):
+    for seed in seeds(400):
         net, random = small_network(seed, objectives), np.random.default_rng(seed)
         points, goal = np.array(BruteForce(net).points), int(random.integers(objectives))
         limits = {
@@ -95,6 +95,7 @@ KINDS = {
 
 @pytest.mark.parametrize("objectives", [2, 3])
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_plans_and_bounds_agree_with_the_front_on_mid_size_networks(kind, objectives):
     for seed in range(6):
         net, random = KINDS[kind](seed, objectives), np.random.default_rng(seed)
@@ -177,8 +178,8 @@ def test_a_bad_gap_or_time_limit_is_refused(options):
         mofnet.best_under(example(), 0, {1: 120}, **options)
 
 
-def test_epsilon_agrees_with_brute_force():
-    for seed in range(600):
+def test_epsilon_agrees_with_brute_force(seeds):
+    for seed in seeds(600):
         net = small_network(seed)
         front, truth = mofnet.pareto_front(net, method="epsilon"), BruteForce(net)
         assert list(map(tuple, front.points.tolist())) == truth.points and front.complete, seed

@@ -42,6 +42,7 @@ def test_levels_agree_with_brute_force():
     assert closed > SEEDS // 10
 
 
+@pytest.mark.slow
 def test_levels_agree_with_branching_on_arcs(monkeypatch):
     held, branches = level_planes.LevelSolver.held, []
     monkeypatch.setattr(level_planes.LevelSolver, "held", lambda *given: branches.append(given) or held(*given))
@@ -60,6 +61,7 @@ def test_flows_do_not_depend_on_the_rounds(tmp_path):
 
 
 @pytest.mark.parametrize("last", [1, 25])
+@pytest.mark.slow
 def test_a_stop_among_the_levels_claims_only_what_is_true(monkeypatch, last):
     whole, plane, calls = (
         mofnet.pareto_front(opposed(generate.assignment(8), 0)),

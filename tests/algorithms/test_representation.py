@@ -9,9 +9,9 @@ from mofnet import generate
 from oracles import EXAMPLE_FRONT, check_flows, example, rows, signs, small_network, true_coverage
 
 
-def networks(objectives):
-    yield from (small_network(seed, objectives) for seed in range(120))
-    for seed in range(4):
+def networks(objectives, seeds):
+    yield from (small_network(seed, objectives) for seed in seeds(120))
+    for seed in seeds(4):
         yield generate.netgen(14, 50, supply=300 if objectives == 2 else 15, objectives=objectives, seed=seed)
         yield generate.assignment(16 if objectives == 2 else 7, objectives=objectives, seed=seed)
 
@@ -40,8 +40,8 @@ def test_coverage_ends_across_a_real_gap():
 
 
 @pytest.mark.parametrize("objectives", [1, 2, 3])
-def test_coverage_and_size_hold(objectives):
-    for count, net in enumerate(networks(objectives)):
+def test_coverage_and_size_hold(objectives, seeds):
+    for count, net in enumerate(networks(objectives, seeds)):
         whole, relative = mofnet.pareto_front(net), count % 2 == 0
         scale, length = measured(whole, relative)
         for share in (0, 0.01, 0.1, 0.4):
@@ -58,8 +58,8 @@ def test_coverage_and_size_hold(objectives):
 
 
 @pytest.mark.parametrize("objectives", [2, 3])
-def test_spacing_holds_and_each_row_is_the_nearest(objectives):
-    for count, net in enumerate(networks(objectives)):
+def test_spacing_holds_and_each_row_is_the_nearest(objectives, seeds):
+    for count, net in enumerate(networks(objectives, seeds)):
         whole, relative = mofnet.pareto_front(net), count % 2 == 0
         scale, length = measured(whole, relative)
         for spacing in length * np.array([0.00731, 0.0831, 0.371]):

@@ -1,9 +1,11 @@
 import csv
+import json
 import os
 import pty
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -186,6 +188,7 @@ def test_a_missing_extra_names_its_install_command(command, monkeypatch):
     assert code == 2 and "pip install matplotlib" in err
 
 
+@pytest.mark.slow
 def test_a_first_run_says_that_it_compiles_even_without_a_cache_folder(tmp_path):
     (tmp_path / "file").touch()
     blocked = {name: str(tmp_path / "file/below") for name in ("MOFNET_CACHE_DIR", "XDG_CACHE_HOME")}
@@ -224,3 +227,22 @@ def test_a_plan_under_limits_says_what_is_proven(command, monkeypatch):
     with pytest.raises(mofnet.Interrupted) as stop:
         mofnet.best_under(example(), 0, {1: 137.5})
     assert stop.value.solution.bound == 101 and not stop.value.solution.finished
+
+
+def test_the_examples_are_copied_and_a_changed_one_is_kept(command):
+    assert command("examples")[0] == command("examples")[0] == 0
+    for name in ("lanes", "hubs", "stock", "power"):
+        assert (mofnet.read(f"examples/{name}.csv").costs == mofnet.example(name).costs).all()
+    Path("examples/lanes.csv").write_text("mine")
+    code, _, err = command("examples")
+    assert code == 2 and "lanes.csv exists" in err and Path("examples/lanes.csv").read_text() == "mine"
+    with pytest.raises(mofnet.InputError, match="hubs, lanes, power"):
+        mofnet.example("lane")
+
+
+def test_the_version_names_the_formats_that_are_written(command, capfd):
+    with pytest.raises(SystemExit):
+        command("--version")
+    mofnet.pareto_front(mofnet.example()).save("front.npz")
+    written = json.loads(np.load("front.npz")["about"].tobytes())["version"]
+    assert f"{mofnet.__version__} (writes result format {written} " in capfd.readouterr().out

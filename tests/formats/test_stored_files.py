@@ -11,8 +11,9 @@ from filelock import FileLock
 
 import mofnet
 from mofnet import generate
+from mofnet.formats import checkpoint
 from mofnet.front import data_of
-from oracles import EXAMPLE_FRONT, check_flows, example, small_network
+from oracles import EXAMPLE_FRONT, ROOT, check_flows, example, small_network
 
 DATA = Path(__file__).parents[1] / "data"
 
@@ -139,3 +140,17 @@ def test_a_wrong_checkpoint_is_refused_by_name_and_left_alone(tmp_path):
         with pytest.raises(mofnet.InputError, match=f"run.ckpt .*{message}"):
             mofnet.pareto_front(net, checkpoint=path)
         assert path.read_bytes() == data
+
+
+def test_a_checkpoint_says_which_search_wrote_it(tmp_path, monkeypatch):
+    path = shutil.copy(ROOT / "tests/data/checkpoint_v2_noted.bin", tmp_path)
+    assert mofnet.pareto_front(example(), checkpoint=path).counts["resumed"] == 3
+    monkeypatch.setattr(checkpoint, "SEARCH", 3)
+    monkeypatch.setattr(checkpoint, "USABLE_SEARCHES", (3,))
+    with pytest.warns(mofnet.MofnetWarning, match="3 records of a search that this mofnet lacks"):
+        front = mofnet.pareto_front(example(), checkpoint=path)
+    assert front.points.tolist() == EXAMPLE_FRONT and "resumed" not in front.counts
+    assert (
+        json.dumps({"search": 3, "mofnet": mofnet.__version__}).encode()
+        in (tmp_path / "checkpoint_v2_noted.bin").read_bytes()
+    )

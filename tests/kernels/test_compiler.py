@@ -41,6 +41,7 @@ def python(folder, *words, **variables):
     return subprocess.run([sys.executable, *words], cwd=folder, env=variables, capture_output=True, text=True)
 
 
+@pytest.mark.slow
 def test_a_cache_file_cut_short_is_compiled_again(tmp_path):
     assert python(tmp_path, "-c", READ).stdout == "[[3, 4]]\n"
     for pattern, share in (("*.nbc", 0.5), ("*.nbi", 0)):
@@ -66,6 +67,7 @@ def test_the_short_pipeline_is_chosen_by_its_test_and_not_by_the_version(tmp_pat
     assert (ended.stdout, ended.stderr) == ("[[3, 4]]\nTrue\n", "")
 
 
+@pytest.mark.slow
 def test_kernels_compile_without_the_internals_of_numba_and_say_so_once(tmp_path):
     (tmp_path / "later.py").write_text("""
 import numba.core.codegen, numba.core.cpu
@@ -88,6 +90,7 @@ print(more(3))
     assert first.stderr.count("three times as long") == 1 and second.stderr == ""
 
 
+@pytest.mark.slow
 def test_a_cache_that_cannot_be_written_is_still_read(tmp_path):
     """The superuser can write anywhere, so the refusal is simulated."""
     python(tmp_path, "-c", READ)
@@ -121,6 +124,7 @@ print(set(map(len, fronts)), repr(numba.config.CACHE_DIR))
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="this system has no fork")
+@pytest.mark.slow
 def test_a_fork_after_ctrl_c_in_a_first_compile_works(tmp_path):
     script = """
 import os, signal, threading, mofnet
@@ -169,8 +173,8 @@ def test_compiling_ahead_reaches_every_kernel_with_the_types_that_it_is_called_w
     for module in pkgutil.walk_packages([str(PACKAGE)], "mofnet_kernels."):
         import_module(module.name)
     own = [name for name, each in dispatchers.items() if each.py_func.__module__.startswith("mofnet_kernels")]
-    script = "import warnings; warnings.simplefilter('ignore'); from mofnet.rehearsals import REHEARSALS; "
-    script += "from mofnet_kernels.compiler.decorators import dispatchers; [each() for each in REHEARSALS]; "
+    script = "import warnings; warnings.simplefilter('ignore'); from mofnet.warmup import WARMUPS; "
+    script += "from mofnet_kernels.compiler.decorators import dispatchers; [each() for each in WARMUPS]; "
     script += "print(*(name for name, each in dispatchers.items() if each.overloads))"
     reached = python(tmp_path, "-c", script, MOFNET_CACHE_DIR=str(cache_folders().writable.parent)).stdout.split()
     assert set(own) - set(reached) - set(signatures.argument_types()) == set()
@@ -197,6 +201,7 @@ def test_the_command_compiles_in_other_processes_and_names_a_failure(command, mo
     assert code != 0 and "compiling no.such failed" in err
 
 
+@pytest.mark.slow
 def test_a_kernel_is_awaited_from_another_process_and_none_is_left_behind(tmp_path):
     script = """
 from mofnet_kernels.compiler import background, cache

@@ -131,6 +131,7 @@ def test_choosing_comparing_capping_and_downloading(visit, expect):
     expect(page.locator("#totals")).to_contain_text("co2 123")
 
 
+@pytest.mark.slow
 def test_typing_a_plan_a_cap_and_a_price(visit, expect):
     front = example_front("lanes")
     page, net = visit(front), front.network
@@ -238,6 +239,7 @@ def test_three_objectives_have_linked_axes_with_a_cap_on_each(visit, expect):
     expect(page.locator("#steps-summary")).to_have_text(front.abatement("time").summary)
 
 
+@pytest.mark.slow
 def test_a_large_partial_front_says_what_it_leaves_out(visit, expect, tune):
     tune(report_pricing_work=50_000, report_points=300)
     front = mofnet.pareto_front(generate.netgen(100, 600))
@@ -253,6 +255,7 @@ def test_a_large_partial_front_says_what_it_leaves_out(visit, expect, tune):
     assert 0 < sum(map(bool, page.locator("#network .textpoint").all_text_contents())) <= 16
 
 
+@pytest.mark.slow
 def test_any_cap_on_a_divisible_front_is_met_exactly(visit, expect):
     front = mofnet.pareto_front(example(divisible=True, objectives=["cost", "co2"]))
     page = visit(front)
@@ -265,6 +268,7 @@ def test_any_cap_on_a_divisible_front_is_met_exactly(visit, expect):
     expect(page.locator("#plan-title")).to_have_text("Plan 2")
 
 
+@pytest.mark.slow
 def test_totals_keep_all_their_digits(visit, expect):
     page = visit(mofnet.pareto_front(mofnet.Network([0, 0], [1, 1], [[2**53 + 1, 9], [2**53 + 2, 4]], [1, -1])))
     page.locator("#cap-1").fill("1")
@@ -275,6 +279,7 @@ def test_totals_keep_all_their_digits(visit, expect):
     expect(page.locator("#price")).to_contain_text("takes 0.2 of")
 
 
+@pytest.mark.slow
 def test_a_trip_from_tables_is_drawn_on_its_map_and_listed_in_order(visit, tmp_path):
     (tmp_path / "roads.csv").write_text("from,to,km\nc,d,1\nb,c,1\na,b,1\na,e,9\n")
     (tmp_path / "roads_nodes.csv").write_text("node,x,y\nd,400,500\na,0,500\nb,100,700\ne,0,900\nfar,9,9\n")

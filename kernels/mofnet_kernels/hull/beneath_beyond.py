@@ -19,7 +19,7 @@ MOST_WEIGHT = 2.0**60
 MOST_TERMS = 2.0**104  # the size of the terms of a sum, whose error in floats is then under 2**58
 
 HULL_STATE = fields("vertices", "simplices", "waiting", "solves", "pivots")
-PER_SIMPLEX = ("corner", "neighbour", "weights", "standing", "waiting", "seen")
+PER_SIMPLEX = ("vertex", "neighbour", "weights", "standing", "waiting", "seen")
 
 
 class Simplices(NamedTuple):

@@ -143,7 +143,7 @@ class LevelSearch:
         branches = []
         tilted = [solver.plane(level, plane.slope * times) for times in (TILT, 1 / TILT)]
         flows = np.array([flow for each in (plane, *tilted) for flow in each.flows])
-        oddness = self.kinds.oddness * (flows != flows[0]).any(axis=0)
+        oddness = np.where((flows != flows[0]).any(axis=0), self.kinds.oddness, 0)
         if oddness.max() < threshold / math.hypot(plane.weight_x, plane.weight_y):
             return None
         arc = int(oddness.argmax())

@@ -118,7 +118,8 @@ def best_header(top: list[Row], score: Score) -> tuple[int, list[Header], int]:
         rows = [cells]
         end = start + 1
         while end < min(len(top), start + MOST_HEADER_ROWS) and _is_more_header(headers_of(rows), top[end][1]):
-            rows += [top[end][1]] * (not _RULER.fullmatch("".join(map(_text, top[end][1]))))
+            if not _RULER.fullmatch("".join(map(_text, top[end][1]))):
+                rows.append(top[end][1])
             end += 1
         headers = headers_of(rows)
         if (

@@ -74,7 +74,8 @@ def _matrix(sheet: Sheet) -> Matrix | None:
             continue
         name = str(as_name(cells[side]) or "")
         lefts.add(edge := _edge(name))
-        found.sides[0].extend([name] * (not edge))
+        if not edge:
+            found.sides[0].append(name)
         for place, cell in filled.items():
             if not edge and not edges[place]:
                 found.cells[name, tops[place]] = cell, number

@@ -34,7 +34,7 @@ def period_columns(arcs: Table, names: Sequence[Column], options: ReadOptions) -
     def fit(column: Column) -> int:
         header = column.header
         if (header.only("period", "id", "note") and header.has("period")) or header.words == ("time", "period"):
-            return 2 * bool(column.sample)
+            return 2 if column.sample else 0
         return header.words[:1] in steps and header.words[1:] in ((), ("step",), ("no",), ("nr",), ("number",), ("id",))
 
     tables = [*(each.table for each in names), arcs]

@@ -84,7 +84,7 @@ class Sites:
         if len(repeated := np.setdiff1d(np.arange(len(listed)), np.unique(listed, return_index=True)[1], True)):
             row = repeated[0]
             raise table.fault(
-                row, f"node {names.cells.at(row)!r} is listed twice" + " for this period" * bool(period[row] >= 0)
+                row, f"node {names.cells.at(row)!r} is listed twice" + (" for this period" if period[row] >= 0 else "")
             )
         for key, (column, (values, filled, _)) in numbers.items():
             for other, taken in self.sources.setdefault(key, []):

@@ -137,9 +137,9 @@ def check_marginal_values(case):
 
 @pytest.mark.parametrize("divisible", [False, True])
 @pytest.mark.parametrize("objectives", [2, 3])
-def test_each_answer_is_right_or_refused(objectives, divisible, tmp_path, seeds=range(25)):
+def test_each_answer_is_right_or_refused(objectives, divisible, tmp_path, seeds):
     answered = 0
-    for seed in seeds:
+    for seed in seeds(25):
         print("seed", seed)
         with contextlib.suppress(mofnet.MofnetError):
             case = Case(seed, objectives, divisible)
@@ -150,7 +150,7 @@ def test_each_answer_is_right_or_refused(objectives, divisible, tmp_path, seeds=
             if seed % 8 == 0:
                 mofnet.pareto_front(case.net)[0].to_excel(tmp_path / "plan.xlsx")
             answered += 1
-    assert answered >= 0.9 * len(seeds)
+    assert answered >= 0.9 * len(seeds(25))
 
 
 def test_a_price_where_float_capacities_just_add_up_to_the_demand(tmp_path):

@@ -6,6 +6,7 @@ import pytest
 import mofnet
 from mofnet import generate
 from mofnet.algorithms.shortest_paths.corridor import CorridorSearch
+from mofnet.tuning import tuned
 from oracles import BruteForce, changed, check_claims, check_flow, check_flows, rows, signs, true_coverage
 
 
@@ -37,8 +38,7 @@ def streets(side, objectives=2, seed=1, most=100, amount=1):
 
 
 def by_flows(question, net, *arguments, **options):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("mofnet.algorithms.shortest_paths.path_problem.trip_of", lambda model: None)
+    with tuned(shortest_paths=False):
         answer = question(net, *arguments, **options)
     assert "labels" not in answer.counts
     return answer
@@ -46,8 +46,8 @@ def by_flows(question, net, *arguments, **options):
 
 @pytest.mark.parametrize("amount", [1, 2])
 @pytest.mark.parametrize("objectives", [1, 2, 3, 4, 5])
-def test_every_question_agrees_with_brute_force(objectives, amount):
-    for seed in range(30 // amount):
+def test_every_question_agrees_with_brute_force(objectives, amount, seeds):
+    for seed in seeds(30 // amount):
         net = small_trip(seed, objectives, amount)
         truth, front = BruteForce(net), mofnet.pareto_front(net)
         assert front.complete and rows(front.points) == truth.points and "labels" in front.counts, seed

@@ -20,8 +20,8 @@ def test_the_example_and_its_weight_ranges(method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_two_objectives_agree_with_brute_force(method):
-    for seed in range(500):
+def test_two_objectives_agree_with_brute_force(method, seeds):
+    for seed in seeds(500):
         net = small_network(seed)
         front, truth = mofnet.extreme_points(net, method=method), BruteForce(net)
         assert rows(front.points) == truth.of_kind("extreme"), seed
@@ -30,8 +30,8 @@ def test_two_objectives_agree_with_brute_force(method):
 
 
 @pytest.mark.parametrize("objectives", [2, 3, 4])
-def test_extreme_and_supported_points_agree_with_brute_force(objectives):
-    for seed in range(250):
+def test_extreme_and_supported_points_agree_with_brute_force(objectives, seeds):
+    for seed in seeds(250):
         net = small_network(seed, objectives)
         truth, whole = BruteForce(net), mofnet.pareto_front(net)
         exact = objectives == 2 or (np.abs(net.costs).max(initial=0) <= 20 and len(whole) < 40)
@@ -64,6 +64,7 @@ def test_the_shortlist_of_the_walk_loses_no_point(net):
 @pytest.mark.parametrize(
     "name", ["thesis_hardest", "dense_60", "fine_costs", "ties_tens", "grid_10", "bulk", "opposed_30", "freight_30"]
 )
+@pytest.mark.slow
 def test_the_methods_agree_on_the_ladder(name):
     net, answer = case(f"ladder/{name}")
     found = [mofnet.extreme_points(net, method=method).points.tolist() for method in METHODS]
@@ -104,7 +105,7 @@ def test_the_kernel_finds_the_vertices_of_the_hull_in_long_integers(monkeypatch,
         most = [1, 2, 5, 100, 2 ** (54 // (objectives - 1) - 2), 2 ** (66 // (objectives - 1))][seed % 6]
         options = {"max_cost": most, "objectives": objectives, "seed": seed}
         net = generate.assignment(5, **options) if seed % 4 else generate.netgen(7, 16, supply=6, **options)
-        tune(hull_kernel_work=10**4 if seed % 5 == 0 else 10**9)
+        tune(hull_kernel_work=3000 if seed % 5 == 0 else 10**9)
         found = mofnet.extreme_points(net)
         with tuned(hull_kernel=False):
             assert found.points.tolist() == mofnet.extreme_points(net).points.tolist(), seed

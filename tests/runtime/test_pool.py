@@ -67,6 +67,7 @@ def test_a_time_limit_too_short_for_anything_claims_nothing(objectives):
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_the_command_can_be_stopped_and_resumed(command, tmp_path, how):
     net = generate.netgen(1200, 12000)
     whole, words = mofnet.pareto_front(net), ["solve", "net.min", "--checkpoint", "run", "-o", "front.npz"]

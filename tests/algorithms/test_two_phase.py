@@ -58,9 +58,8 @@ def test_the_example_of_the_thesis():
     assert front.complete and front.finished and front.coverage == 0
 
 
-@pytest.mark.parametrize("start", range(0, 1500, 500))
-def test_each_search_agrees_with_brute_force(start):
-    for seed in range(start, start + 500):
+def test_each_search_agrees_with_brute_force(seeds):
+    for seed in seeds(1500):
         net = small_network(seed)
         truth = BruteForce(net)
         for search in (MIXED, RANKING, BRANCHING):
@@ -93,6 +92,7 @@ def test_mid_size_networks_agree_with_highs(kind):
 
 
 @pytest.mark.parametrize("kind", MID_SIZE)
+@pytest.mark.slow
 def test_the_searches_agree_on_mid_size_networks(kind):
     for seed in range(40):
         net = MID_SIZE[kind](seed)
@@ -131,6 +131,7 @@ def test_weights_times_costs_may_pass_64_bits():
         *("many/kirlik_20", "many/flow3_ties", "many/flow4_15"),
     ],
 )
+@pytest.mark.slow
 def test_known_fronts(name):
     net, answer = case(name)
     front = mofnet.pareto_front(net)

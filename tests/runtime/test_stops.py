@@ -1,6 +1,7 @@
 """What each question leaves when it is stopped part-way. Stops come by counted work, never by the clock."""
 
 import os
+import pickle
 import signal
 import threading
 import time
@@ -11,14 +12,13 @@ import numpy as np
 import pytest
 
 import mofnet
-from mofnet import generate
+from mofnet import Network, generate
 from mofnet.errors import MofnetWarning, OutOfTime
 from mofnet.runtime.control import Control
 from mofnet.runtime.pool import on_executor
 from oracles import changed, check_claims, check_divisible_flow, rows, small_network, true_coverage
 
 NEVER = 1e6  # seconds
-SEEDS = 9
 
 
 class Counter:
@@ -91,7 +91,7 @@ def test_each_question_claims_only_what_is_true(counter, size, net):
         assert parts[-2].coverage < np.inf
 
 
-def test_points_that_there_is_no_time_to_sift_count_as_missing(counter, tune):
+def test_points_that_there_is_no_time_to_filter_count_as_missing(counter, tune):
     tune(seconds_after_stop=NEVER)
     whole = mofnet.pareto_front(net := generate.assignment(8, objectives=3))
     for filtered in (1, 3, 10):
@@ -105,8 +105,8 @@ def test_points_that_there_is_no_time_to_sift_count_as_missing(counter, tune):
 
 
 @pytest.mark.parametrize("objectives", [1, 2, 3, 4])
-def test_awkward_networks_can_be_stopped_anywhere(counter, size, objectives):
-    for seed in range(SEEDS):
+def test_awkward_networks_can_be_stopped_anywhere(counter, size, objectives, seeds):
+    for seed in seeds(9):
         whole = mofnet.pareto_front(net := small_network(seed, objectives))
         for question, request in questions(net, whole)[seed % 9 :: 9]:
             for part in counter.stops(question, np.random.default_rng(seed).random(3)):
@@ -121,7 +121,7 @@ def test_the_methods_of_the_thesis_can_be_stopped(counter, method):
         check_claims(part, whole)
 
 
-@pytest.mark.parametrize("objectives", [2, 3])
+@pytest.mark.parametrize("objectives", [2, pytest.param(3, marks=pytest.mark.slow)])
 def test_divisible_fronts_can_be_stopped(counter, size, objectives):
     net = changed(generate.netgen(14, 60, objectives=objectives), divisible=True)
     dense = mofnet.represent(net, size=400)
@@ -239,3 +239,18 @@ def test_ctrl_c_raises_with_the_partial_front(counter):
 def test_every_command_that_solves_takes_a_time_limit(command, words):
     mofnet.write(generate.netgen(), "net.min")
     assert command(*words, "net.min", "--time-limit", 0)[0] == 5
+
+
+def test_errors_that_hold_results_can_be_pickled(monkeypatch):
+    def interrupt(control):
+        if control.progress.points:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(Control, "look_at_clock", interrupt)
+    with pytest.raises(mofnet.Interrupted) as caught:
+        mofnet.pareto_front(generate.netgen(1000, 10_000))
+    back = pickle.loads(pickle.dumps(caught.value))
+    assert not back.front.finished and (back.front.flow(1) == caught.value.front.flow(1)).all()
+    with pytest.raises(mofnet.InputError) as caught:
+        Network([0], [5], [1], [1, -1])
+    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)

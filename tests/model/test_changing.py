@@ -10,7 +10,7 @@ import pytest
 import mofnet
 from mofnet import InputError, Network
 from oracles import ROOT, example, small_network
-from test_models import NAMES, direct, draw
+from random_models import NAMES, direct, draw
 
 EXAMPLES = ROOT / "examples"
 

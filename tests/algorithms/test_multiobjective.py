@@ -7,8 +7,8 @@ from oracles import BruteForce, changed, check_flows, example, rows, small_netwo
 
 
 @pytest.mark.parametrize("objectives", [1, 3, 4, 5])
-def test_fronts_agree_with_brute_force(objectives):
-    for seed in range(400):
+def test_fronts_agree_with_brute_force(objectives, seeds):
+    for seed in seeds(400):
         net = small_network(seed, objectives)
         front, truth = mofnet.pareto_front(net, workers=1), BruteForce(net)
         assert list(map(tuple, front.points.tolist())) == truth.points and front.complete, seed
@@ -43,6 +43,7 @@ def test_all_points_in_a_plane():
         generate.assignment(8, objectives=4),
     ],
 )
+@pytest.mark.slow
 def test_structured_networks_are_confirmed_by_highs(net):
     front = mofnet.pareto_front(net)
     result = mofnet.verify(front, against_milp=40, sample=200)

@@ -14,8 +14,8 @@ def flows(solutions):
 
 
 @pytest.mark.parametrize("objectives", [1, 2, 3, 4])
-def test_every_list_agrees_with_brute_force(objectives):
-    for seed in range(300):
+def test_every_list_agrees_with_brute_force(objectives, seeds):
+    for seed in seeds(300):
         net = small_network(seed, objectives)
         truth = BruteForce(net)
         if len(truth.flows) > 1500:

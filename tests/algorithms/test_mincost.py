@@ -9,7 +9,7 @@ from mofnet import generate
 from mofnet.algorithms.mincost.network_simplex import certify
 from mofnet.network import model_of
 from mofnet.problem.reduced_problem import Arcs
-from mofnet.questions.single_plans import METHODS
+from mofnet.vocabulary import FLOW_METHODS
 from oracles import BruteForce, case, changed, check_flow, example, highs_best, signs, small_network
 
 
@@ -19,7 +19,7 @@ def check_potentials(net, weights, solution):
     assert (solution.flow == net.lower)[reduced > 0].all() and (solution.flow == net.upper)[reduced < 0].all()
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", FLOW_METHODS)
 def test_the_lower_bounds_example_of_the_thesis(method):
     net = mofnet.Network(
         [0, 0, 1, 1, 1, 2, 2, 3, 3, 4], [1, 2, 2, 3, 4, 3, 4, 4, 5, 5], [10, 10, 20, 70, 50, 25, 20, 10, 50, 20],
@@ -30,9 +30,9 @@ def test_the_lower_bounds_example_of_the_thesis(method):
     assert {"simplex": "pivots", "primal_dual": "iterations", "cycle_cancel": "cycles"}[method] in best.counts
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_each_method_agrees_with_brute_force(method):
-    for seed in range(700):
+@pytest.mark.parametrize("method", FLOW_METHODS)
+def test_each_method_agrees_with_brute_force(method, seeds):
+    for seed in seeds(700):
         net, weights = small_network(seed), [seed % 4, 1 + seed % 3]
         best = mofnet.min_cost_flow(net, weights, method=method)
         assert best.value == (BruteForce(net).images * signs(net) @ weights).min(), seed
@@ -40,7 +40,7 @@ def test_each_method_agrees_with_brute_force(method):
         check_potentials(net, weights, best)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", FLOW_METHODS)
 def test_each_method_agrees_with_highs(method):
     for seed in range(4):
         net = generate.netgen(150, 1200, min_cost=-30, objectives=1, seed=seed)
@@ -50,6 +50,7 @@ def test_each_method_agrees_with_highs(method):
 
 
 @pytest.mark.parametrize("method", ["simplex", "primal_dual"])  # cancelling cycles takes most of a minute here
+@pytest.mark.slow
 def test_the_published_optimum(method):
     assert mofnet.min_cost_flow(case("single/netgen_8_13a")[0], method=method).value == 1184953451
 
@@ -122,13 +123,13 @@ def _kinds(seed):
 
 
 @pytest.mark.parametrize("specialist", ["sifting", "scaling", "greedy"])
-def test_the_specialists_agree_with_the_plain_simplex_method(tune, specialist):
+def test_the_specialists_agree_with_the_plain_simplex_method(tune, specialist, seeds):
     tune(greedy_min_arcs=1)
     if specialist != "greedy":
         tune(simplex_max_arcs=1, auction_min_rows=0, scaling_min_nodes=0, scaling_hub_share=np.inf, scaling_min_span=0)
         tune(sifting_arcs_per_node=0 if specialist == "sifting" else 10**6, sifting_first_width=1, sifting_width=1)
     used = set()
-    for seed in range(150):
+    for seed in seeds(150):
         for net in _kinds(seed):
             try:
                 plain = mofnet.min_cost_flow(net, [2, 1], method="simplex")

@@ -1,4 +1,4 @@
-"""Networks that repeat a few tariffs on many arcs, and the search on their totals."""
+"""Networks that repeat a few cost vectors on many arcs, and branching on the flow in each such cost class."""
 
 import itertools
 
@@ -9,7 +9,7 @@ import mofnet
 from mofnet import generate
 from mofnet.algorithms.biobjective import epsilon_constraint, windows
 from mofnet.algorithms.biobjective.two_phase import assemble
-from mofnet.algorithms.cost_classes import line_search as totals
+from mofnet.algorithms.cost_classes import line_search
 from mofnet.algorithms.hull.parametric import walk_hull
 from mofnet.network import model_of
 from mofnet.presolve.capacity_bounds import presolve
@@ -32,14 +32,14 @@ SEEDS = 150
 
 
 def dispatch(hours, peak, seed=0):
-    """Generators with fixed tariffs and a store; node `hours` is the source."""
+    """Generators with fixed costs and a store; node `hours` is the source."""
     need, classes = np.random.default_rng(seed).integers(peak // 2, peak, hours), [[28, 1050], [37, 820], [61, 370]]
     tails, heads = np.r_[[hours] * (3 * hours), : hours - 1], np.r_[np.arange(hours).repeat(3), 1:hours]
     upper = [peak // 2] * (3 * hours) + [peak // 5] * (hours - 1)
     return mofnet.Network(tails, heads, classes * hours + [[2, 0]] * (hours - 1), [*-need, need.sum()], upper=upper)
 
 
-def by_totals_alone(net):
+def by_cost_classes_alone(net):
     control = Control()
     problem = presolve(model_of(net), control)
     hull, parts = walk_hull(problem, control), []
@@ -49,7 +49,7 @@ def by_totals_alone(net):
             problem.graph.basis(hull.bases.at(2 * window["pivots"])),
             Points.of(np.empty((0, 2), int), 0, 0),
         )
-        search = totals.CostClassSearch(basis, problem.cost, window, nothing, control.stop)
+        search = line_search.CostClassSearch(basis, problem.cost, window, nothing, control)
         window["closed"] = search.run(10**9, False)
         parts.append(search.inside)
     return front_of(net, problem, assemble(problem, hull, faces, parts, True))
@@ -60,38 +60,39 @@ def ways(request, tune):
     tune(zone_work_per_column=10**9 if request.param == "lines" else 0, cost_class_turns=Schedule(20, 2))
 
 
-def test_the_search_on_totals_agrees_with_brute_force(ways):
+def test_branching_on_cost_classes_agrees_with_brute_force(ways):
     for seed in range(SEEDS):
         net = with_cost_classes(small_network(seed), 2 + seed % 4, seed)
-        front, oracle = by_totals_alone(net), BruteForce(net)
+        front, oracle = by_cost_classes_alone(net), BruteForce(net)
         assert front.complete and rows(front.points) == oracle.points, seed
         assert front.kinds.tolist() == oracle.kinds(), seed
         check_flows(front)
 
 
-def test_the_search_on_totals_agrees_with_branching_on_arcs(ways):
-    for seed in range(SEEDS // 5):
+def test_branching_on_cost_classes_agrees_with_branching_on_arcs(ways, seeds):
+    for seed in seeds(SEEDS // 5):
         nets = generate.netgen(12, 45, supply=40, seed=seed), generate.grid(4, seed=seed), dispatch(5, 20, seed)
         net = with_cost_classes(nets[seed % 3], 3 + seed % 5, seed)
-        front, whole = by_totals_alone(net), mofnet.pareto_front(net, method="epsilon")
+        front, whole = by_cost_classes_alone(net), mofnet.pareto_front(net, method="epsilon")
         assert front.complete and rows(front.points) == rows(whole.points), seed
         assert front.kinds.tolist() == whole.kinds.tolist(), seed
         check_flows(front)
 
 
-def test_the_search_on_totals_finds_the_cuts_of_a_congested_grid(ways):
+def test_branching_on_cost_classes_finds_the_cuts_of_a_congested_grid(ways):
     for seed in range(SEEDS // 15):
-        front = by_totals_alone(power_grid(seed, load=6))
+        front = by_cost_classes_alone(power_grid(seed, load=6))
         assert front.complete and rows(front.points) == rows(mofnet.pareto_front(front.network).points), seed
         check_flows(front)
 
 
-def test_three_objectives_with_tariffs_agree_with_brute_force():
+def test_three_objectives_with_cost_classes_agree_with_brute_force():
     for seed in range(SEEDS // 2):
         net = with_cost_classes(small_network(seed, 3), 2 + seed % 4, seed)
         assert rows(mofnet.pareto_front(net).points) == BruteForce(net).points, seed
 
 
+@pytest.mark.slow
 def test_a_day_of_dispatch_has_the_front_of_a_dynamic_programme(tmp_path):
     def pruned(points):
         points = points[np.lexsort(points.T[::-1])]
@@ -116,7 +117,7 @@ def test_a_day_of_dispatch_has_the_front_of_a_dynamic_programme(tmp_path):
     assert rows(mofnet.supported_points(net).points) == rows(front.points[front.kinds != "unsupported"])
 
 
-def test_caps_on_repeated_tariffs_give_the_points_of_the_front():
+def test_limits_on_cost_classes_give_the_points_of_the_front():
     net = dispatch(24, 30)
     points = mofnet.pareto_front(net).points
     for row in range(1, len(points), len(points) // 12):
@@ -124,18 +125,19 @@ def test_caps_on_repeated_tariffs_give_the_points_of_the_front():
         assert plan.proven and plan.point.tolist() == points[row].tolist()
 
 
-def test_one_zone_is_closed_by_totals_when_ranking_has_no_budget(tune):
+def test_one_zone_is_closed_by_cost_classes_when_ranking_has_no_budget(tune):
+    net = dispatch(8, 30)
+    problem, points = presolve(model_of(net), Control()), mofnet.pareto_front(net).points
     tune(recorded_rounds=Schedule(0, 8), few_cost_classes_share=10**9)
-    control, net = Control(), dispatch(8, 30)
-    problem, points = presolve(model_of(net), control), mofnet.pareto_front(net).points
+    control = Control()
     for point, following in zip(points[:-1:5].tolist(), points[1::5].tolist(), strict=True):
         found = epsilon_constraint.best_under(problem, (following[0] - 1) // problem.divisor[0], control, 1)
         assert found.finished and (found.points.values[0] * problem.divisor).tolist() == point
 
 
 @pytest.mark.parametrize("turns", [1, 2])
-def test_a_stop_among_the_totals_claims_only_what_is_true(monkeypatch, tune, turns):
-    whole, search_lines, calls = mofnet.pareto_front(dispatch(24, 30)), totals.search_lines, itertools.count(1)
+def test_a_stop_among_the_cost_classes_claims_only_what_is_true(monkeypatch, tune, turns):
+    whole, search_lines, calls = mofnet.pareto_front(dispatch(24, 30)), line_search.search_lines, itertools.count(1)
 
     def stopping(tree, budget, stop):
         status = search_lines(tree, budget, stop)
@@ -143,7 +145,7 @@ def test_a_stop_among_the_totals_claims_only_what_is_true(monkeypatch, tune, tur
         return status
 
     tune(cost_class_turns=Schedule(2000, 2))
-    monkeypatch.setattr(totals, "search_lines", stopping)
+    monkeypatch.setattr(line_search, "search_lines", stopping)
     part = mofnet.pareto_front(whole.network, workers=1)
     assert not part.finished
     check_claims(part, whole)

@@ -44,8 +44,8 @@ def test_the_front_is_the_hull_and_says_so():
 
 
 @pytest.mark.parametrize("objectives", [1, 2, 3, 4])
-def test_fronts_agree_with_highs(objectives):
-    for seed in range(60):
+def test_fronts_agree_with_highs(objectives, seeds):
+    for seed in seeds(60):
         net, random = divisible(seed, objectives), np.random.default_rng(seed)
         front = mofnet.pareto_front(net)
         assert front.complete and rows(front.points) == rows(mofnet.extreme_points(net).points), seed
@@ -61,8 +61,8 @@ def test_fronts_agree_with_highs(objectives):
 
 
 @pytest.mark.parametrize("objectives", [1, 2, 3, 4])
-def test_best_under_agrees_with_highs(objectives):
-    for seed in range(120):
+def test_best_under_agrees_with_highs(objectives, seeds):
+    for seed in seeds(120):
         net, random = divisible(seed, objectives), np.random.default_rng(seed)
         goal, ends = int(random.integers(objectives)), [mofnet.lexicographic(net, [k]).point for k in range(objectives)]
         inner = random.dirichlet(np.ones(objectives)) @ ends + random.normal(0.5, 2, objectives) * signs(net)
@@ -83,8 +83,8 @@ def test_best_under_agrees_with_highs(objectives):
 
 
 @pytest.mark.parametrize("objectives", [2, 3, 4])
-def test_representations_lie_on_the_faces_and_cover_them(objectives):
-    for seed in range(40):
+def test_representations_lie_on_the_faces_and_cover_them(objectives, seeds):
+    for seed in seeds(40):
         net, relative, random = divisible(seed, objectives), seed % 2 == 0, np.random.default_rng(seed)
         whole = mofnet.pareto_front(net)
         ranges = np.ptp(whole.points, axis=0)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mofnet
-from mofnet.questions.single_plans import METHODS
+from mofnet.vocabulary import FLOW_METHODS
 from oracles import changed, check_divisible_flow, loops_in, small_network
 
 
@@ -24,7 +24,7 @@ def power_grid(seed, objectives, **options):
 def plans(net):
     front, few = mofnet.pareto_front(net), mofnet.represent(net, size=5)
     middle = dict(list(enumerate(front.points.mean(axis=0) if net.divisible else front.points[len(front) // 2]))[1:])
-    singles = [mofnet.min_cost_flow(net, method=method) for method in METHODS]
+    singles = [mofnet.min_cost_flow(net, method=method) for method in FLOW_METHODS]
     return [
         *front[:: 1 + len(front) // 6],
         *few,
@@ -44,8 +44,8 @@ def test_free_lines_carry_no_loops(objectives):
 
 
 @pytest.mark.parametrize("objectives", [1, 2])
-def test_gains_that_offset_costs_make_no_loops(objectives):
-    for seed in range(150):
+def test_gains_that_offset_costs_make_no_loops(objectives, seeds):
+    for seed in seeds(150):
         net = small_network(seed, objectives)
         potentials = np.random.default_rng(seed).integers(9, size=(len(net.nodes), objectives))
         net = changed(net, costs=net.costs % 2 + potentials[net.tails] - potentials[net.heads])

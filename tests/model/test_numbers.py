@@ -12,7 +12,7 @@ from scipy.optimize import linear_sum_assignment
 import mofnet
 from mofnet import Network, generate
 from mofnet.network import model_of
-from mofnet.questions.single_plans import METHODS
+from mofnet.vocabulary import FLOW_METHODS
 from oracles import EXAMPLE_FRONT, changed, check_divisible_flow, example, highs_divisible, small_network
 
 COSTS = example().costs
@@ -97,7 +97,7 @@ def test_the_digits_of_amounts_never_coarsen_costs():
 
 
 @rounding_expected
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", FLOW_METHODS)
 def test_a_transport_problem_with_long_amounts(method):
     random = np.random.default_rng(0)
     supply, demand = 1000 * random.dirichlet(np.ones(40), 2)
@@ -124,12 +124,12 @@ def test_a_big_m_leaves_small_costs_their_digits(big):
 
 @rounding_expected
 @pytest.mark.parametrize("objectives", [2, 3])
-def test_totals_are_those_of_the_flow_at_the_given_costs(objectives):
+def test_totals_are_those_of_the_flow_at_the_given_costs(objectives, seeds):
     random = np.random.default_rng(objectives)
     costs = np.where(random.random((7, 7)) < 0.2, 1e11, random.random((objectives, 7, 7)))
     assignment = Network.from_assignment(costs, maximize=[])
     networks = [assignment, changed(assignment, divisible=True)]
-    for seed in range(30):
+    for seed in seeds(30):
         net = small_network(seed, objectives)
         networks.append(
             changed(net, costs=np.fmod(net.costs, 1000) * np.e, divisible=seed % 2 == 0, maximize=net.maximize)

@@ -1,0 +1,103 @@
+"""What each special method gains: the same questions with its switch in `mofnet/tuning.py` on and off."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+import mofnet
+from mofnet import Network, generate
+from mofnet.tuning import tuned
+
+from .measuring import Cases, Row, agree, spread, timed
+
+LIMIT = 10  # seconds
+Question = Callable[[], Any]
+
+_front = partial(mofnet.pareto_front, workers=1)
+_ten = partial(mofnet.represent, size=10)
+
+
+def _asked(question: Callable[..., Any], *nets: Iterable[Network]) -> Iterator[Question]:
+    return (partial(question, net, time_limit=LIMIT) for net in chain(*nets))
+
+
+def _under_limits(*nets: Iterable[Network]) -> Iterator[Question]:
+    """Each other objective is limited to its mean over the lexicographic optima."""
+    for net in chain(*nets):
+        count = len(net.objectives)
+        middle = np.mean([mofnet.lexicographic(net, [k]).point for k in range(count)], axis=0)
+        yield partial(mofnet.best_under, net, 0, {k: int(middle[k]) for k in range(1, count)}, time_limit=LIMIT)
+
+
+def _with_long_floats(net: Network) -> Network:
+    return net.replace(costs=net.costs * np.random.default_rng(0).uniform(1, 1.1, net.costs.shape))
+
+
+def _questions(cases: Cases) -> dict[str, tuple[str, Iterator[Question]]]:
+    seed, made, outside = cases.seed, cases.generated, cases.outside
+    netgen, freight = partial(generate.netgen, seed=seed), partial(generate.freight, objectives=3, seed=seed)
+    transport = partial(generate.transport, objectives=1, seed=seed)
+    dense = [transport(30, 20_000), transport(300, 3000), generate.assignment(1500, objectives=1, seed=seed)]
+    limited = [netgen(100, 800, objectives=3), netgen(500, 5000), freight(30), *made("dispatch_24")]
+    limited += outside("rts_day", "rts3_day")
+    stocks = [generate.inventory(12, max_load=30, objectives=3, seed=seed), freight(8)]
+    return {
+        "twin_nodes": ("the front of a supply chain †", _asked(_front, outside("brunel"))),
+        "shortest_paths": ("fronts of trips", _asked(_front, made("route_150", "lattice_30_3"))),
+        "corridor": ("the front of a trip", _asked(_front, made("route_150"))),
+        "greedy_start": ("dense, one objective", _asked(mofnet.min_cost_flow, dense)),
+        "sifting": ("dense, one objective", _asked(mofnet.min_cost_flow, dense)),
+        "scaling": ("sparse, one objective", _asked(mofnet.min_cost_flow, made("netgen_8_16", "sparse_10000"))),
+        "tree_renumbering": ("extreme points, 40,000 nodes", _asked(mofnet.extreme_points, [netgen(40_000, 80_000)])),
+        "hull_approximation": ("ten plans", _asked(_ten, made("netgen_2000", "netgen_10000"))),
+        "hull_kernel": ("extreme points", _asked(mofnet.extreme_points, made("assign_20_3", "assign_8_5"))),
+        "cold_restarts": ("ten plans, three objectives", _asked(_ten, [netgen(2000, 20_000, objectives=3)])),
+        "levels": ("a front with opposed costs", _asked(_front, made("opposed_40"))),
+        "cost_classes": ("a front of dispatch", _asked(_front, made("dispatch_24"))),
+        "zone_branching": ("fronts of three objectives", _asked(_front, stocks, outside("rts3_hour"))),
+        "group_relaxation": ("plans under limits", _under_limits(limited)),
+        "biobjective_reduction": ("plans under limits", _under_limits(limited)),
+        "single_zone": ("plans under limits", _under_limits(limited)),
+        "branch_and_price": (
+            "the same, and with long floats",
+            _under_limits(limited, [_with_long_floats(netgen(60, 400, objectives=3))]),
+        ),
+    }
+
+
+def _answer(question: Question) -> Any:
+    """None if it is not finished. Representatives may differ, so of those only the number is compared."""
+    try:
+        result = question()
+    except mofnet.OutOfTime:
+        return None
+    if not result.finished:
+        return None
+    if isinstance(result, mofnet.Front):
+        return result.points.tolist() if result.complete else len(result)
+    return result.point[0]
+
+
+def switches(cases: Cases) -> Iterator[Row]:
+    yield "switch", "question", "cases", "time without it, over the time with it"
+    for switch, (job, questions) in _questions(cases).items():
+        ratios, count, unfinished = [], 0, 0
+        for question in questions:
+            answer, seconds = timed(partial(_answer, question))
+            if answer is None:
+                continue
+            with tuned(**{switch: False}):
+                other, seconds_without = timed(partial(_answer, question))
+            count += 1
+            if other is None:
+                unfinished += 1
+            else:
+                agree(answer, other, f"a case without {switch}")
+                ratios.append(seconds_without / seconds)
+        said = [spread(ratios)] if ratios else []
+        if unfinished:
+            said.append(f"{unfinished} not finished in {LIMIT} s")
+        yield f"`{switch}`", job, count, "; ".join(said) or "needs `--cases`"

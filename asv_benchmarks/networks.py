@@ -18,7 +18,7 @@ def streets(side, **options):
 
 
 def dispatch(hours, peak, seed=0):
-    """Wind, three generators with the same tariffs every hour, and a store. The last node is the source."""
+    """Wind, three generators with the same costs every hour, and a store. The last node is the source."""
     random, hour = np.random.default_rng(seed), np.arange(hours)
     need = (peak * (0.7 + 0.2 * np.cos(hour * np.pi / 12) + random.random(hours) / 10)).astype(int)
     made = np.column_stack([random.integers(peak // 3, size=hours), np.full((hours, 3), peak // 3 + 1)])

@@ -2,6 +2,7 @@
 
 import os
 from functools import cache
+from numbers import Integral
 
 from mofnet.errors import InputError, TooLarge, warn
 
@@ -12,6 +13,13 @@ MANY_POINTS = 2_000_000  # on the hull alone; a front has several times as many
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def checked_workers(workers: int | None) -> int:
+    """None stands for one on each core."""
+    if workers is not None and (not isinstance(workers, Integral) or workers < 1):
+        raise InputError(f"workers must be a whole number of at least 1, not {workers!r}")
+    return int(workers or cores())
 
 
 @cache

@@ -12,7 +12,7 @@ from ..networks import dispatch
 from .measuring import Cases, Race, Row, agree, race, standings, timed
 from .programs import cp_sat, highs, highs_zones, is_feasible
 
-FORMS = "arcs", "tariffs"
+FORMS = "arcs", "cost classes"
 SAMPLED = 8
 SECONDS_PER_STEP = 2
 SECONDS_PER_PLAN = 5
@@ -84,7 +84,7 @@ def _plans(net: Network, seed: int, forms: Iterable[str | None] = FORMS[:1], gap
         plan, seconds = timed(lambda: mofnet.best_under(net, 0, dict(list(enumerate(point))[1:]), gap=gap), 3)
         runs = {form: timed(lambda: solve([np.inf, *point[1:]]), 1) for form, solve in solvers.items()}
         for form, (answer, _) in runs.items():
-            if answer.success and form != "tariffs":
+            if answer.success and form != "cost classes":
                 agree(plan.point[0], answer.fun, "a plan", max(2 * gap, 1e-6))
         ours, theirs = ours + seconds, theirs + min(run[1] for run in runs.values())
     return Race(len(net.tails), ours / LIMITS, {"HiGHS": theirs / LIMITS})

@@ -24,10 +24,10 @@ def is_feasible(net: Network, flow: np.ndarray) -> bool:
 def highs(net: Network, whole: str | None, seconds: float, gap: float = 0) -> Callable[..., Any]:
     """A function from a limit on each objective to SciPy's result for the least of the first, or of a weighted sum.
 
-    whole: "arcs", or None, or "tariffs" for only the total on each vector of costs. That relaxation is often quicker.
+    whole: "arcs", or None, or "cost classes" for only the total on each vector of costs. That is often quicker.
     """
     arcs, rows, totals = len(net.tails), [[incidence(net)], [csr_array(net.costs.T.astype(float))]], 0
-    if whole == "tariffs":
+    if whole == "cost classes":
         class_of = np.unique(net.costs, axis=0, return_inverse=True)[1].ravel()
         members = csr_array((np.ones(arcs), (class_of, np.arange(arcs))))
         totals = members.shape[0]

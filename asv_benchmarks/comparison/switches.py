@@ -40,7 +40,7 @@ def _questions(cases: Cases) -> dict[str, tuple[str, Iterator[Question]]]:
     seed, made, outside = cases.seed, cases.generated, cases.outside
     netgen, freight = partial(generate.netgen, seed=seed), partial(generate.freight, objectives=3, seed=seed)
     transport = partial(generate.transport, objectives=1, seed=seed)
-    dense = [transport(30, 20_000), transport(300, 3000), generate.assignment(1500, objectives=1, seed=seed)]
+    dense = [transport(5, 20_000), transport(30, 20_000), transport(300, 3000)]
     limited = [netgen(100, 800, objectives=3), netgen(500, 5000), freight(30), *made("dispatch_24")]
     limited += outside("rts_day", "rts3_day")
     stocks = [generate.inventory(12, max_load=30, objectives=3, seed=seed), freight(8)]
@@ -48,11 +48,14 @@ def _questions(cases: Cases) -> dict[str, tuple[str, Iterator[Question]]]:
         "twin_nodes": ("the front of a supply chain †", _asked(_front, outside("brunel"))),
         "shortest_paths": ("fronts of trips", _asked(_front, made("route_150", "lattice_30_3"))),
         "corridor": ("the front of a trip", _asked(_front, made("route_150"))),
-        "greedy_start": ("dense, one objective", _asked(mofnet.min_cost_flow, dense)),
+        "greedy_start": (
+            "one objective",
+            _asked(mofnet.min_cost_flow, dense, made("dispatch_8760"), outside("brunel")),
+        ),
         "sifting": ("dense, one objective", _asked(mofnet.min_cost_flow, dense)),
         "scaling": ("sparse, one objective", _asked(mofnet.min_cost_flow, made("netgen_8_16", "sparse_10000"))),
         "tree_renumbering": ("extreme points, 40,000 nodes", _asked(mofnet.extreme_points, [netgen(40_000, 80_000)])),
-        "hull_approximation": ("ten plans", _asked(_ten, made("netgen_2000", "netgen_10000"))),
+        "hull_approximation": ("ten plans", _asked(_ten, made("netgen_2000"), [netgen(20_000, 160_000)])),
         "hull_kernel": ("extreme points", _asked(mofnet.extreme_points, made("assign_20_3", "assign_8_5"))),
         "cold_restarts": ("ten plans, three objectives", _asked(_ten, [netgen(2000, 20_000, objectives=3)])),
         "levels": ("a front with opposed costs", _asked(_front, made("opposed_40"))),

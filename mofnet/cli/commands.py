@@ -20,7 +20,7 @@ from mofnet.formats.excel import check_columns
 from mofnet.formats.sheets import TABLES
 from mofnet.front import Front, data_of
 from mofnet.network import Network, model_of
-from mofnet.resources import cores
+from mofnet.resources import checked_workers
 from mofnet.runtime.first_run import compiling
 from mofnet.vocabulary import EXTREME_METHODS
 
@@ -220,9 +220,7 @@ def _examples(args: Namespace) -> None:
 def _compile(args: Namespace) -> None:
     from mofnet.warmup import compile_all
 
-    if args.workers is not None and args.workers < 1:
-        raise InputError(f"workers must be at least 1, not {args.workers}")
-    folder = compile_all(args.workers or cores(), (lambda _: None) if args.quiet else say)
+    folder = compile_all(checked_workers(args.workers), (lambda _: None) if args.quiet else say)
     if not args.quiet:
         say(f"the kernels are in {folder}")
 

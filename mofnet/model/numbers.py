@@ -150,12 +150,6 @@ def exact(value: Any, what: str) -> Fraction:
         raise InputError(f"{what} must be a finite number, not {value!r}") from None
 
 
-def integer_array(values: Any) -> Array:
-    """Whole numbers as int64 if sums of two fit that, else as Python's own."""
-    array = np.array(values, object)
-    return array if largest(array) >= NO_LIMIT else array.astype(np.int64)
-
-
 def exact_array(values: Sequence[Fraction]) -> Array:
     """Fractions as floats, or as integers if all are whole: Python's own if they are past 64 bits."""
     numbers = [number(value) for value in values]

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from mofnet.errors import InputError
-from mofnet.resources import cores
+from mofnet.resources import checked_workers
 from mofnet.runtime.control import TICK, Control, compiling, in_thread
 from mofnet.tuning import Tuning
 from mofnet_kernels.constants import Array
@@ -84,12 +84,10 @@ class Pool:
     """Where batches run."""
 
     def __init__(self, control: Control, workers: int | None = 1, executor: Any = None) -> None:
-        if workers is not None and (not isinstance(workers, int | np.integer) or workers < 1):
-            raise InputError(f"workers must be a whole number of at least 1, not {workers!r}")
         if executor is not None and not hasattr(executor, "submit"):
             raise InputError("the executor must be a Dask client or a concurrent.futures executor")
         self.control = control
-        self.workers = workers or cores()
+        self.workers = checked_workers(workers)
         self.executor = executor
         self.checkpoint: Journal | None = None
         self._idle: list[Worker] = []

@@ -91,7 +91,7 @@ def test_branching_in_turns_with_ranking_changes_no_front(tune, tmp_path):
     assert all((resumed.flow(row) == front.flow(row)).all() for row in range(len(front)))
 
 
-def test_a_near_search_that_is_widened_agrees_with_highs(monkeypatch, tune):
+def test_a_group_relaxation_that_is_widened_agrees_with_highs(monkeypatch, tune):
     def noted(self, *arguments):
         outcome = search(self, *arguments)
         wide.append(outcome is not None and arguments[-1] > by_columns.NODE_SPACE)

@@ -221,7 +221,7 @@ def test_a_plan_under_limits_says_what_is_proven(command, monkeypatch):
         while True:
             search.control.check()
 
-    monkeypatch.setattr(RootNode, "_near_passes", interrupt)
+    monkeypatch.setattr(RootNode, "_group_passes", interrupt)
     code, out, err = command("mincost", "five.min", "--limit", "co2=137.5", "-q")
     assert code == 5 and err.startswith("PARTIAL") and len(table(out)) == 8
     with pytest.raises(mofnet.Interrupted) as stop:

@@ -23,9 +23,9 @@ from mofnet_kernels.constants import HUGE, Array
 from mofnet_kernels.flow.basis import tree_potentials
 
 CANDIDATES = 16  # the largest fractional totals, whose penalties are compared
-NODE_SPACE = 1024  # labels for the near search of each node
+NODE_SPACE = 1024  # labels for the group relaxation of each node
 # That search doubles the cost of a node, so it runs only while it has credit: by whether it helped, or did not run.
-NEAR_CREDIT = {True: 8, False: -4, None: 1}
+GROUP_CREDIT = {True: 8, False: -4, None: 1}
 LEAST_PENALTY = 1e-3  # of the threshold: keeps one side that costs nothing from hiding the other
 ROUND_OFF = 1e-9  # a rate under this is taken as none; it affects only the choice
 
@@ -50,7 +50,7 @@ class BranchAndPrice:
         self.root = root
         self.numbers = itertools.count(0, -1)
         self.open: list[Node] = []
-        self.near_credit = 0
+        self.group_credit = 0
         self._branch(Node(root.bound, 0, ()), root, np.arange(root.problem.graph.arcs), 0)
 
     def advance(self, nodes: int) -> None:
@@ -87,8 +87,8 @@ class BranchAndPrice:
         relaxation = Relaxation(part.problem, root.control, root.plane.weights + [0] * len(rows))
         child = RootNode(relaxation, root.goal, limits, tolerance)
         try:
-            child.run(NODE_SPACE if self.near_credit >= 0 else 0)
-            self.near_credit += NEAR_CREDIT[child.near_helped]
+            child.run(NODE_SPACE if self.group_credit >= 0 else 0)
+            self.group_credit += GROUP_CREDIT[child.group_helped]
         finally:
             if child.flow is not None:
                 root.offer(part.whole_flow(child.flow))

@@ -2,7 +2,7 @@
 
 Problem: an integer flow with side constraints, which is NP-hard. Bounding it from both sides is mostly enough. If it is
 not, the arcs that a better plan cannot move are fixed, and exact searches take turns on the rest with budgets that
-double: with more than two objectives, a wider near search; if one limit binds, that of a front of two, which is
+double: with more than two objectives, a wider group relaxation; if one limit binds, that of a front of two, which is
 quickest where loads are small; branch and bound by column generation, whose nodes are expensive, but which takes any
 size and any numbers; and that of one zone, on a dense tableau.
 """

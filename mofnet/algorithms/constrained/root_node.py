@@ -1,7 +1,7 @@
 """Bounding the best integer plan within limits from both sides, without branching.
 
 Invariant: `flow` is the best plan found and `bound` holds for all, so the work can end at any time. The best continuous
-plan gives the first bound, and rounding it gives a plan. If they are too far apart, the search near it raises the one
+plan gives the first bound, and rounding it gives a plan. If they are too far apart, the group relaxation raises the one
 and beats the other.
 """
 
@@ -21,8 +21,8 @@ from mofnet.runtime.control import Stopped
 from mofnet_kernels.constants import Array
 
 ROUNDINGS = 12  # tries, each further inside the limits than the last
-FAR = 64  # typical costs above the bound: further than the near search can go
-FIRST_SHARE = 8  # the first pass of the near search covers one part in so many of the threshold
+FAR = 64  # typical costs above the bound: further than the group relaxation can go
+FIRST_SHARE = 8  # the first pass of the group relaxation covers one part in so many of the threshold
 SUMS_POWER = 4  # the sums grow about as this power of the threshold; found by trial on transport problems
 MOST_SPACE = 1 << 20  # labels of a pass
 MOST_GROWTH = 4  # of the threshold from one pass to the next
@@ -43,7 +43,7 @@ class RootNode:
         self.flow: Array | None = None
         self.point: list[int] = []
         self.non_dominated = False  # proven of `flow`
-        self.near_helped: bool | None = None  # whether the near search settled it or found a plan, if it ran
+        self.group_helped: bool | None = None  # whether the group relaxation settled it or found a plan, if it ran
         self.passes: Generator[None, int, None] | None = None
 
     @property
@@ -71,7 +71,7 @@ class RootNode:
     def run(self, space: int) -> None:
         """Unless this settles it, the relaxation is left at its optimum, whose plane is `plane`.
 
-        space: the labels that the near search may use; with none it is left out.
+        space: the labels that the group relaxation may use; with none it is left out.
         """
         self.relaxation.ask(only(self.goal, self.problem.objectives), self.limits)
         try:
@@ -88,9 +88,9 @@ class RootNode:
             self.non_dominated = dot(plane.weights, self.point) == plane.level
         if space and not self.settled:
             before = self.flow
-            self.passes = self._near_passes(on_face[0], space)
+            self.passes = self._group_passes(on_face[0], space)
             next(self.passes, None)
-            self.near_helped = self.settled or self.flow is not before
+            self.group_helped = self.settled or self.flow is not before
         if not self.settled and (whole := exactly(self.relaxation)) is not None:
             self.offer(whole)
 
@@ -131,36 +131,33 @@ class RootNode:
         """Bounds on the real arcs that hold every plan with at most so much in the goal."""
         return self.plane.narrowed(self.corner_at(ceiling), self.problem.graph.capacity[: self.problem.graph.arcs])
 
-    def _near_passes(self, on_face: Array, space: int) -> Generator[None, int, None]:
+    def _group_passes(self, on_face: Array, space: int) -> Generator[None, int, None]:
         """It pauses when a wider pass would take more space, and may go on when it is sent an allowance of work."""
         from mofnet.algorithms.constrained.group_relaxation import GroupRelaxation
 
         start = self.relaxation.master.value()
         top = min(self.ceiling_with_ties, math.floor(start) + FAR * self.relaxation.sizes[self.goal])
         lower, upper = self.narrowed(top)
-        near = GroupRelaxation(
+        group = GroupRelaxation(
             self.problem, self.plane, self.goal, on_face, np.flatnonzero(lower < upper), self.control
         )
         threshold = max(1.0, float(top - start) / FIRST_SHARE)
         goal_limit = self.bound - 1
-        sums = 0
+        sums = 0  # that the last pass listed
+        growth: float = MOST_GROWTH
         while not self.settled and goal_limit < min(top, self.ceiling_with_ties):
             if sums:
                 while (growth := min(MOST_GROWTH, (space / sums / 2) ** (1 / SUMS_POWER))) <= LEAST_GROWTH:
-                    space = min(MOST_SPACE, (yield) // max(1, len(near.residuals)))
+                    space = min(MOST_SPACE, (yield) // max(1, len(group.residuals)))
                 threshold *= growth
             goal_limit = min(top, self.ceiling_with_ties, max(goal_limit + 1, math.floor(start + Fraction(threshold))))
             best = self.corner_at(self.corner[self.goal] + 1) if self.flow is None else self.point
             enough = math.floor(self.tolerance.enough(self.bound)) if self.tolerance.gap else self.bound - 1
-            outcome = near.search(float(goal_limit - start), self.corner_at(goal_limit), best, enough, space)
-            if outcome is None and not sums and threshold > MOST_GROWTH:  # the first pass went too far
-                threshold = threshold / MOST_GROWTH
+            outcome = group.search(float(goal_limit - start), self.corner_at(goal_limit), best, enough, space)
+            if outcome is None and (sums or threshold > MOST_GROWTH):  # it ran out of space, so go back a step
+                threshold /= growth
                 goal_limit = self.bound - 1
-                continue
-            if outcome is None and sums:
-                threshold = threshold / growth
-                goal_limit = self.bound - 1
-                sums = space
+                sums = space if sums else 0
                 continue
             if outcome and outcome.flow is not None:
                 self.offer(outcome.flow)
@@ -168,11 +165,11 @@ class RootNode:
                 return
             self.bound = max(self.bound, min(outcome.least[0], goal_limit + 1))
             if self.flow is not None and outcome.least[0] <= goal_limit:
-                self.non_dominated = outcome.least == [self.point[k] for k in near.order]
+                self.non_dominated = outcome.least == [self.point[k] for k in group.order]
             sums = outcome.sums
 
     def widen(self, work: int) -> None:
-        """Let the near search go on, if only space stopped it. The fewer arcs can move, the further it gets."""
+        """Let the group relaxation go on, if only space stopped it. The fewer arcs can move, the further it gets."""
         if self.passes and not self.settled:
             with suppress(StopIteration):
                 self.passes.send(work)

@@ -3,7 +3,9 @@
 import difflib
 import inspect
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -87,8 +89,23 @@ class ItemError(InputError):
         return f"{self.kind} {self.index}: {self.cause}"
 
 
+_is_strict = ContextVar("is_strict", default=False)
+
+
+@contextmanager
+def refusing_warnings(is_strict: bool | None) -> Iterator[None]:
+    """If so, what would get a warning within the block is an `InputError`."""
+    token = _is_strict.set(bool(is_strict))
+    try:
+        yield
+    finally:
+        _is_strict.reset(token)
+
+
 def warn(message: str) -> None:
     """Warn, from the first frame outside this package."""
+    if _is_strict.get():
+        raise InputError(f"{message} (strict reading refuses this)")
     frame = inspect.currentframe()
     level = 1
     while frame and frame.f_back and frame.f_code.co_filename.startswith(str(Path(__file__).parent)):

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from mofnet.errors import check_choice
+from mofnet.errors import check_choice, refusing_warnings
 from mofnet.formats.detection import DIMACS_SUFFIXES, TABLE_SUFFIXES, read_model
 from mofnet.formats.example_tables import example_folder, example_names
 from mofnet.formats.file_types import check_suffix
@@ -36,24 +36,26 @@ def read(
     sheet: str | None = None,
     source: Hashable | None = None,
     target: Hashable | None = None,
+    strict: bool = False,
 ) -> Network:
-    """Read a network from tables, a workbook, DIMACS, TNTP, GraphML or node-link JSON.
+    """Read a network from tables, a workbook, DIMACS, TNTP, GraphML, node-link JSON or a model file.
 
     Parameters:
-        path: a file's name, an open file, or "-" for standard input; or a list of DIMACS files, one for each cost.
+        path: a file's name, an open file, or "-" for standard input; or a list of tables, or of DIMACS files.
         nodes: the table of nodes, or a list of them; unless they are other sheets, or a file like "arcs_nodes.csv".
             For TNTP, the files of trips and of nodes; for DIMACS, one of coordinates.
         objectives: the cost columns to use; for DIMACS, names for all of them.
         maximize, surplus, flow_unit, divisible, round_supplies: as for `Network`.
         columns: the header for any of from, to, capacity, lower, two_way, lead_time, period, node, supply, demand,
             node_capacity and storage.
-        labels: columns of arcs to carry along as text, whatever they look like.
+        labels: columns of arcs to carry along as text, and of nodes to leave out, whatever they look like.
         uncapacitated: leave out the capacities of arcs and nodes.
         decimal: "." or ",", where a table does not show which it uses.
         encoding: of a file that is not Unicode.
         sheet: the sheet of arcs, where a workbook has several.
         source, target: send one unit between these nodes, for a shortest-path problem. With TNTP trips, the source
             alone sends all of its own.
+        strict: refuse whatever would get a warning.
 
     Returns:
         The network.
@@ -67,10 +69,15 @@ def read(
         ('Porto', 'Faro')
     """
     keywords = {name: value for name, value in locals().items() if name not in ("path", "nodes")}
-    with noting_inputs() as inputs:
-        model = read_model(path, nodes, ReadOptions.of(keywords))
+    return read_described(path, nodes, **keywords)[0]
+
+
+def read_described(path: Any, nodes: Any, strict: bool = False, **keywords: Any) -> tuple[Network, Any]:
+    """The network, and the description that it was read by."""
+    with noting_inputs() as inputs, refusing_warnings(strict):
+        model, description = read_model(path, nodes, ReadOptions.of(keywords))
     files = tuple(os.path.realpath(each) for each in inputs if not isinstance(each, int))
-    return finished_network(replace(model, files=files))
+    return finished_network(replace(model, files=files)), description
 
 
 def example(name: str = "lanes", **options: Any) -> Network:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mofnet.errors import InputError, did_you_mean
+from mofnet.errors import InputError, did_you_mean, refusing_warnings
 from mofnet.model.building import build_model
 from mofnet.model.figures import times
 from mofnet.model.naming import without_names
@@ -40,6 +40,8 @@ class Network:
         node_capacity, node_costs: the most that leaves a node by arcs in a period, and the costs of each such unit.
         storage, holding: the most that a node keeps until the next period, and the costs of each such unit.
         shortage: the costs of each unit of a node's demand that goes unmet; None where it must be met.
+        node_lower, storage_lower: the least that leaves a node by arcs in a period (a minimum throughput), and the
+            least that it keeps until the next (a safety stock). Without `storage`, such a node can keep any amount.
 
     The costs of nodes have the objectives as their last axis. With any keyword from `two_way` on, the network is
     expanded into a plain flow, which its arrays and `flow` then describe; frames and messages keep to the user's terms.
@@ -78,6 +80,8 @@ class Network:
         storage: Any = None,
         holding: Any = None,
         shortage: Any = None,
+        node_lower: Any = None,
+        storage_lower: Any = None,
     ) -> None:
         keywords = {name: value for name, value in locals().items() if name != "self"}
         self._model = build_model(NetworkInput(**without_names(keywords, {})))
@@ -290,7 +294,9 @@ class Network:
         """
         from mofnet.formats.frames import from_frames
 
-        return finished_network(from_frames(arcs, nodes, options))
+        with refusing_warnings(options.pop("strict", False)):
+            model = from_frames(arcs, nodes, options)
+        return finished_network(model)
 
     @classmethod
     def from_sparse(cls, costs: Any, supply: Any, *, lower: Any = 0, upper: Any = None, **options: Any) -> "Network":

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from mofnet import __version__
-from mofnet.formats import CHECKPOINT_VERSION, RESULT_VERSION
+from mofnet.formats import CHECKPOINT_VERSION, MODEL_VERSION, RESULT_VERSION
 from mofnet.vocabulary import EXTREME_METHODS, FLOW_METHODS, ROLES
 
 EXITS = "exit codes: 0 done, 1 verification failed, 2 bad input, 3 infeasible, 4 unbounded, 5 partial result"
@@ -49,8 +49,8 @@ def _command(commands: Any, name: str, summary: str, *examples: str) -> argparse
 
 def _add_files(
     command: argparse.ArgumentParser,
-    what: str = "a table, a workbook, DIMACS, TNTP, GraphML or node-link JSON",
-    more: str = "further DIMACS files, one for each cost",
+    what: str = "a table, a workbook, DIMACS, TNTP, GraphML, node-link JSON or a model file",
+    more: str = "further tables of arcs; or further DIMACS files, one for each cost",
 ) -> None:
     command.add_argument("file", help=f"{what}; - for standard input")
     command.add_argument("more", nargs="*", default=[], metavar="FILE", help=more)
@@ -74,6 +74,7 @@ def _add_input_flags(command: argparse.ArgumentParser) -> None:
     add("--target", metavar="NODE", help="where that unit goes")
     add("--uncapacitated", action="store_true", help="leave out the capacities of arcs and nodes")
     add = command.add_argument_group("if a file is misread").add_argument
+    add("--strict", action="store_true", help="refuse whatever would get a warning")
     add("--sheet", help="the sheet of arcs, if a workbook has several")
     add("--labels", **names, help="columns of arcs to carry along as text, whatever they look like")
     add("--decimal", choices=".,", metavar="MARK", help="the decimal mark, . or , if the numbers do not show it")
@@ -126,9 +127,14 @@ def _add_front_output(command: argparse.ArgumentParser) -> None:
 
 def parser() -> argparse.ArgumentParser:
     main = argparse.ArgumentParser(
-        prog="mofnet", description="Exact trade-offs in network flows with several objectives.", epilog=EXITS
+        prog="mofnet",
+        description="Exact trade-offs in network flows with several objectives.",
+        epilog=EXITS,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    formats = f"writes result format {RESULT_VERSION} and checkpoint format {CHECKPOINT_VERSION}"
+    formats = (
+        f"writes result format {RESULT_VERSION}, checkpoint format {CHECKPOINT_VERSION}, model format {MODEL_VERSION}"
+    )
     main.add_argument("--version", action="version", version=f"mofnet {__version__} ({formats})")
     main.set_defaults(quiet=False)
     commands = main.add_subparsers(dest="command", metavar="COMMAND")
@@ -243,6 +249,12 @@ def parser() -> argparse.ArgumentParser:
     add("--class", dest="number", type=int, metavar="N", help="for thesis: 1 to 72")
     for size, kinds in SIZES.items():
         add(f"--{size}", type=int, metavar="N", help=f"for {kinds}")
+
+    check = _command(
+        commands, "check", "show how an input is understood, without solving", "lanes.xlsx", "lanes.xlsx -o model.toml"
+    )
+    _add_files(check)
+    check.add_argument("-o", "--output", metavar="FILE", help="write that as a model file, which you can edit: .toml")
 
     verify = _command(commands, "verify", "check a saved result without the solver", "front.npz --against-milp 20")
     verify.add_argument("file", help="a result that -o FILE.npz wrote")

@@ -12,6 +12,7 @@ from typing import Any
 import mofnet
 from mofnet.cli import decision_commands, output, say
 from mofnet.cli.arguments import SIZES
+from mofnet.cli.check_command import check
 from mofnet.cli.file_arguments import expect, expect_picture, kept, read, read_front, refuse, share_of
 from mofnet.cli.plan_commands import check_plan_tables, mincost, put_points
 from mofnet.errors import PARTIAL, InputError, OutOfTime, require
@@ -233,6 +234,7 @@ COMMANDS: dict[str, Callable[[Namespace], int | None]] = {
     "compare": decision_commands.compare,
     "ranges": decision_commands.ranges,
     "generate": _generate,
+    "check": check,
     "verify": _verify,
     "report": _report,
     "experiment": _experiment,

@@ -15,13 +15,14 @@ from mofnet.errors import InputError, Interrupted, TooLarge, require
 from mofnet.formats.file_types import check_suffix
 from mofnet.formats.files import check_writable, is_same_file, noting_inputs, read_bytes, suffix
 from mofnet.front import Front
+from mofnet.io import read_described
 from mofnet.model.numbers import exact
 from mofnet.network import Network
 from mofnet.vocabulary import ROLES
 
 # Flags that `mofnet.read` takes as they are: those that change the network, and those that only help to read it.
 CHANGING = ("objectives", "surplus", "flow_unit", "divisible", "round_supplies", "source", "labels", "uncapacitated")
-HELPING = ("decimal", "encoding", "sheet", "target")
+HELPING = ("decimal", "encoding", "sheet", "target", "strict")
 SOLUTIONS = (".sol", ".dimacs", ".flow")
 _NEEDS = {".xlsx": ("openpyxl", "excel"), ".html": ("plotly", "report"), ".htm": ("plotly", "report")}
 
@@ -51,7 +52,7 @@ def read(args: Namespace) -> Network | Front:
     args.has_network = True
     if isinstance(given, Front):
         return given
-    if not args.quiet:
+    if not args.quiet and args.command != "check":
         say(describe(given))
     return given.max_flow() if args.max_flow else given
 
@@ -67,7 +68,7 @@ def inputs_of_two(args: Namespace) -> list[Namespace] | None:
 
 def _given(args: Namespace) -> Network | Front:
     source = args.file
-    if source == "-" or suffix(source) == ".npz" or not os.path.isfile(source):
+    if source == "-" or suffix(source) == ".npz" or not (os.path.isfile(source) or os.path.isdir(source)):
         from mofnet.formats.result_file import is_result
 
         data, name = read_bytes(source)
@@ -78,13 +79,14 @@ def _given(args: Namespace) -> Network | Front:
                 raise InputError(f"{args.more[0]} does not go with a saved result")
             refuse(args, "a saved result", "nodes", "maximize", "max_flow", *CHANGING)
             return mofnet.load(source)
-    return mofnet.read(
+    net, args.description = read_described(
         [source, *args.more],
         args.nodes,
         maximize=args.maximize and [objective_of(word, args.objectives) for word in args.maximize],
         columns={role: header for role in ROLES if (header := getattr(args, f"{role}_column"))},
         **{name: getattr(args, name) for name in (*CHANGING, *HELPING)},
     )
+    return net
 
 
 def read_network(args: Namespace) -> Network:

@@ -3,7 +3,7 @@
 import re
 import sys
 from argparse import Namespace
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +33,10 @@ def _column_use(name: str, use: str) -> str:
     return name if name.casefold() == use else f"{name} ({use})"
 
 
+def first_and_last(names: Sequence[Hashable], most: int = 5) -> str:
+    return ", ".join(map(str, names if len(names) <= most else [*names[: most - 2], "...", names[-1]]))
+
+
 def describe(net: Network) -> str:
     model = model_of(net)
     names = ", ".join(f"{name} (maximised)" if name in net.maximize else name for name in net.objectives)
@@ -42,6 +46,8 @@ def describe(net: Network) -> str:
     if model.divisible:
         parts.append(f"{DIVISIBLE} (--flow-unit asks for whole units)")
     lines = ["; ".join(parts)]
+    if model.expansion and model.expansion.periods:
+        lines.append(f"  periods: {first_and_last(model.expansion.periods)}")
     for table, uses in model.reading.items():
         told = [_column_use(name, use) for name, use in uses.items()]
         lines.append(f"  {table}: {some(told, SHOWN_COLUMNS) or 'not used'}")

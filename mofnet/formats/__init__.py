@@ -3,3 +3,4 @@
 # The format versions that are written. Every earlier one is read too.
 RESULT_VERSION = 3
 CHECKPOINT_VERSION = 3
+MODEL_VERSION = 1

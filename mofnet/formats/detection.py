@@ -4,14 +4,18 @@ import codecs
 import os
 import re
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mofnet.errors import InputError
 from mofnet.formats.file_types import is_graph, is_parquet, is_tntp, is_workbook, refuse_foreign
-from mofnet.formats.files import decode, read_bytes, suffix
+from mofnet.formats.files import decode, read_bytes, read_file, suffix
 from mofnet.formats.options import ReadOptions, one_or_many
 from mofnet.model.scaled_model import Model
 
+if TYPE_CHECKING:
+    from mofnet.formats.tables.description import Description, OtherInput
+
+_MODEL_FILE = re.compile(rb"^\[(model|\[arcs\]|\[matrices\])\]\s*$", re.MULTILINE)
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 DIMACS_SUFFIXES = (".min", ".asn", ".gr", ".dimacs")
 _PROBLEM = re.compile(rb"p[ \t\xa0]+(min|asn|sp|max|edge)\b", re.IGNORECASE)
@@ -21,9 +25,47 @@ _DIMACS = re.compile(
 )
 
 
-def read_model(path: Any, nodes: Any, options: ReadOptions) -> Model:
-    files = list(map(read_bytes, one_or_many(path) or [path]))
+def read_model(path: Any, nodes: Any, options: ReadOptions) -> tuple[Model, "Description | OtherInput"]:
+    """And how it was read, which a model file can record."""
+    from mofnet.formats.tables.description import OtherInput
+
+    files = list(map(read_file, one_or_many(path) or [path]))
     nodes = one_or_many(nodes)
+    data, name = files[0]
+    if data is not None and (suffix(name) == ".toml" or _MODEL_FILE.search(data, 0, 2000)):
+        if nodes or len(files) > 1:
+            raise InputError(f"{name} is a model file, so all the other files are named there")
+        return _by_model_file(data, name, options)
+    contents = [(data, name) for data, name in files if data is not None]
+    if len(contents) == len(files) and (model := _read_other(contents, nodes, options)):
+        return model, OtherInput([name for _, name in files], list(map(str, nodes)), options)
+    from mofnet.formats.tables.loading import guess_description
+    from mofnet.formats.tables.reading.assembly import assemble
+
+    options.check_ends()
+    description = guess_description(files, nodes, options)
+    return assemble(description), description
+
+
+def _by_model_file(data: bytes, name: str, options: ReadOptions) -> tuple[Model, "Description | OtherInput"]:
+    from mofnet.formats.tables.description import OtherInput
+    from mofnet.formats.tables.model_file import read_model_file
+    from mofnet.formats.tables.parts import load_parts
+    from mofnet.formats.tables.reading.assembly import assemble
+
+    source = read_model_file(data, name, options)
+    if not isinstance(source, OtherInput):
+        load_parts(source)
+        return assemble(source), source
+    if not source.files or not (
+        model := _read_other(list(map(read_bytes, source.files)), source.nodes, source.options)
+    ):
+        raise InputError(f"{name}: [input] is for DIMACS, TNTP and graph files. Tables go under [[arcs]] and [[nodes]]")
+    return model, source
+
+
+def _read_other(files: list[tuple[bytes, str]], nodes: list[Any], options: ReadOptions) -> Model | None:
+    """None if they are tables."""
     data, name = files[0]
     if not data:
         raise InputError(f"{name} is empty")
@@ -34,18 +76,15 @@ def read_model(path: Any, nodes: Any, options: ReadOptions) -> Model:
 
         return read_tntp(data, name, nodes, options)
     options.check_ends()
-    if len(files) > 1:
+    if len(files) > 1 and (is_tntp(data) or is_graph(data) or _as_dimacs(data, name, False, options.encoding)):
         return _read_dimacs([(_further_dimacs(*file, options), file[1]) for file in files], nodes, options)
     if is_graph(data):
         from mofnet.formats.graph_files import read_graph
 
         return read_graph(data, name, nodes, options)
     refuse_foreign(data, name)
-    if (text := _as_dimacs(data, name, bool(nodes), options.encoding)) is not None:
-        return _read_dimacs([(text, name)], nodes, options)
-    from mofnet.formats.tables.reading import read_tables
-
-    return read_tables(data, name, nodes, options)
+    text = _as_dimacs(data, name, bool(nodes), options.encoding)
+    return None if text is None else _read_dimacs([(text, name)], nodes, options)
 
 
 def is_dimacs_file(path: str) -> bool:

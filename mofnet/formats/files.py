@@ -33,6 +33,8 @@ MARKS = {
 
 _inputs: ContextVar[list[Any] | None] = ContextVar("inputs", default=None)
 
+File = tuple[bytes | None, str]  # its content and its name; a folder of Parquet files has no content
+
 
 @contextmanager
 def noting_inputs() -> Iterator[list[Any]]:
@@ -94,6 +96,12 @@ def read_bytes(source: Any) -> tuple[bytes, str]:
         if data.startswith(magic):
             return _unpack(data, import_module(module), name), name
     return data, name
+
+
+def read_file(source: Any) -> File:
+    if isinstance(source, str | os.PathLike) and os.path.isdir(source) and any(Path(source).rglob("*.parquet")):
+        return None, os.fspath(source)
+    return read_bytes(source)
 
 
 def _unpack(data: bytes, module: Any, name: str) -> bytes:

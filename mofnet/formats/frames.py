@@ -9,11 +9,11 @@ import numpy as np
 from mofnet.errors import InputError, check_choice, require
 from mofnet.formats.options import ReadOptions, one_or_many
 from mofnet.formats.sheets import distinct
-from mofnet.formats.tables.assembly import model_of_tables
 from mofnet.formats.tables.columns import Cells, Table, coded
-from mofnet.formats.tables.ends import end_places
-from mofnet.formats.tables.finding import headers_of
+from mofnet.formats.tables.guessing.ends import end_places
+from mofnet.formats.tables.guessing.finding import headers_of
 from mofnet.formats.tables.headers import Header, header_of
+from mofnet.formats.tables.loading import model_of_tables
 from mofnet.formats.tables.sheet import check_width
 from mofnet.model.numbers import widened
 from mofnet.model.scaled_amounts import float32_error

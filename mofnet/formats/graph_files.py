@@ -1,4 +1,4 @@
-"""GraphML and node-link JSON, as NetworkX and OSMnx write them. Attributes are understood as the columns of tables."""
+"""GraphML and node-link JSON, as NetworkX, OSMnx, igraph, Gephi and yEd write them. Attributes are read as columns."""
 
 import codecs
 import json
@@ -9,18 +9,19 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from mofnet.errors import InputError
+from mofnet.errors import InputError, warn
 from mofnet.formats.cells import names_from_json
 from mofnet.formats.files import decode
 from mofnet.formats.options import ReadOptions
-from mofnet.formats.tables.assembly import model_of_tables
 from mofnet.formats.tables.columns import Column, Table, coded
+from mofnet.formats.tables.description import NOT_USED
 from mofnet.formats.tables.headers import header_of
-from mofnet.formats.tables.reading import node_tables_in
+from mofnet.formats.tables.loading import model_of_tables, node_tables_in
 from mofnet.formats.tables.sheet import check_width
 from mofnet.model.scaled_model import Model
 
 ROAD_COSTS, ROAD_LABELS = ("length", "travel_time"), ("name", "highway")  # of OSMnx's attributes
+DRAWING = ("r", "g", "b", "a", "alpha", "size", "color", "width", "z", "url", "Edge Id")  # Gephi's and yEd's own
 _AXES = (("x", "y"), ("lon", "lat"), ("longitude", "latitude"))
 
 Attributes = dict[str, Any]
@@ -56,7 +57,10 @@ def _graphml(data: bytes, name: str) -> Graph:
 
     def attributes(element: ElementTree.Element, kind: str) -> Attributes:
         own = ((each.get("key"), each.text or "") for each in element if each.tag.endswith("data"))
-        return defaults[kind] | {called[key]: text.strip() for key, text in own if key in called}
+        found = defaults[kind] | {called[key]: text.strip() for key, text in own if key in called}
+        if label := (element.findtext(".//{*}NodeLabel") or element.findtext(".//{*}EdgeLabel") or "").strip():  # yEd's
+            found.setdefault("label", label)
+        return {name: text for name, text in found.items() if text.lower() != "nan"}  # igraph's for a missing value
 
     edges = graphs[0].findall("{*}edge")
     usual = "false" if graphs[0].get("edgedefault") == "undirected" else "true"
@@ -88,7 +92,7 @@ def _node_link(text: str, name: str) -> Graph:
         ) from None
     if len(listed) < len(nodes):
         raise InputError(f"{name}: two nodes have the same id")
-    return Graph(listed, list(zip(tails, heads, strict=True)), edges, [not whole.get("directed", True)] * len(edges))
+    return Graph(listed, list(zip(tails, heads, strict=True)), edges, [not whole.get("directed", False)] * len(edges))
 
 
 def _table(name: str, word: str, own: dict[str, Sequence[Any]], items: Sequence[Attributes]) -> Table:
@@ -110,17 +114,48 @@ def _arc_table(graph: Graph, name: str, options: ReadOptions) -> tuple[Table, Re
     if {"osmid", "length"} <= attributes.keys():
         objectives = options.objectives or [each for each in ROAD_COSTS if each in attributes]
         for key in attributes.keys() - {*ROAD_LABELS, "capacity", *options.columns.values()}:
-            attributes[key].use = "not used"
+            attributes[key].role = "not used"
         return table, replace(options, objectives=objectives)
-    for column in attributes.values():
-        if column.is_numeric and (column.header.has("cost") or column.header.name in (options.objectives or ())):
-            _fill(column)
+    _leave_drawing(table, options)
+    named = options.objectives or ()
+    numeric = [column for column in table.unused[len(own) :] if column.is_numeric and column.sample]
+    for column in numeric:
+        if column.header.has("cost") or column.header.name in named:
+            _fill(column, options)
+    if not named and all(column.header.has("capacity", "lower", "upper", "id") for column in numeric):
+        weight = 1 if options.ends else 0
+        warn(f"{name}: no edge has a cost, so each has a weight of {weight}, as in NetworkX")
+        table.columns.append(Column(header_of("weight"), coded([weight] * len(graph.edges)), table))
     return table, options
 
 
-def _fill(column: Column) -> None:
-    """As in NetworkX, an edge that lacks a cost has 0."""
+def _leave_drawing(table: Table, options: ReadOptions) -> None:
+    """One letter is a colour only beside the other two."""
+    names = {column.header.name for column in table.columns}
+    named = {*(options.objectives or ()), *options.columns.values(), *options.labels}
+    for column in table.columns:
+        name = column.header.name
+        if name in DRAWING and name not in named and (len(name) > 1 or names >= {"r", "g", "b"}):
+            column.role = NOT_USED
+
+
+def _by_names(graph: Graph, wanted: set[str]) -> Graph:
+    """igraph, Gephi and yEd number their nodes, and keep the names apart. Those are used if the user gives one."""
+    ids = set(map(str, graph.nodes))
+    for key in ("name", "label"):
+        names = {node: attributes.get(key) for node, attributes in graph.nodes.items()}
+        texts = {name for name in names.values() if isinstance(name, str)}
+        if len(texts) == len(names) and len(wanted & texts) > len(wanted & ids):
+            ends = [(names.get(tail, tail), names.get(head, head)) for tail, head in graph.ends]
+            return graph._replace(nodes={names[node]: each for node, each in graph.nodes.items()}, ends=ends)
+    return graph
+
+
+def _fill(column: Column, options: ReadOptions) -> None:
+    """As in NetworkX's flows, an edge that lacks a cost has 0."""
     if None in (values := column.cells.values):
+        if options.ends:
+            warn(f"{column.table.name}: an edge that lacks {column} has 0; NetworkX's shortest paths would give it 1")
         values[values.index(None)] = 0
 
 
@@ -129,7 +164,7 @@ def _position(attributes: Attributes) -> tuple[float, float]:
     for pair in pairs:
         try:
             east, north = map(float, pair)  # type: ignore[arg-type]
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             continue
         return east, north
     return np.nan, np.nan
@@ -139,11 +174,16 @@ def read_graph(data: bytes, name: str, nodes: Sequence[Any], options: ReadOption
     """Any tables of `nodes` stand in for the attributes of the graph's own."""
     is_json = data[:5000].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
     graph = _node_link(decode(data, name, options.encoding), name) if is_json else _graphml(data, name)
+    tables = [] if options.ends else node_tables_in(nodes, options)
+    listed = (each for table in tables for column in table.columns for each in column.names[0])
+    graph = _by_names(graph, set(map(str, options.ends or listed)))
     arcs, options = _arc_table(graph, name, options)
-    if options.ends or nodes:
-        tables = [] if options.ends else node_tables_in(nodes, options)
-    else:
+    if not (options.ends or nodes):
         tables = [_table(f"the nodes of {name}", "node", {"node": list(graph.nodes)}, list(graph.nodes.values()))]
+        _leave_drawing(tables[0], options)
+        for column in tables[0].columns:
+            if column.header.name in ("weight", "pos"):  # NetworkX's flows take no notice of a node's weight
+                column.role = NOT_USED
         options = replace(options, columns={"node": "node", **options.columns})
         if options.columns.keys().isdisjoint(("supply", "demand")) and not any(
             column.header.has("supply", "demand") for column in tables[0].columns

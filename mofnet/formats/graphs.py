@@ -130,7 +130,7 @@ def to_networkx(model: Model) -> Any:
     for tail, head, arc, attributes in edges:
         key = [keys[arc]] if keys and not graph.has_edge(tail, head, keys[arc]) else []
         graph.add_edges_from([(tail, head, *key, attributes)])
-    beyond = [name for name in ("periods", "node_capacity", *NODE_COSTS, "max_flow") if name in keywords]
+    beyond = [name for name in ("periods", "node_capacity", "node_lower", *NODE_COSTS, "max_flow") if name in keywords]
     if model.surplus and model.self_supplied is not None:
         beyond.append("both supply and demand at one node")
     options = ("objectives", "maximize", "surplus", "divisible", "flow_unit", "round_supplies", "one_route")
@@ -163,7 +163,9 @@ def _node_attributes(keywords: Keywords) -> list[dict[str, Any]]:
     count = len(keywords["nodes"])
     supply, demand = np.broadcast_arrays(keywords["supply"], keywords.get("demand", 0))
     columns = {"demand": 0 - net_supply(supply, demand)}
-    columns |= {name: keywords[name] for name in ("node_capacity", "storage") if name in keywords}
+    columns |= {
+        name: keywords[name] for name in ("node_capacity", "node_lower", "storage", "storage_lower") if name in keywords
+    }
     for keyword in NODE_COSTS:
         costs = zip(keywords["objectives"], keywords.get(keyword, ()), strict=False)
         columns |= {f"{keyword.removesuffix('_costs')} {name}": values for name, values in costs}

@@ -11,7 +11,7 @@ import numpy as np
 
 from mofnet.errors import InputError, ItemError, did_you_mean, some
 from mofnet.formats.files import decode, read_bytes
-from mofnet.formats.options import ReadOptions, numbered_node
+from mofnet.formats.options import ReadOptions
 from mofnet.model.building import build_model
 from mofnet.model.network_input import Columns, NetworkInput, check_size
 from mofnet.model.scaled_model import Model
@@ -48,26 +48,46 @@ class _File:
         return int(value)
 
     def table(self, lines: Sequence[tuple[int, str]], least: int, most: int) -> Array:
-        """The first numbers of each line."""
-        rows = [text.replace(";", " ").split()[:most] for _, text in lines]
-        width = max(least, *map(len, rows[:1]), 0)
-        for (line, _), row in zip(lines, rows, strict=True):
+        """The first numbers of each line. Between tabs a cell may be empty, and is then NaN."""
+        rows = [re.sub("[;,]", " ", text).split()[:most] for _, text in lines]
+        width = max(least, *map(len, rows), 0)
+        for (line, text), row in zip(lines, rows, strict=True):
+            if len(row) < width and len(cells := text.rstrip(";").split("\t")) >= width:
+                row[:] = [cell.strip() or "nan" for cell in cells[:width]]
             if len(row) != width:
                 raise self.fault(line, f"expected {width} numbers but found {len(row)}")
-            if not re.fullmatch(rf"(?:(?:{_NUMBER}|inf) )*", " ".join([*row, ""])):
-                odd = next(word for word in row if not re.fullmatch(rf"{_NUMBER}|inf", word))
+            if not re.fullmatch(rf"(?:(?:{_NUMBER}|inf|nan) )*", " ".join([*row, ""])):
+                odd = next(word for word in row if not re.fullmatch(rf"{_NUMBER}|inf|nan", word))
                 raise self.fault(line, f"{odd[:40]!r} is not a number")
         return np.array(rows, float).reshape(len(rows), width)
 
-    def nodes(self, ids: Array, lines: Sequence[tuple[int, str]], count: int) -> Array:
-        """Zero-based nodes from one-based ones."""
-        for row in np.flatnonzero((ids < 1) | (ids > count) | (ids != np.rint(ids)))[:1]:
-            raise self.fault(lines[row][0], f"there is no node {ids[row]:g}: the nodes are 1 to {count}")
-        return ids.astype(np.int64) - 1
+    def nodes(self, ids: Array, lines: Sequence[tuple[int, str]], known: Array) -> Array:
+        """The place of each among the `known` ones, which are in order."""
+        for row in np.flatnonzero(~np.isin(ids, known))[:1]:
+            raise self.fault(lines[row][0], f"there is no node {ids[row]:.15g}: {_listing(known)}")
+        return np.searchsorted(known, ids)
 
     @property
     def has_trips(self) -> bool:
         return bool(re.search(r"^\s*Origin\s+\d", self.text, re.MULTILINE | re.IGNORECASE))
+
+
+def _listing(ids: Array) -> str:
+    is_dense = not len(ids) or ids[-1] == len(ids)
+    return f"the nodes are 1 to {len(ids)}" if is_dense else f"the nodes are {some(ids[:9].tolist())}"
+
+
+def _node_ids(ends: Array, count: int) -> Array:
+    """From 1 to the count; or those that the links have, if some are outside that and there are no more of them."""
+    ids = np.unique(ends)
+    is_sparse = 0 < len(ids) <= count and (ids[0] == 0 or ids[-1] > count) and ids[0] >= 0 and ids[-1] < 1e15
+    return ids.astype(np.int64) if is_sparse and (ids == np.rint(ids)).all() else np.arange(1, count + 1)
+
+
+def _place(given: Any, ids: Array, file: str) -> int:
+    if not str(given).isdecimal() or len(str(given)) > 15 or int(given) not in ids:
+        raise InputError(f"{file} has no node {given!r}: {_listing(ids)}")
+    return int(np.searchsorted(ids, int(given)))
 
 
 def read_tntp(data: bytes, name: str, others: Sequence[Any], options: ReadOptions) -> Model:
@@ -83,12 +103,19 @@ def read_tntp(data: bytes, name: str, others: Sequence[Any], options: ReadOption
         raise InputError(f"{name} has no line <NUMBER OF NODES>")
     count = file.count("NUMBER OF NODES", 0)
     check_size(count, len(lines))
-    tails, heads = (file.nodes(links[end], lines, count) for end in FIELDS[:2])
+    ids = _node_ids(np.append(links["init_node"], links["term_node"]), count)
+    tails, heads = (file.nodes(links[end], lines, ids) for end in FIELDS[:2])
 
     files = [_File(*read_bytes(each), options.encoding) for each in others or _beside(name, options)]
-    source, supply = _supply(name, [each for each in files if each.has_trips], count, options)
-    upper = np.full(len(lines), np.inf) if options.uncapacitated else links["capacity"].copy()
-    upper[(tails + 1 < file.count("FIRST THRU NODE", 1)) & (tails != source)] = 0
+    source, supply = _supply(name, [each for each in files if each.has_trips], ids, options)
+    upper = (
+        np.full(len(lines), np.inf)
+        if options.uncapacitated
+        else np.nan_to_num(links["capacity"], nan=np.inf, posinf=np.inf)
+    )
+    if "toll" in links:
+        links["toll"] = np.where(np.isnan(links["toll"]), 0, links["toll"])
+    upper[(ids[tails] < file.count("FIRST THRU NODE", 1)) & (tails != source)] = 0
     usual = ["length", "free_flow_time", "toll"] if np.any(links.get("toll")) else ["length", "free_flow_time"]
     objectives = [_field(each, links, name) for each in options.objectives or usual]
     labels = [_field(each, links, name) for each in options.labels]
@@ -99,9 +126,9 @@ def read_tntp(data: bytes, name: str, others: Sequence[Any], options: ReadOption
         supply,
         upper=upper,
         objectives=options.objectives or usual,
-        nodes=range(1, count + 1),
+        nodes=range(1, count + 1) if np.array_equal(ids, np.arange(1, count + 1)) else ids.tolist(),
         labels={each: [f"{value:.15g}" for value in links[each]] for each in labels},
-        coordinates=next((_coordinates(each, count) for each in files if not each.has_trips), None),
+        coordinates=next((_coordinates(each, ids) for each in files if not each.has_trips), None),
         one_route=not any(each.has_trips for each in files),
         **options.network,
     )
@@ -110,7 +137,7 @@ def read_tntp(data: bytes, name: str, others: Sequence[Any], options: ReadOption
     except ItemError as error:
         if error.kind == "arc":
             raise file.fault(lines[error.index][0], error.cause) from None
-        raise InputError(f"{name}, node {error.index + 1}: {error.cause}") from None
+        raise InputError(f"{name}, node {ids[error.index]}: {error.cause}") from None
     uses = dict.fromkeys(links, "not used") | {"init_node": "from", "term_node": "to"}
     uses |= {} if options.uncapacitated else {"capacity": "capacity"}
     uses |= dict.fromkeys(labels, "label") | dict.fromkeys(objectives, "objective")
@@ -128,48 +155,46 @@ def _field(name: str, links: dict[str, Array], file: str) -> str:
     return field
 
 
-def _supply(name: str, trips: list[_File], count: int, options: ReadOptions) -> tuple[int, Array]:
+def _supply(name: str, trips: list[_File], ids: Array, options: ReadOptions) -> tuple[int, Array]:
     """The source, and each node's supply: the source's trips, only those to a target, or without trips one unit."""
     if options.source is None:
         raise InputError(
             f"{name} is a road network, and mofnet ships one commodity: choose an origin with --source, and give "
             "its trips with --nodes or one destination with --target"
         )
-    source, target = (
-        None if end is None else numbered_node(end, count, name) for end in (options.source, options.target)
-    )
+    source, target = (None if end is None else _place(end, ids, name) for end in (options.source, options.target))
     assert source is not None
     if len(trips) > 1:
         raise InputError(f"both {trips[0].name} and {trips[1].name} have trips: give one")
     if trips:
-        demands = _demands(trips[0], source, count)
+        demands = _demands(trips[0], source, ids)
         demands = {node: each for node, each in demands.items() if each and node != source and target in (None, node)}
         if not demands:
-            where = "" if target is None else f" to {target + 1}"
-            raise InputError(f"{trips[0].name} has no trips from {source + 1}{where}")
+            where = "" if target is None else f" to {ids[target]}"
+            raise InputError(f"{trips[0].name} has no trips from {ids[source]}{where}")
     elif target is None:
         raise InputError(f"{name} has only links: give the file of trips (--nodes FILE), or a target (--target)")
     else:
         demands = {target: Decimal(1)}
-    supply = np.zeros(count)
+    supply = np.zeros(len(ids))
     supply[list(demands)] = [-float(each) for each in demands.values()]
     supply[source] += float(sum(demands.values()))
     return source, supply
 
 
-def _demands(file: _File, source: int, count: int) -> dict[int, Decimal]:
+def _demands(file: _File, source: int, ids: Array) -> dict[int, Decimal]:
     demands = dict[int, Decimal]()
     origin = None
     for line, text in file.lines():
         if start := re.match(r"Origin\s+(\d{1,18})", text, re.IGNORECASE):
-            origin = int(start[1]) - 1
+            origin = int(start[1])
             text = text[start.end() :]
-        if origin != source:
+        if origin != ids[source]:
             continue
         if odd := _TRIP.sub("", text).strip(" \t;"):
             raise file.fault(line, f"expected DESTINATION : AMOUNT; but found {odd[:40]!r}")
         for destination, amount in _TRIP.findall(text):
-            node = int(file.nodes(np.array([float(destination)]), [(line, text)], count)[0])
+            node = int(file.nodes(np.array([float(destination)]), [(line, text)], ids)[0])
             if node in demands or Decimal(amount) < 0:
                 raise file.fault(
                     line, f"the trips to {destination} are {'listed twice' if node in demands else 'negative'}"
@@ -178,11 +203,18 @@ def _demands(file: _File, source: int, count: int) -> dict[int, Decimal]:
     return demands
 
 
-def _coordinates(file: _File, count: int) -> Array:
+def _coordinates(file: _File, ids: Array) -> Array:
+    """The header may be missing, and may have the latitude first. Nodes that no link has are passed over."""
     lines = list(file.lines())
-    if not lines or re.findall(r"\w+", lines[0][1].lower())[1:3] != ["x", "y"]:
+    words = re.findall(r"[^\s,;]+", lines[0][1].lower()) if lines else []
+    has_header = bool(words) and not re.fullmatch(_NUMBER, words[0])
+    axes = "".join(word[:2] if word[0] == "l" else word[0] for word in words[1:3])
+    if len(words) < 3 or (has_header and axes not in ("xy", "yx", "lola", "lalo", "lnla", "laln", "en")):
         raise InputError(f"{file.name} is no TNTP file of trips (Origin 1 ...) or of nodes (Node X Y)")
-    table = file.table(lines[1:], 3, 3)
-    found = np.full((count, 2), np.nan)
-    found[file.nodes(table[:, 0], lines[1:], count)] = table[:, 1:]
+    table = file.table(lines[has_header:], 3, 3)
+    table = table[np.isin(table[:, 0], ids)]
+    found = np.full((len(ids), 2), np.nan)
+    found[np.searchsorted(ids, table[:, 0])] = (
+        table[:, :0:-1] if has_header and axes.startswith(("y", "la")) else table[:, 1:]
+    )
     return found

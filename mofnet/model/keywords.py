@@ -34,7 +34,13 @@ from mofnet_kernels.constants import Array
 Keywords = dict[str, Any]
 
 # What each is called in a message, and what an empty value means.
-AMOUNTS = {"demand": ("the demand", 0), "node_capacity": ("the capacity", BEYOND), "storage": ("the storage", 0)}
+AMOUNTS = {
+    "demand": ("the demand", 0),
+    "node_capacity": ("the capacity", BEYOND),
+    "node_lower": ("the minimum throughput", 0),
+    "storage": ("the storage", 0),
+    "storage_lower": ("the safety stock", 0),
+}
 COSTS = {
     "node_costs": ("the cost", 0),
     "holding": ("the cost of holding", 0),

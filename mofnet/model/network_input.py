@@ -18,7 +18,7 @@ MOST_NODES = 20_000_000
 MOST_ARCS = 200_000_000
 MOST_OBJECTIVES = 256
 ARC_KEYWORDS = ("lower", "upper", "two_way", "lead_time", "period")  # besides the ends and the costs
-NODE_AMOUNTS = ("supply", "demand", "node_capacity", "storage")
+NODE_AMOUNTS = ("supply", "demand", "node_capacity", "node_lower", "storage", "storage_lower")
 NODE_COSTS = ("node_costs", "holding", "shortage")
 
 
@@ -28,13 +28,23 @@ class Columns(list[Any]):
 
 # The keywords that need time expansion or node splitting, each with the value that asks for nothing.
 EXPANDING: dict[str, Any] = {"two_way": False, "lead_time": 0} | dict.fromkeys(
-    ("periods", "period", "node_capacity", "node_costs", "storage", "holding", "shortage")
+    (
+        "periods",
+        "period",
+        "node_capacity",
+        "node_lower",
+        "node_costs",
+        "storage",
+        "storage_lower",
+        "holding",
+        "shortage",
+    )
 )
 
 
 @dataclass
 class NetworkInput:
-    """A network as it was given. `Network` documents the fields down to `shortage`."""
+    """A network as it was given. `Network` documents the fields down to `storage_lower`."""
 
     tails: Any
     heads: Any
@@ -59,6 +69,8 @@ class NetworkInput:
     storage: Any = None
     holding: Any = None
     shortage: Any = None
+    node_lower: Any = None
+    storage_lower: Any = None
     keys: Sequence[Hashable] | None = None
     labels: Mapping[str, list[str]] = field(default_factory=dict)
     coordinates: Any = None

@@ -1,6 +1,6 @@
 """Time expansion and node splitting: periods, hubs, shortage and two-way lanes as a plain flow.
 
-`expansion.py` says how its nodes and arcs are numbered.
+`expansion_map.py` says how its nodes and arcs are numbered.
 """
 
 import math
@@ -54,11 +54,15 @@ class TimeExpansion:
         costs = self.keywords.get(name, [default] * len(self.keywords["objectives"]))
         return [np.broadcast_to(cost, self.shape).ravel() for cost in costs]
 
-    def _site_piece(self, kind: int, entries: Array, ends: tuple[Any, Any], upper: Array, costs: list[Array]) -> Piece:
+    def _site_piece(
+        self, kind: int, entries: Array, ends: tuple[Any, Any], bounds: tuple[Array, Array], costs: list[Array]
+    ) -> Piece:
         period, row = np.divmod(entries, max(1, len(self.sites)))
         tails, heads = (np.broadcast_to(end, entries.shape) for end in ends)
         own = [cost[entries] for cost in costs]
-        return Piece(np.full(len(row), kind, np.int8), row, period, tails, heads, 0 * row, upper[entries], own)
+        return Piece(
+            np.full(len(row), kind, np.int8), row, period, tails, heads, bounds[0][entries], bounds[1][entries], own
+        )
 
     def _copies(self) -> Array:
         """How many arcs each lane becomes."""
@@ -124,9 +128,16 @@ class TimeExpansion:
         supply, demand = self._of_sites("supply", 0), self._of_sites("demand", 0)
         capacity = self._of_sites("node_capacity", BEYOND)
         handling = self._site_costs("node_costs", 0)
-        storage = self._of_sites("storage", 0)
+        least, safety = self._of_sites("node_lower", 0), self._of_sites("storage_lower", 0)
+        storage = self._of_sites("storage", 0) if "storage" in self.keywords else np.where(safety > 0, BEYOND, 0)
+        try:
+            refuse(least > capacity, "node", "its minimum throughput is more than its capacity")
+            refuse((safety > storage)[: entries - sites], "node", "its safety stock is more than its storage")
+        except ItemError as error:
+            raise in_period(error, self.periods, sites) from None
+        refuse((safety > 0) & (not self.periods), "node", "it has safety stock, but the network has no periods")
         shortage = self._site_costs("shortage", BEYOND)
-        hubs = np.flatnonzero((capacity < BEYOND) | np.any(handling, axis=0))
+        hubs = np.flatnonzero((capacity < BEYOND) | (least > 0) | np.any(handling, axis=0))
         leaving = np.arange(entries)
         leaving[hubs] = entries + np.arange(len(hubs))
         stores = np.flatnonzero(storage[: entries - sites])
@@ -137,9 +148,13 @@ class TimeExpansion:
         penalties = [np.where(cost < BEYOND, cost, 0) for cost in shortage]
         pieces = [
             self._lanes(count, leaving),
-            self._site_piece(THROUGH, hubs, (hubs, leaving[hubs]), capacity, handling),
-            self._site_piece(STOCK, stores, (stores, stores + sites), storage, self._site_costs("holding", 0)),
-            self._site_piece(UNMET, short, (entries + len(hubs), short), unmet, penalties),
+            self._site_piece(THROUGH, hubs, (hubs, leaving[hubs]), (least, capacity), handling),
+            self._site_piece(
+                STOCK, stores, (stores, stores + sites), (safety, storage), self._site_costs("holding", 0)
+            ),
+            self._site_piece(
+                UNMET, short, (entries + len(hubs), short), (np.zeros(entries, np.int64), unmet), penalties
+            ),
         ]
         kind, row, period, tails, heads, lower, upper = map(_joined, list(zip(*pieces, strict=True))[:-1])
         expansion = ExpansionMap(self.sites, self.periods, kind, row, period)

@@ -245,4 +245,4 @@ def test_the_version_names_the_formats_that_are_written(command, capfd):
         command("--version")
     mofnet.pareto_front(mofnet.example()).save("front.npz")
     written = json.loads(np.load("front.npz")["about"].tobytes())["version"]
-    assert f"{mofnet.__version__} (writes result format {written} " in capfd.readouterr().out
+    assert f"{mofnet.__version__} (writes result format {written}," in capfd.readouterr().out

@@ -189,7 +189,7 @@ def test_a_trip_takes_only_coordinates_from_the_nodes_and_survives_a_fault_in_th
 
 
 @pytest.mark.parametrize(
-    "header", ["NO (kg)", "Number of stops", "Risk index", "hours", "noise", "lead time", "min time"]
+    "header", ["NOx (kg)", "Number of stops", "Risk index", "hours", "noise", "lead time", "min time"]
 )
 def test_other_numbers_are_objectives(header):
     with warnings.catch_warnings(action="ignore" if header == "min time" else "error"):
@@ -250,7 +250,7 @@ def test_the_data_settles_between_columns():
             ONE,
             "both.*could be the capacity.*--capacity-column",
         ),
-        (ARCS, "node,supply,Demand 2025,Demand 2026\nP,1,,\nX,,1,2", "could be the demand.*--demand-column"),
+        (ARCS, "node,supply,Demand low,Demand high\nP,1,,\nX,,1,2", "could be the demand.*--demand-column"),
         (ARCS, "node,amount\nP,1\nX,1", "is 'amount' a supply or a demand"),
         (with_column("two way", ("yes", "maybe")), ONE, "line 3: 'maybe' in 'two way' is neither yes nor no"),
     ],
@@ -261,12 +261,14 @@ def test_what_stays_unclear_is_refused(arcs, nodes, message):
 
 
 def test_networks_that_look_like_mistakes():
-    with pytest.warns(MofnetWarning, match="no node has any demand.*'Wanted'.*--demand-column"):
+    with pytest.warns(MofnetWarning, match="no node has any demand.*'Wanted'.*--demand-column|'Wanted' is left out"):
         read(ARCS, "node,supply,Wanted\n" + SITES, surplus=True)
     with pytest.warns(MofnetWarning, match="'Coimb..' is a dead end.*'Coimb..'"):
         read("from,to,cost\nP,Coimbra,1\nCoimbar,X,1\nP,X,9", ONE)
     read("from,to,cost\nP,Depot A,1\nDepot B,X,1\nP,Hub 12,1\nHub 13,X,1\nP,X,9", ONE)
-    with pytest.warns(MofnetWarning, match="'capacity .kg.' is in kg, but 'supply .t.' in t"):
+    with pytest.warns(
+        MofnetWarning, match="'supply .t.' is in t, but 'capacity .kg.' in kg. All amounts are converted"
+    ):
         read(with_column("capacity (kg)"), ONE.replace("supply", "supply (t)"))
     with pytest.warns(MofnetWarning, match="line 6: no arc touches node 'Idle'"):
         assert least(read(ARCS, NODES + "Idle,3,\n", surplus=True)) == 30

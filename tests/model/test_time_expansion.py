@@ -92,3 +92,16 @@ def test_a_stored_model_keeps_its_own_terms():
 def test_known_fronts(name):
     answers = json.loads((CASES / "models/answers.json").read_text())
     assert mofnet.pareto_front(mofnet.read(CASES / "models" / name)).points.tolist() == answers[name]
+
+
+def test_minimum_throughput_and_safety_stock(tmp_path):
+    keywords = {"periods": 2, "demand": [0, 0, 5], "holding": [0, 0, 1], "node_lower": [0, 2, 0]}
+    net = Network([0, 1], [2, 2], [1, 4], [9, 9, 0], **keywords, storage_lower=[0, 0, 3])
+    mofnet.write(net, tmp_path / "net.csv")
+    mofnet.pareto_front(net).save(tmp_path / "front.npz")
+    stored = mofnet.load(tmp_path / "front.npz").network
+    for each in (net, mofnet.read(tmp_path / "net.csv"), Network.from_frame(*stored.to_frames())):
+        assert mofnet.min_cost_flow(each).value == 4 * 4 + 6 + 3
+    assert mofnet.min_cost_flow(stored.replace(node_lower={1: 0})).value == 10 + 3
+    with pytest.raises(mofnet.InputError, match="node 2: its safety stock is more than its storage"):
+        net.replace(storage=2)

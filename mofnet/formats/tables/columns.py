@@ -4,7 +4,7 @@ import datetime
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -13,14 +13,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mofnet.errors import InputError, ItemError, did_you_mean, some
+from mofnet.errors import InputError, ItemError, did_you_mean, some, warn
+from mofnet.formats.tables.description import Meaning
 from mofnet.formats.tables.headers import Header, plain, words_of
 from mofnet.formats.tables.units import HOURS, Unit
 from mofnet.formats.tables.values import Quantity, Unreadable, is_missing, is_number, marks_shown, quantity
-from mofnet.formats.tables.words import NO, YES
+from mofnet.formats.tables.words import ACTIVE, INACTIVE, NO, YES
 from mofnet.model.numbers import as_numbers, exact, number
 from mofnet_kernels.constants import Array
 
+YES_OR_NO = dict.fromkeys(YES.split(), 1) | dict.fromkeys(NO.split(), 0)
 SAMPLED_CELLS = 300  # that decide whether a column holds numbers
 _PLAIN = {mark: re.compile(rf"(?:-?\d{{1,15}}+(?:[{mark}]\d++)?\n)*+", re.ASCII) for mark in ".,"}
 
@@ -94,7 +96,14 @@ def arrow_cells(column: Any) -> Cells:
         if pa.types.is_float32(column.type)
         else encoded.dictionary
     )
-    return Cells(values.to_pylist(), encoded.indices.to_numpy())
+    return Cells(list(map(_with_fixed_offset, values.to_pylist())), encoded.indices.to_numpy())
+
+
+def _with_fixed_offset(cell: Any) -> Any:
+    """Within one time zone, Python takes the two hours of a clock change for the same."""
+    if isinstance(cell, datetime.datetime) and (offset := cell.utcoffset()) is not None:
+        return cell.astimezone(datetime.timezone(offset))
+    return cell
 
 
 class Numbers(NamedTuple):
@@ -115,11 +124,23 @@ class Column:
     header: Header
     cells: Cells
     table: "Table" = field(repr=False)
-    use: str = ""  # how it was read
-    unit: Unit | None = None  # of its numbers, once they have been read
+    meaning: Meaning = field(default_factory=Meaning)
 
     def __str__(self) -> str:
         return repr(self.header.name)
+
+    @property
+    def role(self) -> str:
+        return self.meaning.role
+
+    @role.setter
+    def role(self, role: str) -> None:
+        self.meaning.role = role
+
+    @property
+    def unit(self) -> Unit | None:
+        """Of the cells that have none of their own."""
+        return Unit.of(self.meaning.unit) if self.meaning.unit else None
 
     @cached_property
     def sample(self) -> list[Any]:
@@ -155,20 +176,25 @@ class Column:
         texts = ["" if value is None or value != value else str(_whole(value)) for value in values]
         return np.array(texts, object)[codes].tolist()
 
-    def flags(self) -> Array:
+    def choices(self, meanings: Mapping[str, int], empty: int, expected: str) -> Array:
+        """What each cell stands for. The keys are in lower case and without accents."""
         values, codes = self.cells.coded()
-        words = ["0" if is_missing(value) else plain(_whole(value)).strip() for value in values]
-        for place, word in enumerate(words):
-            if word not in (*YES.split(), *NO.split()):
-                raise self._fault(place, f"{values[place]!r} in {self} is neither yes nor no", codes)
-        return np.array([word in YES.split() for word in words], bool)[codes]
+        found = [empty if is_missing(value) else meanings.get(as_word(value)) for value in values]
+        if None in found:
+            raise self._fault(found.index(None), f"{values[found.index(None)]!r} in {self} is {expected}", codes)
+        return np.array(found, np.int8)[codes]
 
-    def numbers(self, marks: Marks, needed: bool = False) -> Numbers:
-        """If they are `needed`, no cell may be empty."""
+    def closed_rows(self) -> Array:
+        """By a column whose role is "active" or "closed". An empty cell closes nothing."""
+        closes = {word: int(is_yes == (self.role == "closed")) for word, is_yes in YES_OR_NO.items()}
+        closes |= dict.fromkeys(ACTIVE.split(), 0) | dict.fromkeys(INACTIVE.split(), 1)
+        return self.choices(closes, 0, "neither yes nor no") == 1
+
+    def numbers(self, marks: Marks) -> Numbers:
         values, codes = self.cells.values, self.cells.codes
         if codes is None:
             filled = values == values
-            found = Numbers(as_numbers(np.where(filled, values, 0), str(self), "arc"), filled, self.header.unit)
+            found = Numbers(as_numbers(np.where(filled, values, 0), str(self), "arc"), filled, self.unit)
         else:
             filled = ~np.fromiter(map(is_missing, values), bool, len(values))
             numbers, unit = self._read(
@@ -177,13 +203,6 @@ class Column:
             spread = np.zeros(len(values), numbers.dtype)
             spread[filled] = numbers
             found = Numbers(spread[codes], filled[codes], unit)
-        self.unit = found.unit
-        if needed and not found.filled.all():
-            row = int(found.filled.argmin())
-            text = self.cells.at(row)
-            raise self.table.fault(
-                row, f"{self} has no value" + (f" ({text!r})" if isinstance(text, str) and text else "")
-            )
         return found
 
     def _fault(self, place: int, cause: str, codes: Array | None = None) -> InputError:
@@ -197,17 +216,18 @@ class Column:
         mark = next(iter(marks)) if len(marks) == 1 else "."
         try:
             if kinds <= {int, float}:
-                return as_numbers(cells, str(self), "arc"), self.header.unit
+                return as_numbers(cells, str(self), "arc"), self.unit
             if (
                 kinds == {str}
                 and _PLAIN[mark].fullmatch(text := "\n".join([*cells, ""]))
                 and (len(marks) == 1 or "." not in text)
             ):
-                return as_numbers(np.array(text.replace(mark, ".").split(), float), str(self), "arc"), self.header.unit
+                return as_numbers(np.array(text.replace(mark, ".").split(), float), str(self), "arc"), self.unit
             found = [
                 self._quantity(place, cell, marks, delimiter)
                 for place, cell in zip(places.tolist(), cells, strict=True)
             ]
+            found = self._with_percentages_settled(found)
             unit = self._common_unit(places, found)
             return as_numbers([_in_unit(each, unit) for each in found], str(self), "arc"), unit
         except ItemError as error:
@@ -229,10 +249,23 @@ class Column:
             raise self._fault(place, f"{str(cell)[:40]!r} in {self} is not a number")
         return found[0]
 
+    def _with_percentages_settled(self, found: list[Quantity]) -> list[Quantity]:
+        """Beside plain numbers that could all be shares, 5% is 0.05; beside larger ones it is 5."""
+        percent = Unit("%")
+        bare = [abs(each.value) for each in found if each.unit is None and each.value]
+        if not bare or self.unit == percent or all(each.unit != percent for each in found):
+            return found
+        are_shares = max(bare) <= 1
+        taken = "5% is taken as 0.05" if are_shares else "5 is taken as 5%"
+        warn(f"{self.table.name}: {self} has both percentages and plain numbers, and {taken}. Write them all alike")
+        if not are_shares:
+            return found
+        return [Quantity(exact(each.value, "a share") / 100) if each.unit == percent else each for each in found]
+
     def _common_unit(self, places: Array, found: list[Quantity]) -> Unit | None:
         """The header's if the cells' can be turned into it; or else the first of theirs."""
         units = list(dict.fromkeys(each.unit for each in found if each.unit))
-        named = self.header.unit
+        named = self.unit
         if not units:
             return named
         is_named = named is not None and units[0].size_in(named) is not None
@@ -241,7 +274,7 @@ class Column:
         is_odd = any(each.unit is None and 0 < abs(each.value) < np.inf for each in found)
         for place, each in zip(places.tolist(), found, strict=True):
             text = str(self.cells.values[place])[:40]
-            if each.unit and not each.unit.is_known and (is_odd or each.unit.size_in(common) is None):
+            if each.unit and not each.unit.is_known and (is_odd or each.unit.size_in(common) is None or _is_typo(each)):
                 raise self._fault(place, f"{text!r} in {self} is not a number")
             if each.unit and each.unit.size_in(common) is None:
                 raise self._fault(place, f"{text!r} in {self} is not in {common}, as others are: use one unit")
@@ -250,8 +283,15 @@ class Column:
         return common
 
 
+def _is_typo(found: Quantity) -> bool:
+    """Whether its unit is likelier to be a mistyped digit, as in 1O, or a second number."""
+    return bool(re.fullmatch(r"[oi]+|[^/]* \d.*", str(found.unit)))
+
+
 def _in_unit(found: Quantity, unit: Unit | None) -> Any:
     size = found.unit.size_in(unit) if found.unit and unit else None
+    if size is None and isinstance(found.value, Fraction):
+        return number(found.value)
     if size is None or (size == 1 and not isinstance(found.value, Fraction)) or abs(found.value) == np.inf:
         return found.value
     return number(exact(found.value, "a number") * size)
@@ -262,6 +302,10 @@ def _whole(cell: Any) -> Any:
     if isinstance(cell, datetime.datetime) and cell.time() == datetime.time() and not cell.tzinfo:
         return cell.date()
     return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
+
+
+def as_word(cell: Any) -> str:
+    return plain(_whole(cell)).strip()
 
 
 def as_name(cell: Any) -> Hashable:
@@ -276,6 +320,7 @@ class Table:
     ) -> None:
         """`lines` has the number of each row, which `word` comes before in a message."""
         self.name, self.lines, self.word, self.delimiter, self.title = name, lines, word, delimiter, ""
+        self.caption = ""  # a line of text above its header
         self.is_file = False  # it is no frame, so it may have a footer
         self.columns = [Column(header, cells, self) for header, cells in headed]
 
@@ -288,12 +333,18 @@ class Table:
 
     @property
     def unused(self) -> list[Column]:
-        return [column for column in self.columns if not column.use]
+        return [column for column in self.columns if not column.role]
+
+    def having(self, *roles: str) -> list[Column]:
+        return [column for column in self.columns if column.role in roles]
+
+    def filled_cells(self, row: int) -> list[Any]:
+        return [cell for column in self.columns if (cell := column.cells.at(row)) != ""]
 
     def take(self, rows: Array) -> None:
         """Keep only these rows."""
         self.lines = self.lines[rows]
-        self.columns = [Column(column.header, column.cells.take(rows), self, column.use) for column in self.columns]
+        self.columns = [Column(column.header, column.cells.take(rows), self, column.meaning) for column in self.columns]
 
     def find(self, name: str) -> Column | None:
         found = [self.columns[place] for place in called([column.header for column in self.columns], name)]

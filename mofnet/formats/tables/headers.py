@@ -5,15 +5,25 @@ import unicodedata
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from mofnet.formats.tables.units import Unit
+from mofnet.formats.tables.units import STEP_OF, Unit
 from mofnet.formats.tables.words import CHAIN, FILLERS, PHRASES, TOPICS
 
 MOST_WORDS = 8  # a longer text is a title or a note
 MARKS = {"maximize": " (maximize)", "minimize": " (minimize)", "label": " (label)"}  # endings that settle a column
+TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt|somme|suma|soma|totale|totaal|razem)( general| geral)?:?")
 
 _LISTS = {topic: words.split() for topic, words in TOPICS.items()}
 _WHOLE = {topic: {word.lstrip("*") for word in words} for topic, words in _LISTS.items()}
 _STEMS = {topic: [word[1:] for word in words if word[0] == "*"] for topic, words in _LISTS.items()}
+_PHRASES = {topic: set(phrases.replace("*", "").split()) for topic, phrases in PHRASES.items()}
+_MULTIPLES = {
+    10**6: re.compile(r"\b(?:in )?(?:millions?|mn|mio)\b(?: of\b)?\.? *", re.IGNORECASE),
+    1000: re.compile(
+        r"(?:['’‘]|(?<![\d.,]))000['’]?s?\b *|(?:\bx ?|×|\bin |(?<=[(\[]))1[,. ]?000s?\b *"
+        r"|\b(?:in )?(?:thousands?|tsd|tausend|milliers|miles de)\b(?: of\b)?\.? *|(?<=[(\[])k(?=[)\] ]) *",
+        re.IGNORECASE,
+    ),
+}
 _FILLERS = set(FILLERS.split())
 _LINKS = {word: place for place, words in enumerate(CHAIN) for word in words.split()}
 _WEAK_ENDS = {"a", "ate", "da", "de", "do", "od", "para", "u", "v", "van", "von", "z"}  # only as the first word
@@ -25,7 +35,8 @@ class Header(NamedTuple):
     topics: frozenset[str]
     unit: Unit | None
     mark: str  # a key of MARKS, or ""
-    step: str  # the period that it counts by, as in "per week"; or ""
+    step: str = ""  # the length of time that it counts by, as in "per week"
+    multiple: int = 1  # as in "thousand tonnes"
 
     def has(self, *topics: str) -> bool:
         return not self.topics.isdisjoint(topics)
@@ -33,6 +44,10 @@ class Header(NamedTuple):
     def only(self, *topics: str) -> bool:
         """Whether all its words are of these topics."""
         return bool(self.words) and all(not topics_of(word).isdisjoint(topics) for word in self.words)
+
+    def says(self, words: str) -> bool:
+        """Whether it has one of these words, even as a filler or in brackets."""
+        return not set(words.split()).isdisjoint(words_of(self.name))
 
     @property
     def link(self) -> int | None:
@@ -71,8 +86,10 @@ def header_of(text: str, context: str = "") -> Header:
     """`context` has more words about the column, which are no part of its name."""
     mark = next((mark for mark, ending in MARKS.items() if text.endswith(ending)), "")
     if mark:
-        return Header(text.removesuffix(MARKS[mark]), (), frozenset(), None, mark, "")
+        return Header(text.removesuffix(MARKS[mark]), (), frozenset(), None, mark)
     whole = unicodedata.normalize("NFKC", f"{text} {context}")[:200]
+    multiple = next((size for size, pattern in _MULTIPLES.items() if pattern.search(whole)), 1)
+    whole = _MULTIPLES[multiple].sub("", whole) if multiple > 1 else whole
     outside = re.sub(r"[(\[][^)\]]*[)\]]?", " ", whole)
     inside = re.findall(r"[(\[]([^)\]]+)", whole)
     every = words_of(outside)
@@ -80,16 +97,18 @@ def header_of(text: str, context: str = "") -> Header:
     unit = next((each for each in units if each.is_known and (inside or each.head != "min" or _is_timed(every))), None)
     words = [word for place, word in enumerate(every) if not _is_extra(word, place, every)] or every
     topics = {topic for word in words for topic in topics_of(word) if word not in _WEAK_ENDS or word == every[0]}
-    topics |= {topic for topic, phrases in PHRASES.items() if "".join(words) in phrases.replace("*", "").split()}
+    joined = {
+        "".join(each[each[:1] == ["is"] :]) for each in (words, every, [word for word in words if word != "lane"])
+    }
+    topics |= {topic for topic, phrases in _PHRASES.items() if joined & phrases}
     if {"from", "to"} <= topics and topics_of(words[0]) & {"from", "to"}:  # as in "destino para" or "source end"
         topics -= {"from", "to"} - topics_of(words[0])
     if every[1:2] == ["of"]:  # as in "number of stops"
         topics.discard("id")
-    step = re.search(r"\b(hour|dai|day|week|month|year|annual)(ly|s)?\b", " ".join(words_of(whole)))
-    period = {"dai": "day", "annual": "year"}.get(step[1], step[1]) if step else ""
-    return Header(
-        " ".join(text.split()), tuple(words), frozenset(topics if len(every) <= MOST_WORDS else ()), unit, "", period
-    )
+    steps = (STEP_OF.get(word) for word in words_of(whole) if len(word) > 2 or word in ("wk", "yr", "hr"))
+    step = (unit and unit.per) or next(filter(None, steps), "")
+    kept = frozenset(topics if len(every) <= MOST_WORDS else ())
+    return Header(" ".join(text.split()), tuple(words), kept, unit, "", step, multiple)
 
 
 def _is_timed(words: list[str]) -> bool:

@@ -39,16 +39,31 @@ def _pandas_names(field: Any, column: Any) -> Any:
     return pa.DictionaryArray.from_arrays(pa.array(map(place.get, cells), pa.int32()), texts, ordered=True)
 
 
+def _range_indexes(table: Any) -> Iterator[tuple[str, Array]]:
+    """A named pandas index that counts in equal steps is stored as its first and last values only."""
+    for index in (table.schema.pandas_metadata or {}).get("index_columns", ()):
+        if isinstance(index, dict) and index.get("name") not in (None, *table.column_names):
+            values = range(index["start"], index["stop"], index["step"])
+            if len(values) == len(table):
+                yield str(index["name"]), np.array(values, np.int64)
+
+
 class Parquet(Sheet):
     delimiter = ","  # so that text such as "1.200" has a decimal point
 
-    def __init__(self, data: bytes, name: str) -> None:
+    def __init__(self, data: bytes | None, name: str) -> None:
+        """Without data, the name is that of a folder of partitions."""
         arrow, parquet = require("pyarrow", "arrow"), require("pyarrow.parquet", "arrow")
         self.name = name
         try:
-            file = parquet.ParquetFile(io.BytesIO(data))
-            check_width(name, file.metadata.num_columns, file.metadata.num_rows)
-            self.table = file.read()
+            if data is None:
+                self.table = parquet.read_table(name)
+            else:
+                file = parquet.ParquetFile(io.BytesIO(data))
+                check_width(name, file.metadata.num_columns, file.metadata.num_rows)
+                self.table = file.read()
+            for label, values in _range_indexes(self.table) if data else ():
+                self.table = self.table.add_column(0, label, arrow.array(values))
             for place, field in enumerate(self.table.schema):
                 if (named := _pandas_names(field, self.table.column(place))) is not None:
                     self.table = self.table.set_column(place, field.name, named)

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from mofnet.errors import InputError
 from mofnet.formats.cells import names_from_json, names_to_json
 from mofnet.formats.tables.columns import Table
-from mofnet.formats.tables.finding import TOTAL
-from mofnet.formats.tables.headers import MARKS, header_of, plain
-from mofnet.formats.tables.node_roles import SETTINGS
+from mofnet.formats.tables.headers import MARKS, TOTAL, header_of, plain
 from mofnet.formats.tables.values import is_missing
+
+SETTINGS = "mofnet"  # the header of its column
 
 
 class Settings(NamedTuple):
@@ -30,7 +30,7 @@ class Settings(NamedTuple):
     def read(cls, tables: Sequence[Table]) -> "Settings":
         found: dict[str, Any] = {}
         for column in (column for table in tables for column in table.columns if column.header.name == SETTINGS):
-            column.use = "settings"
+            column.role = "settings"
             for part in filter(None, (part.strip() for cell in column.sample for part in str(cell).split(";"))):
                 name, _, value = part.partition("=")
                 if (key := name.replace(" ", "_")) not in cls._fields:

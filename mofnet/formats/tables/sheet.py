@@ -1,10 +1,11 @@
 """The rows of a text file or of one sheet, before it is known where its table starts."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Container, Iterator
 from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from mofnet.formats.tables.columns import Cells, Coder
 from mofnet_kernels.constants import Array
 
 MOST_COLUMNS, MOST_CELLS = 16_384, 200_000_000
+ENDLESS = 10**9  # as the last row or column of a range
 TOP_ROWS = 100  # among which the header is sought
 CELLS_AT_A_TIME = 2000  # so few that their rows are gone before the garbage collector looks at them
 
@@ -21,6 +23,49 @@ Row = tuple[int, list[Any]]  # its line or row number, and its cells
 
 def tidied(cell: Any) -> Any:
     return cell.strip() if type(cell) is str else cell
+
+
+def as_text(cell: Any) -> str:
+    """A workbook holds whole numbers as floats."""
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
+def letters_of(column: int) -> str:
+    return (letters_of(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def column_of(letters: str) -> int:
+    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters))) - 1
+
+
+class Range(NamedTuple):
+    """Of cells, with both ends included. Rows count from 1, and columns from 0."""
+
+    top: int = 0
+    left: int = 0
+    bottom: int = ENDLESS
+    right: int = ENDLESS
+
+    @classmethod
+    def of(cls, text: str) -> "Range":
+        """From "B2:D9" or "B2"; from "B2:D" for all the rows below; or from "B2:" for all the columns too."""
+        found = re.fullmatch(r"([A-Z]{1,3})(\d{1,9})(:([A-Z]{1,3})?(\d{1,9})?)?", text.replace("$", "").strip().upper())
+        if not found:
+            raise InputError(f"{text[:40]!r} is not a range of cells, such as B2:D9")
+        top, left = int(found[2]), column_of(found[1])
+        cells = cls(top, left, top, left)
+        if found[3]:
+            cells = cls(top, left, int(found[5] or ENDLESS), column_of(found[4]) if found[4] else ENDLESS)
+        if cells.bottom < top or cells.right < left:
+            raise InputError(f"the range {text!r} must go from its top left to its bottom right")
+        return cells
+
+    def __str__(self) -> str:
+        start = f"{letters_of(self.left)}{self.top}"
+        end = (letters_of(self.right) if self.right < ENDLESS else "") + str(
+            self.bottom if self.bottom < ENDLESS else ""
+        )
+        return start if start == end else f"{start}:{end}"
 
 
 def check_width(name: str, columns: int, rows: int = 1) -> None:
@@ -34,8 +79,14 @@ def check_width(name: str, columns: int, rows: int = 1) -> None:
 
 class Sheet(ABC):
     name: str  # for messages
-    title = delimiter = ""
+    file = title = delimiter = ""
+    hidden = False
     word = "row"
+
+    @property
+    def left(self) -> int:
+        """The place of the column in which its rows start."""
+        return 0
 
     @abstractmethod
     def rows(self) -> Iterator[Row]:
@@ -75,3 +126,32 @@ class Sheet(ABC):
                 f"A value that contains {self.delimiter!r} must be in quotation marks"
             )
         return cells[:width] + [""] * (width - len(cells))
+
+
+class Region(Sheet):
+    """A range of a sheet, as a sheet of its own."""
+
+    def __init__(self, sheet: Sheet, cells: Range) -> None:
+        self.sheet, self.cells = sheet, cells
+        self.name, self.file, self.title = sheet.name, sheet.file, sheet.title
+        self.delimiter, self.word, self.hidden = sheet.delimiter, sheet.word, sheet.hidden
+
+    @property
+    def left(self) -> int:
+        return max(self.cells.left, self.sheet.left)
+
+    def tidy(self, cell: Any) -> Any:
+        return self.sheet.tidy(cell)
+
+    def rows(self) -> Iterator[Row]:
+        start, end = self.left - self.sheet.left, max(0, self.cells.right + 1 - self.sheet.left)
+        for number, cells in self.sheet.rows():
+            if number > self.cells.bottom:
+                return
+            if number >= self.cells.top and (own := cells[start:end]):
+                yield number, own
+
+    def body(self, first: int, width: int, texts: Container[int]) -> tuple[list[Cells], Array]:
+        if self.left == self.sheet.left and self.cells.bottom == self.cells.right == ENDLESS:
+            return self.sheet.body(first, width, texts)
+        return super().body(first, width, texts)

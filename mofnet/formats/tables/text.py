@@ -31,9 +31,8 @@ class Text(Sheet):
         self.decimal: str | None = None  # the mark, if the user has given it
 
     @classmethod
-    def sniffed(cls, text: str, name: str, score: Callable[[list[Row]], int]) -> "Text":
+    def sniffed(cls, text: str, name: str, score: Callable[[list[Row]], int], delimiters: str = DELIMITERS) -> "Text":
         """With the delimiter under which the top rows score most as a header."""
-        delimiters = DELIMITERS
         if declared := re.match(r'"?sep=(.)"?[ ,;\t]*$', text[:40].partition("\n")[0], re.IGNORECASE):
             text, delimiters = text[declared.end() :], declared[1]
         if not text or text.isspace():

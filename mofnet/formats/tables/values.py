@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from mofnet.formats.tables.units import HOURS, Unit
-from mofnet.formats.tables.words import MULTIPLES
+from mofnet.formats.tables.words import EVERY_PERIOD, MULTIPLES
 
 SHOWING_CELLS = 5000  # of a column, that are looked at for its decimal mark
 
@@ -70,6 +70,19 @@ def is_missing(cell: Any) -> bool:
     if isinstance(cell, str):
         return len(cell) < 8 and not cell[-1:].isdigit() and _tidy(cell).strip("$€£ ").casefold() in _MISSING
     return cell is None or bool(cell != cell)
+
+
+def is_every_period(cell: Any) -> bool:
+    return is_missing(cell) or str(cell).lower() in EVERY_PERIOD
+
+
+def period_number(cell: Any) -> int | float | None:
+    """The number that a period is called by, if it is one."""
+    try:
+        value = float(cell) if isinstance(cell, str | int | float) else math.nan
+    except (ValueError, OverflowError):
+        return None
+    return None if not math.isfinite(value) else int(value) if value.is_integer() else value
 
 
 def quantity(cell: Any, mark: str) -> Quantity | None:

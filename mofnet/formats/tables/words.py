@@ -29,7 +29,9 @@ TOPICS = {
         *co2 ghg carbon nox sox *emission emisiones emissoes emissioni uitstoot emisja *distan dist length *entfernung
         strecke lange longueur afstand odleglosc time duration delay travel transit *zeit *dauer temps duree tiempo
         duracion tempo duracao durata *tijd czas risk *risiko risque riesgo risco rischio weight energy fuel noise
-        exposure speed""",
+        exposure speed km miles hours minutes days water damage accidents pollution pm10 so2 ch4 impact footprint
+        objective obj criterion freight spend opex contribution *gewinn *deckungsbeitrag erlos lucro beneficio winst
+        hops stops transfers climb ascent""",
     "node": """node nodes name location site city town place vertex facility station bus zone port point *knoten ort
         standort stadt noeud nom lieu ville nodo nombre ciudad ubicacion sitio nome cidade local localidade citta luogo
         knoop knooppunt naam plaats locatie wezel nazwa miasto lokalizacja nod namn""",
@@ -57,7 +59,15 @@ PHRASES = {
     "two way": """twoway bothways bidirectional undirected bidirektional beiderichtungen doublesens bidirectionnel
         doblesentido bidireccional bidirecional doissentidos bidirezionale tweerichtingen""",
     "lead time": """leadtime lag *vorlaufzeit lieferzeit delai plazo prazo tempodientrega tiempodeentrega
-        prazodeentrega levertijd doorlooptijd""",
+        prazodeentrega levertijd doorlooptijd leaddays leadweeks leadperiods""",
+    "one way": "oneway unidirectional einbahn einbahnstrasse sensunique sentidounico sensounico eenrichting",
+    "directed": "directed gerichtet oriente dirigido",
+    "direction": "dir dirflag direction richtung sens sentido",
+    "active": """active enabled open allowed inservice inuse usable valid include included operating permitted aktiv
+        offen actif ouvert activo ativo abierto aberto attivo actief""",
+    "closed": """closed inactive disabled blocked forbidden excluded exclude outofservice suspended gesperrt inaktiv
+        geschlossen ferme cerrado fechado inactivo inativo chiuso gesloten""",
+    "product": "product products sku commodity item material article produkt artikel produit producto produto prodotto",
 }
 
 # Words that add nothing to a header: as in "weekly capacity", "cost per unit" or "ship to".
@@ -65,9 +75,51 @@ FILLERS = """per of the in by at total net unit each ship shipping bound hourly 
     hour day week month year pro je par por al del du la le di stunde tag woche monat jahr heure jour semaine mois an
     hora dia semana mes ano ora giorno settimana mese anno uur dag maand jaar"""
 
-# Single steps of time, which are periods where a table of nodes repeats its names for them.
-STEPS = """hour day week month quarter year date time timestamp t step stunde tag woche kw monat jahr datum heure jour
-    semaine mois annee hora dia semana mes ano fecha data ora giorno settimana mese anno uur dag maand jaar"""
+# Lengths of time, by the English word. Those under "" are steps of no known length.
+STEPS = {
+    "hour": "hour hours hourly hr h stunde heure hora ora uur",
+    "day": "day days daily d weekday tag jour dia giorno dag",
+    "week": "week weeks weekly wk w cw kw woche semaine semana sem settimana",
+    "month": "month months monthly mth mo m monat mois mes mese maand",
+    "quarter": "quarter quarters quarterly qtr q quartal trimestre kwartaal",
+    "year": "year years yearly annual annum yr y fy jahr annee ano anno jaar",
+    "": "period periode periodo p t step time timestamp date datum fecha data",
+}
+MONTHS = (
+    "january jan januar janvier janv enero ene janeiro gennaio gen januari",
+    "february feb februar fevrier fevr fev febrero fevereiro febbraio februari",
+    "march mar marz mrz mars marzo marco maart mrt",
+    "april apr avril avr abril abr aprile",
+    "may mai mayo maio maggio mag mei maj",
+    "june jun juni juin junio junho giugno giu",
+    "july jul juli juillet juil julio julho luglio lug",
+    "august aug aout agosto ago augustus augusti",
+    "september sep sept septembre septiembre setembro set settembre",
+    "october oct oktober okt octobre octubre outubro out ottobre ott",
+    "november nov novembre noviembre novembro",
+    "december dec dezember dez decembre diciembre dic dezembro dicembre",
+)
+WEEKDAYS = (
+    "monday mon mo montag lundi lun lunes segunda seg lunedi maandag",
+    "tuesday tue tues tu dienstag di mardi mar martes terca ter martedi dinsdag",
+    "wednesday wed we mittwoch mi mercredi mer miercoles mie quarta qua mercoledi woensdag",
+    "thursday thu thur thurs th donnerstag do jeudi jeu jueves jue quinta qui giovedi gio donderdag",
+    "friday fri fr freitag vendredi ven viernes vie sexta sex venerdi vrijdag",
+    "saturday sat sa samstag samedi sam sabado sab sabato zaterdag",
+    "sunday sun su sonntag so dimanche dim domingo dom domenica zondag",
+)
+EVERY_PERIOD = ("all", "any", "every", "*")  # in place of an empty cell
+
+# Words that settle a column or a title together with others.
+GAINS = "profit profits margin revenue contribution gewinn deckungsbeitrag erlos lucro beneficio winst"
+MONEY = "cost costs price rate tariff freight kosten preis cout prix coste costo custo"
+MODES = """road rail truck train sea air barge ocean vessel lorry van pipeline water inbound outbound primary secondary
+    strasse schiene bahn lkw schiff camion mer ferrocarril carretera rodovia ferrovia"""
+SOLUTIONS = """shipments shipment shipped flow flows decision decisions variables solution plan allocation quantity
+    quantities result results losung transportmenge mengen envios solucion solucao"""
+STOCK = "stock inventory level soc hand bestand lagerbestand inventario estoque existencias scorta voorraad"
+OPENING = "opening initial starting start beginning current on anfangsbestand inicial iniziale beginvoorraad"
+SAFETY = "safety min minimum buffer reserve sicherheitsbestand mindestbestand securite seguridad seguranca sicurezza"
 
 # Kinds of site, in the order in which goods pass them.
 CHAIN = (
@@ -80,6 +132,8 @@ CHAIN = (
 
 YES = "yes y true t 1 x both ja j wahr oui vrai si sim s verdadero verdadeiro vero tak ✓"
 NO = "no n false f 0 nein falsch non faux nao falso nee nie nej"
+ACTIVE = "active open enabled on available aktiv offen actif ouvert activo ativo"
+INACTIVE = "inactive closed disabled off unavailable blocked suspended inaktiv gesperrt ferme inactivo inativo cerrado"
 
 # For each kind of quantity, its units and their sizes.
 UNITS = {
@@ -90,6 +144,7 @@ UNITS = {
         "d day days tag tage jour jours dia dias giorni dagen": 86_400,
         "wk week weeks": 604_800,
     },
+    "calendar": {"months": 1, "quarters": 3, "years": 12},
     "mass": {"g": 1, "kg kgs": 10**3, "t tonne tonnes tonnen toneladas": 10**6, "kt": 10**9},
     "length": {"m metre metres meter meters": 1000, "km": 10**6, "mi mile miles": 1_609_344},
     "energy": {"wh": 1, "kwh": 10**3, "mwh": 10**6, "gwh": 10**9},

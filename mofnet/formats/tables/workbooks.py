@@ -15,7 +15,7 @@ from xml.etree import ElementTree
 
 from mofnet.errors import InputError
 from mofnet.formats.files import MOST_BYTES
-from mofnet.formats.tables.sheet import Row, Sheet, check_width
+from mofnet.formats.tables.sheet import Row, Sheet, check_width, column_of
 from mofnet.formats.tables.values import Unreadable
 from mofnet.resources import memory
 
@@ -33,8 +33,8 @@ Faults = dict[tuple[int, int], Unreadable]  # by row and column, from 0
 
 
 class Worksheet(Sheet):
-    def __init__(self, book: "Workbook", title: str) -> None:
-        self.book, self.title = book, title
+    def __init__(self, book: "Workbook", title: str, hidden: bool) -> None:
+        self.book, self.title, self.hidden = book, title, hidden
         self.name = f"{book.name}, sheet {title!r}"
 
     @cached_property
@@ -47,8 +47,13 @@ class Worksheet(Sheet):
         except Exception as error:  # there is no one class for a damaged file
             raise InputError(f"{self.name} is damaged: {error}") from None
 
+    @property
+    def left(self) -> int:
+        sheet = self._loaded[0]
+        return int(sheet.start[1]) if sheet.height else 0
+
     def rows(self) -> Iterator[Row]:
-        """Cells that are merged downwards all have the value of the first."""
+        """Merged cells all have the value of the first. But a text that is merged across stands once."""
         sheet, faults = self._loaded
         if not sheet.height:
             return
@@ -57,20 +62,26 @@ class Worksheet(Sheet):
         above = list[Any]()
         for (row, column), fault in faults.items():
             changes.setdefault(row, []).append((column - left, fault))
-        for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+        across = dict[int, list[tuple[int, int]]]()
+        for (top, column), (bottom, right) in sheet.merged_cell_ranges or ():
+            for row in range(top, min(bottom, sheet.end[0]) + 1) if right > column else ():
+                across.setdefault(row, []).append((column - left, right - left))
             for row in range(top + 1, min(bottom, sheet.end[0]) + 1):
                 changes.setdefault(row, []).append((column - left, None))
         for row, cells in enumerate(sheet.iter_rows()):
             for column, change in changes.get(row, ()):
                 if 0 <= column < len(cells) and cells[column] == "":
                     cells[column] = change or above[column]
+            for first, last in across.get(row, ()):
+                if 0 <= first < len(cells) and isinstance(cells[first], int | float):
+                    cells[first : last + 1] = [cells[first]] * len(cells[first : last + 1])
             yield row + 1, cells
             above = cells
 
 
 class Workbook:
     def __init__(self, data: bytes, name: str) -> None:
-        from python_calamine import CalamineWorkbook, SheetTypeEnum
+        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
         self.data, self.name = data, name
         self.members = dict[str, str]()
@@ -86,7 +97,9 @@ class Workbook:
                 f"{name} is not a readable xlsx, xls or ods workbook, or has a password: {error}"
             ) from None
         self.sheets = [
-            Worksheet(self, each.name) for each in self.calamine.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet
+            Worksheet(self, each.name, each.visible != SheetVisibleEnum.Visible)
+            for each in self.calamine.sheets_metadata
+            if each.typ == SheetTypeEnum.WorkSheet
         ]
 
     def _unpacked(self, archive: zipfile.ZipFile) -> bytes | None:
@@ -139,7 +152,7 @@ class Workbook:
         xml = self.archive.read(self.members[sheet.title])
         faults = {}
         last = _place_before(xml, max(xml.rfind(b"v></"), xml.rfind(b"is></")))
-        columns = max(map(_column, set(_WIDE.findall(xml))), default=0) + 1
+        columns = max((column_of(each.decode()) for each in set(_WIDE.findall(xml))), default=0) + 1
         self._check_area(sheet.name, columns, last[0] + 1 if last else 1)
         for found in re.finditer(rb' t="e"', xml):
             faults[_place_before(xml, xml.find(b">", found.start()))] = FAULTY
@@ -152,11 +165,7 @@ class Workbook:
         return {place: fault for place, fault in faults.items() if place}
 
 
-def _column(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters))) - 1
-
-
 def _place_before(xml: bytes, end: int) -> tuple[int, int] | None:
     """The row and column of the last cell that starts before a position; None if the file does not say."""
     found = _PLACE.match(xml, max(0, xml.rfind(b' r="', 0, max(end, 0))))
-    return (int(found[2]) - 1, _column(found[1])) if found else None
+    return (int(found[2]) - 1, column_of(found[1].decode())) if found else None

@@ -11,11 +11,12 @@ from mofnet.formats.cells import Number
 from mofnet.formats.excel import MOST_ROWS
 from mofnet.formats.files import FilePath, is_same_file, suffix
 from mofnet.formats.sheets import write_files
-from mofnet.formats.tables.arc_roles import LONG_COUNT, doubt_of
+from mofnet.formats.tables.description import NODE_COSTS
+from mofnet.formats.tables.guessing.arc_roles import LONG_COUNT, doubt_of
+from mofnet.formats.tables.guessing.layout import nodes_beside
+from mofnet.formats.tables.guessing.node_roles import COSTS
 from mofnet.formats.tables.headers import MARKS, header_of
-from mofnet.formats.tables.node_roles import COSTS, SETTINGS
-from mofnet.formats.tables.reading import nodes_beside
-from mofnet.formats.tables.settings import Settings, as_cells, need_json
+from mofnet.formats.tables.settings import SETTINGS, Settings, as_cells, need_json
 from mofnet.formats.tables.values import readings
 from mofnet.model.keywords import Keywords, keywords_of, period_places, supplies_of
 from mofnet.model.numbers import BEYOND, FLOAT_INTEGERS, largest
@@ -24,6 +25,7 @@ from mofnet_kernels.constants import Array
 
 _OWN_HEADERS = ("from", "to", "lower", "capacity", "two way", "lead time", "period")
 _NODE_HEADERS = {"supply": "supply", "demand": "demand", "node_capacity": "capacity", "storage": "storage"}
+_NODE_HEADERS |= {"node_lower": "min throughput", "storage_lower": "safety stock"}
 
 
 class _Column(NamedTuple):
@@ -76,8 +78,8 @@ def _node_columns(keywords: Keywords, sites: list[Any], periods: list[Any]) -> l
 
     columns = [_Column("node", sites * shape[0])]
     columns += [_Column(header, each_row(keywords[name])) for name, header in _NODE_HEADERS.items() if name in keywords]
-    for word, keyword in COSTS.items():
-        for name, costs in zip(keywords["objectives"], keywords.get(keyword, ()), strict=False):
+    for word, role in COSTS.items():
+        for name, costs in zip(keywords["objectives"], keywords.get(NODE_COSTS[role], ()), strict=False):
             mark = "" if word else _objective_mark(name, np.zeros(0), keywords)
             columns.append(_Column(f"{word} {name}" if word else name, each_row(costs), mark))
     if periods:

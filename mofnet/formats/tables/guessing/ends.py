@@ -1,7 +1,7 @@
 """Which columns name nodes: the two ends of the arcs, and the names in each table of nodes."""
 
 import re
-from collections.abc import Container, Hashable, Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from itertools import product
 
 from mofnet.errors import InputError, warn
@@ -73,7 +73,7 @@ def choose_ends(arcs: Table, nodes: Sequence[Table], named: Mapping[str, str]) -
         if role in named:
             arcs.named(named[role])
     rivals = [
-        [arcs.columns[place] for place in places if not arcs.columns[place].use]
+        [arcs.columns[place] for place in places if not arcs.columns[place].role]
         for places in end_places([column.header for column in arcs.columns], named)
     ]
     for role, columns, usual in zip(("from", "to"), rivals, ("origin or source", "destination or target"), strict=True):
@@ -96,7 +96,7 @@ def choose_ends(arcs: Table, nodes: Sequence[Table], named: Mapping[str, str]) -
 
         pairs.sort(key=fit, reverse=True)
         _tell_rivals(arcs, pairs[0], [pair for pair in pairs[1:] if fit(pair) == fit(pairs[0])])
-    pairs[0][0].use, pairs[0][1].use = "from", "to"
+    pairs[0][0].role, pairs[0][1].role = "from", "to"
     return pairs[0][0], pairs[0][1]
 
 
@@ -114,14 +114,16 @@ def _tell_rivals(arcs: Table, chosen: tuple[Column, ...], equals: list[tuple[Col
                 warn(f"{arcs.name}: {own} is taken as {role!r}, but {other} fits as well. {flag(role)} settles it")
 
 
-def choose_names(table: Table, known: Container[Hashable], named: Mapping[str, str]) -> Column | None:
+def choose_names(table: Table, known: Container[str], named: Mapping[str, str]) -> Column | None:
     """The column that has most of the names that the arcs use; None if no column has any, or a header for names."""
     columns = _name_columns(table, named)
     if len(columns) > 1:
-        columns.sort(key=lambda column: -sum(map(known.__contains__, column.names[0][:COMPARED])))
+        columns.sort(key=lambda column: -sum(str(name) in known for name in column.names[0][:COMPARED]))
     if columns and (
-        "node" in named or columns[0].header.has("node", "id") or any(map(known.__contains__, columns[0].names[0]))
+        "node" in named
+        or columns[0].header.has("node", "id")
+        or any(str(name) in known for name in columns[0].names[0])
     ):
-        columns[0].use = "node"
+        columns[0].role = "node"
         return columns[0]
     return None

@@ -2,15 +2,15 @@
 
 import difflib
 import re
-from collections.abc import Hashable, Sequence
-from itertools import combinations, compress
+from collections.abc import Hashable, Mapping, Sequence
+from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from mofnet.errors import some, warn
-from mofnet.formats.tables.columns import Column, Table
+from mofnet.formats.tables.columns import Table
 from mofnet.formats.tables.headers import plain
-from mofnet.formats.tables.units import Unit
 from mofnet.model.scaled_model import Model
 
 MOST_DEAD_ENDS = 200  # whose names are compared with others
@@ -46,7 +46,7 @@ def tell_no_demand(model: Model, nodes: Sequence[Table]) -> None:
     if model.demanded.any() or (not model.supply.any() and (model.has_gains or model.lower.any())):
         return
     unused = [
-        str(column) for table in nodes for column in table.columns if column.use == "not used" and column.is_numeric
+        str(column) for table in nodes for column in table.columns if column.role == "not used" and column.is_numeric
     ]
     hint = (
         f" Is it in {some(unused)}? --demand-column names it"
@@ -102,14 +102,11 @@ def _is_near(one: Hashable, other: Hashable) -> bool:
     return max(map(len, differing), default=3) > 2 and difflib.SequenceMatcher(None, first, second).ratio() >= NEAR
 
 
-def tell_mixed_units(amounts: Sequence[tuple[Column, Unit | None]]) -> None:
-    """Supplies, demands and bounds must all count in the same."""
-    for (one, unit), (other, other_unit) in combinations(amounts, 2):
-        steps = one.header.step, other.header.step
-        sizes = unit and other_unit and unit._replace(rest="").size_in(other_unit._replace(rest="")) not in (1, None)
-        if sizes or (all(steps) and steps[0] != steps[1]):
-            first, second = (unit, other_unit) if sizes else (f"amounts a {step}" for step in steps)
-            warn(
-                f"{one.table.name}: {one} is in {first}, but {other} in {second}. Nothing is converted between columns"
-            )
-            return
+def tell_no_storage(keywords: Mapping[str, Any], nodes: Sequence[Table]) -> None:
+    """A cost of holding has no effect where nothing can be stored."""
+    if "holding" in keywords and "periods" in keywords and keywords.keys().isdisjoint(("storage", "storage_lower")):
+        column = next(column for table in nodes for column in table.having("holding cost"))
+        warn(
+            f"{column.table.name} has {column}, but no column of storage, so nothing can be stored. "
+            "Give each node's storage, or inf for no limit"
+        )

@@ -1,0 +1,363 @@
+"""What each column of a table of arcs is, besides its ends. None that looks like a role is passed over in silence."""
+
+import difflib
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from mofnet.errors import InputError, warn
+from mofnet.formats.options import ReadOptions
+from mofnet.formats.tables.columns import YES_OR_NO, Column, Table, as_word
+from mofnet.formats.tables.description import DIRECTIONS
+from mofnet.formats.tables.guessing.ends import flag
+from mofnet.formats.tables.headers import Header, topics_of
+from mofnet.formats.tables.reading.lanes import BOTH, WAYS
+from mofnet.formats.tables.values import is_missing, readings
+from mofnet.formats.tables.words import ACTIVE, INACTIVE, MODES
+from mofnet.model.network_input import check_objectives
+from mofnet.vocabulary import ROLES
+
+LONG_COUNT = 8  # so many numbers that rise by 1 are likelier to number the rows than to be costs
+AS_OBJECTIVE, AS_LABEL = "--objectives chooses the objectives", "--labels keeps it out"
+AS_NAMED_LABEL = "--labels says that it is a label"
+UNMODELLED = "mofnet does not model losses, efficiencies or fixed costs"
+_BOUNDS = ("capacity", "upper", "lower")
+_MISSPELT = {
+    "capacity": "capacity",
+    "kapazitat": "capacity",
+    "capacidade": "capacity",
+    "minimum": "lower",
+    "maximum": "capacity",
+}
+
+
+class Doubt(NamedTuple):
+    """Of a column of numbers that fills no role."""
+
+    is_objective: bool  # what it is taken for, unless the user chooses the objectives
+    looks: str  # what it looks like, for a warning; nothing if that is clear
+    role: str = ""  # whose flag would settle it
+
+
+def reserve(table: Table, options: ReadOptions) -> None:
+    """Set aside the columns that the user, or the ending of a header, has settled."""
+    for column in filter(None, map(table.find, options.labels)):
+        column.role = "label"
+    for name in options.objectives or ():
+        marked = (each for each in table.columns if each.header.name == name and each.header.mark[:1] == "m")
+        if named := next(marked, None) or table.find(name):
+            named.role = "objective"
+    for column in table.unused:
+        if column.header.mark:
+            column.role = "label" if column.header.mark == "label" or options.objectives is not None else "objective"
+
+
+def _is_spread(column: Column) -> bool:
+    return bool(column.meaning.period or column.meaning.node)
+
+
+def choose(table: Table, role: str, options: ReadOptions, fit: Callable[[Column], int]) -> Column | None:
+    """The column that was named for a role, or else the one that fits it best. A fit of 0 is none.
+
+    Columns that are for one period or one node each get the role too, if they fit it.
+    """
+    for column in filter(_is_spread, table.unused):
+        if fit(column) or column.meaning.name == options.columns.get(role):
+            column.role = role.replace("_", " ")
+    is_named = role in options.columns and not table.having(role.replace("_", " "))
+    if is_named and (table.find(options.columns[role]) or not table.title):
+        column = table.named(options.columns[role])
+    else:
+        taken = {table.find(name) for name in options.columns.values()}
+        fits = {column: fit(column) for column in table.unused if column not in taken and not _is_spread(column)}
+        most = max(fits.values(), default=0)
+        best = [column for column, each in fits.items() if each and each == most]
+        if len(best) > 1:
+            table.find(best[0].header.name)
+            raise InputError(
+                f"{table.name}: both {best[0]} and {best[1]} could be the {role.replace('_', ' ')}. "
+                + (f"Name one with {flag(role)} (columns= in Python)" if role in ROLES else f"Keep one; or {AS_LABEL}")
+            )
+        if not best:
+            return None
+        column = best[0]
+    column.role = role.replace("_", " ")
+    return column
+
+
+def holds_amounts(column: Column) -> bool:
+    """Whether it is empty, or has numbers with any unit."""
+    return (
+        column.is_numeric
+        or not column.sample
+        or 2 * sum(bool(readings(cell)) for cell in column.sample) > len(column.sample)
+    )
+
+
+def bound_fit(header: Header, role: str) -> int:
+    """Higher for a header that has only words of the role."""
+    if header.has("cost", "share", "id", "supply", "demand", "storage", "unmodelled", "east", "north"):
+        return 0
+    if role == "lower":
+        fit = header.only("lower", "amount", "capacity", "row") + header.has("amount", "capacity")
+        return fit if header.has("lower") else 0
+    if header.has("lower"):
+        return 0
+    if header.has("capacity"):
+        return 3 + header.only("capacity", "upper", "amount", "row")
+    return header.only("upper", "amount", "row") + header.has("amount") if header.has("upper") else 0
+
+
+def is_identifier(header: Header) -> bool:
+    words = header.words
+    if not words or (header.only("row", "id", "node", "from", "to") and not header.unit) or words[0] == "unnamed":
+        return True
+    return "id" in topics_of(words[-1]) and words[-1] != "index" and not header.unit
+
+
+def doubt_of(header: Header) -> Doubt | None:
+    """None if the header is that of an objective, or says nothing."""
+    words = header.words
+    is_cost = header.has("cost")
+    if header.has("unmodelled"):
+        return Doubt(False, f"is left out: {UNMODELLED}")
+    if is_identifier(header):
+        return Doubt(False, "")
+    if header.has("east", "north") and not is_cost:
+        return Doubt(False, "")
+    if words[-1].rstrip("012") in ("x", "y") and not is_cost:
+        return Doubt(False, "looks like a coordinate")
+    if header.has(*_BOUNDS):
+        role = "lower" if header.has("lower") else "capacity"
+        return Doubt(
+            is_cost or (not header.has("capacity") and not bound_fit(header, role)),
+            "looks like a bound on the flow",
+            role,
+        )
+    if near := difflib.get_close_matches("".join(words), _MISSPELT, 1, 0.8):
+        return Doubt(True, "looks like a bound on the flow", _MISSPELT[near[0]])
+    if is_cost:
+        return None
+    if header.has("period"):
+        return Doubt(False, "looks like a period", "period")
+    if header.has("from", "to") and header.only("from", "to", "node", "note"):
+        return Doubt(False, "looks like an end of the arcs", "from" if header.has("from") else "to")
+    if header.has("note"):
+        return Doubt(
+            False,
+            ""
+            if header.only("note") and words[0] in ("label", "note", "notes", "comment", "comments")
+            else "looks like a label",
+        )
+    if header.has("id") and not header.unit:
+        return Doubt(True, "looks like an identifier")
+    return (
+        Doubt(True, "looks like an amount", "capacity")
+        if header.only("amount", "share", "row") and not header.unit
+        else None
+    )
+
+
+def _is_numbering(column: Column) -> bool:
+    numbers = [found[0].value for cell in column.sample if (found := readings(cell))]
+    whole_column = len(column.sample) == min(len(column.table.lines), len(column.cells.values[:300]))
+    return (
+        whole_column
+        and len(numbers) >= LONG_COUNT
+        and len(column.cells.values) >= len(column.table.lines)
+        and bool((np.diff(numbers) == 1).all())
+    )
+
+
+def _holds_costs(column: Column) -> bool:
+    """Under a header of costs, any number shows that the other cells are faults."""
+    return column.is_numeric or (
+        column.header.has("cost") and not column.header.has("note", "id") and any(map(readings, column.sample))
+    )
+
+
+def is_known_cost(header: Header) -> bool:
+    """By its words or its unit; or it is numbered, as in c1 and c2."""
+    is_numbered = re.fullmatch(r"[cfwz]_? ?\d{0,3}", header.name.lower())
+    return header.has("cost") or bool(is_numbered or (header.unit and header.unit.is_cost))
+
+
+def _has_units(column: Column) -> bool:
+    """Whether its cells are money, durations or distances."""
+    units = [found[0].unit for cell in column.sample[:20] if (found := readings(cell))]
+    return any(unit and unit.is_cost for unit in units)
+
+
+def holds_flags(column: Column) -> bool:
+    """Whether it says yes and no, or open and closed, in words."""
+    words = set(map(as_word, column.sample))
+    are_letters = words in ({"y", "n"}, {"y"}, {"t", "f"}, {"x"})
+    return (are_letters or any(len(word) > 1 for word in words)) and words <= {
+        *YES_OR_NO,
+        *ACTIVE.split(),
+        *INACTIVE.split(),
+    }
+
+
+def choose_state(table: Table, options: ReadOptions) -> None:
+    """Any column that says which rows are active, or which are closed."""
+
+    def fit(role: str, column: Column) -> int:
+        header, words = column.header, set(map(as_word, column.sample))
+        is_flag = holds_flags(column) or words <= {"0", "1"}
+        if role == "active" and header.words in (("status",), ("state",)):
+            return holds_flags(column) or words == {"0", "1"}
+        return is_flag and (
+            header.has(role) or (role == "active" and header.words == ("available",) and holds_flags(column))
+        )
+
+    for role in ("active", "closed"):
+        choose(table, role, options, partial(fit, role))
+
+
+def _choose_direction(table: Table, options: ReadOptions) -> None:
+    """A list that has both directions of each two-way street already, as OSMnx writes it, needs no more."""
+    if choose(table, "two_way", options, lambda column: column.header.has("two way")):
+        return
+    for role in DIRECTIONS[1:]:
+        meanings, empty = WAYS[role]
+        fitting = (each for each in table.unused if each.header.has(role))
+        for column in (
+            each for each in fitting if role != "direction" or set(map(as_word, each.sample)) <= meanings.keys()
+        ):
+            both = np.flatnonzero(column.choices(meanings, empty, "neither yes nor no") == BOTH).tolist()
+            tails, heads = (table.having(end)[0].texts() for end in ("from", "to"))
+            arcs = {(tails[row], heads[row]) for row in both}
+            is_doubled = bool(arcs) and all((head, tail) in arcs for tail, head in arcs)
+            needless = is_doubled or table.having(*DIRECTIONS) or any(each.meaning.reverse for each in table.columns)
+            column.role = "label" if needless else role
+
+
+def _mark_reverse(table: Table) -> dict[Column, Column]:
+    """Columns such as pgRouting's "reverse_cost", each with the one that it is the reverse of."""
+    pairs = {}
+    for column in table.unused:
+        name = re.sub(r"^(reverse|rev|backward)[ _]*", "", column.header.name, flags=re.IGNORECASE)
+        if name and name != column.header.name and column.is_numeric and (forward := table.find(name)):
+            pairs[column] = forward
+            column.role, column.meaning.reverse = "sign", True
+    return pairs
+
+
+def _settle(column: Column, chosen: bool, others: bool, is_written: bool) -> None:
+    """Make it an objective or a label. `chosen`: the user has named the objectives; `others`: some column is one."""
+    header, table = column.header, column.table
+    column.role = "label"
+    if not _holds_costs(column):
+        if holds_flags(column) and not is_written:
+            warn(f"{table.name}: {column} says yes or no, but is not understood and has no effect. {AS_NAMED_LABEL}")
+        elif not chosen and any(
+            readings(cell) and not header.has("note", "id", "node", "row", "from", "to") for cell in column.sample[:20]
+        ):
+            warn(f"{table.name}: {column} has both numbers and text, and is taken as a label. {AS_OBJECTIVE}")
+        elif header.has("cost") and not chosen and all(map(is_missing, column.cells.values)):
+            warn(f"{table.name}: {column} is empty, and is left out")
+        return
+    if header.has("supply", "demand") and not header.has("cost"):
+        fault = (
+            f"{table.name} has a column {column}, but supply and demand belong to nodes: move it to the table of nodes"
+        )
+        if not chosen:
+            raise InputError(f"{fault}, or name the objectives (--objectives) to leave it out")
+        warn(f"{fault}. It is left out")
+        return
+    doubt = doubt_of(header)
+    if doubt is None and not header.has("cost") and not chosen and _is_numbering(column):
+        doubt = Doubt(True, "numbers the rows")
+    if doubt is None and not (chosen or is_written or is_known_cost(header) or _has_units(column)):
+        doubt = Doubt(True, "is no known kind of cost")
+    if doubt is None or (doubt.looks.endswith("coordinate") and not others):
+        doubt = Doubt(True, "")
+    if doubt.is_objective and not chosen:
+        column.role = "objective"
+    if UNMODELLED in doubt.looks:
+        warn(f"{table.name}: {column} {doubt.looks}. If it is a cost for each unit of flow, {AS_OBJECTIVE}")
+    elif doubt.looks and (not chosen or (doubt.role and not header.has("cost", "amount"))):
+        ways = [f"{flag(doubt.role)} makes it the {doubt.role}"] if doubt.role else []
+        ways += [AS_OBJECTIVE] if not ways and "known" in doubt.looks else []
+        ways += [AS_LABEL if column.role == "objective" or chosen else AS_OBJECTIVE]
+        warn(
+            f"{table.name}: {column} is taken as {'an' if column.role == 'objective' else 'a'} {column.role}, but "
+            f"{doubt.looks}. {', and '.join(ways)}"
+        )
+
+
+def _capacity_fit(column: Column) -> int:
+    """Higher for a column of amounts."""
+    fit = bound_fit(column.header, "capacity")
+    return 2 * fit if holds_amounts(column) else fit if column.header.only("capacity") else 0
+
+
+def _choose_bounds(table: Table, options: ReadOptions) -> None:
+    capacity = choose(table, "capacity", options, _capacity_fit)
+    lower = choose(table, "lower", options, lambda each: bound_fit(each.header, "lower") if holds_amounts(each) else 0)
+    is_paired = capacity and capacity.header.words == ("max",)
+    if lower and lower.header.words == ("min",) and "lower" not in options.columns and not is_paired:
+        warn(
+            f"{table.name}: {lower} is ambiguous, and is taken as the lower bound. If it is minutes, name it among the "
+            f"--objectives; if it is the bound, {flag('lower')} says so"
+        )
+
+
+def arc_roles(table: Table, options: ReadOptions, has_periods: bool, is_written: bool) -> None:
+    """The ends and the period have been chosen. Without periods, a lead time is a cost like any other.
+
+    In a table that mofnet has written, a column with no mark and no usual header is an objective.
+    """
+    chosen = options.objectives is not None
+    for column in filter(_is_spread, table.unused):
+        if column.meaning.name in (options.objectives or ()):
+            column.role = "objective"
+    reverse = {} if is_written else _mark_reverse(table)
+    if is_written:
+        choose(table, "two_way", options, lambda column: column.header.has("two way"))
+    else:
+        _choose_direction(table, options)
+        choose_state(table, options)
+    choose(table, "lead_time", options, lambda column: has_periods and column.header.has("lead time"))
+    _choose_bounds(table, options)
+    others = bool(table.having("objective")) or any(
+        each.is_numeric and not doubt_of(each.header) for each in table.unused
+    )
+    for column in table.unused:
+        _settle(column, chosen, others, is_written)
+    for column in table.having("objective", "label"):
+        is_timed = column.meaning.period and column.role == "objective"
+        column.meaning.name = column.meaning.name if is_timed else column.header.name
+        column.meaning.period = column.meaning.period if is_timed else ""
+    for column, forward in reverse.items():
+        if forward.role in ("objective", "capacity"):
+            column.role, column.meaning.name = forward.role, forward.meaning.name
+        elif forward.header.has("cost") and table.having("sign")[0] is column:
+            forward.role, forward.meaning.name = "sign", ""
+        else:
+            column.role, column.meaning.name, column.meaning.reverse = "label", column.header.name, False
+    costs = [column for column in table.having("objective") if not (column.meaning.period or column.meaning.reverse)]
+    try:
+        check_objectives(len(costs))
+    except InputError as error:
+        raise InputError(f"{table.name}: {error}. {AS_OBJECTIVE}") from None
+    names = [column.header.name for column in costs]
+    for name in names if len(set(names)) < len(names) else ():
+        table.find(name)
+    by_mode = [column for column in costs if column.header.says(MODES) and without_mode(column.header.name)]
+    if not chosen and len({without_mode(column.header.name).casefold() for column in by_mode}) < len(by_mode):
+        warn(
+            f"{table.name}: {by_mode[0]} and {by_mode[1]} are taken as two objectives. If they are two modes, give "
+            f"each a row of its own; otherwise {AS_OBJECTIVE}"
+        )
+
+
+def without_mode(title: str) -> str:
+    """As "rate" for "rail rate"."""
+    return re.sub(
+        rf"(?<![^\W_])(by )?({'|'.join(MODES.split())})(?![^\W_])[ _]*", "", title, flags=re.IGNORECASE
+    ).strip(" _-")

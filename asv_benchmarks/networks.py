@@ -27,6 +27,27 @@ def dispatch(hours, peak, seed=0):
     return Network(tails, heads, costs, [*-need, need.sum()], upper=np.append(made, [peak // 5] * (hours - 1)))
 
 
+def stock(shops, weeks, load, seed=0):
+    """Two plants serve some shops by road, and a few by slow rail, with three objectives. Every site has a store."""
+    random, sites = np.random.default_rng(seed), 2 + shops
+    tails, heads = np.repeat([0, 1], shops), np.tile(np.arange(2, sites), 2)
+    length, rail = random.integers(50, 700, (2 * shops, 1)), np.flatnonzero((tails + heads) % 3 == 0)
+    costs = np.vstack([length * [10, 9, 0] // 10, length[rail] * [6, 2, 0] // 10 + [260, 15, 7]])
+    lanes = np.append(np.arange(2 * shops), rail)
+    by_rail = np.arange(len(lanes)) >= 2 * shops
+    return Network(
+        tails[lanes],
+        heads[lanes],
+        costs + random.integers(100, 400, (2, 3))[tails[lanes]],
+        [load * sites // 2] * 2 + [0] * shops,
+        upper=np.where(by_rail, load, 3 * load),
+        lead_time=by_rail.astype(int),
+        demand=np.pad(random.integers(1, load + 1, (weeks, shops)), ((0, 0), (2, 0))),
+        storage=2 * load,
+        holding=[9, 1, 7],
+    )
+
+
 def opposed(size, seed=0):
     """An assignment with the costs of Pedersen, Nielsen and Andersen (2008), which fall in two kinds."""
     net, random = assignment(size), np.random.default_rng(seed)

@@ -11,6 +11,7 @@ import mofnet
 from mofnet import Network, generate
 from mofnet.tuning import tuned
 
+from ..networks import stock
 from .measuring import Cases, Row, agree, spread, timed
 
 LIMIT = 10  # seconds
@@ -43,7 +44,7 @@ def _questions(cases: Cases) -> dict[str, tuple[str, Iterator[Question]]]:
     dense = [transport(5, 20_000), transport(30, 20_000), transport(300, 3000)]
     limited = [netgen(100, 800, objectives=3), netgen(500, 5000), freight(30), *made("dispatch_24")]
     limited += outside("rts_day", "rts3_day")
-    stocks = [generate.inventory(12, max_load=30, objectives=3, seed=seed), freight(8)]
+    stocks = [*(stock(3, 6, 10, seed + k) for k in range(3)), freight(8)]
     return {
         "twin_nodes": ("the front of a supply chain †", _asked(_front, outside("brunel"))),
         "shortest_paths": ("fronts of trips", _asked(_front, made("route_150", "lattice_30_3"))),
@@ -60,7 +61,7 @@ def _questions(cases: Cases) -> dict[str, tuple[str, Iterator[Question]]]:
         "cold_restarts": ("ten plans, three objectives", _asked(_ten, [netgen(2000, 20_000, objectives=3)])),
         "levels": ("a front with opposed costs", _asked(_front, made("opposed_40"))),
         "cost_classes": ("a front of dispatch", _asked(_front, made("dispatch_24"))),
-        "zone_branching": ("fronts of three objectives", _asked(_front, stocks, outside("rts3_hour"))),
+        "zone_branching": ("fronts of three objectives", _asked(_front, stocks)),
         "group_relaxation": ("plans under limits", _under_limits(limited)),
         "biobjective_reduction": ("plans under limits", _under_limits(limited)),
         "single_zone": ("plans under limits", _under_limits(limited)),

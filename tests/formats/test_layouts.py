@@ -137,16 +137,38 @@ TABLES = {
         },
         74,
     ),
+    "a Solver sheet with headings": (
+        {
+            "a": {
+                "Model": "Unit shipping costs/,,To/,,A,B/From,P,4,6/,Q,5,3//Shipping plan/,,To/,,A,B,Shipped,,Capacity"
+                "/From,P,10,0,10,<=,10/,Q,2,8,10,<=,10/,Received,12,8/,Demand,12,8//Total cost,74"
+            }
+        },
+        74,
+    ),
+    "lists under a matrix": ({"a": "Costs/,A,B/P,4,6/Q,5,3//Plant,Supply/P,10/Q,10//Customer,Demand/A,12/B,8"}, 74),
+    "two stages in one file": ({"a": "Plant to DC,H,K,Supply/P,1,4,10//DC to store,A,B/H,1,1/K,1,1/Demand,5,5,"}, 20),
+    "a matrix of profits": ({"a": "Profit,A,B,Supply/P,4,6,10/Q,5,3,10/Demand,12,8,"}, 106),
+    "weeks with totals": (
+        {
+            "a": {
+                "lanes": TWO_RATES,
+                "Supply": "Plant,Week 1,Week 2,Total/Mill,30,30,60",
+                "Demand": "Store,Week 1,Week 2/Town,5,20",
+            }
+        },
+        120,
+    ),
     "matrices side by side": ({"a": "Cost,X,Y,Supply,,CO2,X,Y/P,4,6,10,,P,9,1/Q,5,3,10,,Q,1,9/Demand,12,8"}, 74),
     "a capacity at the hubs": (
         {"a": {"in": ",H,K,Supply/P,1,4,10", "out": ",X,Y,Capacity/H,1,1,6/K,1,1,9/Demand,5,5,"}},
         32,
     ),
+    "a bare matrix and a list": (
+        {"a": {"in": "from,to,cost/Mill,P,0/Mill,Q,1", "out": ",Town/P,4/Q,2", "n": DEPOT}},
+        15,
+    ),
 }
-TABLES["a bare matrix and a list"] = (
-    {"a": {"in": "from,to,cost/Mill,P,0/Mill,Q,1", "out": ",Town/P,4/Q,2", "n": DEPOT}},
-    15,
-)
 
 
 def written(files):
@@ -262,3 +284,11 @@ def test_tntp_with_sparse_ids_and_empty_cells(tmp_path):
     (tmp_path / "node.tntp").write_text("id,lat,lon\n70,1,2\n80,3,4\n90,5,6\n")
     net = mofnet.read(tmp_path / "net.tntp", tmp_path / "node.tntp", source=70, target=80)
     assert list(net.nodes) == [70, 80, 90] and mofnet.lexicographic(net).point.tolist() == [7, 2]
+
+
+@pytest.mark.parametrize("weeks", [[*range(1, 30), *range(31, 53)], [*range(40, 53), *range(1, 20)], [3, 1, 2]])
+def test_a_year_with_a_gap_is_not_taken_to_start_there(weeks):
+    nodes = pd.DataFrame({"site": "Town", "week": weeks, "demand": 0, "supply": 0})
+    with pytest.warns(mofnet.MofnetWarning, match="no node has any demand"):
+        net = mofnet.Network.from_frame(pd.DataFrame({"from": ["Mill"], "to": ["Town"], "cost": [1]}), nodes)
+    assert [week for _, week in net.nodes[::2]] == (weeks if len(weeks) > 3 else [1, 2, 3])

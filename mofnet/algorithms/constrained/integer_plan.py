@@ -36,8 +36,14 @@ def best_integer(relaxation: Relaxation, goal: int, limits: Mapping[int, int], t
 def _settle(search: RootNode) -> None:
     tuning = search.control.tuning
     search.run(tuning.group_first_labels if tuning.group_relaxation else 0)
+
+    def is_settled() -> bool:
+        if not search.settled:
+            search.control.check()  # a search that does not apply returns without looking at the stop flag
+        return search.settled
+
     if not search.settled:
-        take_turns(tuning.constrained_turns, _turns(search), until=lambda: search.settled)
+        take_turns(tuning.constrained_turns, _turns(search), until=is_settled)
 
 
 def _turns(search: RootNode) -> list[Turn]:

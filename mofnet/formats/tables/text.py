@@ -44,7 +44,8 @@ class Text(Sheet):
             each: score(cls(start, name, each, strict=False).top) for each in delimiters.strip(" ") if each in start
         }
         if not any(scores.values()):
-            spaced = " " in delimiters and score(cls(start, name, " ", strict=False).top)
+            is_delimited = any(start.count(each) > start.count(" ") for each in delimiters.strip(" "))
+            spaced = " " in delimiters and not is_delimited and score(cls(start, name, " ", strict=False).top)
             scores = {" ": 1} if spaced else {each: start.count(each) for each in delimiters.strip(" ") or " "}
         return cls(text, name, max(scores, key=scores.__getitem__))
 

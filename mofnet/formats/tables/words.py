@@ -132,7 +132,7 @@ CHAIN = (
 
 YES = "yes y true t 1 x both ja j wahr oui vrai si sim s verdadero verdadeiro vero tak ✓"
 NO = "no n false f 0 nein falsch non faux nao falso nee nie nej"
-ACTIVE = "active open enabled on available aktiv offen actif ouvert activo ativo"
+ACTIVE = "active ok open enabled on available aktiv offen actif ouvert activo ativo"
 INACTIVE = "inactive closed disabled off unavailable blocked suspended inaktiv gesperrt ferme inactivo inativo cerrado"
 
 # For each kind of quantity, its units and their sizes.

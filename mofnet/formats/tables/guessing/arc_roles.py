@@ -195,6 +195,8 @@ def holds_flags(column: Column) -> bool:
     """Whether it says yes and no, or open and closed, in words."""
     words = set(map(as_word, column.sample))
     are_letters = words in ({"y", "n"}, {"y"}, {"t", "f"}, {"x"})
+    if len(words) < 9 and not words.isdisjoint(("closed", "inactive", "disabled", "blocked", "suspended")):
+        return True
     return (are_letters or any(len(word) > 1 for word in words)) and words <= {
         *YES_OR_NO,
         *ACTIVE.split(),
@@ -208,7 +210,7 @@ def choose_state(table: Table, options: ReadOptions) -> None:
     def fit(role: str, column: Column) -> int:
         header, words = column.header, set(map(as_word, column.sample))
         is_flag = holds_flags(column) or words <= {"0", "1"}
-        if role == "active" and header.words in (("status",), ("state",)):
+        if role == "active" and header.words[-1:] == ("status",):
             return holds_flags(column) or words == {"0", "1"}
         return is_flag and (
             header.has(role) or (role == "active" and header.words == ("available",) and holds_flags(column))
@@ -329,6 +331,12 @@ def arc_roles(table: Table, options: ReadOptions, has_periods: bool, is_written:
     )
     for column in table.unused:
         _settle(column, chosen, others, is_written)
+    for column in table.having("objective") if has_periods and not (chosen or is_written) else ():
+        if column.header.says("transit delivery shipping") and column.header.says("day days week weeks"):
+            warn(
+                f"{table.name}: {column} is taken as an objective, and delays nothing. {flag('lead_time')} makes it "
+                f"the lead time, and {AS_OBJECTIVE}"
+            )
     for column in table.having("objective", "label"):
         is_timed = column.meaning.period and column.role == "objective"
         column.meaning.name = column.meaning.name if is_timed else column.header.name

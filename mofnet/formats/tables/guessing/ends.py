@@ -49,8 +49,10 @@ def end_places(headers: Sequence[Header], named: Mapping[str, str]) -> tuple[lis
         place
         for place in free
         if re.fullmatch(r"(node|bus|vertex|site|city|end)? ?[012abij]", " ".join(headers[place].words))
+        and not headers[place].step
     ]
-    return (pair[:1], pair[1:]) if len(pair) == 2 else ([], [])
+    are_periods = 0 not in pair and headers[0].only("node") if headers else False  # as in "site, 1, 2, 3"
+    return (pair[:1], pair[1:]) if len(pair) == 2 and not are_periods else ([], [])
 
 
 def _texts(column: Column) -> set[str]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby, pairwise
+from itertools import groupby, islice, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +11,13 @@ from mofnet.errors import InputError, did_you_mean, warn
 from mofnet.formats.tables.columns import as_name
 from mofnet.formats.tables.description import Description, Margin, Matrix, Meaning
 from mofnet.formats.tables.guessing.arc_roles import AS_OBJECTIVE, bound_fit, is_known_cost, without_mode
+from mofnet.formats.tables.guessing.calendar import is_period
+from mofnet.formats.tables.guessing.periods import step_of
 from mofnet.formats.tables.headers import TOTAL, header_of, plain, words_of
 from mofnet.formats.tables.parts import NO_LANE, Grid, Name, margin_table, matrix_table, place_of, separate_sources
 from mofnet.formats.tables.sheet import Range, Sheet, as_text
 from mofnet.formats.tables.values import Unreadable, is_missing, is_number
-from mofnet.formats.tables.words import MODES, SOLUTIONS
+from mofnet.formats.tables.words import GAINS, MODES, SOLUTIONS
 
 _UNTITLED = ("sheet", "tabelle", "feuil", "hoja", "folha", "planilha", "foglio", "blad", "arkusz")
 _SIGNS = ("=", "<=", ">=", "≤", "≥", "<", ">", "=<", "=>", "==")
@@ -25,9 +27,11 @@ SUM = "sum"
 
 @dataclass(eq=False)
 class Block:
-    """A matrix on a sheet, with all that is at its edges."""
+    """A matrix on a sheet, with all that is at its edges. A list of amounts has only edges, and one side of names."""
 
     grid: Grid
+    top: int  # the row and the column of its names
+    left: int
     title: str
     down: list[Name]  # the sites of its rows
     along: list[Name]
@@ -43,7 +47,7 @@ class Block:
         return [{name.text for name in names} for names in self.ends]
 
     def beside(self, edge: Name) -> list[Name]:
-        return self.down if edge.row == self.along[0].row else self.along
+        return self.down if edge.row == self.top else self.along
 
     def values(self, edge: Name) -> dict[str, Any]:
         is_column = self.beside(edge) is self.down
@@ -80,12 +84,19 @@ def _is_word(cell: Any) -> bool:
 
 
 def _side(cells: list[Any]) -> int:
-    return next((place for place, cell in enumerate(cells) if cell != ""), 0)
+    """The column of a row's name: its first filled cell, unless that is a word such as "from" beside the names."""
+    first, second, *_ = [*islice((place for place, cell in enumerate(cells) if cell != ""), 2), 0, 0]
+    is_heading = second and _is_word(cells[second]) and _is_heading(as_text(cells[first]))
+    return second if is_heading else first
+
+
+def _is_heading(text: str) -> bool:
+    return len(text) > 1 and header_of(text).only("from", "to")
 
 
 def _header_rows(grid: Grid) -> list[int]:
     """The first row with names above numbers, and each later one that is all words or repeats its names."""
-    numbers = [number for number, cells in grid.rows.items() if any(cell != "" for cell in cells)]
+    numbers = {number: None for number, cells in grid.rows.items() if any(cell != "" for cell in cells)}
     found: list[int] = []
     for number, following in pairwise(numbers):
         cells, below = grid.rows[number], grid.rows[following]
@@ -96,7 +107,13 @@ def _header_rows(grid: Grid) -> list[int]:
         first = [cell for cell in grid.rows[found[0]][side + 1 :] if cell != ""] if found else []
         is_repeat = first[: len(names)] == names and not any(map(_is_value, grid.rows.get(number - 1, ())))
         is_repeat |= names[:2] == first[:2] and not any(map(_is_value, names))
-        if not found or is_repeat or (all(map(_is_word, names)) and not all(_edge(as_text(name)) for name in names)):
+        is_list = number - 1 not in numbers and _is_word(cells[_side(cells)]) and all(map(_is_word, names))
+        if (
+            not found
+            or is_repeat
+            or is_list
+            or (all(map(_is_word, names)) and not all(_edge(as_text(name)) for name in names))
+        ):
             found.append(number)
     return found
 
@@ -114,16 +131,18 @@ def _blocks_under(grid: Grid, top: int, rows: list[int]) -> list[Block]:
         columns = [each for each in columns if not _is_note([grid.at(row, each) for row in rows])]
         along = [Name(as_text(as_name(grid.at(top, each))), top, each) for each in columns]
         sites = [name for name in along if not _edge(name.text)]
-        filled = [row for row in rows if any(_is_value(grid.at(row, name.column)) for name in sites)]
+        filled = [row for row in rows if any(_is_value(grid.at(row, name.column)) for name in sites or along)]
         marked = [
             row
             for row in rows
             if grid.at(row, left) != "" and any(grid.at(row, name.column) in NO_LANE for name in sites)
         ]
         down = [Name(as_text(as_name(grid.at(row, left)) or ""), row, left) for row in sorted({*filled, *marked})]
-        block = Block(grid, _title(grid, top, left, right), [name for name in down if not _edge(name.text)], sites)
+        block = Block(
+            grid, top, left, _title(grid, top, left, right), [name for name in down if not _edge(name.text)], sites
+        )
         block.edges = [(edge, name) for name in (*along, *down) if (edge := _edge(name.text)) not in ("", SUM)]
-        blocks += [block] if block.down and block.along else []
+        blocks += [block] if (block.down and block.along) or block.edges else []
     return blocks
 
 
@@ -143,8 +162,12 @@ def _title(grid: Grid, top: int, left: int, right: int) -> str:
         or (re.search(r"[/\\]", corner) and not header.has("cost"))
     ):
         return corner
-    for row in (top - 1, top - 2):
-        filled = [cell for cell in grid.rows.get(row, [])[left:right] if cell != ""]
+    for row in (top - 1, top - 2, top - 3):
+        filled = [
+            cell
+            for cell in grid.rows.get(row, [])[max(0, left - 1) : right]
+            if cell != "" and not _is_heading(as_text(cell))
+        ]
         if filled:
             return as_text(filled[0]) if all(map(_is_word, filled)) else ""
     return ""
@@ -183,6 +206,9 @@ def _is_matrix(block: Block, known: Collection[str]) -> bool:
     """Whether its columns are sites: they have a row of amounts, or are named elsewhere."""
     if any(role != "other" and block.beside(edge) is block.along for role, edge in block.edges):
         return not any(header_of(name.text).only("from", "to") and len(name.text) > 3 for name in block.along)
+    corner = header_of(as_text(block.grid.at(block.top, block.left)))
+    if step_of(corner) is not None or all(is_period(name.text) for name in block.down):
+        return False
     return 2 * sum(name.text in known for name in block.along) > len(block.along) and not any(
         _is_word(block.grid.at(row.row, name.column)) for row in block.down[:1] for name in block.along
     )
@@ -199,7 +225,10 @@ def find_blocks(sheets: Sequence[Sheet], known: set[str], has_lists: bool) -> li
         waiting = [sheet for sheet in waiting if sheet not in likely]
     blocks.sort(key=lambda block: sheets.index(block.grid.sheet))
     known |= {name.text for block in blocks for name in block.down}
-    return [block for block in blocks if _is_matrix(block, known)]
+    matrices = [block for block in blocks if block.down and block.along and _is_matrix(block, known)]
+    grids = {block.grid for block in matrices}
+    amounts = [block for block in blocks if not block.down or (not block.along and block.grid in grids)]
+    return matrices + amounts if matrices else []
 
 
 def _share_sides(block: Block, other: Block) -> bool:
@@ -219,14 +248,15 @@ def _turn(blocks: Sequence[Block], sources: set[str], sinks: set[str]) -> None:
     for block in blocks:
         down, along = block.sides
         forward, backward = len(down & sources) + len(along & sinks), len(along & sources) + len(down & sinks)
-        corner = words_of(as_text(block.grid.at(block.along[0].row, block.down[0].column)))
+        corner = words_of(as_text(block.grid.at(block.top, block.left)))
         block.is_turned = backward > forward if down != along else corner == ["to", "from"]
 
 
 def _name_of(block: Block, blocks: Sequence[Block]) -> str:
     """Its sheet or file names it, unless that has several."""
     sheet = block.grid.sheet
-    if sum(other.grid is block.grid for other in blocks) > 1:
+    blocks = [other for other in blocks if other.down and other.along]
+    if sum(other.grid is block.grid for other in blocks) > 1 or header_of(block.title).says(GAINS):
         return block.title
     if sheet.title:
         return block.title if plain(sheet.title).startswith(_UNTITLED) and len(blocks) > 1 else sheet.title
@@ -270,15 +300,15 @@ def describe_matrices(blocks: list[Block], description: Description, sources: se
     """Matrices with the same names are of the same arcs, unless their titles name different modes."""
     _turn(blocks, sources, sinks)
     titles = {block: _name_of(block, blocks) for block in blocks}
-    solved = [block for block in blocks if _is_solution(titles[block])]
+    matrices = [block for block in blocks if block.down and block.along]
     groups = dict[tuple[int, str], list[Block]]()
-    for block in [block for block in blocks if block not in solved] or blocks:
+    for block in [block for block in matrices if not _is_solution(titles[block])] or matrices:
         mode = " ".join(word for word in words_of(titles[block]) if word in MODES.split())
-        stage = next(place for place, other in enumerate(blocks) if _share_sides(block, other))
+        stage = next(place for place, other in enumerate(matrices) if _share_sides(block, other))
         groups.setdefault((stage, mode), []).append(block)
     has_stages = len(groups) > 1 or bool(description.arcs)
-    is_bordered = {role for block in blocks for role, _ in block.edges} >= {"demand"} and any(
-        role in ("supply", "capacity") for block in blocks for role, _ in block.edges
+    is_bordered = {role for block in matrices for role, _ in block.edges} >= {"demand"} and any(
+        role in ("supply", "capacity") for block in matrices for role, _ in block.edges
     )
     description.separate_ends = is_bordered and len({stage for stage, _ in groups}) == 1 and not description.arcs
     chosen = description.options.objectives
@@ -308,7 +338,9 @@ def describe_matrices(blocks: list[Block], description: Description, sources: se
 
 def _describe_margins(blocks: Sequence[Block], description: Description) -> None:
     """An amount that several matrices repeat is read once. Other edges get their roles as columns of nodes do."""
-    entered = {name for block in blocks for name in block.sides[1]} if not description.separate_ends else set()
+    entered = (
+        {name for block in blocks if block.down for name in block.sides[1]} if not description.separate_ends else set()
+    )
     left = {name for block in blocks for name in block.sides[0]}
     given = dict[tuple[str, str], tuple[Any, Block]]()
     for block in blocks:

@@ -195,6 +195,11 @@ def node_roles(table: Table, options: ReadOptions, objectives: Sequence[str], le
     choose_each("supply", "demand")
     _choose_costs(table, objectives, left_out)
     choose_each("opening stock", "safety stock", "storage", "node_capacity", "min throughput", "east", "north")
+    timed = [column for column in table.unused if column.meaning.period and column.meaning.name == "amount"]
+    if timed and table.having("supply") and not table.having("demand"):
+        warn(f"{table.name}: {timed[0]} and the columns of the other periods are taken as the demand")
+        for column in timed:
+            column.role = "demand"
     if not table.having("supply", "demand"):
         choose_each("amount")
     if table.having("amount"):

@@ -63,7 +63,12 @@ def _start_of_cycle(numbers: list[float], step: str, are_words: bool) -> tuple[f
     after_gaps = [later for each, later in pairwise(ordered) if later - each > 1]
     passes_end = ordered[-1] >= last and ordered[0] <= 1
     if passes_end and len(after_gaps) == 1:
-        return after_gaps[0], numbers[0] != after_gaps[0] and not are_words
+        start = after_gaps[0]
+        if numbers[0] == start and is_rotation:
+            return start, False
+        if 2 * len(numbers) <= last:  # a short run over the end, and not a whole cycle with a gap
+            return start, numbers == ordered or not are_words
+        return ordered[0], numbers != ordered
     if is_rotation and (are_words or passes_end):
         return numbers[0], turn > 0 and not are_words
     return ordered[0], passes_end and bool(after_gaps)

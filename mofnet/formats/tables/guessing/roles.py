@@ -63,7 +63,7 @@ def guess_roles(description: Description) -> None:
             _choose_coordinates(part.loaded, known, options)
         elif isinstance(part, Listing):
             _choose_nodes(part, known, options, settings.in_order)
-    _refuse_products(nodes, options)
+    _tell_products(nodes, _listed(description), options)
 
     period_columns(_listed(description), nodes, options)
     doubt = find_periods(description, settings.in_order)
@@ -129,14 +129,20 @@ def _choose_nodes(part: Listing, known: set[str], options: ReadOptions, is_writt
         mark_period_headers(table)
 
 
-def _refuse_products(nodes: Sequence[Table], options: ReadOptions) -> None:
+def _tell_products(nodes: Sequence[Table], arcs: Sequence[Table], options: ReadOptions) -> None:
+    """They are refused if the arcs have them too, or a node has several. Otherwise they may only describe the nodes."""
+    on_arcs = any(column.header.has("product") for table in arcs for column in table.unused)
     for table in nodes:
         for column in table.unused:
             if column.header.has("product") and len(column.sample) > 1 and column.header.name not in options.labels:
-                raise InputError(
+                cause = (
                     f"{table.name}: the column {column} has several products, and mofnet ships only one. Solve each "
                     "by itself; or, if they can stand in for each other, leave the column out with --labels"
                 )
+                names = table.having("node")[0].texts() if table.having("node") else column.texts()
+                if on_arcs or len(set(zip(names, column.texts(), strict=True))) > len(set(names)):
+                    raise InputError(cause)
+                warn(cause)
 
 
 def _costs_of(table: Table) -> list[str]:

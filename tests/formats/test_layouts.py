@@ -31,6 +31,7 @@ TABLES = {
     "quarters": ({"a": TWO_RATES, "nodes": seasons("quarter", "Q1 2027", "Q4 2026", "Q3 2026")}, 115),
     "weekdays": ({"a": TWO_RATES, "nodes": seasons("day", "Fri", "Thu", "Wed")}, 115),
     "ISO weeks": ({"a": TWO_RATES, "nodes": seasons("week", "2027-W01", "2026-W53", "2026-W52")}, 115),
+    "times of day": ({"a": TWO_RATES, "nodes": seasons("time", "10:00", "09:00", "08:00")}, 115),
     "numbered names": ({"a": TWO_RATES, "nodes": seasons("period", "Shift 11", "Shift 10", "Shift 9")}, 115),
     "dates in words": ({"a": TWO_RATES, "nodes": seasons("date", "1 Feb 2027", "31 Jan 2027", "30 Jan 2027")}, 115),
     "two spellings": (
@@ -82,11 +83,16 @@ TABLES = {
         {"a": "from,to,cost,Status/Mill,Town,2,Closed/Mill,Town,,closed/Mill,Town,9,Open", "nodes": DEPOT},
         45,
     ),
+    "ones and zeros": ({"a": "from,to,cost,available/Mill,Town,2,0/Mill,Town,9,1", "nodes": DEPOT}, 45),
     "a closed site": (
         {"a": "from,to,cost/Mill,Town,2/Far,Town,9", "nodes": "site,supply,demand,closed/Mill,5,,yes/Far,5,,/Town,,5,"},
         45,
     ),
     "against the digitised way": ({"a": "from,to,cost,oneway/Town,Mill,3,-1/Mill,Town,9,yes", "nodes": DEPOT}, 15),
+    "Gephi's types": (
+        {"a": "Source,Target,Type,Weight/Town,Mill,Undirected,3/Mill,Town,Directed,9", "nodes": DEPOT},
+        15,
+    ),
     "GMNS flags": ({"a": "from_node_id,to_node_id,dir_flag,length/Town,Mill,0,3/Mill,Town,1,9", "nodes": DEPOT}, 15),
     "stock at the start, and safety stock": (
         {

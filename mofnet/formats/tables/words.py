@@ -83,7 +83,7 @@ STEPS = {
     "month": "month months monthly mth mo m monat mois mes mese maand",
     "quarter": "quarter quarters quarterly qtr q quartal trimestre kwartaal",
     "year": "year years yearly annual annum yr y fy jahr annee ano anno jaar",
-    "": "period periode periodo p t step time timestamp date datum fecha data",
+    "": "period periode periodo p t step season slot time timestamp date datum fecha data",
 }
 MONTHS = (
     "january jan januar janvier janv enero ene janeiro gennaio gen januari",

@@ -212,12 +212,17 @@ def choose_state(table: Table, options: ReadOptions) -> None:
         is_flag = holds_flags(column) or words <= {"0", "1"}
         if role == "active" and header.words[-1:] == ("status",):
             return holds_flags(column) or words == {"0", "1"}
-        return is_flag and (
-            header.has(role) or (role == "active" and header.words == ("available",) and holds_flags(column))
-        )
+        is_available = header.words == ("available",) and (holds_flags(column) or bool(table.having("from")))
+        return is_flag and (header.has(role) or (role == "active" and is_available))
 
     for role in ("active", "closed"):
         choose(table, role, options, partial(fit, role))
+
+
+def _names_ways(column: Column) -> bool:
+    """Whether its cells say so themselves, as Gephi's column "Type" does."""
+    words = set(map(as_word, column.sample))
+    return not words.isdisjoint(("undirected", "two-way", "two way")) and words <= WAYS["direction"][0].keys()
 
 
 def _choose_direction(table: Table, options: ReadOptions) -> None:
@@ -226,7 +231,7 @@ def _choose_direction(table: Table, options: ReadOptions) -> None:
         return
     for role in DIRECTIONS[1:]:
         meanings, empty = WAYS[role]
-        fitting = (each for each in table.unused if each.header.has(role))
+        fitting = (each for each in table.unused if each.header.has(role) or _names_ways(each))
         for column in (
             each for each in fitting if role != "direction" or set(map(as_word, each.sample)) <= meanings.keys()
         ):

@@ -14,7 +14,7 @@ from mofnet.formats.options import ReadOptions
 from mofnet.formats.tables.description import Description, Listing
 from mofnet.formats.tables.guessing.ends import choose_ends, end_places
 from mofnet.formats.tables.guessing.finding import Score, best_header, drop_footer, listing_of
-from mofnet.formats.tables.guessing.matrices import describe_matrices, find_blocks
+from mofnet.formats.tables.guessing.matrices import describe_matrices, find_blocks, is_solution
 from mofnet.formats.tables.guessing.node_roles import node_score
 from mofnet.formats.tables.guessing.regions import regions_of
 from mofnet.formats.tables.headers import Header, words_of
@@ -134,6 +134,7 @@ class Layout:
         rest = [region for region in regions if _whole(region) not in with_matrices]
         arcs = _fitting([region for region in candidates if region in rest], self.of_arcs)
         arcs = [each for each in arcs if each in plain or not (plain or blocks) or not _fitting([each], self.of_nodes)]
+        arcs = [each for each in arcs if not is_solution(each.title)] or arcs
         if not arcs and not blocks:
             arcs = ([each for each in candidates if each.title.casefold() == "arcs"] or candidates)[:1]
         description.arcs += map(self._arc_list, arcs)

@@ -179,7 +179,7 @@ def _blocks(sheet: Sheet) -> list[Block]:
     blocks = []
     for top, end in zip(tops, [*tops[1:], max(grid.rows, default=0) + 1], strict=False):
         rows = [row for row in range(top + 1, end) if any(cell != "" for cell in grid.rows.get(row, ()))]
-        blocks += _blocks_under(grid, top, rows)
+        blocks += _blocks_under(grid, top, rows) if rows else []
     return blocks
 
 
@@ -263,7 +263,7 @@ def _name_of(block: Block, blocks: Sequence[Block]) -> str:
     return Path(sheet.file).stem if len(blocks) > 1 else ""
 
 
-def _is_solution(title: str) -> bool:
+def is_solution(title: str) -> bool:
     header = header_of(title)
     return header.says(SOLUTIONS) and not header.has("cost", "capacity", "upper", "lower") and not header.mark
 
@@ -302,7 +302,7 @@ def describe_matrices(blocks: list[Block], description: Description, sources: se
     titles = {block: _name_of(block, blocks) for block in blocks}
     matrices = [block for block in blocks if block.down and block.along]
     groups = dict[tuple[int, str], list[Block]]()
-    for block in [block for block in matrices if not _is_solution(titles[block])] or matrices:
+    for block in [block for block in matrices if not is_solution(titles[block])] or matrices:
         mode = " ".join(word for word in words_of(titles[block]) if word in MODES.split())
         stage = next(place for place, other in enumerate(matrices) if _share_sides(block, other))
         groups.setdefault((stage, mode), []).append(block)

@@ -6,7 +6,7 @@ from functools import partial
 from mofnet.errors import InputError, some, warn
 from mofnet.formats.options import ReadOptions
 from mofnet.formats.tables.columns import Column, Table, called
-from mofnet.formats.tables.description import NOT_USED
+from mofnet.formats.tables.description import NOT_USED, STATES
 from mofnet.formats.tables.guessing.arc_roles import (
     AS_NAMED_LABEL,
     UNMODELLED,
@@ -191,7 +191,8 @@ def node_roles(table: Table, options: ReadOptions, objectives: Sequence[str], le
 
     for column in filter(None, map(table.find, options.labels)):
         column.role = column.role or NOT_USED
-    choose_state(table, options)
+    if not any(header_of(name).has(*STATES) for name in objectives):
+        choose_state(table, options)
     choose_each("supply", "demand")
     _choose_costs(table, objectives, left_out)
     choose_each("opening stock", "safety stock", "storage", "node_capacity", "min throughput", "east", "north")

@@ -99,11 +99,19 @@ def _by_calendar(names: Sequence[Hashable], places: list[Place], step: str) -> O
 
 
 def _by_numbers_within(names: Sequence[Hashable], is_listed: bool) -> Order | None:
-    """Names that differ only in their numbers, such as "shift 2". With several in each, a listed order comes first."""
+    """Names that differ only in their numbers, such as "shift 2". With several in each, a listed order comes first.
+
+    Times of day keep it only if they pass midnight no more than once.
+    """
     if len({re.sub(r"\d+", "0", str(name)).casefold() for name in names}) > 1:
         return None
     keys = [sorted(map(int, re.findall(r"\d{1,18}", str(name))), key=lambda number: number < 1900) for name in names]
-    return None if len(keys[0]) > 1 and is_listed else Order(list(map(tuple, keys)))
+    falls = sum(later < each for each, later in pairwise(keys))
+    return (
+        None
+        if len(keys[0]) > 1 and is_listed and (falls < 2 or ":" not in str(names[0]))
+        else Order(list(map(tuple, keys)))
+    )
 
 
 def order_of(names: Sequence[Hashable], step: str, is_consistent: bool) -> Order:

@@ -67,10 +67,10 @@ def guess_roles(description: Description) -> None:
 
     period_columns(_listed(description), nodes, options)
     doubt = find_periods(description, settings.in_order)
-    if not settings.in_order:
-        for table in _listed(description):
-            mark_period_headers(table, description)
-        doubt = find_periods(description, False)
+    for table in _listed(description) if not settings.in_order else ():
+        mark_period_headers(table, description)
+        if any(column.meaning.period for column in table.columns):  # their headers may spell the periods otherwise
+            doubt = find_periods(description, as_listed=False)
     for table in _listed(description):
         arc_roles(table, options, bool(description.periods), settings.in_order)
     _choose_objectives(description, settings.in_order)
@@ -80,7 +80,7 @@ def guess_roles(description: Description) -> None:
         node_roles(table, options, description.objectives, left_out)
     _check_named(arcs, nodes, options)
     _capacity_as_supply(description, nodes)
-    for table in (*arcs, *nodes):
+    for table in (*arcs, *nodes) if not settings.in_order else ():
         for column in table.columns:
             _note_units(column)
     description.period_length = description.period_length or length_by_amounts(nodes)

@@ -19,7 +19,7 @@ from mofnet_kernels.constants import Array
 BOTH, FORWARD, BACKWARD = range(3)
 _NAMED_WAYS = {"ft": FORWARD, "forward": FORWARD, "tf": BACKWARD, "backward": BACKWARD, "reverse": BACKWARD}
 _NAMED_WAYS |= {"-1": BACKWARD, "b": BOTH, "both": BOTH, "two-way": BOTH, "two way": BOTH, "one-way": FORWARD}
-_NAMED_WAYS |= {"one way": FORWARD}
+_NAMED_WAYS |= {"one way": FORWARD, "directed": FORWARD, "undirected": BOTH}
 _ONE_WAY = {word: FORWARD if is_yes else BOTH for word, is_yes in YES_OR_NO.items()} | _NAMED_WAYS
 # For each role, what its cells mean, and what an empty one does. In pgRouting's `one_way`, 2 is no.
 WAYS = {

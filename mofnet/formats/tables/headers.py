@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import chain
 from typing import Any, NamedTuple
 
 from mofnet.formats.tables.units import STEP_OF, Unit
@@ -106,8 +107,8 @@ def header_of(text: str, context: str = "") -> Header:
     if every[1:2] == ["of"]:  # as in "number of stops"
         topics.discard("id")
     steps = (STEP_OF.get(word) for word in words_of(whole) if len(word) > 2 or word in ("wk", "yr", "hr"))
-    short = re.search(r"(?:/|\bper[ _])(\w\w?)\b", whole.lower())
-    step = (short and short[1] in ("h", "d", "w", "y") and STEP_OF[short[1]]) or next(filter(None, steps), "")
+    letters = re.findall(r"(?:/|\bper[ _])([hdwy])\b", whole.lower())
+    step = next(filter(None, chain(map(STEP_OF.get, letters), steps)), "")
     kept = frozenset(topics if len(every) <= MOST_WORDS else ())
     return Header(" ".join(text.split()), tuple(words), kept, unit, "", step, multiple)
 

@@ -2,28 +2,34 @@
 
 import difflib
 import re
-from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from mofnet.errors import InputError, warn
 from mofnet.formats.options import ReadOptions
-from mofnet.formats.tables.columns import YES_OR_NO, Column, Table, as_word
-from mofnet.formats.tables.description import DIRECTIONS
+from mofnet.formats.tables.columns import Column, Table
+from mofnet.formats.tables.guessing.choosing import (
+    AS_LABEL,
+    AS_NAMED_LABEL,
+    AS_OBJECTIVE,
+    UNMODELLED,
+    bound_fit,
+    choose,
+    choose_state,
+    holds_amounts,
+    holds_flags,
+    is_identifier,
+    is_spread,
+)
+from mofnet.formats.tables.guessing.directions import choose_direction, mark_reverse
 from mofnet.formats.tables.guessing.ends import flag
-from mofnet.formats.tables.headers import Header, topics_of
-from mofnet.formats.tables.reading.lanes import BOTH, WAYS
+from mofnet.formats.tables.headers import Header
 from mofnet.formats.tables.values import is_missing, readings
-from mofnet.formats.tables.words import ACTIVE, INACTIVE, MODES
+from mofnet.formats.tables.words import MODES
 from mofnet.model.network_input import check_objectives
-from mofnet.vocabulary import ROLES
 
 LONG_COUNT = 8  # so many numbers that rise by 1 are likelier to number the rows than to be costs
-AS_OBJECTIVE, AS_LABEL = "--objectives chooses the objectives", "--labels keeps it out"
-AS_NAMED_LABEL = "--labels says that it is a label"
-UNMODELLED = "mofnet does not model losses, efficiencies or fixed costs"
 _BOUNDS = ("capacity", "upper", "lower")
 _MISSPELT = {
     "capacity": "capacity",
@@ -53,69 +59,6 @@ def reserve(table: Table, options: ReadOptions) -> None:
     for column in table.unused:
         if column.header.mark:
             column.role = "label" if column.header.mark == "label" or options.objectives is not None else "objective"
-
-
-def _is_spread(column: Column) -> bool:
-    return bool(column.meaning.period or column.meaning.node)
-
-
-def choose(table: Table, role: str, options: ReadOptions, fit: Callable[[Column], int]) -> Column | None:
-    """The column that was named for a role, or else the one that fits it best. A fit of 0 is none.
-
-    Columns that are for one period or one node each get the role too, if they fit it.
-    """
-    for column in filter(_is_spread, table.unused):
-        if fit(column) or column.meaning.name == options.columns.get(role):
-            column.role = role.replace("_", " ")
-    is_named = role in options.columns and not table.having(role.replace("_", " "))
-    if is_named and (table.find(options.columns[role]) or not table.title):
-        column = table.named(options.columns[role])
-    else:
-        taken = {table.find(name) for name in options.columns.values()}
-        fits = {column: fit(column) for column in table.unused if column not in taken and not _is_spread(column)}
-        most = max(fits.values(), default=0)
-        best = [column for column, each in fits.items() if each and each == most]
-        if len(best) > 1:
-            table.find(best[0].header.name)
-            raise InputError(
-                f"{table.name}: both {best[0]} and {best[1]} could be the {role.replace('_', ' ')}. "
-                + (f"Name one with {flag(role)} (columns= in Python)" if role in ROLES else f"Keep one; or {AS_LABEL}")
-            )
-        if not best:
-            return None
-        column = best[0]
-    column.role = role.replace("_", " ")
-    return column
-
-
-def holds_amounts(column: Column) -> bool:
-    """Whether it is empty, or has numbers with any unit."""
-    return (
-        column.is_numeric
-        or not column.sample
-        or 2 * sum(bool(readings(cell)) for cell in column.sample) > len(column.sample)
-    )
-
-
-def bound_fit(header: Header, role: str) -> int:
-    """Higher for a header that has only words of the role."""
-    if header.has("cost", "share", "id", "supply", "demand", "storage", "unmodelled", "east", "north"):
-        return 0
-    if role == "lower":
-        fit = header.only("lower", "amount", "capacity", "row") + header.has("amount", "capacity")
-        return fit if header.has("lower") else 0
-    if header.has("lower"):
-        return 0
-    if header.has("capacity"):
-        return 3 + header.only("capacity", "upper", "amount", "row")
-    return header.only("upper", "amount", "row") + header.has("amount") if header.has("upper") else 0
-
-
-def is_identifier(header: Header) -> bool:
-    words = header.words
-    if not words or (header.only("row", "id", "node", "from", "to") and not header.unit) or words[0] == "unnamed":
-        return True
-    return "id" in topics_of(words[-1]) and words[-1] != "index" and not header.unit
 
 
 def doubt_of(header: Header) -> Doubt | None:
@@ -191,69 +134,6 @@ def _has_units(column: Column) -> bool:
     return any(unit and unit.is_cost for unit in units)
 
 
-def holds_flags(column: Column) -> bool:
-    """Whether it says yes and no, or open and closed, in words."""
-    words = set(map(as_word, column.sample))
-    are_letters = words in ({"y", "n"}, {"y"}, {"t", "f"}, {"x"})
-    if len(words) < 9 and not words.isdisjoint(("closed", "inactive", "disabled", "blocked", "suspended")):
-        return True
-    return (are_letters or any(len(word) > 1 for word in words)) and words <= {
-        *YES_OR_NO,
-        *ACTIVE.split(),
-        *INACTIVE.split(),
-    }
-
-
-def choose_state(table: Table, options: ReadOptions) -> None:
-    """Any column that says which rows are active, or which are closed."""
-
-    def fit(role: str, column: Column) -> int:
-        header, words = column.header, set(map(as_word, column.sample))
-        is_flag = holds_flags(column) or words <= {"0", "1"}
-        if role == "active" and header.words[-1:] == ("status",):
-            return holds_flags(column) or words == {"0", "1"}
-        is_available = header.words == ("available",) and (holds_flags(column) or bool(table.having("from")))
-        return is_flag and (header.has(role) or (role == "active" and is_available))
-
-    for role in ("active", "closed"):
-        choose(table, role, options, partial(fit, role))
-
-
-def _names_ways(column: Column) -> bool:
-    """Whether its cells say so themselves, as Gephi's column "Type" does."""
-    words = set(map(as_word, column.sample))
-    return not words.isdisjoint(("undirected", "two-way", "two way")) and words <= WAYS["direction"][0].keys()
-
-
-def _choose_direction(table: Table, options: ReadOptions) -> None:
-    """A list that has both directions of each two-way street already, as OSMnx writes it, needs no more."""
-    if choose(table, "two_way", options, lambda column: column.header.has("two way")):
-        return
-    for role in DIRECTIONS[1:]:
-        meanings, empty = WAYS[role]
-        fitting = (each for each in table.unused if each.header.has(role) or _names_ways(each))
-        for column in (
-            each for each in fitting if role != "direction" or set(map(as_word, each.sample)) <= meanings.keys()
-        ):
-            both = np.flatnonzero(column.choices(meanings, empty, "neither yes nor no") == BOTH).tolist()
-            tails, heads = (table.having(end)[0].texts() for end in ("from", "to"))
-            arcs = {(tails[row], heads[row]) for row in both}
-            is_doubled = bool(arcs) and all((head, tail) in arcs for tail, head in arcs)
-            needless = is_doubled or table.having(*DIRECTIONS) or any(each.meaning.reverse for each in table.columns)
-            column.role = "label" if needless else role
-
-
-def _mark_reverse(table: Table) -> dict[Column, Column]:
-    """Columns such as pgRouting's "reverse_cost", each with the one that it is the reverse of."""
-    pairs = {}
-    for column in table.unused:
-        name = re.sub(r"^(reverse|rev|backward)[ _]*", "", column.header.name, flags=re.IGNORECASE)
-        if name and name != column.header.name and column.is_numeric and (forward := table.find(name)):
-            pairs[column] = forward
-            column.role, column.meaning.reverse = "sign", True
-    return pairs
-
-
 def _settle(column: Column, chosen: bool, others: bool, is_written: bool) -> None:
     """Make it an objective or a label. `chosen`: the user has named the objectives; `others`: some column is one."""
     header, table = column.header, column.table
@@ -320,14 +200,14 @@ def arc_roles(table: Table, options: ReadOptions, has_periods: bool, is_written:
     In a table that mofnet has written, a column with no mark and no usual header is an objective.
     """
     chosen = options.objectives is not None
-    for column in filter(_is_spread, table.unused):
+    for column in filter(is_spread, table.unused):
         if column.meaning.name in (options.objectives or ()):
             column.role = "objective"
-    reverse = {} if is_written else _mark_reverse(table)
+    reverse = {} if is_written else mark_reverse(table)
     if is_written:
         choose(table, "two_way", options, lambda column: column.header.has("two way"))
     else:
-        _choose_direction(table, options)
+        choose_direction(table, options)
         choose_state(table, options)
     choose(table, "lead_time", options, lambda column: has_periods and column.header.has("lead time"))
     _choose_bounds(table, options)

@@ -12,9 +12,10 @@ from mofnet.errors import InputError, warn
 from mofnet.formats.files import NAMELESS, File, FilePath, read_file
 from mofnet.formats.options import ReadOptions
 from mofnet.formats.tables.description import Description, Listing
+from mofnet.formats.tables.guessing.blocks import find_blocks
 from mofnet.formats.tables.guessing.ends import choose_ends, end_places
 from mofnet.formats.tables.guessing.finding import Score, best_header, drop_footer, listing_of
-from mofnet.formats.tables.guessing.matrices import describe_matrices, find_blocks, is_solution
+from mofnet.formats.tables.guessing.matrices import describe_matrices, is_solution
 from mofnet.formats.tables.guessing.node_roles import node_score
 from mofnet.formats.tables.guessing.regions import regions_of
 from mofnet.formats.tables.headers import Header, words_of

@@ -7,7 +7,8 @@ from mofnet.errors import InputError, some, warn
 from mofnet.formats.options import ReadOptions
 from mofnet.formats.tables.columns import Column, Table, called
 from mofnet.formats.tables.description import NOT_USED, STATES
-from mofnet.formats.tables.guessing.arc_roles import (
+from mofnet.formats.tables.guessing.calendar import split_period
+from mofnet.formats.tables.guessing.choosing import (
     AS_NAMED_LABEL,
     UNMODELLED,
     bound_fit,
@@ -17,7 +18,6 @@ from mofnet.formats.tables.guessing.arc_roles import (
     holds_flags,
     is_identifier,
 )
-from mofnet.formats.tables.guessing.calendar import split_period
 from mofnet.formats.tables.guessing.ends import flag
 from mofnet.formats.tables.guessing.periods import step_of, title_of
 from mofnet.formats.tables.headers import Header, header_of, topics_of

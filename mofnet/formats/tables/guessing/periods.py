@@ -10,8 +10,8 @@ from mofnet.errors import warn
 from mofnet.formats.options import ReadOptions
 from mofnet.formats.tables.columns import Column, Table, as_name
 from mofnet.formats.tables.description import NODE_RATES, NOT_USED, Description, Listing
-from mofnet.formats.tables.guessing.arc_roles import choose, holds_amounts
 from mofnet.formats.tables.guessing.calendar import is_period, place_of, split_period
+from mofnet.formats.tables.guessing.choosing import choose, holds_amounts
 from mofnet.formats.tables.guessing.period_order import Order, order_of
 from mofnet.formats.tables.headers import TOTAL, Header, header_of, plain, words_of
 from mofnet.formats.tables.parts import skip_rows

@@ -15,8 +15,9 @@ from mofnet.formats.tables.description import (
     Description,
     Listing,
 )
-from mofnet.formats.tables.guessing.arc_roles import AS_OBJECTIVE, arc_roles, holds_amounts, reserve, without_mode
+from mofnet.formats.tables.guessing.arc_roles import arc_roles, reserve, without_mode
 from mofnet.formats.tables.guessing.calendar import is_period
+from mofnet.formats.tables.guessing.choosing import AS_OBJECTIVE, holds_amounts
 from mofnet.formats.tables.guessing.ends import choose_ends, choose_names, flag
 from mofnet.formats.tables.guessing.finding import drop_footer
 from mofnet.formats.tables.guessing.node_roles import coordinate_columns, node_roles

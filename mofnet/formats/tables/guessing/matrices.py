@@ -1,4 +1,4 @@
-"""What each matrix that was found stands for: an objective or a bound, of which stage or mode, and in which direction."""
+"""What each matrix stands for: an objective or a bound, of which stage or mode, and in which direction."""
 
 import re
 from collections.abc import Sequence

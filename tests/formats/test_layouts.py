@@ -298,3 +298,15 @@ def test_a_year_with_a_gap_is_not_taken_to_start_there(weeks):
     with pytest.warns(mofnet.MofnetWarning, match="no node has any demand"):
         net = mofnet.Network.from_frame(pd.DataFrame({"from": ["Mill"], "to": ["Town"], "cost": [1]}), nodes)
     assert [week for _, week in net.nodes[::2]] == (weeks if len(weeks) > 3 else [1, 2, 3])
+
+
+def test_the_nodes_of_yed_go_by_their_labels(tmp_path):
+    node = '<node id="n{}"><data key="g"><y:ShapeNode><y:NodeLabel>{}</y:NodeLabel></y:ShapeNode></data></node>'
+    (path := tmp_path / "drawn.graphml").write_text(
+        '<graphml xmlns="http://graphml.graphdrawing.org/xmlns" xmlns:y="http://www.yworks.com/xml/graphml">'
+        '<key id="g" for="node" yfiles.type="nodegraphics"/><key id="c" for="edge" attr.name="cost"/>'
+        f'<graph edgedefault="directed">{node.format(0, "Mill")}{node.format(1, "Town")}'
+        '<edge source="n0" target="n1"><data key="c">4</data></edge></graph></graphml>'
+    )
+    net = mofnet.read(path, source="Mill", target="Town", strict=True)
+    assert net.nodes == ("Mill", "Town") and mofnet.min_cost_flow(net).value == 4

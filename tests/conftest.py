@@ -13,6 +13,11 @@ pytest.register_assert_rewrite("oracles")
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell starts a job in the background with it ignored
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Keeps the content of files out of test names. Packed files hold the time, and all workers need the same names."""
+    return argname if isinstance(val, bytes) or (isinstance(val, str) and "\n" in val) else None
+
+
 @pytest.fixture(params=["few seeds", pytest.param("all seeds", marks=pytest.mark.slow)])
 def seeds(request):
     """`seeds(100)` is the first 100 seeds in the slow tier, and the first eighth of those otherwise."""

@@ -42,8 +42,8 @@ def _questions(cases: Cases) -> dict[str, tuple[str, Iterator[Question]]]:
     netgen, freight = partial(generate.netgen, seed=seed), partial(generate.freight, objectives=3, seed=seed)
     transport = partial(generate.transport, objectives=1, seed=seed)
     dense = [transport(5, 20_000), transport(30, 20_000), transport(300, 3000)]
-    limited = [netgen(100, 800, objectives=3), netgen(500, 5000), freight(30), *made("dispatch_24")]
-    limited += outside("rts_day", "rts3_day")
+    limited = [netgen(100, 800, objectives=3), netgen(500, 5000), freight(30), *made("dispatch_24", "opposed_40")]
+    limited += outside("rts_hour", "rts_day", "rts3_day")
     stocks = [*(stock(3, 6, 10, seed + k) for k in range(3)), freight(8)]
     return {
         "twin_nodes": ("the front of a supply chain †", _asked(_front, outside("brunel"))),

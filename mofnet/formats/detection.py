@@ -1,6 +1,5 @@
 """Telling a file's format from its content, and handing it to that reader."""
 
-import codecs
 import os
 import re
 from dataclasses import replace
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from mofnet.errors import InputError
 from mofnet.formats.file_types import is_graph, is_parquet, is_tntp, is_workbook, refuse_foreign
-from mofnet.formats.files import decode, read_bytes, read_file, suffix
+from mofnet.formats.files import decode, read_bytes, read_file, suffix, without_utf16
 from mofnet.formats.options import ReadOptions, one_or_many
 from mofnet.model.scaled_model import Model
 
@@ -50,7 +49,7 @@ def read_model(path: Any, nodes: Any, options: ReadOptions) -> tuple[Model, "Des
 def _by_model_file(data: bytes, name: str, options: ReadOptions) -> tuple[Model, "Description | OtherInput"]:
     from mofnet.formats.tables.description import OtherInput
     from mofnet.formats.tables.model_file import read_model_file
-    from mofnet.formats.tables.parts import load_parts
+    from mofnet.formats.tables.model_parts import load_parts
     from mofnet.formats.tables.reading.assembly import assemble
 
     source = read_model_file(data, name, options)
@@ -60,17 +59,16 @@ def _by_model_file(data: bytes, name: str, options: ReadOptions) -> tuple[Model,
     if not source.files or not (
         model := _read_other(list(map(read_bytes, source.files)), source.nodes, source.options)
     ):
-        raise InputError(f"{name}: [input] is for DIMACS, TNTP and graph files. Tables go under [[arcs]] and [[nodes]]")
+        raise InputError(f"{name}: [input] is for DIMACS and TNTP. Tables and graphs go under [[arcs]] and [[nodes]]")
     return model, source
 
 
 def _read_other(files: list[tuple[bytes, str]], nodes: list[Any], options: ReadOptions) -> Model | None:
-    """None if they are tables."""
+    """None if they are tables or a graph."""
     data, name = files[0]
     if not data:
         raise InputError(f"{name} is empty")
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # so that the format can be told
-        data = decode(data, name, None).encode("utf-8-sig")
+    data = without_utf16(data, name)
     if is_tntp(data) and len(files) == 1:
         from mofnet.formats.tntp import read_tntp
 
@@ -79,9 +77,7 @@ def _read_other(files: list[tuple[bytes, str]], nodes: list[Any], options: ReadO
     if len(files) > 1 and (is_tntp(data) or is_graph(data) or _as_dimacs(data, name, False, options.encoding)):
         return _read_dimacs([(_further_dimacs(*file, options), file[1]) for file in files], nodes, options)
     if is_graph(data):
-        from mofnet.formats.graph_files import read_graph
-
-        return read_graph(data, name, nodes, options)
+        return None
     refuse_foreign(data, name)
     text = _as_dimacs(data, name, bool(nodes), options.encoding)
     return None if text is None else _read_dimacs([(text, name)], nodes, options)

@@ -14,7 +14,7 @@ from mofnet.formats.cells import names_from_json, names_to_json
 from mofnet.formats.dimacs_lines import Lines
 from mofnet.formats.options import ReadOptions, numbered_node
 from mofnet.model.building import build_model
-from mofnet.model.network_input import MOST_OBJECTIVES, Columns, NetworkInput, check_size, numbered_costs
+from mofnet.model.network_input import Columns, NetworkInput, check_objectives, check_size, numbered_costs
 from mofnet.model.numbers import NO_LIMIT, as_text, exact
 from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
@@ -47,8 +47,10 @@ def _arcs(lines: Lines) -> tuple[str, int, Array, list[Array]]:
     layout = _LAYOUTS[kind]
     rows = lines.of("a")
     width = _arc_width(lines.fields[rows], layout.leading + 1)
-    if width - layout.leading > MOST_OBJECTIVES:
-        raise lines.fault(rows[0], f"{width - layout.leading:,} objectives are past the limit of {MOST_OBJECTIVES}")
+    try:
+        check_objectives(width - layout.leading)
+    except InputError as error:
+        raise lines.fault(rows[0], str(error)) from None
     columns = lines.numbers(rows, width, layout.arc)
     if len(rows) != arcs:
         raise lines.fault(lines.of("p")[0], f"this line promises {arcs:,} arcs, but the file has {len(rows):,}")

@@ -118,6 +118,12 @@ def _unpack(data: bytes, module: Any, name: str) -> bytes:
     return b"".join(chunks)
 
 
+def without_utf16(data: bytes, name: str) -> bytes:
+    """The same text in UTF-8, so that its format can be told from its bytes."""
+    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return decode(data, name, None).encode("utf-8-sig") if is_wide else data
+
+
 def decode(data: bytes, name: str, encoding: str | None, names_matter: bool = True) -> str:
     """Text with plain line ends. A file that is not Unicode is taken as Windows-1252, with a warning."""
     encoding = next((marked for mark, marked in MARKS.items() if data.startswith(mark)), encoding)

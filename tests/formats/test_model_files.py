@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import mofnet
@@ -81,3 +82,27 @@ def test_a_model_file_keeps_the_options_of_other_formats(command):
     mofnet.write(mofnet.generate.thesis_class(1), "net.min")
     assert command("check", "net.min", "--maximize", "2", "-o", "model.toml")[0] == 0
     assert command("solve", "model.toml")[1] == command("solve", "net.min", "--maximize", "2")[1]
+
+
+def test_a_model_file_settles_the_attributes_of_a_graph(command, tmp_path):
+    graph = nx.Graph()
+    graph.add_nodes_from([(0, {"name": "Mill", "demand": -2, "x": 1, "y": 2}), (1, {"name": "Town", "demand": 2})])
+    graph.add_edge(1, 0, cost=3, capacity=10)
+    nx.write_graphml(graph, tmp_path / "graph.graphml")
+    assert command("check", "graph.graphml", "-o", "model.toml")[0] == 0
+    text = (path := tmp_path / "model.toml").read_text()
+    assert mofnet.min_cost_flow(mofnet.read(path, strict=True)).value == 6
+
+    swapped = text.replace('cost = "objective"', 'cost = "capacity"').replace(
+        'capacity = "capacity"', 'capacity = "objective"'
+    )
+    path.write_text(swapped.replace('objectives = ["cost"]', 'node_names = "name"'))
+    net = mofnet.read(path, strict=True)
+    assert set(net.nodes) == {"Mill", "Town"} and mofnet.min_cost_flow(net).value == 20
+
+    path.write_text(text.replace('capacity = "capacity"', ""))
+    with pytest.raises(mofnet.InputError, match="gives 'capacity' no role"):
+        mofnet.read(path, strict=True)
+    path.write_text(text.replace("[model]", '[model]\nnode_names = "title"'))
+    with pytest.raises(mofnet.InputError, match="'node_names' is 'title'"):
+        mofnet.read(path)

@@ -18,11 +18,10 @@ from mofnet.formats.tables.description import Meaning
 from mofnet.formats.tables.headers import Header, plain, words_of
 from mofnet.formats.tables.units import HOURS, Unit
 from mofnet.formats.tables.values import Quantity, Unreadable, is_missing, is_number, marks_shown, quantity
-from mofnet.formats.tables.words import ACTIVE, INACTIVE, NO, YES
+from mofnet.formats.tables.words import ACTIVE, INACTIVE, YES_OR_NO
 from mofnet.model.numbers import as_numbers, exact, number
 from mofnet_kernels.constants import Array
 
-YES_OR_NO = dict.fromkeys(YES.split(), 1) | dict.fromkeys(NO.split(), 0)
 SAMPLED_CELLS = 300  # that decide whether a column holds numbers
 _PLAIN = {mark: re.compile(rf"(?:-?\d{{1,15}}+(?:[{mark}]\d++)?\n)*+", re.ASCII) for mark in ".,"}
 

@@ -1,4 +1,4 @@
-"""Where the cells of a network are, and what they mean. A model file holds the same; docs/tables.md has each key."""
+"""Where the cells of a network are, and what they mean. A model file holds the same: see docs/model-files.md."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
@@ -19,6 +19,8 @@ NODE_STOCKS = ("storage", "safety stock", "opening stock")
 NODE_NUMBERS = (*NODE_RATES, *NODE_STOCKS, *NODE_COSTS, "east", "north")
 ARC_ROLES = ("from", "to", "period", *ARC_NUMBERS, *DIRECTIONS, *STATES, "sign", "label", NOT_USED)
 NODE_ROLES = ("node", "period", *NODE_NUMBERS, "kind", *STATES, "settings", NOT_USED)
+
+Key = tuple[str, str]  # a role, and the name of the objective or the label that it is for, if any
 
 
 @dataclass
@@ -108,6 +110,8 @@ class Description:
     spellings: dict[str, Hashable] = field(default_factory=dict)  # other ways in which periods are written
     period_length: str = ""  # such as "week" or "6 hours"
     separate_ends: bool = False  # a name on both sides of a matrix is two nodes
+    node_names: str = ""  # the attribute that names the nodes of a graph file, in place of their ids
+    positions: dict[str, tuple[float, float]] = field(default_factory=dict)  # of those nodes, once it is loaded
     unused: list[str] = field(default_factory=list)  # the names of sheets, for the summary
 
 

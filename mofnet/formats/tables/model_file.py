@@ -1,4 +1,4 @@
-"""A description as a TOML file that a person can edit. docs/tables.md has its keys."""
+"""A description as a TOML file that a person can edit. docs/model-files.md has its keys."""
 
 import datetime
 import json
@@ -38,7 +38,8 @@ _NETWORK: dict[str, Kind] = {"surplus": bool, "divisible": bool, "flow_unit": (s
 _OPTIONS: dict[str, Kind] = {"source": _NAME, "target": _NAME, "uncapacitated": bool, "decimal": str, "encoding": str}
 _MODEL: dict[str, Kind] = {"objectives": [str], "maximize": [str], **_NETWORK, **_OPTIONS}
 _OF_TABLES: dict[str, Kind] = {"periods": [_NAME], "spellings": dict, "period_length": str, "separate_ends": bool}
-_INPUT: dict[str, Kind] = {"files": [str], "nodes": [str], "columns": dict, "labels": [str]}
+_OF_TABLES |= {"node_names": str}
+_INPUT: dict[str, Kind] = {"files": [str], "nodes": [str], "labels": [str]}
 _PLACE: dict[str, Kind] = {"file": str, "sheet": str, "delimiter": str}
 _MEANING: dict[str, Kind] = dict.fromkeys(("role", "name", "unit", "per", "side"), str)
 _MEANING |= {"multiple": int, "period": _NAME, "node": _NAME, "reverse": bool, "supply": [str], "demand": [str]}
@@ -184,13 +185,7 @@ def read_model_file(data: bytes, name: str, given: ReadOptions) -> Description |
     if "input" in whole:
         other = _checked(whole["input"], _INPUT, f"{name}, [input]", ["files"])
         network = {"maximize": model["maximize"], **options.network} if "maximize" in model else options.network
-        options = replace(
-            options,
-            objectives=objectives,
-            columns=other.get("columns", {}),
-            labels=other.get("labels", ()),
-            network=network,
-        )
+        options = replace(options, objectives=objectives, labels=other.get("labels", ()), network=network)
         files, nodes = ([os.path.join(folder, each) for each in other.get(key, ())] for key in ("files", "nodes"))
         return OtherInput(files, nodes, options)
 
@@ -295,7 +290,7 @@ def write_model_file(path: FilePath, source: Description | OtherInput, maximize:
         parts += [_part_text(part, False, True, path) for part in source.nodes]
     else:
         files = {key: [_relative(each, path) for each in getattr(source, key)] for key in ("files", "nodes")}
-        other = files | {"columns": dict(options.columns), "labels": list(options.labels)}
+        other = files | {"labels": list(options.labels)}
         parts = [_section("[input]", {key: value for key, value in other.items() if value})]
     start = f"# How mofnet reads this network. Paths are relative to this file.\nversion = {MODEL_VERSION}\n"
     text = "".join([start, _section("[model]", model), *parts])

@@ -3,22 +3,17 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Container, Hashable, Sequence
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mofnet.errors import InputError, did_you_mean, some, warn
+from mofnet.errors import InputError, did_you_mean, some
 from mofnet.formats.file_types import is_parquet, is_workbook, refuse_foreign
-from mofnet.formats.files import File, decode, read_file, suffix
+from mofnet.formats.files import File, decode
 from mofnet.formats.options import ReadOptions
 from mofnet.formats.tables.columns import Cells, Table, as_name, coded
 from mofnet.formats.tables.description import (
-    ARC_NUMBERS,
-    NODE_NUMBERS,
-    NOT_USED,
     Description,
-    Listing,
     Margin,
     Matrix,
     Meaning,
@@ -58,7 +53,7 @@ def sheets_of(file: File, options: ReadOptions, fit: Callable[[list[Row]], int],
     return sheets
 
 
-def place_of(sheet: Sheet) -> dict[str, Any]:
+def part_fields(sheet: Sheet) -> dict[str, Any]:
     """The fields of a `Part` that lead back to a sheet."""
     whole = sheet.sheet if isinstance(sheet, Region) else sheet
     return {"file": whole.file, "sheet": whole.title, "delimiter": whole.delimiter if isinstance(whole, Text) else ""}
@@ -139,28 +134,6 @@ def skip_rows(table: Table, texts: Collection[str]) -> None:
             is_lane = table.having("to") and not all(map(is_number, rest))
             skipped[row] |= column.role == "period" or (str(first) in texts and not is_lane)
     table.take(np.flatnonzero(~skipped))
-
-
-def _load_listing(part: Listing, sheet: Sheet) -> Table:
-    region = Region(sheet, Range.of(part.range)) if part.range else sheet
-    if len(header := region.top[: part.header_rows]) < part.header_rows:
-        raise InputError(f"{sheet.name} is empty" + (f" in {part.range}" if part.range else ""))
-    keys = column_keys(region, header)
-    for key in part.columns:
-        if key not in keys and part.columns[key].role != NOT_USED:
-            raise InputError(f"{sheet.name} has no column {key!r}{did_you_mean(key, keys)}: it has {some(keys, 12)}")
-    meanings = [part.columns.get(key, Meaning()) for key in keys]
-    texts = {place for place, meaning in enumerate(meanings) if meaning.role not in (*ARC_NUMBERS, *NODE_NUMBERS)}
-    headers = [header_of(key if key in part.columns or not key.startswith("column ") else "") for key in keys]
-    table, places = listed_table(region, header[-1], headers, texts)
-    for column, place in zip(table.columns, places, strict=True):
-        column.meaning = meanings[place]
-        if not column.role:
-            warn(f"{sheet.name}: the model file gives {keys[place]!r} no role, so it is left out")
-            column.role = NOT_USED
-    if part.skip:
-        skip_rows(table, part.skip)
-    return table
 
 
 class Grid:
@@ -256,25 +229,3 @@ def margin_table(part: Margin, grid: Grid, sources: Container[Hashable], title: 
 def separate_sources(description: Description) -> set[Hashable]:
     tables = [part.loaded for part in description.arcs if description.separate_ends]
     return {name for table in tables for column in table.having("from") for name in column.names[0]}
-
-
-def load_parts(description: Description) -> None:
-    """Give each part of a model file its table. A file is opened once."""
-
-    @cache
-    def opened(file: str, delimiter: str) -> list[Sheet]:
-        usual = "\t" if suffix(file) == ".tsv" else ","
-        return sheets_of(read_file(file), description.options, len, delimiter or usual)
-
-    grid_of = cache(Grid)
-    for part in (*description.arcs, *description.nodes):
-        sheets = opened(part.file, part.delimiter)
-        if len(sheets) > 1 and not part.sheet:
-            raise InputError(f"{part.file} has {len(sheets)} sheets: name one with the key 'sheet'")
-        sheet = titled(sheets, part.sheet) if part.sheet else sheets[0]
-        if isinstance(part, Listing):
-            part.table = _load_listing(part, sheet)
-        elif isinstance(part, Matrix):
-            part.table = matrix_table(part, grid_of(sheet), description.separate_ends)
-        else:
-            part.table = margin_table(part, grid_of(sheet), separate_sources(description))

@@ -158,3 +158,18 @@ CURRENCIES = """eur usd gbp chf jpy cny rmb cad aud nzd sek nok dkk isk pln czk 
     clp cop inr idr krw sgd hkd thb myr zar aed sar ils kr kc ft lei fr ct"""
 SYMBOLS = {"€": "eur", "euro": "eur", "euros": "eur", "$": "usd", "us$": "usd", "£": "gbp", "¥": "jpy", "₹": "inr"}
 SYMBOLS |= {"r$": "brl", "c$": "cad", "a$": "aud", "zł": "pln", "kč": "czk", "₽": "rub", "₺": "try", "₩": "krw"}
+
+YES_OR_NO = dict.fromkeys(YES.split(), 1) | dict.fromkeys(NO.split(), 0)
+
+BOTH, FORWARD, BACKWARD = range(3)
+_NAMED_WAYS = {"ft": FORWARD, "forward": FORWARD, "tf": BACKWARD, "backward": BACKWARD, "reverse": BACKWARD}
+_NAMED_WAYS |= {"-1": BACKWARD, "b": BOTH, "both": BOTH, "two-way": BOTH, "two way": BOTH, "one-way": FORWARD}
+_NAMED_WAYS |= {"one way": FORWARD, "directed": FORWARD, "undirected": BOTH}
+_ONE_WAY = {word: FORWARD if is_yes else BOTH for word, is_yes in YES_OR_NO.items()} | _NAMED_WAYS
+# For each role, what its cells mean, and what an empty one does. In pgRouting's `one_way`, 2 is no.
+WAYS = {
+    "two way": ({word: BOTH if is_yes else FORWARD for word, is_yes in YES_OR_NO.items()}, FORWARD),
+    "one way": (_ONE_WAY | {"2": BOTH}, BOTH),
+    "directed": (_ONE_WAY, FORWARD),
+    "direction": ({"1": FORWARD, "0": BOTH} | _NAMED_WAYS, FORWARD),
+}

@@ -32,7 +32,7 @@ def _tokens(name: Any) -> list[str]:
     return re.findall(r"\d{1,18}|[^\W\d_]+", plain(name).replace("-feira", ""))
 
 
-def place_of(name: Any, step: str = "", as_weekday: bool = False) -> Place | None:
+def calendar_place(name: Any, step: str = "", as_weekday: bool = False) -> Place | None:
     """`step` is what the header says that the periods are."""
     tokens = [token for token in _tokens(name) if token != "fy"]
     numbers = [token for token in tokens if token.isdecimal()]
@@ -105,7 +105,7 @@ def is_period(text: str) -> bool:
     """Whether it plainly names one, as "Jan", "week 3" or a date does."""
     if len(text) > 25 or period_number(text) is not None:
         return bool(_YEAR.fullmatch(text))
-    place = place_of(text)
+    place = calendar_place(text)
     is_short = len(text) < 3 and text.isalpha()
     return (place is not None and not is_short) or moments_of([text]) is not None
 

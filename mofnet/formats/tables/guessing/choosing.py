@@ -5,11 +5,11 @@ from functools import partial
 
 from mofnet.errors import InputError
 from mofnet.formats.options import ReadOptions
-from mofnet.formats.tables.columns import YES_OR_NO, Column, Table, as_word
+from mofnet.formats.tables.columns import Column, Table, as_word
 from mofnet.formats.tables.guessing.ends import flag
 from mofnet.formats.tables.headers import Header, topics_of
 from mofnet.formats.tables.values import readings
-from mofnet.formats.tables.words import ACTIVE, INACTIVE
+from mofnet.formats.tables.words import ACTIVE, INACTIVE, YES_OR_NO
 from mofnet.vocabulary import ROLES
 
 AS_OBJECTIVE, AS_LABEL = "--objectives chooses the objectives", "--labels keeps it out"

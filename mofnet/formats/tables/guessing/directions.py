@@ -8,7 +8,7 @@ from mofnet.formats.options import ReadOptions
 from mofnet.formats.tables.columns import Column, Table, as_word
 from mofnet.formats.tables.description import DIRECTIONS
 from mofnet.formats.tables.guessing.choosing import choose
-from mofnet.formats.tables.reading.lanes import BOTH, WAYS
+from mofnet.formats.tables.words import BOTH, WAYS
 
 
 def _names_ways(column: Column) -> bool:

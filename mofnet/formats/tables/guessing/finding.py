@@ -10,7 +10,7 @@ from mofnet.errors import InputError, warn
 from mofnet.formats.tables.description import Listing
 from mofnet.formats.tables.guessing.calendar import is_period
 from mofnet.formats.tables.headers import TOTAL, Header, header_of, plain
-from mofnet.formats.tables.parts import RULER, column_keys, listed_table, place_of
+from mofnet.formats.tables.parts import RULER, column_keys, listed_table, part_fields
 from mofnet.formats.tables.sheet import Range, Region, Row, Sheet, as_text
 from mofnet.formats.tables.units import Unit
 from mofnet.formats.tables.values import is_number
@@ -184,7 +184,7 @@ def listing_of(sheet: Sheet, score: Score) -> Listing:
     columns = {keys[place]: column.meaning for place, column in zip(places, table.columns, strict=True)}
     bounds = (sheet.cells if isinstance(sheet, Region) else Range())._replace(top=top[start][0], left=sheet.left)
     cells = str(bounds) if start or isinstance(sheet, Region) else ""
-    return Listing(**place_of(sheet), range=cells, header_rows=end - start, columns=columns, table=table)
+    return Listing(**part_fields(sheet), range=cells, header_rows=end - start, columns=columns, table=table)
 
 
 def _filled(cells: list[Any]) -> list[Any]:

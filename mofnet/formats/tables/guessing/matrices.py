@@ -14,7 +14,7 @@ from mofnet.formats.tables.guessing.blocks import (
 )
 from mofnet.formats.tables.guessing.choosing import AS_OBJECTIVE, bound_fit
 from mofnet.formats.tables.headers import header_of, plain, words_of
-from mofnet.formats.tables.parts import Name, margin_table, matrix_table, place_of, separate_sources
+from mofnet.formats.tables.parts import Name, margin_table, matrix_table, part_fields, separate_sources
 from mofnet.formats.tables.sheet import Range, as_text
 from mofnet.formats.tables.words import GAINS, MODES, SOLUTIONS
 
@@ -119,7 +119,7 @@ def describe_matrices(blocks: list[Block], description: Description, sources: se
                     f"{AS_OBJECTIVE}"
                 )
             tails, heads = map(_ranges, block.ends)
-            part = Matrix(**place_of(block.grid.sheet), lanes=lanes, tails=tails, heads=heads, meaning=meaning)
+            part = Matrix(**part_fields(block.grid.sheet), lanes=lanes, tails=tails, heads=heads, meaning=meaning)
             part.table = matrix_table(part, block.grid, description.separate_ends)
             part.table.columns[-1].header = header._replace(name=meaning.name or title)
             description.arcs.append(part)
@@ -154,6 +154,6 @@ def _describe_margins(blocks: Sequence[Block], description: Description) -> None
                 cells = Range(own[0].row, edge.column, own[-1].row, edge.column)
                 cells = cells if names is block.down else Range(edge.row, own[0].column, edge.row, own[-1].column)
                 meaning = Meaning("" if role == "other" else role)
-                part = Margin(**place_of(sheet), names=_ranges(own), values=str(cells), meaning=meaning)
+                part = Margin(**part_fields(sheet), names=_ranges(own), values=str(cells), meaning=meaning)
                 part.table = margin_table(part, block.grid, separate_sources(description), edge.text)
                 description.nodes.append(part)

@@ -28,7 +28,7 @@ COSTS = {"": "node cost", "holding": "holding cost", "shortage": "shortage cost"
 _LETTERS = {"east": ("x",), "north": ("y",), "amount": ("value", "b")}
 _HANDLING = {"handling", "production", "processing", "node", "site", "variable", "transfer", "throughput"}
 
-Key = tuple[str, int]  # a role, and the place of an objective
+CostRole = tuple[str, int]  # a role, and the place of an objective
 
 
 def node_score(headers: Sequence[Header], named: Mapping[str, str]) -> int:
@@ -102,7 +102,7 @@ def _settle_amounts(table: Table) -> None:
         column.role = "supply"
 
 
-def _cost_key(column: Column, objectives: Sequence[str], left_out: Sequence[str]) -> Key | None:
+def _cost_key(column: Column, objectives: Sequence[str], left_out: Sequence[str]) -> CostRole | None:
     """The kind of cost and its objective; -1 for one that the user has left out."""
     header = column.header
     kind, topic = (
@@ -170,7 +170,7 @@ def _fit(role: str, column: Column) -> int:
 
 
 def _choose_costs(table: Table, objectives: Sequence[str], left_out: Sequence[str]) -> None:
-    found: dict[tuple[Key, str, str], Column] = {}
+    found: dict[tuple[CostRole, str, str], Column] = {}
     for column in table.unused:
         if not holds_amounts(column) or column.header.has("unmodelled"):
             continue

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from mofnet.errors import some
-from mofnet.formats.tables.guessing.calendar import Place, moments_of, place_of
+from mofnet.formats.tables.guessing.calendar import Place, calendar_place, moments_of
 from mofnet.formats.tables.values import period_number
 
 # The first and the last of the numbers that come round again. A year may have a week 53, and a day an hour 24.
@@ -122,7 +122,7 @@ def order_of(names: Sequence[Hashable], step: str, is_consistent: bool) -> Order
     if not are_numbers and step != "week" and (moments := moments_of(names)):
         return _by_date(names, moments, step)
     for as_weekday in (False, True):
-        places = [place_of(name, step, as_weekday) for name in names]
+        places = [calendar_place(name, step, as_weekday) for name in names]
         if None not in places and (order := _by_calendar(names, list(filter(None, places)), step)):
             could_be_days = order.doubt and all(re.fullmatch(r"\D+\d\d|\d\d\D+", text) for text in texts)
             if not (could_be_days and places[0] and places[0].year):  # as in "Jan 12"

@@ -10,7 +10,7 @@ from mofnet.errors import warn
 from mofnet.formats.options import ReadOptions
 from mofnet.formats.tables.columns import Column, Table, as_name
 from mofnet.formats.tables.description import NODE_RATES, NOT_USED, Description, Listing
-from mofnet.formats.tables.guessing.calendar import is_period, place_of, split_period
+from mofnet.formats.tables.guessing.calendar import calendar_place, is_period, split_period
 from mofnet.formats.tables.guessing.choosing import choose, holds_amounts
 from mofnet.formats.tables.guessing.period_order import Order, order_of
 from mofnet.formats.tables.headers import TOTAL, Header, header_of, plain, words_of
@@ -99,7 +99,7 @@ def mark_period_headers(table: Table, known: Description | None = None) -> None:
         if len(columns) < 2 or (stem and not header_of(stem).has(*_ROLES, "amount") and not (known and is_plain)):
             continue
         if known and not (known.periods and (is_plain or (not stem and len(columns) == len(known.periods)))):
-            if is_plain and (place := place_of(first)) and place.step:
+            if is_plain and (place := calendar_place(first)) and place.step:
                 warn(f"{table.name}: {columns[0][0]} looks like a column for one period, but the nodes have no periods")
             continue
         if stem and period_number(first) is not None:

@@ -51,6 +51,8 @@ def assemble(description: Description) -> Model:
         keywords["periods"] = names = list(from_cells(periods.names, settings.json_periods))
         if (lanes.period != EVERY).any():
             keywords["period"] = np.fromiter([*names, None], object, len(names) + 1)[lanes.period]
+    if keywords.get("coordinates") is None:
+        keywords["coordinates"] = _positions(description, sites)
     keywords |= arc_keywords(lanes, description)
     keywords |= {"objectives": description.objectives, "nodes": from_cells(sites.names, settings.json_nodes)}
     if options.uncapacitated:
@@ -98,6 +100,14 @@ def _coordinates(tables: Sequence[Table], sites: Sites, options: ReadOptions) ->
             row_of = {str(distinct[code]): row for row, code in enumerate(codes.tolist())}
             return np.vstack([places, [np.nan, np.nan]])[[row_of.get(str(name), -1) for name in sites.names]]
     return None
+
+
+def _positions(description: Description, sites: Sites) -> Array | None:
+    """Where a graph file draws its nodes."""
+    if not description.positions:
+        return None
+    places = np.array([description.positions.get(str(name), (np.nan, np.nan)) for name in sites.names]).reshape(-1, 2)
+    return None if np.isnan(places).all() else places
 
 
 def _one_unit(arcs: Table, sites: Sites, options: ReadOptions) -> Any:

@@ -7,30 +7,17 @@ from typing import Any
 import numpy as np
 
 from mofnet.errors import InputError, some, warn
-from mofnet.formats.tables.columns import YES_OR_NO, Column, Numbers, Table
-from mofnet.formats.tables.description import ARC_NUMBERS, DIRECTIONS, STATES, Description
+from mofnet.formats.tables.columns import Column, Numbers, Table
+from mofnet.formats.tables.description import ARC_NUMBERS, DIRECTIONS, STATES, Description, Key
 from mofnet.formats.tables.reading.measures import Measures
 from mofnet.formats.tables.reading.periods import EVERY, Periods
 from mofnet.formats.tables.reading.sites import Sites
+from mofnet.formats.tables.words import BACKWARD, BOTH, FORWARD, WAYS
 from mofnet.model.network_input import Columns, check_size
 from mofnet.model.numbers import BEYOND
 from mofnet_kernels.constants import Array
 
-BOTH, FORWARD, BACKWARD = range(3)
-_NAMED_WAYS = {"ft": FORWARD, "forward": FORWARD, "tf": BACKWARD, "backward": BACKWARD, "reverse": BACKWARD}
-_NAMED_WAYS |= {"-1": BACKWARD, "b": BOTH, "both": BOTH, "two-way": BOTH, "two way": BOTH, "one-way": FORWARD}
-_NAMED_WAYS |= {"one way": FORWARD, "directed": FORWARD, "undirected": BOTH}
-_ONE_WAY = {word: FORWARD if is_yes else BOTH for word, is_yes in YES_OR_NO.items()} | _NAMED_WAYS
-# For each role, what its cells mean, and what an empty one does. In pgRouting's `one_way`, 2 is no.
-WAYS = {
-    "two way": ({word: BOTH if is_yes else FORWARD for word, is_yes in YES_OR_NO.items()}, FORWARD),
-    "one way": (_ONE_WAY | {"2": BOTH}, BOTH),
-    "directed": (_ONE_WAY, FORWARD),
-    "direction": ({"1": FORWARD, "0": BOTH} | _NAMED_WAYS, FORWARD),
-}
 TABLE_LABEL = "table"  # says which table an arc is from, where there are several
-
-Key = tuple[str, str]  # a role, and the name of an objective or a label
 
 
 @dataclass

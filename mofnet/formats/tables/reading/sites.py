@@ -7,7 +7,7 @@ import numpy as np
 
 from mofnet.errors import InputError, did_you_mean, warn
 from mofnet.formats.tables.columns import Coder, Column, Numbers, Table
-from mofnet.formats.tables.description import NODE_COSTS, NODE_NUMBERS, STATES
+from mofnet.formats.tables.description import NODE_COSTS, NODE_NUMBERS, STATES, Key
 from mofnet.formats.tables.reading.measures import Measures
 from mofnet.formats.tables.reading.periods import EVERY, Periods
 from mofnet.model.network_input import Columns, check_size
@@ -22,8 +22,6 @@ _KEYWORDS = {
     "storage": "storage",
     "safety stock": "storage_lower",
 }
-
-Key = tuple[str, str]  # a role, and the name of an objective or nothing
 
 
 class Sites:

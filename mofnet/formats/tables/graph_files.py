@@ -1,9 +1,8 @@
-"""GraphML and node-link JSON, as NetworkX, OSMnx, igraph, Gephi and yEd write them. Attributes are read as columns."""
+"""GraphML and node-link JSON, as NetworkX, OSMnx, igraph, Gephi and yEd write them. Their attributes are columns."""
 
 import codecs
 import json
-from collections.abc import Hashable, Sequence
-from dataclasses import replace
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
@@ -14,14 +13,9 @@ from mofnet.formats.cells import names_from_json
 from mofnet.formats.files import decode
 from mofnet.formats.options import ReadOptions
 from mofnet.formats.tables.columns import Column, Table, coded
-from mofnet.formats.tables.description import NOT_USED
 from mofnet.formats.tables.headers import header_of
-from mofnet.formats.tables.loading import model_of_tables, node_tables_in
 from mofnet.formats.tables.sheet import check_width
-from mofnet.model.scaled_model import Model
 
-ROAD_COSTS, ROAD_LABELS = ("length", "travel_time"), ("name", "highway")  # of OSMnx's attributes
-DRAWING = ("r", "g", "b", "a", "alpha", "size", "color", "width", "z", "url", "Edge Id")  # Gephi's and yEd's own
 _AXES = (("x", "y"), ("lon", "lat"), ("longitude", "latitude"))
 
 Attributes = dict[str, Any]
@@ -32,6 +26,18 @@ class Graph(NamedTuple):
     ends: list[tuple[Hashable, Hashable]]
     edges: list[Attributes]
     undirected: list[bool]
+
+    def names_in(self, attribute: str) -> dict[Hashable, str] | None:
+        """For each node, the text of this attribute; None unless each has one of its own."""
+        names = {node: attributes.get(attribute) for node, attributes in self.nodes.items()}
+        texts = {node: name for node, name in names.items() if isinstance(name, str)}
+        return texts if len(set(texts.values())) == len(names) else None
+
+    def named(self, names: Mapping[Hashable, str]) -> "Graph":
+        ends: list[tuple[Hashable, Hashable]] = [
+            (names.get(tail, tail), names.get(head, head)) for tail, head in self.ends
+        ]
+        return self._replace(nodes={names[node]: each for node, each in self.nodes.items()}, ends=ends)
 
 
 def _graphml(data: bytes, name: str) -> Graph:
@@ -95,6 +101,11 @@ def _node_link(text: str, name: str) -> Graph:
     return Graph(listed, list(zip(tails, heads, strict=True)), edges, [not whole.get("directed", False)] * len(edges))
 
 
+def parse_graph(data: bytes, name: str, encoding: str | None) -> Graph:
+    is_json = data[:5000].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
+    return _node_link(decode(data, name, encoding), name) if is_json else _graphml(data, name)
+
+
 def _table(name: str, word: str, own: dict[str, Sequence[Any]], items: Sequence[Attributes]) -> Table:
     """An attribute with the name of one of the `own` columns is left out."""
     keys = [key for key in dict.fromkeys(key for item in items for key in item) if key not in own]
@@ -104,59 +115,31 @@ def _table(name: str, word: str, own: dict[str, Sequence[Any]], items: Sequence[
     return Table(name, headed, np.arange(1, len(items) + 1), word, ",")
 
 
-def _arc_table(graph: Graph, name: str, options: ReadOptions) -> tuple[Table, ReadOptions]:
+def edge_table(graph: Graph, name: str) -> Table:
+    """It starts with the columns "from" and "to", and "two way" if any edge is undirected."""
     own: dict[str, Sequence[Any]] = {"from": [end[0] for end in graph.ends], "to": [end[1] for end in graph.ends]}
     if any(graph.undirected):
         own["two way"] = graph.undirected
-    table = _table(name, "edge", own, graph.edges)
-    options = replace(options, columns={"from": "from", "to": "to", **options.columns})
-    attributes = {column.header.name: column for column in table.columns[len(own) :]}
-    if {"osmid", "length"} <= attributes.keys():
-        objectives = options.objectives or [each for each in ROAD_COSTS if each in attributes]
-        for key in attributes.keys() - {*ROAD_LABELS, "capacity", *options.columns.values()}:
-            attributes[key].role = "not used"
-        return table, replace(options, objectives=objectives)
-    _leave_drawing(table, options)
-    named = options.objectives or ()
-    numeric = [column for column in table.unused[len(own) :] if column.is_numeric and column.sample]
-    for column in numeric:
-        if column.header.has("cost") or column.header.name in named:
-            _fill(column, options)
-    if not named and all(column.header.has("capacity", "lower", "upper", "id") for column in numeric):
-        weight = 1 if options.ends else 0
-        warn(f"{name}: no edge has a cost, so each has a weight of {weight}, as in NetworkX")
-        table.columns.append(Column(header_of("weight"), coded([weight] * len(graph.edges)), table))
-    return table, options
+    return _table(name, "edge", own, graph.edges)
 
 
-def _leave_drawing(table: Table, options: ReadOptions) -> None:
-    """One letter is a colour only beside the other two."""
-    names = {column.header.name for column in table.columns}
-    named = {*(options.objectives or ()), *options.columns.values(), *options.labels}
-    for column in table.columns:
-        name = column.header.name
-        if name in DRAWING and name not in named and (len(name) > 1 or names >= {"r", "g", "b"}):
-            column.role = NOT_USED
+def node_table(graph: Graph, name: str) -> Table:
+    """It starts with the column "node"."""
+    return _table(f"the nodes of {name}", "node", {"node": list(graph.nodes)}, list(graph.nodes.values()))
 
 
-def _by_names(graph: Graph, wanted: set[str]) -> Graph:
-    """igraph, Gephi and yEd number their nodes, and keep the names apart. Those are used if the user gives one."""
-    ids = set(map(str, graph.nodes))
-    for key in ("name", "label"):
-        names = {node: attributes.get(key) for node, attributes in graph.nodes.items()}
-        texts = {name for name in names.values() if isinstance(name, str)}
-        if len(texts) == len(names) and len(wanted & texts) > len(wanted & ids):
-            ends = [(names.get(tail, tail), names.get(head, head)) for tail, head in graph.ends]
-            return graph._replace(nodes={names[node]: each for node, each in graph.nodes.items()}, ends=ends)
-    return graph
-
-
-def _fill(column: Column, options: ReadOptions) -> None:
+def fill_costs(column: Column, options: ReadOptions) -> None:
     """As in NetworkX's flows, an edge that lacks a cost has 0."""
     if None in (values := column.cells.values):
         if options.ends:
             warn(f"{column.table.name}: an edge that lacks {column} has 0; NetworkX's shortest paths would give it 1")
         values[values.index(None)] = 0
+
+
+def add_default_weights(edges: Table, options: ReadOptions) -> None:
+    weight = 1 if options.ends else 0
+    warn(f"{edges.name}: no edge has a cost, so each has a weight of {weight}, as in NetworkX")
+    edges.columns.append(Column(header_of("weight"), coded([weight] * len(edges.lines)), edges))
 
 
 def _position(attributes: Attributes) -> tuple[float, float]:
@@ -170,31 +153,5 @@ def _position(attributes: Attributes) -> tuple[float, float]:
     return np.nan, np.nan
 
 
-def read_graph(data: bytes, name: str, nodes: Sequence[Any], options: ReadOptions) -> Model:
-    """Any tables of `nodes` stand in for the attributes of the graph's own."""
-    is_json = data[:5000].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
-    graph = _node_link(decode(data, name, options.encoding), name) if is_json else _graphml(data, name)
-    tables = [] if options.ends else node_tables_in(nodes, options)
-    listed = (each for table in tables for column in table.columns for each in column.names[0])
-    graph = _by_names(graph, set(map(str, options.ends or listed)))
-    arcs, options = _arc_table(graph, name, options)
-    if not (options.ends or nodes):
-        tables = [_table(f"the nodes of {name}", "node", {"node": list(graph.nodes)}, list(graph.nodes.values()))]
-        _leave_drawing(tables[0], options)
-        for column in tables[0].columns:
-            if column.header.name in ("weight", "pos"):  # NetworkX's flows take no notice of a node's weight
-                column.role = NOT_USED
-        options = replace(options, columns={"node": "node", **options.columns})
-        if options.columns.keys().isdisjoint(("supply", "demand")) and not any(
-            column.header.has("supply", "demand") for column in tables[0].columns
-        ):
-            raise InputError(
-                f"no node of {name} has a supply or a demand: give a source and a target (--source and --target), "
-                "or a table of nodes (--nodes FILE)"
-            )
-    model = model_of_tables(arcs, tables, options)
-    if model.coordinates is not None:
-        return model
-    places = {str(node): _position(attributes) for node, attributes in graph.nodes.items()}
-    coordinates = np.array([places.get(str(site), (np.nan, np.nan)) for site in model.sites]).reshape(-1, 2)
-    return model if np.isnan(coordinates).all() else replace(model, coordinates=coordinates)
+def positions_of(graph: Graph) -> dict[str, tuple[float, float]]:
+    return {str(node): _position(attributes) for node, attributes in graph.nodes.items()}

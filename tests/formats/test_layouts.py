@@ -34,6 +34,13 @@ TABLES = {
     "times of day": ({"a": TWO_RATES, "nodes": seasons("time", "10:00", "09:00", "08:00")}, 115),
     "numbered names": ({"a": TWO_RATES, "nodes": seasons("period", "Shift 11", "Shift 10", "Shift 9")}, 115),
     "dates in words": ({"a": TWO_RATES, "nodes": seasons("date", "1 Feb 2027", "31 Jan 2027", "30 Jan 2027")}, 115),
+    "groups above a header of weeks": (
+        {
+            "a": TWO_RATES,
+            "nodes": "Details,,Values,,,/" + seasons("Week ending", "2027-01-10", "2027-01-03", "2026-12-27"),
+        },
+        115,
+    ),
     "two spellings": (
         {"a": TWO_RATES, "nodes": "site,month,supply,demand/Mill,January,4,/Mill,February,6,/Town,Jan,,4/Town,Feb,,6"},
         20,

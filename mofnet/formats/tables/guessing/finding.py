@@ -30,7 +30,11 @@ class HeaderRows(NamedTuple):
 
 
 def _is_unit(text: str) -> bool:
-    return bool(re.match(r"[(\[/]|(per|pro|par|por|in|en|em) ", text, re.IGNORECASE)) or Unit.of(text).is_known
+    unit = Unit.of(text)
+    is_phrase = unit.is_time and unit.rest[:1].isalpha()  # such as "week commencing"
+    return bool(re.match(r"[(\[/]|(per|pro|par|por|in|en|em) ", text, re.IGNORECASE)) or (
+        unit.is_known and not is_phrase
+    )
 
 
 def headers_of(rows: Sequence[Sequence[Any]], grouped: bool = False) -> list[Header]:

@@ -31,7 +31,9 @@ class Tuning(NamedTuple):
     shortest_paths: bool = True
     corridor: bool = True
     greedy_start: bool = True
+    breadth_first: bool = True
     sifting: bool = True
+    successive_paths: bool = True
     scaling: bool = True
     tree_renumbering: bool = True
     hull_approximation: bool = True
@@ -53,21 +55,29 @@ class Tuning(NamedTuple):
 
     # One objective.
     greedy_min_arcs: int = 1000  # from a source straight to a sink; fewer do not repay compiling the greedy start
+    breadth_first_min_arcs: int = 8000  # with fewer, the usual block of the simplex method is small anyway
+    cached_arcs: int = 100_000  # up to here, a network's order in memory matters little
+    renumbering_min_nodes: int = 8000
+    renumbering_period: int = 40  # times the nodes and arcs: the potentials that are changed between two renumberings
     simplex_max_arcs: int = 20_000  # under this the simplex method takes milliseconds, so no other is tried
     sifting_arcs_per_node: int = 40
     sifting_first_width: int = 8  # the arcs of each node that sifting starts with
     sifting_width: int = 4  # and that each pass adds
+    paths_most_expected: int = 100  # the supply over a typical capacity; with more, shortest paths get no try
+    paths_first_work: int = 10  # times the arcs: what a phase of theirs may take, to which is added
+    paths_whole_work: int = 150  # this, times the share of its excess that it has shipped
     auction_min_rows: int = 2000
-    scaling_min_nodes: int = 45_000
-    scaling_hub_share: float = 0.01  # of the nodes: if one node has arcs to more, pivots are short and scaling loses
-    scaling_min_span: float = 0.25  # likewise if most arcs span fewer node numbers than this share of a square grid's
+    scaling_min_nodes: int = 35_000
+    scaling_arcs_per_node: float = 2.5  # with fewer, as on a mesh of one-way arcs, cost scaling loses
+    scaling_min_paths: int = 50  # likewise if fewer paths are expected, as on roads
 
     # The convex hull.
-    renumbering_min_nodes: int = 30_000
-    pivots_per_renumbering: int = 4000
-    parametric_stage_work: int = 100_000_000  # pivots times nodes: a tenth of a second or two
-    parametric_stages_per_solve: int = 24  # a stage has at least the pivots of a cold solve over this
-    parametric_stages_per_optimum: int = 12  # the parametric method's turn, against one weighted-sum optimum
+    both_ends_min_arcs: int = 50_000  # so large a walk is seldom soon over, so both ends are solved at once
+    walk_before_splitting: int = 30_000_000  # a tenth of a second or two; also the least work of a piece
+    walk_before_representing: int = 8_000_000  # the same, where a few optima may be all that is asked for
+    walks_per_solve: int = 4  # either has at least the work of a solve over this
+    solves_per_piece: int = 4  # a piece of the walk has at least the work of so many solves
+    most_pieces: int = 32
     small_network_arcs: int = 4000  # up to here, a solve takes a moment from any basis
     quick_hull_work: int = 5_000_000  # solves times arcs: a hull that takes less needs no approximation
     hull_kernel_work: int = 20_000_000  # likewise: the kernel's turn before the approximation gets one
@@ -113,6 +123,10 @@ class Tuning(NamedTuple):
     report_pricing_work: int = 3_000_000  # in arcs: a few seconds
     progress_delay: float = 0.5  # seconds of work before the progress line appears
     advice_delay: float = 5  # and before its advice
+
+    def moves_per_renumbering(self, nodes: int, arcs: int) -> int:
+        is_large = self.tree_renumbering and nodes >= self.renumbering_min_nodes
+        return self.renumbering_period * (nodes + arcs) if is_large else 1 << 62
 
 
 _DEFAULT = Tuning()

@@ -52,7 +52,9 @@ def large_networks() -> None:
         mofnet.min_cost_flow(dense)
     columns = 2000 + (rows + np.tile(np.arange(10) ** 2, 2000)) % 2000
     mofnet.min_cost_flow(Network(rows, columns, random.integers(100, size=len(rows)), np.repeat([1, -1], 2000)))
-    mofnet.min_cost_flow(generate.netgen(45_000, 45_000, objectives=1))
+    mofnet.min_cost_flow(generate.netgen(35_000, 90_000, objectives=1))
+    mofnet.min_cost_flow(generate.grid(80, supply=10, objectives=1))
+    mofnet.represent(generate.netgen(8000, 50_000), size=3)
 
 
 def trips() -> None:

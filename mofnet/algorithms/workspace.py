@@ -1,7 +1,7 @@
 """Running a search kernel over rows of work, in a workspace that grows when it fills."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,6 +43,13 @@ class BatchResult(NamedTuple):
     def of(cls, answer: Arrays, kind: np.dtype[Any]) -> "BatchResult":
         rows, work, *points = answer
         return cls(as_records(rows, kind), work, Points(*points))
+
+    @classmethod
+    def joined(cls, parts: Sequence["BatchResult"]) -> "BatchResult":
+        if len(parts) == 1:
+            return parts[0]
+        rows, work, points = zip(*parts, strict=True)
+        return cls(np.concatenate(rows), np.sum(work, axis=0), Points.joined(points))
 
     def arrays(self) -> Arrays:
         return [as_integers(self.rows), self.work, *self.points]

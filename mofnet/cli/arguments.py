@@ -89,6 +89,12 @@ def _add_verbosity(add: Callable[..., Any]) -> None:
     add("-v", "--verbose", action="store_true", help="also print the counts of pivots, passes and the like")
 
 
+def _add_workers(add: Callable[..., Any]) -> None:
+    add("--workers", type=int, metavar="N", help="threads (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="search on this Dask cluster")
+    add("--checkpoint", metavar="FILE", help="record finished work here; the same command resumes")
+
+
 def _add_time_limit(add: Callable[..., Any], outcome: str) -> None:
     add("--time-limit", type=float, metavar="SECONDS", help=f"stop then, {outcome}")
 
@@ -156,10 +162,8 @@ def parser() -> argparse.ArgumentParser:
         help=f"epsilon; or, for extreme points, one of {', '.join(EXTREME_METHODS)}",
     )
     add("--all-flows", action="store_true", help="list every efficient flow of that kind, instead of the points")
-    add("--workers", type=int, metavar="N", help="threads (default: one for each core)")
-    add("--scheduler", metavar="ADDRESS", help="search on this Dask cluster")
     _add_time_limit(add, "with a partial result")
-    add("--checkpoint", metavar="FILE", help="record finished work here; the same command resumes")
+    _add_workers(add)
     _add_front_output(solve)
 
     represent = _command(
@@ -180,6 +184,7 @@ def parser() -> argparse.ArgumentParser:
     add("--size", type=int, metavar="K", help="at most K plans")
     add("--relative", action="store_true", help="measure with each objective scaled to its range")
     _add_time_limit(add, "with the coverage proven so far")
+    _add_workers(represent.add_argument_group("search").add_argument)
     _add_front_output(represent)
 
     mincost = _command(

@@ -25,6 +25,8 @@ from mofnet.resources import checked_workers
 from mofnet.runtime.first_run import compiling
 from mofnet.vocabulary import EXTREME_METHODS
 
+_SHARING = ("workers", "scheduler", "checkpoint")
+
 
 def run(args: Namespace) -> int:
     args.targets = []
@@ -50,9 +52,11 @@ def _check_front_outputs(args: Namespace) -> None:
 
 
 @contextmanager
-def _cluster(address: str | None) -> Iterator[Any]:
-    if address is None:
-        yield None
+def _sharing(args: Namespace) -> Iterator[dict[str, Any]]:
+    """The keywords that say where the work is done and recorded."""
+    options = {"workers": args.workers, "checkpoint": args.checkpoint}
+    if (address := args.scheduler) is None:
+        yield options
         return
     distributed = require("distributed", "cluster")
     try:
@@ -60,7 +64,7 @@ def _cluster(address: str | None) -> Iterator[Any]:
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
-        yield client
+        yield options | {"executor": client}
 
 
 def _answer(args: Namespace, question: Callable[..., Front], net: Network, **options: Any) -> int:
@@ -79,17 +83,14 @@ def _solve(args: Namespace) -> int:
     args.method = args.method.replace("-", "_")
     if args.method in EXTREME_METHODS and args.kind == "all":
         args.kind = "extreme"
-    whole_only = ("workers", "scheduler", "checkpoint")
     if args.all_flows:
-        refuse(args, "--all-flows", "method", "flows", "point", "plot", "bottlenecks", "marginal-costs", *whole_only)
+        refuse(args, "--all-flows", "method", "flows", "point", "plot", "bottlenecks", "marginal-costs", *_SHARING)
     elif args.kind == "supported":
-        refuse(args, "supported points", *whole_only[1:], "method")
-    elif args.kind == "extreme":
-        refuse(args, "extreme points", *whole_only[1:])
+        refuse(args, "supported points", *_SHARING[1:], "method")
     _check_front_outputs(args)
     net = read(args)
     if isinstance(net, Front):
-        refuse(args, "a saved result", "kind", "method", "all-flows", "time-limit", *whole_only)
+        refuse(args, "a saved result", "kind", "method", "all-flows", "time-limit", *_SHARING)
         return _put(net, args, None)
     if args.all_flows:
         check_columns(args.output or "", len(net.objectives) + len(net.tails))
@@ -99,11 +100,9 @@ def _solve(args: Namespace) -> int:
         return output.put_listing(net, flows, args)
     if args.kind == "supported":
         return _answer(args, mofnet.supported_points, net)
-    if args.kind == "extreme":
-        return _answer(args, mofnet.extreme_points, net, method=args.method)
-    with _cluster(args.scheduler) as client:
-        options = {name: getattr(args, name) for name in ("method", "workers", "checkpoint")}
-        return _answer(args, mofnet.pareto_front, net, executor=client, **options)
+    question = mofnet.extreme_points if args.kind == "extreme" else mofnet.pareto_front
+    with _sharing(args) as options:
+        return _answer(args, question, net, method=args.method, **options)
 
 
 def _represent(args: Namespace) -> int:
@@ -118,7 +117,9 @@ def _represent(args: Namespace) -> int:
     is_whole = isinstance(given, Front) and given.complete and not given.divisible
     if isinstance(given, Front) and not is_whole:
         given = given.network
-    few = kept(args, mofnet.represent, given, size=args.size, relative=args.relative or True in percent, **distances)
+    with _sharing(args) as options:
+        options |= {"size": args.size, "relative": args.relative or True in percent}
+        few = kept(args, mofnet.represent, given, **options, **distances)
     output.put_front(few, args, compiling.clock() - start)
     if not is_whole and not args.quiet and sys.stdout.isatty():
         say(

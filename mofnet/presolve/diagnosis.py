@@ -11,7 +11,8 @@ from mofnet.errors import SHORTAGE_HINT, Infeasible, some, warn
 from mofnet.model.numbers import largest, number, total, totals
 from mofnet.model.scaled_model import Model
 from mofnet.presolve.reduction import shifted_arcs
-from mofnet.problem.graph import Graph, flow_of, residual_arcs
+from mofnet.problem.graph import flow_of, residual_arcs
+from mofnet.problem.pricing_order import in_pricing_order
 from mofnet.problem.reduced_problem import Arcs
 from mofnet.runtime.control import Control, Stopped
 from mofnet_kernels.constants import Array
@@ -22,9 +23,7 @@ def paying_cycle(arcs: Arcs, among: Array, stages: Sequence[Array], control: Con
     """The arcs of a cycle, within a mask, whose costs in these rows are lexicographically negative; or none."""
     if not any((cost[among] < 0).any() for cost in stages):
         return []
-    chosen = np.flatnonzero(among)
-    nodes = len(arcs.supply)
-    graph = Graph.of(arcs.tail[chosen], arcs.head[chosen], np.ones(len(chosen), np.int64), np.zeros(nodes, np.int64))
+    graph, chosen = in_pricing_order(arcs._replace(capacity=among.astype(np.int64), supply=np.zeros_like(arcs.supply)))
     basis, _ = solve(graph, [graph.padded(cost[chosen]) for cost in stages], control)
     leaving: dict[int, list[int]] = {}
     for arc in chosen[flow_of(basis)[: len(chosen)] > 0].tolist():
@@ -92,8 +91,7 @@ def check_feasible(model: Model, control: Control) -> None:
 
 def _best_effort(model: Model, control: Control) -> Basis | None:
     """A basis that ships as much as can be shipped; None if that is all."""
-    arcs = shifted_arcs(model)
-    graph = Graph.of(arcs.tail, arcs.head, arcs.capacity, arcs.supply)
+    graph, _ = in_pricing_order(shifted_arcs(model))
     try:
         solve(graph, [np.zeros(len(graph.tail), np.int64)], control)
     except NoFlow as failure:

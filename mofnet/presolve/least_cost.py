@@ -2,11 +2,13 @@
 
 from contextlib import suppress
 from fractions import Fraction
+from functools import cache, partial
 from importlib import import_module
 
 import numpy as np
 
 from mofnet.algorithms.mincost import network_simplex
+from mofnet.algorithms.mincost.first_basis import first_basis
 from mofnet.algorithms.mincost.method_choice import by_a_special_method, on_a_matrix
 from mofnet.algorithms.mincost.network_simplex import certify
 from mofnet.algorithms.shortest_paths.path_problem import path_problem_of, shortest_flow
@@ -18,10 +20,11 @@ from mofnet.model.scaled_costs import Costs
 from mofnet.model.scaled_model import Model
 from mofnet.presolve.capacity_bounds import bounded_arcs, check_flows, flows_fit, with_enough_capacity
 from mofnet.presolve.diagnosis import explained
-from mofnet.presolve.reduction import pricing_order, shifted_arcs, uses_own_supply_first
+from mofnet.presolve.reduction import shifted_arcs, uses_own_supply_first
 from mofnet.presolve.ties import rows_with_ties, settle_ties
 from mofnet.problem.free_cycles import without_loops
-from mofnet.problem.graph import Graph, flow_of
+from mofnet.problem.graph import flow_of
+from mofnet.problem.pricing_order import PricingOrder, in_pricing_order, pricing_order
 from mofnet.problem.reduced_problem import Arcs
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
@@ -138,8 +141,9 @@ def _of_a_matrix(model: MatrixModel, cost: Array, control: Control) -> tuple[Arr
 
 def _in_stages(arcs: Arcs, stages: list[Array], method: str, control: Control) -> tuple[Array, list[Array]]:
     """After a special method has solved the first, the others go to the arcs that it leaves with no reduced cost."""
-    if method != "auto" or not (answer := by_a_special_method(arcs, stages[0], control)):
-        return _on_a_graph(arcs, stages, method, control)
+    order = cache(partial(pricing_order, arcs))
+    if method != "auto" or not (answer := by_a_special_method(arcs, stages[0], lambda: order().is_local, control)):
+        return _on_a_graph(arcs, order(), stages, method, control)
     flow, potential = answer
     later: list[Array] = []
     if len(stages) > 1:
@@ -152,20 +156,21 @@ def _in_stages(arcs: Arcs, stages: list[Array], method: str, control: Control) -
     return flow, [potential, *later]
 
 
-def _on_a_graph(arcs: Arcs, stages: list[Array], method: str, control: Control) -> tuple[Array, list[Array]]:
-    order = pricing_order(arcs.capacity, len(arcs.supply))
-    dealt = arcs._replace(tail=arcs.tail[order], head=arcs.head[order], capacity=arcs.capacity[order])
-    graph = Graph.of(dealt.tail, dealt.head, dealt.capacity, dealt.supply)
-    costs = [graph.padded(cost[order]) for cost in stages]
+def _on_a_graph(
+    arcs: Arcs, pricing: PricingOrder, stages: list[Array], method: str, control: Control
+) -> tuple[Array, list[Array]]:
+    graph, order = in_pricing_order(arcs, pricing)
+    costs = [graph.padded(cost.take(order)) for cost in stages]
     if method in ("auto", "simplex"):
-        is_greedy = method == "auto" and costs[0].dtype != object
-        basis = network_simplex.greedy_start(graph, costs[0]) if is_greedy else graph.star()
+        basis = first_basis(graph, costs[0]) if method == "auto" else graph.star()
         potentials = network_simplex.potentials_by_stage(basis, costs, control, feasible=False)
         found = flow_of(basis)
     else:
         module = "cycle_cancelling" if method == "cycle_cancel" else method
         found, *potentials = import_module(f"mofnet.algorithms.mincost.{module}").solve(graph, costs[0], control)
-    certify(dealt, costs[0][: graph.arcs], found[: graph.arcs], potentials[0][1:])
+    real = slice(graph.arcs)
+    solved = Arcs(graph.tail[real], graph.head[real], graph.capacity[real], arcs.cost, graph.supply)
+    certify(solved, costs[0][real], found[real], potentials[0])
     flow = np.zeros(len(arcs.tail), np.int64)
-    flow[order] = found[: graph.arcs]
+    flow[order] = found[real]
     return flow, [potential[1:] for potential in potentials]

@@ -11,7 +11,8 @@ from mofnet.model.scaled_model import Model
 from mofnet.model.time_expansion import limit_shortage
 from mofnet.presolve.diagnosis import explained
 from mofnet.presolve.reduction import shifted_arcs
-from mofnet.problem.graph import Graph, flow_of
+from mofnet.problem.graph import flow_of
+from mofnet.problem.pricing_order import in_pricing_order
 from mofnet.runtime.control import Control
 
 
@@ -21,9 +22,8 @@ def with_most_flow(model: Model) -> Model:
     def limited(short: Model) -> Model:
         if not short.expansion:  # there is no demand
             return short
-        arcs = shifted_arcs(short)
-        unmet = np.flatnonzero(short.expansion.kind == UNMET)
-        graph = Graph.of(arcs.tail, arcs.head, arcs.capacity, arcs.supply)
+        graph, order = in_pricing_order(shifted_arcs(short))
+        unmet = np.flatnonzero(np.isin(order, np.flatnonzero(short.expansion.kind == UNMET)))
         cost = np.zeros(len(graph.tail), np.int64)
         cost[unmet] = 1
         return limit_shortage(short, total(flow_of(solve(graph, [cost], control)[0])[unmet]))

@@ -8,7 +8,7 @@ from mofnet.errors import SHORTAGE_HINT, Unbalanced
 from mofnet.model.numbers import NO_LIMIT, number, sample_of, total, totals
 from mofnet.model.scaled_model import Model
 from mofnet.presolve.twin_nodes import with_hubs
-from mofnet.problem.graph import Graph
+from mofnet.problem.pricing_order import in_pricing_order
 from mofnet.problem.reduced_problem import Arcs, Postsolve, Problem, Twins
 from mofnet_kernels.constants import Array
 from mofnet_kernels.flow.merge_arcs import merge_arcs, new_arc_merger
@@ -50,11 +50,32 @@ def shifted_arcs(model: Model, own_supply_first: bool | None = None) -> Arcs:
     return Arcs(tail, head, capacity, cost, supply)
 
 
-def pricing_order(capacity: Array, nodes: int) -> Array:
-    """The arcs that can carry flow, dealt out so that each node's, which files list together, are priced apart."""
-    stripes = max(3, len(capacity) // max(nodes, 1))
-    order = np.arange(-(-len(capacity) // stripes) * stripes).reshape(stripes, -1).T.ravel()
-    return order[np.append(capacity > 0, np.zeros(stripes, bool))[order]]
+def _with_supply_drawn(arcs: Arcs, unused: slice) -> Arcs:
+    """The arcs for unused supply are turned round, to carry the supply that is used.
+
+    A source with one arc out then has no supply of its own, so its two arcs are in series and can be merged.
+    """
+    if unused.start == unused.stop:
+        return arcs
+    tail, head, supply = arcs.tail.copy(), arcs.head.copy(), arcs.supply.copy()
+    tail[unused], head[unused] = arcs.head[unused], arcs.tail[unused]
+    supply[head[unused]] -= arcs.capacity[unused]
+    supply[tail[unused.start]] += arcs.capacity[unused].sum()
+    return arcs._replace(tail=tail, head=head, supply=supply)
+
+
+def _without_lone_nodes(arcs: Arcs) -> Arcs:
+    """Merging leaves nodes that no arc touches."""
+    live = np.flatnonzero(arcs.capacity)
+    is_kept = arcs.supply != 0
+    is_kept[arcs.tail.take(live)] = is_kept[arcs.head.take(live)] = True
+    if is_kept.all() or not len(live):
+        return arcs
+    place = np.cumsum(is_kept, dtype=np.int32) - 1
+    given = slice(len(arcs.capacity))
+    return arcs._replace(
+        tail=place.take(arcs.tail[given]), head=place.take(arcs.head[given]), supply=arcs.supply[is_kept]
+    )
 
 
 def _merged(arcs: Arcs) -> tuple[Arcs, Postsolve]:
@@ -78,17 +99,17 @@ def reduce(model: Model, arcs: Arcs, merge: bool) -> Problem:
     if merge:
         arcs, sharing = with_hubs(arcs)
         added = slice(given, len(arcs.tail))
-        arcs, into = _merged(arcs)
+        arcs, into = _merged(_with_supply_drawn(arcs, slice(real, given)))
+        arcs = _without_lone_nodes(arcs)
     else:
         into = Postsolve(np.arange(given), np.zeros(given, np.int64), arcs.capacity)
-    kept = pricing_order(arcs.capacity, len(arcs.supply))
+    graph, kept = in_pricing_order(arcs)
     place = np.zeros(len(arcs.capacity), np.int32)
     place[kept] = np.arange(len(kept))
     postsolve = Postsolve(place[into.into[:real]], into.offset[:real].copy(), into.width[:real].copy())
     if sharing:
         twins = Twins(place[into.into[added]], into.offset[added].copy(), into.width[added].copy(), *sharing)
         postsolve = postsolve._replace(twins=twins)
-    graph = Graph.of(arcs.tail[kept], arcs.head[kept], arcs.capacity[kept], arcs.supply)
     cost, remainders = np.split(graph.padded(arcs.cost.take(kept, axis=1)), [objectives])
     divisors = tuple(map(_divide_out, cost))
     units = [abs(unit) * divisor for unit, divisor in zip(model.units, divisors, strict=True)]

@@ -7,7 +7,16 @@ import numpy as np
 from mofnet.errors import InputError
 from mofnet.model.numbers import NO_LIMIT
 from mofnet_kernels.constants import Array
-from mofnet_kernels.flow.basis import AT_LOWER, BASIC, Basis, build_tree, new_basis, read_flow
+from mofnet_kernels.flow.basis import AT_LOWER, BASIC, Basis, build_tree, new_basis, read_flow, read_preorder
+
+LONG = 8  # times the square of the block, which stands for the width: the arcs of a long graph
+_NODES_OF_NODES = (
+    "parent",
+    "thread",
+    "rev_thread",
+    "last_successor",
+)  # the fields of a basis that hold a node for each
+_VALUES_OF_NODES = ("pred_arc", "residual_up", "residual_down", "subtree_size")
 
 
 class Graph(NamedTuple):
@@ -17,16 +26,22 @@ class Graph(NamedTuple):
     head: Array
     capacity: Array
     supply: Array
+    block: int = 0  # the arcs that the simplex method prices at a time; by default the square root of all
 
     @classmethod
-    def of(cls, tail: Array, head: Array, capacity: Array, supply: Array) -> "Graph":
+    def of(cls, tail: Array, head: Array, capacity: Array, supply: Array, block: int = 0) -> "Graph":
         """From arcs between zero-based nodes."""
         arcs, nodes = len(tail), len(supply)
         ends = np.zeros((2, arcs + nodes), np.int32)
         np.add(tail, 1, out=ends[0, :arcs], casting="unsafe")
         np.add(head, 1, out=ends[1, :arcs], casting="unsafe")
         ends[0, arcs:] = np.arange(1, nodes + 1)
-        return cls(ends[0], ends[1], np.append(capacity, np.full(nodes, NO_LIMIT)), np.append(np.int64(0), supply))
+        capacity = np.append(capacity, np.full(nodes, NO_LIMIT))
+        return cls(ends[0], ends[1], capacity, np.append(np.int64(0), supply), block)
+
+    @property
+    def arrays(self) -> tuple[Array, Array, Array, Array]:
+        return self.tail, self.head, self.capacity, self.supply
 
     @property
     def nodes(self) -> int:
@@ -36,6 +51,11 @@ class Graph(NamedTuple):
     def arcs(self) -> int:
         return len(self.tail) - len(self.supply) + 1
 
+    @property
+    def is_long(self) -> bool:
+        """Whether it is known to be far longer than it is wide, as a network over many periods is."""
+        return 0 < LONG * self.block**2 < self.arcs
+
     def padded(self, cost: Array) -> Array:
         """A row or rows of costs of the real arcs, with 0 for the artificial ones."""
         padded = np.zeros((*cost.shape[:-1], len(self.tail)), cost.dtype)
@@ -44,23 +64,35 @@ class Graph(NamedTuple):
 
     def basis(self, state: Array, supply: Array | None = None) -> Basis:
         """The basis with these arc states, which it goes on to own."""
-        basis = new_basis(self.nodes, self.arcs, self.tail, self.head, self.capacity, state)
+        basis = new_basis(self.nodes, self.arcs, self.tail, self.head, self.capacity, state, self.block)
         if not build_tree(basis, self.supply if supply is None else supply):
             raise InputError("the stored flows are damaged: a basis is not a spanning tree")
         return basis
 
-    def with_sinks_fed(self) -> "Graph":
-        """With the artificial arcs of the sinks pointing away from the root."""
+    def with_sinks_fed(self, supply: Array) -> "Graph":
+        """With the artificial arcs pointing away from the root where this supply is negative."""
         tail, head = self.tail.copy(), self.head.copy()
-        sinks = np.flatnonzero(self.supply < 0)
+        sinks = np.flatnonzero(supply < 0)
         tail[self.arcs + sinks - 1], head[self.arcs + sinks - 1] = 0, sinks
         return self._replace(tail=tail, head=head)
 
-    def star(self) -> Basis:
-        """The basis that sends all supply by way of the root."""
+    def with_artificial_arcs_of(self, basis: Basis) -> "Graph":
+        """For a basis on the same nodes."""
+        real, artificial = slice(self.arcs), slice(basis.arcs, None)
+        tail, head = (
+            np.append(self.tail[real], basis.tail[artificial]),
+            np.append(self.head[real], basis.head[artificial]),
+        )
+        return self._replace(tail=tail, head=head)
+
+    def star_state(self) -> Array:
         state = np.full(len(self.tail), AT_LOWER, np.int8)
         state[self.arcs :] = BASIC
-        return self.with_sinks_fed().basis(state)
+        return state
+
+    def star(self) -> Basis:
+        """The basis that sends all supply by way of the root."""
+        return self.with_sinks_fed(self.supply).basis(self.star_state())
 
 
 def flow_of(basis: Basis) -> Array:
@@ -76,19 +108,24 @@ def residual_arcs(basis: Basis, flow: Array) -> tuple[Array, Array]:
 
 
 def preorder(basis: Basis) -> Array:
-    order = [0]
-    thread = basis.thread.tolist()
-    while node := thread[order[-1]]:
-        order.append(node)
-    return np.array(order)
+    order = np.empty(basis.nodes, np.int32)
+    read_preorder(basis, order)
+    return order
 
 
 def renumbered(basis: Basis, order: Array) -> Basis:
-    """The same tree with its nodes numbered in this order. Arcs keep theirs, so `build_tree` cannot rebuild it."""
+    """The same tree with its nodes numbered in this order. The arcs keep their numbers, and their states are shared."""
     place = np.full(basis.nodes + 1, -1, np.int32)  # the last is for the root's parent
     place[order] = np.arange(basis.nodes)
-    nodes = {name: place[getattr(basis, name)[order]] for name in ("parent", "thread", "rev_thread", "last_successor")}
-    others = {
-        name: getattr(basis, name)[order] for name in ("pred_arc", "residual_up", "residual_down", "subtree_size")
-    }
+    nodes = {name: place.take(getattr(basis, name).take(order)) for name in _NODES_OF_NODES}
+    others = {name: getattr(basis, name).take(order) for name in _VALUES_OF_NODES}
     return basis._replace(tail=place.take(basis.tail), head=place.take(basis.head), **nodes, **others)
+
+
+def copy_tree(source: Basis, original: Array, target: Basis) -> None:
+    """Give `target` the tree of `source`, whose node v is the target's node original[v]."""
+    names = np.append(original, -1)
+    for name in _NODES_OF_NODES:
+        getattr(target, name)[original] = names.take(getattr(source, name))
+    for name in _VALUES_OF_NODES:
+        getattr(target, name)[original] = getattr(source, name)

@@ -170,7 +170,7 @@ class SearchResult:
 def nothing_found(graph: Graph, objectives: int) -> SearchResult:
     """The result of a search that was stopped before any point was known to be of use."""
     nothing = Points.of(np.empty((0, objectives), np.int64), 0, 0)
-    return SearchResult(nothing, Bases.of([graph.star().state])[0], math.inf, False, False)
+    return SearchResult(nothing, Bases.of([graph.star_state()])[0], math.inf, False, False)
 
 
 def from_flows(graph: Graph, values: Array, flows: Sequence[Array], kind: int) -> SearchResult:
@@ -179,4 +179,4 @@ def from_flows(graph: Graph, values: Array, flows: Sequence[Array], kind: int) -
     amounts = [flow[arcs] for flow, arcs in zip(flows, moved, strict=True)]
     counts = np.array([len(arcs) for arcs in moved])
     points = Points.of(values, kind, 0, counts, np.concatenate(moved), np.concatenate(amounts))
-    return SearchResult(points, Bases.of([graph.star().state])[0])
+    return SearchResult(points, Bases.of([graph.star_state()])[0])

@@ -25,8 +25,12 @@ from mofnet.runtime.pool import Pool
 from mofnet.runtime.progress import progress_line
 from mofnet_kernels.constants import EXTREME, SUPPORTED, UNPROVEN
 
+Path = str | os.PathLike[str]
 
-def _front(net: Network, question: Question, pool: Pool, progress: bool, hull: bool = False) -> Front:
+
+def _front(
+    net: Network, question: Question, pool: Pool, progress: bool, checkpoint: Path | None, hull: bool = False
+) -> Front:
     """With `hull`, a finished answer has every extreme point."""
     control = pool.control
 
@@ -35,7 +39,12 @@ def _front(net: Network, question: Question, pool: Pool, progress: bool, hull: b
         found.all_extreme = hull and bool(found.finished)
         return Front(net, without_tied_points(FrontData.of(problem, found, control.counts)))
 
-    with progress_line(control, progress):
+    with ExitStack() as stack:
+        if checkpoint is not None:
+            from mofnet.formats.checkpoint import Checkpoint
+
+            pool.checkpoint = stack.enter_context(Checkpoint(checkpoint, model_of(net), __version__))
+        stack.enter_context(progress_line(control, progress))
         return control.run(lambda: explained(model_of(net), search, control), keep="front")
 
 
@@ -45,7 +54,7 @@ def pareto_front(
     method: str = "auto",
     workers: int | None = None,
     time_limit: float | None = None,
-    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint: Path | None = None,
     progress: bool = False,
     executor: Any = None,
 ) -> Front:
@@ -83,18 +92,19 @@ def pareto_front(
         if method == "epsilon":
             raise integer_flows_needed("the method 'epsilon'")
         algorithm = dispatch.load_method(dispatch.CONTINUOUS_FRONT, len(model.objectives))
-    with ExitStack() as stack:
-        pool = Pool(control, workers, executor)
-        if checkpoint is not None:
-            from mofnet.formats.checkpoint import Checkpoint
-
-            pool.checkpoint = stack.enter_context(Checkpoint(checkpoint, model, __version__))
-        wanted = UNPROVEN if method == "auto" else None
-        return _front(net, Question(algorithm, not model.divisible, wanted, math.inf), pool, progress)
+    question = Question(algorithm, not model.divisible, UNPROVEN if method == "auto" else None, math.inf)
+    return _front(net, question, Pool(control, workers, executor), progress, checkpoint)
 
 
 def extreme_points(
-    net: Network, *, method: str = "auto", time_limit: float | None = None, progress: bool = False
+    net: Network,
+    *,
+    method: str = "auto",
+    workers: int | None = None,
+    time_limit: float | None = None,
+    checkpoint: Path | None = None,
+    progress: bool = False,
+    executor: Any = None,
 ) -> Front:
     """The vertices of the hull of the front: each is the only best point for some weights.
 
@@ -102,8 +112,8 @@ def extreme_points(
         net: the network.
         method: "parametric" (Algorithm 4), "primal_dual" (Algorithm 5) and "primal_dual_modified" (Algorithm 6)
             are for two objectives, "dichotomic" for any number. "auto" takes the fastest.
-        time_limit: seconds, after which the result is partial and says so.
-        progress: show the points and the coverage so far on standard error.
+        workers, time_limit, checkpoint, progress, executor: as for `pareto_front`. Only the parametric method is
+            shared among workers and recorded in a checkpoint.
 
     Returns:
         A front of those points.
@@ -121,7 +131,7 @@ def extreme_points(
     algorithm = dispatch.choose(dispatch.EXTREME_POINTS, method, len(model_of(net).objectives))
     wanted = EXTREME if method == "auto" else None
     question = Question(algorithm, False, wanted, HULL_LABEL_FACTOR)
-    return _front(net, question, Pool(Control(time_limit)), progress, hull=True)
+    return _front(net, question, Pool(Control(time_limit), workers, executor), progress, checkpoint, hull=True)
 
 
 def supported_points(net: Network, *, time_limit: float | None = None, progress: bool = False) -> Front:
@@ -149,7 +159,7 @@ def supported_points(net: Network, *, time_limit: float | None = None, progress:
     method = dispatch.CONTINUOUS_FRONT if model.divisible else dispatch.SUPPORTED_POINTS
     algorithm = dispatch.load_method(method, len(model.objectives))
     question = Question(algorithm, not model.divisible, SUPPORTED, HULL_LABEL_FACTOR)
-    return _front(net, question, Pool(Control(time_limit), None), progress, hull=True)
+    return _front(net, question, Pool(Control(time_limit), None), progress, None, hull=True)
 
 
 def represent(
@@ -159,8 +169,11 @@ def represent(
     spacing: float | None = None,
     size: int | None = None,
     relative: bool = False,
+    workers: int | None = None,
     time_limit: float | None = None,
+    checkpoint: Path | None = None,
     progress: bool = False,
+    executor: Any = None,
 ) -> Front:
     """A few non-dominated points that stand for all of them, found without the whole front (Algorithm 9).
 
@@ -170,8 +183,7 @@ def represent(
         spacing: points are at least this far apart.
         size: at most this many points.
         relative: measure distances with each objective scaled to its range, so that 0.1 is 10%.
-        time_limit: seconds.
-        progress: show the points and the coverage so far on standard error.
+        workers, time_limit, checkpoint, progress, executor: as for `pareto_front`.
 
     Returns:
         A front whose `coverage` is proven in every case. Spacing and size always hold; if they or the time limit
@@ -209,4 +221,4 @@ def represent(
     method = dispatch.CONTINUOUS_REPRESENTATION if model.divisible else dispatch.REPRESENTATION
     algorithm = partial(dispatch.load_method(method, len(model.objectives)), request=request)
     question = Question(algorithm, not model.divisible, request, PART_LABEL_FACTOR)
-    return _front(net, question, Pool(Control(time_limit), None), progress)
+    return _front(net, question, Pool(Control(time_limit), workers, executor), progress, checkpoint)

@@ -4,6 +4,7 @@ The search runs in a daemon thread, which waits for the next job because startin
 question does. A ThreadPoolExecutor's threads are joined at exit, which would hold up Ctrl-C while a kernel compiles.
 """
 
+import copy
 import math
 import os
 import threading
@@ -58,6 +59,12 @@ class Control:
     @property
     def stopped(self) -> bool:
         return bool(self.stop[0])
+
+    def with_own_counts(self) -> "Control":
+        """For one of several jobs that run at once. It stops when this one does."""
+        own = copy.copy(self)
+        own.counts = {}
+        return own
 
     def look_at_clock(self) -> None:
         if self.deadline < math.inf and compiling.clock() + min(self.reserve, self._most_reserve) >= self.deadline:

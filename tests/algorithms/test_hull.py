@@ -73,7 +73,7 @@ def test_the_methods_agree_on_the_ladder(name):
 
 
 def test_renumbering_the_tree_of_a_walk_changes_no_point(tune):
-    tune(renumbering_min_nodes=0, pivots_per_renumbering=3)
+    tune(renumbering_min_nodes=0, renumbering_period=1)
     for seed in range(8):
         net = generate.netgen(60, 400, seed=seed) if seed % 2 else generate.grid(8, seed=seed)
         front = mofnet.extreme_points(net)

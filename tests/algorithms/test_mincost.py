@@ -122,11 +122,14 @@ def _kinds(seed):
     yield small_network(seed)
 
 
-@pytest.mark.parametrize("specialist", ["sifting", "scaling", "greedy"])
+@pytest.mark.parametrize("specialist", ["sifting", "scaling", "paths", "greedy"])
 def test_the_specialists_agree_with_the_plain_simplex_method(tune, specialist, seeds):
-    tune(greedy_min_arcs=1)
-    if specialist != "greedy":
-        tune(simplex_max_arcs=1, auction_min_rows=0, scaling_min_nodes=0, scaling_hub_share=np.inf, scaling_min_span=0)
+    tune(greedy_min_arcs=1, simplex_max_arcs=1, sifting=specialist == "sifting")
+    if specialist == "greedy":
+        tune(breadth_first_min_arcs=1, cached_arcs=0, renumbering_min_nodes=0, renumbering_period=1)
+    else:
+        tune(auction_min_rows=0, scaling_min_nodes=0, scaling_arcs_per_node=0, scaling_min_paths=0)
+        tune(successive_paths=specialist == "paths", paths_most_expected=10**9, paths_first_work=10**9)
         tune(sifting_arcs_per_node=0 if specialist == "sifting" else 10**6, sifting_first_width=1, sifting_width=1)
     used = set()
     for seed in seeds(150):
@@ -146,7 +149,30 @@ def test_the_specialists_agree_with_the_plain_simplex_method(tune, specialist, s
                 in_order = mofnet.min_cost_flow(net, [10**9, 1], method="simplex")
                 assert mofnet.lexicographic(net).point.tolist() == in_order.point.tolist(), seed
             used |= set(plan.counts)
-    assert used >= {"sifting": {"passes"}, "scaling": {"bids", "relabels"}, "greedy": {"pivots"}}[specialist]
+    signs_of_use = {"sifting": {"passes"}, "scaling": {"bids", "relabels"}, "paths": {"paths"}, "greedy": {"pivots"}}
+    assert used >= signs_of_use[specialist]
+
+
+def test_shortest_paths_agree_with_highs_through_many_phases(tune, seeds):
+    tune(simplex_max_arcs=1, auction_min_rows=0, paths_most_expected=10**9, paths_first_work=10**9)
+    for seed in seeds(60):
+        net = generate.netgen(
+            30, 200, supply=10**6, min_cost=-20 * (seed % 2), max_capacity=10**5, objectives=1, seed=seed
+        )
+        plan = mofnet.min_cost_flow(net)
+        check_flow(net, plan.flow, plan.point)
+        check_potentials(net, [1], plan)
+        assert "paths" in plan.counts and [plan.value] == highs_best(net, net.costs[:, 0]), seed
+
+
+@pytest.mark.parametrize("room", [0, 1])
+def test_a_start_along_one_wide_path(tune, room):
+    tune(greedy_min_arcs=1, simplex_max_arcs=1, sifting=False)
+    random = np.random.default_rng(room)
+    tails, heads = np.hstack([random.integers(30, size=(2, 200)), [np.arange(29), np.arange(1, 30)]])
+    upper = np.append(random.integers(1, 9, 200), 50 + room * random.integers(2, size=29))
+    net = mofnet.Network(tails, heads, random.integers(99, size=229), [50, *[0] * 28, -50], upper=upper)
+    assert [mofnet.min_cost_flow(net).value] == highs_best(net, net.costs[:, 0])
 
 
 def test_a_matrix_is_solved_without_writing_out_its_arcs():

@@ -6,11 +6,13 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 
 import mofnet
 from mofnet import generate
+from mofnet.tuning import tuned
 from oracles import rows
 
 
@@ -53,10 +55,10 @@ def test_a_cluster_survives_a_killed_worker(command):
         assert victim not in client.run(os.getpid).values()
         assert fingerprint(mofnet.pareto_front(pool, executor=client)) == fingerprint(mofnet.pareto_front(pool))
         mofnet.write(generate.grid(), "grid.min")
-        assert (
-            command("solve", "grid.min", "--scheduler", cluster.scheduler_address)[:2]
-            == command("solve", "grid.min")[:2]
-        )
+        with tuned(both_ends_min_arcs=0, walk_before_splitting=1000, walk_before_representing=1000, solves_per_piece=0):
+            for words in (["solve"], ["solve", "--kind", "extreme"], ["represent", "--size", 4]):
+                here = command(*words, "grid.min", "--workers", 1)[:2]
+                assert command(*words, "grid.min", "--scheduler", cluster.scheduler_address)[:2] == here
 
 
 @pytest.mark.parametrize("objectives", [2, 3])
@@ -92,3 +94,52 @@ def test_a_front_too_large_for_memory_points_to_represent():
     with pytest.raises(mofnet.TooLarge, match="represent"):
         mofnet.pareto_front(vast)
     assert len(mofnet.represent(vast, size=5)) == 5
+
+
+@pytest.fixture
+def in_pieces(tune):
+    """A small hull is walked as a large one is."""
+    tune(
+        both_ends_min_arcs=0,
+        walk_before_splitting=3000,
+        walk_before_representing=3000,
+        solves_per_piece=0,
+        most_pieces=8,
+    )
+
+
+@pytest.mark.parametrize("most", [4, 100])
+@pytest.mark.parametrize(
+    "question",
+    [
+        mofnet.extreme_points,
+        mofnet.pareto_front,
+        partial(mofnet.represent, size=5),
+        partial(mofnet.represent, spacing=40),
+    ],
+)
+def test_a_hull_in_pieces_does_not_depend_on_the_workers(in_pieces, tmp_path, question, most):
+    net = generate.netgen(80, 700, max_cost=most)
+    front = question(net, workers=1)
+    assert front.counts["iterations"] > 2 and mofnet.verify(front)
+    with ThreadPoolExecutor(2) as executor:
+        for options in ({"workers": 3}, {"executor": executor}, {"checkpoint": tmp_path / "work"}):
+            assert fingerprint(question(net, **options)) == fingerprint(front)
+    resumed = question(net, checkpoint=tmp_path / "work")
+    assert fingerprint(resumed) == fingerprint(front) and resumed.counts["resumed"] >= front.counts["iterations"]
+
+
+def test_pieces_give_the_points_of_one_walk(tune, seeds):
+    for seed in seeds(40):
+        net = [generate.netgen(40, 300, max_cost=3 + seed, seed=seed), generate.grid(7, seed=seed)][seed % 2]
+        tune(hull_approximation=False)
+        whole = mofnet.pareto_front(net)
+        tune(
+            hull_approximation=True,
+            walk_before_splitting=1 + 100 * seed,
+            solves_per_piece=0,
+            both_ends_min_arcs=seed * 20,
+        )
+        front = mofnet.pareto_front(net)
+        assert front.points.tolist() == whole.points.tolist() and (front.kinds == whole.kinds).all(), seed
+        assert mofnet.verify(front), seed

@@ -54,7 +54,7 @@ def counter(monkeypatch):
 def size(request, tune):
     """A small network can be made to take the path of a large one."""
     if request.param == "large":
-        tune(parametric_stage_work=1, parametric_stages_per_solve=100)
+        tune(walk_before_splitting=1, walk_before_representing=1, walks_per_solve=1000, solves_per_piece=0)
         tune(quick_hull_work=0, small_network_arcs=0)
 
 
@@ -145,7 +145,7 @@ def test_a_stop_among_the_faces_leaves_whole_points_all_along_the_hull(counter):
 def test_ten_plans_of_a_large_network_skip_the_hull(tune):
     net = generate.netgen(400, 4000)
     whole, walked = mofnet.pareto_front(net), mofnet.represent(net, size=10)
-    tune(parametric_stage_work=10_000)
+    tune(walk_before_representing=10_000)
     few = mofnet.represent(net, size=10)
     check_claims(few, whole, {"size": 10})
     assert few.finished and len(few) == 10 and few.coverage < 1.3 * walked.coverage

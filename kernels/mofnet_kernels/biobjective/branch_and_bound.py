@@ -132,6 +132,7 @@ def _at_depth(levels: Level, nodes: int, arcs: int, depth: int) -> Level:
         beyond(stack.rev_thread, node),
         beyond(stack.subtree_size, node),
         beyond(stack.last_successor, node),
+        stack.block,
     )
     own = CostPair(pair.cost_x, pair.cost_y, beyond(pair.potential_x, node), beyond(pair.potential_y, node))
     return Level(basis, own, beyond(levels.floor, arc))

@@ -5,6 +5,7 @@ outside the tree sits at one of its bounds, so the states alone fix the flow. Th
 an arc is cost - potential[tail] + potential[head].
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ AT_LOWER = 1
 BASIC = 0
 AT_UPPER = -1
 
+LEAST_BLOCK = 10
 MOST_DRIFT = HUGE >> 3  # of the root's potential from zero, so that no reduced cost overflows
 
 
@@ -37,13 +39,15 @@ class Basis(NamedTuple):
     rev_thread: Array  # the inverse of thread
     subtree_size: Array  # nodes in the subtree
     last_successor: Array  # the end of the subtree in preorder
+    block: int  # the least number of arcs that are priced before one enters
 
 
-def new_basis(nodes: int, arcs: int, tail: Array, head: Array, capacity: Array, state: Array) -> Basis:
+def new_basis(nodes: int, arcs: int, tail: Array, head: Array, capacity: Array, state: Array, block: int = 0) -> Basis:
     """Allocate the tree over these arc arrays, which are not copied. `build_tree` fills it."""
     parent, pred_arc, *threads = blank((6, nodes), np.int32)
-    residual_up, residual_down = blank((2, nodes), np.int64)
-    return Basis(nodes, arcs, tail, head, capacity, state, parent, pred_arc, residual_up, residual_down, *threads)
+    residuals = blank((2, nodes), np.int64)
+    block = max(LEAST_BLOCK, block or math.isqrt(arcs))
+    return Basis._make([nodes, arcs, tail, head, capacity, state, parent, pred_arc, *residuals, *threads, block])
 
 
 @entry
@@ -124,6 +128,15 @@ def write_flow(basis: Basis, flow: Array) -> None:
 @entry
 def read_flow(basis: Basis, flow: Array) -> None:
     write_flow(bare(basis), bare(flow))
+
+
+@entry
+def read_preorder(tree: Basis, order: Array) -> None:
+    basis = bare(tree)
+    node = 0
+    for place in range(basis.nodes):
+        order[place] = node
+        node = basis.thread[node]
 
 
 @inline

@@ -1,34 +1,36 @@
 """What gives the simplex method a start: a greedy basis, and the arcs of a dense network that are worth pricing."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mofnet_kernels.compiler.decorators import entry, inline
 from mofnet_kernels.compiler.intrinsics import GOLDEN, RUN, bare, lowest_bit, mix
-from mofnet_kernels.constants import Array
-from mofnet_kernels.flow.basis import AT_LOWER, AT_UPPER, BASIC, Basis
+from mofnet_kernels.constants import HUGE, Array
+from mofnet_kernels.flow.basis import AT_LOWER, AT_UPPER, BASIC
 
 
 @entry
-def ship_greedily(star: Basis, order: Array, supply: Array) -> None:
+def ship_greedily(graph: Any, states: Array, order: Array, supply: Array, unlimited: int) -> None:
     """Send what is left of the supplies straight to the sinks, along these arcs in turn: the least-cost method.
 
     The states change from those of the star. A node that is done hangs from the other end, so the tree is strongly
-    feasible: it can send back what it got, or more of what it sent.
+    feasible: it can send back what it got, or more of what it sent. The sink `unlimited` takes any amount.
     """
-    basis, left = bare(star), bare(supply)
+    network, state, left = bare(graph), bare(states), bare(supply)
+    artificial = len(states) - len(supply)  # plus a node: its arc to the root
     for arc in order:
-        tail, head = basis.tail[arc], basis.head[arc]
-        amount = min(left[tail], -left[head], basis.capacity[arc])
+        tail, head = network.tail[arc], network.head[arc]
+        wanted = HUGE if head == unlimited else -left[head]
+        amount = min(left[tail], wanted, network.capacity[arc])
         if amount > 0:
             left[tail] -= amount
             left[head] += amount
-            if left[head] == 0 or amount < basis.capacity[arc]:
-                basis.state[arc] = BASIC
-                basis.state[basis.arcs - 1 + (head if left[head] == 0 else tail)] = AT_LOWER
+            if amount == wanted or amount < network.capacity[arc]:
+                state[arc] = BASIC
+                state[artificial + (head if amount == wanted else tail)] = AT_LOWER
             else:
-                basis.state[arc] = AT_UPPER
+                state[arc] = AT_UPPER
 
 
 class CheapestArcs(NamedTuple):

@@ -15,7 +15,7 @@ from mofnet_kernels.compiler.decorators import entry, inline, kernel
 from mofnet_kernels.compiler.intrinsics import add_product, bare, beyond, raised
 from mofnet_kernels.constants import Array
 from mofnet_kernels.flow.basis import BASIC, Basis, cost_row, pivot, potential_row, reduced_cost, set_all_potentials
-from mofnet_kernels.flow.network_simplex import pricing_block, update_potentials
+from mofnet_kernels.flow.network_simplex import update_potentials
 
 DIGIT_BITS = 32
 DIGIT = 1 << DIGIT_BITS
@@ -85,11 +85,10 @@ def optimise_exactly(basis: Basis, costs: Array, weights: LongWeights, scratch: 
     basis, costs, weights, change = bare(basis), bare(costs), bare(weights), bare(scratch)
     potentials = beyond(change, weights.objectives)
     set_all_potentials(basis, costs, potentials, weights.objectives)
-    block = pricing_block(basis)
     pivots = arc = 0
     while not raised(stop):
         entering, steepest, seen = -1, 0.0, 0
-        while seen < basis.arcs and (entering < 0 or seen < block):
+        while seen < basis.arcs and (entering < 0 or seen < basis.block):
             if basis.state[arc] != BASIC:
                 gain = basis.state[arc] * _price(basis, costs, potentials, weights, arc, change)
                 if gain < steepest:

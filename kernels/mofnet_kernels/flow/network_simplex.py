@@ -1,8 +1,8 @@
 """The network simplex method: Algorithm 1 of Eusébio (2009), with the block pricing of Grigoriadis (1986).
 
 Problem: a flow of least cost. Invariant: the basis is feasible and strongly so, which rules out cycling, and every tree
-arc has a reduced cost of zero. Cost: a pivot prices about the square root of the arcs, and walks one cycle and one
-side of the tree.
+arc has a reduced cost of zero. Cost: a pivot walks one cycle and one side of the tree. The more nodes recent pivots
+have moved, the more a good entering arc is worth, so the block of arcs that is priced grows by as many.
 """
 
 from mofnet_kernels.compiler.decorators import entry, inline, kernel
@@ -10,12 +10,7 @@ from mofnet_kernels.compiler.intrinsics import add_product, bare, raised
 from mofnet_kernels.constants import Array
 from mofnet_kernels.flow.basis import AT_UPPER, Basis, link_flow, pivot, reduced_cost, set_potentials, smaller_side
 
-LEAST_BLOCK = 10  # arcs priced before one enters
-
-
-@inline
-def pricing_block(basis: Basis) -> int:
-    return max(LEAST_BLOCK, int(basis.arcs**0.5))
+MEMORY_BITS = 6  # the mean of the nodes moved is over about two to this power of pivots
 
 
 @inline
@@ -34,8 +29,8 @@ def _find_entering(basis: Basis, cost: Array, potential: Array, start: int, bloc
 
 
 @inline
-def update_potentials(basis: Basis, cost: Array, potential: Array, entering: int, top: int) -> None:
-    """Bring the entering arc's reduced cost to zero, after a pivot that moved the subtree under `top`."""
+def update_potentials(basis: Basis, cost: Array, potential: Array, entering: int, top: int) -> int:
+    """Bring the entering arc's reduced cost to zero, after `top`'s subtree has moved. Returns the nodes changed."""
     first, last, count, sign = smaller_side(basis, entering, top, abs(potential[0]))
     change = sign * reduced_cost(basis, cost, potential, entering)
     for _ in range(count >> 1):
@@ -44,32 +39,35 @@ def update_potentials(basis: Basis, cost: Array, potential: Array, entering: int
         first, last = basis.thread[first], basis.rev_thread[last]
     if count & 1:
         potential[first] += change
+    return count
 
 
 @kernel
-def pivot_to_optimum(basis: Basis, cost: Array, potential: Array, stop: Array) -> int:
-    block = pricing_block(basis)
+def pivot_to_optimum(basis: Basis, cost: Array, potential: Array, budget: int, stop: Array) -> tuple[bool, int]:
     set_potentials(basis, cost, potential)
-    pivots = start = 0
-    while not raised(stop):
-        entering, start = _find_entering(basis, cost, potential, start, block)
+    pivots = start = recent = 0
+    while budget > 0 and not raised(stop):
+        entering, start = _find_entering(basis, cost, potential, start, basis.block + (recent >> MEMORY_BITS))
         if entering < 0:
-            set_potentials(basis, cost, potential)
-            break
+            if potential[0]:
+                set_potentials(basis, cost, potential)
+            return True, pivots
         pivots += 1
         top = pivot(basis, entering)[2]
-        if top:
-            update_potentials(basis, cost, potential, entering, top)
-    return pivots
+        moved = update_potentials(basis, cost, potential, entering, top) if top else 0
+        recent += moved - (recent >> MEMORY_BITS)
+        budget -= moved
+    return False, pivots
 
 
 @entry
-def optimise(basis: Basis, cost: Array, potential: Array, stop: Array) -> int:
-    """Pivot from any strongly feasible basis to an optimal one, or until the stop flag. Returns the pivots.
+def optimise(basis: Basis, cost: Array, potential: Array, budget: int, stop: Array) -> tuple[bool, int]:
+    """Pivot from any strongly feasible basis, until the stop flag or until `budget` potentials have been changed.
 
-    Fills `potential`. A non-tree arc whose state is set to BASIC beforehand stays where it is.
+    Returns whether the basis is optimal, and the pivots. Fills `potential`. A non-tree arc whose state is set to BASIC
+    beforehand stays where it is.
     """
-    return pivot_to_optimum(bare(basis), bare(cost), bare(potential), bare(stop))
+    return pivot_to_optimum(bare(basis), bare(cost), bare(potential), budget, bare(stop))
 
 
 @entry

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from mofnet_kernels.compiler.decorators import entry, inline
 from mofnet_kernels.compiler.intrinsics import bare, beyond, copy, raised, wrapping_dot
-from mofnet_kernels.constants import DONE, FULL, SPENT, Array
+from mofnet_kernels.constants import DONE, FULL, HUGE, SPENT, Array
 from mofnet_kernels.flow.basis import Basis, cost_row, write_flow
 from mofnet_kernels.flow.network_simplex import pivot_to_optimum
 from mofnet_kernels.hull.beneath_beyond import OPEN, TRUE, Simplices, add_vertex, is_beyond
@@ -87,7 +87,7 @@ def find_vertices(tree: Basis, arrays: Solves, simplices: Simplices, solved: boo
         if not solved:
             if not _weigh(basis, solves, weights, width):
                 return TOO_LONG
-            state.pivots += pivot_to_optimum(basis, solves.weighted, solves.potential, bare(stop))
+            state.pivots += pivot_to_optimum(basis, solves.weighted, solves.potential, HUGE, bare(stop))[1]
             state.solves += 1
         if raised(stop) or state.solves > most:
             return SPENT

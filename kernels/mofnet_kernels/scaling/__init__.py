@@ -1,1 +1,1 @@
-"""Least-cost flows by prices that are right to within a tolerance, which shrinks until the flow is proven."""
+"""Least-cost flows by scaling the costs or the capacities, on a residual network."""

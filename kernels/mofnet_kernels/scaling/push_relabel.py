@@ -13,7 +13,7 @@ import numpy as np
 from mofnet_kernels.compiler.decorators import entry, inline, kernel
 from mofnet_kernels.compiler.intrinsics import bare, raised
 from mofnet_kernels.constants import HUGE, Array
-from mofnet_kernels.scaling.residual_arcs import LOWEST_PRICE, ResidualArcs, after
+from mofnet_kernels.scaling.residual_arcs import LOWEST_PRICE, ResidualArcs, after, push
 
 END = -1
 LONGEST_PATH = 4
@@ -38,14 +38,6 @@ def new_ranks(nodes: int, buckets: int) -> Ranks:
     first = np.full(buckets, END, np.int32)
     path = np.empty(LONGEST_PATH, np.int32)
     return Ranks(buckets, first, rank, following, before, np.zeros(nodes, np.int8), path)
-
-
-@inline
-def _push(residuals: ResidualArcs, node: int, residual: int, amount: int) -> None:
-    residuals.room[residual] -= amount
-    residuals.room[residuals.twin[residual]] += amount
-    residuals.excess[node] -= amount
-    residuals.excess[residuals.to[residual]] += amount
 
 
 @inline
@@ -164,7 +156,7 @@ def refine(network: ResidualArcs, scratch: Ranks, tolerance: int, budget: int, s
                 residuals.room[residual] > 0
                 and residuals.cost[residual] + residuals.price[node] < residuals.price[residuals.to[residual]]
             ):
-                _push(residuals, node, residual, residuals.room[residual])
+                push(residuals, node, residual, residuals.room[residual])
     front = back = lowered = due = 0
     for node in range(residuals.nodes):
         back = _enqueue(residuals, ranks, node, back)
@@ -184,7 +176,7 @@ def refine(network: ResidualArcs, scratch: Ranks, tolerance: int, budget: int, s
             return -1
         for step in range(length):
             residual = ranks.path[step]
-            _push(residuals, node, residual, min(residuals.excess[node], residuals.room[residual]))
+            push(residuals, node, residual, min(residuals.excess[node], residuals.room[residual]))
             back = _enqueue(residuals, ranks, node, back)
             node = residuals.to[residual] + 0
         back = _enqueue(residuals, ranks, node, back)

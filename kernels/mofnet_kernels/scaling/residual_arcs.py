@@ -48,6 +48,14 @@ def after(residuals: ResidualArcs, place: int) -> int:
     return place + 1 if place < residuals.nodes else 0
 
 
+@inline
+def push(residuals: ResidualArcs, node: int, residual: int, amount: int) -> None:
+    residuals.room[residual] -= amount
+    residuals.room[residuals.twin[residual]] += amount
+    residuals.excess[node] -= amount
+    residuals.excess[residuals.to[residual]] += amount
+
+
 @entry
 def lay_out(network: ResidualArcs, tail: Array, head: Array, capacity: Array, cost: Array) -> None:
     """Fill in the residual arcs of these arcs, with no flow."""

@@ -9,7 +9,7 @@ import numpy as np
 from mofnet.algorithms.biobjective.two_phase import assemble
 from mofnet.algorithms.biobjective.windows import Searcher, face_windows, make_windows, shared_arrays
 from mofnet.algorithms.hull.parametric import Hull, walk_hull
-from mofnet.algorithms.hull.sandwich import approach_hull
+from mofnet.algorithms.hull.whole_hull import approach_hull
 from mofnet.algorithms.scheduler import UNLIMITED
 from mofnet.problem.points import Points, SearchResult
 from mofnet.problem.reduced_problem import Problem
@@ -58,7 +58,7 @@ def best_under(problem: Problem, limit: int, control: Control, budget: int) -> S
 def pareto_front(problem: Problem, pool: Pool) -> SearchResult:
     """Minimise the first objective, again and again, with the second held below its last value."""
     swapped = problem.swapped()
-    hull = approach_hull(swapped, pool.control)
+    hull = approach_hull(swapped, pool)
     found = hull if isinstance(hull, SearchResult) else _step_by_step(swapped, hull, pool.control)
     found.points = found.points._replace(values=found.points.values[:, ::-1])
     return found

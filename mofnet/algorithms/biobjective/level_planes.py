@@ -14,7 +14,7 @@ from mofnet.algorithms.mincost.network_simplex import solve
 from mofnet.model.numbers import PATH_RANGE
 from mofnet.problem.graph import Graph, flow_of
 from mofnet.runtime.control import Control
-from mofnet_kernels.constants import Array
+from mofnet_kernels.constants import HUGE, Array
 from mofnet_kernels.flow.basis import Basis
 from mofnet_kernels.flow.network_simplex import optimise
 
@@ -126,7 +126,7 @@ class LevelSolver:
         most = 2 * int(np.abs(weighted).max()) * self.graph.nodes
         for _ in range(MOST_SOLVES):
             price = tried = max(-most, min(most, price))
-            optimise(self.basis, weighted - price * self.rows[2], self.scratch, self.control.stop)
+            optimise(self.basis, weighted - price * self.rows[2], self.scratch, HUGE, self.control.stop)
             self.control.check()
             flow = flow_of(self.basis)
             point = self.rows @ (self.fixed + flow)

@@ -16,7 +16,7 @@ from mofnet.algorithms.biobjective.two_phase import search_in_rounds
 from mofnet.algorithms.biobjective.windows import Searcher, face_windows, make_windows, shared_arrays
 from mofnet.algorithms.coverage import Request, exact_spacing
 from mofnet.algorithms.hull.parametric import Hull
-from mofnet.algorithms.hull.sandwich import approach_hull
+from mofnet.algorithms.hull.whole_hull import approach_hull
 from mofnet.algorithms.subset_selection import OrderedFront
 from mofnet.model.numbers import ROUNDED_UP
 from mofnet.problem.points import Points, SearchResult
@@ -137,7 +137,7 @@ def _covering(known: KnownFront, radius: float) -> Points:
 
 
 def represent(problem: Problem, pool: Pool, request: Request) -> SearchResult:
-    hull = approach_hull(problem, pool.control, request)
+    hull = approach_hull(problem, pool, request)
     if isinstance(hull, SearchResult):
         return hull
     known = KnownFront(problem, hull, pool, request)

@@ -14,7 +14,7 @@ import numpy as np
 from mofnet.algorithms.biobjective.windows import Searcher, ample_budget, face_windows, missing_within, shared_arrays
 from mofnet.algorithms.coverage import between_extremes
 from mofnet.algorithms.hull.parametric import Hull
-from mofnet.algorithms.hull.sandwich import approach_hull
+from mofnet.algorithms.hull.whole_hull import approach_hull
 from mofnet.algorithms.scheduler import UNLIMITED, take_turns
 from mofnet.algorithms.workspace import BatchResult, as_integers, repeats_costs
 from mofnet.problem.points import Points, SearchResult
@@ -33,7 +33,7 @@ SECONDS_PER_POINT = 4e-7  # to put a partial front together
 
 def pareto_front(problem: Problem, pool: Pool, searches: int = MIXED, supported: bool = False) -> SearchResult:
     """Every non-dominated point, or every supported one."""
-    hull = approach_hull(problem, pool.control)
+    hull = approach_hull(problem, pool)
     if isinstance(hull, SearchResult):
         return hull
     with pool.control.stopping():
@@ -52,7 +52,7 @@ def supported_points(problem: Problem, pool: Pool) -> SearchResult:
 
 
 def extreme_points(problem: Problem, pool: Pool) -> SearchResult:
-    hull = approach_hull(problem, pool.control)
+    hull = approach_hull(problem, pool)
     if isinstance(hull, SearchResult):
         return hull
     if problem.wide or problem.model.divisible:

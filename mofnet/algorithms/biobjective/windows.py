@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet.algorithms.coverage import farthest
-from mofnet.algorithms.hull.parametric import Hull
+from mofnet.algorithms.hull.parametric import JUMP, Hull
 from mofnet.algorithms.scheduler import UNLIMITED, take_turns
 from mofnet.algorithms.workspace import BatchResult, GrowingWorkspace, as_records, idle_objective, repeats_costs
 from mofnet.model.numbers import largest
@@ -44,7 +44,7 @@ class WindowData(NamedTuple):
 
 
 def shared_arrays(problem: Problem, hull: Hull) -> Arrays:
-    return [*problem.graph, *hull.bases, problem.cost, hull.entering]
+    return [*problem.graph.arrays, *hull.bases, problem.cost, hull.entering]
 
 
 def make_windows(hull: Hull, edge: Array, left: Array, right: Array) -> Array:
@@ -101,8 +101,7 @@ class Searcher(GrowingWorkspace):
             parts = [self._by_levels(windows[:1], options)]
             while len(parts) < len(windows) and not self.control.stopped:
                 parts.append(self._by_levels(windows[[len(parts)]], options))
-            rows, work, points = zip(*parts, strict=True)
-            return BatchResult(np.concatenate(rows), np.sum(work, axis=0), Points.joined(points))
+            return BatchResult.joined(parts)
         searched = self._along_hull(windows, options)
         is_hard = searches == MIXED and budget > tuning.recorded_rounds.first and not searched.rows["closed"].all()
         if tuning.cost_classes and is_hard and (single or self._repeats):
@@ -113,7 +112,17 @@ class Searcher(GrowingWorkspace):
         return self.graph.basis(self.data.bases.at(2 * int(window["pivots"])))
 
     def _along_hull(self, windows: Array, options: Options) -> BatchResult:
-        return self._from_basis(windows.copy(), self._basis_of(windows[0]), self.data.cost, options)
+        """The kernel pivots from one window's basis to the next, so it starts anew after each jump of the walk."""
+        parts = []
+        for run in np.split(windows, 1 + np.flatnonzero(np.diff(np.searchsorted(self._jumps, windows["pivots"])))):
+            parts.append(self._from_basis(run.copy(), self._basis_of(run[0]), self.data.cost, options))
+            if self.control.stopped:
+                break
+        return BatchResult.joined(parts)
+
+    @cached_property
+    def _jumps(self) -> Array:
+        return np.flatnonzero(self.data.entering == JUMP)
 
     def _from_basis(self, windows: Array, basis: Basis, cost: Array, options: Options) -> BatchResult:
         longest = 2.0 * self.graph.nodes * largest(cost)

@@ -26,7 +26,7 @@ HALVINGS = 60  # enough to place a point to the last digit
 
 
 def represent(problem: Problem, pool: Pool, request: Request) -> SearchResult:
-    surface = surface_of(problem, pool.control, request)
+    surface = surface_of(problem, pool, request)
     if isinstance(surface, SearchResult):
         return surface
     found, values = surface.found, surface.found.points.values

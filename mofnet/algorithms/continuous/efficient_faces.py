@@ -14,13 +14,13 @@ from mofnet.algorithms.coverage import Request
 from mofnet.algorithms.hull.approximation import Approximation
 from mofnet.algorithms.hull.dichotomic import with_bases
 from mofnet.algorithms.hull.double_description import hull_of
-from mofnet.algorithms.hull.sandwich import approach_hull
+from mofnet.algorithms.hull.whole_hull import approach_hull
 from mofnet.algorithms.subset_selection import chosen_rows
 from mofnet.model.numbers import ROUNDED_UP
 from mofnet.problem.front_data import FrontData
 from mofnet.problem.points import SearchResult
 from mofnet.problem.reduced_problem import Problem
-from mofnet.runtime.control import Control, Stopped
+from mofnet.runtime.control import Stopped
 from mofnet.runtime.pool import Pool
 from mofnet_kernels.constants import UNPROVEN, Array
 
@@ -34,16 +34,16 @@ class Surface(NamedTuple):
     simplices: Array  # rows of places among the points; a smaller simplex repeats its last
 
 
-def surface_of(problem: Problem, control: Control, request: Request | None = None) -> Surface | SearchResult:
+def surface_of(problem: Problem, pool: Pool, request: Request | None = None) -> Surface | SearchResult:
     """Or else the answer, if there was a stop or the request needs no more."""
     if problem.objectives == 2:
-        hull = approach_hull(problem, control, request)
+        hull = approach_hull(problem, pool, request)
         if isinstance(hull, SearchResult):
             return hull
         places = np.arange(len(hull.vertices))
         edges = np.column_stack([places, np.minimum(places + 1, places[-1])])
         return Surface(SearchResult(hull.extreme_points(), hull.bases), edges)
-    approximation = Approximation(problem, control)
+    approximation = Approximation(problem, pool.control)
     dichotomic = approximation.dichotomic
     approximation.run()
     if not dichotomic.finished:
@@ -85,7 +85,7 @@ def whole_surface(surface: Surface, scale: Array) -> SearchResult:
 
 
 def pareto_front(problem: Problem, pool: Pool) -> SearchResult:
-    surface = surface_of(problem, pool.control)
+    surface = surface_of(problem, pool)
     return surface if isinstance(surface, SearchResult) else whole_surface(surface, problem.scale)
 
 

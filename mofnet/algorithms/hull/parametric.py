@@ -4,8 +4,10 @@ Problem: every extreme point, and the edges between them. Invariant: the basis i
 moves from the first objective to the second. Cost: one solve, and then about a pivot for each edge.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,24 +18,50 @@ from mofnet.problem.reduced_problem import Problem
 from mofnet.resources import BYTES_PER_POINT, announce_size, check_memory
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import DONE, EXTREME, FULL, HUGE, SUPPORTED, Array
-from mofnet_kernels.flow.basis import BASIC
-from mofnet_kernels.flow.parametric_simplex import PIVOT, CostPair, new_shortlist, walk
+from mofnet_kernels.flow.basis import BASIC, Basis
+from mofnet_kernels.flow.parametric_simplex import PIVOT, CostPair, Goal, new_shortlist, walk
 
 PIVOTS_PER_ARC = 3  # room in the log for one call of the kernel; most walks need fewer
+MOST_LOGGED = 1 << 18
+JUMP = -1  # in place of an entering arc
+
+Weights = tuple[int, int]
+ONLY_X: Weights = (1, 0)
+ONLY_Y: Weights = (0, 1)
 
 
 @dataclass
 class Hull:
-    """A walk from the least x to the least y. An edge is a pivot that moves; a face is a run of parallel edges."""
+    """A walk from the least x to the least y. An edge is a pivot that moves; a face is a run of parallel edges.
+
+    Where two walks were joined, rows with no step change the last basis of one into the first of the next, arc by arc.
+    """
 
     first: Array  # the arc states at the start
     start: Array  # the point there, in the type that holds all totals
     log: Array  # a record for each pivot
     finished: bool
 
+    @classmethod
+    def joined(cls, pieces: Sequence["Hull"]) -> "Hull":
+        """Each ends at the point where the next starts."""
+        logs = [pieces[0].log]
+        for piece, following in pairwise(pieces):
+            changed = np.flatnonzero(piece.last != following.first)
+            jumps = np.zeros(len(changed), PIVOT)
+            jumps["entering"] = jumps["leaving"] = changed
+            jumps["left_at"] = following.first[changed]
+            logs += [jumps, following.log]
+        return cls(pieces[0].first, pieces[0].start, np.concatenate(logs), pieces[-1].finished)
+
+    @property
+    def last(self) -> Array:
+        """The arc states at the end."""
+        return self.bases.at(len(self.bases.arc))
+
     @cached_property
     def entering(self) -> Array:
-        return self.log["entering"].copy()
+        return np.where(self.log["step_y"], self.log["entering"], JUMP)
 
     @cached_property
     def bases(self) -> Bases:
@@ -116,49 +144,60 @@ class Hull:
 
 
 class ParametricSimplex:
-    """Walks the hull a stage at a time, or only as far as the first edge that passes x = `until`."""
+    """Walks from a basis that is optimal at the weights `start`, to the first that is at the weights `end`."""
 
-    def __init__(self, problem: Problem, control: Control, until: int | None = None) -> None:
-        self.problem, self.control = problem, control
-        before = control.counts.get("pivots", 0)
-        graph, cost = problem.graph, problem.cost
-        self.basis, self.potential = network_simplex.solve(graph, list(cost), control)
-        self.cold_pivots = control.counts.get("pivots", 0) - before
-        self.first = self.basis.state.copy()
-        self.start = problem.point(flow_of(self.basis))
-        self.pair = CostPair(cost[0], cost[1], np.empty(graph.nodes, np.int64), np.empty(graph.nodes, np.int64))
-        units = max(1, graph.arcs) / (np.abs(cost).sum(axis=1, dtype=float) + 1)
-        self.shortlist = new_shortlist(graph.nodes, graph.arcs, *units.tolist())
-        self.reach = HUGE if until is None else min(HUGE, until - int(self.start[0]))
-        self.logs: list[Array] = []
+    def __init__(
+        self, basis: Basis, cost: Array, control: Control, start: Weights = ONLY_X, end: Weights = ONLY_Y
+    ) -> None:
+        self.basis, self.control, self.end = basis, control, end
+        self.pair = CostPair(cost[0], cost[1], np.empty(basis.nodes, np.int64), np.empty(basis.nodes, np.int64))
+        unit_x, unit_y = (max(1, basis.arcs) / (np.abs(cost).sum(axis=1, dtype=float) + 1)).tolist()
+        self.shortlist = new_shortlist(basis.nodes, basis.arcs, (unit_x, unit_y), start)
+        self.reach = HUGE  # if it is lower, the walk ends with the edge on which x has grown by more
+        self.logs = [np.empty(0, PIVOT)]
         self.status = FULL
 
-    def advance(self, pivots: int = HUGE) -> bool:
-        """Make at most so many pivots. Returns whether there is more to do: not at the end, nor after a stop."""
-        tuning = self.control.tuning
-        is_large = tuning.tree_renumbering and self.basis.nodes >= tuning.renumbering_min_nodes
-        most = tuning.pivots_per_renumbering if is_large else PIVOTS_PER_ARC * self.basis.arcs + 64
-        while pivots > 0 and self.status == FULL:
-            if is_large:  # so that a subtree lies together in memory
-                order = preorder(self.basis)
-                self.basis = renumbered(self.basis, order)
-                self.shortlist.rate[:] = self.shortlist.rate[order]
-            log = np.empty(min(pivots, most), PIVOT)
-            self.status, rows = walk(self.basis, self.pair, self.shortlist, log, self.reach, self.control.stop)
+    @property
+    def work(self) -> int:
+        return int(self.shortlist.state["work"])
+
+    @property
+    def finished(self) -> bool:
+        return self.status == DONE and self.reach >= 0
+
+    def advance(self, work: int = HUGE) -> bool:
+        """Until its work in all reaches this. Returns whether there is more to do: not at the end, nor after a stop."""
+        state = self.shortlist.state
+        period = self.control.tuning.moves_per_renumbering(self.basis.nodes, self.basis.arcs)
+        while self.work < work and self.status == FULL:
+            log = np.empty(min(MOST_LOGGED, PIVOTS_PER_ARC * self.basis.arcs + 64), PIVOT)
+            goal = Goal(*self.end, self.reach, work, (int(state["moved"]) // period + 1) * period)
+            self.status, rows = walk(self.basis, self.pair, self.shortlist, log, goal, self.control.stop)
             self.logs.append(log[:rows].copy())
             if self.reach < HUGE:
                 self.reach -= int(log["amount"][:rows] @ log["step_x"][:rows])
             self.control.count(pivots=rows)
-            pivots -= rows
+            if state["moved"] >= goal.moved:
+                self._renumber()
         return self.status == FULL
 
-    def hull(self) -> Hull:
-        """As far as it has come."""
-        log = self.logs[0] if len(self.logs) == 1 else np.concatenate(self.logs)
-        return Hull(self.first, self.start, log, self.status == DONE and self.reach >= 0)
+    def _renumber(self) -> None:
+        """So that each subtree lies together in memory."""
+        order = preorder(self.basis)
+        self.basis = renumbered(self.basis, order)
+        for values in (self.shortlist.rate, self.shortlist.first, self.shortlist.is_priced):
+            values[:] = values[order]
+
+    def log(self) -> Array:
+        return np.concatenate(self.logs)
 
 
 def walk_hull(problem: Problem, control: Control, until: int | None = None) -> Hull:
-    parametric = ParametricSimplex(problem, control, until)
+    """In one piece; or only as far as the first edge that passes x = `until`."""
+    basis, _ = network_simplex.solve(problem.graph, list(problem.cost), control)
+    first, start = basis.state.copy(), problem.point(flow_of(basis))
+    parametric = ParametricSimplex(basis, problem.cost, control)
+    if until is not None:
+        parametric.reach = min(HUGE, until - int(start[0]))
     parametric.advance()
-    return parametric.hull()
+    return Hull(first, start, parametric.log(), parametric.finished)

@@ -1,6 +1,5 @@
 """Which method finds the least cost of a large network soonest."""
 
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -14,18 +13,6 @@ from mofnet.tuning import Tuning
 from mofnet_kernels.constants import Array
 
 SAMPLED_ARCS = 10_000
-
-
-def _is_local(arcs: Arcs, tuning: Tuning) -> bool:
-    """Whether flow stays near where it starts, as in a network over time; pivots are then short however large it is.
-
-    That is so if a hub reaches everywhere, or if arcs join nodes whose numbers are much nearer than on a square grid.
-    """
-    nodes = len(arcs.supply)
-    sample = slice(None, None, 1 + len(arcs.tail) // SAMPLED_ARCS)
-    has_hub = max(np.bincount(ends).max() for ends in (arcs.tail, arcs.head)) > nodes * tuning.scaling_hub_share
-    span = np.quantile(np.abs(arcs.tail[sample] - arcs.head[sample]), 0.9)
-    return bool(has_hub or span < math.sqrt(nodes) * tuning.scaling_min_span)
 
 
 def _most(cost: Array, nodes: int, tuning: Tuning) -> int | None:
@@ -52,7 +39,9 @@ def on_a_matrix(
     return by_sifting(ArcPool.of_matrix(matrix, cost, among), cost, most, control)
 
 
-def by_a_special_method(arcs: Arcs, cost: Array, control: Control) -> tuple[Array, Array] | None:
+def by_a_special_method(
+    arcs: Arcs, cost: Array, is_local: Callable[[], bool], control: Control
+) -> tuple[Array, Array] | None:
     """The flow and its potentials, checked; None if this is work for the plain simplex method."""
     nodes = len(arcs.supply)
     tuning = control.tuning
@@ -62,14 +51,31 @@ def by_a_special_method(arcs: Arcs, cost: Array, control: Control) -> tuple[Arra
         from mofnet.algorithms.mincost.sifting import ArcPool, by_sifting
 
         return by_sifting(ArcPool.of_arcs(arcs, cost), cost, most, control)
-    if nodes < 2 * tuning.auction_min_rows or not tuning.scaling:
+    if answer := _by_scaling(arcs, cost, is_local, control):
+        certify(arcs, cost, *answer)
+    return answer
+
+
+def _by_scaling(arcs: Arcs, cost: Array, is_local: Callable[[], bool], control: Control) -> tuple[Array, Array] | None:
+    nodes = len(arcs.supply)
+    tuning = control.tuning
+    if nodes < 2 * tuning.auction_min_rows:
         return None
     from mofnet.algorithms.mincost import scaling
 
-    is_assignment = scaling.is_assignment(arcs)
-    is_wide = nodes >= tuning.scaling_min_nodes and not is_assignment and not _is_local(arcs, tuning)
-    if not (is_assignment or is_wide) or not scaling.fits_scaling(arcs, cost):
-        return None
-    if answer := (scaling.by_auction if is_assignment else scaling.by_pushing)(arcs, cost, control):
-        certify(arcs, cost, *answer)
-    return answer
+    if scaling.is_assignment(arcs):
+        return scaling.by_auction(arcs, cost, control) if tuning.scaling and scaling.fits_scaling(arcs, cost) else None
+    sample = arcs.capacity[:: 1 + len(cost) // SAMPLED_ARCS]
+    typical = max(1, min(int(np.median(sample)), largest(arcs.supply)))
+    paths = max(
+        np.abs(arcs.supply).sum(dtype=float) / 2 / typical, np.count_nonzero(arcs.supply) / 2
+    )  # at least, about
+    if tuning.successive_paths and paths <= tuning.paths_most_expected and scaling.fits_scaling(arcs, cost):
+        from mofnet.algorithms.mincost.successive_paths import by_shortest_paths
+
+        if answer := by_shortest_paths(arcs, cost, typical, control):
+            return answer
+    is_large = nodes >= tuning.scaling_min_nodes and len(cost) >= tuning.scaling_arcs_per_node * nodes
+    if tuning.scaling and is_large and paths > tuning.scaling_min_paths and not is_local():
+        return scaling.by_pushing(arcs, cost, control) if scaling.fits_scaling(arcs, cost) else None
+    return None

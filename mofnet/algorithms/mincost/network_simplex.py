@@ -12,17 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mofnet.algorithms.mincost.first_basis import first_basis
 from mofnet.errors import MofnetError
 from mofnet.model.numbers import PATH_RANGE, largest
-from mofnet.problem.graph import Graph, flow_of, residual_arcs
+from mofnet.problem.graph import Graph, copy_tree, flow_of, preorder, renumbered, residual_arcs
 from mofnet.problem.reduced_problem import Arcs
 from mofnet.runtime.control import Control
-from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import Array
-from mofnet_kernels.flow.basis import AT_LOWER, BASIC, Basis, build_tree
+from mofnet_kernels.flow.basis import AT_LOWER, BASIC, Basis
 from mofnet_kernels.flow.network_simplex import optimise
-
-RANK_BITS = 16  # of a cost, by which NumPy sorts in one pass
 
 
 class NoFlow(Exception):
@@ -41,24 +39,8 @@ class Lock(NamedTuple):
 
 def solve(graph: Graph, stages: Sequence[Array], control: Control) -> tuple[Basis, Array]:
     """The basis that minimises each row of costs in turn, and potentials that prove it best for the first."""
-    basis = graph.star()
+    basis = first_basis(graph, stages[0])
     return basis, resolve(basis, stages, control, feasible=False)
-
-
-def greedy_start(graph: Graph, cost: Array) -> Basis:
-    """The star, after the cheapest arcs from sources straight to sinks have carried what they can."""
-    basis = graph.star()
-    real = slice(graph.arcs)
-    direct = np.flatnonzero((graph.supply > 0)[graph.tail[real]] & (graph.supply < 0)[graph.head[real]])
-    if len(direct) < current_tuning().greedy_min_arcs or not current_tuning().greedy_start:
-        return basis
-    from mofnet_kernels.flow.cheapest_arcs import ship_greedily
-
-    costs = cost[direct] - cost[direct].min()
-    ranks = (costs >> max(0, int(costs.max()).bit_length() - RANK_BITS)).astype(np.uint16)
-    ship_greedily(basis, direct[np.argsort(ranks, kind="stable")], graph.supply.copy())
-    build_tree(basis, graph.supply)
-    return basis
 
 
 def resolve(basis: Basis, stages: Sequence[Array], control: Control, feasible: bool = True) -> Array:
@@ -118,9 +100,25 @@ def takes_from_root(basis: Basis) -> bool:
 
 
 def pivot_on(basis: Basis, cost: Array, control: Control) -> Array:
-    """To the optimum, whose potentials it returns."""
+    """To the optimum, whose potentials it returns.
+
+    If pivots move large subtrees, the nodes are now and then numbered in preorder, to keep each together in memory.
+    """
+    tuning = control.tuning
     potential = np.empty(basis.nodes, np.int64)
-    control.count(pivots=optimise(basis, cost, potential, control.stop))
+    budget = tuning.moves_per_renumbering(basis.nodes, basis.arcs)
+    tree, original = basis, None
+    while True:
+        is_optimal, pivots = optimise(tree, cost, potential, budget, control.stop)
+        control.count(pivots=pivots)
+        if is_optimal or control.stopped:
+            break
+        order = preorder(tree)
+        tree = renumbered(tree, order)
+        original = order if original is None else original[order]
+    if original is not None:
+        copy_tree(tree, original, basis)
+        potential[original] = potential.copy()
     control.check()
     return potential
 

@@ -37,8 +37,8 @@ def fits_scaling(arcs: Arcs, cost: Array) -> bool:
     return bool(largest(cost) * (len(arcs.supply) + 1) < MOST_SCALED and arcs.capacity.sum(dtype=float) < HUGE / 4)
 
 
-def _laid_out(arcs: Arcs, cost: Array) -> ResidualArcs:
-    residuals = new_residual_arcs(len(cost), arcs.supply, len(arcs.supply) + 1)
+def laid_out(arcs: Arcs, cost: Array, scale: int) -> ResidualArcs:
+    residuals = new_residual_arcs(len(cost), arcs.supply, scale)
     lay_out(residuals, *map(read_only, (arcs.tail, arcs.head, arcs.capacity, cost)))
     return residuals
 
@@ -59,7 +59,7 @@ def _proven(residuals: ResidualArcs, tolerance: int) -> tuple[Array, Array] | No
 
 def by_auction(arcs: Arcs, cost: Array, control: Control) -> tuple[Array, Array] | None:
     """The flow and its potentials."""
-    residuals = _laid_out(arcs, cost)
+    residuals = laid_out(arcs, cost, len(arcs.supply) + 1)
     owners = np.empty(residuals.nodes, np.int32)
     spread = int(np.ptp(cost)) * residuals.scale
     for tolerance in _tolerances(spread // AUCTION_FACTOR, AUCTION_FACTOR):
@@ -77,7 +77,7 @@ def by_auction(arcs: Arcs, cost: Array, control: Control) -> tuple[Array, Array]
 
 def by_pushing(arcs: Arcs, cost: Array, control: Control) -> tuple[Array, Array] | None:
     """The flow and its potentials."""
-    residuals = _laid_out(arcs, cost)
+    residuals = laid_out(arcs, cost, len(arcs.supply) + 1)
     for tolerance in _tolerances(largest(cost) * residuals.scale // PUSH_FACTOR, PUSH_FACTOR):
         ranks = new_ranks(residuals.nodes, max(1, min(PUSH_FACTOR * residuals.nodes, HUGE // 8 // tolerance)))
         lowered = refine(residuals, ranks, tolerance, STEPS_PER_NODE * residuals.nodes, control.stop)

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mofnet.algorithms.mincost.first_basis import first_basis
 from mofnet.algorithms.mincost.network_simplex import (
     NoFlow,
     certify,
-    greedy_start,
     pivot_on,
     takes_from_root,
     with_big_m,
@@ -78,10 +78,10 @@ def _sift(pool: ArcPool, cost: Array, most: int, first: Array, control: Control)
         graph = Graph.of(few.tail, few.head, few.capacity, few.supply)
         few_costs = np.pad(cost[chosen], (0, len(graph.tail) - len(chosen)))
         if basis is None:
-            basis = greedy_start(graph, few_costs)
+            basis = first_basis(graph, few_costs)
         else:
             state = np.insert(basis.state, len(chosen) - len(fresh), np.full(len(fresh), AT_LOWER))
-            basis = graph.with_sinks_fed().basis(state)
+            basis = graph.with_artificial_arcs_of(basis).basis(state)
         potential = pivot_on(basis, with_big_m(basis, few_costs, most), control)[1:]
         control.count(passes=1)
         if not len(
@@ -111,7 +111,7 @@ def by_sifting(pool: ArcPool, cost: Array, most: int, control: Control) -> tuple
 
 def suits_sifting(graph: Graph, cost: Array) -> bool:
     """Whether `sifted_basis` would leave out enough arcs, and the costs are in range."""
-    is_dense = graph.arcs > 1.5 * GUESSED_ARCS_PER_NODE * graph.nodes
+    is_dense = graph.arcs > 1.5 * GUESSED_ARCS_PER_NODE * graph.nodes and not graph.is_long
     return is_dense and cost.dtype != object and largest(cost) * (graph.nodes + 1) < PATH_RANGE
 
 

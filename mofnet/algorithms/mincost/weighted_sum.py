@@ -11,13 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mofnet.algorithms.mincost.network_simplex import solve
+from mofnet.algorithms.mincost.network_simplex import pivot_on, solve
 from mofnet.model.numbers import PATH_RANGE, TOTAL_RANGE, largest, totals
 from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
+from mofnet_kernels.flow.basis import Basis
 from mofnet_kernels.flow.long_weights import DIGIT, long_weights, optimise_exactly, price_arcs
-from mofnet_kernels.flow.network_simplex import optimise, total_costs, weigh_costs
+from mofnet_kernels.flow.network_simplex import total_costs, weigh_costs
 
 LONGEST_TURN = 0.4  # radians, about: on NETGEN-style networks of 50,000 arcs a warm solve then costs as much as a cold
 
@@ -30,21 +31,31 @@ class Prices(NamedTuple):
     unit: int
 
 
+def long_totals(basis: Basis, cost: Array) -> Array:
+    """For each row of costs, the high and the low 64 bits of the flow's total."""
+    sums = np.empty((len(cost), 2), np.int64)
+    total_costs(basis, cost, sums)
+    return sums
+
+
+def long_integers(sums: Array) -> list[int]:
+    return [(high << 64) + low % (1 << 64) for high, low in sums.tolist()]
+
+
 class WeightedSumSolver:
     def __init__(self, problem: Problem, control: Control, weights: Sequence[int] | None = None) -> None:
         """Start at a basis that is best, or nearly, for these weights; by default for the first objective."""
         self.problem, self.control = problem, control
         graph = problem.graph
         self._longest = [(largest(row) + 1) * graph.nodes for row in problem.cost]
-        self._cost, self._sums = np.empty(len(graph.tail), np.int64), np.empty((problem.objectives, 2), np.int64)
+        self._cost = np.empty(len(graph.tail), np.int64)
         self._scratch = np.empty(problem.objectives * (graph.nodes + 1), np.int64)
         if weights is not None:
             self._weigh(weights)
         self.basis, _ = solve(graph, [problem.cost[0] if weights is None else self._cost], control)
 
     def point(self) -> list[int]:
-        total_costs(self.basis, self.problem.cost, self._sums)
-        return [(high << 64) + low % (1 << 64) for high, low in self._sums.tolist()]
+        return long_integers(long_totals(self.basis, self.problem.cost))
 
     def state(self) -> Array:
         return self.basis.state.copy()
@@ -61,15 +72,16 @@ class WeightedSumSolver:
 
     def minimise(self, weights: Sequence[int]) -> list[int]:
         """The point of a best flow."""
-        stop = self.control.stop
-        whole = self._weigh(weights)
-        pivots = optimise(self.basis, self._cost, self._scratch, stop)
-        if not whole:
-            pivots += optimise_exactly(
-                self.basis, self.problem.cost.ravel(), long_weights(weights), self._scratch, stop
+        control = self.control
+        is_exact = self._weigh(weights)
+        pivot_on(self.basis, self._cost, control)
+        if not is_exact:
+            costs = self.problem.cost.ravel()
+            control.count(
+                pivots=optimise_exactly(self.basis, costs, long_weights(weights), self._scratch, control.stop)
             )
-        self.control.count(pivots=pivots, iterations=1)
-        self.control.check()
+            control.check()
+        control.count(iterations=1)
         return self.point()
 
     def optimum(self, weights: Sequence[int]) -> tuple[Array, list[int]]:

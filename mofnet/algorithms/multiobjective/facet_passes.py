@@ -104,7 +104,7 @@ class FacetWorker(GrowingWorkspace):
 
 
 def share_planes(pool: Pool, problem: Problem, planes: Planes) -> None:
-    pool.share(FacetWorker, [*problem.graph, problem.cost, planes.states, planes.weights, planes.points])
+    pool.share(FacetWorker, [*problem.graph.arrays, problem.cost, planes.states, planes.weights, planes.points])
 
 
 def new_jobs(problem: Problem, count: int) -> Array:

@@ -51,7 +51,7 @@ def one_route_each(problem: Problem, kinds: Array | None = None) -> SearchResult
     amounts = problem.graph.capacity[: problem.graph.arcs]
     values = np.ascontiguousarray((problem.cost[:, :count] * amounts).T)
     points = Points.of(values, kinds_of(values) if kinds is None else kinds, 0, 1, np.arange(count), amounts)
-    return SearchResult(points, Bases.of([problem.graph.star().state])[0])
+    return SearchResult(points, Bases.of([problem.graph.star_state()])[0])
 
 
 def up_to_kind(problem: Problem, found: SearchResult, kind: int) -> SearchResult:

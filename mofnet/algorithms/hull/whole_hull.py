@@ -1,0 +1,132 @@
+"""The hull of two objectives on any size of network: by one walk, or by pieces of it on several workers.
+
+A walk that is not soon over pauses. The sandwich approximation then splits the range of weights, so that a stop leaves
+points all along the front, and the pieces are walked independently. Their number depends on the work that is expected
+and not on the workers, so the flows are the same for any number of those.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from mofnet.algorithms.coverage import Request
+from mofnet.algorithms.hull.parametric import ONLY_X, ONLY_Y, Hull, ParametricSimplex
+from mofnet.algorithms.hull.sandwich import Sandwich, represented
+from mofnet.algorithms.hull.weight_ranges import Aim, Optimum, WeightRanges
+from mofnet.algorithms.mincost.network_simplex import solve
+from mofnet.model.numbers import ROUNDED_UP
+from mofnet.problem.graph import flow_of
+from mofnet.problem.points import Bases, Points, SearchResult
+from mofnet.problem.reduced_problem import Problem
+from mofnet.runtime.control import Stopped
+from mofnet.runtime.pool import Pool
+from mofnet_kernels.constants import EXTREME, HUGE, Array
+
+# The work of a solve in the units of the walk's, found by trial.
+PIVOT_WORK = 100  # besides the block of arcs that is priced
+ARC_WORK = 10
+OPTIMA_PER_SOLVE = 1.2  # that start from a neighbour's basis, in the time of one that starts from nothing
+MOST_OPTIMA = 64  # as representatives; for more, the walk is as quick
+
+
+def approach_hull(problem: Problem, pool: Pool, request: Request | None = None) -> Hull | SearchResult:
+    """The whole hull; or else the answer, if there was a stop or the sandwich approximation meets the request."""
+    control, graph = pool.control, problem.graph
+    tuning = control.tuning
+    jobs = last = None
+    if tuning.hull_approximation and graph.arcs >= tuning.both_ends_min_arcs:
+        jobs = WeightRanges(problem, pool)
+        first, last = jobs.optima([Aim(ONLY_X), Aim(ONLY_Y)])
+        if first is None:
+            raise Stopped
+        basis = graph.basis(first.state.copy())
+    else:
+        before = control.counts.get("pivots", 0)
+        basis, potential = solve(graph, list(problem.cost), control)
+        point = problem.point(flow_of(basis)).tolist()
+        first = Optimum(point, ONLY_X, basis.state.copy(), potential.astype(float), control.counts["pivots"] - before)
+
+    solve_work = first.pivots * (basis.block + PIVOT_WORK) + ARC_WORK * graph.arcs
+    least_work = tuning.walk_before_representing if request else tuning.walk_before_splitting
+    parametric = ParametricSimplex(basis, problem.cost, control)
+    has_more = parametric.advance(
+        max(least_work, solve_work // tuning.walks_per_solve) if tuning.hull_approximation else HUGE
+    )
+    pieces = [Hull(first.state, problem.as_totals(first.point), parametric.log(), parametric.finished)]
+    if pieces[0].finished:
+        return pieces[0]
+    jobs = jobs or WeightRanges(problem, pool)
+    if has_more and not last:
+        (last,) = jobs.optima([Aim(ONLY_Y)])
+    if last is None:
+        return _partial(pieces, problem.scale, request, has_ends=False)
+
+    sandwich = Sandwich(jobs, first, last, request)
+    with control.stopping():
+        control.check()
+        pivots = max(1, len(pieces[0].log))
+        work = parametric.work / pivots * max(graph.arcs - pivots, graph.arcs / 4)  # to come, at a pivot for each arc
+        if request and (
+            found := represented(sandwich, request, min(MOST_OPTIMA, OPTIMA_PER_SOLVE * work / solve_work))
+        ):
+            return found
+        piece_work = max(tuning.solves_per_piece * solve_work, tuning.walk_before_splitting)
+        sandwich.bisect(int(min(tuning.most_pieces, work / piece_work)))
+    ahead = [optimum for optimum in sandwich.optima[:-1] if optimum.point[0] > pieces[0].breakpoints[-1, 0]]
+    pieces += jobs.walks([_pause_of(pieces[0]), *ahead])
+    pool.release()
+    if all(piece.finished for piece in pieces[1:]):
+        return Hull.joined(pieces)
+    return _partial([Hull.joined(pieces[:2]), *pieces[2:], jobs.unwalked(last)], sandwich.scale, request, has_ends=True)
+
+
+def _pause_of(walk: Hull) -> Optimum:
+    weights = (-int(walk.log["step_y"][-1]), int(walk.log["step_x"][-1])) if len(walk.log) else ONLY_X
+    return Optimum(walk.breakpoints[-1].tolist(), weights, walk.last)
+
+
+def _points_of(pieces: Sequence[Hull]) -> tuple[Points, Bases]:
+    """Their extreme points, and where each has come to. Each starts at an extreme point."""
+    parts = []
+    arcs: list[Array] = []
+    states: list[Array] = []
+    state = pieces[0].first
+    for piece in pieces:
+        changed = np.flatnonzero(state != piece.first).astype(np.int32)
+        points = piece.extreme_points()
+        points.kind[0] = EXTREME
+        parts.append(points._replace(basis=points.basis + len(changed) + sum(map(len, arcs))))
+        arcs += [changed, piece.bases.arc]
+        states += [piece.first[changed], piece.bases.state]
+        state = piece.last
+    points = Points.joined(parts)
+    is_last_of_equals = np.append(points.values[:-1, 0] < points.values[1:, 0], True).astype(bool)
+    return points.take(is_last_of_equals), Bases(pieces[0].first, np.concatenate(arcs), np.concatenate(states))
+
+
+def _partial(pieces: Sequence[Hull], scale: Array, request: Request | None, has_ends: bool) -> SearchResult:
+    """All that is known, or as much of it as a request allows."""
+    points, bases = _points_of(pieces)
+    placed = (points.values - points.values[0]).astype(float) * scale
+    rows = _allowed(placed, request) if request else np.arange(len(placed))
+    sides = np.abs(np.diff(placed[rows], axis=0))
+    # A missing point is in the box between two representatives, or past the last.
+    between = ((sides**2).sum(axis=1) / (2 * sides.max(axis=1, initial=np.finfo(float).tiny))).max(initial=0)
+    coverage = max(between, math.dist(placed[rows[-1]], placed[-1])) + (ROUNDED_UP - 1) * math.hypot(*placed[-1])
+    shown_scale = scale if request and request.relative else None
+    return SearchResult(points.take(rows), bases, coverage if has_ends else math.inf, False, False, shown_scale)
+
+
+def _allowed(placed: Array, request: Request) -> Array:
+    rows = [0]
+    points = placed.tolist()
+    spacing = float(request.spacing or 0) + (ROUNDED_UP - 1) * math.hypot(*points[-1])
+    for row, point in enumerate(points):
+        if math.dist(point, points[rows[-1]]) > spacing:
+            rows.append(row)
+    if len(rows) <= (request.size or len(rows)):
+        return np.array(rows)
+    along = np.abs(placed[rows]).sum(axis=1)
+    nearest = np.interp(np.linspace(0, along[-1], request.size or 0), along, np.arange(len(rows))).round()
+    return np.array(rows)[np.unique(nearest).astype(int)]

@@ -1,0 +1,58 @@
+"""The order in which the simplex method prices the arcs, and how many it prices at a time.
+
+The usual block is the square root of the arcs. On a network over time that would make each pivot slower the more
+periods there are, though it changes only one or two. So the block is taken from the network's width, which is the size
+of one period. If such a network is also too large for the processor's cache, its arcs are priced period by period.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mofnet.problem.graph import LONG, Graph
+from mofnet.problem.reduced_problem import Arcs
+from mofnet.tuning import current_tuning
+from mofnet_kernels.constants import Array
+
+# These were found by trial, on the families of the benchmarks.
+HUB_DEGREE = 32  # times the mean degree
+BLOCK_FACTOR = 1.5  # times the square root of the width
+TERMINAL_SHARE = 0.05  # of the nodes. If so many have a supply, a demand or an arc to a hub, flow stays near its source
+
+
+class PricingOrder(NamedTuple):
+    arcs: Array  # those that can carry flow
+    block: int = 0  # as in `Graph`
+    is_local: bool = False  # flow stays near where it starts, so pivots are short however large the network is
+
+
+def in_pricing_order(arcs: Arcs, order: PricingOrder | None = None) -> tuple[Graph, Array]:
+    """The graph of the arcs that can carry flow, and the place of each among those given."""
+    kept, block, _ = order or pricing_order(arcs)
+    return Graph.of(arcs.tail.take(kept), arcs.head.take(kept), arcs.capacity.take(kept), arcs.supply, block), kept
+
+
+def pricing_order(arcs: Arcs) -> PricingOrder:
+    nodes, count = len(arcs.supply), len(arcs.capacity)
+    tuning = current_tuning()
+    if count < tuning.breadth_first_min_arcs or not tuning.breadth_first:
+        return PricingOrder(_interleaved(arcs.capacity, nodes))
+    from mofnet_kernels.flow.breadth_first import new_traversal, order_arcs
+
+    search = new_traversal(nodes, count, HUB_DEGREE * 2 * count // nodes)
+    tail, head = (np.require(each, np.int32, ["C", "W"]) for each in (arcs.tail, arcs.head))
+    listed, at_hubs, width = order_arcs(search, tail, head, np.require(arcs.capacity, requirements=["C", "W"]))
+    if np.count_nonzero(arcs.supply) + at_hubs < TERMINAL_SHARE * nodes:
+        return PricingOrder(_interleaved(arcs.capacity, nodes))
+    block = min(math.isqrt(listed), round(BLOCK_FACTOR * math.sqrt(width)))
+    is_long = listed > LONG * block**2
+    order = search.order[:listed] if is_long and listed > tuning.cached_arcs else _interleaved(arcs.capacity, nodes)
+    return PricingOrder(order, block, is_long or at_hubs > TERMINAL_SHARE * nodes)
+
+
+def _interleaved(capacity: Array, nodes: int) -> Array:
+    """The arcs that can carry flow, dealt out so that each node's, which files list together, are priced apart."""
+    stripes = max(3, len(capacity) // max(nodes, 1))
+    order = np.arange(-(-len(capacity) // stripes) * stripes).reshape(stripes, -1).T.ravel()
+    return order[np.append(capacity > 0, np.zeros(stripes, bool))[order]]

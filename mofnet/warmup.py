@@ -18,6 +18,7 @@ from mofnet import generate
 from mofnet.errors import InputError, MofnetError
 from mofnet.network import Network
 from mofnet.runtime.first_run import FOR_MORE, FOR_TWO, SELDOM
+from mofnet.verification.arithmetic import dominated
 from mofnet.vocabulary import EXTREME_METHODS, FLOW_METHODS
 from mofnet_kernels.compiler.background import SIGNATURES, start_python
 from mofnet_kernels.compiler.cache import cache_folders
@@ -78,7 +79,9 @@ def continuous_flows() -> None:
 
 def two_objectives() -> None:
     net = generate.thesis_class(72)
-    mofnet.pareto_front(net).flow_ranges()
+    front = mofnet.pareto_front(net)
+    front.flow_ranges()
+    mofnet.verify(front)
     for each in (net, generate.grid(8).trip(0, 63)):
         mofnet.represent(each, size=5)
         mofnet.represent(each, spacing=50)
@@ -92,6 +95,7 @@ def more_objectives() -> None:
     net = generate.assignment(7, objectives=3)
     mofnet.pareto_front(net)
     mofnet.represent(net, coverage=20)
+    dominated(np.zeros((4000, 3), np.int64))
     mofnet.represent(generate.netgen(40, 200, objectives=3), size=5)
 
 

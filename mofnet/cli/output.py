@@ -10,12 +10,12 @@ from typing import Any
 from mofnet.cli import say
 from mofnet.errors import PARTIAL, OutOfTime, some
 from mofnet.formats.cells import Rows, as_columns
-from mofnet.formats.files import suffix
-from mofnet.formats.sheets import write_csv, write_files
+from mofnet.formats.files import replacing, suffix
+from mofnet.formats.sheets import delimiter_of, write_csv, write_files
 from mofnet.front import Front, data_of
 from mofnet.network import Network, model_of
-from mofnet.problem.front_data import DIVISIBLE
-from mofnet.report.summary import point_rows, preview
+from mofnet.problem.front_data import DIVISIBLE, FrontData
+from mofnet.report.summary import point_rows, preview, write_points
 from mofnet.solution import Solution
 from mofnet.table import Table, rows_of, shown
 from mofnet_kernels.constants import Array
@@ -103,6 +103,16 @@ def _show_points(front: Front, args: Namespace) -> None:
     print("\n" + as_columns(preview(data, SHOWN_ROWS if args.command == "represent" else SHOWN_POINTS, prices)))
 
 
+def _put_points(path: str | None, data: FrontData, more: dict[str, Array]) -> None:
+    if path is None or path == "-":
+        write_points(sys.stdout.buffer, data, more, ",")
+    elif suffix(path) == ".json":
+        put_rows(path, "points", point_rows(data, more))
+    else:
+        with replacing(path) as file:
+            write_points(file, data, more, delimiter_of(path))
+
+
 def put_front(front: Front, args: Namespace, seconds: float | None) -> None:
     data = data_of(front)
     kind = suffix(args.output or "")
@@ -126,7 +136,7 @@ def put_front(front: Front, args: Namespace, seconds: float | None) -> None:
         write_front(args.output, data, _weight_columns(front, args))
     elif args.output or not (is_taken or sys.stdout.isatty()):
         numbers = {} if data.own_numbers is None else {"point": data.numbers}
-        put_rows(args.output, "points", point_rows(data, _weight_columns(front, args) | numbers))
+        _put_points(args.output, data, _weight_columns(front, args) | numbers)
     elif not is_taken:
         _show_points(front, args)
     if args.plot and len(front):

@@ -30,6 +30,10 @@ def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
+def delimiter_of(path: FilePath) -> str:
+    return "\t" if suffix(path) == ".tsv" else ","
+
+
 def write_csv(file: IO[bytes], rows: Rows, delimiter: str = ",") -> None:
     rows = iter(rows)
     while chunk := list(islice(rows, 4096)):
@@ -71,5 +75,5 @@ def write_files(files: Mapping[FilePath, Mapping[str, Rows]]) -> None:
             elif suffix(path) == ".json":
                 _write_json(file, rows)
             else:
-                write_csv(file, rows, "\t" if suffix(path) == ".tsv" else ",")
+                write_csv(file, rows, delimiter_of(path))
             file.flush()

@@ -174,9 +174,14 @@ def number(value: Fraction | int) -> int | float:
     return int(value) if value.denominator == 1 else float(value)
 
 
+def decimal_places(unit: Fraction) -> int | None:
+    """None if it is no finite decimal, or a very long one."""
+    return next((places for places in range(40) if 10**places % unit.denominator == 0), None)
+
+
 def as_text(integers: Array, unit: Fraction) -> list[str]:
     """Integers times a unit, in full where that is a finite decimal."""
-    digits = next((digits for digits in range(40) if 10**digits % unit.denominator == 0), None)
+    digits = decimal_places(unit)
     if not digits:
         return list(map(repr, in_units(integers, unit).tolist()))
     factor = int(unit * 10**digits)

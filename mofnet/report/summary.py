@@ -2,26 +2,46 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
 from mofnet.formats.cells import Number, as_html_table
+from mofnet.formats.number_text import as_lines, decimal_column, float_column, word_column
 from mofnet.formats.plan_table import listed_arcs, plan_rows
+from mofnet.formats.sheets import write_csv
 from mofnet.model.scaled_model import Model
 from mofnet.problem.front_data import KIND_NAMES, FrontData
 from mofnet_kernels.constants import Array
 
-ROWS_AT_A_TIME = 1 << 16
+ROWS_AT_A_TIME = 1 << 14
 SHOWN_ARCS = 20  # in a notebook
+
+
+def _words(data: FrontData) -> dict[str, tuple[Sequence[str], Array]]:
+    """The columns of words, each with its words and the place among them for each point."""
+    words: dict[str, tuple[Sequence[str], Array]] = {"kind": (KIND_NAMES, data.kinds)}
+    return words if data.found.finished else words | {"proven": (("no", "yes"), data.proven.view(np.int8))}
+
+
+def write_points(file: IO[bytes], data: FrontData, more: Mapping[str, Array], delimiter: str) -> None:
+    """As `write_csv` would write `point_rows`, but many times as fast. The further columns hold numbers."""
+    words = _words(data)
+    write_csv(file, [[*data.model.objectives, *words, *more]], delimiter)
+    for start in range(0, len(data), ROWS_AT_A_TIME):
+        part = slice(start, start + ROWS_AT_A_TIME)
+        if data.model.reports_floats:
+            columns = [float_column(column[part]) for column in data.columns]
+        else:
+            columns = list(map(decimal_column, data.values[part].T, data.units))
+        columns += [word_column(names).take(places[part], axis=0) for names, places in words.values()]
+        columns += [word_column(list(map(repr, column[part].tolist()))) for column in more.values()]
+        file.write(as_lines(columns, delimiter))
 
 
 def point_rows(data: FrontData, more: Mapping[str, Array]) -> Iterator[Sequence[Any]]:
     """A header and every row: its totals, its kind, whether that is proven if some are not, and more columns."""
-    notes = {"kind": data.kind_names}
-    if not data.found.finished:
-        notes["proven"] = np.where(data.proven, "yes", "no")
-    notes |= more
+    notes = {name: np.array(names)[places] for name, (names, places) in _words(data).items()} | dict(more)
     yield [*data.model.objectives, *notes]
     for start in range(0, len(data), ROWS_AT_A_TIME):
         part = slice(start, start + ROWS_AT_A_TIME)

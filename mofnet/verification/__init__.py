@@ -8,8 +8,14 @@ import numpy as np
 from mofnet.errors import InputError
 from mofnet.front import Front, data_of
 from mofnet.model.numbers import checked_seconds
+from mofnet.problem.front_data import FrontData
+from mofnet.tuning import current_tuning
 from mofnet.verification import arithmetic
 from mofnet.verification.point_kinds import kind_faults
+from mofnet_kernels.constants import Array
+
+BUILT_FLOWS = 3
+ARCS_PER_FLOW = 4000  # building and checking a flow takes as long as if the network had so many more
 
 
 @dataclass
@@ -24,6 +30,31 @@ class Verification:
 
     def __bool__(self) -> bool:
         return not self.faults
+
+
+def _evenly_spread(count: int, most: int) -> Array:
+    return np.arange(count) if most >= count else np.unique(np.linspace(0, count - 1, most).round().astype(int))
+
+
+def _check_flows(data: FrontData, rows: Array, deadline: float, result: Verification) -> None:
+    """Where there are many, only a few and those that seem wrong are built in full, as `Front.flow` builds them."""
+    tuning = current_tuning()
+    work = len(rows) * (data.model.arcs + ARCS_PER_FLOW)
+    if work > tuning.verified_in_full and len(rows) > BUILT_FLOWS:
+        from mofnet.verification.differences import screened
+
+        is_checked, is_right = screened(data, rows, deadline)
+        is_right[_evenly_spread(len(rows), BUILT_FLOWS)] = False
+        result.flows = int(np.count_nonzero(is_checked & is_right))
+        result.finished = bool(is_checked.all())
+        rows = rows[is_checked & ~is_right]
+    for row in rows.tolist():
+        if time.monotonic() >= deadline:
+            result.finished = False
+            break
+        result.flows += 1
+        if fault := arithmetic.flow_fault(data, row):
+            result.faults.append(f"the flow of point {row + 1} {fault}")
 
 
 def verify(
@@ -54,18 +85,12 @@ def verify(
     data = data_of(front)
     if against_milp < 0 or (sample is not None and sample < 1):
         raise InputError("the numbers of gaps and of flows to check must be positive")
-    rows = np.unique(np.linspace(0, len(front) - 1, min(sample or len(front), len(front))).round().astype(int))
+    rows = _evenly_spread(len(front), sample or len(front))
     result = Verification()
     deadline = time.monotonic() + checked_seconds(time_limit)
     if not arithmetic.points_match(data, front.points):
         result.faults.append("the points differ from their stored totals")
-    for row in rows.tolist():
-        if time.monotonic() >= deadline:
-            result.finished = False
-            break
-        result.flows += 1
-        if fault := arithmetic.flow_fault(data, row):
-            result.faults.append(f"the flow of point {row + 1} {fault}")
+    _check_flows(data, rows, deadline, result)
     result.faults += [
         f"point {row + 1} is dominated by another, or repeats it" for row in arithmetic.dominated(data.values)
     ]

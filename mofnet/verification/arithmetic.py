@@ -8,9 +8,11 @@ import numpy as np
 from mofnet.errors import InputError
 from mofnet.model.scaled_model import Model
 from mofnet.problem.front_data import FrontData
+from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import Array
 
 CLOSE = 1e-9  # of the size of its terms: how near a sum of floats must be
+PAIRS_PER_ARC = 50  # of points, that are compared in the time that one arc of a flow is checked
 
 
 def points_match(data: FrontData, points: Array) -> bool:
@@ -79,6 +81,11 @@ def dominated(values: Array) -> list[int]:
     beaten = np.zeros(len(values), bool)
     if rest.shape[1] == 1:
         beaten[1:] = rest[1:, 0] >= np.minimum.accumulate(rest[:-1, 0])
+    elif rest.shape[1] == 2 and len(values) ** 2 > current_tuning().verified_in_full * PAIRS_PER_ARC:
+        from mofnet_kernels.verification import mark_dominated
+
+        second, third = np.array(rest.T, np.int64, order="C")
+        mark_dominated(second, third, np.full(len(values) + 1, len(values)), beaten)
     elif rest.size and find_spec("moocore"):  # it works in doubles, which hold these ranks exactly
         beaten = ~import_module("moocore").is_nondominated(places[order].astype(float), keep_weakly=True)
         beaten[1:] |= (places[order[1:]] == places[order[:-1]]).all(axis=1)

@@ -3,6 +3,9 @@
 A row that lies behind others is unsupported whatever is missing. That it is on the hull shows only in a complete front.
 """
 
+import math
+from typing import Any
+
 import numpy as np
 
 from mofnet.problem.front_data import KIND_NAMES, FrontData
@@ -12,6 +15,7 @@ CLEAR = 1e-7  # of the objectives' ranges
 MOST_DIMENSIONS = 5  # for a hull in floats
 MOST_PRODUCTS = 300_000_000  # of points and planes
 TRIED_WEIGHTS = 2000
+THINNINGS = 5  # each drops, all at once, the points that are not below the line between their neighbours
 
 
 def kind_faults(data: FrontData) -> list[str]:
@@ -29,28 +33,32 @@ def kind_faults(data: FrontData) -> list[str]:
     ]
 
 
+def _lift(left: Any, middle: Any, right: Any) -> Any:
+    """Positive where the middle is above the line through the others. Each is an x and a y, or arrays of those."""
+    return (middle[1] - left[1]) * (right[0] - left[0]) - (right[1] - left[1]) * (middle[0] - left[0])
+
+
 def _in_a_plane(values: Array) -> tuple[Array, Array]:
     """The least and the most that each kind can be, by the monotone chain of Andrew (1979)."""
     order = np.argsort(values[:, 0])
-    points = values[order].tolist()
-    chain = list[int]()
-
-    def lift(left: int, middle: int, right: int) -> int:
-        x0, y0 = points[left]
-        x1, y1 = points[middle]
-        x2, y2 = points[right]
-        return int((y1 - y0) * (x2 - x0) - (y2 - y0) * (x1 - x0))
-
-    for place in range(len(points)):
-        while len(chain) > 1 and lift(chain[-2], chain[-1], place) > 0:
+    is_short = math.prod(int(column.max()) - int(column.min()) + 1 for column in values.T) < 1 << 62
+    points = (values[order] - values.min(axis=0)).astype(np.int64).T if is_short else values[order].astype(object).T
+    places = np.arange(len(order))
+    for _ in range(THINNINGS):
+        some = points[:, places]
+        places = np.delete(places, 1 + np.flatnonzero(_lift(some[:, :-2], some[:, 1:-1], some[:, 2:]) >= 0))
+    chain = list[tuple[int, int, int]]()
+    for point in zip(*points[:, places].tolist(), places.tolist(), strict=True):
+        while len(chain) > 1 and _lift(chain[-2], chain[-1], point) >= 0:
             chain.pop()
-        chain.append(place)
-    kinds = np.full(len(points), UNSUPPORTED)
-    kinds[order[chain]] = [
-        EXTREME,
-        *(EXTREME if lift(*three) else SUPPORTED for three in zip(chain, chain[1:], chain[2:], strict=False)),
-        EXTREME,
-    ][: len(chain)]
+        chain.append(point)
+    vertices = np.array([place for _, _, place in chain])
+    after = np.searchsorted(vertices, np.arange(len(order)))
+    kinds = np.empty(len(order), np.int64)
+    kinds[order] = np.where(
+        _lift(points[:, vertices[after - 1]], points, points[:, vertices[after]]), UNSUPPORTED, SUPPORTED
+    )
+    kinds[order[vertices]] = EXTREME
     return kinds, kinds
 
 

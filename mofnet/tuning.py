@@ -115,7 +115,8 @@ class Tuning(NamedTuple):
 
     # Reading and reporting.
     long_text: int = 1_000_000  # characters, from which a fast reader of CSV pays
-    range_kernel_min_plans: int = 2000  # fewer flows are built one by one sooner than the kernel is compiled
+    range_kernel_min_plans: int = 100  # fewer flows are built one by one
+    rebuilt_bases: int = 10_000_000  # times their arcs: the totals of more are taken from their differences
     verified_in_full: int = 200_000  # flows times arcs: so few are built one by one, in a hundredth of a second
     distances_at_a_time: int = 2_000_000  # that are held while shadow prices are found
     abatement_work: int = 500_000_000  # in arcs: naming the lanes of each step may take about ten seconds

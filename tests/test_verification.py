@@ -9,8 +9,7 @@ import pytest
 import mofnet
 from mofnet import Network, generate
 from mofnet.front import data_of
-from mofnet.verification.arithmetic import dominated, flow_fault
-from mofnet.verification.differences import screened
+from mofnet.verification.arithmetic import dominated, flow_fault, screened
 from oracles import example, small_network
 
 

@@ -4,37 +4,29 @@ import numpy as np
 
 from mofnet.errors import InputError, counted
 from mofnet.formats.plan_table import arc_columns, listed_arcs
-from mofnet.problem.free_cycles import may_have_loops
-from mofnet.problem.front_data import FrontData
-from mofnet.problem.points import Points
-from mofnet.problem.reduced_problem import Postsolve
+from mofnet.problem.free_cycles import loop_components
+from mofnet.problem.front_data import BY_COMPONENT, KEPT, FrontData
+from mofnet.problem.replay import Replay
 from mofnet.table import Table
 from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import Array
-from mofnet_kernels.flow.stored_flows import new_ranges, range_points
 
 VERDICTS = UNUSED, FIXED, ALWAYS, OPTIONAL = "never used", "fixed", "always used", "optional"
 
 
 def _extremes(front: FrontData) -> tuple[Array, Array]:
-    """In the user's units. The kernel serves where each arc's flow only rises with that of one arc that was solved."""
-    model, found, postsolve, graph = front.model, front.found, front.postsolve, front.graph
-    direct = isinstance(postsolve, Postsolve) and not postsolve.twins and found.mixtures is None
-    if (
-        len(front) <= current_tuning().range_kernel_min_plans
-        or not direct
-        or (not front.loops_kept and may_have_loops(model))
-    ):
-        least = most = front.flow(0)
-        for flow in map(front.flow, range(1, len(front))):
-            least = np.minimum(least, flow)
-            most = np.maximum(most, flow)
-        return least, most
-    points = found.points._replace(values=found.points.kind).take(np.argsort(found.points.basis, kind="stable"))
-    points = Points._make(np.ascontiguousarray(column, np.int64) for column in points)
-    ranges = new_ranges(len(graph.tail))
-    range_points(graph.basis(found.bases.first.copy()), graph.supply, found.bases, points, ranges)
-    least, most = (model.user_amounts(postsolve.apply(model, flow)) for flow in (ranges.least, ranges.most))
+    """In the user's units."""
+    model, found = front.model, front.found
+    if len(front) > current_tuning().range_kernel_min_plans and found.mixtures is None and not model.has_gains:
+        component = np.full(model.arcs, -1) if front.loops == KEPT else loop_components(model)
+        if front.loops == BY_COMPONENT or component.max(initial=-1) < 0:
+            replay = Replay(model, front.graph, front.postsolve, found, model.costs[:0], np.arange(len(front)))
+            least, most = map(model.user_amounts, replay.ranges(component))
+            return least, most
+    least = most = front.flow(0)
+    for flow in map(front.flow, range(1, len(front))):
+        least = np.minimum(least, flow)
+        most = np.maximum(most, flow)
     return least, most
 
 

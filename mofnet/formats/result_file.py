@@ -22,7 +22,7 @@ from mofnet.model.keywords import recovered_keywords
 from mofnet.model.network_input import NODE_AMOUNTS, NODE_COSTS, Columns, NetworkInput
 from mofnet.model.numbers import BEYOND
 from mofnet.model.scaled_model import Model
-from mofnet.problem.front_data import FrontData
+from mofnet.problem.front_data import AT_ONCE, BY_COMPONENT, KEPT, FrontData
 from mofnet.problem.graph import Graph
 from mofnet.problem.points import WHOLE_SHARE, Bases, Mixtures, Points, SearchResult
 from mofnet.problem.reduced_problem import Postsolve, Routes, Twins
@@ -92,7 +92,8 @@ def _about(data: FrontData) -> dict[str, Any]:
         "divisible": model.divisible,
         "surplus": model.surplus,
         "rounded_objectives": list(model.given_costs),
-        "loops_kept": data.loops_kept,
+        "loops_kept": data.loops == KEPT,
+        "loops_by_component": data.loops == BY_COMPONENT,
         "complete": bool(found.complete),
         "all_extreme": found.all_extreme,
         "finished": bool(found.finished),
@@ -349,8 +350,7 @@ def _front(about: dict[str, Any], archive: Any) -> FrontData:
         corrections = _typed(archive["points_corrections"], float)
         _check(found.points.values.shape, -math.inf, math.inf, corrections)
     numbers = _typed(archive["numbers"], np.int64) if "numbers" in archive else None
-    data = FrontData(
-        model, graph, postsolve, found, about["counts"], corrections, about.get("loops_kept", True), numbers
-    )
+    loops = KEPT if about.get("loops_kept", True) else BY_COMPONENT if about.get("loops_by_component") else AT_ONCE
+    data = FrontData(model, graph, postsolve, found, about["counts"], corrections, loops, numbers)
     _check(len(data), 1, _END, data.numbers)
     return data

@@ -173,4 +173,5 @@ def _on_a_graph(
     certify(solved, costs[0][real], found[real], potentials[0])
     flow = np.zeros(len(arcs.tail), np.int64)
     flow[order] = found[real]
-    return flow, [potential[1:] for potential in potentials]
+    nodes = slice(None) if pricing.place is None else pricing.place
+    return flow, [potential[1:][nodes] for potential in potentials]

@@ -8,7 +8,7 @@ from mofnet.errors import SHORTAGE_HINT, Unbalanced
 from mofnet.model.numbers import NO_LIMIT, number, sample_of, total, totals
 from mofnet.model.scaled_model import Model
 from mofnet.presolve.twin_nodes import with_hubs
-from mofnet.problem.pricing_order import in_pricing_order
+from mofnet.problem.pricing_order import in_pricing_order, pricing_order
 from mofnet.problem.reduced_problem import Arcs, Postsolve, Problem, Twins
 from mofnet_kernels.constants import Array
 from mofnet_kernels.flow.merge_arcs import merge_arcs, new_arc_merger
@@ -103,7 +103,7 @@ def reduce(model: Model, arcs: Arcs, merge: bool) -> Problem:
         arcs = _without_lone_nodes(arcs)
     else:
         into = Postsolve(np.arange(given), np.zeros(given, np.int64), arcs.capacity)
-    graph, kept = in_pricing_order(arcs)
+    graph, kept = in_pricing_order(arcs, pricing_order(arcs))
     place = np.zeros(len(arcs.capacity), np.int32)
     place[kept] = np.arange(len(kept))
     postsolve = Postsolve(place[into.into[:real]], into.offset[:real].copy(), into.width[:real].copy())

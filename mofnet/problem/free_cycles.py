@@ -24,10 +24,24 @@ def without_loops(model: Model, flow: Array, priced: Array | None = None) -> Arr
     return _cancel(model, flow, np.arange(len(flow)), np.vstack([model.costs, model.remainders]))
 
 
-def may_have_loops(model: Model) -> bool:
-    """False if plainly no plan has one."""
-    free = model.free_arcs
-    return model.has_gains or _may_cycle(model.tails[free], model.heads[free], len(model.supply))
+def loop_components(model: Model) -> Array:
+    """For each arc on a cycle of arcs that cost nothing, the number of its strong component among those; else -1."""
+    if "loops" not in model.indexes:
+        component, free, nodes = np.full(model.arcs, -1), model.free_arcs, len(model.supply)
+        if _may_cycle(tails := model.tails[free], heads := model.heads[free], nodes):
+            from scipy.sparse import csr_array
+            from scipy.sparse.csgraph import connected_components
+
+            links = csr_array((np.ones(len(free)), (tails.astype(np.int32), heads.astype(np.int32))), (nodes, nodes))
+            group = connected_components(links, connection="strong")[1]
+            component[free] = np.where(group[tails] == group[heads], group[tails], -1)
+        model.indexes["loops"] = component
+    return model.indexes["loops"]
+
+
+def without_loops_by_component(model: Model, flow: Array) -> Array:
+    """As `without_loops`. If no cost is negative, what becomes of each component does not depend on the others."""
+    return without_loops(model, flow, None if model.has_gains else loop_components(model) < 0)
 
 
 def _cancel(model: Model, flow: Array, arcs: Array, costs: Array | None) -> Array:

@@ -13,15 +13,17 @@ from mofnet.errors import InputError, counted
 from mofnet.model.figures import brief, in_words
 from mofnet.model.numbers import NO_LIMIT, ROUNDED_UP, as_text, floats_as_text, in_units, largest, totals
 from mofnet.model.scaled_model import REMAINDER_UNIT, Model
-from mofnet.problem.free_cycles import without_loops
+from mofnet.problem.free_cycles import without_loops, without_loops_by_component
 from mofnet.problem.graph import Graph
 from mofnet.problem.points import WHOLE_SHARE, Points, SearchResult
 from mofnet.problem.reduced_problem import Postsolve, Problem, Routes
+from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import SUPPORTED, UNPROVEN, Array
 from mofnet_kernels.flow.stored_flows import total_points
 
 KIND_NAMES = ("extreme", "supported", "unsupported", "unproven")
 DIVISIBLE = "flows are divisible"
+KEPT, AT_ONCE, BY_COMPONENT = "kept", "at once", "by component"
 UNEVEN = 3  # a range so many times smaller than another adds 5% to a distance
 
 
@@ -35,7 +37,7 @@ class FrontData:
     found: SearchResult  # with the model's own totals as values
     counts: Mapping[str, int]
     corrections: Array | None = None  # per point and objective: what the model's remainders add to its value
-    loops_kept: bool = False  # as they are in files of version 1
+    loops: str = BY_COMPONENT  # how they are taken out of a flow; a file of an earlier version keeps its own way
     own_numbers: Array | None = None  # of the points in the front that they were chosen from
 
     @classmethod
@@ -167,7 +169,9 @@ class FrontData:
 
     def model_flow(self, parts: Sequence[tuple[Fraction, Array]]) -> Array:
         flow = mixed(parts)
-        return flow if self.loops_kept else without_loops(self.model, flow)
+        if self.loops == KEPT:
+            return flow
+        return (without_loops if self.loops == AT_ONCE else without_loops_by_component)(self.model, flow)
 
     @property
     def proven(self) -> Array:
@@ -279,6 +283,13 @@ def _corrections(problem: Problem, found: SearchResult) -> Array | None:
     if not model.given_costs:
         return None
     corrections = np.zeros((problem.objectives, len(points.kind)))
+    if not points.moves.any() and len(points.kind) * graph.arcs > current_tuning().rebuilt_bases:
+        from mofnet.problem.replay import Replay
+
+        replay = Replay(model, graph, problem.postsolve, found, model.remainders, np.arange(len(points.kind)))
+        high, low = replay.findings()[0].sums.T
+        corrections[list(model.given_costs)] = (high + (low < 0)) * 2.0**64 + low
+        return corrections.T / REMAINDER_UNIT
     order = np.argsort(points.basis, kind="stable")
     potential = np.empty(graph.nodes, np.int64)
     # One set of types, so that the kernel is compiled once.

@@ -19,18 +19,27 @@ from mofnet_kernels.constants import Array
 HUB_DEGREE = 32  # times the mean degree
 BLOCK_FACTOR = 1.5  # times the square root of the width
 TERMINAL_SHARE = 0.05  # of the nodes. If so many have a supply, a demand or an arc to a hub, flow stays near its source
+SAMPLED_NODES = 50_000
 
 
 class PricingOrder(NamedTuple):
     arcs: Array  # those that can carry flow
     block: int = 0  # as in `Graph`
     is_local: bool = False  # flow stays near where it starts, so pivots are short however large the network is
+    place: Array | None = None  # a number for each node, if their own would scatter each period over the memory
 
 
 def in_pricing_order(arcs: Arcs, order: PricingOrder | None = None) -> tuple[Graph, Array]:
-    """The graph of the arcs that can carry flow, and the place of each among those given."""
-    kept, block, _ = order or pricing_order(arcs)
-    return Graph.of(arcs.tail.take(kept), arcs.head.take(kept), arcs.capacity.take(kept), arcs.supply, block), kept
+    """The graph of the arcs that can carry flow, and the place of each among those given.
+
+    The nodes keep their numbers, unless an `order` is given that has others.
+    """
+    kept, block, _, place = order or pricing_order(arcs)._replace(place=None)
+    tail, head, supply = arcs.tail.take(kept), arcs.head.take(kept), arcs.supply
+    if place is not None:
+        tail, head, supply = place.take(tail), place.take(head), np.empty_like(supply)
+        supply[place] = arcs.supply
+    return Graph.of(tail, head, arcs.capacity.take(kept), supply, block), kept
 
 
 def pricing_order(arcs: Arcs) -> PricingOrder:
@@ -38,7 +47,7 @@ def pricing_order(arcs: Arcs) -> PricingOrder:
     tuning = current_tuning()
     if count < tuning.breadth_first_min_arcs or not tuning.breadth_first:
         return PricingOrder(_interleaved(arcs.capacity, nodes))
-    from mofnet_kernels.flow.breadth_first import new_traversal, order_arcs
+    from mofnet_kernels.flow.breadth_first import HUB, new_traversal, order_arcs
 
     search = new_traversal(nodes, count, HUB_DEGREE * 2 * count // nodes)
     tail, head = (np.require(each, np.int32, ["C", "W"]) for each in (arcs.tail, arcs.head))
@@ -47,8 +56,15 @@ def pricing_order(arcs: Arcs) -> PricingOrder:
         return PricingOrder(_interleaved(arcs.capacity, nodes))
     block = min(math.isqrt(listed), round(BLOCK_FACTOR * math.sqrt(width)))
     is_long = listed > LONG * block**2
-    order = search.order[:listed] if is_long and listed > tuning.cached_arcs else _interleaved(arcs.capacity, nodes)
-    return PricingOrder(order, block, is_long or at_hubs > TERMINAL_SHARE * nodes)
+    if not is_long or listed <= tuning.cached_arcs:
+        return PricingOrder(_interleaved(arcs.capacity, nodes), block, is_long or at_hubs > TERMINAL_SHARE * nodes)
+    hubs = np.flatnonzero(search.mark == HUB)
+    reached = search.queue[: nodes - len(hubs)]
+    place = None
+    if len(reached) > 1 and np.median(np.abs(np.diff(reached[:SAMPLED_NODES]))) > width:
+        place = np.empty(nodes, np.int32)
+        place[np.append(reached, hubs)] = np.arange(nodes)
+    return PricingOrder(search.order[:listed], block, True, place)
 
 
 def _interleaved(capacity: Array, nodes: int) -> Array:

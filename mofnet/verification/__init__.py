@@ -41,9 +41,7 @@ def _check_flows(data: FrontData, rows: Array, deadline: float, result: Verifica
     tuning = current_tuning()
     work = len(rows) * (data.model.arcs + ARCS_PER_FLOW)
     if work > tuning.verified_in_full and len(rows) > BUILT_FLOWS:
-        from mofnet.verification.differences import screened
-
-        is_checked, is_right = screened(data, rows, deadline)
+        is_checked, is_right = arithmetic.screened(data, rows, deadline)
         is_right[_evenly_spread(len(rows), BUILT_FLOWS)] = False
         result.flows = int(np.count_nonzero(is_checked & is_right))
         result.finished = bool(is_checked.all())

@@ -8,6 +8,8 @@ import numpy as np
 from mofnet.errors import InputError
 from mofnet.model.scaled_model import Model
 from mofnet.problem.front_data import FrontData
+from mofnet.problem.points import WHOLE_SHARE
+from mofnet.problem.replay import Replay, as_words
 from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import Array
 
@@ -23,6 +25,23 @@ def points_match(data: FrontData, points: Array) -> bool:
     for objective in data.model.given_costs:
         stored[:, objective] = data.columns[objective]
     return bool(np.allclose(points.astype(float), stored, rtol=1e-14, atol=0))
+
+
+def screened(data: FrontData, rows: Array, deadline: float) -> tuple[Array, Array]:
+    """Check each flow by its difference from the last. Returns which were checked in time, and which are right."""
+    model, mixtures = data.model, data.found.mixtures
+    parts, shares = (rows[:, None], np.full((len(rows), 1), WHOLE_SHARE)) if mixtures is None else mixtures.take(rows)
+    wanted = np.flatnonzero(np.bincount(parts.ravel()))
+    findings, is_reached = Replay(model, data.graph, data.postsolve, data.found, model.costs, wanted).findings(deadline)
+    is_sound = (findings.is_feasible == 1) & (findings.sums == as_words(data.found.points.values)).all(axis=(1, 2))
+    is_right = (
+        (is_sound[parts] | (shares == 0)).all(axis=1) & (shares >= 0).all(axis=1) & (shares.sum(axis=1) == WHOLE_SHARE)
+    )
+    for place, objective in enumerate(model.given_costs):
+        weights = shares * float(model.flow_unit / WHOLE_SHARE)
+        total, size = ((findings.floats[parts, place, k] * weights).sum(axis=1) for k in range(2))
+        is_right &= np.abs(total - data.columns[objective][rows]) <= CLOSE * size
+    return np.asarray(is_reached[parts].all(axis=1)), is_right
 
 
 def flow_fault(data: FrontData, row: int) -> str:
@@ -82,7 +101,7 @@ def dominated(values: Array) -> list[int]:
     if rest.shape[1] == 1:
         beaten[1:] = rest[1:, 0] >= np.minimum.accumulate(rest[:-1, 0])
     elif rest.shape[1] == 2 and len(values) ** 2 > current_tuning().verified_in_full * PAIRS_PER_ARC:
-        from mofnet_kernels.verification import mark_dominated
+        from mofnet_kernels.dominance_sweep import mark_dominated
 
         second, third = np.array(rest.T, np.int64, order="C")
         mark_dominated(second, third, np.full(len(values) + 1, len(values)), beaten)

@@ -1,10 +1,14 @@
 """Networks over many periods: the right answers, at a cost in proportion to their length."""
 
+from fractions import Fraction
+from operator import mul
+
 import numpy as np
 import pytest
 
 import mofnet
 from mofnet import Network
+from mofnet.front import data_of
 from mofnet.network import model_of
 from mofnet.presolve.reduction import shifted_arcs
 from mofnet.problem.pricing_order import pricing_order
@@ -68,3 +72,36 @@ def test_every_arc_with_room_is_priced_once(tune):
     tail, head = np.append(arcs.tail, [3, 3, hub, 5]), np.append(arcs.head, [3, 3, hub, 6])
     order = pricing_order(arcs._replace(tail=tail, head=head, capacity=np.append(arcs.capacity, [1, 1, 1, 0])))
     assert sorted(order.arcs) == list(range(len(tail) - 1)) and order.arcs[0] == len(tail) - 2
+
+
+def test_ranges_over_many_plans_leave_out_their_loops(tune, seeds):
+    tune(range_kernel_min_plans=0)
+    looped = 0
+    for seed in seeds(16):
+        front = mofnet.extreme_points(as_plain_arcs(ring(12, seed), seed))
+        flows, table = np.array([plan.flow for plan in front]), front.flow_ranges()
+        assert table["least"].tolist() == flows.min(axis=0).tolist(), seed
+        assert table["most"].tolist() == flows.max(axis=0).tolist(), seed
+        looped += sum((data_of(front).parts(row)[0][1] != flow).any() for row, flow in enumerate(flows))
+    assert looped
+
+
+@pytest.mark.filterwarnings("ignore::mofnet.MofnetWarning")
+def test_totals_at_long_floats_are_right_when_taken_from_differences(tune):
+    tune(rebuilt_bases=0)
+    net = as_plain_arcs(ring(12), 0)
+    net = net.replace(costs=net.costs * np.random.default_rng(0).uniform(1, 1.1, net.costs.shape))
+    front = mofnet.extreme_points(net)
+    assert data_of(front).corrections.any() and len(front) > 100
+    for plan in front:
+        own = [float(sum(map(mul, map(Fraction, cost), map(Fraction, plan.flow)))) for cost in net.costs.T]
+        assert plan.point.tolist() == pytest.approx(own, rel=5e-16, abs=0)
+
+
+def test_potentials_follow_their_nodes_when_those_are_renumbered(tune):
+    tune(breadth_first_min_arcs=1, cached_arcs=0)
+    net = as_plain_arcs(ring(200), 3)
+    assert pricing_order(shifted_arcs(model_of(net))).place is not None
+    plan = mofnet.min_cost_flow(net, [1, 0])
+    reduced = net.costs[:, 0] - plan.potentials[net.tails] + plan.potentials[net.heads]
+    assert not plan.flow[reduced > 0].any() and (plan.flow == net.upper)[reduced < 0].all()

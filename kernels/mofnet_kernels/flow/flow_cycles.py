@@ -91,17 +91,23 @@ def next_cycle(support: Support, spare: Array, depth: int) -> tuple[int, int]:
     return 0, -1
 
 
+@inline
+def cancel_from(support: Support, spare: Array, root: int) -> None:
+    """Cancel every cycle that can be reached from a node."""
+    enter(support, root, 0)
+    first, last = next_cycle(support, spare, 0)
+    while last >= 0:
+        emptied = cancel(support, spare, first, last + 1)[0]
+        first, last = next_cycle(support, spare, retreat(support, last, emptied))
+
+
 @entry
 def cancel_every_cycle(support: Support, spare: Array) -> None:
     """Leave no cycle of arcs with something to spare."""
     support = bare(support)
     restart(support)
     for root in range(support.nodes):
-        enter(support, root, 0)
-        first, last = next_cycle(support, spare, 0)
-        while last >= 0:
-            emptied = cancel(support, spare, first, last + 1)[0]
-            first, last = next_cycle(support, spare, retreat(support, last, emptied))
+        cancel_from(support, spare, root)
 
 
 @inline

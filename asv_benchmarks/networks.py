@@ -3,6 +3,8 @@
 from functools import partial
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_flow
 
 from mofnet import Network
 from mofnet.generate import assignment, freight, grid, netgen, thesis_class, tolls
@@ -70,6 +72,83 @@ def netgen_8(power, seed=1):
     return netgen(nodes, 8 * nodes, **sizes, min_cost=1, objectives=1, seed=seed)
 
 
+def power_system(buses, hours, seed=0):
+    """A ring with chords. Each bus has a thermal plant and a solar or second thermal one, and every eighth a battery."""
+    random, bus = np.random.default_rng(seed), np.arange(buses)
+    is_solar = np.append(np.zeros(buses, bool), random.random(buses) < 0.6)
+    batteries = 3 * buses + np.arange(len(bus[::8]))
+    tails = np.concatenate([buses + np.arange(2 * buses), bus, bus, batteries])
+    heads = np.concatenate([bus, bus, (bus + 1) % buses, random.permutation(buses), bus[::8]])
+    price = random.integers(200, 900, 2 * buses)
+    costs = np.zeros((len(tails), 2))
+    costs[: 2 * buses] = np.column_stack([price / 10, 1100 - price + random.integers(200, size=2 * buses)])
+    costs[: 2 * buses][is_solar] = 0
+    daylight = np.maximum(0, -np.cos(np.arange(hours) * np.pi / 12))[:, None] * random.uniform(
+        0.3, 1, (hours, 2 * buses)
+    )
+    supply, demand = np.zeros((2, hours, batteries[-1] + 1))
+    supply[:, buses : 3 * buses] = (random.integers(90, 140, 2 * buses) * np.where(is_solar, daylight, 1)).round(1)
+    demand[:, :buses] = random.uniform(35, 90, (hours, buses)).round(1)
+    is_line = np.arange(len(tails)) >= 2 * buses
+    storage = np.where(np.arange(supply.shape[1]) >= batteries[0], 150, 0)
+    options = {"upper": np.where(is_line, 60, 150), "two_way": is_line, "storage": storage, "periods": hours}
+    return Network(tails, heads, costs, supply, demand=demand, divisible=True, **options)
+
+
+def _from_end_to_end(tails, heads, upper, costs, sources, sinks, load):
+    """As much as can go from some nodes to some others, and up to `load` for each."""
+    nodes, ends = max(tails.max(), heads.max()) + 1, len(sources) + len(sinks)
+    tails = np.concatenate([tails, np.full(len(sources), nodes), sinks])
+    heads = np.concatenate([heads, sources, np.full(len(sinks), nodes + 1)])
+    upper = np.pad(upper, (0, ends), constant_values=load)
+    places = tails.astype(np.int32), heads.astype(np.int32)
+    most = maximum_flow(csr_array((upper.astype(np.int32), places), (nodes + 2,) * 2), nodes, nodes + 1).flow_value
+    return Network(tails, heads, np.pad(costs, (0, ends)), np.pad([most, -most], (nodes, 0)), upper=upper)
+
+
+def mesh(rows, columns, seed=0):
+    """Arcs lead only right and down, as in the families GRID-WIDE, GRID-LONG and GRID-SQUARE of Kovács (2015)."""
+    random, node = np.random.default_rng(seed), np.arange(rows * columns)
+    right, down = node[node % columns < columns - 1], node[:-columns]
+    tails, heads = np.append(right, down), np.append(right + 1, down + columns)
+    upper, costs = (1 + random.integers(most, size=len(tails)) for most in (1000, 10_000))
+    return _from_end_to_end(tails, heads, upper, costs, node[::columns], node[columns - 1 :: columns], 2000)
+
+
+def deliveries(side, load, seed=0):
+    """Twenty depots send up to `load` each to twenty shops, across a grid of streets."""
+    town, random = grid(side, objectives=1, seed=seed), np.random.default_rng(seed)
+    streets = np.flatnonzero(np.maximum(town.tails, town.heads) < side**2)
+    depots, shops = random.permutation(side**2)[:40].reshape(2, 20)
+    upper = random.integers(load, 2 * load, len(streets))
+    return _from_end_to_end(
+        town.tails[streets], town.heads[streets], upper, town.costs[streets, 0], depots, shops, load
+    )
+
+
+def torus(length, rings, seed=0):
+    """After Goldberg's GOTO: long arcs have little room, and one expensive path through all nodes has room for all."""
+    random, nodes = np.random.default_rng(seed), length * rings
+    node, steps = np.arange(nodes), np.arange(1, 6).repeat(nodes)
+    tails = np.concatenate([np.tile(node, 5), node, node[:-1]])
+    ahead = np.tile(node, 5) + steps
+    heads = np.concatenate(
+        [np.where(ahead // length == tails[: 5 * nodes] // length, ahead, nodes), (node + length) % nodes, node[1:]]
+    )
+    room = np.append(1 + random.integers(1000, size=5 * nodes) // 3 ** (steps - 1), np.full(nodes, 1000))
+    costs = np.concatenate(
+        [random.integers(10_000, size=5 * nodes), random.integers(9, size=nodes), np.full(nodes - 1, 500)]
+    )
+    amount = int(room[: 5 * nodes][heads[: 5 * nodes] == nodes].sum())
+    starts = node[::length]
+    tails, heads = (
+        np.concatenate([tails, [nodes - 1], np.full(rings, nodes + 1)]),
+        np.concatenate([heads, [nodes], starts]),
+    )
+    upper = np.pad(room, (0, nodes + rings), constant_values=amount)
+    return Network(tails, heads, np.pad(costs, (0, 1 + rings)), np.pad([-amount, amount], (nodes, 0)), upper=upper)
+
+
 NETWORKS = {
     "thesis_hardest": partial(thesis_class, 72),
     "netgen_20": partial(netgen, 20, 100),
@@ -96,6 +175,13 @@ NETWORKS = {
     "sparse_10000": partial(sparse_assignment, 10_000, 10, 1000),
     "assign_500": partial(assignment, 500, max_cost=1000, objectives=1),
     "assign_8_5": partial(assignment, 8, min_cost=1, max_cost=20, objectives=5),
+    "power_month": partial(power_system, 40, 720),
+    "power_year": partial(power_system, 40, 8760),
+    "mesh_long": partial(mesh, 16, 4096),
+    "mesh_wide": partial(mesh, 4096, 16),
+    "mesh_square": partial(mesh, 256, 256),
+    "torus_400": partial(torus, 400, 20),
+    "deliveries_200": partial(deliveries, 200, 50),
     "dispatch_8760": partial(dispatch, 8760, 100),
     **{f"assign_{size}_3": partial(assignment, size, min_cost=1, max_cost=20, objectives=3) for size in (10, 20, 50)},
 }

@@ -2,7 +2,7 @@
 
 import mofnet
 
-from .networks import NETWORKS
+from .networks import NETWORKS, power_system
 
 
 class Front:
@@ -49,6 +49,7 @@ def _by(function, method):
     return lambda net: function(net, method=method)
 
 
+FAMILIES = "mesh_long", "mesh_wide", "mesh_square", "torus_400", "deliveries_200"
 QUESTIONS = {
     **{
         f"min_cost_flow {method}": ("netgen_2000", _by(mofnet.min_cost_flow, method))
@@ -62,6 +63,9 @@ QUESTIONS = {
     "sparse assignment": ("sparse_10000", mofnet.min_cost_flow),
     "cost scaling": ("netgen_8_16", mofnet.min_cost_flow),
     "a year of dispatch": ("dispatch_8760", mofnet.min_cost_flow),
+    **{name.replace("_", " "): (name, mofnet.min_cost_flow) for name in FAMILIES},
+    "hull, two threads": ("netgen_10000", lambda net: mofnet.extreme_points(net, workers=2)),
+    "verify": ("grid_30", lambda net: mofnet.verify(mofnet.pareto_front(net))),
     "extreme_points, five objectives": ("assign_8_5", mofnet.extreme_points),
     "bottlenecks": ("netgen_300", lambda net: mofnet.min_cost_flow(net).bottlenecks()),
     "abatement": ("netgen_300", lambda net: mofnet.extreme_points(net).abatement()),
@@ -94,3 +98,25 @@ class Methods:
 
     def time_question(self, name):
         self.ask(self.net)
+
+
+class Horizon:
+    """The time for each hour should be the same for both."""
+
+    params = ["power_month", "power_year"]
+    param_names = ["network"]
+    timeout = 300
+
+    def setup(self, name):
+        small = power_system(40, 200)
+        mofnet.best_under(small, 0, {1: mofnet.represent(small, size=3).points[1, 1]})
+        self.net = NETWORKS[name]()
+
+    def time_least_cost(self, name):
+        mofnet.min_cost_flow(self.net, [1, 0])
+
+    def time_ten_plans(self, name):
+        mofnet.represent(self.net, size=10, workers=1)
+
+    def peakmem_least_cost(self, name):
+        mofnet.min_cost_flow(self.net, [1, 0])

@@ -8,7 +8,7 @@ import numpy as np
 import mofnet
 from mofnet import Network, generate
 
-from ..networks import dispatch, netgen_8, sparse_assignment
+from ..networks import deliveries, dispatch, netgen_8, sparse_assignment
 from . import specialists
 from .measuring import Cases, Race, Row, race, standings
 
@@ -39,12 +39,15 @@ def _sparse(net: Network) -> Race:
     return race(len(net.tails), lambda: mofnet.min_cost_flow(net).value, peers)
 
 
-def _flow(given: Network, simplex_only: bool = False) -> Race:
+def _flow(given: Network, simplex_only: bool = False, few_paths: bool = False) -> Race:
     net = Network(given.tails, given.heads, given.costs[:, 0], given.supply, upper=given.upper)
-    simplex, scaling = specialists.lemon(net), specialists.lemon(net, scaling=True)
+    simplex, scaling = specialists.lemon(net), specialists.lemon(net, "lmcf_cost_scaling")
     peers = {} if len(net.tails) > LARGE else {"LEMON's simplex": lambda: simplex(1)[0]}
     if not simplex_only:
         peers |= {"LEMON's cost scaling": lambda: scaling(1)[0], "OR-Tools": partial(specialists.or_tools_flow, net)}
+    if few_paths:
+        by_paths = specialists.lemon(net, "lmcf_capacity_scaling")
+        peers["LEMON's capacity scaling"] = lambda: by_paths(1)[0]
     return race(len(net.tails), lambda: mofnet.min_cost_flow(net).value, peers)
 
 
@@ -67,6 +70,10 @@ def single(cases: Cases) -> Iterator[Row]:
         "NETGEN, 2¹⁰ to 2¹⁴ nodes": (_flow(netgen_8(power, seed)) for power in (10, 12, 14)),
         "NETGEN, 2¹⁶ and 2¹⁸ nodes": (_flow(netgen_8(power, seed)) for power in (16, 18)),
         "grids of side 150 and 300": (_flow(generate.grid(side, objectives=1, seed=seed)) for side in (150, 300)),
+        "a long mesh": (_flow(net, few_paths=True) for net in cases.generated("mesh_long")),
+        "a wide mesh": (_flow(net, simplex_only=True) for net in cases.generated("mesh_wide")),
+        "a square mesh, and a torus": map(_flow, cases.generated("mesh_square", "torus_400")),
+        "deliveries across a town": (_flow(deliveries(200, load, seed), few_paths=True) for load in (1, 50)),
         "power grids †": map(_flow, cases.outside("rts_day", "rts_week", "scigrid_day")),
         "a supply chain †": map(_flow, cases.outside("brunel")),
     }
@@ -77,7 +84,7 @@ def _hull(net: Network) -> Race:
     peers = {"Bensolve": partial(specialists.bensolve, net)}
     if len(net.objectives) == 2:
         peers["dichotomy over LEMON"] = partial(specialists.lemon_extreme_points, net)
-    return race(len(mofnet.extreme_points(net)), lambda: mofnet.extreme_points(net).points.tolist(), peers)
+    return race(len(mofnet.extreme_points(net)), lambda: mofnet.extreme_points(net, workers=1).points.tolist(), peers)
 
 
 def hulls(cases: Cases) -> Iterator[Row]:

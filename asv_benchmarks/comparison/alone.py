@@ -12,7 +12,10 @@ import numpy as np
 
 import mofnet
 from mofnet import generate
+from mofnet.front import data_of
+from mofnet.report.summary import write_points
 
+from ..networks import power_system
 from .measuring import Cases, Row, agree, brief, spread, timed
 from .specialists import lemon
 
@@ -21,7 +24,7 @@ TRIVIAL = "import numba\n@numba.njit(cache={})\ndef one(x):\n    return x + 1\no
 MEASURE = """
 import json, sys, time, mofnet
 question, nodes, supply, capacity, cost, seed = json.loads(sys.argv[1])
-ask = {"front": lambda net: mofnet.pareto_front(net, workers=1), "extreme points": mofnet.extreme_points}[question]
+ask = lambda net: {"front": mofnet.pareto_front, "extreme points": mofnet.extreme_points}[question](net, workers=1)
 ask(mofnet.generate.thesis_class(72))
 net = mofnet.generate.netgen(nodes, 10 * nodes, supply=supply, max_capacity=capacity, max_cost=cost, seed=seed)
 start = time.perf_counter()
@@ -44,7 +47,7 @@ def unfinished(cases: Cases) -> Iterator[Row]:
     names = "rts_day", "rts_week", "scigrid_day", "rts3_hour"
     nets |= {f"{name} †": net for name in names for net in cases.outside(name)}
     for name, net in nets.items():
-        ten = timed(lambda: mofnet.represent(net, size=10))[1]
+        ten = timed(lambda: mofnet.represent(net, size=10, workers=1))[1]
         front = mofnet.pareto_front(net, workers=1, time_limit=LIMIT)
         share = 100 * front.coverage / np.linalg.norm(np.ptp(front.points, axis=0))
         yield name, len(net.objectives), brief(ten), f"{len(front):,}", "yes" if front.complete else "no", brief(share)
@@ -74,6 +77,37 @@ def overheads(cases: Cases) -> Iterator[Row]:
         times = [[timed(lambda: mofnet.pareto_front(net, workers=count), 1)[1] for count in (2, 1)] for _ in range(12)]
         turns.append(tuple(np.min(times, axis=0)))
     yield _ratios("a front on two threads", "one thread", turns)
+    for net in cases.generated("netgen_10000"):
+        times = [[timed(lambda: mofnet.extreme_points(net, workers=count), 1)[1] for count in (2, 1)] for _ in range(5)]
+        yield _ratios("the hull of 100,000 arcs on two threads", "one thread", [tuple(np.min(times, axis=0))])
+
+
+def results(cases: Cases) -> Iterator[Row]:
+    """What follows a solve."""
+    yield "costs", "points", "solve, s", "`verify`, over the solve", "CSV, million points a second"
+    net, bulk = cases.generated("netgen_1000", "bulk")
+    floats = bulk.costs * np.random.default_rng(cases.seed).uniform(1, 1.1, bulk.costs.shape)
+    nets = {"integers": net, "cents": bulk.replace(costs=bulk.costs / 100), "long floats": bulk.replace(costs=floats)}
+    for name, each in nets.items():
+        front, seconds = timed(lambda: mofnet.pareto_front(each, workers=1))
+        result, checking = timed(lambda: mofnet.verify(front))
+        agree((True, len(front)), (bool(result), result.flows), name)
+        writing = timed(lambda: write_points(io.BytesIO(), data_of(front), {}, ","))[1]
+        yield name, f"{len(front):,}", brief(seconds), brief(checking / seconds), brief(len(front) / writing / 1e6)
+
+
+def horizon(cases: Cases) -> Iterator[Row]:
+    """In seconds, on one thread."""
+    yield "buses", "hours", "arcs", "least cost", "under a limit", "ten plans", "marginal costs", "whole front"
+    for buses, hours in ((40, 168), (40, 720), (40, 8760), (300, 168)):
+        net = power_system(buses, hours, cases.seed)
+        few, ten = timed(lambda: mofnet.represent(net, size=10, workers=1))
+        plan, least = timed(lambda: mofnet.min_cost_flow(net, [1, 0]))
+        limited, under = timed(lambda: mofnet.best_under(net, 0, {1: few.points[4, 1]}))
+        agree(few.points[4, 0], limited.point[0], "a plan under a limit", 1e-9)
+        marginal = timed(plan.marginal_costs, 1)[1]
+        whole = timed(lambda: mofnet.pareto_front(net, workers=1))[1]
+        yield buses, f"{hours:,}", f"{len(net.tails):,}", *map(brief, (least, under, ten, marginal, whole))
 
 
 def methods(cases: Cases) -> Iterator[Row]:
@@ -86,7 +120,7 @@ def methods(cases: Cases) -> Iterator[Row]:
             turn = [timed(lambda: mofnet.extreme_points(net, method=each))[1] for each in (method, "parametric")]
             yield _ratios(f"extreme points by `{method}`", "`parametric`", [tuple(turn)])
     net = generate.netgen(20_000, 200_000, seed=cases.seed)
-    best, (few, ours) = lemon(net), timed(lambda: mofnet.represent(net, size=10))
+    best, (few, ours) = lemon(net), timed(lambda: mofnet.represent(net, size=10, workers=1))
     agree((10, True), (len(few), few.finished), "ten plans")
     theirs = timed(lambda: [best(9 - k, k) for k in range(10)])[1]
     yield _ratios("ten plans with their coverage, 200,000 arcs", "ten solves by LEMON", [(ours, theirs)])

@@ -60,15 +60,15 @@ def or_tools_flow(net: Network) -> int:
     return solver.optimal_cost()
 
 
-def lemon(net: Network, scaling: bool = False) -> Callable[..., tuple[int, ...]]:
+def lemon(net: Network, method: str = "lmcf") -> Callable[..., tuple[int, ...]]:
     """A function from weights to the totals of a best flow. Sorting the arcs, which LEMON wants, is not timed."""
     order = np.lexsort((net.heads, net.tails))
     graph, costs = (net.supply.copy(), net.tails[order], net.heads[order], _capacities(net)[order]), net.costs[order]
 
     def best(*weights: int) -> tuple[int, ...]:
-        from pylmcf.pylmcf_cpp import lmcf, lmcf_cost_scaling
+        from pylmcf import pylmcf_cpp
 
-        flow = (lmcf_cost_scaling if scaling else lmcf)(*graph, costs[:, : len(weights)] @ np.array(weights))
+        flow = getattr(pylmcf_cpp, method)(*graph, costs[:, : len(weights)] @ np.array(weights))
         return tuple((flow @ costs).tolist())
 
     return best

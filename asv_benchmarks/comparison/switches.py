@@ -18,7 +18,8 @@ LIMIT = 10  # seconds
 Question = Callable[[], Any]
 
 _front = partial(mofnet.pareto_front, workers=1)
-_ten = partial(mofnet.represent, size=10)
+_hull = partial(mofnet.extreme_points, workers=1)
+_ten = partial(mofnet.represent, size=10, workers=1)
 
 
 def _asked(question: Callable[..., Any], *nets: Iterable[Network]) -> Iterator[Question]:
@@ -51,11 +52,25 @@ def _questions(cases: Cases) -> dict[str, tuple[str, Iterator[Question]]]:
         "corridor": ("the front of a trip", _asked(_front, made("route_150"))),
         "greedy_start": (
             "one objective",
-            _asked(mofnet.min_cost_flow, dense, made("dispatch_8760"), outside("brunel")),
+            _asked(mofnet.min_cost_flow, dense, made("dispatch_8760", "power_month", "torus_400"), outside("brunel")),
+        ),
+        "breadth_first": (
+            "one objective over time",
+            _asked(mofnet.min_cost_flow, made("power_month", "dispatch_8760")),
+        ),
+        "successive_paths": (
+            "few paths",
+            _asked(mofnet.min_cost_flow, made("mesh_long", "deliveries_200", "mesh_square")),
         ),
         "sifting": ("dense, one objective", _asked(mofnet.min_cost_flow, dense)),
-        "scaling": ("sparse, one objective", _asked(mofnet.min_cost_flow, made("netgen_8_16", "sparse_10000"))),
-        "tree_renumbering": ("extreme points, 40,000 nodes", _asked(mofnet.extreme_points, [netgen(40_000, 80_000)])),
+        "scaling": (
+            "sparse, one objective",
+            _asked(mofnet.min_cost_flow, made("netgen_8_16", "sparse_10000"), [generate.grid(300, objectives=1)]),
+        ),
+        "tree_renumbering": (
+            "large networks",
+            chain(_asked(_hull, [netgen(40_000, 80_000)]), _asked(mofnet.min_cost_flow, [netgen(30_000, 240_000)])),
+        ),
         "hull_approximation": ("ten plans", _asked(_ten, made("netgen_2000"), [netgen(20_000, 160_000)])),
         "hull_kernel": ("extreme points", _asked(mofnet.extreme_points, made("assign_20_3", "assign_8_5"))),
         "cold_restarts": ("ten plans, three objectives", _asked(_ten, [netgen(2000, 20_000, objectives=3)])),

@@ -188,9 +188,10 @@ def _relist(basis: Basis, pair: CostPair, shortlist: Shortlist) -> None:
     state.waiting = state.unpriced = 0
     for item in range(count):
         _enlist(basis, pair, shortlist, item)
+    # The first lists are short-lived. To count them in full would overstate the work of the later pivots.
+    state.work += PRICING_WORK * min(basis.arcs + count, 4 * max(0, state.priced - state.count))
     state.count = count
     state.avoidable = 1.0 - tied / (count + 1)
-    state.work += PRICING_WORK * (basis.arcs + count)
     state.priced = count
     state.pivots = 0
     state.drift = state.fastest = state.slowest = 0.0

@@ -143,6 +143,12 @@ class Hull:
         announce_size(points)
 
 
+def cost_units(cost: Array) -> tuple[float, float]:
+    """They bring the mean cost in each objective to about 1."""
+    unit_x, unit_y = (cost.shape[1] / (np.abs(cost).sum(axis=1, dtype=float) + 1)).tolist()
+    return unit_x or 1.0, unit_y or 1.0
+
+
 class ParametricSimplex:
     """Walks from a basis that is optimal at the weights `start`, to the first that is at the weights `end`."""
 
@@ -151,8 +157,7 @@ class ParametricSimplex:
     ) -> None:
         self.basis, self.control, self.end = basis, control, end
         self.pair = CostPair(cost[0], cost[1], np.empty(basis.nodes, np.int64), np.empty(basis.nodes, np.int64))
-        unit_x, unit_y = (max(1, basis.arcs) / (np.abs(cost).sum(axis=1, dtype=float) + 1)).tolist()
-        self.shortlist = new_shortlist(basis.nodes, basis.arcs, (unit_x, unit_y), start)
+        self.shortlist = new_shortlist(basis.nodes, basis.arcs, cost_units(cost), start)
         self.reach = HUGE  # if it is lower, the walk ends with the edge on which x has grown by more
         self.logs = [np.empty(0, PIVOT)]
         self.status = FULL

@@ -17,15 +17,13 @@ import numpy as np
 
 from mofnet.algorithms.coverage import Request
 from mofnet.algorithms.hull.integer_points import Mixer
-from mofnet.algorithms.hull.weight_ranges import Aim, Optimum, WeightRanges
+from mofnet.algorithms.hull.weight_ranges import Aim, Optimum, WeightRanges, as_weights
 from mofnet.model.numbers import ROUNDED_UP
 from mofnet.problem.graph import flow_of
 from mofnet.problem.points import Bases, Points, SearchResult
 from mofnet_kernels.constants import EXTREME, Array
 
-WEIGHT_STEPS = 1000  # the lesser weight
 PARABOLA = np.linspace(0, 1, 65)
-MOST_WEIGHT = 1 << 61
 NEAR_ENOUGH = 0.12  # of the distance between two evenly spread places: an optimum so near to one stands for it
 MOST_TRIES = 2  # optima for each place
 COVERAGE_MARGIN = 1 + 2 * NEAR_ENOUGH
@@ -85,9 +83,7 @@ class Sandwich:
         meeting = _tangents_meet(left, right)
         time = np.interp(share * lengths[-1], lengths, PARABOLA)
         tangent = (1 - time) * meeting + time * (_offset(right.point, left) - meeting)
-        least, most = sorted([-tangent.imag, tangent.real])
-        unit = max(least / WEIGHT_STEPS, most / MOST_WEIGHT)
-        weights = max(1, round(-tangent.imag / unit)), max(1, round(tangent.real / unit))
+        weights = as_weights(-tangent.imag, tangent.real)
         parts = np.linalg.lstsq(np.array([left.weights, right.weights], float).T, np.array(weights, float), None)[0]
         guess = parts[0] * left.potential + parts[1] * right.potential
         return Aim(weights, (left if share <= 0.5 else right).state, guess)

@@ -1,7 +1,7 @@
 """The hull of two objectives on any size of network: by one walk, or by pieces of it on several workers.
 
 A walk that is not soon over pauses. The sandwich approximation then splits the range of weights, so that a stop leaves
-points all along the front, and the pieces are walked independently. Their number depends on the work that is expected
+points all along the front, and the pieces are walked independently. Their number depends on the work that they take
 and not on the workers, so the flows are the same for any number of those.
 """
 
@@ -13,7 +13,7 @@ import numpy as np
 from mofnet.algorithms.coverage import Request
 from mofnet.algorithms.hull.parametric import ONLY_X, ONLY_Y, Hull, ParametricSimplex
 from mofnet.algorithms.hull.sandwich import Sandwich, represented
-from mofnet.algorithms.hull.weight_ranges import Aim, Optimum, WeightRanges
+from mofnet.algorithms.hull.weight_ranges import Aim, Optimum, Piece, WeightRanges
 from mofnet.algorithms.mincost.network_simplex import solve
 from mofnet.model.numbers import ROUNDED_UP
 from mofnet.problem.graph import flow_of
@@ -27,6 +27,8 @@ from mofnet_kernels.constants import EXTREME, HUGE, Array
 PIVOT_WORK = 100  # besides the block of arcs that is priced
 ARC_WORK = 10
 OPTIMA_PER_SOLVE = 1.2  # that start from a neighbour's basis, in the time of one that starts from nothing
+LONG_SPLITS_PER_SOLVE = 3  # on a long network, a solve from a neighbour's basis is so much quicker
+PIECES_BEFORE_HALVING = 2  # times the work that a piece is meant to have
 MOST_OPTIMA = 64  # as representatives; for more, the walk is as quick
 
 
@@ -47,43 +49,53 @@ def approach_hull(problem: Problem, pool: Pool, request: Request | None = None) 
         point = problem.point(flow_of(basis)).tolist()
         first = Optimum(point, ONLY_X, basis.state.copy(), potential.astype(float), control.counts["pivots"] - before)
 
-    solve_work = first.pivots * (basis.block + PIVOT_WORK) + ARC_WORK * graph.arcs
+    solve_work = first.pivots * (basis.block + PIVOT_WORK) + ARC_WORK * graph.arcs + 1
     least_work = tuning.walk_before_representing if request else tuning.walk_before_splitting
     parametric = ParametricSimplex(basis, problem.cost, control)
     has_more = parametric.advance(
         max(least_work, solve_work // tuning.walks_per_solve) if tuning.hull_approximation else HUGE
     )
-    pieces = [Hull(first.state, problem.as_totals(first.point), parametric.log(), parametric.finished)]
-    if pieces[0].finished:
-        return pieces[0]
+    begun = Hull(first.state, problem.as_totals(first.point), parametric.log(), parametric.finished)
+    if begun.finished:
+        return begun
     jobs = jobs or WeightRanges(problem, pool)
     if has_more and not last:
         (last,) = jobs.optima([Aim(ONLY_Y)])
     if last is None:
-        return _partial(pieces, problem.scale, request, has_ends=False)
+        return _partial([begun], problem.scale, request, has_ends=False)
 
+    pivots = max(1, len(begun.log))
+    work = parametric.work * max(graph.arcs - pivots, graph.arcs // 4) // pivots  # to come, at a pivot for each arc
+    split_work = solve_work // LONG_SPLITS_PER_SOLVE if graph.is_long else solve_work
+    piece_work = max(tuning.solves_per_piece * split_work, tuning.walk_before_splitting, work // tuning.most_pieces)
+    del parametric, basis
     sandwich = Sandwich(jobs, first, last, request)
     with control.stopping():
         control.check()
-        pivots = max(1, len(pieces[0].log))
-        work = parametric.work / pivots * max(graph.arcs - pivots, graph.arcs / 4)  # to come, at a pivot for each arc
         if request and (
             found := represented(sandwich, request, min(MOST_OPTIMA, OPTIMA_PER_SOLVE * work / solve_work))
         ):
             return found
-        piece_work = max(tuning.solves_per_piece * solve_work, tuning.walk_before_splitting)
-        sandwich.bisect(int(min(tuning.most_pieces, work / piece_work)))
-    ahead = [optimum for optimum in sandwich.optima[:-1] if optimum.point[0] > pieces[0].breakpoints[-1, 0]]
-    pieces += jobs.walks([_pause_of(pieces[0]), *ahead])
+        sandwich.bisect(work // piece_work)
+    hulls = _walked_in_pieces(jobs, begun, sandwich.optima[:-1], PIECES_BEFORE_HALVING * piece_work)
     pool.release()
-    if all(piece.finished for piece in pieces[1:]):
-        return Hull.joined(pieces)
-    return _partial([Hull.joined(pieces[:2]), *pieces[2:], jobs.unwalked(last)], sandwich.scale, request, has_ends=True)
+    if all(hull.finished for hull in hulls):
+        return Hull.joined(hulls)
+    return _partial([*hulls, jobs.unwalked(last).hull], sandwich.scale, request, has_ends=True)
 
 
-def _pause_of(walk: Hull) -> Optimum:
-    weights = (-int(walk.log["step_y"][-1]), int(walk.log["step_x"][-1])) if len(walk.log) else ONLY_X
-    return Optimum(walk.breakpoints[-1].tolist(), weights, walk.last)
+def _walked_in_pieces(jobs: WeightRanges, begun: Hull, optima: Sequence[Optimum], work: int) -> list[Hull]:
+    """A piece that is not finished within this much work is halved, so that none keeps the other workers waiting."""
+    ahead = [optimum for optimum in optima if optimum.point[0] > begun.breakpoints[-1, 0]]
+    first_end, *ends = *(optimum.weights for optimum in ahead), ONLY_Y
+    pieces = [Piece(begun, ONLY_X, first_end), *map(jobs.unwalked, ahead, ends)]
+    jobs.walk(pieces, work)
+    while not jobs.control.stopped and (left := sum(not piece.hull.finished for piece in pieces)):
+        jobs.control.tell(done=1 - left / len(pieces))
+        if left < jobs.control.tuning.most_pieces:
+            jobs.halve(pieces)
+        jobs.walk(pieces, work)
+    return [piece.hull for piece in pieces]
 
 
 def _points_of(pieces: Sequence[Hull]) -> tuple[Points, Bases]:

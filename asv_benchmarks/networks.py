@@ -73,7 +73,7 @@ def netgen_8(power, seed=1):
 
 
 def power_system(buses, hours, seed=0):
-    """A ring with chords. Each bus has a thermal plant and a solar or second thermal one, and every eighth a battery."""
+    """A ring with chords. Each bus has two plants, of which one may be solar, and every eighth has a battery."""
     random, bus = np.random.default_rng(seed), np.arange(buses)
     is_solar = np.append(np.zeros(buses, bool), random.random(buses) < 0.6)
     batteries = 3 * buses + np.arange(len(bus[::8]))

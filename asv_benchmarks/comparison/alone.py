@@ -1,5 +1,6 @@
 """Figures with no rival solver: what a stop leaves, start-up, threads, reading and scale."""
 
+import io
 import json
 import os
 import subprocess

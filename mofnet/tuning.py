@@ -58,7 +58,7 @@ class Tuning(NamedTuple):
     breadth_first_min_arcs: int = 8000  # with fewer, the usual block of the simplex method is small anyway
     cached_arcs: int = 100_000  # up to here, a network's order in memory matters little
     renumbering_min_nodes: int = 8000
-    renumbering_period: int = 40  # times the nodes and arcs: the potentials that are changed between two renumberings
+    renumbering_period: int = 100  # times the nodes and arcs: the potentials that are changed between two renumberings
     simplex_max_arcs: int = 20_000  # under this the simplex method takes milliseconds, so no other is tried
     sifting_arcs_per_node: int = 40
     sifting_first_width: int = 8  # the arcs of each node that sifting starts with

@@ -19,6 +19,7 @@ from mofnet_kernels.constants import Array
 HUB_DEGREE = 32  # times the mean degree
 BLOCK_FACTOR = 1.5  # times the square root of the width
 TERMINAL_SHARE = 0.05  # of the nodes. If so many have a supply, a demand or an arc to a hub, flow stays near its source
+SORTED_ARCS_PER_NODE = 6  # on grids and roads, arcs in the order of their tails save a quarter of the pivots
 SAMPLED_NODES = 50_000
 
 
@@ -53,7 +54,8 @@ def pricing_order(arcs: Arcs) -> PricingOrder:
     tail, head = (np.require(each, np.int32, ["C", "W"]) for each in (arcs.tail, arcs.head))
     listed, at_hubs, width = order_arcs(search, tail, head, np.require(arcs.capacity, requirements=["C", "W"]))
     if np.count_nonzero(arcs.supply) + at_hubs < TERMINAL_SHARE * nodes:
-        return PricingOrder(_interleaved(arcs.capacity, nodes))
+        order = np.argsort(tail[:count], kind="stable") if listed <= SORTED_ARCS_PER_NODE * nodes else np.arange(count)
+        return PricingOrder(order[_interleaved(arcs.capacity[order], nodes)])
     block = min(math.isqrt(listed), round(BLOCK_FACTOR * math.sqrt(width)))
     is_long = listed > LONG * block**2
     if not is_long or listed <= tuning.cached_arcs:

@@ -2,7 +2,7 @@
 
 Problem: a flow of least cost. Invariant: the basis is feasible and strongly so, which rules out cycling, and every tree
 arc has a reduced cost of zero. Cost: a pivot walks one cycle and one side of the tree. The more nodes recent pivots
-have moved, the more a good entering arc is worth, so the block of arcs that is priced grows by as many.
+have moved, the more a good entering arc is worth, so the block of arcs that is priced grows with them.
 """
 
 from mofnet_kernels.compiler.decorators import entry, inline, kernel
@@ -47,7 +47,7 @@ def pivot_to_optimum(basis: Basis, cost: Array, potential: Array, budget: int, s
     set_potentials(basis, cost, potential)
     pivots = start = recent = 0
     while budget > 0 and not raised(stop):
-        entering, start = _find_entering(basis, cost, potential, start, basis.block + (recent >> MEMORY_BITS))
+        entering, start = _find_entering(basis, cost, potential, start, max(basis.block, recent >> MEMORY_BITS))
         if entering < 0:
             if potential[0]:
                 set_potentials(basis, cost, potential)

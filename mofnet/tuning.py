@@ -76,7 +76,7 @@ class Tuning(NamedTuple):
     walk_before_splitting: int = 30_000_000  # a tenth of a second or two; also the least work of a piece
     walk_before_representing: int = 8_000_000  # the same, where a few optima may be all that is asked for
     walks_per_solve: int = 4  # either has at least the work of a solve over this
-    solves_per_piece: int = 4  # a piece of the walk has at least the work of so many solves
+    solves_per_piece: int = 5  # a piece of the walk has at least the work of so many weighted optima
     most_pieces: int = 32
     small_network_arcs: int = 4000  # up to here, a solve takes a moment from any basis
     quick_hull_work: int = 5_000_000  # solves times arcs: a hull that takes less needs no approximation

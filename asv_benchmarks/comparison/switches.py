@@ -97,7 +97,7 @@ def _answer(question: Question) -> Any:
         return None
     if isinstance(result, mofnet.Front):
         return result.points.tolist() if result.complete else len(result)
-    return result.point[0]
+    return result.point[0] if result.value is None else result.value
 
 
 def switches(cases: Cases) -> Iterator[Row]:

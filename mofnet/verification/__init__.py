@@ -1,4 +1,4 @@
-"""Checking a front by plain arithmetic and by HiGHS, with none of the solver's code."""
+"""Checking a front by plain arithmetic and by HiGHS, with none of the search's code."""
 
 import time
 from dataclasses import dataclass, field

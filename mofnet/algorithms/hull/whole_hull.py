@@ -27,7 +27,7 @@ from mofnet_kernels.constants import EXTREME, HUGE, Array
 PIVOT_WORK = 100  # besides the block of arcs that is priced
 ARC_WORK = 10
 OPTIMA_PER_SOLVE = 1.2  # that start from a neighbour's basis, in the time of one that starts from nothing
-LONG_SPLITS_PER_SOLVE = 3  # on a long network, a solve from a neighbour's basis is so much quicker
+OPTIMA_PER_LONG_SOLVE = 3.6  # the same on a long network
 PIECES_BEFORE_HALVING = 2  # times the work that a piece is meant to have
 MOST_OPTIMA = 64  # as representatives; for more, the walk is as quick
 
@@ -66,15 +66,15 @@ def approach_hull(problem: Problem, pool: Pool, request: Request | None = None) 
 
     pivots = max(1, len(begun.log))
     work = parametric.work * max(graph.arcs - pivots, graph.arcs // 4) // pivots  # to come, at a pivot for each arc
-    split_work = solve_work // LONG_SPLITS_PER_SOLVE if graph.is_long else solve_work
-    piece_work = max(tuning.solves_per_piece * split_work, tuning.walk_before_splitting, work // tuning.most_pieces)
+    optimum_work = solve_work / (OPTIMA_PER_LONG_SOLVE if graph.is_long else OPTIMA_PER_SOLVE)
+    piece_work = max(
+        int(tuning.solves_per_piece * optimum_work), tuning.walk_before_splitting, work // tuning.most_pieces
+    )
     del parametric, basis
     sandwich = Sandwich(jobs, first, last, request)
     with control.stopping():
         control.check()
-        if request and (
-            found := represented(sandwich, request, min(MOST_OPTIMA, OPTIMA_PER_SOLVE * work / solve_work))
-        ):
+        if request and (found := represented(sandwich, request, min(MOST_OPTIMA, work / optimum_work))):
             return found
         sandwich.bisect(work // piece_work)
     hulls = _walked_in_pieces(jobs, begun, sandwich.optima[:-1], PIECES_BEFORE_HALVING * piece_work)

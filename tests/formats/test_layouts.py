@@ -317,3 +317,12 @@ def test_the_nodes_of_yed_go_by_their_labels(tmp_path):
     )
     net = mofnet.read(path, source="Mill", target="Town", strict=True)
     assert net.nodes == ("Mill", "Town") and mofnet.min_cost_flow(net).value == 4
+
+
+@pytest.mark.parametrize("names", ["Lisbon,Porto", "Lisboa,Oporto"])
+def test_a_second_matrix_under_other_names_is_not_dropped_in_silence(tmp_path, names):
+    (path := tmp_path / "both.csv").write_text(
+        f"COST,LISBON,PORTO,SUPPLY\nP,4,6,10\nQ,5,3,10\nDemand,12,8,\n\nCO2,{names},\nP,9,1,\nQ,1,9,\n"
+    )
+    with pytest.raises(mofnet.InputError, match=f"line 6: the numbers under {names[:6]}.* are left out"):
+        mofnet.read(path, strict=True)

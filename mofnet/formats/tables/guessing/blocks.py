@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import islice, pairwise
 from typing import Any
 
+from mofnet.errors import some, warn
 from mofnet.formats.tables.columns import as_name
 from mofnet.formats.tables.guessing.calendar import is_period
 from mofnet.formats.tables.guessing.periods import step_of
@@ -100,7 +101,7 @@ def _header_rows(grid: Grid) -> list[int]:
             continue
         first = [cell for cell in grid.rows[found[0]][side + 1 :] if cell != ""] if found else []
         is_repeat = first[: len(names)] == names and not any(map(_is_value, grid.rows.get(number - 1, ())))
-        is_repeat |= names[:2] == first[:2] and not any(map(_is_value, names))
+        is_repeat |= list(map(plain, names[:2])) == list(map(plain, first[:2])) and not any(map(_is_value, names))
         is_list = number - 1 not in numbers and _is_word(cells[_side(cells)]) and all(map(_is_word, names))
         if (
             not found
@@ -221,5 +222,11 @@ def find_blocks(sheets: Sequence[Sheet], known: set[str], has_lists: bool) -> li
     known |= {name.text for block in blocks for name in block.down}
     matrices = [block for block in blocks if block.down and block.along and _is_matrix(block, known)]
     grids = {block.grid for block in matrices}
+    for block in blocks:
+        if block.grid in grids and block.down and block.along and block not in matrices:
+            sheet, names = block.grid.sheet, some([name.text for name in block.along])
+            warn(
+                f"{sheet.name}, {sheet.word} {block.top}: the numbers under {names} are left out: no node is so called"
+            )
     amounts = [block for block in blocks if not block.down or (not block.along and block.grid in grids)]
     return matrices + amounts if matrices else []

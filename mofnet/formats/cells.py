@@ -21,7 +21,7 @@ class Number(str):
     """A number that is already written out."""
 
 
-def has_words(cells: Iterable[Any]) -> bool:
+def has_halves(cells: Iterable[Any]) -> bool:
     """Whether a column is set flush left, as text is."""
     return any(cell != "" and not isinstance(cell, Number | int | float) for cell in cells)
 
@@ -39,10 +39,10 @@ def as_columns(rows: Sequence[Sequence[Any]], width: int | None = None) -> str:
     columns = []
     for column in zip(*rows, strict=True):
         texts = list(map(cell_text, column))
-        justify = str.ljust if has_words(column[1:]) else str.rjust
+        justify = str.ljust if has_halves(column[1:]) else str.rjust
         columns.append([justify(text, max(map(len, texts))) for text in texts])
     lines = ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
-    if width is None or max(map(len, lines)) <= width or not has_words(row[-1] for row in rows[1:]):
+    if width is None or max(map(len, lines)) <= width or not has_halves(row[-1] for row in rows[1:]):
         return "\n".join(lines)
     start = sum(len(column[0]) + 2 for column in columns[:-1])
     if start + NARROWEST <= width:

@@ -7,7 +7,7 @@ from itertools import chain, count, islice
 from typing import IO, Any, NamedTuple
 
 from mofnet.errors import InputError, require
-from mofnet.formats.cells import Number, Rows, has_words
+from mofnet.formats.cells import Number, Rows, has_halves
 from mofnet.formats.files import FilePath, replacing, suffix
 
 MOST_ROWS = 1 << 20  # of a sheet in Excel
@@ -93,7 +93,7 @@ class _Writer:
         for column, (title, *cells) in enumerate(zip(header, *sample, strict=True)):
             width = min(WIDEST, max(NARROWEST, *map(_width, [title, *cells])))
             self.sheet.column_dimensions[self.openpyxl.utils.get_column_letter(column + 1)].width = width + MARGIN
-            titles[column].alignment = self.indented if has_words(cells) else styles.Alignment(horizontal="right")
+            titles[column].alignment = self.indented if has_halves(cells) else styles.Alignment(horizontal="right")
             titles[column].font = styles.Font(name="Calibri", size=11, bold=True)
             titles[column].fill = styles.PatternFill("solid", fgColor=PALE)
         self.sheet.freeze_panes = "A2"

@@ -13,7 +13,7 @@ from mofnet_kernels.constants import Array
 
 MOST_PLACES = 18
 POWERS = 10 ** np.arange(MOST_PLACES + 1)
-FLOAT_DIGITS = 17  # are always enough to tell a float from its neighbours
+MOST_DIGITS = 17  # are always enough to tell a float from its neighbours
 SPLITTER = 2.0**27 + 1
 DOUBT = 1e-6  # in the last digit: a choice that is closer than this is left to `repr`
 _FOUR_DIGITS = np.array([b"%04d" % number for number in range(10_000)]).view(np.uint32)
@@ -77,7 +77,7 @@ def float_column(floats: Array) -> Array:
     sizes = np.abs(floats)
     is_plain = (sizes >= 1) & (sizes < 1e15)
     sizes = np.where(is_plain, sizes, 1.0)
-    places = FLOAT_DIGITS - np.searchsorted(POWERS, sizes, "right")
+    places = MOST_DIGITS - np.searchsorted(POWERS, sizes, "right")
     scale = POWERS.take(places)
     product, error = _exact_product(sizes, scale.astype(float))
     lower = product.astype(np.int64) + np.floor(error).astype(np.int64)  # the 17 digits, rounded down

@@ -7,6 +7,7 @@ can offset costs, finding one is a subset-sum problem. Cycles are then tried fro
 import numpy as np
 
 from mofnet.model.scaled_model import Model
+from mofnet.problem.graph import strong_components
 from mofnet_kernels.constants import Array
 from mofnet_kernels.flow.flow_cycles import cancel_costless_cycles, cancel_every_cycle, new_support
 
@@ -29,11 +30,7 @@ def loop_components(model: Model) -> Array:
     if "loops" not in model.indexes:
         component, free, nodes = np.full(model.arcs, -1), model.free_arcs, len(model.supply)
         if _may_cycle(tails := model.tails[free], heads := model.heads[free], nodes):
-            from scipy.sparse import csr_array
-            from scipy.sparse.csgraph import connected_components
-
-            links = csr_array((np.ones(len(free)), (tails.astype(np.int32), heads.astype(np.int32))), (nodes, nodes))
-            group = connected_components(links, connection="strong")[1]
+            group = strong_components(tails, heads, nodes)
             component[free] = np.where(group[tails] == group[heads], group[tails], -1)
         model.indexes["loops"] = component
     return model.indexes["loops"]

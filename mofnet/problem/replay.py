@@ -23,7 +23,7 @@ from mofnet_kernels.replay.tree import STATE, Tree
 
 ROWS_PER_CALL = 10_000  # so that Ctrl-C is seen
 WORK_PER_LOOK = 5_000_000  # between two looks at the clock: some hundredths of a second
-LOW_BITS = (1 << 64) - 1
+LOW_HALF = (1 << 64) - 1
 
 
 def _longs(*arrays: Array) -> list[Array]:
@@ -52,12 +52,12 @@ def _links(postsolve: Postsolve | Routes) -> tuple[Array, Array, Array, Array]:
     return into, np.concatenate(routes), np.zeros_like(into), np.full(len(into), HUGE)
 
 
-def as_words(integers: Array) -> Array:
+def as_halves(integers: Array) -> Array:
     """Each integer as its high and its low 64 bits."""
     if integers.dtype != object:
         return np.stack([integers >> 63, integers], axis=-1)
     return np.stack(
-        [(integers >> 64).astype(np.int64), (integers & LOW_BITS).astype(np.uint64).view(np.int64)], axis=-1
+        [(integers >> 64).astype(np.int64), (integers & LOW_HALF).astype(np.uint64).view(np.int64)], axis=-1
     )
 
 
@@ -91,7 +91,7 @@ def _ledger(model: Model, graph: Graph, postsolve: Postsolve | Routes, costs: Ar
         touched=np.arange(model.arcs + 1, dtype=np.int32),
         left=left,
         spare=spare,
-        sums=as_words(np.array(totals(costs, lower), object)).ravel(),
+        sums=as_halves(np.array(totals(costs, lower), object)).ravel(),
         floats=np.column_stack([given @ lower, np.abs(given) @ np.abs(lower)]).ravel(),
     )
     return ledger, int(((left < 0) | (left > spare)).sum() + (lower > upper).sum())

@@ -9,7 +9,7 @@ from mofnet.errors import InputError
 from mofnet.model.scaled_model import Model
 from mofnet.problem.front_data import FrontData
 from mofnet.problem.points import WHOLE_SHARE
-from mofnet.problem.replay import Replay, as_words
+from mofnet.problem.replay import Replay, as_halves
 from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import Array
 
@@ -33,7 +33,7 @@ def screened(data: FrontData, rows: Array, deadline: float) -> tuple[Array, Arra
     parts, shares = (rows[:, None], np.full((len(rows), 1), WHOLE_SHARE)) if mixtures is None else mixtures.take(rows)
     wanted = np.flatnonzero(np.bincount(parts.ravel()))
     findings, is_reached = Replay(model, data.graph, data.postsolve, data.found, model.costs, wanted).findings(deadline)
-    is_sound = (findings.is_feasible == 1) & (findings.sums == as_words(data.found.points.values)).all(axis=(1, 2))
+    is_sound = (findings.is_feasible == 1) & (findings.sums == as_halves(data.found.points.values)).all(axis=(1, 2))
     is_right = (
         (is_sound[parts] | (shares == 0)).all(axis=1) & (shares >= 0).all(axis=1) & (shares.sum(axis=1) == WHOLE_SHARE)
     )

@@ -15,8 +15,8 @@ import numpy as np
 
 from mofnet.algorithms.constrained.fixing_and_rounding import WIDER, Plane
 from mofnet.algorithms.cost_classes.lattice_basis import reducing
-from mofnet.algorithms.mincost.residual_distances import strong_components
 from mofnet.model.numbers import largest
+from mofnet.problem.graph import strong_components
 from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import DONE, HUGE, Array

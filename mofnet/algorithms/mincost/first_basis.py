@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mofnet.problem.graph import Graph
+from mofnet.problem.graph import Graph, link_matrix
 from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import Array
 from mofnet_kernels.flow.basis import AT_LOWER, AT_UPPER, BASIC, Basis
@@ -27,11 +27,9 @@ def _along_one_path(graph: Graph) -> Basis:
     tails, heads = graph.tail[wide], graph.head[wide]
     if source not in tails or sink not in heads:
         return graph.star()
-    from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order
 
-    links = csr_array((np.ones(len(wide)), (tails, heads)), (graph.nodes, graph.nodes))
-    before = breadth_first_order(links, source)[1]
+    before = breadth_first_order(link_matrix(tails, heads, graph.nodes), source)[1]
     if before[sink] < 0:
         return graph.star()
     arriving = np.zeros(graph.nodes, np.int64)

@@ -67,9 +67,8 @@ def _by_scaling(arcs: Arcs, cost: Array, is_local: Callable[[], bool], control: 
         return scaling.by_auction(arcs, cost, control) if tuning.scaling and scaling.fits_scaling(arcs, cost) else None
     sample = arcs.capacity[:: 1 + len(cost) // SAMPLED_ARCS]
     typical = max(1, min(int(np.median(sample)), largest(arcs.supply)))
-    paths = max(
-        np.abs(arcs.supply).sum(dtype=float) / 2 / typical, np.count_nonzero(arcs.supply) / 2
-    )  # at least, about
+    supply = np.abs(arcs.supply).sum(dtype=float) / 2
+    paths = max(supply / typical, np.count_nonzero(arcs.supply) / 2)  # roughly the fewest that could carry it
     if tuning.successive_paths and paths <= tuning.paths_most_expected and scaling.fits_scaling(arcs, cost):
         from mofnet.algorithms.mincost.successive_paths import by_shortest_paths
 

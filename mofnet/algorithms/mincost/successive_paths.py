@@ -33,9 +33,8 @@ def by_shortest_paths(arcs: Arcs, cost: Array, typical: int, control: Control) -
         status, before, whole = SPENT, forest.state["work"], _imbalance(residuals)
         while status == SPENT:
             shipped = 1 - _imbalance(residuals) / whole
-            if forest.state["work"] - before > (tuning.paths_first_work + tuning.paths_whole_work * shipped) * len(
-                cost
-            ):
+            allowed = (tuning.paths_first_work + tuning.paths_whole_work * shipped) * len(cost)
+            if forest.state["work"] - before > allowed:
                 return None
             status = send_along_paths(residuals, forest, forest.state["work"] + WORK_PER_LOOK * len(cost), control.stop)
             control.check()

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from mofnet.algorithms.mincost.residual_distances import link_matrix, strong_components
 from mofnet.decisions.shadow_prices import Resources
 from mofnet.model.expansion_map import BACK
 from mofnet.model.numbers import BEYOND
 from mofnet.model.scaled_model import Model
+from mofnet.problem.graph import link_matrix, strong_components
 from mofnet_kernels.constants import Array
 
 WIDTH = 1.6  # of a made-up layout, whose height is 1

@@ -110,7 +110,10 @@ class Front:
 
     @cached_property
     def kinds(self) -> Array:
-        """For each row: "extreme", "supported" or "unsupported"; or in a partial front, "unproven"."""
+        """For each row: "extreme", "supported" or "unsupported"; or in a partial front, "unproven" or "unclassified".
+
+        An unproven point may be dominated. An unclassified one is not, but the stop left its kind unknown.
+        """
         return self._data.kind_names
 
     @property

@@ -30,6 +30,7 @@ class Tuning(NamedTuple):
     twin_nodes: bool = True
     shortest_paths: bool = True
     corridor: bool = True
+    far_zones: bool = True
     greedy_start: bool = True
     breadth_first: bool = True
     sifting: bool = True
@@ -42,6 +43,7 @@ class Tuning(NamedTuple):
     levels: bool = True
     cost_classes: bool = True
     zone_branching: bool = True
+    disjoint_cycles: bool = True
     group_relaxation: bool = True
     biobjective_reduction: bool = True
     single_zone: bool = True
@@ -52,6 +54,10 @@ class Tuning(NamedTuple):
     first_labels: int = 1 << 13  # room for most searches on roads, and too little to cost anything
     labels_before_corridor: int = 10_000  # a search that ends sooner would not repay the corridor's shortest paths
     labels_per_arc_before_corridor: int = 1
+    labels_before_far_zones: float = (
+        0.4  # of a quick search: the whole front's first turn, where a few routes are wanted
+    )
+    whole_front_share: float = 0.3  # of the work on far zones: its later turns
 
     # One objective.
     greedy_min_arcs: int = 1000  # from a source straight to a sink; fewer do not repay compiling the greedy start
@@ -80,7 +86,8 @@ class Tuning(NamedTuple):
     most_pieces: int = 32
     small_network_arcs: int = 4000  # up to here, a solve takes a moment from any basis
     quick_hull_work: int = 5_000_000  # solves times arcs: a hull that takes less needs no approximation
-    hull_kernel_work: int = 20_000_000  # likewise: the kernel's turn before the approximation gets one
+    hull_turns: Schedule = Schedule(1_000_000, 3)  # of the kernel, in solves times arcs, and of ranking
+    hull_kernel_work: int = 20_000_000  # likewise: the kernel's longest turn before the approximation gets one
     hull_kernel_vertices: int = 256  # that it has room for at first
 
     # Two objectives. A window that runs out of its budget starts again, so budgets are ample and grow fast.
@@ -99,11 +106,15 @@ class Tuning(NamedTuple):
     crowded_zone_divisor: int = 4  # of their turns, where points lie closer than a whole step along the face
 
     # Three or more objectives.
-    facet_budget: int = 400_000  # of a first pass: about a millisecond
-    work_before_zone_branching: int = 1_000_000  # of one pass of ranking
-    zone_branching_trial: int = 1  # times that work
+    first_pass_budget: int = 1_000_000  # of a plane: a few milliseconds
+    first_cell_budget: int = 3_000_000  # of a turn
+    work_before_cells: int = 40_000_000  # the number of cells grows as the square root of the work over this
+    most_cell_zones: int = 100_000  # each plane looks at all the zones of its cell
+    work_before_zone_branching: int = 300_000  # of one pass of ranking
+    ranking_min_objectives: int = 5  # from here, ranking all flows takes turns with the search zones or the hull,
+    ranking_share: float = 0.25  # for this share of their work, which doubles with each further objective
+    classifying_hull_work: int = 100_000_000  # solves times arcs: a longer hull is not used to tell the points' kinds
     seconds_after_stop: float = 0.9  # for finishing the approximation
-    points_always_filtered: int = 40_000  # of a round, however little time is left
 
     # The best integer flow under limits.
     constrained_turns: Schedule = Schedule(4, 2)  # in nodes of branch and price

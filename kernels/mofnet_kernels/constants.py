@@ -18,5 +18,6 @@ FAILED = 3  # the problem has no answer
 HUGE = 1 << 62  # stands for infinity; two finite values add without overflow
 
 
-# The kinds of a point. An unproven one is feasible, but may be dominated.
-EXTREME, SUPPORTED, UNSUPPORTED, UNPROVEN = range(4)
+# The kinds of a point. An unproven one is feasible, but may be dominated. An unclassified one is non-dominated, and may
+# be of any of the first three kinds.
+EXTREME, SUPPORTED, UNSUPPORTED, UNPROVEN, UNCLASSIFIED = range(5)

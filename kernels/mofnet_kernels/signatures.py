@@ -13,10 +13,29 @@ from mofnet_kernels.biobjective.window_schedule import Options, new_window_works
 from mofnet_kernels.biobjective.window_search import WINDOW, Walk
 from mofnet_kernels.compiler.decorators import dispatchers
 from mofnet_kernels.compiler.intrinsics import bare_type
-from mofnet_kernels.containers.kd_tree import new_kd_tree
+from mofnet_kernels.compiler.memory import new_record
+from mofnet_kernels.constants import Array
 from mofnet_kernels.containers.moves import new_output
-from mofnet_kernels.flow.basis import new_basis
-from mofnet_kernels.multiobjective.facet_passes import JOB, Facets, Zones, new_facet_workspace
+from mofnet_kernels.flow.basis import Basis, new_basis
+from mofnet_kernels.flow.weighted_solves import new_weighted_solves
+from mofnet_kernels.multiobjective.local_upper_bounds import new_zones
+from mofnet_kernels.multiobjective.passes import new_passes
+from mofnet_kernels.multiobjective.planes import Planes
+from mofnet_kernels.multiobjective.zone_search import PROGRESS, TURN, CellSearch
+from mofnet_kernels.multiobjective.zone_weights import new_weighing
+from mofnet_kernels.ranking.point_filter import CORNERS, new_point_filter
+
+
+def _cell_search(basis: Basis, longs: Array) -> CellSearch:
+    floats, costs = np.zeros(1), longs[None]
+    zones = new_zones(costs, 0, longs, 1)
+    passes = new_passes(basis, costs, 0, 0, new_point_filter(zones.tree, CORNERS), 1, longs)
+    planes, weighing = (
+        Planes(longs, longs, longs, longs, floats, floats),
+        (new_weighted_solves(basis, costs), new_weighing(floats, costs)),
+    )
+    records = new_record(PROGRESS), new_record(TURN)
+    return CellSearch(*records, zones, floats, planes, *weighing, passes, longs, longs, basis.state, longs)
 
 
 def argument_types() -> dict[str, tuple[Any, ...]]:
@@ -24,23 +43,16 @@ def argument_types() -> dict[str, tuple[Any, ...]]:
     basis = new_basis(1, 0, ends, ends, longs, states)
     output = new_output(2, 1, 1)
     windows = new_window_workspace(1, 1, 1, longs)
-    facets = new_facet_workspace(1, 1, 3, 1, longs)
+    cell = _cell_search(basis, longs)
     search = windows.search
     walk = Walk(longs, 0.0, longs, longs, 0)
-    zones = Zones(new_kd_tree(3, 1), longs)
     entries = {
         "window_search.search_windows": (basis, walk, np.zeros(1, WINDOW), Options(0, 0, 0, 0, 0), windows, output),
-        "facet_passes.search_facets": (
-            basis,
-            Facets(longs, longs, states, longs, longs),
-            zones,
-            np.zeros(1, JOB),
-            facets,
-            output,
-        ),
+        "zone_search.search_cell": (basis, cell, output),
     }
     helpers = {
         "block_search.rank_block": (search, 0, 0, 0),
+        "block_search.rank_wanted_of_block": (search, 0, 0, cell.passes.wanted),
         "neighbours.spread": (search.core, search.blocks, search.moves.total, longs, windows.stairs, search.meter, 0),
         "branch_and_bound.branch_and_bound": (
             windows.branching,

@@ -7,37 +7,31 @@ import numpy as np
 from mofnet.algorithms.coverage import farthest
 from mofnet.model.numbers import GOLDEN_SHARE
 from mofnet.problem.points import Points
+from mofnet.resources import check_memory
 from mofnet.runtime.control import Control
-from mofnet_kernels.constants import Array
-from mofnet_kernels.containers.kd_tree import REMOVED, KdTree, count_above, new_kd_tree
-from mofnet_kernels.multiobjective import local_upper_bounds as kernels
+from mofnet_kernels.constants import FULL, HUGE, Array
+from mofnet_kernels.containers.dominance_tree import DominanceTree, count_above, index_points, new_dominance_tree
+from mofnet_kernels.multiobjective.local_upper_bounds import cut_out_all, new_zones, open_zones
 
-POINTS_AT_A_TIME = 20_000  # between two looks at the stop flag
 CAREFUL_BOXES = 2000  # so many of the farthest boxes are measured from several points, and the others from one
 TRIED_POINTS = 4
+ZONE_BYTES_PER_OBJECTIVE = 40
+SPARE_ZONES = 256  # that there is room for at first, for each objective
 
 
-def _loaded(points: Array, space: int) -> KdTree:
-    index = new_kd_tree(points.shape[1], space)
+def index_of(points: Array) -> DominanceTree:
+    index = new_dominance_tree(points.shape[1], len(points) + 1)
     index.point[: points.size] = points.ravel()
-    return index
-
-
-def _count(index: KdTree, size: int, queries: Array, most: int) -> Array:
-    counts = np.empty(len(queries), np.int64)
-    count_above(index, size, np.ascontiguousarray(queries).ravel(), most, counts, np.empty(most, np.int32))
-    return counts
-
-
-def index_of(points: Array) -> KdTree:
-    index = _loaded(points, len(points) + 1)
-    _count(index, len(points), points[:0], 1)
+    index_points(index, len(points))
     return index
 
 
 def above(points: Array, queries: Array, most: int) -> Array:
     """How many of the points, up to `most`, are at or above each query in every coordinate."""
-    return _count(_loaded(points, len(points) + 1), len(points), queries, most)
+    counts = np.empty(len(queries), np.int64)
+    if len(queries):
+        count_above(index_of(points), np.ascontiguousarray(queries).ravel(), most, counts, np.empty(most, np.int32))
+    return counts
 
 
 def staircase(x: Array, y: Array) -> Array:
@@ -46,37 +40,67 @@ def staircase(x: Array, y: Array) -> Array:
     return order[np.diff(np.minimum.accumulate(y[order]), prepend=y.max(initial=0) + 1) < 0]
 
 
+def lexicographic_order(values: Array) -> Array:
+    """Equal rows keep their order. Columns are packed into one key while they fit, since each key costs a sort."""
+    keys: list[Array] = []
+    room = 0
+    for column in values.T[::-1]:
+        column = column - column.min(initial=column[0] if len(column) else 0)
+        span = int(column.max(initial=0)) + 1
+        if keys and room * span < HUGE:
+            keys[-1] += room * column
+            room *= span
+        else:
+            keys.append(column)
+            room = span
+    if len(keys) == 1 and room * len(values) < HUGE:
+        return np.sort(keys[0] * len(values) + np.arange(len(values))) % max(1, len(values))
+    return np.lexsort(keys)
+
+
+def first_of_equals(values: Array) -> Array:
+    """The place of the first of each set of equal rows, in lexicographic order."""
+    order = lexicographic_order(values)
+    values = values.take(order, axis=0)
+    is_first = np.ones(len(order), bool)
+    is_first[1:] = (values[1:] != values[:-1]).any(axis=1)
+    return order[is_first]
+
+
+def distinct(points: Points) -> Points:
+    return points.take(first_of_equals(points.values))
+
+
 def non_dominated(points: Points) -> Points:
     """In lexicographic order. Of equal points the first stays."""
     if points.values.shape[1] == 2:
         return points.take(staircase(*points.values.T))
-    order = np.lexsort(points.values.T[::-1])
-    values = points.values[order]
-    first = np.ones(len(order), bool)
-    first[1:] = (values[1:] != values[:-1]).any(axis=1)
-    negated = -values[first]
-    return points.take(order[first][above(negated, negated, 2) == 1])
+    points = distinct(points)
+    negated = -points.values
+    return points.take(above(negated, negated, 2) == 1)
 
 
-def split_zones(corners: Array, points: Array, ideal: Array, control: Control) -> Array:
+def zone_space(zones: int, objectives: int) -> int:
+    """Room for so many zones to grow."""
+    check_memory(2 * zones * objectives * ZONE_BYTES_PER_OBJECTIVE, "the search zones of this front")
+    return 4 * zones + SPARE_ZONES * objectives
+
+
+def split_zones(corners: Array, points: Array, floor: Array, most_work: int, control: Control) -> Array:
     """The corners of what is left of the zones once all that the points dominate is cut out.
 
-    After a stop they may be larger than that.
+    After a stop, or that much work, they may be larger than that.
     """
-    corners = corners[(corners >= ideal).all(axis=1)]
-    objectives = len(ideal)
-    space = 64
+    corners = corners[(corners >= floor).all(axis=1)]
     # In sorted order each point would strike the same long zones, and the tree would grow to one side.
     points = points[np.argsort(np.arange(len(points)) * GOLDEN_SHARE % 1)]
-    while len(points) and len(corners) and not control.stopped:
-        first = points[:POINTS_AT_A_TIME]
-        space = max(space, 2 * len(corners) + 2 * objectives * len(first))
-        index = _loaded(corners, space)
-        used, done = kernels.split_zones(index, len(corners), first.ravel(), ideal, np.empty(space + 1, np.int32))
-        corners = index.point.reshape(space, objectives)[:used][index.leaf[:used] != REMOVED]
-        points = points[done:]
-        if not done:
-            space *= 2
+    space, status = zone_space(len(points), len(floor)), FULL
+    while status == FULL:
+        space = max(2 * space, zone_space(len(corners), len(floor)))
+        zones = new_zones(corners, 0, floor, space)
+        status, done = cut_out_all(zones, points.ravel(), most_work, control.stop)
+        corners, points = open_zones(zones)[1], points[done:]
+        most_work -= zones.state["work"]
     return corners
 
 
@@ -93,6 +117,31 @@ class Boxes(NamedTuple):
 
     def joined(self, other: "Boxes") -> "Boxes":
         return Boxes(np.vstack([self.corners, other.corners]), np.vstack([self.sides, other.sides]))
+
+    def merged(self, most: int) -> "Boxes":
+        """About so many, at the most, that hold all these. Those that start and end in the same cells of a grid become one."""
+        if len(self.corners) <= most:
+            return self
+        lows = self.corners - self.sides
+        order, starts = _by_grid(np.hstack([self.corners, lows]), len(lows.T), most)
+        corners = np.maximum.reduceat(self.corners.take(order, axis=0), starts)
+        return Boxes(corners, corners - np.minimum.reduceat(lows.take(order, axis=0), starts))
+
+
+def _by_grid(rows: Array, objectives: int, cells: int) -> tuple[Array, Array]:
+    """An order of the rows by their cells in a grid, and where each cell starts. A front meets about so many cells."""
+    steps = np.ptp(rows[:: 1 + len(rows) // cells], axis=0) // int(cells ** (1 / max(1, objectives - 1))) + 1
+    hashes = (rows // steps) @ np.random.default_rng(0).integers(1 << 63, size=len(steps))
+    order = np.argsort(hashes)
+    return order, np.flatnonzero(np.diff(hashes[order], prepend=~hashes[order[0]]))
+
+
+def thinned(values: Array, most: int) -> Array:
+    """About so many of these points, at the most: one from each cell of a grid."""
+    if len(values) <= most:
+        return values
+    order, starts = _by_grid(values, len(values.T), most)
+    return values[order[starts]]
 
 
 class NearestPoints:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mofnet.algorithms.hull.double_description import kinds_of
+from mofnet.algorithms.hull.point_kinds import kinds_of
 from mofnet.algorithms.search_zones import staircase
 from mofnet.decisions.comparison import shifts_in_words
 from mofnet.decisions.criterion import money_objective

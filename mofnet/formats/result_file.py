@@ -26,7 +26,7 @@ from mofnet.problem.front_data import AT_ONCE, BY_COMPONENT, KEPT, FrontData
 from mofnet.problem.graph import Graph
 from mofnet.problem.points import WHOLE_SHARE, Bases, Mixtures, Points, SearchResult
 from mofnet.problem.reduced_problem import Postsolve, Routes, Twins
-from mofnet_kernels.constants import UNPROVEN, Array
+from mofnet_kernels.constants import UNCLASSIFIED, Array
 
 LOW_BITS = 62  # a total that passes 64 bits is stored as its last so many bits, and the rest
 
@@ -292,7 +292,7 @@ def _found(about: dict[str, Any], archive: Any, width: int) -> SearchResult:
     _check(len(bases.arc), 0, width - 1, bases.arc)
     _check(len(bases.arc), -1, 1, bases.state)
     _check((count, len(about["objectives"])), -_END, _END, points.values)
-    _check(count, 0, UNPROVEN, points.kind)
+    _check(count, 0, UNCLASSIFIED, points.kind)
     _check(count, 0, len(bases.arc), points.basis)
     _check(count, 0, len(points.arc), points.start, points.moves, points.start + points.moves)
     _check(len(points.amount), 0, width - 1, points.arc)

@@ -25,7 +25,7 @@ from mofnet.runtime.first_run import compile_search_ahead
 from mofnet.runtime.pool import Pool
 
 Algorithm = Callable[[Problem, Pool], SearchResult]
-DICHOTOMIC = "hull.beneath_beyond:extreme_points"
+DICHOTOMIC = "multiobjective.extreme_points:extreme_points"
 PARAMETRIC = "biobjective.two_phase:extreme_points"
 HULL_LABEL_FACTOR = 1  # the flow methods never stall on a hull, which for two objectives takes them a few solves
 PART_LABEL_FACTOR = 30  # they can on a few points or one plan, but need not find the whole front
@@ -51,9 +51,9 @@ EXTREME_POINTS = {
     "primal_dual_modified": Method(DICHOTOMIC, "hull.parametric_primal_dual:extreme_points_modified"),
 }
 SUPPORTED_POINTS = Method(
-    "multiobjective.coarse_to_fine:supported_points",
+    "multiobjective.supported_points:supported_points",
     "biobjective.two_phase:supported_points",
-    "multiobjective.coarse_to_fine:supported_points",
+    "multiobjective.supported_points:supported_points",
 )
 REPRESENTATION = Method(
     "multiobjective.farthest_first:represent",
@@ -96,7 +96,7 @@ def presolve_with_ties(model: Model, control: Control, *, narrow: bool = True, e
 def answered(model: Model, question: Question, pool: Pool) -> tuple[Problem, SearchResult]:
     problem, control = None, pool.control
     if question.wanted is not None and (paths := routable(model, control)):
-        from mofnet.presolve.route_search import among_routes, route_answer, searched
+        from mofnet.presolve.route_search import among_routes, represented, route_answer, searched, suits_far_zones
 
         with suppress(Stopped):
             paths = routable(with_exact_ties(model, control), control) or paths
@@ -107,6 +107,9 @@ def answered(model: Model, question: Question, pool: Pool) -> tuple[Problem, Sea
         if model.divisible or pool.checkpoint or pool.executor:
             label_factor = 1
         with suppress(TooLarge):  # the flow methods may need less
+            is_here = not (pool.checkpoint or pool.executor)
+            if is_here and isinstance(question.wanted, Request) and suits_far_zones(paths, question.wanted, control):
+                return represented(paths, question.wanted, control)
             search, finished = searched(paths, label_factor, control)
             if answer := route_answer(search, finished, question.wanted):
                 return answer

@@ -17,6 +17,7 @@ from mofnet.algorithms.shortest_paths.route_fronts import (
     up_to_kind,
 )
 from mofnet.algorithms.subset_selection import among_points
+from mofnet.errors import TooLarge
 from mofnet.model.numbers import PATH_RANGE, TOTAL_RANGE, largest
 from mofnet.presolve.capacity_bounds import coarsened
 from mofnet.presolve.least_cost import with_exact_ties
@@ -27,6 +28,7 @@ from mofnet_kernels.constants import HUGE
 
 QUICK_LABELS = 20_000  # with the next, about the time of one solve by the simplex method
 QUICK_LABELS_PER_ARC = 30
+WEIGHT_BITS = 8  # that the weights of a corridor need at least
 
 
 def label_budget(paths: PathProblem, label_factor: float = 1) -> int:
@@ -74,3 +76,41 @@ def route_answer(search: CorridorSearch, finished: bool, wanted: int | Request) 
     if isinstance(wanted, Request):
         return problem, among_points(problem, found, wanted, control)
     return problem, up_to_kind(problem, found, wanted)
+
+
+def _of_one_unit(search: CorridorSearch, finished: bool, request: Request) -> tuple[Problem, SearchResult]:
+    answer = route_answer(search, finished, request)
+    assert answer is not None
+    return answer
+
+
+def represented(paths: PathProblem, request: Request, control: Control) -> tuple[Problem, SearchResult]:
+    """For one unit and three or more objectives: the whole front, or the zones that are too far, whichever ends first."""
+    from mofnet.algorithms.shortest_paths.representation import FarZoneSearch
+
+    whole, finished = searched(paths, control.tuning.labels_before_far_zones, control)
+    if finished or control.stopped:
+        return _of_one_unit(whole, finished, request)
+    zones = FarZoneSearch(whole, request)
+    budget, has_room = whole.spent, True
+    with control.stopping():
+        while len(zones.far):
+            zones.advance()
+            try:
+                if (
+                    has_room
+                    and len(zones.far)
+                    and whole.run(budget + int(control.tuning.whole_front_share * zones.work))
+                ):
+                    return _of_one_unit(whole, True, request)
+            except TooLarge:
+                has_room = False
+    return zones.result()
+
+
+def suits_far_zones(paths: PathProblem, request: Request, control: Control) -> bool:
+    """A spacing needs the whole front, and long totals leave no room for weights."""
+    model = paths.model
+    is_short = largest(model.costs) * paths.roads.nodes * len(model.objectives) < PATH_RANGE >> WEIGHT_BITS
+    is_for_few = bool(request.coverage or request.size) and not request.spacing
+    return control.tuning.far_zones and paths.is_single and len(model.objectives) > 2 and is_for_few and is_short

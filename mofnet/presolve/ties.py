@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mofnet.algorithms.hull.double_description import kinds_of
+from mofnet.algorithms.hull.point_kinds import kinds_of
 from mofnet.errors import warn
 from mofnet.model.cost_rows import Row
 from mofnet.model.numbers import largest

@@ -21,7 +21,7 @@ from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import SUPPORTED, UNPROVEN, Array
 from mofnet_kernels.flow.stored_flows import total_points
 
-KIND_NAMES = ("extreme", "supported", "unsupported", "unproven")
+KIND_NAMES = ("extreme", "supported", "unsupported", "unproven", "unclassified")
 DIVISIBLE = "flows are divisible"
 KEPT, AT_ONCE, BY_COMPONENT = "kept", "at once", "by component"
 UNEVEN = 3  # a range so many times smaller than another adds 5% to a distance
@@ -92,7 +92,7 @@ class FrontData:
 
     @cached_property
     def kinds(self) -> Array:
-        """EXTREME to UNPROVEN, for each point."""
+        """EXTREME to UNCLASSIFIED, for each point."""
         points, mixtures = self.found.points, self.found.mixtures
         if mixtures is None:
             return points.kind

@@ -126,7 +126,9 @@ def efficient_flows(net: Network, *, time_limit: float | None = None) -> Iterato
             raise control.shortage
         control.check()
         front = found.points.values * merged.divisor // problem.divisor
-        return problem, zero_cycles.efficient_flows(problem, front, zero_cycles.front_planes(problem, control), control)
+        return problem, zero_cycles.efficient_flows(
+            problem, front, zero_cycles.nearest_planes(problem, front, control), control
+        )
 
     _check_integer(net, "efficient")
     return _solutions(net, start, time_limit)

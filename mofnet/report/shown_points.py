@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet.problem.front_data import KIND_NAMES, FrontData
-from mofnet_kernels.constants import EXTREME, SUPPORTED, UNPROVEN, UNSUPPORTED, Array
+from mofnet_kernels.constants import EXTREME, SUPPORTED, UNCLASSIFIED, UNPROVEN, UNSUPPORTED, Array
 
 
 def unit_cube(front: FrontData) -> Array:
@@ -49,4 +49,5 @@ STYLES = (
     Style(KIND_NAMES[SUPPORTED], "#0072b2", "o", 1.4),
     Style(KIND_NAMES[UNSUPPORTED], "#7f9c96", "o", 0.8),
     Style(KIND_NAMES[UNPROVEN], "#cc79a7", "x", 0.8),
+    Style(KIND_NAMES[UNCLASSIFIED], "#e69f00", "o", 0.8),
 )

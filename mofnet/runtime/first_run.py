@@ -12,7 +12,7 @@ from mofnet_kernels.compiler.background import compile_ahead
 
 # The large kernels of a search, the likeliest first.
 FOR_TWO = ("window_search.search_windows", "neighbours.spread", "block_search.rank_block")
-FOR_MORE = ("facet_passes.search_facets", "block_search.rank_block")
+FOR_MORE = ("zone_search.search_cell", "block_search.rank_wanted_of_block")
 SELDOM = ("branch_and_bound.branch_and_bound",)  # for two objectives, and only if a core is spare
 
 

@@ -1,4 +1,4 @@
-"""The few operations that Numba lacks: bare pointers, 128-bit products and a volatile load.
+"""The few operations that Numba lacks: bare pointers, 128-bit products, a volatile load and a wide comparison.
 
 An entry kernel passes its arrays through `bare`, and the helpers then index plain pointers, which
 have no shape to carry and no negative index to test. With NUMBA_BOUNDSCHECK=1 they stay arrays,
@@ -27,6 +27,7 @@ _CHECKED = bool(config.BOUNDSCHECK)
 # Where few items pass a test, a run of so many is tested into the bits of a word. That has no branch, so the compiler
 # does several at a time.
 RUN = 32
+LANES = 16  # the integers that `at_least` compares at once
 GOLDEN = -7046029254386353131  # 2**64 over the golden ratio, as a signed number
 
 
@@ -168,6 +169,21 @@ def add_product(typing: Any, high: Any, low: Any, one: Any, other: Any) -> Any:
 def lowest_bit(typing: Any, bits: Any) -> Any:
     """The place of the lowest bit that is set. There must be one."""
     return types.int64(types.int64), lambda context, builder, _, values: builder.cttz(values[0], ir.IntType(1)(1))
+
+
+@_operation
+def at_least(typing: Any, values: Any, bound: Any) -> Any:
+    """Bit i of the result says whether values[i] >= bound, for the first LANES values."""
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        vector = ir.VectorType(ir.IntType(64), LANES)
+        address = builder.bitcast(_address(context, builder, values, arguments[0]), vector.as_pointer())
+        first = builder.insert_element(vector(ir.Undefined), arguments[1], ir.IntType(32)(0))
+        bounds = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+        passed = builder.icmp_signed(">=", builder.load(address, align=8), bounds)
+        return builder.zext(builder.bitcast(passed, ir.IntType(LANES)), ir.IntType(64))
+
+    return (types.int64(values, types.int64), generate) if values.dtype == types.int64 else None
 
 
 @inline

@@ -2,7 +2,7 @@
 
 The table holds points within a box. Of those that differ only in the last objective, it keeps the best.
 With three objectives the filter sweeps along one and keeps a staircase of the other two (Kung, Luccio and Preparata
-1975). That is several times quicker than the k-d tree that serves for more.
+1975). That is quicker than the tree that serves for more.
 """
 
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from mofnet_kernels.compiler.decorators import inline, kernel
 from mofnet_kernels.compiler.intrinsics import GOLDEN, beyond, copy, mix, raised
 from mofnet_kernels.compiler.memory import blank, fields, new_record
 from mofnet_kernels.constants import HUGE, Array, Record
-from mofnet_kernels.containers.kd_tree import KdTree, find, rebuild
+from mofnet_kernels.containers.dominance_tree import DominanceTree, find, rebuild
 from mofnet_kernels.containers.sorting import Sorter, sort
 
 FIRST_BITS = 4  # of an empty table
@@ -158,7 +158,7 @@ def _sweep(points: PointSet, sorter: Sorter, scratch: Array, beaten: Array) -> N
 
 
 @kernel
-def mark_dominated(points: PointSet, sorter: Sorter, sieve: KdTree, found: Array, stop: Array) -> int:
+def mark_dominated(points: PointSet, sorter: Sorter, sieve: DominanceTree, found: Array, stop: Array) -> int:
     """Write a flag for each point over `points.tried`; it may miss a few. Returns the work."""
     width, held = points.objectives, points.state.held
     if width == 3:

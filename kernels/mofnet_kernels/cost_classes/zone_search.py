@@ -13,7 +13,7 @@ from mofnet_kernels.compiler.decorators import entry, inline
 from mofnet_kernels.compiler.intrinsics import bare, beyond, copy
 from mofnet_kernels.compiler.memory import fields
 from mofnet_kernels.constants import DONE, SPENT, Array, Record
-from mofnet_kernels.containers.kd_tree import KdTree, add, find, rebuild
+from mofnet_kernels.containers.dominance_tree import SLOTS, DominanceTree, add, find, rebuild
 from mofnet_kernels.cost_classes.dual_simplex import ROUNDING
 from mofnet_kernels.cost_classes.search_tree import (
     NO_FLOW,
@@ -35,6 +35,7 @@ LEAST_PENALTY = 0.01  # of the threshold: keeps one side that costs nothing from
 LEAST_PRICE = 1e-6
 PREFERENCE = 10.0  # for a total over a column, as a factor on its penalties
 NODE_WORK = 100
+POINTS_PER_REBUILD = 64  # of their index
 
 
 class ZoneSearch(NamedTuple):
@@ -47,7 +48,7 @@ class ZoneSearch(NamedTuple):
     root: Array  # a node that holds all flows
     corners: Array
     closed: Array
-    found: KdTree  # negated
+    found: DominanceTree  # negated
     origin: Array  # where each point's moves start
     moves: Array
     hit: Array
@@ -130,7 +131,10 @@ def _keep_flow(search: ZoneSearch) -> bool:
         most = total_of(tableau, k, moves, count)
         search.found.point[state.points * width + k] = -most / search.scales[k]
         push(search.tree, upper_of(tableau, k), most - search.scales[k], 0)
-    add(search.found, state.points)
+    if state.points % POINTS_PER_REBUILD:
+        add(search.found, state.points, search.found.state.root * SLOTS)
+    else:
+        rebuild(search.found, state.points + 1)
     search.origin[state.points] = state.moves
     state.points += 1
     state.moves += 1 + 2 * count

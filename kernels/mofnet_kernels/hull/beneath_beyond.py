@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mofnet_kernels.compiler.decorators import inline, kernel
-from mofnet_kernels.compiler.intrinsics import beyond, copy, mix, wrapping_sum
+from mofnet_kernels.compiler.decorators import entry, inline, kernel
+from mofnet_kernels.compiler.intrinsics import bare, beyond, copy, mix, wrapping_dot, wrapping_sum
 from mofnet_kernels.compiler.memory import fields, new_record
 from mofnet_kernels.constants import DONE, FAILED, FULL, Array, Record
 
@@ -62,9 +62,9 @@ def new_simplices(first: list[int], vertices: int, space: int) -> Simplices:
     )
 
 
-@kernel
-def is_beyond(hull: Simplices, simplex: int, point: Array) -> bool:
-    """Whether the point weighs less than the simplex. Points differ by under 2**40."""
+@inline
+def _height(hull: Simplices, simplex: int, point: Array) -> int:
+    """The weight of the point above the simplex, or a number of the same sign. Points differ by under 2**40."""
     width, base = hull.objectives, 0
     for place in range(simplex * width, (simplex + 1) * width):
         base = max(base, hull.vertex[place])
@@ -74,7 +74,31 @@ def is_beyond(hull: Simplices, simplex: int, point: Array) -> bool:
         offset = point[k] - hull.point[base * width + k]
         exact = wrapping_sum(exact, mix(0, weight, offset))
         rough += float(weight) * offset
-    return rough < 0 if abs(rough) > MOST_WEIGHT else exact < 0
+    return exact if abs(rough) <= MOST_WEIGHT else 1 if rough > 0 else -1
+
+
+@kernel
+def is_beyond(hull: Simplices, simplex: int, point: Array) -> bool:
+    return _height(hull, simplex, point) < 0
+
+
+@entry
+def mark_weighed(simplices: Simplices, chosen: Array, spans: Array, points: Array, weighed: Array) -> None:
+    """Set, for each point, a bit for each objective that has a positive weight in a chosen simplex through it.
+
+    Each simplex is tried only on its span of the points.
+    """
+    hull, width = bare(simplices), simplices.objectives
+    for place in range(len(chosen)):
+        weights, bits, base = beyond(hull.weights, chosen[place] * width), 0, 0
+        for k in range(width):
+            bits |= (weights[k] > 0) << k
+            base = max(base, hull.vertex[chosen[place] * width + k])
+        level = wrapping_dot(weights, beyond(hull.point, base * width), width)
+        for row in range(spans[place, 0], spans[place, 1]):
+            point = beyond(bare(points), row * width)
+            if wrapping_dot(weights, point, width) == level and _height(hull, chosen[place], point) == 0:
+                weighed[row] |= bits
 
 
 @inline

@@ -7,21 +7,18 @@ starts near its answer. Cost: a few microseconds for each simplex, on a small ne
 from typing import NamedTuple
 
 from mofnet_kernels.compiler.decorators import entry, inline
-from mofnet_kernels.compiler.intrinsics import bare, beyond, copy, raised, wrapping_dot
-from mofnet_kernels.constants import DONE, FULL, HUGE, SPENT, Array
-from mofnet_kernels.flow.basis import Basis, cost_row, write_flow
-from mofnet_kernels.flow.network_simplex import pivot_to_optimum
+from mofnet_kernels.compiler.intrinsics import bare, beyond, copy, raised
+from mofnet_kernels.constants import DONE, FULL, SPENT, Array
+from mofnet_kernels.flow.basis import Basis
+from mofnet_kernels.flow.weighted_solves import WeightedSolves, minimise_weighted, write_totals
 from mofnet_kernels.hull.beneath_beyond import OPEN, TRUE, Simplices, add_vertex, is_beyond
 
 TOO_LONG = -1  # a status: the weights of the next simplex would overflow a price
 
 
 class Solves(NamedTuple):
-    costs: Array  # objective by objective
+    simplex: WeightedSolves
     longest: Array  # per objective: the cost of a path, as a share of the range of prices
-    weighted: Array
-    flow: Array
-    potential: Array
     space: int  # for vertices
     states: Array  # of each vertex's basis
     efficient: Array  # per vertex: whether it was best for strictly positive weights
@@ -41,28 +38,11 @@ def _is_on_a_true_plane(hull: Simplices, simplex: int) -> bool:
 
 
 @inline
-def _weigh(basis: Basis, solves: Solves, weights: Array, objectives: int) -> bool:
-    """False if the costs would be too long."""
+def _is_in_range(solves: Solves, weights: Array, objectives: int) -> bool:
     share = 0.0
     for k in range(objectives):
         share += weights[k] * solves.longest[k]
-    if share >= 1:
-        return False
-    for arc in range(basis.arcs):
-        solves.weighted[arc] = 0
-    for k in range(objectives):
-        cost = cost_row(basis, solves.costs, k)
-        weight = weights[k]
-        for arc in range(basis.arcs):
-            solves.weighted[arc] += weight * cost[arc]
-    return True
-
-
-@inline
-def _write_point(basis: Basis, solves: Solves, point: Array, objectives: int) -> None:
-    write_flow(basis, solves.flow)
-    for k in range(objectives):
-        point[k] = wrapping_dot(cost_row(basis, solves.costs, k), solves.flow, basis.arcs)
+    return share < 1
 
 
 @entry
@@ -85,14 +65,14 @@ def find_vertices(tree: Basis, arrays: Solves, simplices: Simplices, solved: boo
         if state.vertices == solves.space:
             return FULL
         if not solved:
-            if not _weigh(basis, solves, weights, width):
+            if not _is_in_range(solves, weights, width):
                 return TOO_LONG
-            state.pivots += pivot_to_optimum(basis, solves.weighted, solves.potential, HUGE, bare(stop))[1]
+            state.pivots += minimise_weighted(basis, solves.simplex, weights, bare(stop))
             state.solves += 1
         if raised(stop) or state.solves > most:
             return SPENT
         solved = False
-        _write_point(basis, solves, point, width)
+        write_totals(basis, solves.simplex, point)
         if not is_beyond(hull, simplex, point):
             hull.standing[simplex] = TRUE
             continue

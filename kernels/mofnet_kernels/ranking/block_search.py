@@ -6,7 +6,7 @@ Algorithm 7 of Eusébio (2009).
 
 from typing import NamedTuple
 
-from mofnet_kernels.compiler.decorators import deferred, entry
+from mofnet_kernels.compiler.decorators import deferred, entry, inline
 from mofnet_kernels.compiler.intrinsics import bare, beyond, copy
 from mofnet_kernels.compiler.memory import new_record
 from mofnet_kernels.constants import DONE, FULL, HUGE, SPENT, Array
@@ -18,7 +18,8 @@ from mofnet_kernels.flow.basis import Basis, set_all_potentials
 from mofnet_kernels.ranking.block_graph import NO_IDLE, NONE_FREE, BlockGraph, build, new_block_graph
 from mofnet_kernels.ranking.blocks import END, WHOLE, Blocks, new_blocks, split
 from mofnet_kernels.ranking.core import Core, contract, list_arcs, new_core, reset
-from mofnet_kernels.ranking.rank_flows import FLOW_BY_FLOW, Ranking, begin, new_ranking, rank
+from mofnet_kernels.ranking.point_filter import PointFilter
+from mofnet_kernels.ranking.rank_flows import FLOW_BY_FLOW, Ranking, begin, new_ranking, rank, rank_wanted
 
 STEPS_PER_POINT = 8  # in the move tree, typically; a search with more is given a larger space
 MOST_EXCHANGES = 64  # in a block's skeleton: each costs as much as building it
@@ -50,9 +51,8 @@ def new_search(nodes: int, arcs: int, objectives: int, space: int, stop: Array) 
     )
 
 
-@deferred
-def rank_block(search: Search, leader: int, threshold: int, mode: int) -> int:
-    """Fill the set with the points of one block that lie in the set's box."""
+@inline
+def _start_block(search: Search, leader: int) -> int:
     following, weight = search.blocks.following, search.core.weight
     arc, equals = leader, 0  # arcs with equal vectors have equal weights, so without those no exchange helps
     while following[arc] != END:
@@ -62,7 +62,23 @@ def rank_block(search: Search, leader: int, threshold: int, mode: int) -> int:
     if build(search.graph, search.core, search.blocks, search.sorter, leader, exchanges) == FULL:
         return FULL
     begin(search.graph, search.ranking, search.points)
+    return DONE
+
+
+@deferred
+def rank_block(search: Search, leader: int, threshold: int, mode: int) -> int:
+    """Fill the set with the points of one block that lie in the set's box."""
+    if _start_block(search, leader) == FULL:
+        return FULL
     return rank(search.graph, search.ranking, search.points, search.moves, search.meter, threshold, mode)
+
+
+@deferred
+def rank_wanted_of_block(search: Search, leader: int, threshold: int, wanted: PointFilter) -> int:
+    """Fill the set with the point of the basis, and those of one block that pass the filter."""
+    if _start_block(search, leader) == FULL:
+        return FULL
+    return rank_wanted(search.graph, search.ranking, search.points, search.moves, search.meter, threshold, wanted)
 
 
 @entry

@@ -6,7 +6,7 @@ already, if it has been overrun before, or if only one block uses it. The rest a
 feasible is exact.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -68,12 +68,10 @@ def new_blocks(nodes: int, arcs: int) -> Blocks:
     )
 
 
-def next_policy(policy: Any) -> Any:
-    """Each in turn, but for WHOLE. It takes arrays too."""
+@inline
+def following_policy(policy: int) -> int:
+    """Each in turn, but for WHOLE."""
     return policy % PLAIN + 1
-
-
-following_policy = inline(next_policy)
 
 
 @inline

@@ -20,6 +20,7 @@ from mofnet_kernels.containers.moves import MoveTree, add_step
 from mofnet_kernels.containers.point_set import FIRST_BITS, UNWANTED, PointSet, append, put, resize
 from mofnet_kernels.containers.work_meter import Meter, exhausted
 from mofnet_kernels.ranking.block_graph import TREE_EDGE, BlockGraph
+from mofnet_kernels.ranking.point_filter import PointFilter, is_wanted
 
 # What to keep.
 POINT_BY_POINT = 0  # each point once
@@ -29,13 +30,13 @@ GREEDY = (
 FLOW_BY_FLOW = 2  # every flow
 
 NO_CYCLE, NEEDS_SEARCH = -1, 0  # in place of the end of a cycle on the trail
-NO_SPACE = -2  # in place of a point's place
 LONGEST_RUN = 256  # units of the lowest variable between two looks at the budget
 # The work of each step on the meter, measured roughly.
 CYCLE_WORK = 8
 SETTLE_WORK = 3
 RUN_WORK = 4
 UNIT_WORK = 2
+FILTER_WORK = 8
 
 RANKING_STATE = fields(
     "depth",
@@ -299,37 +300,16 @@ def _record(graph: BlockGraph, ranking: Ranking, moves: MoveTree) -> int:
 
 
 @inline
-def _push_units(graph: BlockGraph, ranking: Ranking, points: PointSet, moves: MoveTree, run: int, mode: int) -> int:
-    """Push round the last cycle, and offer the point after each unit. Returns the last one's place, or NO_SPACE."""
-    state, width = ranking.state, graph.objectives
-    steps = ranking.cycle_start[state.cycles] + run * graph.state.nodes
-    if points.state.held + run > points.space or moves.state.steps + steps > moves.space:
-        return NO_SPACE
-    point, change = beyond(ranking.point, (state.depth + 1) * width), beyond(ranking.change, (state.depth + 1) * width)
-    cycle = state.cycles - 1
-    place = UNWANTED
-    for _ in range(run):
-        ranking.cycle_units[cycle] += 1
-        state.recorded = min(state.recorded, cycle)
-        for k in range(width):
-            point[k] += change[k]
-        place, new = append(points, point) if mode == FLOW_BY_FLOW else put(points, point)
-        if new:
-            points.step[place] = _record(graph, ranking, moves)
-    _move(graph, ranking, cycle, run)
-    return place
-
-
-@inline
-def _descend(graph: BlockGraph, ranking: Ranking, frame: Record, option: int, tried: int) -> None:
-    """Fix the option's variable, and start a frame for those below it, from the first that is not `tried`."""
+def _descend(graph: BlockGraph, ranking: Ranking, frame: Record, tried: int) -> None:
+    """Fix the variable at hand, and start a frame for those below it, from the first that is not `tried`."""
     state, width = ranking.state, graph.objectives
     state.depth += 1
     child = ranking.frames[state.depth]
     child.top = frame.option >> 1
     child.option = 2 * tried
     child.used = frame.used + frame.pushed
-    child.firm = frame.firm + graph.weight[option & -2] * graph.room[option | 1]
+    along = 2 * graph.variable[child.top]
+    child.firm = frame.firm + graph.weight[along] * graph.room[along + 1]
     child.cycles, child.raises = state.cycles, state.raises
     child.left = child.pushed = 0
     before = beyond(ranking.point, state.depth * width)
@@ -354,47 +334,119 @@ def begin(graph: BlockGraph, ranking: Ranking, points: PointSet) -> None:
     put(points, ranking.point)
 
 
-@kernel
-def rank(
-    graph: BlockGraph, ranking: Ranking, points: PointSet, moves: MoveTree, meter: Meter, threshold: int, mode: int
-) -> int:
-    """Fill the set with the points of the block. After FULL or SPENT, a call with an emptied set goes on."""
+@inline
+def _next_run(graph: BlockGraph, ranking: Ranking, meter: Meter, threshold: int) -> tuple[int, int]:
+    """Find the next cycle to push round. Returns DONE with the units to push, or any status with 0 if there are none."""
     state = ranking.state
-    state.recorded = 0
     while not exhausted(meter):
         frame = ranking.frames[state.depth]
         level = frame.option >> 1
         if level >= frame.top or frame.firm + graph.weight[2 * graph.variable[level]] > threshold:
             if state.depth == 0:
-                return DONE
+                return DONE, 0
             state.depth -= 1
             continue
         option = 2 * graph.variable[level] + (frame.option & 1)
         slack = threshold - frame.used - frame.pushed
         if frame.left == 0 and graph.room[option] and _reduced(graph, ranking, option) <= slack:
             if max(ranking.cycle_start[state.cycles], state.raises) + graph.state.nodes + 2 > ranking.space:
-                return FULL
+                return FULL, 0
             _open_cycle(graph, ranking, meter, frame, option, slack)
         if frame.left == 0 or frame.unit > slack:
             _next_option(graph, ranking, frame)
             continue
-
         run = 1 if level else min(frame.left, LONGEST_RUN)  # the lowest variable has nothing under it
         if run > 1 and frame.unit:
             run = min(run, slack // frame.unit)
-        place = _push_units(graph, ranking, points, moves, run, mode)
-        if place == NO_SPACE:
-            return FULL
-        frame.left -= run
-        frame.pushed += run * frame.unit
-        meter.state.flows += run
-        meter.state.work += RUN_WORK + UNIT_WORK * run
+        return DONE, run
+    return SPENT, 0
 
-        tried = 0
+
+@inline
+def _has_room(graph: BlockGraph, ranking: Ranking, points: PointSet, moves: MoveTree, run: int) -> bool:
+    steps = ranking.cycle_start[ranking.state.cycles] + run * graph.state.nodes
+    return points.state.held + run <= points.space and moves.state.steps + steps <= moves.space
+
+
+@inline
+def _push_unit(graph: BlockGraph, ranking: Ranking) -> Array:
+    """Round the last cycle. Returns the point. The rooms of the arcs wait for `_end_run`."""
+    state, width = ranking.state, graph.objectives
+    point, change = beyond(ranking.point, (state.depth + 1) * width), beyond(ranking.change, (state.depth + 1) * width)
+    ranking.cycle_units[state.cycles - 1] += 1
+    state.recorded = min(state.recorded, state.cycles - 1)
+    for k in range(width):
+        point[k] += change[k]
+    return point
+
+
+@inline
+def _end_run(graph: BlockGraph, ranking: Ranking, meter: Meter, frame: Record, run: int) -> None:
+    _move(graph, ranking, ranking.state.cycles - 1, run)
+    frame.left -= run
+    frame.pushed += run * frame.unit
+    meter.state.flows += run
+    meter.state.work += RUN_WORK + UNIT_WORK * run
+
+
+@kernel
+def rank(
+    graph: BlockGraph, ranking: Ranking, points: PointSet, moves: MoveTree, meter: Meter, threshold: int, mode: int
+) -> int:
+    """Fill the set with the points of the block. After FULL or SPENT, a call with an emptied set goes on."""
+    ranking.state.recorded = 0
+    while True:
+        status, run = _next_run(graph, ranking, meter, threshold)
+        if run == 0:
+            return status
+        if not _has_room(graph, ranking, points, moves, run):
+            return FULL
+        place = UNWANTED
+        for _ in range(run):
+            point = _push_unit(graph, ranking)
+            place, new = append(points, point) if mode == FLOW_BY_FLOW else put(points, point)
+            if new:
+                points.step[place] = _record(graph, ranking, moves)
+        frame = ranking.frames[ranking.state.depth]
+        _end_run(graph, ranking, meter, frame, run)
+
+        level, tried = frame.option >> 1, 0
         if mode == GREEDY:
             tried = level if place == UNWANTED else points.tried[place]
             if tried < level:
                 points.tried[place] = level
         if tried < level:
-            _descend(graph, ranking, frame, option, tried)
-    return SPENT
+            _descend(graph, ranking, frame, tried)
+
+
+@kernel
+def rank_wanted(
+    graph: BlockGraph,
+    ranking: Ranking,
+    points: PointSet,
+    moves: MoveTree,
+    meter: Meter,
+    threshold: int,
+    wanted: PointFilter,
+) -> int:
+    """As `rank`, but only the points that pass the filter go into the set."""
+    ranking.state.recorded = 0
+    while True:
+        status, run = _next_run(graph, ranking, meter, threshold)
+        if run == 0:
+            return status
+        if not _has_room(graph, ranking, points, moves, run):
+            return FULL
+        frame = ranking.frames[ranking.state.depth]
+        weight = frame.used + frame.pushed
+        for _ in range(run):
+            point = _push_unit(graph, ranking)
+            weight += frame.unit
+            if is_wanted(wanted, point, weight):
+                place, new = put(points, point)
+                if new:
+                    points.step[place] = _record(graph, ranking, moves)
+        _end_run(graph, ranking, meter, frame, run)
+        meter.state.work += FILTER_WORK * run
+        if frame.option >> 1:
+            _descend(graph, ranking, frame, 0)

@@ -43,7 +43,7 @@ class Labels(NamedTuple):
     arrivals: Array  # a row for each at the target: its totals, and its place in the trail
     label: Array
     child: Array
-    weights: Array  # of two objectives, a pair for each direction of the corridor; there may be none
+    weights: Array  # per direction of the corridor and objective; there may be none
     slack: Array  # for each node and direction, the most that a label there may weigh
 
 
@@ -98,10 +98,12 @@ def _is_useless(labels: Labels, node: int, label: Array, objectives: int) -> boo
 
 
 @inline
-def _in_corridor(labels: Labels, node: int, x: int, y: int) -> bool:
+def _in_corridor(labels: Labels, node: int, label: Array, objectives: int) -> bool:
     directions = labels.state.directions
     for direction in range(directions):
-        weight = labels.weights[2 * direction] * x + labels.weights[2 * direction + 1] * y
+        weight = 0
+        for objective in range(objectives):
+            weight += labels.weights[direction * objectives + objective] * label[objective]
         if weight <= labels.slack[node * directions + direction]:
             return True
     return directions == 0
@@ -133,7 +135,7 @@ def _extend(labels: Labels, node: int, objectives: int, in_order: bool) -> None:
             within &= child[objective] <= labels.bound[objective]
         if not within or _is_useless(labels, row[objectives], child, objectives):
             continue
-        if objectives == 2 and not _in_corridor(labels, row[objectives], child[0], child[1]):
+        if not _in_corridor(labels, row[objectives], child, objectives):
             continue
         child[objectives] = labels.state.labels << LINK_BITS | step
         bucket = child[0] >> queue.state.shift

@@ -15,6 +15,7 @@ from mofnet.algorithms.hull.approximation import Approximation
 from mofnet.algorithms.hull.dichotomic import with_bases
 from mofnet.algorithms.hull.double_description import hull_of
 from mofnet.algorithms.hull.whole_hull import approach_hull
+from mofnet.algorithms.multiobjective.extreme_points import all_extreme_points
 from mofnet.algorithms.subset_selection import chosen_rows
 from mofnet.model.numbers import ROUNDED_UP
 from mofnet.problem.front_data import FrontData
@@ -45,13 +46,18 @@ def surface_of(problem: Problem, pool: Pool, request: Request | None = None) -> 
         return Surface(SearchResult(hull.extreme_points(), hull.bases), edges)
     approximation = Approximation(problem, pool.control)
     dichotomic = approximation.dichotomic
-    approximation.run()
-    if not dichotomic.finished:
-        return _from_approximation(approximation, request) if request else approximation.partial()
-    place = {vertex: place for place, vertex in enumerate(dichotomic.hull.incidence())}
-    simplices = [[place[vertex] for vertex in simplex] for simplex in dichotomic.hull.simplices()]
-    padded = [simplex + simplex[-1:] * (problem.objectives - len(simplex)) for simplex in simplices]
-    return Surface(SearchResult(*with_bases(*dichotomic.extreme_points())), np.array(padded))
+    with pool.control.stopping():
+        points, states = all_extreme_points(approximation, None, may_rank=request is None)
+        simplices = [list(range(len(points.kind)))]  # where ranking has found them, one ball holds them all
+        if dichotomic.finished:
+            place = {vertex: place for place, vertex in enumerate(dichotomic.hull.incidence())}
+            simplices = dichotomic.hull.simplices(check=pool.control.check)
+            simplices = [
+                [place[each] for each in simplex + simplex[-1:] * (problem.objectives - len(simplex))]
+                for simplex in simplices
+            ]
+        return Surface(SearchResult(*with_bases(points, states)), np.array(simplices))
+    return _from_approximation(approximation, request) if request else approximation.partial()
 
 
 def _from_approximation(approximation: Approximation, request: Request) -> SearchResult:

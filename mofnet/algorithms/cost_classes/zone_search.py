@@ -15,9 +15,9 @@ from mofnet.algorithms.cost_classes.integer_program import (
 from mofnet.problem.points import Points
 from mofnet_kernels.compiler.memory import new_record
 from mofnet_kernels.constants import FULL, Array
-from mofnet_kernels.containers.kd_tree import new_kd_tree
+from mofnet_kernels.containers.dominance_tree import new_dominance_tree
 from mofnet_kernels.cost_classes.search_tree import Tree
-from mofnet_kernels.cost_classes.zone_search import ZONE_STATE, Allowance, ZoneSearch, search_zones
+from mofnet_kernels.cost_classes.zone_search import POINTS_PER_REBUILD, ZONE_STATE, Allowance, ZoneSearch, search_zones
 from mofnet_kernels.flow.basis import Basis
 
 MOST_COST_CLASSES = 1000
@@ -33,7 +33,8 @@ class ZoneBranchAndBound:
         self.closed = np.zeros(len(corners), np.int8)
         given = new_record(ZONE_STATE), tree, weights, program.scales, root_of(tree), corners.ravel(), self.closed
         origin, moves = np.empty((2, FIRST_POINTS), np.int64)
-        self.state = ZoneSearch(*given, new_kd_tree(len(weights), FIRST_POINTS), origin, moves, np.empty(1, np.int32))
+        found = new_dominance_tree(len(weights), FIRST_POINTS, POINTS_PER_REBUILD)
+        self.state = ZoneSearch(*given, found, origin, moves, np.empty(1, np.int32))
 
     @classmethod
     def of(
@@ -85,7 +86,7 @@ class ZoneBranchAndBound:
             origin = with_room_for(state.origin, count + 1)
             found = state.found
             if len(origin) > found.space:
-                found = new_kd_tree(found.objectives, len(origin))
+                found = new_dominance_tree(found.objectives, len(origin), POINTS_PER_REBUILD)
                 found.point[: len(state.found.point)] = state.found.point
             self.state = state._replace(tree=tree, moves=moves, origin=origin, found=found)
 

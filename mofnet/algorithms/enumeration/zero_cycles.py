@@ -6,15 +6,15 @@ that holds its point, so none is listed twice and none need be remembered. Cost:
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from mofnet.algorithms.hull.dichotomic import DichotomicSearch
 from mofnet.algorithms.hull.parametric import walk_hull
-from mofnet.algorithms.hull.supporting_planes import Planes, facet_planes
 from mofnet.algorithms.mincost.weighted_sum import WeightedSumSolver
 from mofnet.algorithms.workspace import grown
-from mofnet.model.numbers import combine
+from mofnet.model.numbers import combine, dot
 from mofnet.problem.points import Bases, Points
 from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.control import Control
@@ -27,6 +27,8 @@ FLOWS_AT_A_TIME = 300  # a little over the longest run of one variable, so that 
 WORK_AT_A_TIME = 10_000_000  # some tens of milliseconds, after which Python can take Ctrl-C
 FIRST_TRAIL = 512  # entries that the workspace starts with
 TRAIL_PER_NODE = 64  # and more for each node
+HULL_WORK_PER_POINT = 30
+LEAST_PRICE = 0.01  # so that a plane on which everything ties is the last resort
 
 Face = tuple[list[int], list[list[int]]]  # strictly positive weights, and the extreme points that are least for them
 
@@ -124,24 +126,55 @@ def supported_flows(problem: Problem, faces: list[Face], control: Control) -> It
         yield from lister.flows(state, point, fixed.astype(np.int64), 0, partial(off_faces, earlier))
 
 
-def front_planes(problem: Problem, control: Control) -> Planes:
-    if problem.objectives != 2:
-        return facet_planes(DichotomicSearch(problem, control, keep_facets=True).run())
+def front_weights(problem: Problem, points: int, control: Control) -> list[list[int]]:
+    """Those of the facets; or of some supporting planes, if the facets are too many for a front of so many points."""
+    if problem.objectives == 2:
+        return [weights for weights, _ in efficient_faces(problem, control)]
+    dichotomic, most = DichotomicSearch(problem, control), HULL_WORK_PER_POINT * points
+    while not dichotomic.finished and dichotomic.work < most:
+        dichotomic.advance(most)
+    if dichotomic.finished:
+        return [facet.weights for facet in dichotomic.hull.finite()]
+    return [list(weights) for weights, _ in dichotomic.outer.planes]
+
+
+class Plane(NamedTuple):
+    weights: list[int]
+    state: Array  # of an optimal basis
+    point: Array
+    rows: Array  # the points of the front that are nearest to it
+
+
+def nearest_planes(problem: Problem, front: Array, control: Control) -> list[Plane]:
+    """The distance to a plane is measured in its typical small price, since that tells how many flows are as near."""
     solver = WeightedSumSolver(problem, control)
-    return Planes.solved(solver, [solver.shrunk(weights) for weights, _ in efficient_faces(problem, control)])
+    optima = list[tuple[list[int], Array, Array]]()
+    least, owner = np.full(len(front), np.inf), np.zeros(len(front), np.int64)
+    columns = np.ascontiguousarray((front - front[0]).T, float)
+    for weights in map(solver.shrunk, front_weights(problem, len(front), control)):
+        state, point = solver.optimum(weights)
+        price = np.sort(prices(problem, state, weights)[state[: problem.graph.arcs] != BASIC].astype(float))
+        cheapest = price[: 2 * problem.graph.nodes]  # far more than can tie by degeneracy alone
+        level = float(dot(weights, (point - front[0]).tolist()))
+        distance = (np.array(weights, float) @ columns - level + 0.5) / (
+            LEAST_PRICE + cheapest.sum() / max(1, len(cheapest))
+        )
+        owner[distance < least] = len(optima)
+        np.minimum(least, distance, out=least)
+        optima.append((weights, state, np.array(point)))
+    groups = np.split(np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner, minlength=len(optima)))[:-1])
+    return [Plane(*optimum, rows) for optimum, rows in zip(optima, groups, strict=True) if len(rows)]
 
 
-def efficient_flows(problem: Problem, front: Array, planes: Planes, control: Control) -> Iterator[Array]:
-    """Each point of the front goes to its nearest plane, whose flows are listed as far as its farthest point."""
+def efficient_flows(problem: Problem, front: Array, planes: list[Plane], control: Control) -> Iterator[Array]:
+    """The flows of each plane are listed as far as its farthest point."""
     lister = Lister(problem, control)
-    owner, thresholds = planes.nearest(front, np.full(len(planes.grain), -1))
-    for plane in np.unique(owner):
-        own = set(map(tuple, front[owner == plane].tolist()))
+    for weights, state, point, rows in planes:
+        own = set(map(tuple, front[rows].tolist()))
 
         def wanted(values: Array, own: set[tuple[int, ...]] = own) -> Array:
             return np.array([tuple(value) in own for value in values.tolist()], bool)
 
-        state = planes.states[plane]
-        threshold = int(thresholds[owner == plane].max())
-        price = np.minimum(prices(problem, state, planes.weights[plane].tolist()), threshold + 1).astype(np.int64)
-        yield from lister.flows(state, planes.points[plane], price, threshold, wanted)
+        threshold = int(((front[rows] - point) @ weights).max())
+        price = np.minimum(prices(problem, state, weights), threshold + 1).astype(np.int64)
+        yield from lister.flows(state, point, price, threshold, wanted)

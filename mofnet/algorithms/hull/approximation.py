@@ -19,6 +19,8 @@ from mofnet.runtime.control import Control
 from mofnet_kernels.constants import EXTREME, SUPPORTED, UNPROVEN, Array
 
 SOLVE_ARCS = 6000  # what a solve costs in Python, counted in arcs
+WORK_PER_ARC = 5  # of a solve
+FIRST_SOLVES = 200
 SECONDS_PER_SOLVE = 2e-5  # that each solve so far adds to the work after a stop
 GROWTH = 3  # of the work, from one filling to the next
 SOLVES_PER_UPPER_PLANE = 3  # while the hull is being found
@@ -35,14 +37,15 @@ ROOMY = 30  # with smaller capacities, the hull of a small network cannot hold m
 
 
 class Approximation:
-    def __init__(self, problem: Problem, control: Control, keep_facets: bool = False, sampled: bool = True) -> None:
+    def __init__(self, problem: Problem, control: Control, sampled: bool = True) -> None:
         self.problem, self.control = problem, control
-        self.dichotomic = DichotomicSearch(problem, control, keep_facets)
+        self.dichotomic = DichotomicSearch(problem, control)
         self.outer = self.dichotomic.outer
         self.samples = list[Points]()
         self.sampled = sampled and not (problem.wide or problem.model.divisible)
         self.eager = control.watcher is not None or not self.is_small  # to be filled as it grows, once it is not quick
         self.quick_work = control.tuning.quick_hull_work // (problem.graph.arcs + SOLVE_ARCS) if self.is_small else 0
+        self.is_begun = False
         self.filled_at = 0  # the solves of the hull when it was last filled
         self.upper_planes = UpperPlanes(self.dichotomic)
         self.scattered = list[tuple[Array, list[int]]]()
@@ -51,6 +54,11 @@ class Approximation:
     @property
     def is_filled(self) -> bool:
         return self.filled_at == len(self.outer.planes) > 0
+
+    @property
+    def work(self) -> int:
+        """In the units of the kernels' meter, roughly; with that of the next step, if there has been none."""
+        return max(self.dichotomic.work, FIRST_SOLVES) * WORK_PER_ARC * (self.problem.graph.arcs + SOLVE_ARCS)
 
     @property
     def is_quick(self) -> bool:
@@ -63,6 +71,7 @@ class Approximation:
     def advance(self) -> None:
         """Go on with the hull, for a few times as much work as so far."""
         dichotomic, planes, self._zones = self.dichotomic, self.outer.planes, None
+        self.is_begun = True
         if not self.is_small:
             self.scatter(self.problem.objectives + 1)
             self.upper_planes.spread(self.problem.objectives * (self.problem.objectives - 1))
@@ -75,12 +84,6 @@ class Approximation:
         self.control.tell(points=len(dichotomic.states) + sum(len(part.kind) for part in self.samples))
         if self.eager and not self.is_quick:
             self.fill()
-
-    def run(self) -> None:
-        """Find the whole hull, unless there is a stop."""
-        with self.control.stopping():
-            while not self.dichotomic.finished:
-                self.advance()
 
     def announce(self) -> None:
         """Warn if the hull shows a vast front."""
@@ -132,9 +135,13 @@ class Approximation:
             self.control.tell(points=len(values), coverage=self.coverage(values, self.problem.scale) / length)
 
     def after_stop(self) -> None:
+        """A small network's is begun, if need be, and filled, in the time that has been kept for that."""
         if self.is_small and not self.is_filled:
-            self.dichotomic.solver.control = Control()
-            self.fill()
+            control = self.dichotomic.solver.control = Control(self.control.tuning.seconds_after_stop)
+            with control.stopping():
+                while self.dichotomic.work < self.quick_work and not (self.is_begun or self.dichotomic.finished):
+                    self.dichotomic.advance(self.quick_work)
+                self.fill()
 
     def points(self) -> Points:
         """Each with a place in `states` as its basis."""

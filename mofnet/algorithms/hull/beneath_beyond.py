@@ -1,27 +1,21 @@
-"""The extreme points of three or more objectives on a small network, by a kernel; `Approximation` does the others.
+"""The hull of three or more objectives on a small network, by a kernel; `Approximation` does the others.
 
-The kernel goes deep before it goes wide, so it gives no coverage. If it is not soon over, the approximation is taken
-far enough to give one after a stop.
+The kernel goes deep before it goes wide, so it gives no coverage.
 """
 
 from typing import Any
 
 import numpy as np
 
-from mofnet.algorithms.coverage import between_extremes
-from mofnet.algorithms.hull.approximation import Approximation
-from mofnet.algorithms.hull.dichotomic import hull_points, with_bases
-from mofnet.algorithms.hull.outer_approximation import MOST_PLANES
 from mofnet.algorithms.mincost.weighted_sum import WeightedSumSolver
-from mofnet.algorithms.search_zones import non_dominated
 from mofnet.model.numbers import PATH_RANGE, dot, largest
-from mofnet.problem.points import Points, SearchResult
+from mofnet.problem.points import Points
 from mofnet.problem.reduced_problem import Problem
 from mofnet.resources import check_memory
-from mofnet.runtime.pool import Pool
 from mofnet_kernels.compiler.memory import longer
-from mofnet_kernels.constants import DONE, EXTREME, FULL, HUGE, SPENT, SUPPORTED, Array
-from mofnet_kernels.hull.beneath_beyond import PER_SIMPLEX, TRUE, new_simplices
+from mofnet_kernels.constants import EXTREME, FULL, SUPPORTED, UNCLASSIFIED, UNSUPPORTED, Array
+from mofnet_kernels.flow.weighted_solves import new_weighted_solves
+from mofnet_kernels.hull.beneath_beyond import PER_SIMPLEX, TRUE, mark_weighed, new_simplices
 from mofnet_kernels.hull.dichotomic import TOO_LONG, Solves, find_vertices
 
 MOST_OBJECTIVES = 7  # with more, the weights of a facet pass 64 bits
@@ -41,10 +35,18 @@ class BeneathBeyond:
         longest = np.array([(largest(row) + 1) * graph.nodes / PATH_RANGE for row in problem.cost])
         states = np.empty(space * self.length, np.int8)
         efficient = np.zeros(space, np.int8)
-        weighted, flow = np.zeros((2, self.length), np.int64)
-        potential = np.empty(graph.nodes, np.int64)
-        self.solves = Solves(problem.cost.ravel(), longest, weighted, flow, potential, space, states, efficient)
+        self.solves = Solves(new_weighted_solves(solver.basis, problem.cost), longest, space, states, efficient)
         states.reshape(-1, self.length)[width] = solver.state()
+
+    @classmethod
+    def if_it_fits(cls, solver: WeightedSumSolver, most_objectives: int = MOST_OBJECTIVES) -> "BeneathBeyond | None":
+        problem, tuning = solver.problem, solver.control.tuning
+        is_small = problem.graph.arcs <= tuning.small_network_arcs and problem.extents.max() < MOST_EXTENT
+        return (
+            cls(problem, solver)
+            if tuning.hull_kernel and is_small and 2 < problem.objectives <= most_objectives
+            else None
+        )
 
     def _grow(self) -> None:
         hull, solves = self.hull, self.solves
@@ -60,9 +62,10 @@ class BeneathBeyond:
             arrays = {name: longer(array, 2 * len(array)) for name, array in arrays.items()}
             self.hull = hull._replace(space=2 * hull.space, **arrays)
 
-    def run(self, solves: int = HUGE) -> int:
-        """For at most so many solves. Returns DONE; SPENT after those; or FAILED if the numbers are too long."""
+    def run(self, work: int) -> int:
+        """For so many solves times arcs. Returns DONE; SPENT after those; or FAILED if the numbers are too long."""
         control, state, solved = self.solver.control, self.hull.state, False
+        solves = work // (self.solver.problem.graph.arcs + SOLVE_ARCS)
         while True:
             status = find_vertices(self.solver.basis, self.solves, self.hull, solved, solves, control.stop)
             solves -= int(state["solves"]) + 1
@@ -117,27 +120,18 @@ class BeneathBeyond:
     def efficient(self) -> Array:
         return np.flatnonzero(self.solves.efficient[: self.hull.state["vertices"]])
 
+    def mark_supported(self, points: Points) -> None:
+        """Tell the kinds of all but the extreme points, once the hull is whole. They are in lexicographic order.
 
-def extreme_points(problem: Problem, pool: Pool) -> SearchResult:
-    control = pool.control
-    approximation = Approximation(problem, pool.control, sampled=False)
-    dichotomic, quick = approximation.dichotomic, None
-    with control.stopping():
-        fits = 2 < problem.objectives <= MOST_OBJECTIVES and problem.extents.max() < MOST_EXTENT
-        if fits and approximation.is_small and control.tuning.hull_kernel:
-            quick = BeneathBeyond(problem, dichotomic.solver)
-            status = quick.run(control.tuning.hull_kernel_work // (problem.graph.arcs + SOLVE_ARCS))
-            while status == SPENT and dichotomic.work < MOST_PLANES and not dichotomic.finished:
-                approximation.advance()
-            if status == DONE or (status == SPENT and quick.run() == DONE):
-                dichotomic.worst = dichotomic.solver.worst()
-                return hull_points(problem, *quick.points(quick.vertices(), EXTREME), dichotomic)
-        approximation.run()
-    if dichotomic.finished:
-        return between_extremes(problem, hull_points(problem, *dichotomic.extreme_points(), dichotomic))
-    found = approximation.partial()
-    if quick:
-        more, states = quick.points(quick.efficient(), SUPPORTED, len(approximation.states))
-        points = non_dominated(Points.joined([more, approximation.points()]))
-        found.points, found.bases = with_bases(points, [*approximation.states, *states])
-    return found
+        A point is supported if the simplices through it together give every objective a positive weight.
+        """
+        hull, width = self.hull, self.hull.objectives
+        true = np.flatnonzero(hull.standing[: hull.state["simplices"]] == TRUE)
+        true = true[self._rows(hull.weights)[true].any(axis=1)]
+        vertices = self._rows(hull.vertex)[true]
+        firsts = self._rows(hull.point)[np.where(vertices < width, vertices.max(axis=1)[:, None], vertices), 0]
+        spans = np.searchsorted(points.values[:, 0], np.column_stack([firsts.min(axis=1), firsts.max(axis=1) + 1]))
+        weighed = np.zeros(len(points.kind), np.int64)
+        mark_weighed(hull, true, spans, points.values.ravel(), weighed)
+        points.kind[points.kind == UNCLASSIFIED] = UNSUPPORTED
+        points.kind[(weighed == (1 << width) - 1) & (points.kind != EXTREME)] = SUPPORTED

@@ -34,15 +34,15 @@ MEMORY_CHECKS = 256  # solves between two
 
 
 class DichotomicSearch:
-    """The hull of a problem, with a basis for each of its points, and for each facet if `keep_facets`.
+    """The hull of a problem, with a basis for each of its points.
 
     Call `run`, or `advance` until it is `finished`. No flow totals more than `worst`, which is then exact.
     """
 
-    def __init__(self, problem: Problem, control: Control, keep_facets: bool = False) -> None:
+    def __init__(self, problem: Problem, control: Control) -> None:
         restarts = control.tuning.cold_restarts and problem.graph.arcs > control.tuning.small_network_arcs
         self.solver = solver = (RestartingSolver if restarts else WeightedSumSolver)(problem, control)
-        self.keep_facets, arcs = keep_facets, problem.graph.arcs
+        arcs = problem.graph.arcs
         self.worst = problem.as_totals(totals(np.maximum(problem.cost, 0)[:, :arcs], problem.graph.capacity[:arcs]))
         ends = [solver.minimise(weights) for weights in np.identity(problem.objectives, int).tolist()[::-1]]
         self.ranges = [max(1, max(column) - min(column)) for column in zip(*ends, strict=True)]  # roughly
@@ -50,7 +50,6 @@ class DichotomicSearch:
         self.states = [solver.state()]
         self.supported = [False]  # for each point, whether it was best for strictly positive weights
         self.true_facets: set[Facet] = set()
-        self.optima: dict[Facet, tuple[Array, list[int]]] = {}
         self.outer = OuterApproximation(problem.as_totals(ends).min(axis=0), self.worst, problem.model.divisible)
         self.sizes = dict.fromkeys(self.hull.finite(), math.inf)  # of each facet, as a share of the ranges
         self._turn, self._later = deque[Facet](), self.hull.finite()  # the facets to try at this level, and after it
@@ -106,11 +105,9 @@ class DichotomicSearch:
             self.sizes.update((each, self._size(each)) for each in fresh)
         else:
             self.true_facets.add(facet)
-            if self.keep_facets:
-                self.optima[facet] = self.solver.state(), point
         self.work += 1 + len(fresh) ** 2 // PAIRS_PER_SOLVE
         if len(self.outer.planes) % MEMORY_CHECKS == 0:
-            check_memory((len(self.states) + len(self.optima)) * (len(self.states[0]) + BYTES_PER_VERTEX), "the hull")
+            check_memory(len(self.states) * (len(self.states[0]) + BYTES_PER_VERTEX), "the hull")
         return fresh
 
     def run(self) -> "DichotomicSearch":

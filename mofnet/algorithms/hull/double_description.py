@@ -2,23 +2,19 @@
 
 Problem: the facets of all that some points dominate, as points are added. Invariant: each facet knows its neighbours
 and what it touches. Cost: a point costs the square of the facets round it.
-
-It also tells exactly which of some non-dominated points are extreme, supported or neither. Two objectives take one scan
-(Andrew 1979). More take a dichotomic search, in which each weighted sum is minimised over the points themselves.
 """
 
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
-from itertools import compress
 from operator import mul
 
-import numpy as np
-
-from mofnet_kernels.constants import EXTREME, SUPPORTED, UNSUPPORTED, Array
-
 FEW_FACETS = 30
-SUMS_AT_A_TIME = 200_000
-FLOAT_ERROR = 1e-14  # of a weighted sum of a few non-negative floats, as a share of it
+
+Check = Callable[[], None]  # it raises to end a long step
+
+
+def _go_on() -> None:
+    """The check that never ends one."""
 
 
 class Facet:
@@ -67,7 +63,7 @@ class Polyhedron:
     def finite(self) -> list[Facet]:
         return [facet for facet in self.facets if any(facet.weights)]
 
-    def add(self, point: list[int], beyond: Facet, check: Callable[[], None] | None = None) -> list[Facet]:
+    def add(self, point: list[int], beyond: Facet, check: Check = _go_on) -> list[Facet]:
         """Add a point that lies beyond the given facet. Returns the new facets.
 
         With over three objectives that can take long, so `check` is called. If it raises, only `points` is still sound.
@@ -91,17 +87,17 @@ class Polyhedron:
                 del self.facets[facet]
         self.facets.update(dict.fromkeys(fresh))
         around = [facet for facet in seen if not heights[facet]] + fresh
-        self._link(around, check if self.objectives > 3 else None)
+        self._link(around, check if self.objectives > 3 else _go_on)
         for facet in around:
             facet.touching.add(self.objectives + len(self.points))
         self.points.append(point)
         self._incidence = {}
         return fresh
 
-    def _link(self, around: list[Facet], check: Callable[[], None] | None) -> None:
+    def _link(self, around: list[Facet], check: Check) -> None:
         """Facets through a point are neighbours if no third holds all that they share; in space, if they share any."""
         for place, one in enumerate(around):
-            if check and place > FEW_FACETS:
+            if place > FEW_FACETS:
                 check()
             for other in around[:place]:
                 shared = one.touching & other.touching
@@ -130,7 +126,9 @@ class Polyhedron:
         labels = {vertex + self.objectives for vertex in vertices}
         return [facet for facet in self.incidence()[min(vertices)] if labels <= facet.touching]
 
-    def efficient_faces(self, within: Sequence[Facet] | None = None) -> Iterator[tuple[list[int], frozenset[int]]]:
+    def efficient_faces(
+        self, within: Sequence[Facet] | None = None, check: Check = _go_on
+    ) -> Iterator[tuple[list[int], frozenset[int]]]:
         """Each largest face on which some strictly positive weights are least: such weights, and its vertices.
 
         within: only the faces of these facets.
@@ -141,6 +139,7 @@ class Polyhedron:
         waiting = [frozenset(facet.touching) for facet in (self.finite() if within is None else within)]
         seen = set(waiting)
         while waiting:  # a face along an axis is not efficient, but faces on its border may be
+            check()
             face = waiting.pop()
             corners = frozenset(label - count for label in face if label - count in at)
             if min(face) >= count:
@@ -153,12 +152,13 @@ class Polyhedron:
                     waiting.append(smaller)
         holders: dict[int, list[frozenset[int]]] = {}
         for corners in sorted(bounded, key=lambda corners: (-len(corners), sorted(corners))):
+            check()
             if not any(corners <= larger for larger in holders.get(min(corners), [])):
                 for vertex in corners:
                     holders.setdefault(vertex, []).append(corners)
                 yield bounded[corners], corners
 
-    def simplices(self, within: Sequence[Facet] | None = None) -> list[list[int]]:
+    def simplices(self, within: Sequence[Facet] | None = None, check: Check = _go_on) -> list[list[int]]:
         """The efficient faces cut into simplices, each by joining its first vertex to its sides that lack it."""
         at = self.incidence()
         count = self.objectives
@@ -166,13 +166,14 @@ class Polyhedron:
         def cut(face: frozenset[int]) -> list[list[int]]:
             if len(face) <= 3:
                 return [sorted(face)]
+            check()
             apex = min(face)
             near = {facet for vertex in face for facet in at[vertex]}
             borders = {frozenset(each for each in face if each + count in facet.touching) for facet in near} - {face}
             sides = [side for side in borders if apex not in side and not any(side < other for other in borders)]
             return [[apex, *simplex] for side in sorted(sides, key=sorted) for simplex in cut(side)]
 
-        return [simplex for _, face in self.efficient_faces(within) for simplex in cut(face)]
+        return [simplex for _, face in self.efficient_faces(within, check) for simplex in cut(face)]
 
 
 def hull_of(points: Sequence[list[int]]) -> Polyhedron:
@@ -181,68 +182,3 @@ def hull_of(points: Sequence[list[int]]) -> Polyhedron:
     for point in points[1:]:
         hull.add(point, next(facet for facet in reversed(hull.facets) if facet.height(point) < 0))
     return hull
-
-
-def kinds_of(values: Array) -> Array:
-    """For rows of 64-bit totals in lexicographic order."""
-    kinds = np.full(len(values), UNSUPPORTED, np.int8)
-    if len(values) <= 2:
-        kinds[:] = EXTREME
-    elif values.shape[1] == 2:
-        _scan(values.tolist(), kinds)
-    else:
-        _dichotomy(values - values.min(axis=0), kinds)
-    return kinds
-
-
-def _scan(points: list[list[int]], kinds: Array) -> None:
-    def turn(first: int, middle: int, last: int) -> int:
-        first_x, first_y = points[first]
-        middle_x, middle_y = points[middle]
-        last_x, last_y = points[last]
-        return (middle_x - first_x) * (last_y - first_y) - (middle_y - first_y) * (last_x - first_x)
-
-    chain: list[int] = []
-    for place in range(len(points)):
-        while len(chain) > 1 and turn(chain[-2], chain[-1], place) < 0:
-            chain.pop()
-        chain.append(place)
-    kinds[chain] = EXTREME
-    kinds[[three[1] for three in zip(chain, chain[1:], chain[2:], strict=False) if not turn(*three)]] = SUPPORTED
-
-
-def _dichotomy(values: Array, kinds: Array) -> None:
-    points = values.tolist()
-    columns = values.T.astype(float, order="C")
-    hull = Polyhedron(points[0])
-    added = [0]
-    waiting = hull.finite()
-    most = 1 + SUMS_AT_A_TIME // len(points)
-    weighed: dict[int, set[int]] = {}  # for a point, the objectives that count in the true facets through it
-    while waiting:
-        facets = [facet for facet in waiting[:most] if facet in hull.facets]
-        waiting = waiting[most:]
-        for facet, rows in zip(facets, _nearly_least(facets, columns), strict=True):
-            if facet not in hull.facets:
-                continue
-            heights = [(facet.height(points[row]), row) for row in rows]
-            height, row = min(heights)
-            if height < 0:
-                waiting += hull.add(points[row], facet)
-                added.append(row)
-                continue
-            for height, row in heights:
-                if height == 0:
-                    weighed.setdefault(row, set()).update(compress(range(hull.objectives), facet.weights))
-    kinds[[row for row, objectives in weighed.items() if len(objectives) == hull.objectives]] = SUPPORTED
-    kinds[[added[vertex] for vertex in hull.incidence()]] = EXTREME
-
-
-def _nearly_least(facets: list[Facet], columns: Array) -> list[list[int]]:
-    """For each facet, some rows among which are all that are least for its weights."""
-    shares = [[weight / max(facet.weights) for weight in facet.weights] for facet in facets]
-    sums = np.reshape(shares, (-1, len(columns))) @ columns
-    near = [list[int]() for _ in facets]
-    for place in np.flatnonzero(sums <= sums.min(axis=1, keepdims=True) * (1 + FLOAT_ERROR)).tolist():
-        near[place // sums.shape[1]].append(place % sums.shape[1])
-    return near

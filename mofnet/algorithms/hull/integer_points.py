@@ -83,7 +83,9 @@ class Sampler:
     def expected_points(self) -> float:
         """Roughly how many integer points lie on the largest facets."""
         count = 0.0
-        for simplex in self.dichotomic.hull.simplices(self.inner[:LARGEST_FACETS]):
+        for simplex in self.dichotomic.hull.simplices(
+            self.inner[:LARGEST_FACETS], self.dichotomic.solver.control.check
+        ):
             units = np.abs(np.diff(self._flows(simplex), axis=0)).max(axis=1).astype(float)
             count += units.prod() / math.factorial(len(units))
         return count
@@ -93,7 +95,7 @@ class Sampler:
         hull = self.dichotomic.hull
         most = np.clip(SAMPLE_ARCS / len(self.problem.graph.tail), LEAST_SAMPLES, MOST_SAMPLES)
         for facets in (self.rim, self.inner):
-            simplices = [each for each in hull.simplices(facets) if len(each) > 1]
+            simplices = [each for each in hull.simplices(facets, self.dichotomic.solver.control.check) if len(each) > 1]
             lengths = [self._lengths(simplex) for simplex in simplices]
             if facets is self.rim:
                 lengths = [RIM_DENSITY * each if len(each) == 1 else each for each in lengths]

@@ -16,6 +16,7 @@ from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
 from mofnet_kernels.subset_selection import HalfSpaces, cut_boxes
 
+ZONE_WORK = 30_000_000  # for cutting the known points out of the zones: a tenth of a second
 FIRST_CUTS = 12_000_000  # zones times planes
 CUTS = 120_000_000  # boxes times planes times objectives, in one refinement: a fifth of a second
 CUTS_PER_TURN = 1_500_000  # what a turn costs besides, in the same units
@@ -59,6 +60,10 @@ class OuterApproximation:
 
     def cut(self, boxes: Boxes, half_spaces: HalfSpaces) -> Boxes:
         """Less what is outside, and without those that are left empty."""
+        return self.cut_each(boxes, half_spaces)[0]
+
+    def cut_each(self, boxes: Boxes, half_spaces: HalfSpaces) -> tuple[Boxes, Array]:
+        """As `cut`, with the places of those that are left."""
         low = boxes.corners - boxes.sides
         high = boxes.corners
         margin = FLOAT_ERROR * self.extents
@@ -67,13 +72,14 @@ class OuterApproximation:
         kept = highs[:, 0] >= lows[:, 0]
         low = np.maximum(low[kept], np.floor(lows[kept] - margin).astype(np.int64))
         high = np.minimum(high[kept], np.ceil(highs[kept] + margin).astype(np.int64))
-        return Boxes(high, high - low).take((high >= low).all(axis=1))
+        is_left = (high >= low).all(axis=1)
+        return Boxes(high, high - low).take(is_left), np.flatnonzero(kept)[is_left]
 
     def zones(self, values: Array, least: Array | int = 0) -> Boxes:
         """What these feasible points leave, from the local coordinates `least` on."""
         points = self.local(values) + (self.shift > 0)
         floor = np.zeros_like(self.extents) + least
-        corners = split_zones(self.extents[None], points, floor - self.rough, Control()) + self.rough
+        corners = split_zones(self.extents[None], points, floor - self.rough, ZONE_WORK, Control()) + self.rough
         planes = int(np.clip(FIRST_CUTS / (len(corners) + 1) - len(self.upper_planes), MOST_PLANES / 20, MOST_PLANES))
         return self.cut(Boxes(corners, corners - floor), self.half_spaces(planes))
 

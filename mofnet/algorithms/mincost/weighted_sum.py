@@ -73,6 +73,7 @@ class WeightedSumSolver:
     def minimise(self, weights: Sequence[int]) -> list[int]:
         """The point of a best flow."""
         control = self.control
+        control.check()
         is_exact = self._weigh(weights)
         pivot_on(self.basis, self._cost, control)
         if not is_exact:
@@ -104,6 +105,10 @@ class WeightedSumSolver:
     def _extents(self) -> list[int]:
         graph = self.problem.graph
         return totals(np.abs(self.problem.cost[:, : graph.arcs]), graph.capacity[: graph.arcs])
+
+    def bulk(self) -> Array:
+        """For each objective, the share of the range of prices or totals that a weight of 1 takes."""
+        return np.maximum(np.array(self._longest, float) / PATH_RANGE, np.array(self._extents, float) / TOTAL_RANGE)
 
     def shrunk(self, weights: list[int]) -> list[int]:
         """The weights, or smaller ones in about the same ratio under which every price and total is in range."""

@@ -1,87 +1,172 @@
-"""The front of three or more objectives from coarse to fine: an approximation of its hull, then its search zones.
+"""The front of three or more objectives from coarse to fine: the methods that take turns, and what they know together.
 
-Invariant: at any moment, the approximation's zones hold every missing point, and so do the search's.
+The search of the cells proves the points, and with many objectives ranking takes turns with it. An approximation of the
+hull gives a stop its coverage, and well-spread points. Invariant: at any moment, the approximation's zones hold every
+missing point, and so do the cells'. A complete front takes nothing from the approximation, so that alone may be given its
+turns by the clock.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from mofnet.algorithms.hull.approximation import Approximation
-from mofnet.algorithms.hull.dichotomic import DichotomicSearch, hull_points, with_bases
-from mofnet.algorithms.hull.supporting_planes import Planes
-from mofnet.algorithms.multiobjective.facet_passes import make_passes, new_jobs, share_planes
-from mofnet.algorithms.multiobjective.facet_search import FacetSearch
-from mofnet.algorithms.search_zones import Boxes, NearestPoints, coverage_of, non_dominated
+from mofnet.algorithms.hull.beneath_beyond import BeneathBeyond
+from mofnet.algorithms.hull.dichotomic import with_bases
+from mofnet.algorithms.hull.outer_approximation import MOST_PLANES
+from mofnet.algorithms.hull.point_kinds import kinds_of
+from mofnet.algorithms.multiobjective.cell_search import CellRounds
+from mofnet.algorithms.multiobjective.ranking import ranking_for
+from mofnet.algorithms.search_zones import Boxes, NearestPoints, above, distinct, thinned
 from mofnet.problem.points import Points, SearchResult
 from mofnet.problem.reduced_problem import Problem
+from mofnet.runtime.first_run import compiling
 from mofnet.runtime.pool import Pool
-from mofnet_kernels.constants import SUPPORTED, Array
-from mofnet_kernels.ranking.blocks import STRICT
+from mofnet_kernels.constants import DONE, EXTREME, UNCLASSIFIED, UNPROVEN, Array
 
-WORK_BEFORE_FILLING = (
-    500_000_000  # of the search, before the approximation is filled, which takes about a tenth of this
-)
-WORK_BEFORE_EAGER_FILLING = 3_000_000  # the same, where someone is watching or wants only a representation
-TIES_BUDGET = 50  # times the first budget, for the supported points of a face
+MOST_CLASSIFYING_OBJECTIVES = 4  # with more, a linear program for each point is quicker than the hull
+APPROXIMATION_SHARE = 0.06  # of the time of a whole front
+LATE_APPROXIMATION_SHARE = 0.5  # in the second half of a time limit
+FIRST_STEP_SECONDS = 0.1  # of the approximation, about;
+SECONDS_PER_VERTEX = 3e-4  # or less, if the hull is known to be small
+WORK_BEFORE_FILLING = 3_000_000  # of the search, where the approximation has gone first
+MOST_BOXES = 100_000  # and points, from which a coverage is measured; more are merged
+SECONDS_PER_POINT = 1e-6  # to sort a point or to bound a zone's coverage, after a stop
 
 
 class CoarseToFineSearch:
-    """Call `advance` until it says no. The approximation is filled once the search has taken so much work."""
+    """Call `advance` until it says no."""
 
-    def __init__(self, problem: Problem, pool: Pool, work_before_filling: int) -> None:
-        self.problem, self.pool, self.control, self.work_before_filling = (
-            problem,
-            pool,
-            pool.control,
-            work_before_filling,
-        )
-        self.approximation = Approximation(problem, pool.control, keep_facets=True)
-        self.approximation.eager |= work_before_filling < WORK_BEFORE_FILLING
-        self.search: FacetSearch | None = None
+    def __init__(self, problem: Problem, pool: Pool, is_for_few: bool) -> None:
+        """is_for_few: whether a representation is wanted, for which the approximation may be enough."""
+        self.problem, self.pool, self.control = problem, pool, pool.control
+        self.approximation = Approximation(problem, pool.control)
+        self.approximation.eager |= is_for_few
+        self.announces = not is_for_few
+        self.approximates_first = is_for_few or not self.approximation.is_small
+        self.ranking = ranking_for(self.approximation.dichotomic)
+        self.rounds: CellRounds | None = None
+        self.hull: BeneathBeyond | None = None  # a whole one, that tells the points' kinds
+        self.optima: list[tuple[Points, Sequence[Array]]] = []  # that the rounds start from, with their bases
+        self.start = compiling.clock()
+        self.approximation_seconds = FIRST_STEP_SECONDS
 
     @property
     def is_complete(self) -> bool:
-        return self.search is not None and not len(self.search.corners)
-
-    def _wants_filling(self) -> bool:
-        return (
-            not self.approximation.is_filled and self.search is not None and self.search.work > self.work_before_filling
-        )
+        return any(each and each.is_complete for each in (self.rounds, self.ranking))
 
     def advance(self, wanted: Array | None = None) -> bool:
-        """The next step, unless there is none or it has been stopped. `wanted` is a mask of the search's zones."""
+        """The next step, unless there is none or it has been stopped. `wanted` is a mask of the cells' zones."""
         if self.is_complete or self.control.stopped:
             return False
         with self.control.stopping():
-            if not self.approximation.dichotomic.finished:
-                self.approximation.advance()
-            elif self._wants_filling():
-                self.approximation.fill()
-            elif self.search is None:
-                self.search = FacetSearch(self.problem, self.pool, self.approximation.dichotomic)
+            work = self.rounds.work if self.rounds else 0
+            if self.approximates_first:
+                work += self.approximation.work
+            if self.ranking and self.ranking.advance(work + self.control.tuning.first_cell_budget):
+                return True
+            if self._is_approximation_due():
+                self._approximate()
+            elif self.rounds is None:
+                self._start_rounds()
             else:
-                self.search.advance(wanted)
+                self.rounds.advance(wanted, self._reserve_for)
         return True
 
-    @property
-    def states(self) -> list[Array]:
-        return [*(self.search.states if self.search else []), *self.approximation.states]
+    def _reserve_for(self, points: int) -> None:
+        """Keep back the time that a stop would need with so many points and zones."""
+        unfilled = self.approximation.is_small and not self.approximation.is_filled
+        self.control.reserve = SECONDS_PER_POINT * points + (self.control.tuning.seconds_after_stop if unfilled else 0)
 
-    def points(self) -> Points:
-        """Each with a place in `states` as its basis."""
+    def _is_approximation_due(self) -> bool:
+        approximation, dichotomic = self.approximation, self.approximation.dichotomic
+        if self.approximates_first:
+            is_slow = self.rounds is not None and self.rounds.work > WORK_BEFORE_FILLING
+            return not dichotomic.finished or (is_slow and not approximation.is_filled)
+        if approximation.is_filled and (dichotomic.finished or dichotomic.work > MOST_PLANES):
+            return False
+        now = compiling.clock()
+        share = LATE_APPROXIMATION_SHARE if now - self.start > self.control.deadline - now else APPROXIMATION_SHARE
+        return self.rounds is not None and 2 * self.approximation_seconds < share * (now - self.start)
+
+    def _approximate(self) -> None:
+        approximation, dichotomic, start = self.approximation, self.approximation.dichotomic, compiling.clock()
+        if dichotomic.finished or (dichotomic.work > MOST_PLANES and not self.approximates_first):
+            approximation.fill()
+        else:
+            approximation.advance()
+            if dichotomic.finished and self.announces:
+                approximation.announce()
+        self.approximation_seconds += compiling.clock() - start
+
+    def _start_rounds(self) -> None:
+        dichotomic = self.approximation.dichotomic
+        hull = BeneathBeyond.if_it_fits(dichotomic.solver, MOST_CLASSIFYING_OBJECTIVES)
+        self._reserve_for(0)
+        if hull and hull.run(self.control.tuning.classifying_hull_work) == DONE:
+            self.hull = hull
+            self.optima = [hull.points(hull.vertices(), EXTREME)]
+            self.approximation_seconds = min(self.approximation_seconds, SECONDS_PER_VERTEX * len(self.optima[0][1]))
+        elif dichotomic.finished:
+            self.optima = [dichotomic.extreme_points()]
+        else:
+            self.optima = [(Points.of(np.array(dichotomic.hull.points[:1]), UNPROVEN, 0), dichotomic.states[:1])]
+        self.rounds = CellRounds(dichotomic, self.optima[0][0].values, self.pool)
+
+    def points(self) -> tuple[Points, list[Array]]:
+        """Each with a place in the states that come with them as its basis. Many are not yet classified."""
         if self.control.stopped and not self.is_complete:
             self.approximation.after_stop()
-        if self.search is None:
-            return self.approximation.points()
-        samples = [] if self.is_complete else self.approximation.samples
-        before = len(self.search.states)
-        return self.search.points([part._replace(basis=part.basis + before) for part in samples])
+        sources = [([points], states) for points, states in self.optima]
+        if not self.is_complete:
+            sources.append(([self.approximation.points()], self.approximation.states))
+        if self.ranking:
+            sources.append(([self.ranking.points], [self.ranking.state]))
+        if self.rounds:
+            sources.append((self.rounds.parts, self.rounds.states))
+        parts, all_states = [], list[Array]()
+        for own_parts, states in sources:
+            parts += [part._replace(basis=part.basis + len(all_states)) for part in own_parts]
+            all_states += states
+        return self._settled(Points.joined(parts)), all_states
+
+    def _settled(self, points: Points) -> Points:
+        """Each point once and in order, with the unproven ones dropped or proven where that can be told."""
+        if (points.kind == UNPROVEN).any():
+            points = points.take(np.argsort(points.kind == UNPROVEN, kind="stable"))
+        points = distinct(points)
+        doubted = np.flatnonzero(points.kind == UNPROVEN)
+        negated = -points.values[doubted]
+        if self.is_complete:
+            points.kind[doubted] = UNCLASSIFIED
+        elif self.rounds and len(doubted):
+            corners, sides = self.rounds.boxes()
+            points.kind[doubted[above(sides - corners, negated, 1) == 0]] = UNCLASSIFIED
+        is_kept = np.ones(len(points.kind), bool)
+        if len(doubted):
+            rivals = points.values[above(-negated, points.values, 1) > 0]
+            is_kept[doubted] = above(-rivals, negated, 2) == 1
+        return points.take(is_kept)
+
+    def classify(self, points: Points, whole: Points) -> None:
+        """Tell the kinds of some of the `points()`, where the extreme points are known and there is time."""
+        is_open = points.kind == UNCLASSIFIED
+        if self.hull:
+            self.hull.mark_supported(points)
+        elif self.is_complete and len(points.kind) == len(whole.kind):
+            points.kind[:] = kinds_of(points.values, self.control)
+        elif self.is_complete or (self.approximation.dichotomic.finished and is_open.any()):
+            others = whole.values if self.is_complete else whole.values[whole.kind == EXTREME]
+            values, place = np.unique(np.vstack([points.values, others]), axis=0, return_inverse=True)
+            is_open |= self.is_complete
+            points.kind[is_open] = kinds_of(values, self.control)[place.ravel()[: len(is_open)][is_open]]
 
     def missing(self, rows: Array, scale: Array, enough: float = 0) -> tuple[Boxes, Array]:
         """Boxes that hold every missing point, and their reach from the rows, refined until that is `enough`."""
-        outer = self.approximation.outer
-        options = [] if self.search is None else [self.search.boxes()]
         if self.is_complete:
-            return options[0], np.empty(0)
+            return Boxes.of(rows[:0]), np.empty(0)
+        outer = self.approximation.outer
+        options = [] if self.rounds is None else [self.rounds.boxes().merged(MOST_BOXES)]
         if options and not (self.approximation.filled_at or self.control.stopped):  # it may soon be over
             return options[0], NearestPoints(rows, scale).reach(options[0])
         options = [each._replace(corners=outer.local(each.corners)) for each in options]
@@ -92,55 +177,17 @@ class CoarseToFineSearch:
 
 
 def pareto_front(problem: Problem, pool: Pool) -> SearchResult:
-    searching = CoarseToFineSearch(
-        problem, pool, WORK_BEFORE_EAGER_FILLING if pool.control.watcher else WORK_BEFORE_FILLING
-    )
-    searching.approximation.run()
-    searching.approximation.announce()
+    searching = CoarseToFineSearch(problem, pool, is_for_few=False)
     while searching.advance():
         pass
     pool.release()
-    points = searching.points()
-    complete = searching.is_complete
-    coverage = float(searching.missing(points.values, problem.scale)[1].max(initial=0))
-    return SearchResult(*with_bases(points, searching.states), coverage, complete, complete)
-
-
-def supported_points(problem: Problem, pool: Pool) -> SearchResult:
-    """Rank each efficient face with a threshold of 0. Where ties or long weights defeat that, filter the front."""
-    approximation = Approximation(problem, pool.control)
-    approximation.run()
-    dichotomic = approximation.dichotomic
-    with pool.control.stopping():
-        pool.control.check()
-        return _on_faces(problem, pool, dichotomic) or _filtered(problem, pool)
-    return approximation.partial()
-
-
-def _on_faces(problem: Problem, pool: Pool, dichotomic: DichotomicSearch) -> SearchResult | None:
-    extremes, states = dichotomic.extreme_points()
-    weights = [weights for weights, _ in dichotomic.hull.efficient_faces()]
-    if all(dichotomic.solver.shrunk(each) == each for each in weights):
-        planes = Planes.solved(dichotomic.solver, weights)
-        share_planes(pool, problem, planes)
-        jobs = new_jobs(problem, len(weights))
-        jobs["budget"] *= TIES_BUDGET
-        jobs["policy"] = STRICT
-        done, parts = make_passes(pool, jobs, dichotomic.worst[None], np.zeros(1, np.int64))
-        pool.control.check()
-        if (done["cleared"] == 0).all():
-            parts = [part._replace(basis=part.basis + len(states), kind=part.kind + SUPPORTED) for part in parts]
-            return hull_points(
-                problem, non_dominated(Points.joined([extremes, *parts])), [*states, *planes.states], dichotomic
-            )
-    return None
-
-
-def _filtered(problem: Problem, pool: Pool) -> SearchResult:
-    found = pareto_front(problem, pool)
-    pool.control.check()
-    whole = found.points.values
-    found.points = found.points.take(found.points.kind <= SUPPORTED)
-    found.coverage = coverage_of(whole, found.points.values, problem.scale)
-    found.complete = found.coverage == 0
-    return found
+    points, states = searching.points()
+    if searching.hull or searching.is_complete:
+        searching.classify(points, points)
+    complete = searching.is_complete and not (points.kind == UNCLASSIFIED).any()
+    coverage = float(
+        0
+        if searching.is_complete
+        else searching.missing(thinned(points.values, MOST_BOXES), problem.scale)[1].max(initial=0)
+    )
+    return SearchResult(*with_bases(points, states), coverage, complete, complete)

@@ -12,7 +12,7 @@ import numpy as np
 
 from mofnet.algorithms.coverage import Request
 from mofnet.algorithms.hull.dichotomic import with_bases
-from mofnet.algorithms.multiobjective.coarse_to_fine import WORK_BEFORE_EAGER_FILLING, CoarseToFineSearch
+from mofnet.algorithms.multiobjective.coarse_to_fine import CoarseToFineSearch
 from mofnet.algorithms.search_zones import Boxes, NearestPoints, coverage_of
 from mofnet.algorithms.subset_selection import chosen_rows, farthest_first
 from mofnet.model.numbers import ROUNDED_UP
@@ -38,7 +38,7 @@ class SearchSnapshot:
 
     def __init__(self, searching: CoarseToFineSearch, request: Request) -> None:
         self.searching, self.request, self.control = searching, request, searching.control
-        self.points = searching.points()
+        self.points, self.states = searching.points()
         self.proven = self.points.take(self.points.kind != UNPROVEN)
         self.values = self.proven.values
         # A range that is not yet known in full only adds to distances.
@@ -69,10 +69,10 @@ class SearchSnapshot:
 
     def far_zones(self, distance: float) -> Array | None:
         """The zones of the search that reach further than this from the proven points; None for all."""
-        search = self.searching.search
-        if search is None:
+        rounds = self.searching.rounds
+        if rounds is None:
             return None
-        far = NearestPoints(self.values, self.scale).reach(search.boxes()) > distance
+        far = NearestPoints(self.values, self.scale).reach(rounds.boxes()) > distance
         return far if far.any() else None
 
 
@@ -96,7 +96,7 @@ def _refined(searching: CoarseToFineSearch, request: Request) -> tuple[SearchSna
     while searching.advance(wanted) and not (searching.is_complete or searching.control.stopped):
         approximation = searching.approximation
         few = searching.control.progress.points < (request.size or 0) / 2
-        if whole or (searching.search is None and not approximation.is_filled) or (few and not request.coverage):
+        if whole or (searching.rounds is None and not approximation.is_filled) or (few and not request.coverage):
             continue
         known = SearchSnapshot(searching, request)
         if not len(known.values):
@@ -114,9 +114,11 @@ def _refined(searching: CoarseToFineSearch, request: Request) -> tuple[SearchSna
 
 
 def represent(problem: Problem, pool: Pool, request: Request) -> SearchResult:
-    searching = CoarseToFineSearch(problem, pool, WORK_BEFORE_EAGER_FILLING)
+    searching = CoarseToFineSearch(problem, pool, is_for_few=True)
     known, (rows, coverage) = _refined(searching, request)
     coverage = request.snapped(coverage)
-    chosen, bases = with_bases(known.proven.take(rows), searching.states)
+    chosen = known.proven.take(np.sort(rows))
+    searching.classify(chosen, known.points)
+    chosen, bases = with_bases(chosen, known.states)
     finished = request.is_met(coverage, pool.control)
     return SearchResult(chosen, bases, coverage, coverage == 0, finished, known.scale if request.relative else None)

@@ -95,7 +95,7 @@ class LabelSearch:
         state = new_record(LABEL_STATE)
         label, child = np.zeros((2, self.width), np.int64)
         state["target"], state["degree"], state["first_only"] = self.paths.target, self.degree, self.first_only
-        state["directions"] = len(weights) // 2
+        state["directions"] = len(weights) // len(self.order)
         queue = new_label_queue(self.longest)
         settled = new_permanent_labels(self.paths.roads.nodes, len(self.order))
         self.labels = Labels(

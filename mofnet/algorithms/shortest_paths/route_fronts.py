@@ -13,8 +13,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from mofnet.algorithms.hull.double_description import kinds_of
 from mofnet.algorithms.hull.outer_approximation import OuterApproximation
+from mofnet.algorithms.hull.point_kinds import kinds_of
 from mofnet.algorithms.search_zones import coverage_of, non_dominated
 from mofnet.algorithms.shortest_paths.corridor import CorridorSearch
 from mofnet.algorithms.shortest_paths.path_problem import Distances, PathProblem
@@ -86,10 +86,10 @@ def _directions(count: int, objectives: int) -> Iterator[Array]:
             yield shares / shares.sum()
 
 
-def _weightings(search: CorridorSearch, costs: Array, ranges: Array) -> Iterator[Array]:
+def _weightings(search: CorridorSearch, count: int, costs: Array, ranges: Array) -> Iterator[Array]:
     """Whole weights under which no arc is negative and no route out of range."""
     longest = (costs.max(axis=1) + 1.0) * (search.paths.roads.nodes + 1)
-    for shares in _directions(_searches(search), len(costs)):
+    for shares in _directions(count, len(costs)):
         weights = shares / ranges
         weights *= min(WEIGHT_STEPS * ranges.max(), PATH_RANGE / 2 / (weights @ longest))
         whole = np.maximum(weights, 1).astype(np.int64)
@@ -108,13 +108,13 @@ def has_short_totals(paths: PathProblem) -> bool:
     return bool(paths.amount * max(model.reported_sizes) * largest(model.costs) * paths.roads.nodes < PATH_RANGE)
 
 
-def _envelope(search: CorridorSearch) -> tuple[OuterApproximation, list[Array]]:
-    """For the whole amount, with the routes that gave its planes."""
+def weighted_routes(search: CorridorSearch, most: int = MOST_SEARCHES) -> tuple[OuterApproximation, list[Array]]:
+    """The planes of some shortest routes, for the whole amount; and those routes."""
     paths = search.paths
     costs = np.array([each.cost for each in search.distances])
     routes = [each.route() for each in search.distances]
     ranges = np.maximum([costs[:, route].sum(axis=1) - search.least for route in routes], 1).max(axis=0)
-    weightings = list(_weightings(search, costs, ranges))
+    weightings = list(_weightings(search, min(most, _searches(search)), costs, ranges))
     routes += [Distances(paths, read_only(each @ costs), paths.roads.entering).route().copy() for each in weightings]
     worst = search.ideal + np.minimum(search.bound, costs.max(axis=1) * paths.roads.nodes)  # no node is passed twice
     outer = OuterApproximation(paths.amount * search.ideal, paths.amount * worst, paths.model.divisible)
@@ -125,7 +125,7 @@ def _envelope(search: CorridorSearch) -> tuple[OuterApproximation, list[Array]]:
 
 def partial_front(search: CorridorSearch) -> tuple[Problem, SearchResult]:
     paths = search.paths
-    outer, weighted = _envelope(search)
+    outer, weighted = weighted_routes(search)
     routes = Routes.of(weighted).joined(search.routes()[1])
     routes = routes.joined(search.earlier) if search.earlier else routes
     kept = non_dominated(Points.of(routes.sums(paths.model.costs).T, 0, np.arange(len(routes.last))))

@@ -5,6 +5,7 @@ const KIND_NOTES = [
   "Supported: among the best plans at some prices.",
   "Unsupported: no plan beats it in everything, but no prices would pick it. Only a cap finds it.",
   "Unproven: a plan that was not found may beat it.",
+  "Unclassified: no plan beats it in everything. The search stopped before it was known whether prices would pick it.",
 ];
 const nameAt = (column, item) => data.naming[column][1][data.naming[column][2][item]];
 const namesOf = (item, columns = data.planColumns) => columns.map((column) => nameAt(column, item));

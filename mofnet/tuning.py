@@ -54,10 +54,8 @@ class Tuning(NamedTuple):
     first_labels: int = 1 << 13  # room for most searches on roads, and too little to cost anything
     labels_before_corridor: int = 10_000  # a search that ends sooner would not repay the corridor's shortest paths
     labels_per_arc_before_corridor: int = 1
-    labels_before_far_zones: float = (
-        0.4  # of a quick search: the whole front's first turn, where a few routes are wanted
-    )
-    whole_front_share: float = 0.3  # of the work on far zones: its later turns
+    labels_before_far_zones: float = 0.4  # quick searches: the whole front's first turn, if a few routes are wanted
+    whole_front_share: float = 0.2  # of the work on far zones: its later turns
 
     # One objective.
     greedy_min_arcs: int = 1000  # from a source straight to a sink; fewer do not repay compiling the greedy start
@@ -107,10 +105,12 @@ class Tuning(NamedTuple):
 
     # Three or more objectives.
     first_pass_budget: int = 1_000_000  # of a plane: a few milliseconds
+    first_pass_space: int = 1 << 16  # for its points
     first_cell_budget: int = 3_000_000  # of a turn
     work_before_cells: int = 40_000_000  # the number of cells grows as the square root of the work over this
     most_cell_zones: int = 100_000  # each plane looks at all the zones of its cell
     work_before_zone_branching: int = 300_000  # of one pass of ranking
+    first_branching_rate: int = 50_000  # the work that branching on a zone is taken to need, until it has been tried
     ranking_min_objectives: int = 5  # from here, ranking all flows takes turns with the search zones or the hull,
     ranking_share: float = 0.25  # for this share of their work, which doubles with each further objective
     classifying_hull_work: int = 100_000_000  # solves times arcs: a longer hull is not used to tell the points' kinds

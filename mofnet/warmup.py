@@ -63,6 +63,7 @@ def trips() -> None:
         trip = generate.grid(4, objectives=objectives).trip(0, 15)
         mofnet.represent(trip, size=2)
         mofnet.best_under(trip, 0, _middle(trip))
+    mofnet.represent(generate.grid(25, objectives=3).trip(0, 624), size=5)
     mofnet.pareto_front(generate.grid(60).trip(0, 3599))
     mofnet.pareto_front(Network([0, 0, 1], [1, 2, 2], [[-1, 2], [3, 1], [1, 1]], [1, 0, -1]))
 
@@ -95,6 +96,8 @@ def more_objectives() -> None:
     net = generate.assignment(7, objectives=3)
     mofnet.pareto_front(net)
     mofnet.represent(net, coverage=20)
+    mofnet.pareto_front(generate.assignment(5, objectives=6))
+    mofnet.pareto_front(generate.netgen(8, 24, objectives=3))
     dominated(np.zeros((4000, 3), np.int64))
     mofnet.represent(generate.netgen(40, 200, objectives=3), size=5)
 

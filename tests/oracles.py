@@ -162,7 +162,7 @@ class BruteForce:
     def kinds(self):
         """By exact geometry for two objectives; else by linear programs, which need small costs."""
         points = np.array(self.points) * signs(self.net)
-        return [(_plane_kind if points.shape[1] == 2 else _space_kind)(point, points) for point in points]
+        return [(_plane_kind if points.shape[1] == 2 else space_kind)(point, points) for point in points]
 
     def of_kind(self, *kinds):
         return [point for point, kind in zip(self.points, self.kinds(), strict=True) if kind in kinds]
@@ -180,7 +180,7 @@ def _plane_kind(point, points):
     return "unsupported" if any(side > 0 for side in sides) else "supported" if 0 in sides else "extreme"
 
 
-def _space_kind(point, points):
+def space_kind(point, points):
     offsets = (points - point)[(points != point).any(axis=1)]
     for kind, margin in (("extreme", 1), ("supported", 0)):
         if linprog(np.ones(len(point)), -offsets, np.full(len(offsets), -margin), bounds=(1, None)).status == 0:
@@ -246,7 +246,8 @@ def check_claims(part, whole, request=None):
     kinds, request = dict(zip(map(tuple, whole.points.tolist()), whole.kinds, strict=True)), request or {}
     for point, kind, proven in zip(map(tuple, part.points.tolist()), part.kinds, part.proven, strict=True):
         assert proven == (kind != "unproven")
-        assert not proven or kinds[point] == kind or (kinds[point], kind) == ("extreme", "supported")
+        assert not proven or kind in (kinds[point], "unclassified") or (kinds[point], kind) == ("extreme", "supported")
+    assert not part.complete or "unclassified" not in part.kinds
     assert part.finished != repr(part).split(": ")[1].startswith("PARTIAL")
     assert not part.complete or rows(part.points) == rows(whole.points)
     if not len(part):

@@ -15,6 +15,10 @@ from mofnet_kernels.multiobjective.local_upper_bounds import cut_out_all, new_zo
 
 CAREFUL_BOXES = 2000  # so many of the farthest boxes are measured from several points, and the others from one
 TRIED_POINTS = 4
+QUERIES_AT_A_TIME = 1000  # between two looks at the stop flag
+MOST_MEASURED = 100_000  # boxes or points, from which a coverage is measured, with three objectives;
+MEASURED_DIVISOR = 2.5  # for each further one, since a nearest neighbour takes longer to find,
+LEAST_MEASURED = 1000  # down to so many
 ZONE_BYTES_PER_OBJECTIVE = 40
 SPARE_ZONES = 256  # that there is room for at first, for each objective
 
@@ -26,11 +30,23 @@ def index_of(points: Array) -> DominanceTree:
     return index
 
 
-def above(points: Array, queries: Array, most: int) -> Array:
-    """How many of the points, up to `most`, are at or above each query in every coordinate."""
+def above(points: Array, queries: Array, most: int, control: Control | None = None) -> Array:
+    """How many of the points, up to `most`, are at or above each query in every coordinate. A control may stop it."""
     counts = np.empty(len(queries), np.int64)
-    if len(queries):
-        count_above(index_of(points), np.ascontiguousarray(queries).ravel(), most, counts, np.empty(most, np.int32))
+    if not len(queries):
+        return counts
+    index, found = index_of(points), np.empty(most, np.int32)
+    step = QUERIES_AT_A_TIME if control else len(queries)
+    for start in range(0, len(queries), step):
+        if control:
+            control.check()
+        count_above(
+            index,
+            np.ascontiguousarray(queries[start : start + step]).ravel(),
+            most,
+            counts[start : start + step],
+            found,
+        )
     return counts
 
 
@@ -71,13 +87,13 @@ def distinct(points: Points) -> Points:
     return points.take(first_of_equals(points.values))
 
 
-def non_dominated(points: Points) -> Points:
+def non_dominated(points: Points, control: Control | None = None) -> Points:
     """In lexicographic order. Of equal points the first stays."""
     if points.values.shape[1] == 2:
         return points.take(staircase(*points.values.T))
     points = distinct(points)
     negated = -points.values
-    return points.take(above(negated, negated, 2) == 1)
+    return points.take(above(negated, negated, 2, control) == 1)
 
 
 def zone_space(zones: int, objectives: int) -> int:
@@ -118,30 +134,39 @@ class Boxes(NamedTuple):
     def joined(self, other: "Boxes") -> "Boxes":
         return Boxes(np.vstack([self.corners, other.corners]), np.vstack([self.sides, other.sides]))
 
-    def merged(self, most: int) -> "Boxes":
-        """About so many, at the most, that hold all these. Those that start and end in the same cells of a grid become one."""
-        if len(self.corners) <= most:
-            return self
+    def merged(self) -> "Boxes":
+        """Few enough to measure, that hold all these. Those that start and end in the same grid cells become one."""
         lows = self.corners - self.sides
-        order, starts = _by_grid(np.hstack([self.corners, lows]), len(lows.T), most)
+        if (cells := _by_grid(np.hstack([self.corners, lows]), len(lows.T))) is None:
+            return self
+        order, starts = cells
         corners = np.maximum.reduceat(self.corners.take(order, axis=0), starts)
         return Boxes(corners, corners - np.minimum.reduceat(lows.take(order, axis=0), starts))
 
 
-def _by_grid(rows: Array, objectives: int, cells: int) -> tuple[Array, Array]:
-    """An order of the rows by their cells in a grid, and where each cell starts. A front meets about so many cells."""
-    steps = np.ptp(rows[:: 1 + len(rows) // cells], axis=0) // int(cells ** (1 / max(1, objectives - 1))) + 1
-    hashes = (rows // steps) @ np.random.default_rng(0).integers(1 << 63, size=len(steps))
+def _by_grid(rows: Array, objectives: int) -> tuple[Array, Array] | None:
+    """If the rows are too many to measure: an order of them by their cells in a grid, and where each cell starts."""
+    most = int(max(LEAST_MEASURED, MOST_MEASURED * MEASURED_DIVISOR ** min(0, 3 - objectives)))
+    if len(rows) <= most:
+        return None
+    rows = rows - rows.min(axis=0)
+    mixing = np.random.default_rng(0).integers(1 << 63, size=len(rows.T))
+    extents, sample = rows.max(axis=0), rows[:: 1 + len(rows) // (4 * most)]
+    parts = np.full(len(extents), max(2, int(most ** (1 / max(1, objectives - 1)))))
+    while len(np.unique((sample // (extents // parts + 1)) @ mixing)) > most:
+        if parts.max() > 2:
+            parts = np.maximum(2, parts * 2 // 3)
+        else:
+            parts[np.flatnonzero(parts > 1)[::4]] = 1
+    hashes = (rows // (extents // parts + 1)) @ mixing
     order = np.argsort(hashes)
     return order, np.flatnonzero(np.diff(hashes[order], prepend=~hashes[order[0]]))
 
 
-def thinned(values: Array, most: int) -> Array:
-    """About so many of these points, at the most: one from each cell of a grid."""
-    if len(values) <= most:
-        return values
-    order, starts = _by_grid(values, len(values.T), most)
-    return values[order[starts]]
+def one_per_cell(values: Array) -> Array:
+    """Few enough of these points to measure distances to: one from each cell of a grid."""
+    cells = _by_grid(values, len(values.T))
+    return values if cells is None else values[cells[0][cells[1]]]
 
 
 class NearestPoints:

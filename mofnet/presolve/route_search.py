@@ -85,7 +85,7 @@ def _of_one_unit(search: CorridorSearch, finished: bool, request: Request) -> tu
 
 
 def represented(paths: PathProblem, request: Request, control: Control) -> tuple[Problem, SearchResult]:
-    """For one unit and three or more objectives: the whole front, or the zones that are too far, whichever ends first."""
+    """By the whole front, or by the zones that are too far, whichever search ends first."""
     from mofnet.algorithms.shortest_paths.representation import FarZoneSearch
 
     whole, finished = searched(paths, control.tuning.labels_before_far_zones, control)

@@ -12,7 +12,7 @@ from mofnet import __version__
 from mofnet.algorithms.coverage import Request
 from mofnet.errors import InputError, integer_flows_needed
 from mofnet.front import Front, data_of
-from mofnet.model.numbers import exact
+from mofnet.model.numbers import ROUNDED_UP, exact
 from mofnet.model.scaled_model import Model
 from mofnet.network import Network, model_of
 from mofnet.presolve import dispatch
@@ -37,6 +37,8 @@ def _front(
     def search(model: Model) -> Front:
         problem, found = answered(model, question, pool)
         found.all_extreme = hull and bool(found.finished)
+        if found.scale is not None and len(found.points.kind):  # scaled to its own ranges, a front fills a unit cube
+            found.coverage = min(found.coverage, math.sqrt(problem.objectives) * ROUNDED_UP)
         return Front(net, without_tied_points(FrontData.of(problem, found, control.counts)))
 
     with ExitStack() as stack:

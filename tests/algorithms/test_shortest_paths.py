@@ -246,3 +246,32 @@ def test_costs_of_any_spread_give_the_distances_of_scipy(spread):
     distances = dijkstra(csr_array((costs.astype(float), ends), (len(grid.nodes),) * 2), indices=0)
     for target in np.flatnonzero(distances < np.inf)[1::13].tolist():
         assert mofnet.min_cost_flow(net.trip(0, target)).value == distances[target]
+
+
+@pytest.mark.parametrize(("side", "objectives"), [(12, 3), (7, 4)])
+def test_the_far_zones_of_routes_give_a_true_coverage(tune, side, objectives, seeds):
+    tune(labels_before_far_zones=0, whole_front_share=0)
+    for seed in seeds(6):
+        net = streets(side, objectives, seed, most=[100, 3, 10**6][seed % 3])
+        whole = mofnet.pareto_front(net)
+        for request in (
+            {"size": 6},
+            {"coverage": 0.3},
+            {"coverage": 0.02},
+            {"coverage": 0.2, "size": 4},
+            {"size": 10**4},
+        ):
+            few = mofnet.represent(net, relative=True, **request)
+            check_claims(few, whole, {"relative": True, **request})
+            assert few.finished or len(request) == 2, (seed, request)
+            assert few.coverage < 1.5 and (few.kinds == "unclassified").mean() < 0.2
+
+
+def test_a_few_routes_take_few_labels():
+    net = streets(40, 3)
+    assert mofnet.represent(net, size=10).counts["labels"] < mofnet.pareto_front(net).counts["labels"] / 2
+
+
+def test_a_stopped_relative_coverage_is_at_most_the_diagonal_of_the_front():
+    few = mofnet.represent(streets(150, 3), size=10, relative=True, time_limit=0.5)
+    assert len(few) and not few.finished and few.coverage < 1.733

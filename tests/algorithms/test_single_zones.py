@@ -81,7 +81,7 @@ def test_branching_in_turns_with_ranking_changes_no_front(tune, tmp_path):
     nets = [generate.freight(3, plants=2, hubs=2, max_load=4, objectives=3, seed=seed) for seed in range(SEEDS // 20)]
     nets += [power_grid(seed, 3, load=3) for seed in range(SEEDS // 20)]
     ranked = [mofnet.pareto_front(net) for net in nets]
-    tune(work_before_zone_branching=0, zone_branching_trial=100, facet_budget=300)
+    tune(work_before_zone_branching=0, first_pass_budget=300, first_branching_rate=1)
     for whole in ranked:
         front = mofnet.pareto_front(whole.network, workers=1)
         assert front.complete and rows(front.points) == rows(whole.points) and (front.kinds == whole.kinds).all()

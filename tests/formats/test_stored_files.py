@@ -110,7 +110,8 @@ def test_a_full_disk_leaves_the_earlier_file(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("net", [generate.netgen(60, 500), generate.assignment(9, objectives=3)])
-def test_a_checkpoint_cut_anywhere_resumes_to_the_same_front(tmp_path, net):
+def test_a_checkpoint_cut_anywhere_resumes_to_the_same_front(tmp_path, tune, net):
+    tune(first_cell_budget=10_000)
     path, whole = tmp_path / "run", mofnet.pareto_front(net)
     assert same(whole, mofnet.pareto_front(net, checkpoint=path))
     data, resumed = path.read_bytes(), []

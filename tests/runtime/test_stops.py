@@ -91,17 +91,15 @@ def test_each_question_claims_only_what_is_true(counter, size, net):
         assert parts[-2].coverage < np.inf
 
 
-def test_points_that_there_is_no_time_to_filter_count_as_missing(counter, tune):
-    tune(seconds_after_stop=NEVER)
-    whole = mofnet.pareto_front(net := generate.assignment(8, objectives=3))
-    for filtered in (1, 3, 10):
-        tune(points_always_filtered=filtered)
-        part = mofnet.pareto_front(net, time_limit=NEVER)
-        assert not part.finished and mofnet.pareto_front(net).complete
+@pytest.mark.parametrize("objectives", [3, 5])
+def test_a_stop_among_the_cells_leaves_most_points_proven(counter, tune, objectives):
+    tune(first_cell_budget=20_000, ranking_min_objectives=99)
+    whole = mofnet.pareto_front(net := generate.assignment(10 - objectives // 2 * 2, objectives=objectives))
+    parts = counter.stops(partial(mofnet.pareto_front, net, workers=1), np.linspace(0.6, 0.95, 6))
+    for part in parts:
         check_claims(part, whole)
-    tune(points_always_filtered=3)
-    for part in counter.stops(partial(mofnet.pareto_front, net, time_limit=NEVER), np.linspace(0.8, 0.99, 12)):
-        check_claims(part, whole)
+        assert part.proven.mean() > 0.7
+    assert any(not part.finished for part in parts)
 
 
 @pytest.mark.parametrize("objectives", [1, 2, 3, 4])

@@ -2,7 +2,8 @@
 
 It is a packed R-tree (Leutenegger, Lopez and Edgington 1997) that keeps only the high corner of each box. A node has
 SLOTS slots, each for a point or for another node, and a query is compared with all of them at once. A point that is
-added later goes beside one that was at least as high, so no box above it changes. `rebuild` makes the boxes tight again.
+added later goes beside one that was at least as high, so no box above it changes. `rebuild` makes the boxes tight
+again.
 """
 
 from typing import NamedTuple

@@ -1,9 +1,9 @@
 """Which of some non-dominated points are clearly extreme, and which clearly unsupported, with no hull.
 
-Problem: for a point p, the greatest t for which a convex combination of other points is at most p - t in every objective.
-The method is Clarkson's (1994): the program has only the vertices that are known, and where p lies beyond them its dual
-weights lead to another. Invariant: the simplex method runs in floats, so each verdict is checked from the data with a
-margin far above their error. Cost: a few pivots for each point, each of which prices the vertices.
+Problem: for a point p, the greatest t for which a convex combination of other points is at most p - t in every
+objective. The method is Clarkson's (1994): the program has only the vertices that are known, and where p lies beyond
+them its dual weights lead to another. Invariant: the simplex method runs in floats, so each verdict is checked from the
+data with a margin far above their error. Cost: a few pivots for each point, each of which prices the vertices.
 """
 
 from typing import NamedTuple

@@ -105,7 +105,7 @@ def _write_piece(part: Sum, core: Core, moves: MoveTree, arc: int, units: int) -
 
 @deferred
 def sum_blocks(search: Search, sums: Sums, weights: Array, threshold: int, mode: int) -> int:
-    """Fill the set, which holds the point of the basis, with all the non-dominated ones within the threshold, and some others."""
+    """Add to the point of the basis, in the set, all non-dominated ones within the threshold, and some others."""
     core, blocks, points, moves = search.core, search.blocks, search.points, search.moves
     filtered = FEW_LABELS  # how many were left by the last filtering; the next comes when they have doubled
     for block in range(blocks.state.blocks):

@@ -1,8 +1,8 @@
 """The search zones where points of three or more objectives may be missing.
 
 A zone is everything at or below its corner. The corners are the local upper bounds of Klamroth, Lacour and Vanderpooten
-(2015), less one. Invariant: a zone that is known to be empty is dropped, and no other lies inside another. Cost: a point
-takes one query, and the square of the zones that it lies in.
+(2015), less one. Invariant: a zone that is known to be empty is dropped, and no other lies inside another. Cost: a
+point takes one query, and the square of the zones that it lies in.
 """
 
 from typing import NamedTuple

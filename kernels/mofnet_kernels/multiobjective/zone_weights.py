@@ -3,8 +3,8 @@
 Problem: minimise the volume that the supporting plane of the weights cuts from the zone. At the optimum the plane
 touches the hull at the Nash bargaining solution for that corner, so the objectives' scales do not matter. The method is
 Kelley's (1960): minimise t - sum of log(weight), with t at least weights @ (corner - y) for the weighted optima y so
-far, by Newton's method on a logarithmic barrier; then solve for those weights. Invariant: any weights give a true plane,
-so floating point only proposes. Cost: one or two warm solves, since the latest optima are tried before each.
+far, by Newton's method on a logarithmic barrier; then solve for those weights. Invariant: any weights give a true
+plane, so floating point only proposes. Cost: one or two warm solves, since the latest optima are tried before each.
 """
 
 from typing import NamedTuple

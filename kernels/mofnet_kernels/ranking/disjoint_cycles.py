@@ -1,9 +1,9 @@
 """List the flows of an assignment problem whose weighted cost is within the threshold.
 
-Problem: that of `rank_flows.py`, where every node but at most one only sends, or only takes, a single unit. Invariant: two
-such flows differ by cycles that share no other node, and no cycle weighs less than 0. So the simple cycles within the
-threshold are listed once, and the flows are their sets. Cost: a few tests of bits for each flow, where ranking takes
-many shortest paths, since half the arcs of an assignment's basis are degenerate.
+Problem: that of `rank_flows.py`, where every node but at most one only sends, or only takes, a single unit. Invariant:
+two such flows differ by cycles that share no other node, and no cycle weighs less than 0. So the simple cycles within
+the threshold are listed once, and the flows are their sets. Cost: a few tests of bits for each flow, where ranking
+takes many shortest paths, since half the arcs of an assignment's basis are degenerate.
 """
 
 from typing import NamedTuple

@@ -336,7 +336,7 @@ def begin(graph: BlockGraph, ranking: Ranking, points: PointSet) -> None:
 
 @inline
 def _next_run(graph: BlockGraph, ranking: Ranking, meter: Meter, threshold: int) -> tuple[int, int]:
-    """Find the next cycle to push round. Returns DONE with the units to push, or any status with 0 if there are none."""
+    """Find the next cycle to push round. Returns a status, and the units to push: 0 if the search is to end."""
     state = ranking.state
     while not exhausted(meter):
         frame = ranking.frames[state.depth]

@@ -16,7 +16,7 @@ from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
 from mofnet_kernels.subset_selection import HalfSpaces, cut_boxes
 
-ZONE_WORK = 30_000_000  # for cutting the known points out of the zones: a tenth of a second
+ZONE_WORK = 30_000_000  # for cutting the known points out of the zones: a tenth of a second, with up to four objectives
 FIRST_CUTS = 12_000_000  # zones times planes
 CUTS = 120_000_000  # boxes times planes times objectives, in one refinement: a fifth of a second
 CUTS_PER_TURN = 1_500_000  # what a turn costs besides, in the same units
@@ -79,7 +79,9 @@ class OuterApproximation:
         """What these feasible points leave, from the local coordinates `least` on."""
         points = self.local(values) + (self.shift > 0)
         floor = np.zeros_like(self.extents) + least
-        corners = split_zones(self.extents[None], points, floor - self.rough, ZONE_WORK, Control()) + self.rough
+        work = ZONE_WORK // max(1, len(floor) - 3)
+        corners = split_zones(self.extents[None], points, floor - self.rough, work, Control()) + self.rough
+        corners = Boxes(corners, corners - floor).merged().corners
         planes = int(np.clip(FIRST_CUTS / (len(corners) + 1) - len(self.upper_planes), MOST_PLANES / 20, MOST_PLANES))
         return self.cut(Boxes(corners, corners - floor), self.half_spaces(planes))
 
@@ -105,7 +107,9 @@ class OuterApproximation:
             halves = self.cut(_halved(boxes.take(first), nearest.scale), half_spaces)
             boxes = boxes.take(others).joined(halves)
             reach = np.append(reach[others], nearest.reach(halves))
-            budget -= CUTS_PER_TURN + (2 * len(first) * half_spaces.size + CUTS_PER_BOX * len(reach)) * len(self.ideal)
+            budget -= CUTS_PER_TURN * max(1, len(self.ideal) - 3) + (
+                2 * len(first) * half_spaces.size + CUTS_PER_BOX * len(reach)
+            ) * len(self.ideal)
         corners, sides, reach = map(np.concatenate, zip(*done, (*boxes, reach), strict=True))
         return Boxes(corners, sides), reach
 

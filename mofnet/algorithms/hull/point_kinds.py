@@ -1,12 +1,10 @@
 """Telling exactly which of some non-dominated points are extreme, supported or neither, from the points alone.
 
-Two objectives take one scan (Andrew 1979). With more, a kernel decides the clear cases in floats. Each other point p gets
-the test of Ecker and Kouada (1975) in exact integers: the most by which a convex combination of the others can be under
-p, summed over the objectives. That is positive if p is unsupported, 0 if it is supported, and there is no combination if
-it is extreme. The optimal basis also decides all other points for which it is feasible.
+Two objectives take one scan (Andrew 1979). With more, a kernel decides the clear cases in floats. Each other point p
+gets the test of Ecker and Kouada (1975) in exact integers: the most by which a convex combination of the others can be
+under p, summed over the objectives. That is positive if p is unsupported, 0 if it is supported, and there is no
+combination if it is extreme. The optimal basis also decides all other points for which it is feasible.
 """
-
-from fractions import Fraction
 
 import numpy as np
 
@@ -144,6 +142,11 @@ class EfficiencyTest:
                 return int(near[exact.argmin()])
         return None
 
+    def _ratios(self, place: int, factor: int) -> list[int]:
+        """A row's value, which is 0 or positive, and then its entries; all times a factor."""
+        row = self.inverse[place]
+        return [factor * each for each in (dot(row, self.target), *row)]
+
     def _pivot(self, entering: int) -> None:
         column = (
             self.columns[entering].tolist()
@@ -151,12 +154,10 @@ class EfficiencyTest:
             else [int(k == -1 - entering) for k in range(self.width + 1)]
         )
         change = [dot(row, column) for row in self.inverse]
-        rows = [place for place, entry in enumerate(change) if entry > 0]
-        for right_side in (self.target, *np.identity(self.width + 1, int).tolist()):
-            if len(rows) > 1:
-                ratios = [Fraction(dot(self.inverse[place], right_side), change[place]) for place in rows]
-                rows = [place for place, ratio in zip(rows, ratios, strict=True) if ratio == min(ratios)]
-        leaving = rows[0]
+        leaving, *others = (place for place, entry in enumerate(change) if entry > 0)
+        for place in others:
+            if self._ratios(place, change[leaving]) < self._ratios(leaving, change[place]):
+                leaving = place
         pivot, pivot_row = change[leaving], self.inverse[leaving]
         for place, row in enumerate(self.inverse):
             if place != leaving:

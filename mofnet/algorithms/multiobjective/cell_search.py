@@ -14,7 +14,6 @@ import numpy as np
 from mofnet.algorithms.hull.dichotomic import DichotomicSearch
 from mofnet.algorithms.multiobjective.cell_worker import COUNTS, CellWorker, TurnResult
 from mofnet.algorithms.multiobjective.cells import Cell
-from mofnet.algorithms.multiobjective.passes import FIRST_SPACE
 from mofnet.algorithms.search_zones import ZONE_BYTES_PER_OBJECTIVE, Boxes, split_zones
 from mofnet.algorithms.workspace import as_integers, idle_objective, repeats_costs
 from mofnet.problem.points import Points
@@ -25,7 +24,6 @@ from mofnet_kernels.multiobjective.zone_search import PROGRESS
 from mofnet_kernels.ranking.block_graph import NO_IDLE
 from mofnet_kernels.ranking.blocks import LAZY, WHOLE
 
-FIRST_BRANCHING_RATE = 50_000  # the work that branching on a zone is taken to need, until it has been tried
 ROUND_DIVISOR = 3  # a round has this part of the work so far
 MOST_CELLS = 256  # that are made for the sake of workers
 
@@ -38,7 +36,10 @@ class CellRounds:
         solver, self.pool, self.control = dichotomic.solver, pool, pool.control
         problem, ideal = solver.problem, dichotomic.outer.ideal
         progress = np.zeros(1, PROGRESS)
-        progress["space"], progress["branching_rate"] = FIRST_SPACE, FIRST_BRANCHING_RATE
+        progress["space"], progress["branching_rate"] = (
+            self.control.tuning.first_pass_space,
+            self.control.tuning.first_branching_rate,
+        )
         cost = problem.cost[:, : problem.graph.arcs]
         progress["policy"] = LAZY if repeats_costs(cost) or idle_objective(cost) != NO_IDLE else WHOLE
         plane = np.identity(len(ideal), np.int64)[:1], ideal[:1], np.full(1, -1), np.zeros(1, np.int64)
@@ -63,7 +64,7 @@ class CellRounds:
         return Boxes(*map(np.vstack, zip(*(cell.boxes() for cell in self.cells), strict=True)))
 
     def advance(self, wanted: Array | None, report: Callable[[int], None]) -> None:
-        """Make a round for the zones in a mask of the `boxes`, or for all. It reports how many points and zones there are."""
+        """Make a round for the zones in a mask of the `boxes`, or for all. It reports the points and zones held."""
         tuning, cells = self.control.tuning, self.cells
         ends = np.cumsum([len(cell.corners) for cell in cells])
         masks = np.split(np.ones(ends[-1], bool) if wanted is None else wanted, ends[:-1])

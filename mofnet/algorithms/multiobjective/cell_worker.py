@@ -1,7 +1,7 @@
 """One turn of one cell: the kernel's passes, and branch and bound on the zones for which passes have grown expensive.
 
-A pass closes all the zones behind its plane at once, but its cost grows exponentially with the threshold. Branching costs
-about the same for each zone. The kernel compares the two, by the work that the last branching took for each zone.
+A pass closes all the zones behind its plane at once, but its cost grows exponentially with the threshold. Branching
+costs about the same for each zone. The kernel compares the two, by the work that the last branching took for each zone.
 """
 
 import math
@@ -58,7 +58,7 @@ class TurnResult(NamedTuple):
 
 
 class CellWorker:
-    """A batch is a budget, and then a cell. Each gets a workspace of its own, so that its answer depends on nothing else."""
+    """A batch is a budget, and then a cell. It gets a new workspace, so that its answer depends on nothing else."""
 
     def __init__(self, shared: Arrays, control: Control) -> None:
         tail, head, capacity, supply, self.cost, self.bulk = shared

@@ -1,7 +1,7 @@
 """Cells: boxes that share out the objective space, each with its search zones.
 
-Invariant: every missing point is in exactly one cell, and in one of that cell's zones. A zone reaches below its cell, so
-whatever dominates a point is in the same zone. That is why cells can be searched independently.
+Invariant: every missing point is in exactly one cell, and in one of that cell's zones. A zone reaches below its cell,
+so whatever dominates a point is in the same zone. That is why cells can be searched independently.
 """
 
 from typing import NamedTuple

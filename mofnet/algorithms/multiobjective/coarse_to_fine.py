@@ -2,8 +2,8 @@
 
 The search of the cells proves the points, and with many objectives ranking takes turns with it. An approximation of the
 hull gives a stop its coverage, and well-spread points. Invariant: at any moment, the approximation's zones hold every
-missing point, and so do the cells'. A complete front takes nothing from the approximation, so that alone may be given its
-turns by the clock.
+missing point, and so do the cells'. A complete front takes nothing from the approximation, so that alone may be given
+its turns by the clock.
 """
 
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from mofnet.algorithms.hull.outer_approximation import MOST_PLANES
 from mofnet.algorithms.hull.point_kinds import kinds_of
 from mofnet.algorithms.multiobjective.cell_search import CellRounds
 from mofnet.algorithms.multiobjective.ranking import ranking_for
-from mofnet.algorithms.search_zones import Boxes, NearestPoints, above, distinct, thinned
+from mofnet.algorithms.search_zones import Boxes, NearestPoints, above, distinct, one_per_cell
 from mofnet.problem.points import Points, SearchResult
 from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.first_run import compiling
@@ -30,7 +30,6 @@ LATE_APPROXIMATION_SHARE = 0.5  # in the second half of a time limit
 FIRST_STEP_SECONDS = 0.1  # of the approximation, about;
 SECONDS_PER_VERTEX = 3e-4  # or less, if the hull is known to be small
 WORK_BEFORE_FILLING = 3_000_000  # of the search, where the approximation has gone first
-MOST_BOXES = 100_000  # and points, from which a coverage is measured; more are merged
 SECONDS_PER_POINT = 1e-6  # to sort a point or to bound a zone's coverage, after a stop
 
 
@@ -42,7 +41,7 @@ class CoarseToFineSearch:
         self.problem, self.pool, self.control = problem, pool, pool.control
         self.approximation = Approximation(problem, pool.control)
         self.approximation.eager |= is_for_few
-        self.announces = not is_for_few
+        self.is_for_few = is_for_few
         self.approximates_first = is_for_few or not self.approximation.is_small
         self.ranking = ranking_for(self.approximation.dichotomic)
         self.rounds: CellRounds | None = None
@@ -86,6 +85,12 @@ class CoarseToFineSearch:
         if approximation.is_filled and (dichotomic.finished or dichotomic.work > MOST_PLANES):
             return False
         now = compiling.clock()
+        if (
+            self.control.watcher
+            and not approximation.filled_at
+            and now - self.start > self.control.tuning.progress_delay
+        ):
+            return True  # the progress line shows its coverage
         share = LATE_APPROXIMATION_SHARE if now - self.start > self.control.deadline - now else APPROXIMATION_SHARE
         return self.rounds is not None and 2 * self.approximation_seconds < share * (now - self.start)
 
@@ -95,7 +100,7 @@ class CoarseToFineSearch:
             approximation.fill()
         else:
             approximation.advance()
-            if dichotomic.finished and self.announces:
+            if dichotomic.finished and not self.is_for_few:
                 approximation.announce()
         self.approximation_seconds += compiling.clock() - start
 
@@ -120,7 +125,7 @@ class CoarseToFineSearch:
         sources = [([points], states) for points, states in self.optima]
         if not self.is_complete:
             sources.append(([self.approximation.points()], self.approximation.states))
-        if self.ranking:
+        if self.ranking and (self.ranking.is_complete or not self.is_for_few):  # its first points are all in one place
             sources.append(([self.ranking.points], [self.ranking.state]))
         if self.rounds:
             sources.append((self.rounds.parts, self.rounds.states))
@@ -165,8 +170,8 @@ class CoarseToFineSearch:
         """Boxes that hold every missing point, and their reach from the rows, refined until that is `enough`."""
         if self.is_complete:
             return Boxes.of(rows[:0]), np.empty(0)
-        outer = self.approximation.outer
-        options = [] if self.rounds is None else [self.rounds.boxes().merged(MOST_BOXES)]
+        outer, rows = self.approximation.outer, one_per_cell(rows)
+        options = [] if self.rounds is None else [self.rounds.boxes().merged()]
         if options and not (self.approximation.filled_at or self.control.stopped):  # it may soon be over
             return options[0], NearestPoints(rows, scale).reach(options[0])
         options = [each._replace(corners=outer.local(each.corners)) for each in options]
@@ -185,9 +190,5 @@ def pareto_front(problem: Problem, pool: Pool) -> SearchResult:
     if searching.hull or searching.is_complete:
         searching.classify(points, points)
     complete = searching.is_complete and not (points.kind == UNCLASSIFIED).any()
-    coverage = float(
-        0
-        if searching.is_complete
-        else searching.missing(thinned(points.values, MOST_BOXES), problem.scale)[1].max(initial=0)
-    )
+    coverage = float(searching.missing(points.values, problem.scale)[1].max(initial=0))
     return SearchResult(*with_bases(points, states), coverage, complete, complete)

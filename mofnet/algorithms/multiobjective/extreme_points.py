@@ -1,8 +1,8 @@
 """The extreme points of any number of objectives, by whichever method ends first.
 
-The kernel of the hull is quickest where it applies. If it is not soon over, the approximation is taken far enough to give
-a coverage after a stop; without the kernel, it finds the whole hull. With many objectives the hull has vast numbers of
-facets, so ranking all flows takes turns with both.
+The kernel of the hull is quickest where it applies. If it is not soon over, the approximation is taken far enough to
+give a coverage after a stop; without the kernel, it finds the whole hull. With many objectives the hull has vast
+numbers of facets, so ranking all flows takes turns with both.
 """
 
 from mofnet.algorithms.coverage import between_extremes

@@ -17,8 +17,6 @@ from mofnet_kernels.multiobjective.passes import NOT_AN_ASSIGNMENT, Passes, new_
 from mofnet_kernels.ranking.disjoint_cycles import MOST_NODES
 from mofnet_kernels.ranking.point_filter import NEGATED_POINTS, PointFilter, new_point_filter
 
-FIRST_SPACE = 1 << 16
-
 
 def _hub(graph: Graph) -> int:
     """Of an assignment problem: the one node that does more than send or take a unit, or 0 if there is none."""
@@ -55,7 +53,7 @@ class SinglePasses:
     def __init__(self, graph: Graph, cost: Array, control: Control) -> None:
         self.graph, self.cost, self.control = graph, cost, control
         self.know(np.empty((0, len(cost)), np.int64), -1)
-        self._allocate(FIRST_SPACE)
+        self._allocate(control.tuning.first_pass_space)
 
     def _allocate(self, space: int) -> None:
         self.passes, self.output = pass_workspace(

@@ -46,7 +46,7 @@ class WeightedRanking:
         self.expected_work = FIRST_PASS_WORK  # of the next pass
 
     def advance(self, other_work: int) -> bool:
-        """For as long as its work is expected to stay within its share of that of the other method. Returns `is_complete`."""
+        """While its work is expected to stay within its share of the other method's. Returns `is_complete`."""
         while not self.is_complete and self.work + self.expected_work <= self.share * other_work:
             budget = 4 * self.expected_work
             points, work, following = self.passes.make(self.plane, self.threshold, self.heaviest, WHOLE, budget)
@@ -56,7 +56,7 @@ class WeightedRanking:
                 continue
             held = len(self.points.kind) + len(points.kind)
             check_memory(held * BYTES_PER_POINT, f"the {held:,} points found so far")
-            self.points = non_dominated(Points.joined([self.points, points])).packed()
+            self.points = non_dominated(Points.joined([self.points, points]), self.control).packed()
             self.points.kind[:] = UNCLASSIFIED
             self.passes.know(self.points.values, self.threshold)
             self.is_complete = self.threshold >= self.heaviest

@@ -14,7 +14,7 @@ import numpy as np
 from mofnet.algorithms.coverage import Request
 from mofnet.algorithms.hull.point_kinds import kinds_of
 from mofnet.algorithms.multiobjective.farthest_first import SIZE_SLACK
-from mofnet.algorithms.search_zones import Boxes, NearestPoints, above, distinct, split_zones
+from mofnet.algorithms.search_zones import Boxes, NearestPoints, above, distinct, non_dominated, split_zones
 from mofnet.algorithms.shortest_paths.corridor import CorridorSearch
 from mofnet.algorithms.shortest_paths.label_setting import LabelSearch
 from mofnet.algorithms.shortest_paths.path_problem import Distances
@@ -35,6 +35,7 @@ FIRST_THRESHOLD = 0.1  # of a zone's depth
 THRESHOLD_GROWTH = 2
 OVERSHOOT = 1.3  # of a zone's depth, so that its corridor closes its like as well
 SOLVES_PER_ZONE = 3
+CLASSIFYING_TURNS = 3
 ROUND_SHARE = 0.4  # of the zones so far, and of FIRST_SEARCHES, that a round may search
 ARCS_PER_LABEL = 5  # of a shortest-path search, that take as long as a label
 
@@ -110,8 +111,8 @@ class FarZoneSearch:
         self.routes = self.routes.joined(routes)
         self.fresh.append(values)
 
-    def _search_zone(self, corner: Array) -> tuple[Array, int]:
-        """Until it is closed or split. Returns weights, and the weighted total up to which no route is missing."""
+    def _weigh(self, corner: Array) -> tuple[Array, Distances, Array, bool]:
+        """Weights for the zone, their distances and their optimum; and whether that is a new point in the zone."""
         weights = np.ones(len(corner), np.int64)
         for _ in range(SOLVES_PER_ZONE):
             self.control.check()
@@ -120,21 +121,25 @@ class FarZoneSearch:
             self.work += self.costs.shape[1] // ARCS_PER_LABEL
             route = weighted.route()
             point = self.paths.model.costs[:, route].sum(axis=1)
-            level = int(weights @ point)
-            if level >= (self.optima @ weights).min():
+            if weights @ point >= (self.optima @ weights).min():
                 break
             self.optima = np.vstack([self.optima, point])
             self._keep(point[None], Routes.of([route]), SUPPORTED)
             if (point <= corner).all():
-                break
+                return weights, weighted, point.copy(), True
+        return weights, weighted, point.copy(), False
+
+    def _search_zone(self, corner: Array) -> tuple[Array, int]:
+        """Until it is closed or split. Returns weights, and the weighted total up to which no route is missing."""
+        weights, weighted, point, is_split = self._weigh(corner)
+        level = int(weights @ point)
         depth, threshold = int(weights @ corner) - level, -1
-        is_split = bool((point <= corner).all()) and bool(self.fresh) and (self.fresh[-1] == point).all()
         while threshold < depth and not is_split:
             threshold = min(
                 max(int(FIRST_THRESHOLD * depth), THRESHOLD_GROWTH * threshold + 2), int(OVERSHOOT * depth) + 1
             )
             values, routes = self._routes_within(weighted, weights, threshold)
-            is_split = (values <= corner).all(axis=1).any()
+            is_split = bool((values <= corner).all(axis=1).any())
         if threshold >= 0:
             self._keep(values, routes, UNCLASSIFIED)
         point[weights.argmin()] += (threshold + 1) // weights.min()
@@ -151,6 +156,25 @@ class FarZoneSearch:
         self.control.check()
         return labels.routes()
 
+    def _kinds(self, chosen: Points) -> Array:
+        """A point is unsupported if it lies behind the optima. If it does not, weights of its own may show either."""
+        kinds = chosen.kind.copy()
+        with self.control.stopping():
+            for turn in range(CLASSIFYING_TURNS + 1):
+                known = Points.of(np.vstack([chosen.values, self.optima]), 0, np.arange(len(kinds) + len(self.optima)))
+                known = non_dominated(known)
+                kinds[
+                    known.basis[(kinds_of(known.values, self.control) == UNSUPPORTED) & (known.basis < len(kinds))]
+                ] = UNSUPPORTED
+                rows = np.flatnonzero(kinds == UNCLASSIFIED)
+                if turn == CLASSIFYING_TURNS or not len(rows):
+                    break
+                for row in rows:
+                    weights, _, optimum, _ = self._weigh(chosen.values[row])
+                    if weights @ optimum == weights @ chosen.values[row]:
+                        kinds[row] = SUPPORTED
+        return kinds
+
     def result(self) -> tuple[Problem, SearchResult]:
         request, control = self.request, self.control
         if self.fresh:
@@ -166,9 +190,10 @@ class FarZoneSearch:
             coverage = self.outer.refined(self.boxes, nearest, coverage)[1].max(initial=coverage)
         coverage = request.snapped(float(coverage))
         chosen = self.points.take(rows)
-        kinds = np.where(kinds_of(self.points.values, control)[rows] == UNSUPPORTED, UNSUPPORTED, chosen.kind)
+        finished = request.is_met(coverage, control)
+        kinds = self._kinds(chosen)
         problem = route_problem(self.paths, chosen.values, self.routes._replace(last=self.routes.last[chosen.basis]))
         found = one_route_each(problem, kinds)
-        found.coverage, found.complete, found.finished = coverage, coverage == 0, request.is_met(coverage, control)
+        found.coverage, found.complete, found.finished = coverage, coverage == 0 and UNCLASSIFIED not in kinds, finished
         found.scale = self.scale if request.relative else None
         return problem, found

@@ -18,6 +18,9 @@ class Front:
         "dispatch_24",
         "opposed_40",
         "assign_20_3",
+        "netgen_20_3",
+        "netgen_15_4",
+        "assign_8_6",
     ]
     param_names = ["network"]
 
@@ -79,6 +82,7 @@ QUESTIONS = {
     "best_under, two limits": ("assign_20_3", lambda net: mofnet.best_under(net, 0, {1: 120, 2: 120})),
     "trip": ("route_150", mofnet.pareto_front),
     "trip, three objectives": ("lattice_30_3", mofnet.pareto_front),
+    "ten routes, three objectives": ("route_60_3", lambda net: mofnet.represent(net, size=10)),
     "trip, shortest": ("route_150", mofnet.min_cost_flow),
     "divisible": ("divisible_300", mofnet.pareto_front),
     "represent": ("netgen_300", lambda net: mofnet.represent(net, coverage=0.01, relative=True)),

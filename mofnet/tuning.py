@@ -44,6 +44,7 @@ class Tuning(NamedTuple):
     cost_classes: bool = True
     zone_branching: bool = True
     disjoint_cycles: bool = True
+    ranking_alone: bool = True
     group_relaxation: bool = True
     biobjective_reduction: bool = True
     single_zone: bool = True

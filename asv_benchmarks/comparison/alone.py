@@ -21,6 +21,16 @@ from .measuring import Cases, Row, agree, brief, spread, timed
 from .specialists import lemon
 
 LIMIT = 10  # seconds
+MANY = (
+    ("NETGEN", (20, 100), 3),
+    ("NETGEN", (30, 180), 3),
+    ("NETGEN", (50, 300), 3),
+    ("assignment", (50,), 3),
+    ("NETGEN", (15, 60), 4),
+    ("assignment", (20,), 4),
+    ("assignment", (8,), 6),
+    ("assignment", (5,), 10),
+)
 TRIVIAL = "import numba\n@numba.njit(cache={})\ndef one(x):\n    return x + 1\none(1)\n"
 MEASURE = """
 import json, sys, time, mofnet
@@ -52,6 +62,27 @@ def unfinished(cases: Cases) -> Iterator[Row]:
         front = mofnet.pareto_front(net, workers=1, time_limit=LIMIT)
         share = 100 * front.coverage / np.linalg.norm(np.ptp(front.points, axis=0))
         yield name, len(net.objectives), brief(ten), f"{len(front):,}", "yes" if front.complete else "no", brief(share)
+
+
+def many(cases: Cases) -> Iterator[Row]:
+    """The second thread needs an idle core."""
+    yield (
+        "network",
+        "objectives",
+        "points",
+        "seconds",
+        "µs a point",
+        "over that of two objectives",
+        "gain of a second thread",
+    )
+    two, seconds = timed(lambda: mofnet.pareto_front(next(cases.generated("netgen_300")), workers=1))
+    for name, sizes, objectives in MANY:
+        net = getattr(generate, name.lower())(*sizes, objectives=objectives, seed=cases.seed)
+        front, own = timed(lambda: mofnet.pareto_front(net, workers=1))
+        other, shared = timed(lambda: mofnet.pareto_front(net, workers=2))
+        agree((True, len(front)), (front.complete, len(other)), name)
+        figures = own, 1e6 * own / len(front), own / len(front) / (seconds / len(two)), own / shared
+        yield f"{name}, {len(net.tails):,} arcs", objectives, f"{len(front):,}", *map(brief, figures)
 
 
 def _ratios(job: str, other: str, turns: list[tuple[float, float]]) -> Row:

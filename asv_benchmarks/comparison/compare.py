@@ -14,11 +14,26 @@ from mofnet.warmup import compile_all
 
 from .against_programs import fronts, plans
 from .against_specialists import hulls, single, trips
-from .alone import horizon, methods, overheads, reading, results, scale, unfinished
+from .alone import horizon, many, methods, overheads, reading, results, scale, unfinished
 from .measuring import Cases
 from .switches import switches
 
-TABLES = fronts, unfinished, plans, hulls, trips, single, horizon, overheads, results, methods, switches, reading, scale
+TABLES = (
+    fronts,
+    many,
+    unfinished,
+    plans,
+    hulls,
+    trips,
+    single,
+    horizon,
+    overheads,
+    results,
+    methods,
+    switches,
+    reading,
+    scale,
+)
 
 
 def main() -> None:

@@ -50,6 +50,7 @@ def _questions(cases: Cases) -> dict[str, tuple[str, Iterator[Question]]]:
         "twin_nodes": ("the front of a supply chain †", _asked(_front, outside("brunel"))),
         "shortest_paths": ("fronts of trips", _asked(_front, made("route_150", "lattice_30_3"))),
         "corridor": ("the front of a trip", _asked(_front, made("route_150"))),
+        "far_zones": ("ten routes of three objectives", _asked(_ten, made("route_60_3"))),
         "greedy_start": (
             "one objective",
             _asked(mofnet.min_cost_flow, dense, made("dispatch_8760", "power_month", "torus_400"), outside("brunel")),
@@ -77,6 +78,11 @@ def _questions(cases: Cases) -> dict[str, tuple[str, Iterator[Question]]]:
         "levels": ("a front with opposed costs", _asked(_front, made("opposed_40"))),
         "cost_classes": ("a front of dispatch", _asked(_front, made("dispatch_24"))),
         "zone_branching": ("fronts of three objectives", _asked(_front, stocks)),
+        "disjoint_cycles": (
+            "assignments of three and four objectives",
+            _asked(_front, made("assign_20_3", "assign_12_4")),
+        ),
+        "ranking_alone": ("few flows and many objectives", _asked(_front, made("assign_8_6", "assign_5_10"))),
         "group_relaxation": ("plans under limits", _under_limits(limited)),
         "biobjective_reduction": ("plans under limits", _under_limits(limited)),
         "single_zone": ("plans under limits", _under_limits(limited)),

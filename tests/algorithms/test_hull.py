@@ -96,7 +96,7 @@ def test_methods_for_two_objectives_refuse_three():
 @pytest.mark.parametrize("objectives", [3, 4, 5, 6])
 def test_the_kernel_finds_the_vertices_of_the_hull_in_long_integers(monkeypatch, tune, objectives):
     """Few costs give flat faces and corners that are no vertices. Long ones overflow a price, and then a weight."""
-    tune(hull_kernel_vertices=8, hull_turns=Schedule(3000, 3), ranking_min_objectives=99)
+    tune(hull_kernel_vertices=8, hull_turns=Schedule(3000, 3), ranking_alone=False)
     run, statuses = beneath_beyond.BeneathBeyond.run, set()
     monkeypatch.setattr(
         beneath_beyond.BeneathBeyond, "run", lambda *given: statuses.add(status := run(*given)) or status

@@ -66,7 +66,7 @@ SMALL_STEPS = {  # so that a small network gets many cells and turns, passes tha
     "work_before_cells": 5000,
     "first_pass_budget": 150,
     "first_pass_space": 4,
-    "ranking_min_objectives": 99,
+    "ranking_alone": False,
 }
 
 
@@ -136,7 +136,7 @@ def test_any_number_of_workers_gives_the_same_flows(tune):
 
 def test_an_infeasible_sum_hides_no_point(tune):
     """Relaxed sums take over from listing in the middle of a plane here."""
-    net = generate.netgen(25, 150, supply=60, max_capacity=10, max_cost=4, objectives=3)
+    net = generate.netgen(40, 250, supply=100, max_capacity=10, max_cost=4, objectives=3)
     whole = rows(mofnet.pareto_front(net).points)
     for budget in (300, 1000, 5000):
         tune(first_pass_budget=budget, zone_branching=False)

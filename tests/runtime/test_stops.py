@@ -93,7 +93,7 @@ def test_each_question_claims_only_what_is_true(counter, size, net):
 
 @pytest.mark.parametrize("objectives", [3, 5])
 def test_a_stop_among_the_cells_leaves_most_points_proven(counter, tune, objectives):
-    tune(first_cell_budget=20_000, ranking_min_objectives=99)
+    tune(first_cell_budget=20_000, ranking_alone=False)
     whole = mofnet.pareto_front(net := generate.assignment(10 - objectives // 2 * 2, objectives=objectives))
     parts = counter.stops(partial(mofnet.pareto_front, net, workers=1), np.linspace(0.6, 0.95, 6))
     for part in parts:

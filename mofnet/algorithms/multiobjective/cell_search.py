@@ -8,6 +8,7 @@ depends on the number of workers. Cost: about ten microseconds a point with thre
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -63,8 +64,13 @@ class CellRounds:
         """One for each zone. They hold every point that is still missing."""
         return Boxes(*map(np.vstack, zip(*(cell.boxes() for cell in self.cells), strict=True)))
 
+    @cached_property
+    def merged_boxes(self) -> Boxes:
+        return self.boxes().merged()
+
     def advance(self, wanted: Array | None, report: Callable[[int], None]) -> None:
         """Make a round for the zones in a mask of the `boxes`, or for all. It reports the points and zones held."""
+        vars(self).pop("merged_boxes", None)
         tuning, cells = self.control.tuning, self.cells
         ends = np.cumsum([len(cell.corners) for cell in cells])
         masks = np.split(np.ones(ends[-1], bool) if wanted is None else wanted, ends[:-1])

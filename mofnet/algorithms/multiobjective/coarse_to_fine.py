@@ -30,7 +30,7 @@ LATE_APPROXIMATION_SHARE = 0.5  # in the second half of a time limit
 FIRST_STEP_SECONDS = 0.1  # of the approximation, about;
 SECONDS_PER_VERTEX = 3e-4  # or less, if the hull is known to be small
 WORK_BEFORE_FILLING = 3_000_000  # of the search, where the approximation has gone first
-SECONDS_PER_POINT = 1e-6  # to sort a point or to bound a zone's coverage, after a stop
+SECONDS_PER_TOTAL = 3e-7  # after a stop: for each objective of a point that is sorted, or of a zone that is measured
 
 
 class CoarseToFineSearch:
@@ -75,7 +75,9 @@ class CoarseToFineSearch:
     def _reserve_for(self, points: int) -> None:
         """Keep back the time that a stop would need with so many points and zones."""
         unfilled = self.approximation.is_small and not self.approximation.is_filled
-        self.control.reserve = SECONDS_PER_POINT * points + (self.control.tuning.seconds_after_stop if unfilled else 0)
+        self.control.reserve = SECONDS_PER_TOTAL * self.problem.objectives * points + (
+            self.control.tuning.seconds_after_stop if unfilled else 0
+        )
 
     def _is_approximation_due(self) -> bool:
         approximation, dichotomic = self.approximation, self.approximation.dichotomic
@@ -145,7 +147,7 @@ class CoarseToFineSearch:
         if self.is_complete:
             points.kind[doubted] = UNCLASSIFIED
         elif self.rounds and len(doubted):
-            corners, sides = self.rounds.boxes()
+            corners, sides = self.rounds.merged_boxes
             points.kind[doubted[above(sides - corners, negated, 1) == 0]] = UNCLASSIFIED
         is_kept = np.ones(len(points.kind), bool)
         if len(doubted):
@@ -171,7 +173,7 @@ class CoarseToFineSearch:
         if self.is_complete:
             return Boxes.of(rows[:0]), np.empty(0)
         outer, rows = self.approximation.outer, one_per_cell(rows)
-        options = [] if self.rounds is None else [self.rounds.boxes().merged()]
+        options = [] if self.rounds is None else [self.rounds.merged_boxes]
         if options and not (self.approximation.filled_at or self.control.stopped):  # it may soon be over
             return options[0], NearestPoints(rows, scale).reach(options[0])
         options = [each._replace(corners=outer.local(each.corners)) for each in options]

@@ -15,7 +15,7 @@ from mofnet_kernels.containers.moves import Output, move_space, new_output
 from mofnet_kernels.flow.basis import Basis
 from mofnet_kernels.multiobjective.passes import NOT_AN_ASSIGNMENT, Passes, new_passes, write_pass
 from mofnet_kernels.ranking.disjoint_cycles import MOST_NODES
-from mofnet_kernels.ranking.point_filter import NEGATED_POINTS, PointFilter, new_point_filter
+from mofnet_kernels.ranking.point_filter import CORNERS, NEGATED_POINTS, PointFilter, new_point_filter
 
 
 def _hub(graph: Graph) -> int:
@@ -30,7 +30,8 @@ def _hub(graph: Graph) -> int:
 def pass_workspace(
     graph: Graph, cost: Array, basis: Basis, wanted: PointFilter, space: int, control: Control
 ) -> tuple[Passes, Output]:
-    hub = _hub(graph) if control.tuning.disjoint_cycles else NOT_AN_ASSIGNMENT
+    """Without search zones the thresholds are high, and there cycles are seldom disjoint."""
+    hub = _hub(graph) if control.tuning.disjoint_cycles and wanted.holds == CORNERS else NOT_AN_ASSIGNMENT
     passes = new_passes(basis, cost, idle_objective(cost[:, : graph.arcs]), hub, wanted, space, control.stop)
     return passes, new_output(len(cost), space, move_space(space, graph.arcs))
 

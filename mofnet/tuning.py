@@ -108,7 +108,7 @@ class Tuning(NamedTuple):
     first_pass_budget: int = 1_000_000  # of a plane: a few milliseconds
     first_pass_space: int = 1 << 16  # for its points
     first_cell_budget: int = 3_000_000  # of a turn
-    work_before_cells: int = 40_000_000  # the number of cells grows as the square root of the work over this
+    work_before_cells: int = 30_000_000  # the number of cells grows as the square root of the work over this
     most_cell_zones: int = 100_000  # each plane looks at all the zones of its cell
     work_before_zone_branching: int = 300_000  # of one pass of ranking
     first_branching_rate: int = 50_000  # the work that branching on a zone is taken to need, until it has been tried

@@ -77,9 +77,9 @@ def lexicographic_order(values: Array) -> Array:
 def first_of_equals(values: Array) -> Array:
     """The place of the first of each set of equal rows, in lexicographic order."""
     order = lexicographic_order(values)
-    values = values.take(order, axis=0)
-    is_first = np.ones(len(order), bool)
-    is_first[1:] = (values[1:] != values[:-1]).any(axis=1)
+    is_first = np.arange(len(order)) == 0
+    for column in values.take(order, axis=0).T:
+        is_first[1:] |= column[1:] != column[:-1]
     return order[is_first]
 
 

@@ -52,9 +52,7 @@ class FrontData:
         found = replace(found, points=points, scale=scale)
         data = cls(problem.model, problem.graph, problem.postsolve, found, dict(counts), _corrections(problem, found))
         keys = [row if sign > 0 else -row for row, sign in zip(data.values.T, data.model.signs, strict=True)]
-        if (keys[0][1:] > keys[0][:-1]).all():
-            return data
-        return data.take(np.lexsort([ranks(key) for key in reversed(keys)]))
+        return data if _are_in_order(keys) else data.take(np.lexsort([ranks(key) for key in reversed(keys)]))
 
     def take(self, rows: Array | slice) -> "FrontData":
         """These points, with the claims of all."""
@@ -262,6 +260,16 @@ class FrontData:
             f"the range of {large} is {brief(wide / narrow, 2)} times that of {small}, so distances mostly measure "
             f"{large}: --relative (relative=True) counts all objectives alike"
         )
+
+
+def _are_in_order(keys: Sequence[Array]) -> bool:
+    """Whether the rows of these columns are in lexicographic order."""
+    is_tied: Array | bool = True
+    for key in keys:
+        if (is_tied & (key[1:] < key[:-1])).any():
+            return False
+        is_tied = is_tied & (key[1:] == key[:-1])
+    return True
 
 
 def ranks(values: Array) -> Array:

@@ -199,12 +199,12 @@ def test_the_progress_line_has_points_and_coverage_and_then_advice(counter, tune
             said += capsys.readouterr().err
         lines.append(said.rpartition("searching")[2])
 
-    tune(quick_hull_work=0)
+    tune(quick_hull_work=0, progress_delay=0, first_cell_budget=20_000)
     net, lines = generate.netgen(150, 1500) if objectives == 2 else generate.assignment(8, objectives=3), []
     question = partial(mofnet.pareto_front, net, workers=1, progress=True)
     counter.ask(question)
     capsys.readouterr()  # a slow first run has given advice already
-    tune(progress_delay=0, advice_delay=0.3)
+    tune(advice_delay=0.3)
     counter.ask(question, counter.counts, linger)
     assert "points, coverage" in lines[0] and "% searched" in lines[0]
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet_kernels.compiler.decorators import entry, inline, kernel
-from mofnet_kernels.compiler.intrinsics import bare, beyond, copy, mix, wrapping_dot, wrapping_sum
+from mofnet_kernels.compiler.intrinsics import LANES, at_least, bare, beyond, copy, lowest_bit, mix, wrapping_sum
 from mofnet_kernels.compiler.memory import fields, new_record
 from mofnet_kernels.constants import DONE, FAILED, FULL, Array, Record
 
@@ -83,22 +83,27 @@ def is_beyond(hull: Simplices, simplex: int, point: Array) -> bool:
 
 
 @entry
-def mark_weighed(simplices: Simplices, chosen: Array, spans: Array, points: Array, weighed: Array) -> None:
+def mark_weighed(
+    simplices: Simplices, chosen: Array, spans: Array, points: Array, seconds: Array, weighed: Array
+) -> None:
     """Set, for each point, a bit for each objective that has a positive weight in a chosen simplex through it.
 
-    Each simplex is tried only on its span of the points.
+    A simplex is tried only on a span of the points, and on those of them whose second total is in a span too.
+    `seconds` has those totals, and LANES more.
     """
     hull, width = bare(simplices), simplices.objectives
     for place in range(len(chosen)):
-        weights, bits, base = beyond(hull.weights, chosen[place] * width), 0, 0
+        bits = 0
         for k in range(width):
-            bits |= (weights[k] > 0) << k
-            base = max(base, hull.vertex[chosen[place] * width + k])
-        level = wrapping_dot(weights, beyond(hull.point, base * width), width)
-        for row in range(spans[place, 0], spans[place, 1]):
-            point = beyond(bare(points), row * width)
-            if wrapping_dot(weights, point, width) == level and _height(hull, chosen[place], point) == 0:
-                weighed[row] |= bits
+            bits |= (hull.weights[chosen[place] * width + k] > 0) << k
+        for first in range(spans[place, 0], spans[place, 1], LANES):
+            totals = beyond(bare(seconds), first)
+            hits = at_least(totals, spans[place, 2]) & ~at_least(totals, spans[place, 3])
+            while hits:
+                row = first + lowest_bit(hits)
+                hits &= hits - 1
+                if row < len(weighed) and _height(hull, chosen[place], beyond(bare(points), row * width)) == 0:
+                    weighed[row] |= bits
 
 
 @inline

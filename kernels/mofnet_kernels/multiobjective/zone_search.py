@@ -64,6 +64,7 @@ TURN = fields(
     "budget",
     "first_budget",  # of a pass
     "branching_work",  # the least of a pass, for branching to be thought of
+    "most_space",  # a pass that needs more counts as one that ran out
     "planes",  # in use
     "bases",  # that have been written
     "depth",  # after BRANCHING_PAYS: of the zone that the plane was made for
@@ -151,6 +152,9 @@ def _complete_pass(basis: Basis, search: CellSearch, policy: int, mode: int, bud
         compact_if_due(search.zones)
         job.budget = budget - work
         status = make_pass(basis, search.passes)
+        if status == FULL and search.passes.search.points.space >= search.turn.most_space:
+            job.work = budget
+            return SPENT
         work += job.work
         if status == DONE or (status == SPENT and mode == GREEDY):
             taken = _take_points(search, basis.arcs, status == DONE and mode != GREEDY, output)

@@ -12,6 +12,7 @@ from mofnet.model.numbers import PATH_RANGE, dot, largest
 from mofnet.problem.points import Points
 from mofnet.problem.reduced_problem import Problem
 from mofnet.resources import check_memory
+from mofnet_kernels.compiler.intrinsics import LANES
 from mofnet_kernels.compiler.memory import longer
 from mofnet_kernels.constants import EXTREME, FULL, SUPPORTED, UNCLASSIFIED, UNSUPPORTED, Array
 from mofnet_kernels.flow.weighted_solves import new_weighted_solves
@@ -129,9 +130,10 @@ class BeneathBeyond:
         true = np.flatnonzero(hull.standing[: hull.state["simplices"]] == TRUE)
         true = true[self._rows(hull.weights)[true].any(axis=1)]
         vertices = self._rows(hull.vertex)[true]
-        firsts = self._rows(hull.point)[np.where(vertices < width, vertices.max(axis=1)[:, None], vertices), 0]
-        spans = np.searchsorted(points.values[:, 0], np.column_stack([firsts.min(axis=1), firsts.max(axis=1) + 1]))
+        corners = self._rows(hull.point)[np.where(vertices < width, vertices.max(axis=1)[:, None], vertices), :2]
+        ranges = np.stack([corners.min(axis=1), corners.max(axis=1) + 1], axis=2)
+        spans = np.hstack([np.searchsorted(points.values[:, 0], ranges[:, 0]), ranges[:, 1]])
         weighed = np.zeros(len(points.kind), np.int64)
-        mark_weighed(hull, true, spans, points.values.ravel(), weighed)
+        mark_weighed(hull, true, spans, points.values.ravel(), np.pad(points.values[:, 1], (0, LANES)), weighed)
         points.kind[points.kind == UNCLASSIFIED] = UNSUPPORTED
         points.kind[(weighed == (1 << width) - 1) & (points.kind != EXTREME)] = SUPPORTED

@@ -129,9 +129,9 @@ class DichotomicSearch:
 
 def with_bases(points: Points, states: Sequence[Array]) -> tuple[Points, Bases]:
     """Turn places in a list of states into a log of those that are used."""
-    used, place = np.unique(points.basis, return_inverse=True)
-    bases, number = Bases.of([states[i] for i in used] or states[:1])
-    return points._replace(basis=number[place]), bases
+    is_used = np.bincount(points.basis) > 0
+    bases, number = Bases.of([states[i] for i in np.flatnonzero(is_used).tolist()] or states[:1])
+    return points._replace(basis=number[np.cumsum(is_used) - 1][points.basis]), bases
 
 
 def hull_points(

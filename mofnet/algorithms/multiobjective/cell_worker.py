@@ -34,6 +34,10 @@ from mofnet_kernels.multiobjective.zone_weights import KEPT_OPTIMA, new_weighing
 from mofnet_kernels.ranking.point_filter import CORNERS, new_point_filter
 
 COUNTS = ("work", "passes", "flows", "nodes", "iterations", "pivots")
+# The most space for a pass follows the cell's points. It grows with the work too, so that any pass fits in the end.
+FREE_SPACE = 500_000
+SPACE_PER_POINT = 8
+WORK_PER_SPACE = 5000
 NEW_PLANES = 256  # that there is room for at first
 STATE_BYTES = 1 << 20  # for the bases of one call of the kernel
 POINTS_PER_ZONE = 16  # after so many, branching leaves a zone open, since its parts are then better searched apart
@@ -90,6 +94,8 @@ class Turn:
         turn["planes"] = len(cell.level)
         turn["first_budget"] = tuning.first_pass_budget
         turn["branching_work"] = tuning.work_before_zone_branching if tuning.zone_branching else HUGE
+        points, work = (int(self.progress[0][name]) for name in ("points", "work"))
+        turn["most_space"] = FREE_SPACE + SPACE_PER_POINT * points + work // WORK_PER_SPACE
         bases = 1 + STATE_BYTES // len(cell.state)
         self.search = CellSearch(
             progress=self.progress[0],

@@ -17,7 +17,7 @@ from mofnet.algorithms.hull.outer_approximation import MOST_PLANES
 from mofnet.algorithms.hull.point_kinds import kinds_of
 from mofnet.algorithms.multiobjective.cell_search import CellRounds
 from mofnet.algorithms.multiobjective.ranking import ranking_for
-from mofnet.algorithms.search_zones import Boxes, NearestPoints, above, distinct, one_per_cell
+from mofnet.algorithms.search_zones import Boxes, NearestPoints, above, first_of_equals, one_per_cell
 from mofnet.problem.points import Points, SearchResult
 from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.first_run import compiling
@@ -139,9 +139,8 @@ class CoarseToFineSearch:
 
     def _settled(self, points: Points) -> Points:
         """Each point once and in order, with the unproven ones dropped or proven where that can be told."""
-        if (points.kind == UNPROVEN).any():
-            points = points.take(np.argsort(points.kind == UNPROVEN, kind="stable"))
-        points = distinct(points)
+        order = np.argsort(points.kind == UNPROVEN, kind="stable")
+        points = points.take(order[first_of_equals(points.values.take(order, axis=0))])
         doubted = np.flatnonzero(points.kind == UNPROVEN)
         negated = -points.values[doubted]
         if self.is_complete:

@@ -3,6 +3,7 @@
 import mofnet
 
 from .networks import NETWORKS, power_system
+from .planning import rail_quota, shared_depots
 
 
 class Front:
@@ -102,6 +103,24 @@ class Methods:
 
     def time_question(self, name):
         self.ask(self.net)
+
+
+MODELS = {"five products": lambda: shared_depots(5, 80, 12), "rail quota": lambda: rail_quota(2000)}
+
+
+class RicherModels:
+    params = list(MODELS)
+    param_names = ["model"]
+
+    def setup(self, name):
+        self.net = mofnet.Network(**MODELS[name]())
+        self.limit = sum(mofnet.lexicographic(self.net, [k]).point[1] for k in range(2)) / 2
+
+    def time_under_a_limit(self, name):
+        mofnet.best_under(self.net, 0, {1: self.limit})
+
+    def time_ten_plans(self, name):
+        mofnet.represent(self.net, size=10)
 
 
 class Horizon:

@@ -146,6 +146,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def pure_network_needed(method: str) -> InputError:
+    return InputError(f"the method {method!r} is for pure networks, and this one has shared capacities or constraints")
+
+
 def integer_flows_needed(what: str) -> InputError:
     return InputError(
         f"{what} is about whole units of flow, and this network's flows are divisible: "

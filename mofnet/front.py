@@ -94,6 +94,11 @@ class Front:
         return len(self)
 
     @property
+    def exact(self) -> bool:
+        """False if a claim rests on a floating-point tolerance, as it does under shared capacities or constraints."""
+        return self._data.model.side_rows is None
+
+    @property
     def divisible(self) -> bool:
         """Whether flows may be any real amount, so that any mixture of the rows' flows is a plan too."""
         return self.network.divisible

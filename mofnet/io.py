@@ -37,6 +37,7 @@ def read(
     source: Hashable | None = None,
     target: Hashable | None = None,
     strict: bool = False,
+    constraints: Any = None,
 ) -> Network:
     """Read a network from tables, a workbook, DIMACS, TNTP, GraphML, node-link JSON or a model file.
 
@@ -46,16 +47,18 @@ def read(
             For TNTP, the files of trips and of nodes; for DIMACS, one of coordinates.
         objectives: the cost columns to use; for DIMACS, names for all of them.
         maximize, surplus, flow_unit, divisible, round_supplies: as for `Network`.
-        columns: the header for any of from, to, capacity, lower, two_way, lead_time, period, node, supply, demand,
-            node_capacity and storage.
+        columns: the header for any of from, to, capacity, lower, two_way, lead_time, period, product, node, supply,
+            demand, node_capacity and storage.
         labels: columns of arcs to carry along as text, and of nodes to leave out, whatever they look like.
         uncapacitated: leave out the capacities of arcs and nodes.
         decimal: "." or ",", where a table does not show which it uses.
         encoding: of a file that is not Unicode.
         sheet: the sheet of arcs, where a workbook has several.
         source, target: send one unit between these nodes, for a shortest-path problem. With TNTP trips, the source
-            alone sends all of its own.
+            alone sends all of its own; with no source, each origin is a product.
         strict: refuse whatever would get a warning.
+        constraints: the table of constraints, unless it is another sheet, or a file like "arcs_constraints.csv". Or as
+            for `Network`.
 
     Returns:
         The network.
@@ -84,8 +87,8 @@ def example(name: str = "lanes", **options: Any) -> Network:
     """Read one of the example networks that come with mofnet. `mofnet examples` copies their tables to a folder.
 
     Parameters:
-        name: "lanes" (freight by road, rail and ship), "hubs" (with handling costs), "stock" (twelve weeks) or "power"
-            (a day with a battery).
+        name: "lanes" (freight by road, rail and ship), "hubs" (with handling costs), "stock" (twelve weeks), "power"
+            (a day with a battery) or "products" (three, with a rail quota).
         options: as for `read`.
 
     Returns:

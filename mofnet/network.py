@@ -42,6 +42,12 @@ class Network:
         shortage: the costs of each unit of a node's demand that goes unmet; None where it must be met.
         node_lower, storage_lower: the least that leaves a node by arcs in a period (a minimum throughput), and the
             least that it keeps until the next (a safety stock). Without `storage`, such a node can keep any amount.
+        products: their names, or their number. `supply` and `demand` then have a first axis for them. The bounds of
+            arcs, nodes and stores are for all products together. A value of nodes that is given with axes of products,
+            periods and nodes is for each product by itself; a bound may have a further row, for all together.
+        product: per arc: the only product that it carries, or None for any.
+        constraints: a `scipy.optimize.LinearConstraint`, or a mapping from names to those. It has a column for each
+            arc, whose flow is summed over periods, products and directions.
 
     The costs of nodes have the objectives as their last axis. With any keyword from `two_way` on, the network is
     expanded into a plain flow, which its arrays and `flow` then describe; frames and messages keep to the user's terms.
@@ -82,6 +88,9 @@ class Network:
         shortage: Any = None,
         node_lower: Any = None,
         storage_lower: Any = None,
+        products: Sequence[Hashable] | int | None = None,
+        product: Any = None,
+        constraints: Any = None,
     ) -> None:
         keywords = {name: value for name, value in locals().items() if name != "self"}
         self._model = build_model(NetworkInput(**without_names(keywords, {})))

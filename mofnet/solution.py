@@ -17,7 +17,8 @@ from mofnet.problem.reduced_problem import walk
 from mofnet_kernels.constants import Array
 
 if TYPE_CHECKING:
-    from mofnet.decisions.shadow_prices import Resources, ShadowPrices
+    from mofnet.decisions.resources import Resources
+    from mofnet.decisions.shadow_prices import ShadowPrices
     from mofnet.table import Table
 
 
@@ -61,6 +62,11 @@ class Solution:
 
         return plan_as_html(model_of(self.network), self.flow, summary_of(self))
 
+    @property
+    def exact(self) -> bool:
+        """False if a claim rests on a floating-point tolerance, as it does under shared capacities or constraints."""
+        return model_of(self.network).side_rows is None
+
     @cached_property
     def prices(self) -> Mapping[str, float] | None:
         """After `best_under`: for each limit's name, what the objective gains for a unit more of it.
@@ -74,7 +80,8 @@ class Solution:
 
     @cached_property
     def _shadow_prices(self) -> tuple["Resources", "ShadowPrices"]:
-        from mofnet.decisions.shadow_prices import Resources, shadow_prices_of
+        from mofnet.decisions.resources import Resources
+        from mofnet.decisions.shadow_prices import shadow_prices_of
 
         resources = Resources(model_of(self.network))
         return resources, shadow_prices_of(resources, criterion_of(self))
@@ -258,7 +265,7 @@ def summary_of(solution: Solution) -> str:
     used = np.flatnonzero(solution.flow)
     arcs = len(np.unique(expansion.row[used][expansion.kind[used] <= BACK])) if expansion else len(used)
     parts = totals_of(solution), weighting_of(solution), f"{counted(arcs, 'arc')} in use", verdict_of(solution)
-    return "; ".join(filter(None, parts))
+    return "; ".join(filter(None, [*parts, model_of(solution.network).tolerance_in_words]))
 
 
 def verdict_of(solution: Solution) -> str | None:

@@ -5,4 +5,4 @@ EXTREME_METHODS = ("parametric", "dichotomic", "primal_dual", "primal_dual_modif
 
 # What a column of a table can be named as.
 ARC_ROLES = ("from", "to", "capacity", "lower", "two_way", "lead_time")
-ROLES = (*ARC_ROLES, "period", "node", "supply", "demand", "node_capacity", "storage")
+ROLES = (*ARC_ROLES, "period", "product", "node", "supply", "demand", "node_capacity", "storage")

@@ -16,6 +16,7 @@ from .against_programs import fronts, plans
 from .against_specialists import hulls, single, trips
 from .alone import horizon, many, methods, overheads, reading, results, scale, unfinished
 from .measuring import Cases
+from .richer_models import models
 from .switches import switches
 
 TABLES = (
@@ -27,6 +28,7 @@ TABLES = (
     trips,
     single,
     horizon,
+    models,
     overheads,
     results,
     methods,

@@ -63,6 +63,7 @@ def _add_input_flags(command: argparse.ArgumentParser) -> None:
     names: dict[str, Any] = {"type": _words, "action": "extend", "metavar": "A,B"}
     switch: dict[str, Any] = {"action": "store_true", "default": None}
     add("--nodes", metavar="FILE", action="append", help="a table of nodes and their supply or demand; can be repeated")
+    add("--constraints", metavar="FILE", action="append", help="a table of side constraints, such as quotas")
     add("--objectives", **names, help="the cost columns (default: all other numeric ones); for DIMACS, their names")
     add("--maximize", **names, help="the objectives to maximise, by name or by number from 1")
     add("--surplus", **switch, help="let supply that is not needed stay at its source")

@@ -1,20 +1,21 @@
 """`mofnet check`: the model as it was understood, and the model file that records it."""
 
+import math
 from argparse import Namespace
 from collections.abc import Iterator
 
 from mofnet.cli import say
 from mofnet.cli.file_arguments import expect, read
 from mofnet.cli.output import describe, first_and_last
-from mofnet.errors import InputError
-from mofnet.formats.tables.description import Description, Listing, Matrix, Meaning
+from mofnet.errors import InputError, counted
+from mofnet.formats.tables.description import Description, Listing, Margin, Matrix, Meaning
 from mofnet.formats.tables.model_file import write_model_file
 from mofnet.model.keywords import by_site
 from mofnet.model.numbers import number, total
 from mofnet.model.scaled_model import Model
 from mofnet.network import Network, model_of
 
-SHOWN_PERIODS = 60
+MOST_SHOWN = 60
 
 
 def _in_words(meaning: Meaning, key: str = "") -> str:
@@ -25,7 +26,7 @@ def _in_words(meaning: Meaning, key: str = "") -> str:
 
 
 def _parts(description: Description) -> Iterator[str]:
-    for part in (*description.arcs, *description.nodes):
+    for part in description.parts:
         table = part.loaded
         if isinstance(part, Listing):
             yield f"{table.name}: {len(table.lines):,} rows" + (f" in {part.range}" if part.range else "")
@@ -33,9 +34,20 @@ def _parts(description: Description) -> Iterator[str]:
             yield from (f"  {key:{width}}  {_in_words(meaning, key)}" for key, meaning in part.columns.items())
         elif isinstance(part, Matrix):
             yield f"{table.name}: a matrix from {part.tails} to {part.heads}: {_in_words(part.meaning)}"
-        else:
+        elif isinstance(part, Margin):
             yield f"{table.name}: {part.values} for the nodes in {part.names}: {_in_words(part.meaning)}"
     yield from (f"{name}: not used" for name in description.unused)
+
+
+def _constraints(model: Model) -> Iterator[str]:
+    constraints = model.keywords.get("constraints")
+    for row, name in enumerate(constraints.names[:MOST_SHOWN] if constraints else ()):
+        assert constraints is not None
+        lanes = len(set(constraints.lane[constraints.row == row].tolist()))
+        bounds = zip(("at least", "at most"), (constraints.lower[row], constraints.upper[row]), strict=True)
+        words = " and ".join(f"{side} {bound:,.12g}" for side, bound in bounds if math.isfinite(bound))
+        kind = "the total" if (constraints.coefficient[constraints.row == row] == 1).all() else "a weighted sum"
+        yield f"constraint {name!r}: {kind} on {counted(lanes, 'arc')} is {words or 'free'}"
 
 
 def _totals(model: Model) -> str:
@@ -58,7 +70,10 @@ def check(args: Namespace) -> None:
         lines = [lines[0], *_parts(description)]
         if description.periods:
             length = description.period_length or "not known"
-            lines.append(f"periods: {first_and_last(description.periods, SHOWN_PERIODS)}; their length: {length}")
+            lines.append(f"periods: {first_and_last(description.periods, MOST_SHOWN)}; their length: {length}")
+    if products := model.keywords.get("products"):
+        lines.append(f"products: {first_and_last(products, MOST_SHOWN)}")
+    lines += _constraints(model)
     print(*lines, _totals(model), sep="\n")
     if args.output:
         write_model_file(args.output, description, net.maximize)

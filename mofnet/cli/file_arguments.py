@@ -21,7 +21,17 @@ from mofnet.network import Network
 from mofnet.vocabulary import ROLES
 
 # Flags that `mofnet.read` takes as they are: those that change the network, and those that only help to read it.
-CHANGING = ("objectives", "surplus", "flow_unit", "divisible", "round_supplies", "source", "labels", "uncapacitated")
+CHANGING = (
+    "objectives",
+    "surplus",
+    "flow_unit",
+    "divisible",
+    "round_supplies",
+    "source",
+    "labels",
+    "uncapacitated",
+    "constraints",
+)
 HELPING = ("decimal", "encoding", "sheet", "target", "strict")
 SOLUTIONS = (".sol", ".dimacs", ".flow")
 _NEEDS = {".xlsx": ("openpyxl", "excel"), ".html": ("plotly", "report"), ".htm": ("plotly", "report")}
@@ -117,7 +127,8 @@ def expect(args: Namespace, path: str | None, what: str, suffixes: Collection[st
     if path is None or path == "-":
         return
     named = [getattr(args, "file", None), getattr(args, "checkpoint", None), *getattr(args, "more", ())]
-    named += args.nodes if isinstance(getattr(args, "nodes", None), list) else []
+    for files in (getattr(args, "nodes", None), getattr(args, "constraints", None)):
+        named += files if isinstance(files, list) else []
     _check_apart(path, [*(each for each in named if each not in (None, "-")), *args.targets])
     check_suffix(path, what, suffixes)
     check_writable(path)

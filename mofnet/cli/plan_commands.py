@@ -88,7 +88,7 @@ def _write_workbook(plan: Solution, path: str) -> None:
     if plan.finished:
         plan.to_excel(path)
         return
-    from mofnet.decisions.shadow_prices import Resources
+    from mofnet.decisions.resources import Resources
     from mofnet.report.workbooks import PlanToWrite, write_plan
 
     write_plan(path, Resources(model_of(plan.network)), PlanToWrite(plan.flow, plan.point, None, verdict_of(plan)))

@@ -210,13 +210,13 @@ def _paired_lanes(one: Model, other: Model) -> dict[int, int]:
 
 
 def _by_key(model: Model, arcs: Array, rows: dict[int, int] | None) -> dict[Hashable, int]:
-    """These arcs by their kind, their lane or node, and their period. `rows` renumbers the lanes."""
+    """These arcs by their kind, their lane or node, and their layer. `rows` renumbers the lanes."""
     expansion = _expansion_map(model)
     found = dict[Hashable, int]()
-    parts = (part[arcs].tolist() for part in (expansion.kind, expansion.row, expansion.period))
-    for arc, kind, row, period in zip(arcs.tolist(), *parts, strict=True):
+    parts = (part[arcs].tolist() for part in (expansion.kind, expansion.row, expansion.layer))
+    for arc, kind, row, layer in zip(arcs.tolist(), *parts, strict=True):
         owner = str(expansion.sites[row]) if kind > BACK else row if rows is None else rows.get(row, -1 - row)
-        found[kind, owner, str(expansion.periods[period]) if expansion.periods else ""] = arc
+        found[kind, owner, expansion.during(layer)] = arc
     return found
 
 

@@ -17,7 +17,11 @@ VERDICTS = UNUSED, FIXED, ALWAYS, OPTIONAL = "never used", "fixed", "always used
 def _extremes(front: FrontData) -> tuple[Array, Array]:
     """In the user's units."""
     model, found = front.model, front.found
-    if len(front) > current_tuning().range_kernel_min_plans and found.mixtures is None and not model.has_gains:
+    if (
+        len(front) > current_tuning().range_kernel_min_plans
+        and found.mixtures is None
+        and not (model.has_gains or model.side_rows)
+    ):
         component = np.full(model.arcs, -1) if front.loops == KEPT else loop_components(model)
         if front.loops == BY_COMPONENT or component.max(initial=-1) < 0:
             replay = Replay(model, front.graph, front.postsolve, found, model.costs[:0], np.arange(len(front)))

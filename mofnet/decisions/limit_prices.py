@@ -66,6 +66,10 @@ def weights_of(model: Model, criterion: Criterion, control: Control) -> Weights:
     assert criterion.goal is not None
     if not criterion.limits:
         return tuple(map(Fraction, only(criterion.goal, len(model.objectives))))
+    if model.side_rows:
+        from mofnet.presolve.program_plans import limit_weights
+
+        return limit_weights(model, criterion.goal, criterion.limits, control)
     return LimitPricer(model, control).weights(criterion.goal, criterion.limits)
 
 
@@ -78,6 +82,8 @@ def prices_of(model: Model, criterion: Criterion) -> dict[str, float] | None:
     control = Control()
 
     def of_limits() -> dict[int, Fraction]:
+        if model.side_rows:
+            return dict(enumerate(weights_of(model, criterion, control)))
         pricer = LimitPricer(model, control)
         return {k: pricer.weights(goal, limits, k)[k] for k in limits.keys() - {goal}}
 

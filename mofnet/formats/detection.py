@@ -32,11 +32,13 @@ def read_model(path: Any, nodes: Any, options: ReadOptions) -> tuple[Model, "Des
     nodes = one_or_many(nodes)
     data, name = files[0]
     if data is not None and (suffix(name) == ".toml" or _MODEL_FILE.search(data, 0, 2000)):
-        if nodes or len(files) > 1:
+        if nodes or options.constraints or len(files) > 1:
             raise InputError(f"{name} is a model file, so all the other files are named there")
         return _by_model_file(data, name, options)
     contents = [(data, name) for data, name in files if data is not None]
     if len(contents) == len(files) and (model := _read_other(contents, nodes, options)):
+        if options.constraints:
+            raise InputError(f"a table of constraints goes with tables of arcs: convert {name} to those first")
         return model, OtherInput([name for _, name in files], list(map(str, nodes)), options)
     from mofnet.formats.tables.loading import guess_description
     from mofnet.formats.tables.reading.assembly import assemble

@@ -220,6 +220,8 @@ def _details(data: bytes, name: str, nodes: int, arcs: int) -> dict[str, Any]:
 
 
 def write_dimacs(model: Model, file: IO[bytes]) -> None:
+    if model.side_rows:
+        raise InputError("a DIMACS file cannot hold shared capacities or constraints: save a result instead")
     unit = model.flow_unit
     own = model.self_supplied if model.surplus else None
     details = {

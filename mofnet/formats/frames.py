@@ -68,12 +68,12 @@ def _table(frame: Any, name: str, named: Mapping[str, str]) -> Table:
         has_names = (
             all(end_places(headers, named))
             if name == "arcs"
-            else "node" in named or any(header.has("node", "id") for header in headers)
+            else "node" in named or any(header.has("node", "id") and not header.has("product") for header in headers)
         )
         usual = ["from", "to"] if name == "arcs" and index.nlevels >= 2 else ["node"] if name == "nodes" else []
         for level, label in enumerate(index.names):
             label = label or (usual[level] if not has_names and level < len(usual) else None)
-            if label is not None and label not in frame.columns and (name == "nodes" or not has_names):
+            if label is not None and label not in frame.columns and (name != "arcs" or not has_names):
                 headed.append((header_of(str(label)), _cells(index.get_level_values(level).to_series())))
     return Table(f"the {name}", headed, np.arange(len(frame)), "row")
 
@@ -106,7 +106,8 @@ def from_frames(arcs: Any, nodes: Any, keywords: dict[str, Any]) -> Model:
     for number, (table, _) in enumerate(tables[1:], 2):
         table.name = table.title = f"table {number} of the nodes"
     options = replace(options, network={**options.network, "supply_error": sum(error for _, error in tables)})
-    return model_of_tables(_table(arcs, "arcs", options.columns), [table for table, _ in tables], options)
+    rules = [_table(each, "constraints", {}) for each in options.constraints]
+    return model_of_tables(_table(arcs, "arcs", options.columns), [table for table, _ in tables], rules, options)
 
 
 def to_frame(columns: Sequence[tuple[str, Any]], library: str) -> Any:

@@ -19,6 +19,7 @@ from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
 
 SETTINGS = "mofnet"  # the attribute of a graph from `to_networkx` that has the network's options, as JSON
+_BEYOND_GRAPHS = ("periods", "products", "constraints", "node_capacity", "node_lower", *NODE_COSTS, "max_flow")
 
 
 class Attributes(NamedTuple):
@@ -130,7 +131,7 @@ def to_networkx(model: Model) -> Any:
     for tail, head, arc, attributes in edges:
         key = [keys[arc]] if keys and not graph.has_edge(tail, head, keys[arc]) else []
         graph.add_edges_from([(tail, head, *key, attributes)])
-    beyond = [name for name in ("periods", "node_capacity", "node_lower", *NODE_COSTS, "max_flow") if name in keywords]
+    beyond = [name for name in _BEYOND_GRAPHS if name in keywords]
     if model.surplus and model.self_supplied is not None:
         beyond.append("both supply and demand at one node")
     options = ("objectives", "maximize", "surplus", "divisible", "flow_unit", "round_supplies", "one_route")
@@ -142,7 +143,7 @@ def to_networkx(model: Model) -> Any:
 def _edges(keywords: Keywords) -> list[tuple[Any, Any, int, dict[str, Any]]]:
     """The ends, the place and the attributes of each arc; and of a two-way one, those of its way back too."""
     columns = {**keywords["labels"], **dict(zip(keywords["objectives"], keywords["costs"], strict=True))}
-    columns |= {name: keywords[name] for name in ("lead_time", "period") if name in keywords}
+    columns |= {name: keywords[name] for name in ("lead_time", "period", "product") if name in keywords}
     columns["capacity"] = np.where(keywords["upper"] < BEYOND, keywords["upper"], np.array(None))
     if keywords["lower"].any():
         columns["lower"] = keywords["lower"]
@@ -158,7 +159,7 @@ def _edges(keywords: Keywords) -> list[tuple[Any, Any, int, dict[str, Any]]]:
 
 
 def _node_attributes(keywords: Keywords) -> list[dict[str, Any]]:
-    """With periods, a value is a mapping from them."""
+    """With periods, a value is a mapping from them. One for each product is a mapping from those, with None for all."""
     periods = keywords.get("periods")
     count = len(keywords["nodes"])
     supply, demand = np.broadcast_arrays(keywords["supply"], keywords.get("demand", 0))
@@ -171,9 +172,18 @@ def _node_attributes(keywords: Keywords) -> list[dict[str, Any]]:
         columns |= {f"{keyword.removesuffix('_costs')} {name}": values for name, values in costs}
     attributes: list[dict[str, Any]] = [{} for _ in range(count)]
     for name, values in columns.items():
-        for own, row in zip(attributes, np.broadcast_to(values, (len(periods or [0]), count)).T.tolist(), strict=True):
-            if finite := {period: value for period, value in zip(periods or [0], row, strict=True) if value < BEYOND}:
-                own[name] = finite if periods else finite[0]
+        is_by_product = np.ndim(values) == 3
+        for product, table in zip(
+            [*keywords.get("products", ()), None], values if is_by_product else [values], strict=False
+        ):
+            for own, row in zip(
+                attributes, np.broadcast_to(table, (len(periods or [0]), count)).T.tolist(), strict=True
+            ):
+                if finite := {
+                    period: value for period, value in zip(periods or [0], row, strict=True) if value < BEYOND
+                }:
+                    place: dict[Any, Any] = own.setdefault(name, {}) if is_by_product else own
+                    place[product if is_by_product else name] = finite if periods else finite[0]
     for own, (x, y) in zip(
         attributes, [] if keywords["coordinates"] is None else keywords["coordinates"].tolist(), strict=False
     ):
@@ -182,18 +192,20 @@ def _node_attributes(keywords: Keywords) -> list[dict[str, Any]]:
 
 
 def flow_dict(model: Model, flow: Array) -> dict[Any, Any]:
-    """Of the lanes alone; with periods, there is one for each period."""
+    """Of the lanes alone; there is one for each period, and those for each product."""
     expansion = model.expansion or ExpansionMap.plain(model.nodes, len(flow))
     lanes = np.flatnonzero(expansion.kind <= BACK)
     tails, heads = expansion.ends(model.tails, model.heads, lanes)
-    places = list(zip(expansion.period[lanes].tolist(), tails.tolist(), heads.tolist(), strict=True))
+    places = list(zip(expansion.layer[lanes].tolist(), tails.tolist(), heads.tolist(), strict=True))
     keyed = model.keys is not None or len(set(places)) < len(places)
-    results: list[dict[Any, Any]] = [{node: {} for node in expansion.sites} for _ in expansion.periods or [None]]
-    for arc, (period, tail, head), amount in zip(lanes.tolist(), places, flow[lanes].tolist(), strict=True):
-        out = results[period][expansion.sites[tail]]
+    results: list[dict[Any, Any]] = [{node: {} for node in expansion.sites} for _ in range(expansion.layers)]
+    for arc, (layer, tail, head), amount in zip(lanes.tolist(), places, flow[lanes].tolist(), strict=True):
+        out = results[layer][expansion.sites[tail]]
         if keyed:
             parallel = out.setdefault(expansion.sites[head], {})
             parallel[len(parallel) if model.keys is None else model.keys[arc]] = amount
         else:
             out[expansion.sites[head]] = amount
-    return dict(zip(expansion.periods, results, strict=True)) if expansion.periods else results[0]
+    for names in filter(None, (expansion.periods, expansion.products)):
+        results = [dict(zip(names, results[first:], strict=False)) for first in range(0, len(results), len(names))]
+    return results[0]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mofnet.errors import InputError
+from mofnet.model.constraints import are_linear_constraints
 from mofnet.model.scaled_model import listed
 
 
@@ -21,6 +22,7 @@ class ReadOptions:
     sheet: str | None = None
     source: Hashable | None = None
     target: Hashable | None = None
+    constraints: Sequence[Any] = ()  # files or frames; those of SciPy are among the keywords of `Network`
     network: Mapping[str, Any] = field(default_factory=dict)  # keywords of `Network`, which win over the file's own
 
     @classmethod
@@ -33,6 +35,9 @@ class ReadOptions:
         columns = {
             str(role).replace(" ", "_").replace("-", "_"): name for role, name in given.pop("columns", {}).items()
         }
+        if (tables := one_or_many(given.get("constraints"))) and not are_linear_constraints(given["constraints"]):
+            own["constraints"] = tables
+            del given["constraints"]
         return cls(objectives, columns, labels, **own, network=given)
 
     @property

@@ -30,9 +30,7 @@ def _labels(model: Model, arcs: Array) -> list[Column]:
     expansion = model.expansion
     if expansion and expansion.kind.max(initial=0) > BACK:
         labels.insert(0, ("kind", [ARC_KINDS[kind] for kind in expansion.kind[arcs].tolist()]))
-    if expansion and expansion.periods:
-        labels.insert(0, ("period", [expansion.periods[period] for period in expansion.period[arcs].tolist()]))
-    return labels
+    return [*expansion.layer_columns(expansion.layer[arcs].tolist()), *labels] if expansion else labels
 
 
 def arc_columns(model: Model, arcs: Array) -> tuple[Column, list[Column], list[Column]]:
@@ -64,9 +62,9 @@ def plan_rows(model: Model, flow: Array, arcs: Array | None = None) -> list[Sequ
 
 
 def at_nodes(expansion: ExpansionMap | None, flow: Array, kind: int) -> dict[Hashable, Any]:
-    """The amounts on arcs of one kind that are not 0, by node; or by node and period."""
+    """The amounts on arcs of one kind that are not 0, by node, and by any period and product."""
     if expansion is None:
         return {}
     arcs = np.flatnonzero((expansion.kind == kind) & (flow != 0))
-    entries = expansion.period[arcs] * len(expansion.sites) + expansion.row[arcs]
+    entries = expansion.entries_of(arcs)
     return dict(zip(map(expansion.__getitem__, entries.tolist()), flow[arcs].tolist(), strict=True))

@@ -17,9 +17,10 @@ from mofnet.formats import RESULT_VERSION
 from mofnet.formats.cells import names_from_json, names_to_json
 from mofnet.formats.file_types import check_suffix
 from mofnet.formats.files import FilePath, check_not_an_input, read_bytes, replacing
+from mofnet.model.constraints import Constraints
 from mofnet.model.expansion_map import BACK, UNMET, ExpansionMap
 from mofnet.model.keywords import recovered_keywords
-from mofnet.model.network_input import NODE_AMOUNTS, NODE_COSTS, Columns, NetworkInput
+from mofnet.model.network_input import NODE_AMOUNTS, NODE_COSTS, SHARED_BOUNDS, Columns, NetworkInput
 from mofnet.model.numbers import BEYOND
 from mofnet.model.scaled_model import Model
 from mofnet.problem.front_data import AT_ONCE, BY_COMPONENT, KEPT, FrontData
@@ -39,6 +40,9 @@ _GROUPS: dict[str, dict[str, Any]] = {
     "origins": {"kind": np.int8, "row": np.int64, "period": np.int64},
     "routes": {"last": np.int64, "before": np.int32, "arc": np.int32},  # in place of the expansion
     "bases": {"first": np.int8, "arc": np.int32, "state": np.int8},
+    "flows": {"first": np.int64, "arc": np.int32, "state": np.int64},  # in place of the bases
+    "constraints": dict.fromkeys(("row", "lane", "period", "product"), np.int64)
+    | dict.fromkeys(("lower", "upper", "coefficient"), float),
     "points": {
         "values": np.int64,
         "kind": np.int8,
@@ -72,6 +76,8 @@ _ARRAYS = (*_OF_ARCS, *NODE_AMOUNTS, *NODE_COSTS)
 
 
 def _as_json(value: Any) -> Any:
+    if isinstance(value, Constraints):
+        return value.names
     return value.tolist() if isinstance(value, np.ndarray) else value
 
 
@@ -118,9 +124,13 @@ def _arrays(data: FrontData) -> dict[str, Array]:
     }
     if isinstance(data.postsolve, Postsolve) and data.postsolve.twins:
         parts["twins"] = data.postsolve.twins
-    if data.model.expansion:
-        parts["origins"] = data.model.expansion
     arrays = {f"{group}_{name}": getattr(part, name) for group, part in parts.items() for name in _GROUPS[group]}
+    if expansion := data.model.expansion:
+        arrays |= {"origins_kind": expansion.kind, "origins_row": expansion.row, "origins_period": expansion.layer}
+    if found.bases.are_flows:
+        arrays |= {f"flows_{name}": arrays.pop(f"bases_{name}") for name in _GROUPS["bases"]}
+    if constraints := data.model.keywords.get("constraints"):
+        arrays |= {f"constraints_{name}": getattr(constraints, name) for name in _GROUPS["constraints"]}
     if data.model.coordinates is not None:
         arrays["coordinates"] = data.model.coordinates
     for name in data.model.keywords.keys() & _ARRAYS:
@@ -206,9 +216,11 @@ def _names(about: dict[str, Any], archive: Any, nodes: int, arcs: int) -> Sequen
         names = names_from_json(listed)
     if "origins_kind" not in archive:
         return names
-    expansion = ExpansionMap(names, names_from_json(about["periods"]), **_group(archive, "origins"))
+    products = names_from_json(about.get("keywords", {}).get("products", []))
+    kind, row, layer = _group(archive, "origins").values()
+    expansion = ExpansionMap(names, names_from_json(about["periods"]), kind, row, layer, products)
     _check(arcs, 0, UNMET, expansion.kind)
-    _check(arcs, 0, max(0, len(expansion.periods) - 1), expansion.period)
+    _check(arcs, 0, expansion.layers - 1, expansion.layer)
     _check(arcs, 0, len(names) - 1, np.where(expansion.kind > BACK, expansion.row, 0))
     if expansion.entries > nodes:
         raise ValueError(_MISFIT)
@@ -261,10 +273,10 @@ def _keywords(about: dict[str, Any], archive: Any, model: Model) -> dict[str, An
     keywords = dict(about["keywords"])
     if unknown := keywords.keys() - {field.name for field in fields(NetworkInput)} - {"max_flow"}:
         raise ValueError(f"it has the unknown keyword {unknown.pop()!r}")
-    for name in keywords.keys() & {"periods", "period", "keys"}:
+    for name in keywords.keys() & {"periods", "period", "products", "product", "keys"}:
         keywords[name] = keywords[name] and names_from_json(keywords[name])
-    if "period" in keywords:
-        keywords["period"] = np.fromiter(keywords["period"], object, len(keywords["period"]))
+    for name in keywords.keys() & {"period", "product"}:
+        keywords[name] = np.fromiter(keywords[name], object, len(keywords[name]))
     for name in _ARRAYS:
         if f"keywords_{name}" in archive:
             keywords[name] = archive[f"keywords_{name}"]
@@ -272,25 +284,42 @@ def _keywords(about: dict[str, Any], archive: Any, model: Model) -> dict[str, An
             keywords[name] = Columns(archive[f"keywords_{name}_{k}"] for k in range(len(model.objectives)))
     periods = max(1, len(model.expansion.periods if model.expansion else ()))
     sites = len(model.sites)
+    products = len(keywords.get("products", ()))
     arcs = len(keywords["tails"]) if "tails" in keywords else len(keywords.get("upper", ()))
     for name in keywords.keys() & _ARRAYS:
         for array in keywords[name] if isinstance(keywords[name], Columns) else [keywords[name]]:
-            shapes = [(arcs,)] if name in _OF_ARCS else [(), (sites,), (periods, sites)]
+            shapes = (
+                [(arcs,)]
+                if name in _OF_ARCS
+                else [
+                    (),
+                    (sites,),
+                    (periods, sites),
+                    *((products + extra, periods, sites) for extra in (0, name in SHARED_BOUNDS)),
+                ]
+            )
             if array.shape not in shapes or array.dtype.kind not in "bif":
                 raise ValueError(_MISFIT)
     if "tails" in keywords:
         _check(arcs, 0, sites - 1, keywords["tails"], keywords["heads"])
+    if "constraints" in keywords:
+        side = keywords["constraints"] = Constraints(tuple(keywords["constraints"]), **_group(archive, "constraints"))
+        _check(len(side.names), -math.inf, math.inf, side.lower, side.upper)
+        _check(len(side.row), -math.inf, math.inf, side.coefficient, side.period, side.product)
+        _check(len(side.row), 0, len(side.names) - 1, side.row)
+        _check(len(side.row), 0, arcs - 1, side.lane)
     return {"surplus": False, "divisible": None, "flow_unit": None} | keywords
 
 
 def _found(about: dict[str, Any], archive: Any, width: int) -> SearchResult:
-    bases = Bases(**_group(archive, "bases"))
+    bases = Bases(**_group(archive, "flows" if "flows_first" in archive else "bases"))
     points = Points(**_group(archive, "points"))
     count = len(points.kind)
     mixtures = None
-    _check(width, -1, 1, bases.first)
+    most = _END if bases.are_flows else 1
+    _check(width, -1, most, bases.first)
     _check(len(bases.arc), 0, width - 1, bases.arc)
-    _check(len(bases.arc), -1, 1, bases.state)
+    _check(len(bases.arc), -1, most, bases.state)
     _check((count, len(about["objectives"])), -_END, _END, points.values)
     _check(count, 0, UNCLASSIFIED, points.kind)
     _check(count, 0, len(bases.arc), points.basis)

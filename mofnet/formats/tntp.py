@@ -91,7 +91,7 @@ def _place(given: Any, ids: Array, file: str) -> int:
 
 
 def read_tntp(data: bytes, name: str, others: Sequence[Any], options: ReadOptions) -> Model:
-    """Links that leave a zone other than the source get a capacity of 0, since no traffic may pass through zones."""
+    """No traffic may pass through a zone. So a link that leaves one is only for the trips that start there."""
     file = _File(data, name, options.encoding)
     if file.has_trips:
         raise InputError(f"{name} has trips: give the file of links first, and this one with --nodes")
@@ -107,7 +107,7 @@ def read_tntp(data: bytes, name: str, others: Sequence[Any], options: ReadOption
     tails, heads = (file.nodes(links[end], lines, ids) for end in FIELDS[:2])
 
     files = [_File(*read_bytes(each), options.encoding) for each in others or _beside(name, options)]
-    source, supply = _supply(name, [each for each in files if each.has_trips], ids, options)
+    sources, supply = _supply(name, [each for each in files if each.has_trips], ids, options)
     upper = (
         np.full(len(lines), np.inf)
         if options.uncapacitated
@@ -115,7 +115,12 @@ def read_tntp(data: bytes, name: str, others: Sequence[Any], options: ReadOption
     )
     if "toll" in links:
         links["toll"] = np.where(np.isnan(links["toll"]), 0, links["toll"])
-    upper[(ids[tails] < file.count("FIRST THRU NODE", 1)) & (tails != source)] = 0
+    leaves_zone = ids[tails] < file.count("FIRST THRU NODE", 1)
+    upper[leaves_zone & ~np.isin(tails, sources)] = 0
+    products: dict[str, Any] = {}
+    if options.source is None:
+        own = np.where(leaves_zone & np.isin(tails, sources), ids[tails].astype(object), np.array(None))
+        products = {"products": ids[sources].tolist(), "product": own}
     usual = ["length", "free_flow_time", "toll"] if np.any(links.get("toll")) else ["length", "free_flow_time"]
     objectives = [_field(each, links, name) for each in options.objectives or usual]
     labels = [_field(each, links, name) for each in options.labels]
@@ -123,14 +128,14 @@ def read_tntp(data: bytes, name: str, others: Sequence[Any], options: ReadOption
         tails,
         heads,
         Columns(links[each] for each in objectives),
-        supply,
+        supply if products else supply[0],
         upper=upper,
         objectives=options.objectives or usual,
         nodes=range(1, count + 1) if np.array_equal(ids, np.arange(1, count + 1)) else ids.tolist(),
         labels={each: [f"{value:.15g}" for value in links[each]] for each in labels},
         coordinates=next((_coordinates(each, ids) for each in files if not each.has_trips), None),
         one_route=not any(each.has_trips for each in files),
-        **options.network,
+        **products | dict(options.network),
     )
     try:
         model = build_model(given)
@@ -155,51 +160,62 @@ def _field(name: str, links: dict[str, Array], file: str) -> str:
     return field
 
 
-def _supply(name: str, trips: list[_File], ids: Array, options: ReadOptions) -> tuple[int, Array]:
-    """The source, and each node's supply: the source's trips, only those to a target, or without trips one unit."""
-    if options.source is None:
-        raise InputError(
-            f"{name} is a road network, and mofnet ships one commodity: choose an origin with --source, and give "
-            "its trips with --nodes or one destination with --target"
-        )
+def _supply(name: str, trips: list[_File], ids: Array, options: ReadOptions) -> tuple[list[int], Array]:
+    """The origins, and a row of supplies for each: its trips, only those to a target, or without trips one unit."""
     source, target = (None if end is None else _place(end, ids, name) for end in (options.source, options.target))
-    assert source is not None
     if len(trips) > 1:
         raise InputError(f"both {trips[0].name} and {trips[1].name} have trips: give one")
     if trips:
-        demands = _demands(trips[0], source, ids)
-        demands = {node: each for node, each in demands.items() if each and node != source and target in (None, node)}
+        demands = {
+            origin: wanted
+            for origin, own in _demands(trips[0], source, ids).items()
+            if (
+                wanted := {
+                    node: each for node, each in own.items() if each and node != origin and target in (None, node)
+                }
+            )
+        }
         if not demands:
-            where = "" if target is None else f" to {ids[target]}"
-            raise InputError(f"{trips[0].name} has no trips from {ids[source]}{where}")
-    elif target is None:
-        raise InputError(f"{name} has only links: give the file of trips (--nodes FILE), or a target (--target)")
+            ends = [f" {word} {ids[end]}" for word, end in (("from", source), ("to", target)) if end is not None]
+            raise InputError(f"{trips[0].name} has no trips{''.join(ends)}")
+    elif source is None or target is None:
+        raise InputError(f"{name} has only links: give the file of trips (--nodes FILE), or a --source and a --target")
     else:
-        demands = {target: Decimal(1)}
-    supply = np.zeros(len(ids))
-    supply[list(demands)] = [-float(each) for each in demands.values()]
-    supply[source] += float(sum(demands.values()))
-    return source, supply
+        demands = {source: {target: Decimal(1)}}
+    check_size(len(demands) * len(ids), 0)
+    supply = np.zeros((len(demands), len(ids)))
+    for row, (origin, own) in zip(supply, demands.items(), strict=True):
+        row[list(own)] = [-float(each) for each in own.values()]
+        row[origin] += float(sum(own.values()))
+    return list(demands), supply
 
 
-def _demands(file: _File, source: int, ids: Array) -> dict[int, Decimal]:
-    demands = dict[int, Decimal]()
+def _demands(file: _File, source: int | None, ids: Array) -> dict[int, dict[int, Decimal]]:
+    """By origin and destination: from the source, or from every origin."""
+    places = {name: place for place, name in enumerate(ids.tolist())}
+    demands = dict[int, dict[int, Decimal]]()
+
+    def place(name: str, line: int) -> int:
+        if len(name) > 18 or int(name) not in places:
+            raise file.fault(line, f"there is no node {name[:20]}: {_listing(ids)}")
+        return places[int(name)]
+
     origin = None
     for line, text in file.lines():
         if start := re.match(r"Origin\s+(\d{1,18})", text, re.IGNORECASE):
-            origin = int(start[1])
+            origin = place(start[1], line) if source is None or int(start[1]) == ids[source] else None
             text = text[start.end() :]
-        if origin != ids[source]:
+        if origin is None:
             continue
         if odd := _TRIP.sub("", text).strip(" \t;"):
             raise file.fault(line, f"expected DESTINATION : AMOUNT; but found {odd[:40]!r}")
+        own = demands.setdefault(origin, {})
         for destination, amount in _TRIP.findall(text):
-            node = int(file.nodes(np.array([float(destination)]), [(line, text)], ids)[0])
-            if node in demands or Decimal(amount) < 0:
+            if (node := place(destination, line)) in own or Decimal(amount) < 0:
                 raise file.fault(
-                    line, f"the trips to {destination} are {'listed twice' if node in demands else 'negative'}"
+                    line, f"the trips to {destination} are {'listed twice' if node in own else 'negative'}"
                 )
-            demands[node] = Decimal(amount)
+            own[node] = Decimal(amount)
     return demands
 
 

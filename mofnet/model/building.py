@@ -28,6 +28,9 @@ from mofnet.model.scaled_costs import is_single_precision, scale_costs, tell_rou
 from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
 
+FINE_TOTAL = 10**15  # of all the supply, in the unit of a linear program's flows
+LOOSE_CAPACITY = 500  # times that total: what a capacity may be and still fit in 64 bits
+
 
 def build_model(given: NetworkInput) -> Model:
     if np.ndim(given.tails) != 1:
@@ -46,9 +49,35 @@ def build_model(given: NetworkInput) -> Model:
     plain = expander.plain(given)
     stored = {name: value for name, value in keywords.items() if name not in ("nodes", "objectives")}
     try:
-        return limit_shortage(_scaled(plain, stored | options_of(given)))
+        model = limit_shortage(_scaled(_with_fractions_seen(plain, keywords), stored | options_of(given)))
     except ItemError as fault:
         raise expander.placed(fault, plain.nodes) from None
+    return with_fine_amounts(model) if model.divisible and model.side_rows else model
+
+
+def _with_fractions_seen(plain: NetworkInput, keywords: Keywords) -> NetworkInput:
+    """A lower bound that products share is on no arc, but makes flows continuous by default as any other does."""
+    bounds = (np.asarray(keywords.get(name, 0)) for name in ("lower", "node_lower", "storage_lower"))
+    is_open = plain.divisible is None and plain.flow_unit is None and not plain.round_supplies
+    is_fractional = "products" in keywords and any(each.dtype.kind == "f" for each in bounds)
+    return replace(plain, divisible=True) if is_open and is_fractional else plain
+
+
+def with_fine_amounts(model: Model) -> Model:
+    """Continuous, in a unit so fine that the flows of a linear program can be rounded to it."""
+    finite = np.where(model.upper == NO_LIMIT, 0, model.upper)
+    size = max(1, total(model.offered) + total(np.abs(model.lower)), largest(finite) // LOOSE_CAPACITY)
+    factor = 10 ** max(0, int(math.log10(FINE_TOTAL / size)))
+    return replace(
+        model,
+        divisible=True,
+        supply=model.supply * factor,
+        lower=model.lower * factor,
+        upper=np.where(model.upper == NO_LIMIT, NO_LIMIT, finite * factor),
+        flow_unit=model.flow_unit / factor,
+        doubt=model.doubt * factor,
+        self_supplied=None if model.self_supplied is None else model.self_supplied * factor,
+    )
 
 
 def _with_masked_arcs_closed(given: NetworkInput) -> NetworkInput:

@@ -62,8 +62,11 @@ def weighted_row(model: Model, weights: Sequence[Fraction]) -> Row:
     return Row(combine(model.costs, [int(share / unit) for share in shares]), unit, noise=noise)
 
 
-def rows_in_order(model: Model, first: list[int]) -> list[Row]:
-    """A row for each objective: these, and then the others."""
+def weights_in_order(model: Model, first: list[int]) -> list[tuple[Fraction, ...]]:
+    """Weights that pick each objective: these, and then the others."""
     places = range(len(model.objectives))
-    order = first + [k for k in places if k not in first]
-    return [weighted_row(model, [Fraction(j == k) for j in places]) for k in order]
+    return [tuple(Fraction(j == k) for j in places) for k in first + [k for k in places if k not in first]]
+
+
+def rows_in_order(model: Model, first: list[int]) -> list[Row]:
+    return [weighted_row(model, weights) for weights in weights_in_order(model, first)]

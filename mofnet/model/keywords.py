@@ -1,21 +1,25 @@
 """The keywords of `Network`, checked and in one form: the user's own arcs and nodes, before any expansion or rounding.
 
 They are what `replace` changes and what tables are written from. In this form every value of the arcs is an array, and
-a value of the nodes is an array with no axis, an axis of nodes, or axes of periods and nodes. Costs are `Columns` of
-those. BEYOND stands for no limit and for no shortage, and a keyword that asks for nothing is absent.
+a value of the nodes is an array with no axis, an axis of nodes, axes of periods and nodes, or axes of products, periods
+and nodes. Costs are `Columns` of those. BEYOND stands for no limit and for no shortage, and a keyword that asks for
+nothing is absent.
 
 A model stores only those keywords that its own arrays cannot give back.
 """
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from mofnet.errors import InputError, ItemError, did_you_mean
-from mofnet.model.expansion_map import BACK, LANE, STOCK, THROUGH, UNMET, ExpansionMap
+from mofnet.errors import InputError, ItemError, counted, did_you_mean
+from mofnet.model.constraints import constraints_of
+from mofnet.model.expansion_map import BACK, LANE, STOCK, THROUGH, UNMET, ExpansionMap, layer_in_words
 from mofnet.model.network_input import (
+    SHARED_BOUNDS,
     Columns,
     NetworkInput,
     check_size,
@@ -28,7 +32,7 @@ from mofnet.model.network_input import (
     refuse,
 )
 from mofnet.model.numbers import BEYOND, NO_LIMIT, as_array, exact, in_units, total
-from mofnet.model.scaled_model import Model
+from mofnet.model.scaled_model import Model, listed
 from mofnet_kernels.constants import Array
 
 Keywords = dict[str, Any]
@@ -61,10 +65,11 @@ def options_of(given: NetworkInput) -> Keywords:
     return options | flags | ({"supply_error": float(given.supply_error)} if given.supply_error else {})
 
 
-def periods_of(periods: Any, *values: Any) -> tuple[Hashable, ...]:
+def periods_of(periods: Any, *values: Any, has_products: bool = False) -> tuple[Hashable, ...]:
     """Their names. If none are given, values with a row for each period say how many there are."""
     if periods is None:
-        periods = max((len(each) for each in values if np.ndim(each) == 2), default=0)
+        counts = [np.shape(each)[-2] for each in values if np.ndim(each) == 2 + has_products]
+        periods = max((count for count in counts if count > 1 or not has_products), default=0)
     if isinstance(periods, int | np.integer):
         check_size(int(periods), 0)
         return tuple(range(1, periods + 1))
@@ -73,39 +78,80 @@ def periods_of(periods: Any, *values: Any) -> tuple[Hashable, ...]:
     return periods
 
 
-def in_period(error: ItemError, periods: Sequence[Hashable], sites: int) -> ItemError:
-    """A fault in an entry for a period and a site, as one in the site."""
-    period, site = divmod(error.index, sites)
-    return ItemError("node", site, error.cause + (f" (period {periods[period]})" if period else ""))
+def products_of(products: Any) -> tuple[Hashable, ...]:
+    """Their names."""
+    if isinstance(products, int | np.integer):
+        check_size(int(products), 0)
+        return tuple(range(1, products + 1))
+    names = (
+        () if products is None else tuple(products.tolist() if isinstance(products, np.ndarray) else listed(products))
+    )
+    if len(set(names)) < len(names) or None in names:
+        raise InputError("each product needs a name of its own")
+    return names
+
+
+def in_layer(error: ItemError, keywords: Mapping[str, Any]) -> ItemError:
+    """A fault in an entry for a layer and a site, as one in the site."""
+    layer, site = divmod(error.index, len(keywords["nodes"]))
+    products = keywords.get("products", ())
+    words = layer_in_words(layer, keywords.get("periods", ()), products and (*products, "all products"))
+    return ItemError("node", site, error.cause + (f" ({words.strip().removeprefix('in ')})" if layer else ""))
+
+
+def _with_product_axis(values: Any, products: int, what: str) -> Any:
+    """Supply and demand have a first axis for the products, and may lack that of the periods."""
+    if values is None or np.ndim(values) < 2:
+        return values
+    if len(values) != products:
+        raise InputError(f"{what} needs a first axis for the {counted(products, 'product')}, not {np.shape(values)}")
+    return as_array(values)[:, None] if np.ndim(values) == 2 else as_array(values)
 
 
 def checked_keywords(given: NetworkInput) -> Keywords:
     """Of a network that needs expansion."""
+    products = products_of(given.products)
     supply = as_array(given.supply)
-    if supply.ndim not in (1, 2):
-        raise InputError("supply must have an amount for each node, or a row of those for each period")
+    if supply.ndim not in ((1, 2, 3) if products else (1, 2)):
+        hint = "; a first axis for products needs their names, as products=" if supply.ndim == 3 else ""
+        raise InputError(f"supply must have an amount for each node, or a row of those for each period{hint}")
     sites = node_names(given.nodes, supply.shape[-1])
-    periods = periods_of(given.periods, supply, given.demand)
+    periods = periods_of(given.periods, supply, given.demand, has_products=bool(products))
+    if products:
+        supply, demand = (
+            _with_product_axis(getattr(given, name), len(products), name) for name in ("supply", "demand")
+        )
+        given = replace(given, supply=supply, demand=demand)
     costs, objectives = objectives_of(given)
     keywords: Keywords = {"nodes": sites, "objectives": objectives} | ({"periods": periods} if periods else {})
+    shape: tuple[int, ...] = max(1, len(periods)), len(sites)
+    if products:
+        keywords["products"], shape = products, (len(products), *shape)
     try:
-        keywords |= _node_keywords(given, (max(1, len(periods)), len(sites)), objectives)
+        keywords |= _node_keywords(given, shape, objectives)
     except ItemError as error:
-        raise in_period(error, periods, len(sites)) from None
+        raise in_layer(error, keywords) from None
     keywords["costs"] = Columns(
         per_arc(cost, given.arcs, f"the cost in {name!r}") for cost, name in zip(costs, objectives, strict=True)
     )
-    return keywords | _arc_keywords(given, len(sites), periods)
+    keywords |= _arc_keywords(given, len(sites), periods)
+    if given.product is not None:
+        keywords["product"] = _names_of_lanes(given.product, given.arcs, "product", products)
+    if (constraints := constraints_of(given.constraints, given.arcs)) is not None:
+        keywords["constraints"] = constraints
+    return keywords
 
 
-def _node_keywords(given: NetworkInput, shape: tuple[int, int], objectives: Sequence[str]) -> Keywords:
+def _node_keywords(given: NetworkInput, shape: tuple[int, ...], objectives: Sequence[str]) -> Keywords:
     keywords: Keywords = {"supply": per_node(given.supply, shape, "the supply", 0)}
     for name, (what, missing) in AMOUNTS.items():
         if getattr(given, name) is not None:
-            keywords[name] = node_amounts(getattr(given, name), shape, what, missing)
+            values = getattr(given, name)
+            has_total = name in SHARED_BOUNDS and len(shape) == np.ndim(values) == 3 and len(values) == shape[0] + 1
+            keywords[name] = node_amounts(values, (shape[0] + has_total, *shape[1:]), what, missing)
     for name, (what, missing) in COSTS.items():
         if getattr(given, name) is not None:
-            columns = node_cost_columns(getattr(given, name), len(objectives), shape[1], what)
+            columns = node_cost_columns(getattr(given, name), len(objectives), shape[-1], what)
             keywords[name] = Columns(
                 per_node(column, shape, f"{what} in {objective!r}", missing)
                 for column, objective in zip(columns, objectives, strict=True)
@@ -137,24 +183,29 @@ def _arc_keywords(given: NetworkInput, sites: int, periods: Sequence[Hashable]) 
     refuse(both & (keywords["lower"] != 0), "arc", "a two-way arc cannot have a lower bound: give an arc each way")
     keywords |= {name: values for name, values in (("two_way", both), ("lead_time", lead)) if values.any()}
     if given.period is not None:
-        is_single = isinstance(given.period, Hashable) and given.period in periods
-        names = [given.period] * lanes if is_single or np.ndim(given.period) == 0 else list(given.period)
-        if len(names) != lanes:
-            raise InputError(f"there are {lanes:,} arcs but {len(names):,} values for the period")
-        known = {None, *periods}
-        if unknown := [name for name in dict.fromkeys(names) if name not in known]:
-            cause = f"there is no period {unknown[0]!r}{did_you_mean(unknown[0], periods)}"
-            raise ItemError("arc", names.index(unknown[0]), cause)
-        keywords["period"] = np.fromiter(names, object, lanes)
+        keywords["period"] = _names_of_lanes(given.period, lanes, "period", periods)
     return keywords | {"keys": given.keys, "labels": given.labels}
 
 
-def period_places(keywords: Mapping[str, Any]) -> Array:
-    """The place of each lane's period; -1 if it runs in all."""
-    if "period" not in keywords:
+def _names_of_lanes(given: Any, lanes: int, what: str, known: Sequence[Hashable]) -> Array:
+    """The period or the product of each; None stands for all."""
+    is_single = isinstance(given, Hashable) and given in known
+    names = [given] * lanes if is_single or np.ndim(given) == 0 else list(given)
+    if len(names) != lanes:
+        raise InputError(f"there are {lanes:,} arcs but {len(names):,} values for the {what}")
+    allowed = {None, *known}
+    if unknown := [name for name in dict.fromkeys(names) if name not in allowed]:
+        cause = f"there is no {what} {unknown[0]!r}{did_you_mean(unknown[0], known)}"
+        raise ItemError("arc", names.index(unknown[0]), cause)
+    return np.fromiter(names, object, lanes)
+
+
+def lane_places(keywords: Mapping[str, Any], what: str) -> Array:
+    """The place of each lane's "period" or "product"; -1 if it has all."""
+    if what not in keywords:
         return np.full(len(keywords["tails"]), -1)
-    places = {None: -1} | {name: place for place, name in enumerate(keywords.get("periods", ()))}
-    return np.fromiter(map(places.__getitem__, keywords["period"].tolist()), np.int64, len(keywords["period"]))
+    places = {None: -1} | {name: place for place, name in enumerate(keywords.get(f"{what}s", ()))}
+    return np.fromiter(map(places.__getitem__, keywords[what].tolist()), np.int64, len(keywords[what]))
 
 
 def keywords_of(model: Model) -> Keywords:
@@ -209,7 +260,9 @@ def _lanes_of(model: Model) -> Keywords:
 
 
 def by_site(values: Array, model: Model) -> Array:
-    """Values of the plain flow's nodes as those of the user's, with a row for each period if there are periods."""
+    """Values of the plain flow's nodes as those of the user's, with an axis for any products and any periods."""
+    if model.expansion and model.expansion.products:
+        return values[: model.expansion.entries].reshape(len(model.expansion.products), -1, len(model.sites))
     periods = len(model.expansion.periods) if model.expansion else 0
     sites = len(model.sites)
     return values[: periods * sites].reshape(periods, sites) if periods else values[:sites]
@@ -221,7 +274,7 @@ def _sites_of(model: Model, expansion: ExpansionMap) -> Keywords:
 
     def spread(values: Array, arcs: Array, default: int) -> Array:
         entries = np.full(expansion.entries, default, values.dtype)
-        entries[expansion.period[arcs] * len(expansion.sites) + expansion.row[arcs]] = values
+        entries[expansion.entries_of(arcs)] = values
         return by_site(entries, model)
 
     kinds = {THROUGH: ("node_capacity", "node_costs"), STOCK: ("storage", "holding"), UNMET: ("demand", "shortage")}

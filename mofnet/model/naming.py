@@ -9,19 +9,21 @@ from typing import Any
 import numpy as np
 
 from mofnet.errors import InputError, did_you_mean
-from mofnet.model.keywords import AMOUNTS, COSTS, Keywords, periods_of
+from mofnet.model.keywords import AMOUNTS, COSTS, Keywords, periods_of, products_of
 from mofnet.model.network_input import (
     ARC_KEYWORDS,
     NODE_AMOUNTS,
     NODE_COSTS,
+    SHARED_BOUNDS,
     Columns,
     NetworkInput,
     node_names,
     objectives_of,
 )
-from mofnet.model.numbers import FLOAT_INTEGERS, as_array, as_numbers
+from mofnet.model.numbers import BEYOND, FLOAT_INTEGERS, as_array, as_numbers
 from mofnet_kernels.constants import Array
 
+ALL = slice(None)
 _EMPTY = {"upper": math.inf, "supply": 0, "lower": 0, "lead_time": 0, "two_way": 0, "costs": math.nan}
 _EMPTY |= {name: missing for name, (_, missing) in (AMOUNTS | COSTS).items()}
 
@@ -85,9 +87,13 @@ class _Places:
 
     @cached_property
     def periods(self) -> dict[Hashable, int]:
-        amounts = (self.keywords.get(name) for name in ("supply", "demand"))
-        names = periods_of(self.keywords.get("periods"), *(each for each in amounts if not isinstance(each, Mapping)))
+        amounts = [each for name in ("supply", "demand") if not isinstance(each := self.keywords.get(name), Mapping)]
+        names = periods_of(self.keywords.get("periods"), *amounts, has_products=bool(self.products))
         return {name: place for place, name in enumerate(names)}
+
+    @cached_property
+    def products(self) -> dict[Hashable, int]:
+        return {name: place for place, name in enumerate(products_of(self.keywords.get("products")))}
 
     @cached_property
     def objectives(self) -> Sequence[str]:
@@ -103,13 +109,36 @@ class _Places:
             raise InputError(f"the network has no node {name!r}{did_you_mean(name, self.nodes)}")
         return self.nodes[name]
 
-    def _entries(self, key: Any) -> tuple[Any, ...]:
-        """A key is a node, or a node and a period."""
-        if key in self.nodes or not (isinstance(key, tuple) and len(key) == 2 and self.periods):
-            return ..., self.node(key)
-        if key[1] not in self.periods:
-            raise InputError(f"there is no period {key[1]!r}{did_you_mean(key[1], self.periods)}")
-        return self.periods[key[1]], self.node(key[0])
+    def _entries(self, key: Any) -> tuple[Any, Any, int]:
+        """A key is a node, alone or with a period, a product or both. Returns its product, period and node."""
+        if key in self.nodes or not (
+            isinstance(key, tuple) and 1 < len(key) <= 1 + bool(self.periods) + bool(self.products)
+        ):
+            return ALL, ALL, self.node(key)
+        axes = [(role, names) for role, names in (("period", self.periods), ("product", self.products)) if names]
+        if len(key) <= len(axes):
+            if key[1] in self.periods and key[1] in self.products:
+                raise InputError(f"{key[1]!r} is both a period and a product: give (node, period, product)")
+            axes = [axes[key[1] in self.products]]
+        places = {}
+        for (role, names), name in zip(axes, key[1:], strict=True):
+            if name not in names:
+                raise InputError(f"there is no {role} {name!r}{did_you_mean(name, [*self.periods, *self.products])}")
+            places[role] = names[name]
+        return places.get("product", ALL), places.get("period", ALL), self.node(key[0])
+
+    def _flattened(self, changes: Mapping[Any, Any]) -> dict[Any, Any]:
+        """A product may stand before a mapping of its own."""
+        flat = dict[Any, Any]()
+        for key, value in changes.items():
+            if isinstance(value, Mapping) and key in self.products:
+                flat |= {
+                    (*([own] if own in self.nodes else own), key) if isinstance(own, tuple) else (own, key): each
+                    for own, each in value.items()
+                }
+            else:
+                flat[key] = value
+        return flat
 
     def _arcs(self, key: Any) -> Array:
         """A key is an arc's place, or its ends and any of its labels."""
@@ -126,6 +155,7 @@ class _Places:
         backward = (tails == head) & (heads == tail) & (False if isinstance(both, Mapping) else np.asarray(both, bool))
         arcs = np.flatnonzero(((tails == tail) & (heads == head)) | backward).tolist()
         columns = [*self.keywords.get("labels", {}).values(), *filter(None, [self.keywords.get("keys")])]
+        columns += [each for each in [self.keywords.get("product")] if isinstance(each, np.ndarray)]
         arcs = [arc for arc in arcs if {*map(str, key[2:])} <= {str(column[arc]) for column in columns}]
         if not arcs:
             labels = f" with the label {', '.join(map(repr, key[2:]))}" if key[2:] else ""
@@ -151,33 +181,58 @@ class _Places:
         return columns
 
     def _column(self, name: str, changes: Mapping[Any, Any], before: Any) -> Array:
+        old = as_array(_EMPTY.get(name) if before is None else before)
+        places: list[tuple[Any, ...]]
         shape: tuple[int, ...]
         if name in ("costs", *ARC_KEYWORDS):
-            shape = (len(self.keywords["tails"]),)
-            places = [(self._arcs(key),) for key in changes]
+            shape, places = (len(self.keywords["tails"]),), [(self._arcs(key),) for key in changes]
         else:
+            changes = self._flattened(changes)
             places = list(map(self._entries, changes))
-            is_timed = np.ndim(before) == 2 or any(place[0] is not ... for place in places)
-            is_timed |= bool(self.periods) and any(map(np.ndim, changes.values()))
-            shape = (len(self.periods), len(self.nodes)) if is_timed else (len(self.nodes),)
+            is_timed = any(place[1] is not ALL for place in places) or any(map(np.ndim, changes.values()))
+            is_timed = bool(self.periods) and (is_timed or old.ndim > 1)
+            is_by_product = old.ndim == 3 or any(place[0] is not ALL for place in places)
+            shape = len(self.products), max(1, len(self.periods)), len(self.nodes)
+            if name in SHARED_BOUNDS and is_by_product:
+                old = self._with_shared_row(name, old, places)
+                shape = len(old), *shape[1:]
+                places = [(-1 if product is ALL else product, *rest) for product, *rest in places]
+            elif not (is_by_product or (self.products and is_timed and name in ("supply", "demand"))):
+                shape = shape[2 - is_timed :]
+            places = [place[-len(shape) :] for place in places]
         values = [_numbers(name, key, value) for key, value in changes.items()]
-        old = as_array(_EMPTY.get(name) if before is None else before)
         is_long = any(
             part.dtype.kind == "i" and (np.abs(part) % 10**18 >= FLOAT_INTEGERS).any() for part in (old, *values)
         )
         kind = object if is_long else np.result_type(*{part.dtype for part in (old, *values)})
         try:
             column = np.broadcast_to(old, shape).astype(kind)
-            # A value for one period wins over the one for all.
-            for place, value in sorted(zip(places, values, strict=True), key=lambda pair: pair[0][0] is not ...):
+            # A value for one period or product wins over the one for all.
+            for place, value in sorted(
+                zip(places, values, strict=True), key=lambda pair: [each is not ALL for each in pair[0]]
+            ):
                 column[place] = value
         except ValueError:
             raise InputError(f"the values of {name} do not fit its shape, {shape}") from None
         return column
 
+    def _with_shared_row(self, name: str, old: Array, places: list[tuple[Any, ...]]) -> Array:
+        """A bound with a row for each product and a last one for all. A new row sets no limit to the old ones."""
+        count, shape = len(self.products), (max(1, len(self.periods)), len(self.nodes))
+        free = 0 if name.endswith("lower") else BEYOND
+        if old.ndim == 3:
+            return old if len(old) > count else np.concatenate([old, np.full((1, *shape), free)])
+        old = np.concatenate([np.full((count, *shape), free), np.broadcast_to(old, (1, *shape))])
+        if name == "storage":  # a product's own store needs room among all
+            for _, period, node in (place for place in places if place[0] is not ALL):
+                is_new = old[-1, :, node] == 0
+                old[:-1, is_new, node] = 0
+                old[-1, period, node] = np.where(is_new, BEYOND, old[-1, :, node])[period]
+        return old
+
 
 def _numbers(name: str, key: Any, value: Any) -> Array:
-    if name == "period":
+    if name in ("period", "product"):
         return np.fromiter([value], object, 1)
     try:
         return as_numbers(np.ravel(as_array(value)), name, "entry", _EMPTY[name]).reshape(np.shape(value))

@@ -17,8 +17,9 @@ from mofnet_kernels.constants import Array
 MOST_NODES = 20_000_000
 MOST_ARCS = 200_000_000
 MOST_OBJECTIVES = 256
-ARC_KEYWORDS = ("lower", "upper", "two_way", "lead_time", "period")  # besides the ends and the costs
+ARC_KEYWORDS = ("lower", "upper", "two_way", "lead_time", "period", "product")  # besides the ends and the costs
 NODE_AMOUNTS = ("supply", "demand", "node_capacity", "node_lower", "storage", "storage_lower")
+SHARED_BOUNDS = NODE_AMOUNTS[2:]  # those of them that products may share
 NODE_COSTS = ("node_costs", "holding", "shortage")
 
 
@@ -31,6 +32,9 @@ EXPANDING: dict[str, Any] = {"two_way": False, "lead_time": 0} | dict.fromkeys(
     (
         "periods",
         "period",
+        "products",
+        "product",
+        "constraints",
         "node_capacity",
         "node_lower",
         "node_costs",
@@ -44,7 +48,7 @@ EXPANDING: dict[str, Any] = {"two_way": False, "lead_time": 0} | dict.fromkeys(
 
 @dataclass
 class NetworkInput:
-    """A network as it was given. `Network` documents the fields down to `storage_lower`."""
+    """A network as it was given. `Network` documents the fields down to `constraints`."""
 
     tails: Any
     heads: Any
@@ -71,6 +75,9 @@ class NetworkInput:
     shortage: Any = None
     node_lower: Any = None
     storage_lower: Any = None
+    products: Sequence[Hashable] | int | None = None
+    product: Any = None
+    constraints: Any = None
     keys: Sequence[Hashable] | None = None
     labels: Mapping[str, list[str]] = field(default_factory=dict)
     coordinates: Any = None
@@ -170,17 +177,25 @@ def per_arc(values: Any, arcs: int, what: str, missing: float = math.nan, shared
     return array
 
 
-def per_node(values: Any, shape: tuple[int, int], what: str, missing: float) -> Array:
-    """One number for all, one for each node, or a row of those for each period. None and NaN stand for `missing`."""
+def per_node(values: Any, shape: tuple[int, ...], what: str, missing: float) -> Array:
+    """One number for all, one for each node, or a row of those for each period. None and NaN stand for `missing`.
+
+    If the shape has a first axis of products, there may be such rows for each product, or one row for each.
+    """
     array = as_array(missing if values is None else values)
     if array.dtype.kind in "fO":
         array = np.where((array != array) | np.equal(array, np.array(None)), missing, array)
-    if array.shape not in ((), shape[1:], shape):
-        raise InputError(f"{what} must be one number, or of shape {shape[1:]} or {shape}; not {array.shape}")
+    shapes = [shape[-1:], shape[-2:], *([(shape[0], 1, shape[2]), shape] if len(shape) > 2 else [])]
+    if array.shape not in ((), *shapes):
+        raise InputError(
+            f"{what} must be one number, or of shape {' or '.join(map(str, dict.fromkeys(shapes)))}; not {array.shape}"
+        )
+    if len(shape) > 2 and array.ndim == 3:  # so that a fault is named by its layer
+        array = np.broadcast_to(array, shape)
     return as_numbers(array.ravel(), what, "node").reshape(array.shape)
 
 
-def node_amounts(values: Any, shape: tuple[int, int], what: str, missing: float) -> Array:
+def node_amounts(values: Any, shape: tuple[int, ...], what: str, missing: float) -> Array:
     amounts = per_node(values, shape, what, missing)
     refuse(amounts < 0, "node", f"{what} is negative")
     return amounts

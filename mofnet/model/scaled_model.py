@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from mofnet.errors import InputError, counted, did_you_mean
-from mofnet.model.expansion_map import BACK, ExpansionMap
+from mofnet.model.expansion_map import BACK, ExpansionMap, layer_in_words
 from mofnet.model.numbers import NO_LIMIT, as_text, exact_array, floats_as_text, in_units, totals
 from mofnet.model.scaled_costs import FLOAT_NOISE, SINGLE_NOISE, Costs, scale_costs
+from mofnet.model.side_rows import TOLERANCE, SideRows, side_rows_of
 from mofnet_kernels.constants import Array
 
 Objective = int | str
@@ -88,6 +89,27 @@ class Model:
     def expansion(self) -> ExpansionMap | None:
         return self.nodes if isinstance(self.nodes, ExpansionMap) else None
 
+    @cached_property
+    def side_rows(self) -> SideRows | None:
+        """None for a pure network."""
+        if "constraints" not in self.keywords and len(self.keywords.get("products", ())) < 2:
+            return None
+        return side_rows_of(self.keywords, self.expansion or ExpansionMap.plain(self.nodes, self.arcs))
+
+    @property
+    def tolerance_in_words(self) -> str | None:
+        """None if its answers are exact."""
+        return self.side_rows and f"solved by HiGHS, to a tolerance of {TOLERANCE:g}"
+
+    def side_row_name(self, row: int) -> str:
+        side, expansion = self.side_rows, self.expansion
+        assert side is not None
+        if expansion is None or row >= len(side.arc):
+            return repr(side.names[row - len(side.arc)])
+        arc = int(side.arc[row])
+        period = layer_in_words(int(expansion.period[arc]), expansion.periods, ())
+        return expansion.arc_name(self.tails, self.heads, arc, timed=False) + period
+
     @property
     def sites(self) -> Sequence[Hashable]:
         """The names of the user's own nodes."""
@@ -110,7 +132,10 @@ class Model:
         if expansion and "tails" not in self.keywords:
             arcs = len(np.unique(expansion.row[expansion.kind <= BACK]))
         periods = [counted(len(expansion.periods), "period")] if expansion and expansion.periods else []
-        return ", ".join([counted(len(self.sites), "node"), counted(arcs, "arc"), *periods])
+        products = [counted(len(expansion.products), "product")] if expansion and expansion.products else []
+        side = self.keywords.get("constraints")
+        constraints = [counted(len(side.names), "constraint")] if side else []
+        return ", ".join([counted(len(self.sites), "node"), counted(arcs, "arc"), *periods, *products, *constraints])
 
     def node_name(self, node: int) -> str:
         return self.expansion.node_name(node) if self.expansion else str(self.nodes[node])

@@ -77,6 +77,15 @@ def presolve(model: Model, control: Control, *, narrow: bool = True, every_flow:
         the problem has another model.
     every_flow: keep equal flows apart.
     """
+    if model.side_rows:
+        from mofnet.presolve.side_rows import problem_with_side_rows
+
+        if every_flow:
+            raise InputError(
+                "flows cannot be listed where products share capacities, or under constraints. "
+                "pareto_front and extreme_points give a flow for each point"
+            )
+        return problem_with_side_rows(model)
     arcs = shifted_arcs(model, own_supply_first=False if every_flow else None)
 
     def fits(capacity: Array) -> bool:

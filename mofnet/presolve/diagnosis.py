@@ -60,6 +60,11 @@ def explained(model: Model, work: Callable[[Model], Answer], control: Control) -
     If only the rounding of amounts leaves no flow, the work is done on supplies that are changed by as little.
     """
     try:
+        if model.side_rows:
+            from mofnet.presolve.side_rows import naming_side_rows
+
+            with naming_side_rows(model):
+                return work(model)
         return work(model)
     except NoFlow:
         pass

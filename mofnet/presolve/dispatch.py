@@ -62,6 +62,10 @@ REPRESENTATION = Method(
 )
 CONTINUOUS_FRONT = Method(*["continuous.efficient_faces:pareto_front"] * 3)
 CONTINUOUS_REPRESENTATION = Method(*["continuous.curve_sampling:represent"] * 3)
+# Under side rows, the methods for integer flows. Those for continuous flows and extreme points take any solver.
+PROGRAM_FRONT = Method(*["zone_solves:pareto_front"] * 3)
+PROGRAM_SUPPORTED_POINTS = Method(*["zone_solves:supported_points"] * 3)
+PROGRAM_REPRESENTATION = Method(*["zone_solves:represent"] * 3)
 
 
 def load_method(method: Method, objectives: int, name: str = "") -> Callable[..., SearchResult]:

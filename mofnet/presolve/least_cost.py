@@ -65,7 +65,7 @@ def minimised(
 def with_exact_ties(model: Model, control: Control) -> Model:
     """With costs moved within their rounding, where that rounding would decide which plans are best in an objective."""
     changes = {}
-    for k in np.flatnonzero(model.noise).tolist() if len(model.objectives) > 1 else ():
+    for k in np.flatnonzero(model.noise).tolist() if len(model.objectives) > 1 and not model.side_rows else ():
         with suppress(Unbounded, InputError):  # the search itself will say so, in the terms of its own question
             cost = _with_exact_ties(model, k, control)
             moved = np.abs(cost - model.costs[k])

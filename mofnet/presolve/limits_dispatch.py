@@ -34,6 +34,10 @@ def hull_problem(model: Model, control: Control) -> Problem:
 
 def plan_under(model: Model, goal: int, limits: Mapping[int, Fraction], gap: Fraction, control: Control) -> Plan:
     """Labels give no plan before the best. So with a gap or a time limit, they get only a quick try."""
+    if model.side_rows:
+        from mofnet.presolve.program_plans import ProgramPlans
+
+        return ProgramPlans(model, control).under(goal, limits, gap)
     paths = routable(model, control)
     if paths and paths.is_single:
         from mofnet.algorithms.shortest_paths.constrained_path import RouteSolver

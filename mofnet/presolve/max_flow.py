@@ -22,6 +22,10 @@ def with_most_flow(model: Model) -> Model:
     def limited(short: Model) -> Model:
         if not short.expansion:  # there is no demand
             return short
+        if short.side_rows:
+            from mofnet.presolve.program_plans import least_unmet
+
+            return limit_shortage(short, least_unmet(short, control))
         graph, order = in_pricing_order(shifted_arcs(short))
         unmet = np.flatnonzero(np.isin(order, np.flatnonzero(short.expansion.kind == UNMET)))
         cost = np.zeros(len(graph.tail), np.int64)
@@ -36,14 +40,14 @@ def _with_shortage(model: Model) -> Model:
     expansion = model.expansion or ExpansionMap.plain(model.nodes, model.arcs)
     had = expansion.kind == UNMET
     entries = np.setdiff1d(np.flatnonzero(model.demanded[: expansion.entries]), model.heads[had])
-    period, site = np.divmod(entries, max(1, len(expansion.sites)))
+    layer, site = np.divmod(entries, max(1, len(expansion.sites)))
     count = len(entries)
     parts = (
         np.append(expansion.kind, np.full(count, UNMET, np.int8)),
         np.append(expansion.row, site),
-        np.append(expansion.period, period),
+        np.append(expansion.layer, layer),
     )
-    wider = ExpansionMap(expansion.sites, expansion.periods, *parts)
+    wider = ExpansionMap(expansion.sites, expansion.periods, *parts, expansion.products)
     own = model.self_supplied
     short = replace(
         model,

@@ -90,7 +90,13 @@ def _has_near_totals(front: FrontData, objective: int, tolerance: Array) -> bool
 def without_tied_points(front: FrontData) -> FrontData:
     """Without each point that another is as good as, but for rounding. Of points that tie in all, the first stays."""
     model, found = front.model, front.found
-    if not (any(model.noise) or model.doubt) or len(front) < 2 or not found.has_hull or found.mixtures is not None:
+    if (
+        not (any(model.noise) or model.doubt)
+        or len(front) < 2
+        or not found.has_hull
+        or found.mixtures is not None
+        or model.side_rows
+    ):
         return front
     tolerances = [_tolerance(front, k) for k in range(len(model.objectives))]
     if not any(each.any() and _has_near_totals(front, k, each) for k, each in enumerate(tolerances)):

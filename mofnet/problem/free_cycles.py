@@ -17,6 +17,8 @@ BUDGET_PER_ARC = 20
 
 def without_loops(model: Model, flow: Array, priced: Array | None = None) -> Array:
     """The flow, in the model's unit, less its loops. If it is known, `priced` marks all the arcs on no loop."""
+    if model.side_rows and not model.side_rows.only_limits:  # a loop may be what meets a constraint
+        return flow
     if priced is not None:
         return _cancel(model, flow, np.flatnonzero(~priced), None)
     flow = _cancel(model, flow, model.free_arcs, None)

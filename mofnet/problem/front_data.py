@@ -219,7 +219,7 @@ class FrontData:
         rows = counted(len(self), "point") + (f" ({kinds})" if kinds else "")
         if not self.found.finished:
             rows = f"PARTIAL: {rows}; {self.proven.sum():,} proven non-dominated"
-        return f"{rows}; {self._status()}"
+        return "; ".join(filter(None, [rows, self._status(), self.model.tolerance_in_words]))
 
     def _coverage_shares(self) -> str:
         """As a share of each objective's range among the points."""
@@ -291,6 +291,11 @@ def _corrections(problem: Problem, found: SearchResult) -> Array | None:
     if not model.given_costs:
         return None
     corrections = np.zeros((problem.objectives, len(points.kind)))
+    if found.bases.are_flows:
+        for row in range(len(points.kind)):
+            flow = problem.postsolve.apply(model, points.flow(row, graph, found.bases))
+            corrections[list(model.given_costs), row] = model.remainders @ flow.astype(float)
+        return corrections.T / REMAINDER_UNIT
     if not points.moves.any() and len(points.kind) * graph.arcs > current_tuning().rebuilt_bases:
         from mofnet.problem.replay import Replay
 

@@ -2,7 +2,7 @@
 
 A basis fixes a flow, so a series of bases is kept as one list of arc states and a log of changes to
 it. The flow of a point is one of those bases with a few non-tree arcs moved off their bounds: the
-tree takes up the difference.
+tree takes up the difference. Where no basis fixes a flow, the log is of the flows themselves.
 """
 
 import math
@@ -42,7 +42,12 @@ class Bases(NamedTuple):
             row, arc = np.divmod(np.flatnonzero(block[1:] != block[:-1]), block.shape[1])
             parts.append((arc.astype(np.int32), block[row + 1, arc], np.bincount(row, minlength=len(block) - 1)))
         arcs, values, counts = map(np.concatenate, zip(*parts, strict=True))
-        return cls(states[0], arcs, values), np.cumsum(counts)
+        return cls(np.asarray(states[0]), arcs, values), np.cumsum(counts)
+
+    @property
+    def are_flows(self) -> bool:
+        """Whether it is a log of whole flows in place of arc states, as under side rows. Points then have no moves."""
+        return bool(self.first.dtype != np.int8)
 
     def at(self, basis: int) -> Array:
         state = self.first.copy()
@@ -124,6 +129,8 @@ class Points(NamedTuple):
 
     def flow(self, row: int, graph: Graph, bases: Bases) -> Array:
         state = bases.at(self.basis[row])
+        if bases.are_flows:
+            return state
         supply = graph.supply.copy()
         moves = slice(self.start[row], self.start[row] + self.moves[row])
         arcs = self.arc[moves]

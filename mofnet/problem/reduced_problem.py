@@ -115,6 +115,16 @@ class Postsolve(NamedTuple):
         return whole
 
 
+class ReducedRows(NamedTuple):
+    """A model's side rows, on the real arcs of a graph and in its integers."""
+
+    matrix: Any
+    lower: Array
+    upper: Array
+    origin: Array  # per arc: the model's own, or a later number for supply that is left over
+    is_unlimited: Array  # per arc: it has no capacity, and has been given a vast one
+
+
 @dataclass(frozen=True)
 class Problem:
     """A total in the model's objective k is base[k] + divisor[k] times the total in `cost`."""
@@ -127,6 +137,7 @@ class Problem:
     divisor: tuple[int, ...]
     postsolve: Postsolve | Routes
     units: list[Fraction]  # the length to the user of 1 in each row of `cost`
+    side_rows: ReducedRows | None = None
 
     @property
     def objectives(self) -> int:

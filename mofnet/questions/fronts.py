@@ -10,7 +10,7 @@ import numpy as np
 
 from mofnet import __version__
 from mofnet.algorithms.coverage import Request
-from mofnet.errors import InputError, integer_flows_needed
+from mofnet.errors import InputError, integer_flows_needed, pure_network_needed
 from mofnet.front import Front, data_of
 from mofnet.model.numbers import ROUNDED_UP, exact
 from mofnet.model.scaled_model import Model
@@ -33,6 +33,10 @@ def _front(
 ) -> Front:
     """With `hull`, a finished answer has every extreme point."""
     control = pool.control
+    if model_of(net).side_rows and (checkpoint is not None or pool.executor is not None):
+        raise InputError(
+            "HiGHS solves a model with shared capacities or constraints, and takes no checkpoint or executor"
+        )
 
     def search(model: Model) -> Front:
         problem, found = answered(model, question, pool)
@@ -88,12 +92,16 @@ def pareto_front(
     model = model_of(net)
     control = Control(time_limit)
     algorithm = dispatch.choose(dispatch.FRONT, method, len(model.objectives))
+    if model.side_rows and method != "auto":
+        raise pure_network_needed(method)
     if method == "epsilon" and (checkpoint is not None or executor is not None):
         raise InputError("the method 'epsilon' takes no checkpoint and no executor")
     if model.divisible:
         if method == "epsilon":
             raise integer_flows_needed("the method 'epsilon'")
         algorithm = dispatch.load_method(dispatch.CONTINUOUS_FRONT, len(model.objectives))
+    elif model.side_rows:
+        algorithm = dispatch.load_method(dispatch.PROGRAM_FRONT, len(model.objectives))
     question = Question(algorithm, not model.divisible, UNPROVEN if method == "auto" else None, math.inf)
     return _front(net, question, Pool(control, workers, executor), progress, checkpoint)
 
@@ -130,7 +138,14 @@ def extreme_points(
         >>> mofnet.extreme_points(lanes).points.tolist()
         [[2, 10], [6, 4]]
     """
-    algorithm = dispatch.choose(dispatch.EXTREME_POINTS, method, len(model_of(net).objectives))
+    model = model_of(net)
+    algorithm = dispatch.choose(dispatch.EXTREME_POINTS, method, len(model.objectives))
+    if model.side_rows:
+        if method not in ("auto", "dichotomic"):
+            raise pure_network_needed(method)
+        is_curve = model.divisible and len(model.objectives) == 2
+        own = dispatch.CONTINUOUS_FRONT if is_curve else dispatch.EXTREME_POINTS["dichotomic"]
+        algorithm = dispatch.load_method(own, len(model.objectives))
     wanted = EXTREME if method == "auto" else None
     question = Question(algorithm, False, wanted, HULL_LABEL_FACTOR)
     return _front(net, question, Pool(Control(time_limit), workers, executor), progress, checkpoint, hull=True)
@@ -158,7 +173,13 @@ def supported_points(net: Network, *, time_limit: float | None = None, progress:
         ['extreme', 'supported', 'extreme']
     """
     model = model_of(net)
-    method = dispatch.CONTINUOUS_FRONT if model.divisible else dispatch.SUPPORTED_POINTS
+    method = (
+        dispatch.CONTINUOUS_FRONT
+        if model.divisible
+        else dispatch.PROGRAM_SUPPORTED_POINTS
+        if model.side_rows
+        else dispatch.SUPPORTED_POINTS
+    )
     algorithm = dispatch.load_method(method, len(model.objectives))
     question = Question(algorithm, not model.divisible, SUPPORTED, HULL_LABEL_FACTOR)
     return _front(net, question, Pool(Control(time_limit), None), progress, None, hull=True)
@@ -220,7 +241,13 @@ def represent(
         return Front(net.network, control.run(lambda: among_rows(data, request, control)))
     net = net.network if isinstance(net, Front) else net
     model = model_of(net)
-    method = dispatch.CONTINUOUS_REPRESENTATION if model.divisible else dispatch.REPRESENTATION
+    method = (
+        dispatch.CONTINUOUS_REPRESENTATION
+        if model.divisible
+        else dispatch.PROGRAM_REPRESENTATION
+        if model.side_rows
+        else dispatch.REPRESENTATION
+    )
     algorithm = partial(dispatch.load_method(method, len(model.objectives)), request=request)
     question = Question(algorithm, not model.divisible, request, PART_LABEL_FACTOR)
     return _front(net, question, Pool(Control(time_limit), workers, executor), progress, checkpoint)

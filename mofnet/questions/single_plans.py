@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from mofnet.decisions.criterion import Criterion, Weights
-from mofnet.errors import InputError, check_choice
-from mofnet.model.cost_rows import rows_in_order, weighted_row
+from mofnet.errors import InputError, check_choice, pure_network_needed
+from mofnet.model.cost_rows import rows_in_order, weighted_row, weights_in_order
 from mofnet.model.numbers import dot, exact, exact_array, in_units, largest, number
 from mofnet.model.scaled_model import Model, Objective, listed
 from mofnet.network import Network, model_of
@@ -58,6 +58,10 @@ def min_cost_flow(
     check_choice("method", method, ("auto", *FLOW_METHODS))
     shares = _weights(model, weights)
     sign = -1 if len(model.maximize) == len(model.objectives) else 1
+    if model.side_rows:
+        if method != "auto":
+            raise pure_network_needed(method)
+        return _program_plan(net, Criterion.of_weights(shares), sign, [shares], control)
     least = least_flow(model, [weighted_row(model, shares)], method, control)
     return _weighted_plan(net, Criterion.of_weights(shares), sign, least, control)
 
@@ -69,16 +73,33 @@ def _weighted_plan(
     model = model_of(net)
     flow, potential, unit = least
     sums = model.own_totals(flow)
-    value = sign * dot(
-        criterion.weights or (), [each * abs(size) for each, size in zip(sums, model.units, strict=True)]
-    )
     if potential.dtype == object or largest(potential) * unit.numerator >= 1 << 63:
         potentials = exact_array([each * unit for each in potential.tolist()])
     else:
         potentials = in_units(potential, unit)
     flow = model.user_amounts(flow)
     point = model.user_point(sums)
-    return Solution(flow, point, net, number(value), potentials, control.counts, _criterion=criterion)
+    return Solution(
+        flow, point, net, _value(model, criterion, sign, sums), potentials, control.counts, _criterion=criterion
+    )
+
+
+def _program_plan(
+    net: Network, criterion: Criterion, sign: int, stages: Sequence[Weights], control: Control
+) -> Solution:
+    """Under side rows, the plan that is least for each of these weights in turn. No potentials alone prove that."""
+    from mofnet.presolve.program_plans import ProgramPlans
+
+    model = model_of(net)
+    flow = control.run(lambda: explained(model, lambda model: ProgramPlans(model, control).least(stages), control))
+    value = None if criterion.weights is None else _value(model, criterion, sign, model.own_totals(flow))
+    return solution_of(net, flow, value=value, counts=control.counts, _criterion=criterion)
+
+
+def _value(model: Model, criterion: Criterion, sign: int, sums: Sequence[Fraction]) -> int | float:
+    return number(
+        sign * dot(criterion.weights or (), [each * abs(size) for each, size in zip(sums, model.units, strict=True)])
+    )
 
 
 def best_at(
@@ -116,8 +137,12 @@ def best_at(
     shares = _weights(model, {**prices, goal: 1})
     if min(shares) < 0:
         raise InputError(f"the price of {model.objectives[shares.index(min(shares))]!r} cannot be negative")
-    rows = [weighted_row(model, shares), *rows_in_order(model, [goal])]
     criterion = Criterion(goal, weights=shares, priced=priced)
+    if model.side_rows:
+        return _program_plan(
+            net, criterion, int(model.signs[goal]), [shares, *weights_in_order(model, [goal])], control
+        )
+    rows = [weighted_row(model, shares), *rows_in_order(model, [goal])]
     return _weighted_plan(net, criterion, int(model.signs[goal]), least_flow(model, rows, "auto", control), control)
 
 
@@ -162,8 +187,11 @@ def lexicographic(
     places = [model.objective(objective) for objective in given]
     if len(set(places)) < len(places):
         raise InputError(f"the order names an objective twice: {given}")
+    criterion = Criterion(places[0] if places else 0)
+    if model.side_rows:
+        return _program_plan(net, criterion, 1, weights_in_order(model, places), control)
     flow, _, _ = least_flow(model, rows_in_order(model, places), "auto", control)
-    return solution_of(net, flow, counts=control.counts, _criterion=Criterion(places[0] if places else 0))
+    return solution_of(net, flow, counts=control.counts, _criterion=criterion)
 
 
 def best_under(

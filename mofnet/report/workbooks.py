@@ -9,8 +9,8 @@ import numpy as np
 
 from mofnet.decisions import abatement
 from mofnet.decisions.criterion import Criterion
+from mofnet.decisions.resources import Resources
 from mofnet.decisions.shadow_prices import (
-    Resources,
     ShadowPrices,
     bottleneck_table,
     marginal_summary,
@@ -50,14 +50,13 @@ def _lanes(resources: Resources, plan: PlanToWrite) -> Table:
     table = plan_table(model, plan.flow, arcs)
     flow = plan.flow[arcs]
     capacity = model.user_amounts(np.where(model.upper[arcs] == NO_LIMIT, 0, model.upper[arcs]))
-    use = flow.astype(float) / np.where(capacity > 0, capacity, 1).astype(float)
+    amounts, limits = resources.amounts(plan.flow), resources.limit_of[arcs]  # a shared capacity is used by all
+    use = amounts[limits].astype(float) / np.where(capacity > 0, capacity, 1).astype(float)
     columns = [table.number, *table.ends, table.flow, *table.labels]
     columns += [("capacity", _only(model.upper[arcs] != NO_LIMIT, capacity)), ("use", _only(capacity > 0, use))]
     columns += [(name, times(cost, flow)) for name, cost in table.unit_costs]
     if plan.shadow:
-        columns.append(
-            ("worth", _only(np.isin(arcs, resources.full(resources.amounts(plan.flow))), plan.shadow.worth[arcs]))
-        )
+        columns.append(("worth", _only(np.isin(limits, resources.full(amounts)), plan.shadow.worth[limits])))
     return Table(columns + [(f"{name} per unit", cost) for name, cost in table.unit_costs], "")
 
 
@@ -79,9 +78,9 @@ def _nodes(resources: Resources, plan: PlanToWrite) -> Table:
         ("in", summed(model.heads, lanes)),
         ("out", summed(model.tails, lanes)),
     ]
-    if (hubs := (expansion.kind == THROUGH) & resources.limited[: resources.arcs]).any():
+    if (hubs := (expansion.kind == THROUGH) & resources.limited[resources.limit_of]).any():
         capacity = np.full(expansion.entries, "", object)
-        capacity[model.tails[hubs]] = resources.capacity[: resources.arcs][hubs]
+        capacity[model.tails[hubs]] = resources.capacity[resources.limit_of[hubs]]
         columns.append(("capacity", capacity))
     for name, kind, ends in (("stock", STOCK, model.tails), ("unmet", UNMET, model.heads)):
         if (expansion.kind == kind).any():
@@ -100,6 +99,8 @@ def _summary(resources: Resources, plan: PlanToWrite) -> Table:
     facts.append(("limits reached", len(resources.full(resources.amounts(plan.flow)))))
     if plan.verdict:
         facts.append(("status", plan.verdict))
+    if model.tolerance_in_words:
+        facts.append(("accuracy", model.tolerance_in_words))
     if shadow is None:
         facts.append(("prices", "left out, with the worth of capacities and the marginal costs"))
     else:

@@ -7,6 +7,7 @@ import numpy as np
 
 from mofnet.errors import InputError
 from mofnet.model.scaled_model import Model
+from mofnet.model.side_rows import TOLERANCE
 from mofnet.problem.front_data import FrontData
 from mofnet.problem.points import WHOLE_SHARE
 from mofnet.problem.replay import Replay, as_halves
@@ -55,7 +56,7 @@ def flow_fault(data: FrontData, row: int) -> str:
         return "mixes shares that do not add up to 1"
     sums = np.zeros(len(model.objectives), object)
     for share, flow in parts:
-        if fault := infeasibility(model, flow):
+        if fault := infeasibility(model, flow, _slack(model, flow)):
             return fault
         sums += share * np.array(exact_totals(model, flow), object)
     if (sums * model.units != data.values[row].astype(object) * data.units).any():
@@ -70,7 +71,24 @@ def _shown_fault(model: Model, flow: Array, point: Array) -> str:
         terms = model.user_costs(objective) * amounts
         if abs(terms.sum() - shown) > CLOSE * np.abs(terms).sum():
             return "does not give its point"
-    return infeasibility(model, flow, CLOSE * np.abs(flow).max(initial=0) if flow.dtype.kind == "f" else 0)
+    return infeasibility(model, flow, _slack(model, flow)) or _broken_side_row(model, amounts)
+
+
+def _slack(model: Model, flow: Array) -> float:
+    """Only floats, and the continuous flows of a linear program, may be off."""
+    is_rounded = flow.dtype.kind == "f" or (model.side_rows and model.divisible)
+    return CLOSE * float(np.abs(flow).max(initial=0)) if is_rounded else 0
+
+
+def _broken_side_row(model: Model, amounts: Array) -> str:
+    if not (side := model.side_rows):
+        return ""
+    totals, slack = (
+        side.matrix @ amounts,
+        TOLERANCE * abs(side.matrix).max(axis=1).toarray().ravel() * np.abs(amounts).max(initial=0),
+    )
+    is_broken = (totals < side.lower - slack) | (totals > side.upper + slack)
+    return f"breaks the bounds of {model.side_row_name(int(is_broken.argmax()))}" if is_broken.any() else ""
 
 
 def infeasibility(model: Model, flow: Array, slack: float = 0) -> str:

@@ -50,6 +50,9 @@ def _solve(model: Model, cost: Array, rows: Array, limits: Array, deadline: floa
     incidence = coo_array((np.repeat([1, -1], len(arcs)), places), shape=(len(model.supply), len(arcs)))
     least = -model.demanded if model.surplus else model.supply
     constraints = [LinearConstraint(incidence, least * unit, model.supply * unit)]
+    if side := model.side_rows:
+        scale = unit / float(model.flow_unit)
+        constraints.append(LinearConstraint(side.matrix, side.lower * scale, side.upper * scale))
     if len(rows):
         constraints.append(LinearConstraint(rows, ub=limits))
     return milp(

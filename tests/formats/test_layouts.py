@@ -258,9 +258,7 @@ def test_the_shared_tables(command, name):
     code, out, err = command("solve", *arguments)
     said = " ".join(line for line in err.splitlines() if line.startswith(("warning", "error")))
     said = said.replace(arguments[0].rpartition(".")[0], "")
-    if name == "products2":
-        assert code == 2 and "'product'" in said
-    elif code or first_total(out) != case["best"]:
+    if code or first_total(out) != case["best"]:
         assert code in (0, 2) and any(text in said for text in case["named"]), err
     else:
         check_model_file(command, arguments, out)

@@ -52,7 +52,7 @@ def test_tntp_keeps_traffic_out_of_the_zones():
 @pytest.mark.parametrize(
     ("texts", "options", "message"),
     [
-        ((LINKS, TRIPS), {}, "choose an origin with --source"),
+        ((LINKS,), {}, "or a --source and a --target"),
         ((LINKS,), {"source": 1}, "give the file of trips"),
         ((TRIPS, LINKS), {"source": 1}, "file of links first"),
         ((LINKS, TRIPS), {"source": 3}, "no trips from 3"),

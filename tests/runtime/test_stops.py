@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from scipy.optimize import LinearConstraint
 
 import mofnet
 from mofnet import Network, generate
@@ -130,6 +131,23 @@ def test_divisible_fronts_can_be_stopped(counter, size, objectives):
                 assert true_coverage(dense.points, part.points, scale) <= 1.05 * part.coverage  # ranges are near
                 assert len(part) <= (request or {}).get("size", np.inf)
                 check_divisible_flow(net, part.flow(len(part) // 2), part.points[len(part) // 2])
+
+
+@pytest.mark.parametrize("objectives", [2, 3])
+@pytest.mark.parametrize("divisible", [True, False])
+def test_a_model_with_side_rows_can_be_stopped(counter, objectives, divisible):
+    net = generate.netgen(6, 16, supply=6, max_capacity=4, objectives=objectives)
+    share = LinearConstraint(np.arange(16) % 2 - 0.45, lb=0)
+    net = net.replace(constraints=share, divisible=divisible)
+    whole = mofnet.represent(net, size=300) if divisible else mofnet.pareto_front(net)
+    for question in (mofnet.pareto_front, mofnet.extreme_points, partial(mofnet.represent, size=4)):
+        parts = counter.stops(partial(question, net, time_limit=NEVER), (0, 0.3, 0.6, 0.9))
+        assert parts[-1].finished and not parts[0].finished
+        for part in filter(len, parts):
+            assert true_coverage(whole.points, part.points) <= part.coverage + 1e-6 and mofnet.verify(part)
+    with pytest.raises(mofnet.Interrupted) as stop:
+        counter.ask(partial(mofnet.pareto_front, net), counter.counts // 2, partial(send, signal.SIGINT))
+    assert not stop.value.front.finished
 
 
 def test_a_stop_among_the_faces_leaves_whole_points_all_along_the_hull(counter):

@@ -5,6 +5,7 @@ strictly positive weights (Isermann 1974), so the extreme points and which of th
 hull's.
 """
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,16 +15,19 @@ from mofnet.algorithms.coverage import Request
 from mofnet.algorithms.hull.approximation import Approximation
 from mofnet.algorithms.hull.dichotomic import with_bases
 from mofnet.algorithms.hull.double_description import hull_of
-from mofnet.algorithms.hull.whole_hull import approach_hull
+from mofnet.algorithms.hull.parametric import ONLY_X, ONLY_Y
+from mofnet.algorithms.hull.sandwich import Sandwich, represented
+from mofnet.algorithms.hull.weight_ranges import Aim
+from mofnet.algorithms.hull.whole_hull import MOST_OPTIMA, approach_hull
 from mofnet.algorithms.multiobjective.extreme_points import all_extreme_points
 from mofnet.algorithms.subset_selection import chosen_rows
 from mofnet.model.numbers import ROUNDED_UP
 from mofnet.problem.front_data import FrontData
-from mofnet.problem.points import SearchResult
+from mofnet.problem.points import Bases, Points, SearchResult
 from mofnet.problem.reduced_problem import Problem
-from mofnet.runtime.control import Stopped
+from mofnet.runtime.control import Control, Stopped
 from mofnet.runtime.pool import Pool
-from mofnet_kernels.constants import UNPROVEN, Array
+from mofnet_kernels.constants import EXTREME, UNPROVEN, Array
 
 MARGIN = 1e-13  # of the front's length: more than floats and rounded shares can move a row
 
@@ -37,6 +41,8 @@ class Surface(NamedTuple):
 
 def surface_of(problem: Problem, pool: Pool, request: Request | None = None) -> Surface | SearchResult:
     """Or else the answer, if there was a stop or the request needs no more."""
+    if problem.objectives == 2 and problem.side_rows:
+        return _curve_of_program(problem, pool.control, request)
     if problem.objectives == 2:
         hull = approach_hull(problem, pool, request)
         if isinstance(hull, SearchResult):
@@ -58,6 +64,28 @@ def surface_of(problem: Problem, pool: Pool, request: Request | None = None) -> 
             ]
         return Surface(SearchResult(*with_bases(points, states)), np.array(simplices))
     return _from_approximation(approximation, request) if request else approximation.partial()
+
+
+def _curve_of_program(problem: Problem, control: Control, request: Request | None) -> Surface | SearchResult:
+    """By the sandwich approximation alone, which ends at the whole hull."""
+    from mofnet.algorithms.hull.program_optima import ProgramOptima
+
+    jobs = ProgramOptima(problem, control)
+    first, last = jobs.optima([Aim(ONLY_X), Aim(ONLY_Y)])
+    if first is None:
+        raise Stopped
+    if last is None:
+        return replace(Sandwich(jobs, first, first, None).partial(None), coverage=math.inf)
+    sandwich = Sandwich(jobs, first, last, request)
+    with control.stopping():
+        if request and (found := represented(sandwich, request, MOST_OPTIMA)):
+            return found
+        optima = sandwich.vertices()
+        bases, numbers = Bases.of([each.state for each in optima])
+        points = Points.of(problem.as_totals([each.point for each in optima]), EXTREME, numbers)
+        places = np.arange(len(optima))
+        return Surface(SearchResult(points, bases), np.column_stack([places, np.minimum(places + 1, places[-1])]))
+    return sandwich.partial(request)
 
 
 def _from_approximation(approximation: Approximation, request: Request) -> SearchResult:

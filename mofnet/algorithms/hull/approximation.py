@@ -42,7 +42,7 @@ class Approximation:
         self.dichotomic = DichotomicSearch(problem, control)
         self.outer = self.dichotomic.outer
         self.samples = list[Points]()
-        self.sampled = sampled and not (problem.wide or problem.model.divisible)
+        self.sampled = sampled and not (problem.wide or problem.model.divisible or problem.side_rows)
         self.eager = control.watcher is not None or not self.is_small  # to be filled as it grows, once it is not quick
         self.quick_work = control.tuning.quick_hull_work // (problem.graph.arcs + SOLVE_ARCS) if self.is_small else 0
         self.is_begun = False
@@ -66,13 +66,13 @@ class Approximation:
 
     @property
     def is_small(self) -> bool:
-        return self.problem.graph.arcs <= self.control.tuning.small_network_arcs
+        return self.problem.graph.arcs <= self.control.tuning.small_network_arcs and not self.problem.side_rows
 
     def advance(self) -> None:
         """Go on with the hull, for a few times as much work as so far."""
         dichotomic, planes, self._zones = self.dichotomic, self.outer.planes, None
         self.is_begun = True
-        if not self.is_small:
+        if not self.is_small and (self.problem.objectives > 2 or not self.problem.side_rows):
             self.scatter(self.problem.objectives + 1)
             self.upper_planes.spread(self.problem.objectives * (self.problem.objectives - 1))
             self.scatter(self.problem.objectives + FIRST_RANDOM_WEIGHTS)

@@ -16,7 +16,8 @@ import numpy as np
 from mofnet.algorithms.coverage import farthest
 from mofnet.algorithms.hull.double_description import Facet, Polyhedron
 from mofnet.algorithms.hull.outer_approximation import OuterApproximation
-from mofnet.algorithms.mincost.weighted_sum import RestartingSolver, WeightedSumSolver
+from mofnet.algorithms.mincost.weighted_sum import WeightedSumSolver
+from mofnet.algorithms.solvers import solver_for
 from mofnet.model.numbers import totals
 from mofnet.problem.points import Bases, Points, SearchResult
 from mofnet.problem.reduced_problem import Problem
@@ -40,8 +41,7 @@ class DichotomicSearch:
     """
 
     def __init__(self, problem: Problem, control: Control) -> None:
-        restarts = control.tuning.cold_restarts and problem.graph.arcs > control.tuning.small_network_arcs
-        self.solver = solver = (RestartingSolver if restarts else WeightedSumSolver)(problem, control)
+        self.solver = solver = solver_for(problem, control)
         arcs = problem.graph.arcs
         self.worst = problem.as_totals(totals(np.maximum(problem.cost, 0)[:, :arcs], problem.graph.capacity[:arcs]))
         ends = [solver.minimise(weights) for weights in np.identity(problem.objectives, int).tolist()[::-1]]
@@ -56,6 +56,12 @@ class DichotomicSearch:
         self._fineness, self.finished = 1.0, False
         self.work = 0  # the solves, and as much for adding points as that takes besides
         self._placed = [self._place(ends[-1])]
+
+    @property
+    def simplex(self) -> WeightedSumSolver:
+        """The solver of a pure network."""
+        assert isinstance(self.solver, WeightedSumSolver)
+        return self.solver
 
     def _place(self, point: list[int]) -> list[float]:
         return list(map(truediv, point, self.ranges))
@@ -107,7 +113,7 @@ class DichotomicSearch:
             self.true_facets.add(facet)
         self.work += 1 + len(fresh) ** 2 // PAIRS_PER_SOLVE
         if len(self.outer.planes) % MEMORY_CHECKS == 0:
-            check_memory(len(self.states) * (len(self.states[0]) + BYTES_PER_VERTEX), "the hull")
+            check_memory(sum(state.nbytes + BYTES_PER_VERTEX for state in self.states), "the hull")
         return fresh
 
     def run(self) -> "DichotomicSearch":

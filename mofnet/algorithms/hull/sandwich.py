@@ -11,20 +11,24 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from mofnet.algorithms.coverage import Request
 from mofnet.algorithms.hull.integer_points import Mixer
-from mofnet.algorithms.hull.weight_ranges import Aim, Optimum, WeightRanges, as_weights
-from mofnet.model.numbers import ROUNDED_UP
+from mofnet.algorithms.hull.weight_ranges import Aim, Optimum, as_weights
+from mofnet.model.numbers import ROUNDED_UP, dot
 from mofnet.problem.graph import flow_of
 from mofnet.problem.points import Bases, Points, SearchResult
-from mofnet_kernels.constants import EXTREME, Array
+from mofnet.problem.reduced_problem import Problem
+from mofnet.runtime.control import Control, Stopped
+from mofnet_kernels.constants import EXTREME, SUPPORTED, Array
 
 PARABOLA = np.linspace(0, 1, 65)
 NEAR_ENOUGH = 0.12  # of the distance between two evenly spread places: an optimum so near to one stands for it
+SPREAD_FIRST = 32  # optima, before the rest are found in order, so that a stop leaves some all along the front
+STRAIGHT = 1e-9  # a turn of the hull by this share of its slope is none
 MOST_TRIES = 2  # optima for each place
 COVERAGE_MARGIN = 1 + 2 * NEAR_ENOUGH
 WORST_COVERAGE = 1.5  # times that of evenly spread points; past this, the parametric method is used after all
@@ -56,10 +60,19 @@ def _equally_far(chain: Array) -> float:
     return float(abs(np.interp(0.5, np.maximum.accumulate(along), chain))) * ROUNDED_UP**2
 
 
+class Jobs(Protocol):
+    """What finds the optima."""
+
+    problem: Problem
+    control: Control
+
+    def optima(self, aims: Sequence[Aim]) -> list[Optimum | None]: ...
+
+
 class Sandwich:
     """Lengths are in the units of a request, if there is one."""
 
-    def __init__(self, jobs: WeightRanges, first: Optimum, last: Optimum, request: Request | None) -> None:
+    def __init__(self, jobs: Jobs, first: Optimum, last: Optimum, request: Request | None) -> None:
         self.jobs, self.problem, self.control = jobs, jobs.problem, jobs.control
         self.optima = [first] if first.point == last.point else [first, last]
         self.scale = self.problem.scale
@@ -84,9 +97,12 @@ class Sandwich:
         time = np.interp(share * lengths[-1], lengths, PARABOLA)
         tangent = (1 - time) * meeting + time * (_offset(right.point, left) - meeting)
         weights = as_weights(-tangent.imag, tangent.real)
+        return self._between(left, right, weights, left if share <= 0.5 else right)
+
+    def _between(self, left: Optimum, right: Optimum, weights: tuple[int, int], nearer: Optimum) -> Aim:
         parts = np.linalg.lstsq(np.array([left.weights, right.weights], float).T, np.array(weights, float), None)[0]
         guess = parts[0] * left.potential + parts[1] * right.potential
-        return Aim(weights, (left if share <= 0.5 else right).state, guess)
+        return Aim(weights, nearer.state, guess)
 
     def split(self, places: Sequence[tuple[int, float]]) -> bool:
         """Aim an optimum at each of these intervals, at a share of the way along it. Returns whether all are new."""
@@ -106,6 +122,42 @@ class Sandwich:
         while 0 < 2 * (count := len(self.optima) - 1) <= most:
             if not self.split([(interval, 0.5) for interval in range(count)]):
                 return
+
+    def vertices(self) -> list[Optimum]:
+        """All of them, by the dichotomic search of Aneja and Nair (1979). It is for where no walk can find them."""
+        self.bisect(SPREAD_FIRST)
+        optima, place = self.optima, 0
+        while place < len(optima) - 1:
+            left, right = optima[place : place + 2]
+            weights = left.point[1] - right.point[1], right.point[0] - left.point[0]
+            (found,) = self.jobs.optima([self._between(left, right, weights, left)])
+            if found is None:
+                raise Stopped
+            if dot(weights, found.point) < dot(weights, left.point) and left.point[0] < found.point[0] < right.point[0]:
+                optima.insert(place + 1, found)
+            else:
+                place += 1
+            self.control.tell(
+                points=len(optima),
+                done=(right.point[0] - optima[0].point[0]) / (optima[-1].point[0] - optima[0].point[0]),
+            )
+        corners = optima[:1]
+        for middle, after in pairwise(optima[1:]):
+            one, other = _offset(middle.point, corners[-1]), _offset(after.point, middle)
+            if one.real * other.imag - one.imag * other.real > STRAIGHT * abs(one.real * other.imag):
+                corners.append(middle)
+        return corners + optima[1:][-1:]
+
+    def partial(self, request: Request | None) -> SearchResult:
+        """After a stop: as many of the optima as a request allows, if flows are continuous."""
+        values = self.problem.as_totals([optimum.point for optimum in self.optima])
+        placed = (values - values[0]).astype(float) * self.scale
+        rows = allowed_rows(placed, request) if request else np.arange(len(placed))
+        reaches = (self.reach(self.optima[one], self.optima[other]) for one, other in pairwise(rows.tolist()))
+        coverage = max([*reaches, math.dist(placed[rows[-1]], placed[-1]) * ROUNDED_UP])
+        bases, places = Bases.of([self.optima[row].state for row in rows.tolist()])
+        scale = self.scale if request and request.relative else None
+        return SearchResult(Points.of(values[rows], SUPPORTED, places), bases, coverage, False, False, scale)
 
     def spread(self, count: int) -> list[Optimum]:
         """The optima nearest to so many evenly spread places. Each round aims at one place in each interval.
@@ -165,3 +217,17 @@ def represented(sandwich: Sandwich, request: Request, most: float) -> SearchResu
     bases, places = Bases.of([optimum.state for optimum in rows])
     scale = sandwich.scale if request.relative else None
     return SearchResult(Points.of(values, EXTREME, places), bases, coverage, False, True, scale)
+
+
+def allowed_rows(placed: Array, request: Request) -> Array:
+    rows = [0]
+    points = placed.tolist()
+    spacing = float(request.spacing or 0) + (ROUNDED_UP - 1) * math.hypot(*points[-1])
+    for row, point in enumerate(points):
+        if math.dist(point, points[rows[-1]]) > spacing:
+            rows.append(row)
+    if len(rows) <= (request.size or len(rows)):
+        return np.array(rows)
+    along = np.abs(placed[rows]).sum(axis=1)
+    nearest = np.interp(np.linspace(0, along[-1], request.size or 0), along, np.arange(len(rows))).round()
+    return np.array(rows)[np.unique(nearest).astype(int)]

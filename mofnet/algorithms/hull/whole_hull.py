@@ -12,7 +12,7 @@ import numpy as np
 
 from mofnet.algorithms.coverage import Request
 from mofnet.algorithms.hull.parametric import ONLY_X, ONLY_Y, Hull, ParametricSimplex
-from mofnet.algorithms.hull.sandwich import Sandwich, represented
+from mofnet.algorithms.hull.sandwich import Sandwich, allowed_rows, represented
 from mofnet.algorithms.hull.weight_ranges import Aim, Optimum, Piece, WeightRanges
 from mofnet.algorithms.mincost.network_simplex import solve
 from mofnet.model.numbers import ROUNDED_UP
@@ -121,24 +121,10 @@ def _partial(pieces: Sequence[Hull], scale: Array, request: Request | None, has_
     """All that is known, or as much of it as a request allows."""
     points, bases = _points_of(pieces)
     placed = (points.values - points.values[0]).astype(float) * scale
-    rows = _allowed(placed, request) if request else np.arange(len(placed))
+    rows = allowed_rows(placed, request) if request else np.arange(len(placed))
     sides = np.abs(np.diff(placed[rows], axis=0))
     # A missing point is in the box between two representatives, or past the last.
     between = ((sides**2).sum(axis=1) / (2 * sides.max(axis=1, initial=np.finfo(float).tiny))).max(initial=0)
     coverage = max(between, math.dist(placed[rows[-1]], placed[-1])) + (ROUNDED_UP - 1) * math.hypot(*placed[-1])
     shown_scale = scale if request and request.relative else None
     return SearchResult(points.take(rows), bases, coverage if has_ends else math.inf, False, False, shown_scale)
-
-
-def _allowed(placed: Array, request: Request) -> Array:
-    rows = [0]
-    points = placed.tolist()
-    spacing = float(request.spacing or 0) + (ROUNDED_UP - 1) * math.hypot(*points[-1])
-    for row, point in enumerate(points):
-        if math.dist(point, points[rows[-1]]) > spacing:
-            rows.append(row)
-    if len(rows) <= (request.size or len(rows)):
-        return np.array(rows)
-    along = np.abs(placed[rows]).sum(axis=1)
-    nearest = np.interp(np.linspace(0, along[-1], request.size or 0), along, np.arange(len(rows))).round()
-    return np.array(rows)[np.unique(nearest).astype(int)]

@@ -34,7 +34,7 @@ class CellRounds:
 
     def __init__(self, dichotomic: DichotomicSearch, optima: Array, pool: Pool) -> None:
         """optima: some points that are known, each best for weights that are not negative. They are not found again."""
-        solver, self.pool, self.control = dichotomic.solver, pool, pool.control
+        solver, self.pool, self.control = dichotomic.simplex, pool, pool.control
         problem, ideal = solver.problem, dichotomic.outer.ideal
         progress = np.zeros(1, PROGRESS)
         progress["space"], progress["branching_rate"] = (

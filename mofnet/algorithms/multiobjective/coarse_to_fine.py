@@ -108,7 +108,7 @@ class CoarseToFineSearch:
 
     def _start_rounds(self) -> None:
         dichotomic = self.approximation.dichotomic
-        hull = BeneathBeyond.if_it_fits(dichotomic.solver, MOST_CLASSIFYING_OBJECTIVES)
+        hull = BeneathBeyond.if_it_fits(dichotomic.simplex, MOST_CLASSIFYING_OBJECTIVES)
         self._reserve_for(0)
         if hull and hull.run(self.control.tuning.classifying_hull_work) == DONE:
             self.hull = hull

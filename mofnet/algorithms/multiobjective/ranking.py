@@ -28,7 +28,7 @@ class WeightedRanking:
     """Call `advance` until it `is_complete`. The points' basis is `state`."""
 
     def __init__(self, dichotomic: DichotomicSearch) -> None:
-        solver = dichotomic.solver
+        solver = dichotomic.simplex
         problem, self.control = solver.problem, solver.control
         weights = solver.shrunk([LEAST_WEIGHT * max(dichotomic.ranges) // each for each in dichotomic.ranges])
         self.state, point = solver.optimum(weights)
@@ -76,6 +76,6 @@ class WeightedRanking:
 def ranking_for(dichotomic: DichotomicSearch) -> WeightedRanking | None:
     """Unless the objectives are too few for it to pay, the network too large or its totals too long."""
     problem, tuning = dichotomic.solver.problem, dichotomic.solver.control.tuning
-    is_small = problem.graph.arcs <= tuning.small_network_arcs and not problem.wide
+    is_small = problem.graph.arcs <= tuning.small_network_arcs and not (problem.wide or problem.side_rows)
     pays = tuning.ranking_alone and problem.objectives >= tuning.ranking_min_objectives
     return WeightedRanking(dichotomic) if pays and is_small else None

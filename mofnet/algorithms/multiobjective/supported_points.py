@@ -35,7 +35,7 @@ def supported_points(problem: Problem, pool: Pool) -> SearchResult:
 
 
 def _on_faces(problem: Problem, dichotomic: DichotomicSearch) -> SearchResult | None:
-    solver = dichotomic.solver
+    solver = dichotomic.simplex
     extremes, states = dichotomic.extreme_points()
     parts = [extremes]
     passes = SinglePasses(problem.graph, problem.cost, solver.control)

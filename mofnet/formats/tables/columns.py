@@ -16,7 +16,7 @@ import numpy as np
 from mofnet.errors import InputError, ItemError, did_you_mean, some, warn
 from mofnet.formats.tables.description import Meaning
 from mofnet.formats.tables.headers import Header, plain, words_of
-from mofnet.formats.tables.units import HOURS, Unit
+from mofnet.formats.tables.units import HOURS, PERCENT, Unit
 from mofnet.formats.tables.values import Quantity, Unreadable, is_missing, is_number, marks_shown, quantity
 from mofnet.formats.tables.words import ACTIVE, INACTIVE, YES_OR_NO
 from mofnet.model.numbers import as_numbers, exact, number
@@ -164,6 +164,13 @@ class Column:
         is_tidy = text.isascii() and text.isprintable() and "  " not in text
         return values if is_tidy else list(map(as_name, values)), codes
 
+    @property
+    def names_in_order(self) -> list[Hashable]:
+        """The distinct ones, as its rows come."""
+        names, codes = self.names
+        used, first = np.unique(codes, return_index=True)
+        return [names[place] for place in used[np.argsort(first)].tolist()]
+
     def filled_names(self) -> tuple[list[Hashable], Array]:
         names, codes = self.names
         if None in names:
@@ -250,16 +257,15 @@ class Column:
 
     def _with_percentages_settled(self, found: list[Quantity]) -> list[Quantity]:
         """Beside plain numbers that could all be shares, 5% is 0.05; beside larger ones it is 5."""
-        percent = Unit("%")
         bare = [abs(each.value) for each in found if each.unit is None and each.value]
-        if not bare or self.unit == percent or all(each.unit != percent for each in found):
+        if not bare or self.unit == PERCENT or all(each.unit != PERCENT for each in found):
             return found
         are_shares = max(bare) <= 1
         taken = "5% is taken as 0.05" if are_shares else "5 is taken as 5%"
         warn(f"{self.table.name}: {self} has both percentages and plain numbers, and {taken}. Write them all alike")
         if not are_shares:
             return found
-        return [Quantity(exact(each.value, "a share") / 100) if each.unit == percent else each for each in found]
+        return [Quantity(exact(each.value, "a share") / 100) if each.unit == PERCENT else each for each in found]
 
     def _common_unit(self, places: Array, found: list[Quantity]) -> Unit | None:
         """The header's if the cells' can be turned into it; or else the first of theirs."""

@@ -17,8 +17,11 @@ ARC_NUMBERS = ("objective", "capacity", "lower", "lead time")
 NODE_RATES = ("supply", "demand", "amount", "supply or capacity", "node capacity", "min throughput")
 NODE_STOCKS = ("storage", "safety stock", "opening stock")
 NODE_NUMBERS = (*NODE_RATES, *NODE_STOCKS, *NODE_COSTS, "east", "north")
-ARC_ROLES = ("from", "to", "period", *ARC_NUMBERS, *DIRECTIONS, *STATES, "sign", "label", NOT_USED)
-NODE_ROLES = ("node", "period", *NODE_NUMBERS, "kind", *STATES, "settings", NOT_USED)
+AXES = ("period", "product")
+ARC_ROLES = ("from", "to", *AXES, *ARC_NUMBERS, *DIRECTIONS, *STATES, "sign", "label", "terms", NOT_USED)
+BOUNDS = ("min", "max")
+CONSTRAINT_ROLES = ("name", "from", "to", *AXES, "label", *BOUNDS, "share of", NOT_USED)
+NODE_ROLES = ("node", *AXES, *NODE_NUMBERS, "kind", *STATES, "settings", NOT_USED)
 
 Key = tuple[str, str]  # a role, and the name of the objective or the label that it is for, if any
 
@@ -33,7 +36,8 @@ class Meaning:
     multiple: int = 1  # as in "thousand tonnes"
     per: str = ""  # the length of time that an amount is for
     period: str = ""  # if the column is for one period
-    node: str = ""  # if it is for one node
+    product: str = ""  # or one product
+    node: str = ""  # or one node
     reverse: bool = False  # it is for the arc in the other direction
     side: str = ""  # of an amount: "supply" or "demand", unless a column of kinds says
     supply: list[str] = field(default_factory=list)  # in a column of kinds: the cells that mark a supply
@@ -47,6 +51,7 @@ class Meaning:
         words = self.side or "supply or demand" if self.role == "amount" else words
         words = f"reverse {words}" if self.reverse else words
         words = f"{words} of {self.node}" if self.node else words
+        words = f"{words} for {self.product}" if self.product else words
         return f"{words} in period {self.period}" if self.period else words
 
 
@@ -68,7 +73,7 @@ class Part:
 
 @dataclass(kw_only=True)
 class Listing(Part):
-    """A header, and under it a row for each arc or node."""
+    """A header, and under it a row for each arc, node or constraint."""
 
     range: str = ""  # with the header; by default the whole sheet
     header_rows: int = 1
@@ -104,6 +109,7 @@ class Description:
     options: ReadOptions  # only those that are not about roles
     arcs: list[Listing | Matrix] = field(default_factory=list)
     nodes: list[Listing | Margin] = field(default_factory=list)
+    constraints: list[Listing] = field(default_factory=list)
     objectives: list[str] = field(default_factory=list)
     maximize: list[str] = field(default_factory=list)
     periods: list[Hashable] = field(default_factory=list)
@@ -113,6 +119,10 @@ class Description:
     node_names: str = ""  # the attribute that names the nodes of a graph file, in place of their ids
     positions: dict[str, tuple[float, float]] = field(default_factory=dict)  # of those nodes, once it is loaded
     unused: list[str] = field(default_factory=list)  # the names of sheets, for the summary
+
+    @property
+    def parts(self) -> list[Part]:
+        return [*self.arcs, *self.nodes, *self.constraints]
 
 
 class OtherInput(NamedTuple):

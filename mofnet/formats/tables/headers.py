@@ -63,6 +63,11 @@ def plain(text: Any) -> str:
     return letters if letters.isascii() else re.sub("[\u0300-\u036f]", "", letters).replace("ł", "l").replace("œ", "oe")
 
 
+def looks(name: Any) -> str:
+    """A name without its case, accents or a last full stop."""
+    return plain(name).rstrip(".")
+
+
 def words_of(text: str) -> list[str]:
     """Joined capitals and numbers part words too, but for the likes of CO2 and kWh."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})|(?<=[^\W\d]{3})(?=\d)", " ", text)

@@ -21,12 +21,15 @@ def guess_description(files: Sequence[File], nodes: Sequence[Any], options: Read
         description = describe_graph(data, name, nodes, options)
     else:
         description = Layout(options).describe(files, nodes)
+    description.constraints += Layout(options).constraint_lists_in(options.constraints)
     guess_roles(description)
     return description
 
 
-def model_of_tables(arcs: Table, nodes: Sequence[Table], options: ReadOptions) -> Model:
+def model_of_tables(arcs: Table, nodes: Sequence[Table], constraints: Sequence[Table], options: ReadOptions) -> Model:
     """From frames."""
-    description = Description(options, [Listing.of(arcs)], list(map(Listing.of, nodes)))
+    description = Description(
+        options, [Listing.of(arcs)], list(map(Listing.of, nodes)), list(map(Listing.of, constraints))
+    )
     guess_roles(description)
     return assemble(description)

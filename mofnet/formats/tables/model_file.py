@@ -17,6 +17,8 @@ from mofnet.formats.options import ReadOptions
 from mofnet.formats.tables.description import (
     ARC_NUMBERS,
     ARC_ROLES,
+    AXES,
+    CONSTRAINT_ROLES,
     NODE_COSTS,
     NODE_NUMBERS,
     NODE_ROLES,
@@ -42,12 +44,21 @@ _OF_TABLES |= {"node_names": str}
 _INPUT: dict[str, Kind] = {"files": [str], "nodes": [str], "labels": [str]}
 _PLACE: dict[str, Kind] = {"file": str, "sheet": str, "delimiter": str}
 _MEANING: dict[str, Kind] = dict.fromkeys(("role", "name", "unit", "per", "side"), str)
-_MEANING |= {"multiple": int, "period": _NAME, "node": _NAME, "reverse": bool, "supply": [str], "demand": [str]}
+_MEANING |= {
+    "multiple": int,
+    "period": _NAME,
+    "product": _NAME,
+    "node": _NAME,
+    "reverse": bool,
+    "supply": [str],
+    "demand": [str],
+}
 _LISTING: dict[str, Kind] = {**_PLACE, "range": str, "header_rows": int, "skip": [str], "columns": dict}
 _SECTIONS: dict[str, dict[str, Kind]] = {
     "arcs": {**_LISTING, "lanes": str},
     "matrices": {**_PLACE, "lanes": str, "from": str, "to": str, **_MEANING},
     "nodes": _LISTING,
+    "constraints": _LISTING,
     "margins": {**_PLACE, "names": str, "values": str, **_MEANING},
 }
 _WORDS = {str: "a text in quotation marks", int: "a whole number", bool: "true or false", dict: "a table"}
@@ -81,7 +92,7 @@ def _checked(table: Any, kinds: Mapping[str, Kind], place: str, needed: Collecti
 def _meaning(given: Any, roles: Sequence[str], place: str, key: str = "cost") -> Meaning:
     """`key` is the name of an objective or a label that has no other."""
     values = _checked({"role": given} if isinstance(given, str) else given, _MEANING, place, ["role"])
-    values.update({each: str(values[each]) for each in ("period", "node") if each in values})
+    values.update({each: str(values[each]) for each in (*AXES, "node") if each in values})
     meaning = Meaning(**values)
     meaning.role = meaning.role.replace("_", " ")
     if meaning.role not in roles:
@@ -119,16 +130,20 @@ def _part(section: str, given: Any, place: str, folder: str) -> Any:
         )
     if section == "margins":
         return Margin(meaning=_meaning(own, (*NODE_NUMBERS, NOT_USED), place), **values)
-    roles = ARC_ROLES if section == "arcs" else NODE_ROLES
+    roles = {"arcs": ARC_ROLES, "nodes": NODE_ROLES, "constraints": CONSTRAINT_ROLES}[section]
     columns = {
         key: _meaning(each, roles, f"{place}, column {key!r}", key) for key, each in values.pop("columns").items()
     }
-    counts = Counter((each.role, each.name, each.period, each.node, each.reverse) for each in columns.values())
+    counts = Counter(
+        (each.role, each.name, each.period, each.product, each.node, each.reverse) for each in columns.values()
+    )
     for (role, *_), count in counts.items():
         if count > 1 and role not in ("label", NOT_USED):
             raise InputError(f"{place} has {count} columns with the role {role!r}")
     naming = ("from", "to") if section == "arcs" else () if any(each.node for each in columns.values()) else ("node",)
-    for role in naming:
+    if section == "arcs" and any(each.product for each in columns.values()):
+        raise InputError(f"{place}: a column of arcs cannot be for one product. Give a row for each product")
+    for role in naming if section != "constraints" else ():
         if all(each.role != role for each in columns.values()):
             raise InputError(f"{place} has no column with the role {role!r}")
     values.setdefault("lanes", place.rpartition(", ")[2])
@@ -194,7 +209,7 @@ def read_model_file(data: bytes, name: str, given: ReadOptions) -> Description |
         raise InputError(f"{name}, [model]: 'decimal' must be a point or a comma")
     description = Description(options, **{key: model[key] for key in ("maximize", *_OF_TABLES) if key in model})
     for section in _SECTIONS:
-        parts: list[Any] = description.arcs if section in ("arcs", "matrices") else description.nodes
+        parts = getattr(description, {"matrices": "arcs", "margins": "nodes"}.get(section, section))
         for number, each in enumerate(whole.get(section, ()), 1):
             parts.append(_part(section, each, f"{name}, {section} {number}", folder))
     if not description.arcs or not (description.nodes or options.ends):
@@ -251,11 +266,11 @@ def _relative(file: str, path: FilePath) -> str:
         return os.path.realpath(file)
 
 
-def _part_text(part: Part, is_arcs: bool, is_alone: bool, path: FilePath) -> str:
+def _part_text(part: Part, section: str, is_alone: bool, path: FilePath) -> str:
     place = {"file": _relative(part.file, path)} | _changed(part, ["sheet"], Part())
     if part.delimiter not in ("", "\t" if part.file.endswith(".tsv") else ","):
         place["delimiter"] = part.delimiter
-    if is_arcs and not is_alone:
+    if not is_alone:
         place["lanes"] = part.lanes
     if isinstance(part, Matrix):
         return _section(
@@ -271,7 +286,6 @@ def _part_text(part: Part, is_arcs: bool, is_alone: bool, path: FilePath) -> str
     for key, meaning in part.columns.items():
         values = _changed(meaning, _MEANING, Meaning(name=key if meaning.role in ("objective", "label") else ""))
         columns[key] = values if len(values) > 1 else meaning.role
-    section = "arcs" if is_arcs else "nodes"
     place |= _changed(part, ("range", "header_rows", "skip"), Listing())
     return _section(f"[[{section}]]", place) + _section(f"[{section}.columns]", columns)[1:]
 
@@ -286,8 +300,9 @@ def write_model_file(path: FilePath, source: Description | OtherInput, maximize:
     model |= _changed(options, _OPTIONS, ReadOptions())
     if isinstance(source, Description):
         model |= _changed(source, _OF_TABLES, Description(options))
-        parts = [_part_text(part, True, len(source.arcs) == 1, path) for part in source.arcs]
-        parts += [_part_text(part, False, True, path) for part in source.nodes]
+        parts = [_part_text(part, "arcs", len(source.arcs) == 1, path) for part in source.arcs]
+        parts += [_part_text(part, "nodes", True, path) for part in source.nodes]
+        parts += [_part_text(part, "constraints", True, path) for part in source.constraints]
     else:
         files = {key: [_relative(each, path) for each in getattr(source, key)] for key in ("files", "nodes")}
         other = files | {"labels": list(options.labels)}

@@ -8,10 +8,12 @@ from mofnet.formats.files import read_file, suffix, without_utf16
 from mofnet.formats.tables.columns import Table
 from mofnet.formats.tables.description import (
     ARC_NUMBERS,
+    BOUNDS,
     NODE_NUMBERS,
     NOT_USED,
     Description,
     Listing,
+    Margin,
     Matrix,
     Meaning,
     Part,
@@ -63,7 +65,9 @@ def _load_listing(part: Listing, sheet: Sheet) -> Table:
     keys = column_keys(region, header)
     _check_keys(part, keys, sheet.name)
     meanings = [part.columns.get(key, Meaning()) for key in keys]
-    texts = {place for place, meaning in enumerate(meanings) if meaning.role not in (*ARC_NUMBERS, *NODE_NUMBERS)}
+    texts = {
+        place for place, meaning in enumerate(meanings) if meaning.role not in (*ARC_NUMBERS, *NODE_NUMBERS, *BOUNDS)
+    }
     headers = [header_of(key if key in part.columns or not key.startswith("column ") else "") for key in keys]
     table, places = listed_table(region, header[-1], headers, texts)
     _give_roles(part, table, [keys[place] for place in places])
@@ -107,7 +111,7 @@ def load_parts(description: Description) -> None:
         return sheets_of((data, name), description.options, len, delimiter or usual)
 
     grid_of = cache(Grid)
-    for part in (*description.arcs, *description.nodes):
+    for part in description.parts:
         sheets = opened(part.file, part.delimiter)
         if isinstance(sheets, Graph):
             part.table = _load_graph(part, sheets, description)
@@ -119,5 +123,5 @@ def load_parts(description: Description) -> None:
             part.table = _load_listing(part, sheet)
         elif isinstance(part, Matrix):
             part.table = matrix_table(part, grid_of(sheet), description.separate_ends)
-        else:
+        elif isinstance(part, Margin):
             part.table = margin_table(part, grid_of(sheet), separate_sources(description))

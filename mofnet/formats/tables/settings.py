@@ -12,12 +12,14 @@ from mofnet.formats.tables.headers import MARKS, TOTAL, header_of, plain
 from mofnet.formats.tables.values import is_missing
 
 SETTINGS = "mofnet"  # the header of its column
+TERMS = "mofnet constraints"  # and of the column of arcs that has their terms in the constraints
 
 
 class Settings(NamedTuple):
     in_order: bool = False  # nodes and periods are in the order of the table of nodes, which lists them all
     json_nodes: bool = False  # their names are written as JSON, since some would not read back otherwise
     json_periods: bool = False
+    json_products: bool = False
     surplus: bool = False
     divisible: bool = False
     flow_unit: str = ""

@@ -75,3 +75,6 @@ def times_as_long(one: str, other: str) -> Fraction | None:
     first, second = duration(one), duration(other)
     size = first and second and first[1].size_in(second[1])
     return first[0] / second[0] * size if first and second and size else None
+
+
+PERCENT = Unit("%")

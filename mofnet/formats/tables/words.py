@@ -50,6 +50,9 @@ TOPICS = {
         armazenamento stoccaggio *opslag magazynowanie""",
     "shortage": """shortage shortfall unmet unserved stockout lost shedding *fehlmenge penurie rupture escasez faltante
         escassez ruptura carenza *tekort niedobor""",
+    "constraint": """constraint constraints rule rules quota quotas restriction restrictions *nebenbedingung
+        *restriktion regel regeln contrainte contraintes restriccion restricciones restricao restricoes vincolo vincoli
+        beperking beperkingen ograniczenie ograniczenia villkor""",
     "unmodelled": """efficiency loss losses fixed setup reactance *wirkungsgrad *verlust *fixkosten rendement perte
         pertes fixe eficiencia perdida perdidas perda perdas fijo fixo efficienza perdite fisso verlies vaste""",
 }
@@ -67,7 +70,8 @@ PHRASES = {
         offen actif ouvert activo ativo abierto aberto attivo actief""",
     "closed": """closed inactive disabled blocked forbidden excluded exclude outofservice suspended gesperrt inaktiv
         geschlossen ferme cerrado fechado inactivo inativo chiuso gesloten""",
-    "product": "product products sku commodity item material article produkt artikel produit producto produto prodotto",
+    "product": """product products sku commodity item material article produkt artikel produit producto produto prodotto
+        productname productid productcode itemname itemid itemcode skuid""",
 }
 
 # Words that add nothing to a header: as in "weekly capacity", "cost per unit" or "ship to".

@@ -1,6 +1,6 @@
 """The HTML page: its data, Plotly and its own scripts in one file, with nothing to fetch.
 
-Its *items* are the arcs and supplies that any of its plans uses.
+Its *items* are the resources that any of its plans uses, and the constraints.
 """
 
 import json
@@ -14,7 +14,7 @@ import numpy as np
 
 from mofnet.decisions import abatement
 from mofnet.decisions.criterion import money_objective
-from mofnet.decisions.shadow_prices import Resources
+from mofnet.decisions.resources import SHARED, Resources
 from mofnet.errors import InputError, require
 from mofnet.formats.file_types import check_suffix
 from mofnet.formats.files import FilePath, check_not_an_input, replacing
@@ -79,17 +79,18 @@ def _resources(front: FrontData, resources: Resources, chosen: Array) -> dict[st
     supplies = [0] * (len(chosen) - len(arcs))
     number, *names = resources.columns(chosen)
     in_plans = ["from", "to", *(name for name, _ in arc_columns(model, arcs[:0])[2])]
-    kind_column = 3 if resources.expansion.periods else 2
+    own = names[: len(names) - bool((resources.kind[chosen] > SHARED).any())]  # without the names of constraints
+    kind_column = [name for name, _ in names].index("kind")
     return {
         "arcs": number[1],
         "twinned": len(set(zip(*(cells for _, cells in names), strict=True)))
         < len(chosen),  # only numbers tell some apart
         "naming": [[name, *coded(cells)] for name, cells in names],
-        "planColumns": [place for place in range(len(names)) if place != kind_column or len(in_plans) == len(names)],
+        "planColumns": [place for place in range(len(own)) if place != kind_column or len(in_plans) == len(own)],
         "itemKinds": resources.kind[chosen].tolist(),
         "unlisted": np.flatnonzero(~np.isin(chosen, listed_arcs(model, arcs))).tolist(),
         "free": _free_arcs(model, arcs) if front.has_faces and not model.expansion else [],
-        "capacity": _exact(np.where(resources.limited[chosen], resources.capacity[chosen], -1)),
+        "capacity": _exact(np.where(resources.limited[chosen], resources.capacity[chosen], np.array(None))),
         "costs": [_exact(model.user_costs(k, arcs)) + supplies for k in range(len(model.objectives))],
     }
 
@@ -137,7 +138,7 @@ def content_of(front: FrontData, rows: Array, room: int, control: Control) -> di
     sizes = np.zeros(len(resources.kind))
     for changed, amounts in changes:
         sizes[changed] = np.maximum(sizes[changed], np.abs(amounts).astype(float))
-    chosen = np.flatnonzero(sizes)
+    chosen = np.flatnonzero((sizes > 0) | (resources.kind > SHARED))
     places = places_of(resources)
     start = int(np.abs(rows - front.knee()).argmin())
     drawing = Drawing(resources, places, chosen, sizes[chosen])
@@ -165,6 +166,11 @@ def content_of(front: FrontData, rows: Array, room: int, control: Control) -> di
             "names": [str(resources.expansion.sites[node % len(resources.expansion.sites)]) for node in nodes.tolist()],
             "site": drawing.place_of(places.site[nodes]),
             "period": places.period[nodes].tolist(),
+            "product": coded(
+                dict(resources.expansion.layer_columns((nodes // len(resources.expansion.sites)).tolist())).get(
+                    "product", []
+                )
+            ),
             "demand": _exact(model.user_amounts(model.demanded[nodes])),
         },
         "curves": _curves(front, rows),

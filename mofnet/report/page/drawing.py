@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mofnet.decisions.shadow_prices import SUPPLY, Resources
+from mofnet.decisions.resources import NONE, SHARED, SUPPLY, Resources
 from mofnet.model.expansion_map import BACK
 from mofnet.model.figures import brief
 from mofnet.model.scaled_model import Model
@@ -63,12 +63,12 @@ class Drawing:
         self.count = len(places.sites)
         shared = places.site[places.period == NO_PERIOD]
         self.fed = np.isin(self.tails, shared) & (self.kind <= BACK)
-        drawn = self.kind != SUPPLY
+        drawn = self.kind < SUPPLY
         if len(np.unique(self.heads[self.fed])) > MANY_FED:
             self.tails = np.where(self.fed, self.heads, self.tails)
         self.sites = np.unique(np.append(self.tails[drawn], self.heads[drawn]))
         self.one_unit = bool(
-            sizes.max(initial=0) == 1 and not resources.model.divisible
+            sizes[self.kind <= SUPPLY].max(initial=0) == 1 and not resources.model.divisible
         )  # as in a trip or an assignment
         self.modes = _modes(resources.model, np.where(self.kind <= BACK, chosen, -1))
 
@@ -82,8 +82,10 @@ class Drawing:
         """For each item, a number that it shares with itself in other periods."""
         expansion = self.resources.expansion
         if not self.places.inferred:
-            rows = np.append(expansion.row, self.resources.sources % max(1, self.count))[self.chosen]
-            return np.unique(rows * (SUPPLY + 1) + self.kind, return_inverse=True)[1]
+            arcs = self.resources.arc_of[self.chosen]
+            rows = np.where(arcs == NONE, self.tails, expansion.row[arcs]) if len(expansion.row) else self.tails
+            kind = np.where(arcs == NONE, SUPPLY, self.resources.kind[arcs])
+            return np.unique(rows * (SUPPLY + 1) + kind, return_inverse=True)[1]
         costs = np.pad(self.resources.model.costs, ((0, 0), (0, len(self.resources.sources))))[:, self.chosen]
         keys = np.vstack([self.tails, self.heads, self.kind, self.fed, costs])
         return np.unique(keys, axis=1, return_inverse=True)[1].ravel()
@@ -114,6 +116,9 @@ class Drawing:
             series["supply by source"] = [str(sites[site]) if is_supply else "" for site, is_supply in supplies]
         if self.modes:
             series[f"flow by {self.modes[0]}"] = self.modes[1]
+        if self.resources.expansion.products:
+            products = dict(self.resources.columns(self.chosen))["product"]
+            series["supply by product"] = np.where(self.kind == SUPPLY, list(map(str, products)), "").tolist()
         return {title: _grouped(texts, self.sizes, MOST_SERIES) for title, texts in series.items()}
 
     def content(self) -> dict[str, Any]:
@@ -124,7 +129,7 @@ class Drawing:
             "sites": [str(places.sites[site]) for site in self.sites.tolist()],
             "count": self.count,
             "roles": roles.astype(int).tolist(),
-            "tails": self.place_of(self.tails),
+            "tails": np.where(self.kind > SHARED, -1, self.place_of(self.tails)).tolist(),
             "heads": self.place_of(self.heads),
             "period": self.period.tolist(),
             "lane": self._lanes().tolist(),

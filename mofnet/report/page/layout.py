@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from mofnet.decisions.shadow_prices import Resources
+from mofnet.decisions.resources import NONE, SHARED, Resources
 from mofnet.model.expansion_map import BACK
 from mofnet.model.numbers import BEYOND
 from mofnet.model.scaled_model import Model
@@ -134,26 +134,29 @@ class Places(NamedTuple):
     inferred: bool = False  # the periods were not given, but read off a network that repeats itself
 
     def of_items(self, resources: Resources, chosen: Array) -> tuple[Array, Array, Array]:
-        """The sites that these items lead from and to, and their periods."""
+        """The sites that these items lead from and to, and their periods. A constraint has any sites and no period."""
         expansion, model = resources.expansion, resources.model
-        own = expansion.period * len(expansion.sites) + expansion.row
+        own = expansion.entries_of(slice(None))
+        arcs, is_constraint = resources.arc_of[chosen], resources.kind[chosen] > SHARED
+        places = np.where(arcs != NONE, arcs, np.where(is_constraint, 0, chosen))
         start, end = (
-            np.append(np.where(expansion.kind <= BACK, expansion.entry_of[nodes], own), resources.sources)[chosen]
+            np.append(np.where(expansion.kind <= BACK, expansion.entry_of[nodes], own), resources.sources)[places]
             for nodes in (model.tails, model.heads)
         )
-        return self.site[start], self.site[end], self.period[np.where(self.period[start] == NO_PERIOD, end, start)]
+        period = self.period[np.where(self.period[start] == NO_PERIOD, end, start)]
+        return self.site[start], self.site[end], np.where(is_constraint, NO_PERIOD, period)
 
 
 def places_of(resources: Resources) -> Places:
     expansion = resources.expansion
     if (
-        not resources.model.expansion
+        not (resources.model.expansion or resources.model.side_rows)
         and resources.model.coordinates is None
         and (layers := _layers(resources.model, resources.sources))
     ):
         return layers
-    period, site = np.divmod(np.arange(expansion.entries), max(1, len(expansion.sites)))
-    return Places(expansion.sites, expansion.periods, site, period)
+    layer, site = np.divmod(np.arange(expansion.entries), max(1, len(expansion.sites)))
+    return Places(expansion.sites, expansion.periods, site, layer % expansion.period_count)
 
 
 def _layers(model: Model, sources: Array) -> Places | None:

@@ -9,7 +9,8 @@ import numpy as np
 from mofnet.decisions.abatement import chosen_pair, curve_of, exact_prices
 from mofnet.decisions.criterion import Criterion, Weights, money_objective
 from mofnet.decisions.limit_prices import LimitPricer
-from mofnet.decisions.shadow_prices import Resources, marginal_summary, shadow_prices_at, worth_summary
+from mofnet.decisions.resources import Resources
+from mofnet.decisions.shadow_prices import marginal_summary, shadow_prices_at, worth_summary
 from mofnet.model.figures import tidy
 from mofnet.problem.front_data import FrontData, ranks
 from mofnet.runtime.control import Control

@@ -25,6 +25,7 @@ from mofnet.formats.tables.guessing.choosing import (
 from mofnet.formats.tables.guessing.directions import choose_direction, mark_reverse
 from mofnet.formats.tables.guessing.ends import flag
 from mofnet.formats.tables.headers import Header
+from mofnet.formats.tables.settings import TERMS
 from mofnet.formats.tables.values import is_missing, readings
 from mofnet.formats.tables.words import MODES
 from mofnet.model.network_input import check_objectives
@@ -57,7 +58,9 @@ def reserve(table: Table, options: ReadOptions) -> None:
         if named := next(marked, None) or table.find(name):
             named.role = "objective"
     for column in table.unused:
-        if column.header.mark:
+        if column.header.name == TERMS and not column.header.mark:
+            column.role = "terms"
+        elif column.header.mark:
             column.role = "label" if column.header.mark == "label" or options.objectives is not None else "objective"
 
 

@@ -18,13 +18,13 @@ UNMODELLED = "mofnet does not model losses, efficiencies or fixed costs"
 
 
 def is_spread(column: Column) -> bool:
-    return bool(column.meaning.period or column.meaning.node)
+    return bool(column.meaning.period or column.meaning.product or column.meaning.node)
 
 
 def choose(table: Table, role: str, options: ReadOptions, fit: Callable[[Column], int]) -> Column | None:
     """The column that was named for a role, or else the one that fits it best. A fit of 0 is none.
 
-    Columns that are for one period or one node each get the role too, if they fit it.
+    Columns that are for one period, product or node each get the role too, if they fit it.
     """
     for column in filter(is_spread, table.unused):
         if fit(column) or column.meaning.name == options.columns.get(role):

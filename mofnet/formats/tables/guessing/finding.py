@@ -19,7 +19,7 @@ Score = Callable[[Sequence[Header]], int]  # how much like the header of a kind 
 
 MOST_HEADER_ROWS = 3
 _ROLES = ("from", "to", "capacity", "upper", "lower", "supply", "demand", "storage", "shortage")
-_NAMING = ("from", "to", "node", "id", "row", "note", "period")
+_NAMING = ("from", "to", "node", "id", "row", "note", "period", "product", "constraint")
 
 
 class HeaderRows(NamedTuple):

@@ -13,20 +13,21 @@ from mofnet.formats.files import NAMELESS, File, FilePath, read_file
 from mofnet.formats.options import ReadOptions
 from mofnet.formats.tables.description import Description, Listing
 from mofnet.formats.tables.guessing.blocks import find_blocks
+from mofnet.formats.tables.guessing.constraints import constraint_score, holds_constraints
 from mofnet.formats.tables.guessing.ends import choose_ends, end_places
 from mofnet.formats.tables.guessing.finding import Score, best_header, drop_footer, listing_of
 from mofnet.formats.tables.guessing.matrices import describe_matrices, is_solution
 from mofnet.formats.tables.guessing.node_roles import node_score
 from mofnet.formats.tables.guessing.regions import regions_of
-from mofnet.formats.tables.headers import Header, words_of
+from mofnet.formats.tables.headers import Header, header_of, looks, words_of
 from mofnet.formats.tables.parts import sheets_of, titled
 from mofnet.formats.tables.sheet import Region, Row, Sheet, as_text
 from mofnet.formats.tables.values import is_number
 from mofnet.formats.tables.words import MODES
 
 
-def nodes_beside(path: FilePath) -> str:
-    return re.sub(r"((\.\w+)?(\.(gz|bz2|xz))?)$", r"_nodes\1", os.fspath(path), count=1, flags=re.IGNORECASE)
+def table_beside(path: FilePath, kind: str = "nodes") -> str:
+    return re.sub(r"((\.\w+)?(\.(gz|bz2|xz))?)$", rf"_{kind}\1", os.fspath(path), count=1, flags=re.IGNORECASE)
 
 
 def _arc_score(headers: Sequence[Header], options: ReadOptions) -> int:
@@ -102,6 +103,42 @@ class Layout:
             lists += self.node_lists(self.regions(sheets))
         return lists
 
+    def without_constraints(self, sheets: list[Sheet], description: Description) -> list[Sheet]:
+        """Those go to the description. So does a file of them beside the arcs, unless the user names another."""
+        found = self._holding_constraints(sheets)
+        if not self.options.constraints:
+            beside = filter(os.path.isfile, [table_beside(sheets[0].file, "constraints")])
+            named = {os.path.realpath(sheet.file) for sheet in sheets}
+            description.constraints += map(_constraint_list, found)
+            description.constraints += self.constraint_lists_in(
+                [each for each in beside if os.path.realpath(each) not in named]
+            )
+        return [sheet for sheet in sheets if sheet not in found] or sheets
+
+    def _holding_constraints(self, sheets: list[Sheet]) -> list[Sheet]:
+        if len(sheets) < 2:
+            return []
+        headers = {sheet: best_header(sheet.top, self.of_arcs).headers for sheet in sheets}
+        return [
+            sheet
+            for sheet in sheets
+            if holds_constraints(
+                sheet.title or Path(sheet.file).stem,
+                best_header(sheet.top, constraint_score).headers,
+                {looks(header.name) for other in sheets if other is not sheet for header in headers[other]},
+            )
+        ]
+
+    def constraint_lists_in(self, files: Sequence[Any]) -> list[Listing]:
+        """Of a workbook, the sheet that is called so, or else the one that looks most like it."""
+
+        def fit(sheet: Sheet) -> tuple[bool, int]:
+            return header_of(sheet.title).has("constraint"), best_header(sheet.top, constraint_score).score
+
+        return [
+            _constraint_list(max(sheets_of(read_file(file), self.options, _constraint_fit), key=fit)) for file in files
+        ]
+
     def describe(self, files: Sequence[File], node_files: Sequence[Any]) -> Description:
         """With its tables loaded, but no roles yet for the columns of lists."""
         options, name = self.options, files[0][1]
@@ -111,10 +148,10 @@ class Layout:
             for place, file in enumerate(files)
             for each in self.sheets(file, self.of_either if place else self.of_arcs)
         ]
+        sheets = self.without_constraints(sheets, description)
         regions = self.regions(sheets)
-        beside = (
-            [nodes_beside(name)] if not node_files and len(regions) == 1 and os.path.isfile(nodes_beside(name)) else []
-        )
+        beside = [table_beside(name)] if not node_files and len(regions) == 1 else []
+        beside = list(filter(os.path.isfile, beside))
         node_lists = list[Listing]()
         with suppress(InputError) if options.ends else nullcontext():  # a trip is solved without them
             node_lists = self.node_lists_in(node_files or beside)
@@ -176,6 +213,16 @@ class Layout:
             warn(f"{sheet.name} looks like a table of arcs or nodes, but is not used. --sheet names the one of arcs")
         elif sum(any(map(is_number, cells[1:])) for _, cells in sheet.top) > 1:
             warn(f"{sheet.name} has numbers, but is not understood, and is not used. --sheet names the one of arcs")
+
+
+def _constraint_fit(top: list[Row]) -> int:
+    return best_header(top, constraint_score).score
+
+
+def _constraint_list(sheet: Sheet) -> Listing:
+    listing = listing_of(sheet, constraint_score)
+    drop_footer(listing)
+    return listing
 
 
 def _sources_and_sinks(lists: Sequence[Listing]) -> list[set[str]]:

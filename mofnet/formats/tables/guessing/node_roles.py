@@ -17,6 +17,7 @@ from mofnet.formats.tables.guessing.choosing import (
     holds_amounts,
     holds_flags,
     is_identifier,
+    is_spread,
 )
 from mofnet.formats.tables.guessing.ends import flag
 from mofnet.formats.tables.guessing.periods import step_of, title_of
@@ -109,7 +110,7 @@ def _cost_key(column: Column, objectives: Sequence[str], left_out: Sequence[str]
         ("shortage",) * 2 if header.has("shortage") else ("holding", "storage") if header.has("storage") else ("", "")
     )
     names = [*objectives, *left_out]
-    header = header._replace(name=column.meaning.name) if column.meaning.period or column.meaning.node else header
+    header = header._replace(name=column.meaning.name) if is_spread(column) else header
     for word, keyword in COSTS.items():
         if (name := header.name.removeprefix(f"{word} ") if word else header.name) in names and (
             not word or name != header.name
@@ -170,14 +171,15 @@ def _fit(role: str, column: Column) -> int:
 
 
 def _choose_costs(table: Table, objectives: Sequence[str], left_out: Sequence[str]) -> None:
-    found: dict[tuple[CostRole, str, str], Column] = {}
+    found: dict[tuple[CostRole, str, str, str], Column] = {}
     for column in table.unused:
         if not holds_amounts(column) or column.header.has("unmodelled"):
             continue
         if (key := _cost_key(column, objectives, left_out)) and key[1] < 0:
             column.role = NOT_USED
         elif key:
-            if (other := found.setdefault((key, column.meaning.period, column.meaning.node), column)) is not column:
+            own = column.meaning
+            if (other := found.setdefault((key, own.period, own.product, own.node), column)) is not column:
                 raise InputError(f"{table.name}: {other} and {column} give the same cost: keep one")
             column.role, column.meaning.name = key[0], objectives[key[1]]
 

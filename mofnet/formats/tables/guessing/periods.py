@@ -46,6 +46,12 @@ def step_of(header: Header) -> str | None:
     return max(STEP_OF[word] for word in words) if is_step and not header.mark else None
 
 
+def _repeats_nodes(table: Table) -> bool:
+    """Whether it lists a node more than once, for one product."""
+    codes = [column.names[1] for column in table.having("node", "product")]
+    return bool(table.having("node")) and np.unique(codes, axis=1).shape[1] < len(table.lines)
+
+
 def period_columns(arcs: Sequence[Table], nodes: Sequence[Table], options: ReadOptions) -> list[Column]:
     """A column such as "week" is one if a table of nodes has it and lists a name more than once.
 
@@ -55,7 +61,7 @@ def period_columns(arcs: Sequence[Table], nodes: Sequence[Table], options: ReadO
     steps = {
         column.header.words[:1]
         for table in nodes
-        if is_wide or any(len(each.names[0]) < len(table.lines) for each in table.having("node"))
+        if is_wide or _repeats_nodes(table)
         for column in table.unused
         if step_of(column.header) is not None and (column.header.words != ("time",) or len(column.sample) > 1)
     }
@@ -116,9 +122,7 @@ def mark_period_headers(table: Table, known: Description | None = None) -> None:
 
 
 def _listed(column: Column) -> list[Hashable]:
-    own, codes = column.names
-    names = (own[place] for place in np.argsort(np.unique(codes, return_index=True)[1]).tolist())
-    return [name for name in names if not is_every_period(name)]
+    return [name for name in column.names_in_order if not is_every_period(name)]
 
 
 def _merged(names: list[Hashable], columns: Sequence[Column]) -> tuple[list[Hashable], bool]:

@@ -8,6 +8,7 @@ from mofnet.formats.options import ReadOptions
 from mofnet.formats.tables.columns import Column, Table
 from mofnet.formats.tables.description import (
     ARC_NUMBERS,
+    AXES,
     NODE_COSTS,
     NODE_NUMBERS,
     NODE_RATES,
@@ -18,6 +19,7 @@ from mofnet.formats.tables.description import (
 from mofnet.formats.tables.guessing.arc_roles import arc_roles, reserve, without_mode
 from mofnet.formats.tables.guessing.calendar import is_period
 from mofnet.formats.tables.guessing.choosing import AS_OBJECTIVE, holds_amounts
+from mofnet.formats.tables.guessing.constraints import constraint_roles
 from mofnet.formats.tables.guessing.ends import choose_ends, choose_names, flag
 from mofnet.formats.tables.guessing.finding import drop_footer
 from mofnet.formats.tables.guessing.node_roles import coordinate_columns, node_roles
@@ -29,6 +31,7 @@ from mofnet.formats.tables.guessing.periods import (
     step_of,
     title_of,
 )
+from mofnet.formats.tables.guessing.products import choose_products
 from mofnet.formats.tables.headers import header_of
 from mofnet.formats.tables.settings import Settings
 from mofnet.formats.tables.units import Unit
@@ -64,7 +67,7 @@ def guess_roles(description: Description) -> None:
             _choose_coordinates(part.loaded, known, options)
         elif isinstance(part, Listing):
             _choose_nodes(part, known, options, settings.in_order)
-    _tell_products(nodes, _listed(description), options)
+    choose_products(_listed(description), nodes, options, settings.in_order)
 
     period_columns(_listed(description), nodes, options)
     doubt = find_periods(description, settings.in_order)
@@ -79,6 +82,8 @@ def guess_roles(description: Description) -> None:
     left_out = [column.header.name for table in arcs for column in table.having("label") if column.is_numeric]
     for table in nodes:
         node_roles(table, options, description.objectives, left_out)
+    for part in description.constraints:
+        constraint_roles(part.loaded, arcs)
     _check_named(arcs, nodes, options)
     _capacity_as_supply(description, nodes)
     for table in (*arcs, *nodes) if not settings.in_order else ():
@@ -128,22 +133,6 @@ def _choose_nodes(part: Listing, known: set[str], options: ReadOptions, is_writt
         raise InputError(f"{table.name} has no rows under its header")
     if not is_written:
         mark_period_headers(table)
-
-
-def _tell_products(nodes: Sequence[Table], arcs: Sequence[Table], options: ReadOptions) -> None:
-    """They are refused if the arcs have them too, or a node has several. Otherwise they may only describe the nodes."""
-    on_arcs = any(column.header.has("product") for table in arcs for column in table.unused)
-    for table in nodes:
-        for column in table.unused:
-            if column.header.has("product") and len(column.sample) > 1 and column.header.name not in options.labels:
-                cause = (
-                    f"{table.name}: the column {column} has several products, and mofnet ships only one. Solve each "
-                    "by itself; or, if they can stand in for each other, leave the column out with --labels"
-                )
-                names = table.having("node")[0].texts() if table.having("node") else column.texts()
-                if on_arcs or len(set(zip(names, column.texts(), strict=True))) > len(set(names)):
-                    raise InputError(cause)
-                warn(cause)
 
 
 def _costs_of(table: Table) -> list[str]:
@@ -214,11 +203,7 @@ def _check_named(arcs: Sequence[Table], nodes: Sequence[Table], options: ReadOpt
             arcs[0].named(name)
     for role, name in options.columns.items():
         tables = arcs if role in ARC_ROLES else nodes
-        if (
-            role not in ("node", "period")
-            and tables
-            and not any(each.having(role.replace("_", " ")) for each in tables)
-        ):
+        if role not in ("node", *AXES) and tables and not any(each.having(role.replace("_", " ")) for each in tables):
             tables[0].named(name)
     if nodes and not any(table.having(*NODE_RATES[:3]) for table in nodes):
         raise InputError(

@@ -10,11 +10,14 @@ from mofnet.errors import InputError, ItemError, did_you_mean, warn
 from mofnet.formats.options import ReadOptions
 from mofnet.formats.tables.columns import Marks, Table
 from mofnet.formats.tables.description import Description
+from mofnet.formats.tables.headers import looks
 from mofnet.formats.tables.reading import mistakes
+from mofnet.formats.tables.reading.axes import Axes
+from mofnet.formats.tables.reading.constraints import ConstraintReader
 from mofnet.formats.tables.reading.lanes import LaneReader, arc_keywords
 from mofnet.formats.tables.reading.measures import Measures
-from mofnet.formats.tables.reading.periods import EVERY, Periods
-from mofnet.formats.tables.reading.sites import Sites, SiteValues
+from mofnet.formats.tables.reading.site_values import SiteValues
+from mofnet.formats.tables.reading.sites import Sites
 from mofnet.formats.tables.settings import Settings, from_cells
 from mofnet.model.building import build_model
 from mofnet.model.network_input import NetworkInput
@@ -29,9 +32,10 @@ def assemble(description: Description) -> Model:
     maps = [part.loaded for part in description.nodes]
     maps, nodes = (maps, []) if options.ends else ([], maps)
     settings = Settings.read(nodes)
-    sites, periods = Sites(arcs, nodes), Periods(description)
-    measures = Measures([*arcs, *nodes], description)
-    reader = LaneReader(description, sites, periods, measures)
+    rules = [part.loaded for part in description.constraints]
+    sites, axes = Sites(arcs, nodes), Axes.of(description)
+    measures = Measures([*arcs, *nodes, *rules], description)
+    reader = LaneReader(description, sites, axes, measures)
     lanes = reader.read()
     tails, heads = sites.number(lanes.tails, lanes.heads, as_listed=settings.in_order)
 
@@ -40,17 +44,21 @@ def assemble(description: Description) -> Model:
         keywords = {"supply": _one_unit(arcs[0], sites, options), "one_route": True}
         keywords["coordinates"] = _coordinates(maps, sites, options)
     else:
-        values = SiteValues(sites, periods, measures, heads)
+        values = SiteValues(sites, axes, measures, heads)
         for table in nodes:
             values.read(table)
         keywords = values.keywords(description.objectives)
     if not settings.in_order:
-        sites.check_untouched(keywords, given.get("surplus", False) or bool(periods.names) or "shortage" in keywords)
+        sites.check_untouched(
+            keywords, given.get("surplus", False) or bool(description.periods) or "shortage" in keywords
+        )
         reader.tell_doubled(lanes)
-    if periods.names:
-        keywords["periods"] = names = list(from_cells(periods.names, settings.json_periods))
-        if (lanes.period != EVERY).any():
-            keywords["period"] = np.fromiter([*names, None], object, len(names) + 1)[lanes.period]
+    keywords |= axes.periods.keywords(lanes.period, settings.json_periods)
+    keywords |= axes.products.keywords(lanes.product, settings.json_products)
+    constraints = ConstraintReader(replace(lanes, tails=tails, heads=heads), sites.names, axes, measures)
+    constraints.read_terms(arcs)
+    constraints.read_rules(rules)
+    keywords["constraints"] = constraints.constraints()
     if keywords.get("coordinates") is None:
         keywords["coordinates"] = _positions(description, sites)
     keywords |= arc_keywords(lanes, description)
@@ -67,13 +75,14 @@ def assemble(description: Description) -> Model:
         model = replace(model, keywords={**model.keywords, "max_flow": True})
 
     if not settings.in_order:
-        mistakes.tell_lookalikes(arcs[0].name, sites.names)
+        mistakes.tell_lookalikes(arcs[0].name, sites.names, "nodes")
+        mistakes.tell_lookalikes([*nodes, *arcs][0].name, axes.products.names, "products")
         mistakes.tell_dead_ends(arcs[0].name, model)
         if nodes:
             mistakes.tell_no_demand(model, nodes)
             mistakes.tell_no_storage(keywords, nodes)
     lines = arcs[0].lines[lanes.row] if len(arcs) == 1 and arcs[0].is_file else None
-    reading = _roles([*arcs, *nodes])
+    reading = _roles([*arcs, *nodes, *rules])
     reading.update({name: {} for name in description.unused})
     return replace(model, reading=reading, lines=lines)
 
@@ -115,7 +124,7 @@ def _one_unit(arcs: Table, sites: Sites, options: ReadOptions) -> Any:
     supply = np.zeros(len(sites.names), np.int64)
     known = sites.names
     for end, amount in zip(options.ends, (1, -1), strict=True):
-        alike = (name for name in known if mistakes.looks(name) == mistakes.looks(end))
+        alike = (name for name in known if looks(name) == looks(end))
         name: Hashable = next((each for each in (end, str(end)) if each in known), None)
         name = next(alike, None) if name is None else name
         if name is None:

@@ -9,8 +9,8 @@ import numpy as np
 from mofnet.errors import InputError, some, warn
 from mofnet.formats.tables.columns import Column, Numbers, Table
 from mofnet.formats.tables.description import ARC_NUMBERS, DIRECTIONS, STATES, Description, Key
+from mofnet.formats.tables.reading.axes import EVERY, Axes
 from mofnet.formats.tables.reading.measures import Measures
-from mofnet.formats.tables.reading.periods import EVERY, Periods
 from mofnet.formats.tables.reading.sites import Sites
 from mofnet.formats.tables.words import BACKWARD, BOTH, FORWARD, WAYS
 from mofnet.model.network_input import Columns, check_size
@@ -27,6 +27,7 @@ class Lanes:
     tails: Array
     heads: Array
     period: Array
+    product: Array
     two_way: Array
     closed: Array
     table: Array  # its place among the tables of arcs
@@ -72,8 +73,9 @@ def _key(column: Column) -> Key:
 
 
 class LaneReader:
-    def __init__(self, description: Description, sites: Sites, periods: Periods, measures: Measures) -> None:
-        self.description, self.sites, self.periods, self.measures = description, sites, periods, measures
+    def __init__(self, description: Description, sites: Sites, axes: Axes, measures: Measures) -> None:
+        self.description, self.sites, self.measures = description, sites, measures
+        self.periods, self.products = axes
         self.tables = [part.loaded for part in description.arcs]
 
     def _numeric(self, table: Table) -> list[Column]:
@@ -105,10 +107,9 @@ class LaneReader:
         usual = [column for column in columns if not (column.meaning.period or column.meaning.reverse)]
         numbers = {_key(column): self.measures.of(column) for column in usual}
         labels = {column.meaning.name: column.texts() for column in table.having("label") if column.meaning.name}
-        period = self.periods.of_rows(table)
-        lanes = Lanes(
-            tails, heads, period, ways == BOTH, closed, np.full(count, place), np.arange(count), numbers, labels
-        )
+        layers = self.periods.of_rows(table), self.products.of_rows(table)
+        rows = np.full(count, place), np.arange(count)
+        lanes = Lanes(tails, heads, *layers, ways == BOTH, closed, *rows, numbers, labels)
         if reverse := [column for column in columns if column.meaning.reverse]:
             lanes = self._with_reverse_arcs(lanes, reverse)
         if timed := [column for column in columns if column.meaning.period]:
@@ -162,6 +163,13 @@ class LaneReader:
             if len(row_of) < len(theirs) or other.numbers.keys() & lanes.numbers.keys():
                 raise InputError(f"{table.name} cannot be joined to {first.name}: it repeats an arc or a column")
             rows = np.array([row_of.get(pair, -1) for pair in own.tolist()], np.int64)
+            if table.having("product"):
+                raise InputError(f"{table.name} cannot be joined to {first.name}: give its columns in that table")
+            if table.having("capacity", "lower") and (lanes.product[rows >= 0] != EVERY).any():
+                warn(
+                    f"{table.name}: its bounds hold for each product by itself, since {first.name} has a row for each. "
+                    "A table of constraints can bound their total"
+                )
             for empty, full, lacking in ((table, lanes, rows < 0), (first, other, ~np.isin(theirs, own))):
                 if table.having("objective") and lacking.any():
                     names = [self._name(full, arc) for arc in np.flatnonzero(lacking)[:9]]
@@ -201,22 +209,28 @@ class LaneReader:
         return self.tables[lanes.table[arc]].fault(lanes.row[arc], cause)
 
     def tell_doubled(self, lanes: Lanes) -> None:
-        """A row for one period beside a row for all is a second arc, though it may have been meant to replace it."""
-        always = lanes.period == EVERY
-        if always.all() or not always.any():
-            return
-        arcs = list(zip(lanes.tails.tolist(), lanes.heads.tolist(), *lanes.labels.values(), strict=True))
-        usual = {arcs[arc] for arc in np.flatnonzero(always).tolist()}
-        for arc in [arc for arc in np.flatnonzero(~always).tolist() if arcs[arc] in usual][:1]:
-            cause = (
-                f"{self._name(lanes, arc)} in period {self.periods.names[lanes.period[arc]]} is taken as a second arc, "
-                "beside its row for all periods. To replace that one, give a row for each period"
-            )
-            warn(str(self.fault(lanes, arc, cause)))
+        """A row for one period or product beside a row for all is a second arc. It may be meant to replace that one."""
+        for axis, places, others in (
+            (self.periods, lanes.period, lanes.product),
+            (self.products, lanes.product, lanes.period),
+        ):
+            always = places == EVERY
+            if always.all() or not always.any():
+                continue
+            ends = lanes.tails.tolist(), lanes.heads.tolist()
+            arcs = list(zip(*ends, others.tolist(), *lanes.labels.values(), strict=True))
+            usual = {arcs[arc] for arc in np.flatnonzero(always).tolist()}
+            for arc in [arc for arc in np.flatnonzero(~always).tolist() if arcs[arc] in usual][:1]:
+                which = f"{'in period' if axis is self.periods else 'for'} {axis.names[places[arc]]}"
+                cause = (
+                    f"{self._name(lanes, arc)} {which} is taken as a second arc, beside its row for all {axis.role}s. "
+                    f"To replace that one, give a row for each {axis.role}"
+                )
+                warn(str(self.fault(lanes, arc, cause)))
 
 
 def arc_keywords(lanes: Lanes, description: Description) -> dict[str, Any]:
-    """Those of `Network`, but for the ends and the periods. A closed arc has a capacity of 0."""
+    """Those of `Network`, but for the ends, the periods and the products. A closed arc has a capacity of 0."""
     keywords: dict[str, Any] = {
         "costs": Columns(lanes.values(("objective", name)).values for name in description.objectives),
         "labels": {name: list(texts) for name, texts in lanes.labels.items()},

@@ -1,6 +1,7 @@
 """Reading columns of numbers in one unit of amount and for one period. What cannot be converted gets a warning."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -9,13 +10,14 @@ from mofnet.errors import warn
 from mofnet.formats.tables.columns import Column, Marks, Numbers, Table
 from mofnet.formats.tables.description import (
     ARC_NUMBERS,
+    BOUNDS,
     NODE_COSTS,
     NODE_NUMBERS,
     NODE_RATES,
     NODE_STOCKS,
     Description,
 )
-from mofnet.formats.tables.units import Unit, times_as_long
+from mofnet.formats.tables.units import PERCENT, Unit, times_as_long
 from mofnet.formats.tables.values import marks_shown
 from mofnet.model.numbers import BEYOND, as_numbers, exact, number
 from mofnet_kernels.constants import Array
@@ -34,6 +36,14 @@ def _scaled(values: Array, factor: Fraction) -> Array:
     return as_numbers(scaled, "a number", "arc")[codes]
 
 
+def _without_percent_signs(column: Column) -> Column:
+    """A column of a constraint's bounds may have amounts in some rows and shares in others."""
+    if column.role not in BOUNDS or column.cells.codes is None:
+        return column
+    values = [cell.rstrip("% \xa0") if isinstance(cell, str) else cell for cell in column.cells.values]
+    return replace(column, cells=column.cells._replace(values=values))
+
+
 def _in_words(column: Column, unit: Unit | None) -> str:
     multiple = column.meaning.multiple
     return " ".join([*([f"{multiple:,}"] if multiple > 1 else []), unit.head if unit else "units"])
@@ -43,15 +53,17 @@ class Measures:
     """The numbers of every column of some tables."""
 
     def __init__(self, tables: Sequence[Table], description: Description) -> None:
-        columns = [column for table in tables for column in table.having(*ARC_NUMBERS, *NODE_NUMBERS, "sign")]
+        columns = [column for table in tables for column in table.having(*ARC_NUMBERS, *NODE_NUMBERS, *BOUNDS, "sign")]
         if description.options.uncapacitated:
             columns = [column for column in columns if column.role != "capacity"]
         shown = (marks_shown(column.cells.values) for column in columns if column.cells.codes is not None)
         self.marks = Marks(description.options.decimal, set().union(*shown))
-        self.numbers = {column: column.numbers(self.marks) for column in columns}
+        self.numbers = {column: _without_percent_signs(column).numbers(self.marks) for column in columns}
         self.factors = dict.fromkeys(columns, Fraction(1))
         self._told: set[tuple[Table, str, str]] = set()
-        amounts = [column for column in columns if column.role in AMOUNTS]
+        amounts = [
+            column for column in columns if column.role in AMOUNTS or (column.role in BOUNDS and column.unit != PERCENT)
+        ]
         unit = self._to_one_unit(amounts)
         for name in description.objectives:
             costs = [each for each in columns if each.role in ("objective", *NODE_COSTS) and each.meaning.name == name]

@@ -10,7 +10,7 @@ import numpy as np
 
 from mofnet.errors import some, warn
 from mofnet.formats.tables.columns import Table
-from mofnet.formats.tables.headers import plain
+from mofnet.formats.tables.headers import looks
 from mofnet.model.scaled_model import Model
 
 MOST_DEAD_ENDS = 200  # whose names are compared with others
@@ -20,12 +20,7 @@ _NO_DIGITS = bytes(set(range(256)) - set(b"0123456789\n"))
 NEAR = 0.8  # the share of their letters that two names must have in common
 
 
-def looks(name: Hashable) -> str:
-    """A name without its case, accents or a last full stop."""
-    return plain(name).rstrip(".")
-
-
-def tell_lookalikes(table: str, names: Sequence[Hashable]) -> None:
+def tell_lookalikes(table: str, names: Sequence[Hashable], what: str) -> None:
     text = "\n".join(map(str, names)) + "\n"
     if (folded := looks(text).replace(".\n", "\n")) == text and set(map(type, names)) == {str}:
         return
@@ -39,7 +34,7 @@ def tell_lookalikes(table: str, names: Sequence[Hashable]) -> None:
         if (other := first.setdefault(spelling, name)) != name
     ]
     for other, name in pairs[:MOST_WARNINGS]:
-        warn(f"{table}: {other!r} and {name!r} look alike, but are taken as different nodes")
+        warn(f"{table}: {other!r} and {name!r} look alike, but are taken as different {what}")
 
 
 def tell_no_demand(model: Model, nodes: Sequence[Table]) -> None:

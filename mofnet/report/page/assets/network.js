@@ -22,9 +22,10 @@ function lanesOf(flow, before) {
     const number = drawing.lane[item];
     if (!lanes.has(number)) lanes.set(number, { item, tail: drawing.tails[item], head: drawing.heads[item], flow: 0, change: 0, full: 0, varies: false });
     const lane = lanes.get(number);
+    lane.full += isFull(item, flow[item]);
+    if (data.itemKinds[item] === SHARED) continue;
     lane.flow += Number(flow[item]);
     lane.change += before ? minus(flow[item], before[item]) : 0;
-    lane.full += isFull(item, flow[item]);
     lane.varies ||= least[item] !== most[item];
   }
   for (const lane of lanes.values()) if (Math.abs(lane.change) < 1e-11 * Math.abs(lane.flow)) lane.change = 0;

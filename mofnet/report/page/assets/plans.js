@@ -1,11 +1,11 @@
-// The plans, their totals and their flows. A flow has an amount for each item: an arc, or the supply of a source.
+// The plans, their totals and their flows. A flow has an amount for each item: an arc, the supply of a source, a shared capacity or a constraint.
 const byId = (id) => document.getElementById(id);
 const picked = (id) => byId(id).selectedIndex;
 const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 const data = JSON.parse(byId("data").textContent), drawing = data.drawing;
 const values = data.totals.map((column) => column.map(Number));
 const plans = [...data.numbers.keys()], objectives = [...values.keys()], items = [...data.arcs.keys()];
-const [BACK, THROUGH, STOCK, UNMET, SUPPLY] = [1, 2, 3, 4, 5];
+const [BACK, THROUGH, STOCK, UNMET, SUPPLY, SHARED, AT_MOST, AT_LEAST] = [1, 2, 3, 4, 5, 6, 7, 8];
 const unlisted = new Set(data.unlisted);
 const state = { chosen: data.start, pinned: null, period: null, caps: objectives.map(() => null), prices: objectives.map(() => null) };
 const CONFIG = { responsive: true, displaylogo: false, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]] };
@@ -26,8 +26,14 @@ function difference(k, to, from) {
 }
 
 const meetsCaps = (plan) => state.caps.every((cap, k) => cap === null || data.signs[k] * values[k][plan] <= data.signs[k] * cap);
-const isFull = (item, amount) =>
-  data.capacity[item] !== -1 && (data.divisible ? amount >= data.capacity[item] * (1 - 1e-11) : minus(amount, data.capacity[item]) >= 0);
+
+function isFull(item, amount) {
+  const capacity = data.capacity[item];
+  if (capacity === null) return false;
+  if (data.itemKinds[item] >= AT_MOST) return data.itemKinds[item] === AT_MOST ? amount >= capacity : amount <= capacity;
+  return data.divisible ? amount >= capacity * (1 - 1e-11) : minus(amount, capacity) >= 0;
+}
+
 const inPeriod = (period) => state.period === null || period === state.period;
 const nearestPlan = (number) => plans.reduce((best, plan) => (Math.abs(data.numbers[plan] - number) < Math.abs(data.numbers[best] - number) ? plan : best));
 

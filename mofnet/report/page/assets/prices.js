@@ -39,23 +39,23 @@ function appraisal() {
 
 function marginalCostsBySite() {
   const { marginal } = state.appraisal, { site, period } = data.nodes;
-  if (!marginal || (drawing.periods.length && state.period === null)) return new Map();
+  if (!marginal || data.nodes.product[0].length > 1 || (drawing.periods.length && state.period === null)) return new Map();
   return new Map([...site.keys()].filter((node) => inPeriod(period[node]) && marginal[node] !== null).map((node) => [site[node], marginal[node]]));
 }
 
 function drawLimits(flow) {
   const { worthNote = "", paying = [], worth, caution } = state.appraisal, worthOf = new Map(paying.map((item, i) => [item, worth[i]]));
-  const full = items.filter((item) => inPeriod(drawing.period[item]) && isFull(item, flow[item])).sort((a, b) => (worthOf.get(b) ?? 0) - (worthOf.get(a) ?? 0));
+  const full = items.filter((item) => (inPeriod(drawing.period[item]) || data.itemKinds[item] >= AT_MOST) && isFull(item, flow[item])).sort((a, b) => (worthOf.get(b) ?? 0) - (worthOf.get(a) ?? 0));
   byId("limits-summary").textContent = full.length ? `${counted(full.length, "limit")} reached${periodWords()}. ${worthNote}${caution}` : `No lane or node is full${periodWords()}.`;
   const cells = (item) => [...numberOf(item), ...namesOf(item, [...data.naming.keys()]), inFull(data.capacity[item]), worthNote ? brief(worthOf.get(item) ?? 0) : ""];
   fillTable("limits", [...NUMBERED, ...data.naming.map(([name]) => name), "capacity", "worth"], full, cells, NUMBERED.length + data.naming.length);
 }
 
 function drawMarginalCosts() {
-  const { marginal, marginalNote = "", caution } = state.appraisal, { names, period, demand } = data.nodes, timed = drawing.periods.length > 0;
+  const { marginal, marginalNote = "", caution } = state.appraisal, { names, period, demand, product: [products, productOf] } = data.nodes, timed = drawing.periods.length > 0;
   const nodes = marginal ? [...names.keys()].filter((node) => inPeriod(period[node])) : [], cost = (node) => marginal[node] ?? Number.MAX_VALUE;
   nodes.sort((a, b) => Boolean(demand[b]) - Boolean(demand[a]) || cost(b) - cost(a));
   byId("marginal-summary").textContent = marginalNote + caution;
-  const cells = (node) => [names[node], ...(timed ? [drawing.periods[period[node]] ?? ""] : []), demand[node] ? inFull(demand[node]) : "", marginal[node] === null ? "" : rounded(marginal[node])];
-  fillTable("marginal", ["node", ...(timed ? ["period"] : []), "demand", "marginal cost"], nodes, cells, timed ? 2 : 1);
+  const cells = (node) => [names[node], ...(timed ? [drawing.periods[period[node]] ?? ""] : []), products[productOf[node]] ?? "", demand[node] ? inFull(demand[node]) : "", marginal[node] === null ? "" : rounded(marginal[node])];
+  fillTable("marginal", ["node", ...(timed ? ["period"] : []), "product", "demand", "marginal cost"], nodes, cells, timed ? 3 : 2);
 }

@@ -45,7 +45,7 @@ function drawPlan(flow) {
   byId("plan-title").textContent = `Plan ${data.numbers[plan]}${periodWords()}`;
   byId("kind").textContent = mixtures.has(plan) ? "A mixture of the two, which meets the cap exactly." : KIND_NOTES[data.kinds[plan]];
   const cells = (item) => {
-    const capacity = data.capacity[item] === -1 ? "" : isFull(item, flow[item]) ? "full" : inFull(data.capacity[item]);
+    const capacity = data.capacity[item] === null ? "" : isFull(item, flow[item]) ? "full" : inFull(data.capacity[item]);
     const totals = data.costs.map((cost) => inFull(times(cost[item], flow[item])));
     return [...rowNames(item), inFull(flow[item]), capacity, ...totals, ...data.costs.map((cost) => inFull(cost[item]))];
   };

@@ -1,0 +1,72 @@
+"""Models that are more than a network, beside HiGHS on the program that a user of it would write."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import csr_array, eye_array, hstack, kron
+
+import mofnet
+
+from ..planning import rail_quota, shared_depots
+from .measuring import Cases, Race, Row, race, standings
+
+
+class DirectProgram:
+    """Its columns are the lanes, then the stores, then the supplies: each by product, period and place."""
+
+    def __init__(self, model: dict[str, Any]) -> None:
+        products, periods, nodes = model.get("products", 1), model.get("periods", 1), model["supply"].shape[-1]
+        lanes, layers = len(model["tails"]), eye_array(products * periods)
+        leaving, entering = (
+            csr_array((np.ones(lanes), (model[end], np.arange(lanes))), (nodes, lanes)) for end in ("tails", "heads")
+        )
+        own, kept = eye_array(nodes), eye_array(periods, k=-1) - eye_array(periods)
+        blocks = [kron(layers, entering - leaving), kron(eye_array(products), kron(kept, own)), kron(layers, own)]
+        demand = model["demand"].ravel()
+        self.rows = [LinearConstraint(hstack(blocks, format="csr"), demand, demand)]
+        upper, storage = (
+            np.broadcast_to(model.get("upper", np.inf), lanes),
+            np.broadcast_to(model.get("storage", 0), nodes),
+        )
+        copies = products * periods
+        self.upper = np.concatenate([np.tile(upper, copies), np.tile(storage, copies), model["supply"].ravel()])
+        self.costs = np.pad(np.tile(model["costs"], (copies, 1)), ((0, 2 * copies * nodes), (0, 0))).astype(float)
+
+        def add_shared(matrix: Any, start: int, limits: np.ndarray) -> None:
+            is_bound = (limits > 0) & (limits < np.inf)
+            summed = kron(np.ones((1, products)), kron(eye_array(periods), csr_array(matrix)[is_bound]))
+            self.add_rows(summed, start, -np.inf, np.tile(limits[is_bound], periods))
+
+        add_shared(leaving, 0, np.broadcast_to(model.get("node_capacity", np.inf), nodes))
+        if products > 1:
+            add_shared(eye_array(lanes), 0, upper)
+            add_shared(own, copies * lanes, storage)
+        if side := model.get("constraints"):
+            self.add_rows(kron(np.ones((1, copies)), csr_array(side.A)), 0, side.lb, side.ub)
+
+    def add_rows(self, matrix: Any, start: int, lower: Any, upper: Any) -> None:
+        if height := matrix.shape[0]:
+            parts = csr_array((height, start)), matrix, csr_array((height, len(self.upper) - start - matrix.shape[1]))
+            self.rows.append(LinearConstraint(hstack(parts, format="csr"), lower, upper))
+
+    def least_under(self, limit: float) -> float:
+        rows = [*self.rows, LinearConstraint(self.costs[:, 1], ub=limit)]
+        return milp(self.costs[:, 0], bounds=Bounds(0, self.upper), constraints=rows).fun
+
+
+def _under_a_limit(model: dict[str, Any]) -> Race:
+    net, program = mofnet.Network(**model), DirectProgram(model)
+    limit = np.mean([mofnet.lexicographic(net, [k]).point[1] for k in range(2)])
+    peers = {"HiGHS": lambda: program.least_under(limit)}
+    return race(len(net.tails), lambda: mofnet.best_under(net, 0, {1: limit}).point[0], peers, 1e-6)
+
+
+def models(cases: Cases) -> Iterator[Row]:
+    sizes = (5, 80, 12), (10, 100, 12)
+    jobs = {
+        "5 and 10 products that share depots": (_under_a_limit(shared_depots(*size, cases.seed)) for size in sizes),
+        "a rail quota": (_under_a_limit(rail_quota(shops, cases.seed)) for shops in (1000, 4000)),
+    }
+    return standings("arcs", jobs)

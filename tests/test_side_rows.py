@@ -190,7 +190,12 @@ def test_the_most_flow_keeps_to_shared_capacities(divisible):
 
 def test_a_bound_for_one_product_and_one_for_all_are_told_apart():
     net = Network(
-        [0, 1, 0], [1, 2, 2], [1, 1, 9], [[6, 0, -6], [4, 0, -4]], products=["a", "b"], node_capacity={(1, "a"): 1, 1: 4}
+        [0, 1, 0],
+        [1, 2, 2],
+        [1, 1, 9],
+        [[6, 0, -6], [4, 0, -4]],
+        products=["a", "b"],
+        node_capacity={(1, "a"): 1, 1: 4},
     )
     table = mofnet.min_cost_flow(net).bottlenecks().to_frame()
     assert table[table["product"] == ""][["capacity", "worth"]].to_numpy().tolist() == [[4, 7]]

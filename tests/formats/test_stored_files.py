@@ -55,6 +55,12 @@ def test_files_of_version_3_keep_opening(tmp_path):
     assert os.listdir(tmp_path) == ["checkpoint_v3.bin"]
 
 
+def test_a_result_with_products_and_a_constraint_keeps_opening():
+    few = mofnet.load(DATA / "result_v3_products.npz")
+    assert few.points.tolist() == [[3554, 3261], [3669, 3045], [3795, 2855]] and mofnet.verify(few) and not few.exact
+    assert mofnet.lexicographic(few.network).point.tolist() == [3554, 3261]
+
+
 def test_a_checkpoint_of_version_1_resumes_though_its_costs_were_rounded_otherwise(tmp_path):
     checkpoint, net = shutil.copy(DATA / "checkpoint_v1_floats.bin", tmp_path), long_floats()
     assert same(mofnet.pareto_front(net, checkpoint=checkpoint), mofnet.pareto_front(net))

@@ -10,7 +10,7 @@ import pytest
 
 import mofnet
 from mofnet import generate
-from mofnet.decisions.shadow_prices import Resources
+from mofnet.decisions.resources import Resources
 from mofnet.front import data_of
 from mofnet.network import model_of
 from mofnet.report.page.layout import places_of
@@ -306,3 +306,11 @@ def test_any_front_can_be_written(tmp_path, monkeypatch):
     for seed in range(60):
         mofnet.pareto_front(small_network(seed, seed % 4 + 1)).report(tmp_path / "any.html")
         assert '"appraisalOf":[0' in (tmp_path / "any.html").read_text()
+
+
+def test_products_and_their_constraint_are_on_the_page(visit):
+    front = mofnet.extreme_points(mofnet.example("products"))
+    page = visit(front)
+    enter(page, "#number", "1")
+    assert set(table(page, "flows")["product"]) == {"flour", "oil", "salt"}
+    assert "rail quota" in page.text_content("#limits") and numbers(table(page, "limits")["worth"])[0] == 8.5

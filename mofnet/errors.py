@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from mofnet.solution import Solution
 
 PARTIAL = 5
+NO_FLOW = "infeasible: no flow meets the supplies and bounds"
+BEYOND_NETWORKS = "gains, constraints, or capacities that products share"
 SHORTAGE_HINT = (
     "A cost of shortage (a column such as 'shortage cost', or shortage=) lets demand go unmet, "
     "and --max-flow (Network.max_flow) sends as much as can be sent"
@@ -147,7 +149,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def pure_network_needed(method: str) -> InputError:
-    return InputError(f"the method {method!r} is for pure networks, and this one has shared capacities or constraints")
+    return InputError(f"the method {method!r} is for pure networks, and this one has {BEYOND_NETWORKS}")
 
 
 def integer_flows_needed(what: str) -> InputError:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 
 from mofnet.errors import InputError
-from mofnet.model.scaled_model import Objective
+from mofnet.model.scaled_model import BY_HIGHS, Objective
 from mofnet.network import Network
 from mofnet.problem.front_data import FrontData
 from mofnet.solution import Solution
@@ -57,7 +57,8 @@ class Front:
 
     def __getitem__(self, rows: Any) -> "Solution | Front":
         if not isinstance(rows, slice) and np.ndim(rows) == 0:
-            return Solution(self.flow(rows), self.points[rows].copy(), self.network)
+            counts = {BY_HIGHS: self.counts[BY_HIGHS]} if BY_HIGHS in self.counts else {}
+            return Solution(self.flow(rows), self.points[rows].copy(), self.network, counts=counts)
         if not isinstance(rows, slice):
             rows = np.asarray(rows) if len(rows) else np.zeros(0, int)
         return Front(self.network, self._data.part(np.unique(np.arange(len(self))[rows])))
@@ -95,8 +96,8 @@ class Front:
 
     @property
     def exact(self) -> bool:
-        """False if a claim rests on a floating-point tolerance, as it does under shared capacities or constraints."""
-        return self._data.model.side_rows is None
+        """False if a claim rests on a floating-point tolerance, as with gains, shared capacities or constraints."""
+        return self._data.model.is_pure
 
     @property
     def divisible(self) -> bool:

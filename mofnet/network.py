@@ -48,6 +48,9 @@ class Network:
         product: per arc: the only product that it carries, or None for any.
         constraints: a `scipy.optimize.LinearConstraint`, or a mapping from names to those. It has a column for each
             arc, whose flow is summed over periods, products and directions.
+        gain: per arc, or for all: of each unit that leaves, so much arrives. Costs and bounds count what leaves.
+        storage_gain: per node: of each unit that it keeps, so much is left in the next period. With any gain but 1,
+            flows are divisible. Without `surplus`, all the supply must still be sent.
 
     The costs of nodes have the objectives as their last axis. With any keyword from `two_way` on, the network is
     expanded into a plain flow, which its arrays and `flow` then describe; frames and messages keep to the user's terms.
@@ -91,6 +94,8 @@ class Network:
         products: Sequence[Hashable] | int | None = None,
         product: Any = None,
         constraints: Any = None,
+        gain: Any = None,
+        storage_gain: Any = None,
     ) -> None:
         keywords = {name: value for name, value in locals().items() if name != "self"}
         self._model = build_model(NetworkInput(**without_names(keywords, {})))
@@ -464,7 +469,7 @@ class Network:
 
         table = plan_table(self._model, self._checked(flow))
         totals = [(f"total {name}", times(costs, table.flow[1])) for name, costs in table.unit_costs]
-        return to_frame([*table.ends, *table.labels, table.flow, *table.unit_costs, *totals], library)
+        return to_frame([*table.ends, *table.labels, table.flow, *table.losses, *table.unit_costs, *totals], library)
 
     def _checked(self, flow: Any) -> Array:
         if np.shape(flow) != (self._model.arcs,):

@@ -13,6 +13,7 @@ from mofnet.errors import InputError, counted
 from mofnet.formats.plan_table import at_nodes
 from mofnet.model.expansion_map import BACK, STOCK, UNMET
 from mofnet.network import Network, model_of
+from mofnet.problem.free_cycles import loop_in_words
 from mofnet.problem.reduced_problem import walk
 from mofnet_kernels.constants import Array
 
@@ -64,8 +65,8 @@ class Solution:
 
     @property
     def exact(self) -> bool:
-        """False if a claim rests on a floating-point tolerance, as it does under shared capacities or constraints."""
-        return model_of(self.network).side_rows is None
+        """False if a claim rests on a floating-point tolerance, as with gains, shared capacities or constraints."""
+        return model_of(self.network).is_pure
 
     @cached_property
     def prices(self) -> Mapping[str, float] | None:
@@ -164,7 +165,7 @@ class Solution:
         from mofnet.report.workbooks import PlanToWrite, write_plan
 
         resources, shadow = self._shadow_prices
-        write_plan(path, resources, PlanToWrite(self.flow, self.point, shadow, verdict_of(self)))
+        write_plan(path, resources, PlanToWrite(self.flow, self.point, shadow, verdict_of(self), counts=self.counts))
 
     @property
     def stock(self) -> Mapping[Hashable, float]:
@@ -218,7 +219,8 @@ class Solution:
 
         Returns:
             A row for each arc: its ends, its labels, its flow, its costs for a unit and its total costs. Stock and
-            unmet demand have rows too, whose `kind` says so.
+            unmet demand have rows too, whose `kind` says so. With gains, the flow is what leaves, and there are
+            columns for what `arrives` and what is `lost`.
 
         Raises:
             InputError: the library is unknown or not installed.
@@ -243,11 +245,20 @@ def criterion_of(solution: Solution) -> Criterion:
 
 
 def totals_of(solution: Solution) -> str:
-    """Its totals and any unmet demand in words, for mofnet's own use."""
+    """Its totals, and any unmet demand and losses, in words, for mofnet's own use."""
     totals = zip(solution.network.objectives, solution.point.tolist(), strict=True)
     words = ", ".join(f"{name} {total}" for name, total in totals)
-    unmet = sum(solution.unmet.values())
-    return f"{words}; unmet demand {unmet:.12g}" if unmet else words
+    model, amounts = model_of(solution.network), {"unmet demand": sum(solution.unmet.values())}
+    if model.gain is not None:
+        lost = solution.flow - model.arriving(solution.flow)
+        amounts |= {"lost": lost[lost > 0].sum(), "gained": -lost[lost < 0].sum()}
+    return "; ".join([words, *(f"{name} {amount:.12g}" for name, amount in amounts.items() if amount)])
+
+
+def cautions_of(solution: Solution) -> list[str]:
+    """Any loop that loses flow, and any tolerance; for mofnet's own use."""
+    model = model_of(solution.network)
+    return list(filter(None, [loop_in_words(model, solution.flow), model.tolerance_in_words(solution.counts)]))
 
 
 def weighting_of(solution: Solution) -> str | None:
@@ -265,7 +276,7 @@ def summary_of(solution: Solution) -> str:
     used = np.flatnonzero(solution.flow)
     arcs = len(np.unique(expansion.row[used][expansion.kind[used] <= BACK])) if expansion else len(used)
     parts = totals_of(solution), weighting_of(solution), f"{counted(arcs, 'arc')} in use", verdict_of(solution)
-    return "; ".join(filter(None, [*parts, model_of(solution.network).tolerance_in_words]))
+    return "; ".join(filter(None, [*parts, *cautions_of(solution)]))
 
 
 def verdict_of(solution: Solution) -> str | None:

@@ -49,6 +49,7 @@ class Tuning(NamedTuple):
     biobjective_reduction: bool = True
     single_zone: bool = True
     branch_and_price: bool = True
+    generalised_simplex: bool = True  # a question on which it fails is asked again without it
 
     # Presolve and shortest paths.
     twin_min_arcs: int = 4  # out of a twin node; with fewer there is little to gain

@@ -58,12 +58,13 @@ class DirectProgram:
         self.cells = list(itertools.product(range(products), range(periods)))
         self.add_columns(periods, nodes)
         for (product, period), node in itertools.product(self.cells, range(nodes)):
-            row = {key: 1 for key in self.columns if key[:2] == (product, period) and key[-1] == node}
+            arriving = [key for key in self.columns if key[:2] == (product, period) and key[-1] == node]
+            row = {key: model.get("gain", [1] * 99)[key[3]] if key[2] == "lane" else 1 for key in arriving}
             for key in self.columns:
                 if key[:2] == (product, period) and key[2] in ("lane", "store") and key[-2] == node:
                     row[key] = -1
             if period and (key := (product, period - 1, "store", node, None)) in self.columns:
-                row[key] = 1
+                row[key] = model.get("storage_gain", 1)
             self.rows.append((row, *[model["demand"][product, period, node]] * 2))
         for period in range(periods):
             self.add_shared_rows(period, nodes)

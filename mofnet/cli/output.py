@@ -43,7 +43,10 @@ def describe(net: Network) -> str:
     parts = [model.size_in_words(), f"objectives: {names}"]
     if model.labels and not model.reading:
         parts.append(f"other columns: {', '.join(model.labels)}")
-    if model.divisible:
+    if model.gain is not None:
+        least, most = (f"{100 * each:.6g}%" for each in (model.gain.min(), model.gain.max()))
+        parts.append(f"gains and losses apply, so that {least} to {most} of a flow arrives, and {DIVISIBLE}")
+    elif model.divisible:
         parts.append(f"{DIVISIBLE} (--flow-unit asks for whole units)")
     lines = ["; ".join(parts)]
     if model.expansion and model.expansion.periods:

@@ -26,7 +26,7 @@ from mofnet.model.numbers import exact
 from mofnet.model.scaled_model import Model
 from mofnet.network import Network, model_of
 from mofnet.runtime.first_run import compiling
-from mofnet.solution import Solution, criterion_of, totals_of, verdict_of, weighting_of
+from mofnet.solution import Solution, cautions_of, criterion_of, totals_of, verdict_of, weighting_of
 from mofnet.table import shown
 
 SHOWN_ARCS = 30  # on a terminal
@@ -91,7 +91,11 @@ def _write_workbook(plan: Solution, path: str) -> None:
     from mofnet.decisions.resources import Resources
     from mofnet.report.workbooks import PlanToWrite, write_plan
 
-    write_plan(path, Resources(model_of(plan.network)), PlanToWrite(plan.flow, plan.point, None, verdict_of(plan)))
+    write_plan(
+        path,
+        Resources(model_of(plan.network)),
+        PlanToWrite(plan.flow, plan.point, None, verdict_of(plan), counts=plan.counts),
+    )
 
 
 def put_solution(plan: Solution, args: Namespace, seconds: float) -> None:
@@ -104,6 +108,8 @@ def put_solution(plan: Solution, args: Namespace, seconds: float) -> None:
     if verdict and not (args.quiet and plan.finished):
         say(verdict)
     if not args.quiet:
+        for caution in cautions_of(plan):
+            say(caution)
         if verdict and plan.finished:
             _say_prices(plan)
         if plan.value is not None and len(plan.point) > 1 and not (args.weights or args.price):

@@ -11,7 +11,7 @@ from mofnet.formats.plan_table import Column, arc_columns, listed_arcs
 from mofnet.formats.sheets import distinct
 from mofnet.model.expansion_map import BACK, LANE, ExpansionMap
 from mofnet.model.figures import brief, in_words, minus, tidy, times
-from mofnet.model.scaled_model import Model
+from mofnet.model.scaled_model import GAIN_TOLERANCE, Model
 from mofnet.table import Table
 from mofnet_kernels.constants import Array
 
@@ -56,6 +56,8 @@ def _changed(model: Model, before: Array, after: Array) -> tuple[Array, Array]:
     """The arcs whose flow differs, with their changes: the largest first."""
     arcs = listed_arcs(model, np.flatnonzero(before != after))
     change = minus(after[arcs], before[arcs])
+    if model.gain is not None:
+        change[np.abs(change) <= GAIN_TOLERANCE / 10 * np.abs(after[arcs])] = 0
     order = np.argsort(-np.abs(change), kind="stable")[: np.count_nonzero(change)]
     return arcs[order], change[order]
 
@@ -167,6 +169,7 @@ def is_same_network(one: Model, other: Model) -> bool:
             model.supply,
             model.lower,
             model.upper,
+            np.ones(0) if model.gain is None else model.gain,
             *map(model.user_costs, range(len(one.objectives))),
         ]
         for model in (one, other)

@@ -4,6 +4,7 @@ import numpy as np
 
 from mofnet.errors import InputError, counted
 from mofnet.formats.plan_table import arc_columns, listed_arcs
+from mofnet.model.scaled_model import GAIN_TOLERANCE
 from mofnet.problem.free_cycles import loop_components
 from mofnet.problem.front_data import BY_COMPONENT, KEPT, FrontData
 from mofnet.problem.replay import Replay
@@ -20,7 +21,8 @@ def _extremes(front: FrontData) -> tuple[Array, Array]:
     if (
         len(front) > current_tuning().range_kernel_min_plans
         and found.mixtures is None
-        and not (model.has_gains or model.side_rows)
+        and model.is_pure
+        and not model.has_paying_arcs
     ):
         component = np.full(model.arcs, -1) if front.loops == KEPT else loop_components(model)
         if front.loops == BY_COMPONENT or component.max(initial=-1) < 0:
@@ -31,6 +33,8 @@ def _extremes(front: FrontData) -> tuple[Array, Array]:
     for flow in map(front.flow, range(1, len(front))):
         least = np.minimum(least, flow)
         most = np.maximum(most, flow)
+    if model.gain is not None:
+        most = np.where(most - least <= GAIN_TOLERANCE * np.abs(most), least, most)
     return least, most
 
 

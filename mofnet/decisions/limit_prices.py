@@ -7,6 +7,7 @@ are not unique. So it is perturbed upwards, which picks those that hold for a un
 import math
 from collections.abc import Mapping
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from mofnet.algorithms.constrained.column_generation import only
 from mofnet.algorithms.constrained.limits import rounding_errors
@@ -16,6 +17,9 @@ from mofnet.model.scaled_model import Model
 from mofnet.presolve.diagnosis import feasible_model
 from mofnet.presolve.limits_dispatch import FlowSolver, hull_problem
 from mofnet.runtime.control import Control
+
+if TYPE_CHECKING:
+    from mofnet.presolve.program_plans import ProgramPricer
 
 PERTURBATION = Fraction(1, 1 << 60)  # of the least step of a total
 FLOAT_ULPS = 8  # last places of a limit that may have lost digits as a float
@@ -60,17 +64,21 @@ class LimitPricer:
         return tuple(weight / weights[goal] for weight in weights)
 
 
+def pricer_for(model: Model, control: Control) -> "LimitPricer | ProgramPricer":
+    if model.is_pure:
+        return LimitPricer(model, control)
+    from mofnet.presolve.program_plans import ProgramPricer
+
+    return ProgramPricer(model, control)
+
+
 def weights_of(model: Model, criterion: Criterion, control: Control) -> Weights:
     if criterion.weights is not None:
         return criterion.weights
     assert criterion.goal is not None
     if not criterion.limits:
         return tuple(map(Fraction, only(criterion.goal, len(model.objectives))))
-    if model.side_rows:
-        from mofnet.presolve.program_plans import limit_weights
-
-        return limit_weights(model, criterion.goal, criterion.limits, control)
-    return LimitPricer(model, control).weights(criterion.goal, criterion.limits)
+    return pricer_for(model, control).weights(criterion.goal, criterion.limits)
 
 
 def prices_of(model: Model, criterion: Criterion) -> dict[str, float] | None:
@@ -82,7 +90,7 @@ def prices_of(model: Model, criterion: Criterion) -> dict[str, float] | None:
     control = Control()
 
     def of_limits() -> dict[int, Fraction]:
-        if model.side_rows:
+        if not model.is_pure:
             return dict(enumerate(weights_of(model, criterion, control)))
         pricer = LimitPricer(model, control)
         return {k: pricer.weights(goal, limits, k)[k] for k in limits.keys() - {goal}}

@@ -75,11 +75,12 @@ class Resources:
         model = self.model
         sent, moved = np.zeros((2, len(model.supply)), flow.dtype)
         used = np.flatnonzero(flow)
-        for ends, sign in ((model.tails, 1), (model.heads, -1)):
-            np.add.at(sent, ends[used], sign * flow[used])
-            np.add.at(moved, ends[used], np.abs(flow[used]))
+        for ends, carried in ((model.tails, flow[used]), (model.heads, -model.arriving(flow)[used])):
+            np.add.at(sent, ends[used], carried)
+            np.add.at(moved, ends[used], np.abs(carried))
         own = model.user_amounts(model.demanded[self.sources])
-        amounts = np.append(flow, tidy(sent[self.sources] + own, 14, moved[self.sources] + own))
+        digits = 14 if model.gain is None else 11
+        amounts = np.append(flow, tidy(sent[self.sources] + own, digits, moved[self.sources] + own))
         if not (side := model.side_rows):
             return amounts
         totals, sizes = (side.matrix @ flow)[self.rows], (abs(side.matrix) @ np.abs(flow))[self.rows]
@@ -89,7 +90,7 @@ class Resources:
     def full(self, amounts: Array) -> Array:
         """The places of those that are at their limit."""
         capacity = self.capacity
-        if self.model.tolerance_in_words:
+        if not self.model.is_pure:
             capacity = np.where(self.kind <= SUPPLY, capacity * (1 - TOLERANCE), capacity)
         elif capacity.dtype.kind == "f":
             capacity = np.maximum(capacity * AS_GOOD_AS_FULL, capacity - self._least_step / 2)

@@ -4,7 +4,7 @@ Each figure is a one-sided derivative, so it holds where many duals are optimal 
 nothing singly. It depends only on the weights, and not on which of the best flows is at hand.
 """
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -17,13 +17,16 @@ from mofnet.formats.plan_table import Column
 from mofnet.model.cost_rows import Row, weighted_row
 from mofnet.model.expansion_map import UNMET
 from mofnet.model.figures import tidy
-from mofnet.model.numbers import BEYOND, total
+from mofnet.model.numbers import BEYOND, NO_LIMIT, total
 from mofnet.model.scaled_model import Model
 from mofnet.presolve.diagnosis import feasible_model
 from mofnet.presolve.least_cost import minimised
 from mofnet.runtime.control import Control
 from mofnet.table import Table
 from mofnet_kernels.constants import Array
+
+if TYPE_CHECKING:
+    from mofnet.decisions.gain_prices import GainResidual
 
 DIGITS = 11  # of the costs that a figure is summed from; the rest is rounding
 PROGRAM_DIGITS = 8  # the same, under side rows
@@ -102,15 +105,33 @@ def _shortage_costs(resources: Resources, weights: Weights) -> Array:
     return np.where((costs < BEYOND).any(axis=0), tidy(terms.sum(axis=0), DIGITS, np.abs(terms).sum(axis=0)), np.inf)
 
 
+def _residual(model: Model, weights: Weights, prices: Array, control: Control) -> "_Residual | GainResidual":
+    """With these prices paid on any side rows."""
+    if model.gain is not None:
+        from mofnet.decisions.gain_prices import NOISE, GainResidual
+
+        shares = np.array([float(weight * abs(unit)) for weight, unit in zip(weights, model.cost_units, strict=True)])
+        cost, sizes = shares @ model.costs, np.abs(shares) @ np.abs(model.costs)
+        if side := model.side_rows:
+            cost, sizes = cost + prices @ side.matrix, sizes + np.abs(prices) @ abs(side.matrix)
+        is_tight = (model.upper == NO_LIMIT) & (cost < sizes)  # no cycle may pay by the rounding of a price alone
+        return GainResidual(model, cost + is_tight * sizes * NOISE / 10, control)
+    if not model.side_rows:
+        return _Residual(model, weighted_row(model, weights), control)
+    from mofnet.presolve.program_plans import priced_row
+
+    return _Residual(model, priced_row(model, weights, prices), control)
+
+
 def shadow_prices_at(resources: Resources, goal: int | None, weights: Weights, control: Control) -> ShadowPrices:
     """Under side rows, those are priced by HiGHS, and the network's own figures hold with these prices paid."""
     model, side = feasible_model(resources.model, control), resources.model.side_rows
-    row = weighted_row(model, weights)
+    prices = np.empty(0)
     if side:
-        from mofnet.presolve.program_plans import priced_row
+        from mofnet.presolve.program_plans import side_row_prices
 
-        row, prices = priced_row(model, weights, control)
-    residual = _Residual(model, row, control)
+        prices = side_row_prices(model, weights, control)
+    residual = _residual(model, weights, prices, control)
     marginal = np.minimum(residual.marginal_costs(resources), _shortage_costs(resources, weights))
     worth = residual.worth(resources, control)
     if side:
@@ -131,7 +152,7 @@ def shadow_prices_of(resources: Resources, criterion: Criterion) -> ShadowPrices
 
 def _counts_single_units(model: Model) -> bool:
     """Whether all amounts are whole numbers, so that a rate holds for a whole unit more."""
-    return model.flow_unit.denominator == 1 and not model.side_rows
+    return model.flow_unit.denominator == 1 and model.is_pure
 
 
 def worth_summary(model: Model, shadow: ShadowPrices) -> str:
@@ -173,7 +194,7 @@ def marginal_summary(model: Model, shadow: ShadowPrices) -> str:
     counted_in = measure(model, shadow.goal, shadow.weights)
     step = "one unit more" if _counts_single_units(model) else "each unit of a little more"
     summary = f"A marginal cost is what {step} of demand at a node would take in {counted_in}."
-    if not model.supply.sum():
+    if model.gain is None and not model.supply.sum():
         summary += " No supply is spare, so it comes from the cheapest source as extra supply"
         summary += "; a negative cost means that this relieves another source." if (shadow.marginal < 0).any() else "."
     if np.isinf(shadow.marginal).any():

@@ -9,7 +9,7 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from mofnet.errors import InputError, ItemError
+from mofnet.errors import BEYOND_NETWORKS, InputError, ItemError
 from mofnet.formats.cells import names_from_json, names_to_json
 from mofnet.formats.dimacs_lines import Lines
 from mofnet.formats.options import ReadOptions, numbered_node
@@ -220,8 +220,8 @@ def _details(data: bytes, name: str, nodes: int, arcs: int) -> dict[str, Any]:
 
 
 def write_dimacs(model: Model, file: IO[bytes]) -> None:
-    if model.side_rows:
-        raise InputError("a DIMACS file cannot hold shared capacities or constraints: save a result instead")
+    if not model.is_pure:
+        raise InputError(f"a DIMACS file cannot hold {BEYOND_NETWORKS}: write tables instead")
     unit = model.flow_unit
     own = model.self_supplied if model.surplus else None
     details = {

@@ -12,14 +12,14 @@ from mofnet.formats.tables.headers import header_of
 from mofnet.model.building import build_model
 from mofnet.model.expansion_map import BACK, ExpansionMap
 from mofnet.model.keywords import Keywords, keywords_of
-from mofnet.model.network_input import NODE_COSTS, Columns, NetworkInput
+from mofnet.model.network_input import NODE_COSTS, SHARED_BOUNDS, Columns, NetworkInput
 from mofnet.model.numbers import BEYOND, as_numbers
 from mofnet.model.scaled_amounts import float32_error, net_supply
 from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
 
 SETTINGS = "mofnet"  # the attribute of a graph from `to_networkx` that has the network's options, as JSON
-_BEYOND_GRAPHS = ("periods", "products", "constraints", "node_capacity", "node_lower", *NODE_COSTS, "max_flow")
+_BEYOND_GRAPHS = ("periods", "products", "constraints", "node_capacity", "node_lower", *NODE_COSTS, "gain", "max_flow")
 
 
 class Attributes(NamedTuple):
@@ -143,7 +143,7 @@ def to_networkx(model: Model) -> Any:
 def _edges(keywords: Keywords) -> list[tuple[Any, Any, int, dict[str, Any]]]:
     """The ends, the place and the attributes of each arc; and of a two-way one, those of its way back too."""
     columns = {**keywords["labels"], **dict(zip(keywords["objectives"], keywords["costs"], strict=True))}
-    columns |= {name: keywords[name] for name in ("lead_time", "period", "product") if name in keywords}
+    columns |= {name: keywords[name] for name in ("lead_time", "period", "product", "gain") if name in keywords}
     columns["capacity"] = np.where(keywords["upper"] < BEYOND, keywords["upper"], np.array(None))
     if keywords["lower"].any():
         columns["lower"] = keywords["lower"]
@@ -164,9 +164,7 @@ def _node_attributes(keywords: Keywords) -> list[dict[str, Any]]:
     count = len(keywords["nodes"])
     supply, demand = np.broadcast_arrays(keywords["supply"], keywords.get("demand", 0))
     columns = {"demand": 0 - net_supply(supply, demand)}
-    columns |= {
-        name: keywords[name] for name in ("node_capacity", "node_lower", "storage", "storage_lower") if name in keywords
-    }
+    columns |= {name: keywords[name] for name in (*SHARED_BOUNDS, "storage_gain") if name in keywords}
     for keyword in NODE_COSTS:
         costs = zip(keywords["objectives"], keywords.get(keyword, ()), strict=False)
         columns |= {f"{keyword.removesuffix('_costs')} {name}": values for name, values in costs}

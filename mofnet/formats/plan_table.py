@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mofnet.model.expansion_map import ARC_KINDS, BACK, THROUGH, ExpansionMap
+from mofnet.model.figures import minus, tidy
 from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
 
@@ -17,6 +18,7 @@ class PlanTable(NamedTuple):
     ends: list[Column]
     labels: list[Column]  # the period and the kind of row, where there are several; and the user's own
     flow: Column
+    losses: list[Column]  # with gains: what arrives, and what is lost
     unit_costs: list[Column]
 
 
@@ -50,13 +52,17 @@ def plan_table(model: Model, flow: Array, arcs: Array | None = None) -> PlanTabl
     """The rows of these arcs, or of all. The flow is in the user's units."""
     arcs = listed_arcs(model, np.arange(len(flow)) if arcs is None else arcs)
     unit_costs = [(name, model.user_costs(k, arcs)) for k, name in enumerate(model.objectives)]
-    return PlanTable(*arc_columns(model, arcs), ("flow", flow[arcs]), unit_costs)
+    losses: list[Column] = []
+    if model.gain is not None:
+        arrives = tidy(flow[arcs] * model.gain[arcs])
+        losses = [("arrives", arrives), ("lost", minus(flow[arcs] * 1.0, arrives))]
+    return PlanTable(*arc_columns(model, arcs), ("flow", flow[arcs]), losses, unit_costs)
 
 
 def plan_rows(model: Model, flow: Array, arcs: Array | None = None) -> list[Sequence[Any]]:
     """A header, and the rows that the command writes."""
     table = plan_table(model, flow, arcs)
-    headers, columns = zip(table.number, *table.ends, table.flow, *table.labels, strict=True)
+    headers, columns = zip(table.number, *table.ends, table.flow, *table.labels, *table.losses, strict=True)
     cells = [column.tolist() if isinstance(column, np.ndarray) else column for column in columns]
     return [headers, *zip(*cells, strict=True)]
 

@@ -19,9 +19,10 @@ from mofnet.formats.file_types import check_suffix
 from mofnet.formats.files import FilePath, check_not_an_input, read_bytes, replacing
 from mofnet.model.constraints import Constraints
 from mofnet.model.expansion_map import BACK, UNMET, ExpansionMap
+from mofnet.model.gains import GAIN_RANGE
 from mofnet.model.keywords import recovered_keywords
 from mofnet.model.network_input import NODE_AMOUNTS, NODE_COSTS, SHARED_BOUNDS, Columns, NetworkInput
-from mofnet.model.numbers import BEYOND
+from mofnet.model.numbers import BEYOND, largest
 from mofnet.model.scaled_model import Model
 from mofnet.problem.front_data import AT_ONCE, BY_COMPONENT, KEPT, FrontData
 from mofnet.problem.graph import Graph
@@ -53,6 +54,12 @@ _GROUPS: dict[str, dict[str, Any]] = {
         "amount": None,
     },
 }
+_FLOATS_WITH_GAINS = {
+    "network": ("costs", "supply", "lower", "upper", "gain"),
+    "graph": ("capacity", "supply", "gain"),
+    "expansion": ("offset", "width"),
+    "flows": ("first", "state"),
+}
 _DAMAGE = (
     ValueError,
     KeyError,
@@ -71,7 +78,7 @@ _END = np.iinfo(np.int64).max
 
 
 # The keywords that are stored as arrays, with the names keywords_NAME; or for costs, keywords_NAME_OBJECTIVE.
-_OF_ARCS = ("tails", "heads", "costs", "lower", "upper", "two_way", "lead_time")
+_OF_ARCS = ("tails", "heads", "costs", "lower", "upper", "two_way", "lead_time", "gain")
 _ARRAYS = (*_OF_ARCS, *NODE_AMOUNTS, *NODE_COSTS)
 
 
@@ -131,6 +138,8 @@ def _arrays(data: FrontData) -> dict[str, Array]:
         arrays |= {f"flows_{name}": arrays.pop(f"bases_{name}") for name in _GROUPS["bases"]}
     if constraints := data.model.keywords.get("constraints"):
         arrays |= {f"constraints_{name}": getattr(constraints, name) for name in _GROUPS["constraints"]}
+    if data.model.gain is not None:
+        arrays |= {"network_gain": data.model.gain, "graph_gain": data.graph.gain}
     if data.model.coordinates is not None:
         arrays["coordinates"] = data.model.coordinates
     for name in data.model.keywords.keys() & _ARRAYS:
@@ -143,6 +152,8 @@ def _arrays(data: FrontData) -> dict[str, Array]:
         arrays["numbers"] = data.own_numbers
     values = found.points.values
     if values.dtype == object:
+        if largest(values) >> 2 * LOW_BITS:
+            raise InputError("the totals are too large for a result file, beside the demands: use other units")
         arrays["points_values"] = (values % (1 << LOW_BITS)).astype(np.int64)
         arrays["points_high"] = (values >> LOW_BITS).astype(np.int64)
     if found.mixtures is not None:
@@ -196,7 +207,10 @@ def _typed(array: Array, kind: Any) -> Array:
 
 
 def _group(archive: Any, group: str) -> dict[str, Any]:
-    return {name: _typed(archive[f"{group}_{name}"], kind) for name, kind in _GROUPS[group].items()}
+    kinds = _GROUPS[group] | (
+        dict.fromkeys(_FLOATS_WITH_GAINS.get(group, ()), float) if "network_gain" in archive else {}
+    )
+    return {name: _typed(archive[f"{group}_{name}"], kind) for name, kind in kinds.items()}
 
 
 def _check(shape: int | tuple[int, ...], least: float, most: float, *arrays: Array) -> None:
@@ -248,14 +262,18 @@ def _model(about: dict[str, Any], archive: Any) -> Model:
         keys=None if about["keys"] is None else names_from_json(about["keys"]),
         labels=dict(about["labels"]),
         given_costs=dict(zip(rounded, given, strict=True)),
-        self_supplied=_typed(archive["self_supplied"], np.int64) if "self_supplied" in archive else None,
+        self_supplied=_typed(archive["self_supplied"], float if "gain" in arrays else np.int64)
+        if "self_supplied" in archive
+        else None,
         doubt=int(about.get("doubt", 0)),
         rounded=bool(about.get("rounded")),
     )
     _check(arcs, 0, nodes - 1, model.tails, model.heads)
     _check(arcs, -_END, _END, model.lower, model.upper)
     _check(nodes, -_END, _END, model.supply)
-    _check((objectives, arcs), -_END, _END, model.costs)
+    _check((objectives, arcs), -math.inf, math.inf, model.costs)
+    if model.gain is not None:
+        _check(arcs, 0, GAIN_RANGE, model.gain)
     _check((len(rounded), arcs), -BEYOND, BEYOND, given)
     _check(len(rounded), 0, objectives - 1, np.array(rounded, np.int64))
     if len(model.cost_units) != objectives or len(model.nodes) != nodes:
@@ -316,7 +334,7 @@ def _found(about: dict[str, Any], archive: Any, width: int) -> SearchResult:
     points = Points(**_group(archive, "points"))
     count = len(points.kind)
     mixtures = None
-    most = _END if bases.are_flows else 1
+    most = math.inf if bases.are_flows else 1
     _check(width, -1, most, bases.first)
     _check(len(bases.arc), 0, width - 1, bases.arc)
     _check(len(bases.arc), -1, most, bases.state)
@@ -351,7 +369,7 @@ def _twins(archive: Any, graph: Graph, arcs: int) -> Twins:
 def _postsolve(archive: Any, graph: Graph, arcs: int) -> Postsolve | Routes:
     if "routes_last" not in archive:
         postsolve = Postsolve(**_group(archive, "expansion"))
-        _check(arcs, -_END, _END, postsolve.offset, postsolve.width)
+        _check(arcs, -_END, math.inf, postsolve.offset, postsolve.width)
         _check(arcs, 0, max(0, len(graph.tail) - 1), postsolve.into)
         return postsolve._replace(twins=_twins(archive, graph, arcs) if "twins_arc" in archive else None)
     routes = Routes(**_group(archive, "routes"))
@@ -369,9 +387,11 @@ def _front(about: dict[str, Any], archive: Any) -> FrontData:
     width = len(graph.tail)
     if graph.arcs < 0 or not graph.nodes:
         raise ValueError(_MISFIT)
-    _check(graph.nodes, -_END, _END, graph.supply)
+    _check(graph.nodes, -math.inf, math.inf, graph.supply)
     _check(width, 0, graph.nodes - 1, graph.tail, graph.head)
-    _check(width, 0, _END, graph.capacity)
+    _check(width, 0, math.inf, graph.capacity)
+    if graph.gain is not None:
+        _check(width, 1 / GAIN_RANGE, GAIN_RANGE, graph.gain)
     postsolve = _postsolve(archive, graph, model.arcs)
     found = _found(about, archive, width)
     corrections = None

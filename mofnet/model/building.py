@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from mofnet.errors import InputError, ItemError, warn
+from mofnet.model.gains import float_amounts, float_costs
 from mofnet.model.keywords import Keywords, checked_keywords, options_of
 from mofnet.model.matrix_model import MatrixModel
 from mofnet.model.network_input import (
@@ -52,7 +53,7 @@ def build_model(given: NetworkInput) -> Model:
         model = limit_shortage(_scaled(_with_fractions_seen(plain, keywords), stored | options_of(given)))
     except ItemError as fault:
         raise expander.placed(fault, plain.nodes) from None
-    return with_fine_amounts(model) if model.divisible and model.side_rows else model
+    return with_fine_amounts(model) if model.divisible and model.gain is None and model.side_rows else model
 
 
 def _with_fractions_seen(plain: NetworkInput, keywords: Keywords) -> NetworkInput:
@@ -106,7 +107,7 @@ def _scaled(given: NetworkInput, keywords: Keywords) -> Model:
         kept["demand"] = np.broadcast_to(node_amounts(given.demand, (1, len(nodes)), "the demand", 0), len(nodes))
     amounts, divisible = _amounts(given, kept, nodes)
 
-    costs = np.empty((len(columns), arcs), np.int64)
+    costs = np.empty((len(columns), arcs), np.int64 if given.gain is None else float)
     units = []
     given_costs = {}
     rounded, has_forbidden = amounts.rounded, False
@@ -117,7 +118,7 @@ def _scaled(given: NetworkInput, keywords: Keywords) -> Model:
             amounts = _for_each(amounts, arcs)
             has_forbidden = True
             values = _close_forbidden(np.clip(values, -BEYOND, BEYOND), sign, name, amounts, given.masked)
-        scaled, error = scale_costs(values, len(nodes))
+        scaled, error = scale_costs(values, len(nodes)) if given.gain is None else (float_costs(values, amounts), 0)
         if error:
             rounded = True
             tell_rounding(name, scaled.unit, error)
@@ -156,6 +157,7 @@ def _scaled(given: NetworkInput, keywords: Keywords) -> Model:
         coordinates=given.coordinates,
         self_supplied=amounts.self_supplied,
         keywords=keywords,
+        gain=given.gain,
     )
     return MatrixModel.of(model, matrix) if matrix else model
 
@@ -187,6 +189,8 @@ def _amounts(given: NetworkInput, of_nodes: Keywords, nodes: Sequence[Hashable])
     refuse(lower > upper, "arc", "its capacity is less than its lower bound")
     refuse(np.abs(supply) >= BEYOND, "node", "out of range: its supply must be under 1e18 (see the surplus option)")
     refuse(np.abs(lower) >= BEYOND, "arc", "out of range: its lower bound must be under 1e18 in magnitude")
+    if given.gain is not None:
+        return float_amounts(given, Amounts(supply, lower, upper, self_supplied=own)), True
     if given.one_route and given.divisible is None and given.flow_unit is None and lower.dtype.kind == "i":
         upper = _for_one_route(upper)
     fractional = "f" in (supply.dtype.kind, lower.dtype.kind, upper.dtype.kind)

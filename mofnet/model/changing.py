@@ -88,7 +88,12 @@ def with_trip(model: Model, source: Hashable, target: Hashable, amount: Fraction
 
     One unit takes one route, unless continuous flows were asked for: a fractional capacity is no reason to split it.
     """
-    one_route = amount == 1 and model.keywords["divisible"] is None and model.keywords["flow_unit"] is None
+    one_route = (
+        amount == 1
+        and model.gain is None
+        and model.keywords["divisible"] is None
+        and model.keywords["flow_unit"] is None
+    )
     was_floored = model.keywords.get("one_route") and np.asarray(model.keywords.get("upper", 0)).dtype.kind == "f"
     if model.divisible if one_route else was_floored:
         if ("map", one_route) not in model.indexes:
@@ -98,7 +103,7 @@ def with_trip(model: Model, source: Hashable, target: Hashable, amount: Fraction
     direction[model.node(source)] += 1
     direction[model.node(target)] -= 1
     units = amount / model.flow_unit
-    if amount > 0 and model.divisible and (units.denominator > 1 or units >= MOST_SUPPLY):
+    if amount > 0 and model.divisible and (units.denominator > 1 or units >= MOST_SUPPLY or model.gain is not None):
         return _with_supply(model, direction * number(amount), divisible=True)
     if units.denominator > 1 or not 0 < units < TOTAL_RANGE:
         kind = "number" if model.divisible else f"multiple of {number(model.flow_unit)}"

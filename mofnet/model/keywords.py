@@ -18,6 +18,7 @@ import numpy as np
 from mofnet.errors import InputError, ItemError, counted, did_you_mean
 from mofnet.model.constraints import constraints_of
 from mofnet.model.expansion_map import BACK, LANE, STOCK, THROUGH, UNMET, ExpansionMap, layer_in_words
+from mofnet.model.gains import checked_gains
 from mofnet.model.network_input import (
     SHARED_BOUNDS,
     Columns,
@@ -44,6 +45,7 @@ AMOUNTS = {
     "node_lower": ("the minimum throughput", 0),
     "storage": ("the storage", 0),
     "storage_lower": ("the safety stock", 0),
+    "storage_gain": ("the storage gain", 1),
 }
 COSTS = {
     "node_costs": ("the cost", 0),
@@ -149,6 +151,8 @@ def _node_keywords(given: NetworkInput, shape: tuple[int, ...], objectives: Sequ
             values = getattr(given, name)
             has_total = name in SHARED_BOUNDS and len(shape) == np.ndim(values) == 3 and len(values) == shape[0] + 1
             keywords[name] = node_amounts(values, (shape[0] + has_total, *shape[1:]), what, missing)
+    if "storage_gain" in keywords and (checked_gains(keywords["storage_gain"], "node", "storage gain") == 1).all():
+        del keywords["storage_gain"]
     for name, (what, missing) in COSTS.items():
         if getattr(given, name) is not None:
             columns = node_cost_columns(getattr(given, name), len(objectives), shape[-1], what)
@@ -182,6 +186,8 @@ def _arc_keywords(given: NetworkInput, sites: int, periods: Sequence[Hashable]) 
     refuse((lead != 0) & (not periods), "arc", "it has a lead time, but the network has no periods")
     refuse(both & (keywords["lower"] != 0), "arc", "a two-way arc cannot have a lower bound: give an arc each way")
     keywords |= {name: values for name, values in (("two_way", both), ("lead_time", lead)) if values.any()}
+    if given.gain is not None and ((gain := per_arc(given.gain, lanes, "the gain", 1)) != 1).any():
+        keywords["gain"] = checked_gains(gain, "arc", "gain")
     if given.period is not None:
         keywords["period"] = _names_of_lanes(given.period, lanes, "period", periods)
     return keywords | {"keys": given.keys, "labels": given.labels}

@@ -24,7 +24,7 @@ from mofnet.model.numbers import BEYOND, FLOAT_INTEGERS, as_array, as_numbers
 from mofnet_kernels.constants import Array
 
 ALL = slice(None)
-_EMPTY = {"upper": math.inf, "supply": 0, "lower": 0, "lead_time": 0, "two_way": 0, "costs": math.nan}
+_EMPTY = {"upper": math.inf, "supply": 0, "lower": 0, "lead_time": 0, "two_way": 0, "gain": 1, "costs": math.nan}
 _EMPTY |= {name: missing for name, (_, missing) in (AMOUNTS | COSTS).items()}
 
 

@@ -17,9 +17,9 @@ from mofnet_kernels.constants import Array
 MOST_NODES = 20_000_000
 MOST_ARCS = 200_000_000
 MOST_OBJECTIVES = 256
-ARC_KEYWORDS = ("lower", "upper", "two_way", "lead_time", "period", "product")  # besides the ends and the costs
-NODE_AMOUNTS = ("supply", "demand", "node_capacity", "node_lower", "storage", "storage_lower")
-SHARED_BOUNDS = NODE_AMOUNTS[2:]  # those of them that products may share
+ARC_KEYWORDS = ("lower", "upper", "two_way", "lead_time", "period", "product", "gain")  # besides the ends and the costs
+NODE_AMOUNTS = ("supply", "demand", "node_capacity", "node_lower", "storage", "storage_lower", "storage_gain")
+SHARED_BOUNDS = NODE_AMOUNTS[2:6]  # those of them that products may share
 NODE_COSTS = ("node_costs", "holding", "shortage")
 
 
@@ -35,6 +35,8 @@ EXPANDING: dict[str, Any] = {"two_way": False, "lead_time": 0} | dict.fromkeys(
         "products",
         "product",
         "constraints",
+        "gain",
+        "storage_gain",
         "node_capacity",
         "node_lower",
         "node_costs",
@@ -48,7 +50,7 @@ EXPANDING: dict[str, Any] = {"two_way": False, "lead_time": 0} | dict.fromkeys(
 
 @dataclass
 class NetworkInput:
-    """A network as it was given. `Network` documents the fields down to `constraints`."""
+    """A network as it was given. `Network` documents the fields down to `storage_gain`."""
 
     tails: Any
     heads: Any
@@ -78,6 +80,8 @@ class NetworkInput:
     products: Sequence[Hashable] | int | None = None
     product: Any = None
     constraints: Any = None
+    gain: Any = None
+    storage_gain: Any = None
     keys: Sequence[Hashable] | None = None
     labels: Mapping[str, list[str]] = field(default_factory=dict)
     coordinates: Any = None

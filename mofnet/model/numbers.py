@@ -162,6 +162,8 @@ def in_units(integers: Array, unit: Fraction) -> Array:
     """Integers times a unit: still integers if the unit is whole, else the nearest floats."""
     if unit == 1:
         return integers
+    if integers.dtype.kind == "f" and is_power_of_two(unit):
+        return integers * float(unit) + 0.0
     if unit.denominator == 1:
         wide = largest(integers) * abs(unit.numerator) >= 1 << 63
         return (integers.astype(object) if wide else integers) * unit.numerator
@@ -170,8 +172,13 @@ def in_units(integers: Array, unit: Fraction) -> Array:
     return integers.astype(np.float64) * float(unit.numerator) / float(unit.denominator) + 0.0
 
 
-def number(value: Fraction | int) -> int | float:
-    return int(value) if value.denominator == 1 else float(value)
+def is_power_of_two(unit: Fraction) -> bool:
+    """Whatever its sign."""
+    return (unit.numerator * unit.denominator).bit_count() == 1
+
+
+def number(value: Fraction | float) -> int | float:
+    return int(value) if value == int(value) else float(value)
 
 
 def decimal_places(unit: Fraction) -> int | None:
@@ -198,13 +205,17 @@ def floats_as_text(floats: Array) -> list[str]:
     return [repr(value).removesuffix(".0") for value in floats.tolist()]
 
 
-def total(values: Array) -> int:
-    """An exact sum."""
+def total(values: Array) -> Any:
+    """An exact sum of integers, or a float."""
+    if values.dtype.kind == "f":
+        return float(values.sum())
     return int(values.sum()) if largest(values) * len(values) < 1 << 63 else sum(values.tolist())
 
 
 def totals(rows: Array | Sequence[Array], flow: Array) -> list[int]:
-    """The exact cost of a flow in each row of costs."""
+    """The exact cost of a flow in each row of costs; or if those are floats, as near an integer as floats give."""
+    if len(rows) and rows[0].dtype.kind == "f":
+        return [round(np.einsum("i,i", row, flow)) for row in rows]
     used = (flow != 0).nonzero()[0]
     amounts = flow[used]
     return [_dot(row[used], amounts) for row in rows]

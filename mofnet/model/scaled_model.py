@@ -1,4 +1,4 @@
-"""A network in exact integers, with every objective minimised: the checked form of the user's input."""
+"""The checked form of the user's input, with every objective minimised: in exact integers, unless it has gains."""
 
 import re
 import unicodedata
@@ -19,6 +19,8 @@ from mofnet_kernels.constants import Array
 
 Objective = int | str
 
+BY_HIGHS = "program_pivots"  # the count that shows that HiGHS had a part in an answer
+GAIN_TOLERANCE = 1e-9  # of what passes a node, and of a plan's cost: within this, an answer with gains is checked
 REMAINDER_UNIT = 1 << 40  # remainders are this much finer than costs, and still add up along any path in 64 bits
 
 
@@ -48,6 +50,7 @@ class Model:
     files: tuple[str, ...] = ()  # that it was read from, and that no answer may replace
     self_supplied: Array | None = None  # per node with both supply and demand: the lesser, which `supply` nets away
     keywords: Mapping[str, Any] = field(default_factory=dict)  # see `keywords.py`
+    gain: Array | None = None  # per arc, unless all are 1. Costs and amounts are then floats: see `gains.py`
     indexes: dict[Any, Any] = field(default_factory=dict, init=False)  # built on demand; none depends on `supply`
 
     def __post_init__(self) -> None:
@@ -97,9 +100,17 @@ class Model:
         return side_rows_of(self.keywords, self.expansion or ExpansionMap.plain(self.nodes, self.arcs))
 
     @property
-    def tolerance_in_words(self) -> str | None:
-        """None if its answers are exact."""
-        return self.side_rows and f"solved by HiGHS, to a tolerance of {TOLERANCE:g}"
+    def is_pure(self) -> bool:
+        """Whether it is a network and nothing more, which is solved exactly."""
+        return self.gain is None and self.side_rows is None
+
+    def tolerance_in_words(self, counts: Mapping[str, int]) -> str | None:
+        """For an answer with these counts; None if that is exact."""
+        if self.side_rows or BY_HIGHS in counts:
+            return f"solved by HiGHS, to a tolerance of {TOLERANCE:g}"
+        if self.gain is not None:
+            return f"solved by the generalised network simplex method, to a tolerance of {GAIN_TOLERANCE:g}"
+        return None
 
     def side_row_name(self, row: int) -> str:
         side, expansion = self.side_rows, self.expansion
@@ -120,10 +131,13 @@ class Model:
         """Each node's supply, before its own demand is taken off. With `surplus`, all of that may stay unused."""
         return np.maximum(self.supply, 0) + (0 if self.self_supplied is None else self.self_supplied)
 
+    def arriving(self, flow: Array) -> Array:
+        return flow if self.gain is None else flow * self.gain
+
     @property
     def demanded(self) -> Array:
         """Each node's demand, before its own supply is taken off."""
-        return self.offered - self.supply
+        return np.maximum(-self.supply, 0) + (0 if self.self_supplied is None else self.self_supplied)
 
     def size_in_words(self) -> str:
         """In the user's own nodes and arcs."""
@@ -243,14 +257,14 @@ class Model:
 
     @cached_property
     def free_arcs(self) -> Array:
-        """The arcs that cost nothing in any objective."""
-        costly = self.costs.any(axis=0)
+        """The arcs that cost nothing in any objective, and lose nothing."""
+        costly = self.costs.any(axis=0) if self.gain is None else self.costs.any(axis=0) | (self.gain != 1)
         for given in self.given_costs.values():
             costly |= given != 0
         return np.flatnonzero(~costly)
 
     @cached_property
-    def has_gains(self) -> bool:
+    def has_paying_arcs(self) -> bool:
         """Whether flow on some arc can lower an objective."""
         return bool(self.costs.min(initial=0) < 0 or self.lower.min(initial=0) < 0)
 

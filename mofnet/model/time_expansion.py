@@ -14,6 +14,7 @@ import numpy as np
 
 from mofnet.errors import InputError, ItemError, TooLarge, counted
 from mofnet.model.expansion_map import BACK, LANE, STOCK, THROUGH, UNMET, ExpansionMap
+from mofnet.model.gains import has_gains
 from mofnet.model.keywords import in_layer, lane_places
 from mofnet.model.network_input import MOST_ARCS, MOST_NODES, Columns, NetworkInput, refuse
 from mofnet.model.numbers import BEYOND, FLOAT_INTEGERS, NO_LIMIT, largest, total
@@ -190,6 +191,7 @@ class TimeExpansion:
             supply=np.pad(supply, (0, len(expansion) - entries)),
             demand=np.pad(demand, (0, len(expansion) - entries)),
             lower=lower,
+            gain=self._gains(expansion, lane_of),
             upper=upper,
             objectives=self.keywords["objectives"],
             nodes=expansion if self.periods or self.products or (kind != LANE).any() else self.sites,
@@ -197,6 +199,16 @@ class TimeExpansion:
             keys=given.keys and list(map([*given.keys, None].__getitem__, lane_of.tolist())),
             labels={name: np.array([*texts, ""], object)[lane_of].tolist() for name, texts in given.labels.items()},
         )
+
+    def _gains(self, expansion: ExpansionMap, lane_of: Array) -> Array | None:
+        """None if all are 1."""
+        if not has_gains(self.keywords):
+            return None
+        lanes = len(self.keywords["tails"])
+        gain = np.append(self.keywords.get("gain", np.ones(lanes)), 1.0)[lane_of]
+        stores = np.flatnonzero(expansion.kind == STOCK)
+        gain[stores] = self._of_sites("storage_gain", 1)[expansion.entries_of(stores)]
+        return gain if (gain != 1).any() else None
 
     def placed(self, error: ItemError, expansion: Sequence[Hashable] | None) -> ItemError:
         """A fault in the plain flow as one in the user's arc or node."""
@@ -215,7 +227,7 @@ def _joined(parts: Any) -> Array:
     return np.concatenate([part for part in parts if len(part)] or parts, dtype=object if long else None)
 
 
-def limit_shortage(model: Model, most: int | None = None) -> Model:
+def limit_shortage(model: Model, most: float | None = None) -> Model:
     """Bound each arc of unmet demand by that demand, and their source by its total; or by `most`."""
     if model.expansion is None or not (unmet := model.expansion.kind == UNMET).any():
         return model

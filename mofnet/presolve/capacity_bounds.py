@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from mofnet.errors import InputError, Unbounded
+from mofnet.errors import BEYOND_NETWORKS, InputError, Unbounded
 from mofnet.model.numbers import NO_LIMIT, PATH_RANGE, TOTAL_RANGE, combine, decimal_scale, largest, total
 from mofnet.model.scaled_amounts import MOST_CAPACITY
 from mofnet.model.scaled_costs import round_costs, tell_rounding
@@ -77,15 +77,16 @@ def presolve(model: Model, control: Control, *, narrow: bool = True, every_flow:
         the problem has another model.
     every_flow: keep equal flows apart.
     """
-    if model.side_rows:
+    if not model.is_pure:
+        from mofnet.presolve.gains import problem_with_gains
         from mofnet.presolve.side_rows import problem_with_side_rows
 
         if every_flow:
             raise InputError(
-                "flows cannot be listed where products share capacities, or under constraints. "
+                f"flows cannot be listed where there are {BEYOND_NETWORKS}. "
                 "pareto_front and extreme_points give a flow for each point"
             )
-        return problem_with_side_rows(model)
+        return problem_with_side_rows(model) if model.gain is None else problem_with_gains(model)
     arcs = shifted_arcs(model, own_supply_first=False if every_flow else None)
 
     def fits(capacity: Array) -> bool:

@@ -1,13 +1,14 @@
 """Why a network has no answer: the cut that is too narrow, or the cycle that pays for ever."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
 from mofnet.algorithms.mincost.network_simplex import NoFlow, solve
-from mofnet.errors import SHORTAGE_HINT, Infeasible, some, warn
+from mofnet.errors import NO_FLOW, SHORTAGE_HINT, Infeasible, some, warn
 from mofnet.model.numbers import largest, number, total, totals
 from mofnet.model.scaled_model import Model
 from mofnet.presolve.reduction import shifted_arcs
@@ -54,26 +55,30 @@ def describe_cycle(model: Model, cycle: list[int]) -> str:
 Answer = TypeVar("Answer")
 
 
+def _naming_side_rows(model: Model, work: Callable[[Model], Answer]) -> Answer:
+    if not model.side_rows:
+        return work(model)
+    from mofnet.presolve.side_rows import naming_side_rows
+
+    with naming_side_rows(model):
+        return work(model)
+
+
 def explained(model: Model, work: Callable[[Model], Answer], control: Control) -> Answer:
     """Do the work on the model, and turn a bare failure into an error that names the bottleneck.
 
     If only the rounding of amounts leaves no flow, the work is done on supplies that are changed by as little.
     """
-    try:
-        if model.side_rows:
-            from mofnet.presolve.side_rows import naming_side_rows
+    if model.gain is not None:
+        from mofnet.presolve.gains import explained_with_gains
 
-            with naming_side_rows(model):
-                return work(model)
-        return work(model)
-    except NoFlow:
-        pass
+        return explained_with_gains(model, lambda: _naming_side_rows(model, work), control)
+    with suppress(NoFlow):
+        return _naming_side_rows(model, work)
     try:
         basis = _best_effort(model, Control() if model.doubt else control)
     except Stopped:
-        raise Infeasible(
-            "infeasible: no flow meets the supplies and bounds. The search for the cause was stopped"
-        ) from None
+        raise Infeasible(f"{NO_FLOW}. The search for the cause was stopped") from None
     assert basis is not None
     mended = _mended(model, basis)
     if mended is None:

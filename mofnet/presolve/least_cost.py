@@ -65,7 +65,7 @@ def minimised(
 def with_exact_ties(model: Model, control: Control) -> Model:
     """With costs moved within their rounding, where that rounding would decide which plans are best in an objective."""
     changes = {}
-    for k in np.flatnonzero(model.noise).tolist() if len(model.objectives) > 1 and not model.side_rows else ():
+    for k in np.flatnonzero(model.noise).tolist() if len(model.objectives) > 1 and model.is_pure else ():
         with suppress(Unbounded, InputError):  # the search itself will say so, in the terms of its own question
             cost = _with_exact_ties(model, k, control)
             moved = np.abs(cost - model.costs[k])
@@ -93,7 +93,7 @@ def _with_exact_ties(model: Model, objective: int, control: Control) -> Array:
 def _is_small_path_problem(model: Model, rows: list[Row]) -> bool:
     """Whether it takes only Dijkstra's method on a small map, which is over too soon to need a thread."""
     plain = all(row.objective is not None and row.given is None for row in rows)
-    return plain and model.arcs < SMALL_MAP_ARCS and not model.has_gains and path_problem_of(model) is not None
+    return plain and model.arcs < SMALL_MAP_ARCS and not model.has_paying_arcs and path_problem_of(model) is not None
 
 
 def _minimise(
@@ -119,7 +119,7 @@ def _minimise(
     flow = flow[:real] + model.lower if model.lower.any() else flow[:real]
     potentials = [_of_own_nodes(model, potential) for potential in potentials]
     reduced = None
-    if len(model.objectives) == 1 and model.has_gains and rows[0].cost.dtype != object and rows[0].cost.any():
+    if len(model.objectives) == 1 and model.has_paying_arcs and rows[0].cost.dtype != object and rows[0].cost.any():
         # Every cycle of the plan that costs nothing has only arcs with no reduced cost, so all are found at once.
         reduced = rows[0].cost - potentials[0][model.tails] + potentials[0][model.heads] != 0
     return without_loops(model, flow, reduced), potentials

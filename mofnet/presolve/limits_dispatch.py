@@ -34,7 +34,7 @@ def hull_problem(model: Model, control: Control) -> Problem:
 
 def plan_under(model: Model, goal: int, limits: Mapping[int, Fraction], gap: Fraction, control: Control) -> Plan:
     """Labels give no plan before the best. So with a gap or a time limit, they get only a quick try."""
-    if model.side_rows:
+    if not model.is_pure:
         from mofnet.presolve.program_plans import ProgramPlans
 
         return ProgramPlans(model, control).under(goal, limits, gap)

@@ -22,7 +22,7 @@ def with_most_flow(model: Model) -> Model:
     def limited(short: Model) -> Model:
         if not short.expansion:  # there is no demand
             return short
-        if short.side_rows:
+        if not short.is_pure:
             from mofnet.presolve.program_plans import least_unmet
 
             return limit_shortage(short, least_unmet(short, control))
@@ -60,6 +60,7 @@ def _with_shortage(model: Model) -> Model:
         self_supplied=None if own is None else np.pad(own, (0, len(wider) - len(own))),
         keywords={**model.keywords, "max_flow": True},
         surplus=True,
+        gain=None if model.gain is None else np.pad(model.gain, (0, count), constant_values=1),
         nodes=wider if count else model.nodes,
         keys=model.keys and [*model.keys, *[None] * count],
         labels={name: texts + [""] * count for name, texts in model.labels.items()},

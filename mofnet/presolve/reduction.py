@@ -128,5 +128,9 @@ def _divide_out(cost: Array) -> int:
 
 def closed_problem(model: Model) -> Problem:
     """With no arc open: all that a result with no points needs."""
+    if model.gain is not None:
+        from mofnet.presolve.gains import problem_with_gains
+
+        return problem_with_gains(model)
     arcs = shifted_arcs(model)
     return reduce(model, arcs._replace(capacity=np.zeros_like(arcs.capacity)), merge=False)

@@ -27,7 +27,7 @@ def problem_with_side_rows(model: Model) -> Problem:
     lower, upper = (bound / unit - side.matrix @ model.lower.astype(float) for bound in (side.lower, side.upper))
     most = total(arcs.supply[arcs.supply > 0]) + total(model.offered)
     is_unlimited = arcs.capacity == NO_LIMIT
-    if model.has_gains or not side.only_limits:
+    if model.has_paying_arcs or not side.only_limits:
         bounds = np.abs(np.append(lower, upper))
         least_entry = np.abs(side.matrix.data).min(initial=1)
         others = bounds[bounds < np.inf].sum() / least_entry + arcs.capacity[~is_unlimited].sum(dtype=float)
@@ -44,7 +44,7 @@ def problem_with_side_rows(model: Model) -> Problem:
     origin = np.minimum(in_pricing_order(arcs)[1], model.arcs)
     matrix = csr_array(hstack([side.matrix, csr_array((len(lower), 1))], format="csr")[:, origin])
     is_unlimited = np.append(is_unlimited[: model.arcs], False)[origin]
-    return replace(problem, side_rows=ReducedRows(matrix, lower, upper, origin, is_unlimited))
+    return replace(problem, side_rows=ReducedRows(matrix, lower, upper, is_unlimited), origin=origin)
 
 
 @contextmanager

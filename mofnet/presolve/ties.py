@@ -95,7 +95,7 @@ def without_tied_points(front: FrontData) -> FrontData:
         or len(front) < 2
         or not found.has_hull
         or found.mixtures is not None
-        or model.side_rows
+        or not model.is_pure
     ):
         return front
     tolerances = [_tolerance(front, k) for k in range(len(model.objectives))]

@@ -1,30 +1,75 @@
 """Taking pointless loops out of a plan: flow round a cycle that costs nothing in every objective.
 
-Where no cost is negative, such a cycle has only free arcs, and one depth-first search removes them all. Where gains
-can offset costs, finding one is a subset-sum problem. Cycles are then tried from the shortest on, within a budget.
+Where no cost is negative, such a cycle has only free arcs, and one depth-first search removes them all. Where negative
+costs can offset costs, finding one is a subset-sum problem. Cycles are then tried from the shortest on, within a
+budget.
 """
+
+import math
+from dataclasses import replace
 
 import numpy as np
 
+from mofnet.model.numbers import largest
 from mofnet.model.scaled_model import Model
 from mofnet.problem.graph import strong_components
-from mofnet_kernels.constants import Array
+from mofnet_kernels.constants import HUGE, Array
 from mofnet_kernels.flow.flow_cycles import cancel_costless_cycles, cancel_every_cycle, new_support
 
-BUDGET = 200_000  # steps of the search among cycles with gains: enough to finish on networks of a few dozen arcs
+BUDGET = (
+    200_000  # steps of the search among cycles with negative costs: enough to finish on networks of a few dozen arcs
+)
 BUDGET_PER_ARC = 20
+FLOW_BITS = 60  # of the largest flow, where floats are cancelled as integers
 
 
 def without_loops(model: Model, flow: Array, priced: Array | None = None) -> Array:
     """The flow, in the model's unit, less its loops. If it is known, `priced` marks all the arcs on no loop."""
     if model.side_rows and not model.side_rows.only_limits:  # a loop may be what meets a constraint
         return flow
+    if model.gain is not None:  # the solver has broken ties against loops, as far as it could tell them
+        return _cancel_floats(model, flow) if model.lower.min(initial=0) < 0 else flow
     if priced is not None:
         return _cancel(model, flow, np.flatnonzero(~priced), None)
     flow = _cancel(model, flow, model.free_arcs, None)
-    if not model.has_gains:
+    if not model.has_paying_arcs:
         return flow
     return _cancel(model, flow, np.arange(len(flow)), np.vstack([model.costs, model.remainders]))
+
+
+def _cancel_floats(model: Model, flow: Array) -> Array:
+    """Round the cycles of arcs that cost and lose nothing."""
+    step = 2.0 ** (math.frexp(largest(flow))[1] - FLOW_BITS)
+    lower, upper, whole = (
+        np.rint(np.clip(each / step, -HUGE, HUGE)).astype(np.int64) for each in (model.lower, model.upper, flow)
+    )
+    less = _cancel(replace(model, lower=lower, upper=upper), whole, model.free_arcs, None)
+    return np.where(less == whole, flow, np.clip(less * step, model.lower, model.upper))
+
+
+def loop_in_words(model: Model, flow: Array) -> str | None:
+    """What a summary says of a plan that sends flow both ways, or round a loop, where that loses or makes some."""
+    if model.gain is None or not may_need_loops(model):
+        return None
+    used = np.flatnonzero((flow != 0) & (model.gain > 0))
+    ends = np.array([model.tails[used], model.heads[used]])
+    tails, heads = np.where(flow[used] > 0, ends, ends[::-1])
+    group = strong_components(tails, heads, len(model.supply))
+    looped = used[(group[tails] == group[heads]) & (model.gain[used] != 1)]
+    if not len(looped):
+        return None
+    arc = int(looped[flow[looped].argmax()])
+    return (
+        f"flow is {'lost' if model.gain[arc] < 1 else 'made'} round a loop through {model.arc_name(arc)}, "
+        "since that improves an objective or a bound forces it"
+    )
+
+
+def may_need_loops(model: Model) -> bool:
+    """Of a model with gains."""
+    assert model.gain is not None
+    is_forced = not model.surplus or model.lower.any() or (model.side_rows and not model.side_rows.only_limits)
+    return bool(is_forced or model.has_paying_arcs or model.gain.max() > 1)
 
 
 def loop_components(model: Model) -> Array:
@@ -40,7 +85,9 @@ def loop_components(model: Model) -> Array:
 
 def without_loops_by_component(model: Model, flow: Array) -> Array:
     """As `without_loops`. If no cost is negative, what becomes of each component does not depend on the others."""
-    return without_loops(model, flow, None if model.has_gains else loop_components(model) < 0)
+    return without_loops(
+        model, flow, None if model.has_paying_arcs or model.gain is not None else loop_components(model) < 0
+    )
 
 
 def _cancel(model: Model, flow: Array, arcs: Array, costs: Array | None) -> Array:

@@ -13,7 +13,7 @@ from mofnet.errors import InputError, counted
 from mofnet.model.figures import brief, in_words
 from mofnet.model.numbers import NO_LIMIT, ROUNDED_UP, as_text, floats_as_text, in_units, largest, totals
 from mofnet.model.scaled_model import REMAINDER_UNIT, Model
-from mofnet.problem.free_cycles import without_loops, without_loops_by_component
+from mofnet.problem.free_cycles import loop_in_words, may_need_loops, without_loops, without_loops_by_component
 from mofnet.problem.graph import Graph
 from mofnet.problem.points import WHOLE_SHARE, Points, SearchResult
 from mofnet.problem.reduced_problem import Postsolve, Problem, Routes
@@ -24,6 +24,8 @@ from mofnet_kernels.flow.stored_flows import total_points
 KIND_NAMES = ("extreme", "supported", "unsupported", "unproven", "unclassified")
 DIVISIBLE = "flows are divisible"
 KEPT, AT_ONCE, BY_COMPONENT = "kept", "at once", "by component"
+LOOP_CHECK_ARCS = 2_000_000  # of all the plans that a summary looks at: some tenths of a second
+MOST_LOOP_CHECKS = 100
 UNEVEN = 3  # a range so many times smaller than another adds 5% to a distance
 
 
@@ -45,7 +47,7 @@ class FrontData:
         points = found.points
         if any(problem.base) or set(problem.divisor) != {1}:
             reach = max(largest(points.values) * max(problem.divisor), *map(abs, problem.base))
-            number_type = object if reach >= NO_LIMIT else points.values.dtype
+            number_type = object if reach >= NO_LIMIT or problem.wide else points.values.dtype
             divisor, base = np.array([problem.divisor, problem.base], number_type)
             points = points._replace(values=points.values * divisor + base)
         scale = None if found.scale is None else found.scale / problem.scale
@@ -219,7 +221,19 @@ class FrontData:
         rows = counted(len(self), "point") + (f" ({kinds})" if kinds else "")
         if not self.found.finished:
             rows = f"PARTIAL: {rows}; {self.proven.sum():,} proven non-dominated"
-        return "; ".join(filter(None, [rows, self._status(), self.model.tolerance_in_words]))
+        return "; ".join(filter(None, [rows, self._status(), self._loops, self.model.tolerance_in_words(self.counts)]))
+
+    @cached_property
+    def _loops(self) -> str | None:
+        """Of a few plans that are evenly spread, the first that loses or makes flow round a loop."""
+        model = self.model
+        if model.gain is None or not may_need_loops(model):
+            return None
+        count = min(len(self), max(2, LOOP_CHECK_ARCS // (model.arcs + LOOP_CHECK_ARCS // MOST_LOOP_CHECKS)))
+        for row in np.linspace(0, len(self) - 1, count).round().astype(int).tolist():
+            if words := loop_in_words(model, self.flow(row)):
+                return f"in plan {self.numbers[row]}{' and perhaps others' * (len(self) > 1)}, {words}"
+        return None
 
     def _coverage_shares(self) -> str:
         """As a share of each objective's range among the points."""

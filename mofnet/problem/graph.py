@@ -1,6 +1,6 @@
 """The graph that the kernels solve: no lower bounds, finite capacities, and an artificial root."""
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -8,6 +8,9 @@ from mofnet.errors import InputError
 from mofnet.model.numbers import NO_LIMIT
 from mofnet_kernels.constants import Array
 from mofnet_kernels.flow.basis import AT_LOWER, BASIC, Basis, build_tree, new_basis, read_flow, read_preorder
+
+if TYPE_CHECKING:
+    from mofnet_kernels.gains.forest import Forest
 
 LONG = 8  # times the square of the block, which stands for the width: the arcs of a long graph
 _NODES_OF_NODES = (
@@ -20,13 +23,17 @@ _VALUES_OF_NODES = ("pred_arc", "residual_up", "residual_down", "subtree_size")
 
 
 class Graph(NamedTuple):
-    """Node 0 is the root, and node v + 1 the network's node v. An arc from each node to the root follows the others."""
+    """Node 0 is the root, and node v + 1 the network's node v. An arc from each node to the root follows the others.
+
+    With gains it is as `forest.py` describes: the root is the ground, and a capacity is a float that may be infinite.
+    """
 
     tail: Array
     head: Array
     capacity: Array
     supply: Array
     block: int = 0  # the arcs that the simplex method prices at a time; by default the square root of all
+    gain: Array | None = None
 
     @classmethod
     def of(cls, tail: Array, head: Array, capacity: Array, supply: Array, block: int = 0) -> "Graph":
@@ -38,6 +45,16 @@ class Graph(NamedTuple):
         ends[0, arcs:] = np.arange(1, nodes + 1)
         capacity = np.append(capacity, np.full(nodes, NO_LIMIT))
         return cls(ends[0], ends[1], capacity, np.append(np.int64(0), supply), block)
+
+    @classmethod
+    def with_gains(cls, tail: Array, head: Array, gain: Array, capacity: Array, supply: Array) -> "Graph":
+        """From real arcs between nodes of which the first is the ground."""
+        nodes = np.arange(1, len(supply))
+        fed = np.where(supply[1:] < 0, nodes, 0)
+        tail, head = (np.append(*ends).astype(np.int32) for ends in ((tail, nodes - fed), (head, fed)))
+        return cls(
+            tail, head, np.append(capacity, np.zeros(len(nodes))), supply, 0, np.append(gain, np.ones(len(nodes)))
+        )
 
     @property
     def arrays(self) -> tuple[Array, Array, Array, Array]:
@@ -68,6 +85,23 @@ class Graph(NamedTuple):
         if not build_tree(basis, self.supply if supply is None else supply):
             raise InputError("the stored flows are damaged: a basis is not a spanning tree")
         return basis
+
+    def forest(self, state: Array) -> tuple["Forest", Array]:
+        """As `basis`, for a graph with gains; and its flow."""
+        from mofnet_kernels.gains.forest import build_forest, compute_flows, new_forest
+
+        assert self.gain is not None
+        forest, flow = (
+            new_forest(self.tail, self.head, self.gain, self.capacity, self.supply, state),
+            np.empty(len(state)),
+        )
+        if not build_forest(forest):
+            raise InputError("the stored flows are damaged: the arcs of a basis do not fit together")
+        compute_flows(forest, flow)
+        return forest, flow
+
+    def flow_at(self, state: Array) -> Array:
+        return flow_of(self.basis(state)) if self.gain is None else self.forest(state)[1]
 
     def with_sinks_fed(self, supply: Array) -> "Graph":
         """With the artificial arcs pointing away from the root where this supply is negative."""

@@ -15,6 +15,7 @@ import numpy as np
 from mofnet.problem.graph import Graph, flow_of
 from mofnet_kernels.constants import Array
 from mofnet_kernels.containers.moves import Output
+from mofnet_kernels.flow.basis import BASIC
 
 WHOLE_SHARE = 1 << 50  # a share this fine is still exact as a float
 STATES_AT_A_TIME = 1 << 18  # of single arcs
@@ -44,9 +45,18 @@ class Bases(NamedTuple):
         arcs, values, counts = map(np.concatenate, zip(*parts, strict=True))
         return cls(np.asarray(states[0]), arcs, values), np.cumsum(counts)
 
+    @classmethod
+    def of_pivots(cls, first: Array, log: Array) -> "Bases":
+        """Basis 2i is the one after i pivots."""
+        arcs = np.empty(2 * len(log), np.int32)
+        states = np.full(2 * len(log), BASIC, np.int8)
+        arcs[::2], arcs[1::2] = log["entering"], log["leaving"]
+        states[1::2] = log["left_at"]
+        return cls(first, arcs, states)
+
     @property
     def are_flows(self) -> bool:
-        """Whether it is a log of whole flows in place of arc states, as under side rows. Points then have no moves."""
+        """Whether it is a log of whole flows in place of arc states, as from HiGHS. Points then have no moves."""
         return bool(self.first.dtype != np.int8)
 
     def at(self, basis: int) -> Array:
@@ -131,6 +141,8 @@ class Points(NamedTuple):
         state = bases.at(self.basis[row])
         if bases.are_flows:
             return state
+        if graph.gain is not None:
+            return graph.flow_at(state)
         supply = graph.supply.copy()
         moves = slice(self.start[row], self.start[row] + self.moves[row])
         arcs = self.arc[moves]

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mofnet.errors import Unbounded
 from mofnet.model.numbers import TOTAL_RANGE, totals
 from mofnet.model.scaled_model import Model
 from mofnet.problem.graph import Graph
@@ -121,7 +122,6 @@ class ReducedRows(NamedTuple):
     matrix: Any
     lower: Array
     upper: Array
-    origin: Array  # per arc: the model's own, or a later number for supply that is left over
     is_unlimited: Array  # per arc: it has no capacity, and has been given a vast one
 
 
@@ -138,10 +138,16 @@ class Problem:
     postsolve: Postsolve | Routes
     units: list[Fraction]  # the length to the user of 1 in each row of `cost`
     side_rows: ReducedRows | None = None
+    origin: Array | None = None  # unless it is pure, per real arc: the model's own, or a later number for a supply
+    tie_cost: Array | None = None  # with gains: a row of costs that decides between flows with the same totals
 
     @property
     def objectives(self) -> int:
         return len(self.cost)
+
+    @property
+    def is_pure(self) -> bool:
+        return self.side_rows is None and self.graph.gain is None
 
     @property
     def scale(self) -> Array:
@@ -156,13 +162,22 @@ class Problem:
     @property
     def wide(self) -> bool:
         """Whether totals may pass 64 bits. They are then held as Python's own integers."""
-        return bool(self.extents.max() >= TOTAL_RANGE)
+        return self.graph.gain is not None or bool(self.extents.max() >= TOTAL_RANGE)
 
     def as_totals(self, values: Any) -> Array:
         return np.array(values, object if self.wide else np.int64)
 
     def point(self, flow: Array) -> Array:
         return self.as_totals(totals(self.cost, flow)) if self.wide else self.cost @ flow
+
+    def unbounded(self, arc: int | None) -> Unbounded:
+        """The error for a cycle through this arc, if one is known. The problem is not pure."""
+        assert self.origin is not None
+        where = "" if arc is None else f" through {self.model.arc_name(int(self.origin[arc]))}"
+        how = " The cycle costs less than nothing, or makes flow from nothing." if self.graph.gain is not None else ""
+        return Unbounded(
+            f"unbounded: flow round a cycle{where} improves an objective for ever.{how} Give one of its arcs a capacity"
+        )
 
     def swapped(self) -> "Problem":
         """With the objectives in reverse. The caller turns the points back."""

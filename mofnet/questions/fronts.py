@@ -10,7 +10,7 @@ import numpy as np
 
 from mofnet import __version__
 from mofnet.algorithms.coverage import Request
-from mofnet.errors import InputError, integer_flows_needed, pure_network_needed
+from mofnet.errors import BEYOND_NETWORKS, InputError, integer_flows_needed, pure_network_needed
 from mofnet.front import Front, data_of
 from mofnet.model.numbers import ROUNDED_UP, exact
 from mofnet.model.scaled_model import Model
@@ -33,10 +33,8 @@ def _front(
 ) -> Front:
     """With `hull`, a finished answer has every extreme point."""
     control = pool.control
-    if model_of(net).side_rows and (checkpoint is not None or pool.executor is not None):
-        raise InputError(
-            "HiGHS solves a model with shared capacities or constraints, and takes no checkpoint or executor"
-        )
+    if not model_of(net).is_pure and (checkpoint is not None or pool.executor is not None):
+        raise InputError(f"a model with {BEYOND_NETWORKS} takes no checkpoint or executor")
 
     def search(model: Model) -> Front:
         problem, found = answered(model, question, pool)
@@ -92,7 +90,7 @@ def pareto_front(
     model = model_of(net)
     control = Control(time_limit)
     algorithm = dispatch.choose(dispatch.FRONT, method, len(model.objectives))
-    if model.side_rows and method != "auto":
+    if not model.is_pure and method != "auto":
         raise pure_network_needed(method)
     if method == "epsilon" and (checkpoint is not None or executor is not None):
         raise InputError("the method 'epsilon' takes no checkpoint and no executor")
@@ -140,11 +138,10 @@ def extreme_points(
     """
     model = model_of(net)
     algorithm = dispatch.choose(dispatch.EXTREME_POINTS, method, len(model.objectives))
-    if model.side_rows:
-        if method not in ("auto", "dichotomic"):
+    if not model.is_pure:
+        if method not in ("auto", "dichotomic") and (method != "parametric" or model.side_rows):
             raise pure_network_needed(method)
-        is_curve = model.divisible and len(model.objectives) == 2
-        own = dispatch.CONTINUOUS_FRONT if is_curve else dispatch.EXTREME_POINTS["dichotomic"]
+        own = dispatch.CONTINUOUS_FRONT if model.divisible else dispatch.EXTREME_POINTS["dichotomic"]
         algorithm = dispatch.load_method(own, len(model.objectives))
     wanted = EXTREME if method == "auto" else None
     question = Question(algorithm, False, wanted, HULL_LABEL_FACTOR)

@@ -58,8 +58,8 @@ def min_cost_flow(
     check_choice("method", method, ("auto", *FLOW_METHODS))
     shares = _weights(model, weights)
     sign = -1 if len(model.maximize) == len(model.objectives) else 1
-    if model.side_rows:
-        if method != "auto":
+    if not model.is_pure:
+        if method != "auto" and (method != "simplex" or model.side_rows):
             raise pure_network_needed(method)
         return _program_plan(net, Criterion.of_weights(shares), sign, [shares], control)
     least = least_flow(model, [weighted_row(model, shares)], method, control)
@@ -87,7 +87,7 @@ def _weighted_plan(
 def _program_plan(
     net: Network, criterion: Criterion, sign: int, stages: Sequence[Weights], control: Control
 ) -> Solution:
-    """Under side rows, the plan that is least for each of these weights in turn. No potentials alone prove that."""
+    """Of a model that is not a pure network, the plan that is least for each of these weights in turn."""
     from mofnet.presolve.program_plans import ProgramPlans
 
     model = model_of(net)
@@ -138,7 +138,7 @@ def best_at(
     if min(shares) < 0:
         raise InputError(f"the price of {model.objectives[shares.index(min(shares))]!r} cannot be negative")
     criterion = Criterion(goal, weights=shares, priced=priced)
-    if model.side_rows:
+    if not model.is_pure:
         return _program_plan(
             net, criterion, int(model.signs[goal]), [shares, *weights_in_order(model, [goal])], control
         )
@@ -188,7 +188,7 @@ def lexicographic(
     if len(set(places)) < len(places):
         raise InputError(f"the order names an objective twice: {given}")
     criterion = Criterion(places[0] if places else 0)
-    if model.side_rows:
+    if not model.is_pure:
         return _program_plan(net, criterion, 1, weights_in_order(model, places), control)
     flow, _, _ = least_flow(model, rows_in_order(model, places), "auto", control)
     return solution_of(net, flow, counts=control.counts, _criterion=criterion)

@@ -24,6 +24,7 @@ from mofnet.formats.plan_table import Column, listed_arcs, plan_table
 from mofnet.model.expansion_map import BACK, STOCK, THROUGH, UNMET
 from mofnet.model.figures import tidy, times
 from mofnet.model.numbers import NO_LIMIT
+from mofnet.problem.free_cycles import loop_in_words
 from mofnet.problem.front_data import KIND_NAMES, FrontData
 from mofnet.report.shown_points import thin
 from mofnet.report.summary import point_rows
@@ -41,6 +42,7 @@ class PlanToWrite(NamedTuple):
     shadow: ShadowPrices | None  # None leaves out what rests on prices
     verdict: str | None = None
     number: int | None = None  # on its front, from 1
+    counts: Mapping[str, int] = {}
 
 
 def _lanes(resources: Resources, plan: PlanToWrite) -> Table:
@@ -52,7 +54,7 @@ def _lanes(resources: Resources, plan: PlanToWrite) -> Table:
     capacity = model.user_amounts(np.where(model.upper[arcs] == NO_LIMIT, 0, model.upper[arcs]))
     amounts, limits = resources.amounts(plan.flow), resources.limit_of[arcs]  # a shared capacity is used by all
     use = amounts[limits].astype(float) / np.where(capacity > 0, capacity, 1).astype(float)
-    columns = [table.number, *table.ends, table.flow, *table.labels]
+    columns = [table.number, *table.ends, table.flow, *table.labels, *table.losses]
     columns += [("capacity", _only(model.upper[arcs] != NO_LIMIT, capacity)), ("use", _only(capacity > 0, use))]
     columns += [(name, times(cost, flow)) for name, cost in table.unit_costs]
     if plan.shadow:
@@ -67,15 +69,15 @@ def _only(where: Array, values: Array) -> Array:
 def _nodes(resources: Resources, plan: PlanToWrite) -> Table:
     model, expansion = resources.model, resources.expansion
 
-    def summed(ends: Array, arcs: Array) -> Array:
+    def summed(ends: Array, arcs: Array, flow: Array = plan.flow) -> Array:
         sums = np.zeros(expansion.entries, plan.flow.dtype)
-        np.add.at(sums, expansion.entry_of[ends[arcs]], plan.flow[arcs])
+        np.add.at(sums, expansion.entry_of[ends[arcs]], flow[arcs])
         return tidy(sums, 14)
 
     lanes = expansion.kind <= BACK
     columns: list[Column] = [
         *node_columns(resources),
-        ("in", summed(model.heads, lanes)),
+        ("in", summed(model.heads, lanes, model.arriving(plan.flow))),
         ("out", summed(model.tails, lanes)),
     ]
     if (hubs := (expansion.kind == THROUGH) & resources.limited[resources.limit_of]).any():
@@ -99,8 +101,10 @@ def _summary(resources: Resources, plan: PlanToWrite) -> Table:
     facts.append(("limits reached", len(resources.full(resources.amounts(plan.flow)))))
     if plan.verdict:
         facts.append(("status", plan.verdict))
-    if model.tolerance_in_words:
-        facts.append(("accuracy", model.tolerance_in_words))
+    if model.gain is not None:
+        facts.append(("lost", float((plan.flow - model.arriving(plan.flow)).sum())))
+    notes = ("loop", loop_in_words(model, plan.flow)), ("accuracy", model.tolerance_in_words(plan.counts))
+    facts += [(name, words) for name, words in notes if words]
     if shadow is None:
         facts.append(("prices", "left out, with the worth of capacities and the marginal costs"))
     else:
@@ -157,7 +161,9 @@ def write_front_plans(path: FilePath, front: FrontData, rows: Sequence[int]) -> 
     def plans() -> Iterator[PlanToWrite]:
         for row in rows:
             verdict = f"{KIND_NAMES[front.kinds[row]]} point{status}"
-            yield PlanToWrite(front.flow(row), front.points[row], priced.get(row), verdict, int(numbers[row]))
+            yield PlanToWrite(
+                front.flow(row), front.points[row], priced.get(row), verdict, int(numbers[row]), front.counts
+            )
 
     parts = {"flows": _lanes, "summary": _summary}
     if is_few:

@@ -2,6 +2,7 @@
 
 from importlib import import_module
 from importlib.util import find_spec
+from typing import Any
 
 import numpy as np
 
@@ -54,6 +55,8 @@ def flow_fault(data: FrontData, row: int) -> str:
         return f"cannot be rebuilt: {error}"
     if sum(share for share, _ in parts) != 1:
         return "mixes shares that do not add up to 1"
+    if model.gain is not None:
+        return _shown_fault(model, data.model_flow(parts), data.points[row], _largest_terms(data))
     sums = np.zeros(len(model.objectives), object)
     for share, flow in parts:
         if fault := infeasibility(model, flow, _slack(model, flow)):
@@ -64,12 +67,17 @@ def flow_fault(data: FrontData, row: int) -> str:
     return _shown_fault(model, data.model_flow(parts), data.points[row])
 
 
-def _shown_fault(model: Model, flow: Array, point: Array) -> str:
+def _largest_terms(data: FrontData) -> Array:
+    """With gains, a point may have been added up from those before it."""
+    return np.abs(data.points[[0, -1]]).max(axis=0)
+
+
+def _shown_fault(model: Model, flow: Array, point: Array, sizes: Array | None = None) -> str:
     """As `flow_fault`, for what the user is given: the mixture without its loops, at the user's own costs."""
     amounts = flow * float(model.flow_unit)
     for objective, shown in enumerate(point):
         terms = model.user_costs(objective) * amounts
-        if abs(terms.sum() - shown) > CLOSE * np.abs(terms).sum():
+        if abs(terms.sum() - shown) > CLOSE * max(np.abs(terms).sum(), 0 if sizes is None else sizes[objective]):
             return "does not give its point"
     return infeasibility(model, flow, _slack(model, flow)) or _broken_side_row(model, amounts)
 
@@ -91,14 +99,18 @@ def _broken_side_row(model: Model, amounts: Array) -> str:
     return f"breaks the bounds of {model.side_row_name(int(is_broken.argmax()))}" if is_broken.any() else ""
 
 
-def infeasibility(model: Model, flow: Array, slack: float = 0) -> str:
+def infeasibility(model: Model, flow: Array, slack: Any = 0) -> str:
     outside = (flow < model.lower - slack) | (flow > model.upper + slack)
     if outside.any():
         return f"breaks the bounds of arc {model.arc_name(int(outside.argmax()))}"
     used = np.flatnonzero(flow != 0)
     left = model.supply.astype(flow.dtype)
     np.subtract.at(left, model.tails[used], flow[used])
-    np.add.at(left, model.heads[used], flow[used])
+    np.add.at(left, model.heads[used], model.arriving(flow)[used])
+    if model.gain is not None:  # each node has its own unit
+        ends, amounts = np.append(model.tails, model.heads), np.abs(np.append(flow, model.arriving(flow)))
+        passing = np.bincount(ends, amounts, len(left)) + np.abs(model.supply)
+        slack = np.maximum(TOLERANCE * passing, slack / 1000)
     wrong = (left < -slack) | (left > slack + (model.offered if model.surplus else 0))
     return f"does not balance at node {model.nodes[int(wrong.argmax())]}" if wrong.any() else ""
 

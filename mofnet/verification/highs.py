@@ -47,7 +47,8 @@ def _solve(model: Model, cost: Array, rows: Array, limits: Array, deadline: floa
     """Minimise the cost with these rows at most their limits. HiGHS gets the model's amounts times `unit`."""
     arcs = np.arange(model.arcs)
     places = np.append(model.tails, model.heads).astype(np.int32), np.tile(arcs, 2).astype(np.int32)
-    incidence = coo_array((np.repeat([1, -1], len(arcs)), places), shape=(len(model.supply), len(arcs)))
+    entries = np.append(np.ones(len(arcs)), -model.arriving(np.ones(len(arcs))))
+    incidence = coo_array((entries, places), shape=(len(model.supply), len(arcs)))
     least = -model.demanded if model.surplus else model.supply
     constraints = [LinearConstraint(incidence, least * unit, model.supply * unit)]
     if side := model.side_rows:

@@ -6,7 +6,7 @@ an arc is cost - potential[tail] + potential[head].
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -98,7 +98,7 @@ def rebuild_tree(basis: Basis, supply: Array) -> bool:
 
 
 @inline
-def thread_nodes(basis: Basis, first: int) -> None:
+def thread_nodes(basis: Any, first: int) -> None:
     """Thread the nodes, which `rev_thread` chains from `first` with parents ahead of children."""
     basis.parent[0] = -1
     basis.thread[0] = basis.rev_thread[0] = 0
@@ -309,6 +309,14 @@ def _hang(basis: Basis, top: int, cut: int, final: int, apex: int) -> None:
         node = basis.parent[node]
 
 
+@inline
+def move_subtree(basis: Any, cut: int, top: int, holder: int, link: int, rise: Any, fall: Any, apex: int) -> None:
+    """Hang the subtree under `cut` from `holder`, by a link of `top` with these residuals. It may be a `Forest` too."""
+    _detach(basis, cut, apex)
+    final = _turn_over(basis, top, cut, holder, link, rise, fall)
+    _hang(basis, top, cut, final, apex)
+
+
 @kernel
 def exchange(basis: Basis, entering: int, amount: int, cut: int, rising: bool, apex: int) -> int:
     """Swap the entering arc for the leaving one, after the push. Returns the root of the moved subtree, or 0."""
@@ -322,9 +330,7 @@ def exchange(basis: Basis, entering: int, amount: int, cut: int, rising: bool, a
     basis.state[entering] = BASIC
     spare = basis.capacity[entering] - amount
     rise, fall = (amount, spare) if rising else (spare, amount)
-    _detach(basis, cut, apex)
-    final = _turn_over(basis, top, cut, holder, entering, rise, fall)
-    _hang(basis, top, cut, final, apex)
+    move_subtree(basis, cut, top, holder, entering, rise, fall, apex)
     return top
 
 

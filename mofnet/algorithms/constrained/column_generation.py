@@ -12,14 +12,13 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mofnet.algorithms.constrained.master_problem import Limits, Master
 from mofnet.algorithms.mincost.network_simplex import resolve
 from mofnet.algorithms.mincost.weighted_sum import WeightedSumSolver
-from mofnet.problem.graph import flow_of
 from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.control import Control, Stopped
 from mofnet_kernels.constants import Array
@@ -46,10 +45,13 @@ class Relaxation:
             # Weights that count all the objectives alike start nearer to most answers than an end of the front.
             most = 16 * max(self.sizes)
             weights = [most // size if goal[k] or k in limits else 0 for k, size in enumerate(self.sizes)]
-            self.solver = WeightedSumSolver(self.problem, self.control, self.start or weights)
+            self._begin(self.start or weights)
             self._keep(self.solver.point())
         self.master = Master(goal, limits, self.points, self.sizes)
         self.bound = None
+
+    def _begin(self, weights: Sequence[int]) -> None:
+        self.solver = WeightedSumSolver(self.problem, self.control, weights)
 
     def forget_all_but_mixture(self) -> None:
         """Before one of many questions, each of which would otherwise be slower than the last."""
@@ -93,11 +95,28 @@ class Relaxation:
 
     def flow(self, place: int) -> Array:
         if place not in self._flows:
-            self._flows[place] = flow_of(self.problem.graph.basis(self.states[place]))
+            self._flows[place] = self.problem.graph.flow_at(self.states[place])
         return self._flows[place]
 
     def meets(self, place: int, limits: Limits) -> bool:
         return all(self.points[place][k] <= limit for k, limit in limits.items())
+
+
+class GainRelaxation(Relaxation):
+    """Over the generalised network simplex method, which breaks ties by itself."""
+
+    solver: Any
+
+    def _begin(self, weights: Sequence[int]) -> None:
+        from mofnet.algorithms.gains.solver import GainSolver
+
+        self.solver = GainSolver(self.problem, self.control)
+        self.solver.minimise(weights)
+
+    def lexicographic(self, goal: int) -> int:
+        self.weights = []
+        self._keep(self.solver.minimise(only(goal, self.problem.objectives)))
+        return len(self.points) - 1
 
 
 def only(objective: int, objectives: int) -> list[int]:

@@ -5,7 +5,6 @@ strictly positive weights (Isermann 1974), so the extreme points and which of th
 hull's.
 """
 
-import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,19 +14,16 @@ from mofnet.algorithms.coverage import Request
 from mofnet.algorithms.hull.approximation import Approximation
 from mofnet.algorithms.hull.dichotomic import with_bases
 from mofnet.algorithms.hull.double_description import hull_of
-from mofnet.algorithms.hull.parametric import ONLY_X, ONLY_Y
-from mofnet.algorithms.hull.sandwich import Sandwich, represented
-from mofnet.algorithms.hull.weight_ranges import Aim
-from mofnet.algorithms.hull.whole_hull import MOST_OPTIMA, approach_hull
+from mofnet.algorithms.hull.whole_hull import approach_hull
 from mofnet.algorithms.multiobjective.extreme_points import all_extreme_points
 from mofnet.algorithms.subset_selection import chosen_rows
 from mofnet.model.numbers import ROUNDED_UP
 from mofnet.problem.front_data import FrontData
 from mofnet.problem.points import Bases, Points, SearchResult
 from mofnet.problem.reduced_problem import Problem
-from mofnet.runtime.control import Control, Stopped
+from mofnet.runtime.control import Stopped
 from mofnet.runtime.pool import Pool
-from mofnet_kernels.constants import EXTREME, UNPROVEN, Array
+from mofnet_kernels.constants import UNPROVEN, Array
 
 MARGIN = 1e-13  # of the front's length: more than floats and rounded shares can move a row
 
@@ -41,15 +37,12 @@ class Surface(NamedTuple):
 
 def surface_of(problem: Problem, pool: Pool, request: Request | None = None) -> Surface | SearchResult:
     """Or else the answer, if there was a stop or the request needs no more."""
-    if problem.objectives == 2 and problem.side_rows:
-        return _curve_of_program(problem, pool.control, request)
     if problem.objectives == 2:
-        hull = approach_hull(problem, pool, request)
-        if isinstance(hull, SearchResult):
-            return hull
-        places = np.arange(len(hull.vertices))
-        edges = np.column_stack([places, np.minimum(places + 1, places[-1])])
-        return Surface(SearchResult(hull.extreme_points(), hull.bases), edges)
+        curve = _curve(problem, pool, request)
+        if isinstance(curve, SearchResult):
+            return curve
+        places = np.arange(len(curve[0].kind))
+        return Surface(SearchResult(*curve), np.column_stack([places, np.minimum(places + 1, places[-1])]))
     approximation = Approximation(problem, pool.control)
     dichotomic = approximation.dichotomic
     with pool.control.stopping():
@@ -57,6 +50,8 @@ def surface_of(problem: Problem, pool: Pool, request: Request | None = None) -> 
         simplices = [list(range(len(points.kind)))]  # where ranking has found them, one ball holds them all
         if dichotomic.finished:
             place = {vertex: place for place, vertex in enumerate(dichotomic.hull.incidence())}
+            if not problem.is_pure:
+                dichotomic.hull.straighten()
             simplices = dichotomic.hull.simplices(check=pool.control.check)
             simplices = [
                 [place[each] for each in simplex + simplex[-1:] * (problem.objectives - len(simplex))]
@@ -66,26 +61,13 @@ def surface_of(problem: Problem, pool: Pool, request: Request | None = None) -> 
     return _from_approximation(approximation, request) if request else approximation.partial()
 
 
-def _curve_of_program(problem: Problem, control: Control, request: Request | None) -> Surface | SearchResult:
-    """By the sandwich approximation alone, which ends at the whole hull."""
-    from mofnet.algorithms.hull.program_optima import ProgramOptima
+def _curve(problem: Problem, pool: Pool, request: Request | None) -> tuple[Points, Bases] | SearchResult:
+    if not problem.is_pure:
+        from mofnet.algorithms.hull.float_optima import float_hull
 
-    jobs = ProgramOptima(problem, control)
-    first, last = jobs.optima([Aim(ONLY_X), Aim(ONLY_Y)])
-    if first is None:
-        raise Stopped
-    if last is None:
-        return replace(Sandwich(jobs, first, first, None).partial(None), coverage=math.inf)
-    sandwich = Sandwich(jobs, first, last, request)
-    with control.stopping():
-        if request and (found := represented(sandwich, request, MOST_OPTIMA)):
-            return found
-        optima = sandwich.vertices()
-        bases, numbers = Bases.of([each.state for each in optima])
-        points = Points.of(problem.as_totals([each.point for each in optima]), EXTREME, numbers)
-        places = np.arange(len(optima))
-        return Surface(SearchResult(points, bases), np.column_stack([places, np.minimum(places + 1, places[-1])]))
-    return sandwich.partial(request)
+        return float_hull(problem, pool.control, request)
+    hull = approach_hull(problem, pool, request)
+    return hull if isinstance(hull, SearchResult) else (hull.extreme_points(), hull.bases)
 
 
 def _from_approximation(approximation: Approximation, request: Request) -> SearchResult:
@@ -129,4 +111,7 @@ def faces_of(data: FrontData) -> list[list[int]]:
         return []
     if len(data.model.objectives) == 2:
         return [[row, row + 1] for row in range(len(data) - 1)] or [[0]]
-    return sorted(sorted(face) for _, face in hull_of(data.values.tolist()).efficient_faces())
+    hull = hull_of(data.values.tolist())
+    if not data.model.is_pure:
+        hull.straighten()
+    return sorted(sorted(face) for _, face in hull.efficient_faces())

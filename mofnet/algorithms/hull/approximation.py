@@ -66,13 +66,13 @@ class Approximation:
 
     @property
     def is_small(self) -> bool:
-        return self.problem.graph.arcs <= self.control.tuning.small_network_arcs and not self.problem.side_rows
+        return self.problem.graph.arcs <= self.control.tuning.small_network_arcs and self.problem.is_pure
 
     def advance(self) -> None:
         """Go on with the hull, for a few times as much work as so far."""
         dichotomic, planes, self._zones = self.dichotomic, self.outer.planes, None
         self.is_begun = True
-        if not self.is_small and (self.problem.objectives > 2 or not self.problem.side_rows):
+        if not self.is_small and (self.problem.objectives > 2 or self.problem.is_pure):
             self.scatter(self.problem.objectives + 1)
             self.upper_planes.spread(self.problem.objectives * (self.problem.objectives - 1))
             self.scatter(self.problem.objectives + FIRST_RANDOM_WEIGHTS)

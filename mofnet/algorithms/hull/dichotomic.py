@@ -42,8 +42,11 @@ class DichotomicSearch:
 
     def __init__(self, problem: Problem, control: Control) -> None:
         self.solver = solver = solver_for(problem, control)
-        arcs = problem.graph.arcs
-        self.worst = problem.as_totals(totals(np.maximum(problem.cost, 0)[:, :arcs], problem.graph.capacity[:arcs]))
+        real = slice(problem.graph.arcs)
+        if problem.graph.gain is None:
+            self.worst = problem.as_totals(totals(np.maximum(problem.cost, 0)[:, real], problem.graph.capacity[real]))
+        else:
+            self.worst = solver.worst()
         ends = [solver.minimise(weights) for weights in np.identity(problem.objectives, int).tolist()[::-1]]
         self.ranges = [max(1, max(column) - min(column)) for column in zip(*ends, strict=True)]  # roughly
         self.hull = Polyhedron(ends[-1])
@@ -94,7 +97,7 @@ class DichotomicSearch:
             else:
                 turn += self._try(facet)
         if not (turn or self._later):
-            self.worst = self.solver.worst()
+            self.worst = self.solver.worst() if self.solver.problem.graph.gain is None else self.worst
             self.finished = True
 
     def _try(self, facet: Facet) -> list[Facet]:

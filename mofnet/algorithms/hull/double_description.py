@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from operator import mul
 
 FEW_FACETS = 30
+FAINT = 10**10  # times less than another weight, with each objective scaled to its range
 
 Check = Callable[[], None]  # it raises to end a long step
 
@@ -121,6 +122,14 @@ class Polyhedron:
                 if label >= self.objectives and len(set.intersection(*(facet.touching for facet in facets))) == 1
             }
         return self._incidence
+
+    def straighten(self) -> None:
+        """For points from floats, once all are added: a weight that only rounding has left above 0 counts as 0."""
+        self.incidence()
+        ranges = [max(column) - min(column) or 1 for column in zip(*self.points, strict=True)]
+        for facet in self.finite():
+            terms = list(map(mul, facet.weights, ranges))
+            facet.touching.update(k for k, term in enumerate(terms) if term * FAINT < max(terms))
 
     def facets_through(self, vertices: Collection[int]) -> list[Facet]:
         labels = {vertex + self.objectives for vertex in vertices}

@@ -18,7 +18,7 @@ from mofnet.problem.reduced_problem import Problem
 from mofnet.resources import BYTES_PER_POINT, announce_size, check_memory
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import DONE, EXTREME, FULL, HUGE, SUPPORTED, Array
-from mofnet_kernels.flow.basis import BASIC, Basis
+from mofnet_kernels.flow.basis import Basis
 from mofnet_kernels.flow.parametric_simplex import PIVOT, CostPair, Goal, new_shortlist, walk
 
 PIVOTS_PER_ARC = 3  # room in the log for one call of the kernel; most walks need fewer
@@ -65,12 +65,7 @@ class Hull:
 
     @cached_property
     def bases(self) -> Bases:
-        """Basis 2i is the one after i pivots."""
-        arcs = np.empty(2 * len(self.log), np.int32)
-        states = np.full(2 * len(self.log), BASIC, np.int8)
-        arcs[::2], arcs[1::2] = self.log["entering"], self.log["leaving"]
-        states[1::2] = self.log["left_at"]
-        return Bases(self.first, arcs, states)
+        return Bases.of_pivots(self.first, self.log)
 
     @cached_property
     def edges(self) -> Array:

@@ -13,6 +13,7 @@ import numpy as np
 
 from mofnet.algorithms.hull.dichotomic import DichotomicSearch
 from mofnet.algorithms.search_zones import Boxes, NearestPoints
+from mofnet.errors import Unbounded
 from mofnet_kernels.constants import Array
 
 # These were found by trial, on stock over weeks and on power grids.
@@ -41,13 +42,16 @@ class UpperPlanes:
         return len(self._tried)
 
     def _solve(self, shares: Array) -> Array | None:
-        """The optimum for weights on shares of the ranges, in those shares; None if they have been tried."""
+        """The optimum for weights on shares of the ranges, in those shares; None if it is not new, or not finite."""
         tilted = shares / self.ranges
         weights = tuple(round(each) for each in tilted / np.abs(tilted).max() * WEIGHT_STEPS)
         if weights in self._tried:
             return None
         self._tried.add(weights)
-        point = self.dichotomic.solver.minimise(weights)
+        try:
+            point = self.dichotomic.solver.minimise(weights)
+        except Unbounded:  # only with gains, where an arc may have no capacity
+            return None
         self.outer.upper_planes.append((weights, point))
         return self.outer.placed([point])[0] / self.ranges
 

@@ -46,7 +46,7 @@ def all_extreme_points(
 def extreme_points(problem: Problem, pool: Pool) -> SearchResult:
     approximation = Approximation(problem, pool.control, sampled=False)
     dichotomic = approximation.dichotomic
-    kernel = None if problem.side_rows else BeneathBeyond.if_it_fits(dichotomic.simplex)
+    kernel = BeneathBeyond.if_it_fits(dichotomic.simplex) if problem.is_pure else None
     with pool.control.stopping():
         points, states = all_extreme_points(approximation, kernel)
         if not dichotomic.finished:

@@ -76,6 +76,6 @@ class WeightedRanking:
 def ranking_for(dichotomic: DichotomicSearch) -> WeightedRanking | None:
     """Unless the objectives are too few for it to pay, the network too large or its totals too long."""
     problem, tuning = dichotomic.solver.problem, dichotomic.solver.control.tuning
-    is_small = problem.graph.arcs <= tuning.small_network_arcs and not (problem.wide or problem.side_rows)
+    is_small = problem.graph.arcs <= tuning.small_network_arcs and problem.is_pure and not problem.wide
     pays = tuning.ranking_alone and problem.objectives >= tuning.ranking_min_objectives
     return WeightedRanking(dichotomic) if pays and is_small else None

@@ -18,11 +18,12 @@ AT_LOWER, BASIC, AT_UPPER = range(3)
 class Outcome(enum.Enum):
     OPTIMAL = enum.auto()  # for an integer program: within the gap
     INFEASIBLE = enum.auto()
+    UNBOUNDED = enum.auto()
     STOPPED = enum.auto()
 
 
 class Highs:
-    """Every column is bounded or costs nothing to raise, so no model is unbounded."""
+    """HiGHS tells an unbounded linear program from an infeasible one. No integer program here is unbounded."""
 
     def __init__(self, control: Control) -> None:
         self.control, self.library = control, require("highspy", "highs")
@@ -92,6 +93,8 @@ class Highs:
                 return Outcome.OPTIMAL
             if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
                 return Outcome.INFEASIBLE
+            if status == statuses.kUnbounded:
+                return Outcome.UNBOUNDED
             if self.control.stopped:
                 return Outcome.STOPPED
             if status == statuses.kMemoryLimit:
@@ -116,3 +119,6 @@ class Highs:
         """The columns' values, and the rows' duals."""
         solution = self.model.getSolution()
         return np.array(solution.col_value), np.array(solution.row_dual)
+
+    def reduced_costs(self) -> Array:
+        return np.array(self.model.getSolution().col_dual)

@@ -65,6 +65,7 @@ class LinearSolver:
 
     def minimise(self, weights: Sequence[int | Fraction], limits: Limits, guess: Array | None = None) -> Optimum:
         """guess: of the side rows' prices, as `prices_of` gives them. Raises `NoFlow` or `RowsInTheWay`."""
+        self.relaxation.control = self.control
         if limits != self.limits:
             self.limits, self.rows, self.restricted = dict(limits), self.program.rows(limits), None
             self.prices = np.append(self.prices[: len(self.program.side.lower)], np.zeros(len(limits)))

@@ -1,4 +1,4 @@
-"""A problem with side rows as a linear program in floats, scaled so that its numbers suit the tolerances of HiGHS."""
+"""A problem as a linear program in floats, scaled so that its numbers suit the tolerances of HiGHS."""
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mofnet.problem.reduced_problem import Problem
+from mofnet.model.numbers import NO_LIMIT
+from mofnet.problem.graph import Graph
+from mofnet.problem.reduced_problem import Problem, ReducedRows
 from mofnet_kernels.constants import Array
 
 TYPICAL = 16  # a typical supply, and a typical cost, is scaled to about this
@@ -25,6 +27,26 @@ def typical(values: Array) -> float:
     """The median size of those that are not 0; or 0."""
     sizes = np.abs(values[values != 0]).astype(float)
     return float(np.median(sizes[:: 1 + len(sizes) // 10_000])) if len(sizes) else 0.0
+
+
+def cost_scale(cost: Array) -> float:
+    return power_of_two(max(typical(cost) / TYPICAL, np.abs(cost).max(initial=0) / MOST_COST))
+
+
+def flow_scale(graph: Graph) -> float:
+    return power_of_two((typical(graph.supply) or typical(graph.capacity[graph.capacity < NO_LIMIT])) / TYPICAL)
+
+
+def incidence_of(graph: Graph) -> Any:
+    """Of the real arcs, by columns. The row of the root, or of the ground, is empty."""
+    from scipy.sparse import csc_array
+
+    real = slice(graph.arcs)
+    nodes = np.append(graph.tail[real], graph.head[real])
+    entries = np.append(np.ones(graph.arcs), -np.ones(graph.arcs) if graph.gain is None else -graph.gain[real])
+    matrix = csc_array((entries * (nodes > 0), (nodes, np.tile(np.arange(graph.arcs), 2))), (graph.nodes, graph.arcs))
+    matrix.eliminate_zeros()
+    return matrix
 
 
 class Rows(NamedTuple):
@@ -48,18 +70,17 @@ class Program:
     """Its columns are the real arcs of the graph. A flow of 1 here is `unit` of the problem's."""
 
     def __init__(self, problem: Problem) -> None:
-        from scipy.sparse import csc_array
+        from scipy.sparse import csr_array
 
-        assert problem.side_rows is not None
-        self.problem, self.side, graph = problem, problem.side_rows, problem.graph
+        self.problem, graph = problem, problem.graph
+        none = np.empty(0)
+        self.side = problem.side_rows or ReducedRows(csr_array((0, graph.arcs)), none, none, np.zeros(graph.arcs, bool))
         self.arcs, self.nodes = graph.arcs, graph.nodes
         self.tail, self.head = graph.tail[: self.arcs], graph.head[: self.arcs]
-        size = typical(graph.supply) or typical(graph.capacity[: self.arcs])
-        self.unit = power_of_two(size / TYPICAL) if problem.model.divisible else 1.0
+        self.unit = flow_scale(graph) if problem.model.divisible else 1.0
         self.capacity = graph.capacity[: self.arcs] / self.unit
         self.costs = problem.cost[:, : self.arcs].astype(float)
-        ends = np.append(self.tail, self.head), np.tile(np.arange(self.arcs), 2)
-        self.incidence = csc_array((np.repeat([1.0, -1.0], self.arcs), ends), (self.nodes, self.arcs))
+        self.incidence = incidence_of(graph)
 
     def rows(self, limits: Limits) -> Rows:
         from scipy.sparse import csr_array, vstack
@@ -79,12 +100,14 @@ class Program:
         """The weighted costs, and the number by which they have been divided."""
         largest = max(abs(Fraction(weight)) for weight in weights) or Fraction(1)
         cost = np.array([float(weight / largest) for weight in weights]) @ self.costs
-        scale = power_of_two(max(typical(cost) / TYPICAL, np.abs(cost).max(initial=0) / MOST_COST))
+        scale = cost_scale(cost)
         return cost / scale, largest * Fraction(scale)
 
     def rounded(self, flow: Array) -> Array:
         """In the problem's integers, with the artificial arcs. A flow that is nearly a short decimal becomes that."""
         graph, exact = self.problem.graph, flow * self.unit
+        if graph.gain is not None:
+            return graph.padded(np.clip(np.where(flow > ROUNDING / 1000, exact, 0), 0, graph.capacity[: self.arcs]))
         whole = np.rint(exact)
         if self.problem.model.divisible:
             step = 10.0 ** max(0, int(np.log10(self.unit)) - SHORT_DIGITS)

@@ -139,4 +139,4 @@ class RestrictedProgram:
 
     def reduced_costs(self) -> Array:
         """Of its arcs, in the order in which they were added, after a solve."""
-        return np.array(self.highs.model.getSolution().col_dual)[self.kind == ARC]
+        return self.highs.reduced_costs()[self.kind == ARC]

@@ -8,7 +8,7 @@ import numpy as np
 
 from mofnet.decisions.abatement import chosen_pair, curve_of, exact_prices
 from mofnet.decisions.criterion import Criterion, Weights, money_objective
-from mofnet.decisions.limit_prices import LimitPricer
+from mofnet.decisions.limit_prices import pricer_for
 from mofnet.decisions.resources import Resources
 from mofnet.decisions.shadow_prices import marginal_summary, shadow_prices_at, worth_summary
 from mofnet.model.figures import tidy
@@ -48,7 +48,7 @@ def _weights(front: FrontData, rows: Array, plans: list[int], control: Control) 
         return _on_curve(front, rows)
     if not plans:
         return {}
-    pricer = LimitPricer(model, control)
+    pricer = pricer_for(model, control)
     criterion = (Criterion.of_point(model, front.points[rows[plan]]) for plan in plans)
     goal = money_objective(model)
     return {plan: pricer.weights(goal, each.limits or {}) for plan, each in zip(plans, criterion, strict=True)}

@@ -38,7 +38,7 @@ def tell_lookalikes(table: str, names: Sequence[Hashable], what: str) -> None:
 
 
 def tell_no_demand(model: Model, nodes: Sequence[Table]) -> None:
-    if model.demanded.any() or (not model.supply.any() and (model.has_gains or model.lower.any())):
+    if model.demanded.any() or (not model.supply.any() and (model.has_paying_arcs or model.lower.any())):
         return
     unused = [
         str(column) for table in nodes for column in table.columns if column.role == "not used" and column.is_numeric

@@ -20,7 +20,10 @@ Stages = Sequence[Sequence[int | Fraction]]  # weights, that are minimised in tu
 
 
 class FloatSolver:
-    """Floats would make one vertex seem many. So a point that is only as good as a known one is that one."""
+    """Floats would make one vertex seem many. So a point that is only as good as a known one is that one.
+
+    Likewise a total that is nearly that of a known point is the same, so that rounding hides no dominance.
+    """
 
     def __init__(self, problem: Problem, control: Control) -> None:
         self.problem, self.control = problem, control
@@ -47,18 +50,22 @@ class FloatSolver:
         ties = np.identity(len(shares), int)[is_faint].tolist() if min(weights) >= 0 else []
         flow = self.least_in_turn([weights, *ties], start)
         point = totals(problem.cost, flow)
+        if min(weights) < 0:  # it only bounds the others
+            return point
         own, count = np.array(point, float), len(self.points)
         known = self._floats[: count * len(own)].reshape(count, len(own))
-        slack = self._tolerance * (own if self._magnitudes is None else self._magnitudes @ flow.astype(float))
-        is_as_good = known @ shares <= own @ shares + np.abs(shares) @ slack
-        if min(weights) == 0:
-            is_as_good &= (np.abs(known - own) <= slack).all(axis=1)
+        sizes = own if self._magnitudes is None else self._magnitudes @ flow.astype(float)
+        slack = self._tolerance * np.maximum(sizes, np.abs(known).max(axis=0, initial=0) / 100)
+        is_same = np.abs(known - own) <= slack
+        is_as_good = known @ shares <= (own + slack) @ shares if min(weights) > 0 else is_same.all(axis=1)
         if is_as_good.any():
             self._current = min(np.flatnonzero(is_as_good).tolist(), key=lambda at: dot(weights, self.points[at]))
             return self.points[self._current]
+        for k in np.flatnonzero(is_same.any(axis=0)).tolist():
+            point[k] = self.points[is_same[:, k].argmax()][k]
         if known.size == len(self._floats):
             self._floats = longer(self._floats, 2 * known.size)
-        self._floats[known.size : known.size + len(own)], self._current = own, count
+        self._floats[known.size : known.size + len(own)], self._current = point, count
         self.points.append(point)
         self.states.append(self.stored(flow))
         return point

@@ -9,7 +9,7 @@ import numpy as np
 from mofnet.algorithms.gains.simplex import Unreliable
 from mofnet.algorithms.mincost.network_simplex import NoFlow
 from mofnet.algorithms.solvers import least_cost_with_gains
-from mofnet.errors import NO_FLOW, SHORTAGE_HINT, Infeasible, some
+from mofnet.errors import NO_FLOW, SHORTAGE_HINT, Infeasible, MofnetError, some
 from mofnet.model.figures import brief
 from mofnet.model.numbers import totals
 from mofnet.model.scaled_model import GAIN_TOLERANCE, Model
@@ -76,6 +76,8 @@ def explained_with_gains(model: Model, work: Callable[[], Answer], control: Cont
                 raise error from None
         except Stopped:
             raise Infeasible(f"{NO_FLOW}. The search for the cause was stopped") from None
+        except NoFlow:
+            raise MofnetError("HiGHS found no flow where there is one. The gains may differ too much in size") from None
     except Unreliable:
         pass
     if not control.tuning.generalised_simplex:

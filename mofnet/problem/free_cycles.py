@@ -27,8 +27,8 @@ def without_loops(model: Model, flow: Array, priced: Array | None = None) -> Arr
     """The flow, in the model's unit, less its loops. If it is known, `priced` marks all the arcs on no loop."""
     if model.side_rows and not model.side_rows.only_limits:  # a loop may be what meets a constraint
         return flow
-    if model.gain is not None:  # the solver has broken ties against loops, as far as it could tell them
-        return _cancel_floats(model, flow) if model.lower.min(initial=0) < 0 else flow
+    if model.gain is not None:  # the solver has broken ties against the loops that lose
+        return _cancel_floats(model, flow)
     if priced is not None:
         return _cancel(model, flow, np.flatnonzero(~priced), None)
     flow = _cancel(model, flow, model.free_arcs, None)
@@ -39,6 +39,9 @@ def without_loops(model: Model, flow: Array, priced: Array | None = None) -> Arr
 
 def _cancel_floats(model: Model, flow: Array) -> Array:
     """Round the cycles of arcs that cost and lose nothing."""
+    used = model.free_arcs[flow[model.free_arcs] != 0]
+    if flow.min(initial=0) >= 0 and not _may_cycle(model.tails[used], model.heads[used], len(model.supply)):
+        return flow
     step = 2.0 ** (math.frexp(largest(flow))[1] - FLOW_BITS)
     lower, upper, whole = (
         np.rint(np.clip(each / step, -HUGE, HUGE)).astype(np.int64) for each in (model.lower, model.upper, flow)

@@ -55,7 +55,7 @@ def flow_fault(data: FrontData, row: int) -> str:
         return f"cannot be rebuilt: {error}"
     if sum(share for share, _ in parts) != 1:
         return "mixes shares that do not add up to 1"
-    if model.gain is not None:
+    if model.divisible and not model.is_pure:
         return _shown_fault(model, data.model_flow(parts), data.points[row], _largest_terms(data))
     sums = np.zeros(len(model.objectives), object)
     for share, flow in parts:
@@ -68,8 +68,8 @@ def flow_fault(data: FrontData, row: int) -> str:
 
 
 def _largest_terms(data: FrontData) -> Array:
-    """With gains, a point may have been added up from those before it."""
-    return np.abs(data.points[[0, -1]]).max(axis=0)
+    """In floating point, a total may have been added up from those before it, or taken from one of them."""
+    return np.abs(data.points).max(axis=0)
 
 
 def _shown_fault(model: Model, flow: Array, point: Array, sizes: Array | None = None) -> str:

@@ -33,10 +33,6 @@ def cost_scale(cost: Array) -> float:
     return power_of_two(max(typical(cost) / TYPICAL, np.abs(cost).max(initial=0) / MOST_COST))
 
 
-def flow_scale(graph: Graph) -> float:
-    return power_of_two((typical(graph.supply) or typical(graph.capacity[graph.capacity < NO_LIMIT])) / TYPICAL)
-
-
 def incidence_of(graph: Graph) -> Any:
     """Of the real arcs, by columns. The row of the root, or of the ground, is empty."""
     from scipy.sparse import csc_array
@@ -77,7 +73,8 @@ class Program:
         self.side = problem.side_rows or ReducedRows(csr_array((0, graph.arcs)), none, none, np.zeros(graph.arcs, bool))
         self.arcs, self.nodes = graph.arcs, graph.nodes
         self.tail, self.head = graph.tail[: self.arcs], graph.head[: self.arcs]
-        self.unit = flow_scale(graph) if problem.model.divisible else 1.0
+        size = typical(graph.supply) or typical(graph.capacity[graph.capacity < NO_LIMIT])
+        self.unit = power_of_two(size / TYPICAL) if problem.model.divisible else 1.0
         self.capacity = graph.capacity[: self.arcs] / self.unit
         self.costs = problem.cost[:, : self.arcs].astype(float)
         self.incidence = incidence_of(graph)
@@ -91,7 +88,7 @@ class Program:
         upper = np.append(side.upper, [float(limit) for limit in limits.values()])
         counts = np.diff(matrix.indptr)
         scale = np.where(counts, abs(matrix) @ np.ones(self.arcs) / np.maximum(counts, 1), 1.0)
-        scale[len(side.lower) :] = [typical(self.costs[k]) or 1 for k in limits]
+        scale[len(side.lower) :] = [typical(self.costs[k]) or float(abs(limit)) or 1 for k, limit in limits.items()]
         scale = 2.0 ** np.round(np.log2(scale))
         matrix = csr_array((matrix.data / np.repeat(scale, counts), matrix.indices, matrix.indptr), matrix.shape)
         return Rows(matrix, matrix.tocsc(), lower / scale / self.unit, upper / scale / self.unit, scale)
@@ -107,7 +104,7 @@ class Program:
         """In the problem's integers, with the artificial arcs. A flow that is nearly a short decimal becomes that."""
         graph, exact = self.problem.graph, flow * self.unit
         if graph.gain is not None:
-            return graph.padded(np.clip(np.where(flow > ROUNDING / 1000, exact, 0), 0, graph.capacity[: self.arcs]))
+            return graph.padded(exact)
         whole = np.rint(exact)
         if self.problem.model.divisible:
             step = 10.0 ** max(0, int(np.log10(self.unit)) - SHORT_DIGITS)

@@ -11,72 +11,106 @@ from mofnet.algorithms.mincost.network_simplex import NoFlow
 from mofnet.algorithms.programs.highs import Highs, Outcome
 from mofnet.algorithms.programs.lagrangian import Priced
 from mofnet.algorithms.programs.linear import TIED, Optimum, RowsInTheWay
-from mofnet.algorithms.programs.program import Limits, Program, Rows, cost_scale, flow_scale, incidence_of
+from mofnet.algorithms.programs.program import (
+    TYPICAL,
+    Limits,
+    Program,
+    Rows,
+    cost_scale,
+    incidence_of,
+    power_of_two,
+    typical,
+)
 from mofnet.errors import MofnetError
 from mofnet.model.side_rows import TOLERANCE
 from mofnet.problem.graph import Graph
 from mofnet.runtime.control import Control, Stopped
 from mofnet_kernels.constants import Array
 
+SCALING_PASSES = 8
+NO_FLOW_AT_ALL = 1e-13  # in the scaled program
+
+
+def _scales(matrix: Any) -> tuple[Array, Array]:
+    """Powers of two for the rows and the columns, that bring the geometric mean of each one's entries near to 1."""
+    entries = matrix.tocoo()
+    sizes, scales = np.log2(np.abs(entries.data)), [np.zeros(count) for count in matrix.shape]
+    for _ in range(SCALING_PASSES):
+        for scale, places in zip(scales, (entries.row, entries.col), strict=True):
+            mean = np.bincount(places, sizes, len(scale)) / np.maximum(np.bincount(places, minlength=len(scale)), 1)
+            scale -= mean
+            sizes = sizes - mean[places]
+    return 2.0 ** np.rint(scales[0]), 2.0 ** np.rint(scales[1])
+
 
 class WholeProgram:
-    """lower <= matrix @ flow <= upper, with the flow from 0 to the capacities. It keeps its basis."""
+    """lower <= matrix @ flow <= upper, with the flow from 0 to the capacities. It keeps its basis.
+
+    Gains give each node a unit of its own. So HiGHS, whose tolerances are absolute, gets the program scaled.
+    """
 
     def __init__(self, matrix: Any, lower: Array, upper: Array, capacity: Array, control: Control) -> None:
-        self.matrix, self.lower, self.upper, self.capacity = matrix, lower, upper, capacity
+        rows, columns = _scales(matrix)
+        bounds = np.append(
+            (lower * rows)[lower == upper], capacity / columns if not lower[lower == upper].any() else []
+        )
+        unit = power_of_two(typical(bounds[np.isfinite(bounds)]) / TYPICAL)
+        self.row_scale, self.unit = rows / unit, columns * unit
+        self.matrix = matrix.multiply(rows[:, None]).multiply(columns).tocsc()
+        self.lower, self.upper, self.capacity = lower * self.row_scale, upper * self.row_scale, capacity / self.unit
         self.highs = Highs(control)
-        self.highs.add_rows(lower, upper)
-        self.highs.add_columns(np.zeros(len(capacity)), capacity, matrix)
+        self.highs.add_rows(self.lower, self.upper)
+        self.highs.add_columns(np.zeros(len(capacity)), self.capacity, self.matrix)
+        self.flow, self.duals, self.reduced = np.zeros(len(capacity)), np.zeros(len(lower)), np.zeros(len(capacity))
         self.is_warm = False
 
-    def solve(self, cost: Array) -> tuple[Array, Array, Array]:
-        """The flow, the rows' duals and the reduced costs. Raises `NoFlow` or `UnboundedArc`."""
-        if not len(cost):
-            if (self.lower > TOLERANCE).any() or (self.upper < -TOLERANCE).any():
+    def solve(self, cost: Array) -> tuple[Array, Array]:
+        """The flow and the rows' duals. Raises `NoFlow` or `UnboundedArc`."""
+        scale, highs = cost_scale(cost * self.unit), self.highs
+        if len(cost):
+            highs.set_costs(cost * self.unit / scale)
+            outcome, self.is_warm = highs.run(primal=self.is_warm), True
+            if outcome is Outcome.UNBOUNDED:
+                _, has_ray, ray = highs.model.getPrimalRay()
+                raise UnboundedArc(int(np.argmax(ray)) if has_ray else None)
+            if outcome is not Outcome.OPTIMAL:
+                raise NoFlow if outcome is Outcome.INFEASIBLE else Stopped
+            (flow, self.duals), self.reduced = highs.solution(), highs.reduced_costs()
+            self.flow = np.minimum(np.where(flow > NO_FLOW_AT_ALL, flow, 0), self.capacity)
+        totals = self.matrix @ self.flow
+        excess = np.abs(totals - np.clip(totals, self.lower, self.upper))
+        if (excess > TOLERANCE * (1 + abs(self.matrix) @ self.flow)).any():
+            if not len(cost):
                 raise NoFlow
-            return cost, np.zeros(len(self.lower)), cost
-        self.highs.set_costs(cost)
-        outcome, self.is_warm = self.highs.run(primal=self.is_warm), True
-        if outcome is Outcome.UNBOUNDED:
-            _, has_ray, ray = self.highs.model.getPrimalRay()
-            raise UnboundedArc(int(np.argmax(ray)) if has_ray else None)
-        if outcome is not Outcome.OPTIMAL:
-            raise NoFlow if outcome is Outcome.INFEASIBLE else Stopped
-        flow, duals = self.highs.solution()
-        flow = np.clip(flow, 0, self.capacity)
-        totals = self.matrix @ flow
-        if (np.abs(totals - np.clip(totals, self.lower, self.upper)) > TOLERANCE * (1 + abs(self.matrix) @ flow)).any():
             raise MofnetError("the flow of HiGHS failed its check. The gains or amounts may differ too much in size")
-        return flow, duals, self.highs.reduced_costs()
+        return self.flow * self.unit, self.duals * self.row_scale * scale
 
-    def in_turn(self, first: tuple[Array, Array, Array], costs: Sequence[Array]) -> Array:
-        """Among the flows that are as good as a first answer, the least in each row of costs in turn."""
-        (flow, duals, reduced), highs = first, self.highs
+    def in_turn(self, costs: Sequence[Array]) -> Array:
+        """Among the flows that are as good as the last, the least in each row of costs in turn."""
+        highs, held = self.highs, set[int]()
         try:
             for cost in costs:
-                arcs, rows = np.flatnonzero(np.abs(reduced) > TIED), np.flatnonzero(np.abs(duals) > TIED)
-                highs.bound_columns(arcs, flow[arcs], flow[arcs])
-                totals = self.matrix @ flow
-                for row in rows[self.lower[rows] < self.upper[rows]].tolist():
+                arcs, totals = np.flatnonzero(np.abs(self.reduced) > TIED), self.matrix @ self.flow
+                highs.bound_columns(arcs, self.flow[arcs], self.flow[arcs])
+                for row in np.flatnonzero((np.abs(self.duals) > TIED) & (self.lower < self.upper)).tolist():
                     highs.bound_row(row, totals[row], totals[row])
-                flow, duals, reduced = self.solve(cost / cost_scale(cost))
+                    held.add(row)
+                self.solve(cost)
         except NoFlow:  # by rounding alone, so the last flow stands
             pass
         finally:
-            highs.bound_columns(np.arange(len(flow)), np.zeros(len(flow)), self.capacity)
-            for row in np.flatnonzero(self.lower < self.upper).tolist():
+            highs.bound_columns(np.arange(len(self.flow)), np.zeros(len(self.flow)), self.capacity)
+            for row in held:
                 highs.bound_row(row, self.lower[row], self.upper[row])
-        return flow
+        return self.flow * self.unit
 
 
 def least_cost_by_highs(graph: Graph, cost: Array, control: Control) -> tuple[Array, Array]:
     """A flow and its potentials."""
-    unit, scale, real = flow_scale(graph), cost_scale(cost), slice(graph.arcs)
-    supply = graph.supply / unit
-    program = WholeProgram(incidence_of(graph), supply, supply, graph.capacity[real] / unit, control)
-    flow, duals, _ = program.solve(cost[real] / scale)
+    program = WholeProgram(incidence_of(graph), graph.supply, graph.supply, graph.capacity[: graph.arcs], control)
+    flow, duals = program.solve(cost[: graph.arcs])
     duals[0] = 0
-    return graph.padded(flow * unit), duals * scale
+    return graph.padded(flow), duals
 
 
 class WholeSolver:
@@ -108,7 +142,7 @@ class WholeSolver:
             self.whole = self._whole(self.rows)
         cost, scale = program.cost(weights)
         try:
-            flow, duals, reduced = self.answer = self.whole.solve(cost)
+            flow, duals = self.whole.solve(cost)
         except UnboundedArc as ray:
             raise program.problem.unbounded(ray.arc) from None
         except NoFlow:
@@ -118,7 +152,9 @@ class WholeSolver:
                 raise
             raise RowsInTheWay(np.argsort(-prices, kind="stable")[: np.count_nonzero(prices > TIED)]) from None
         prices = self.rows.clipped(-duals[program.nodes :])
-        proof = Priced(prices, flow, float(cost @ flow), reduced, reduced == 0, self.rows.matrix @ flow)
+        proof = Priced(
+            prices, flow, float(cost @ flow), self.whole.reduced, self.whole.reduced == 0, self.rows.matrix @ flow
+        )
         return Optimum(flow, proof, self.rows, scale)
 
     def break_ties(self, optimum: Optimum, stages: Sequence[Sequence[int | Fraction]]) -> Array:
@@ -126,8 +162,6 @@ class WholeSolver:
         program, tie_cost = self.program, self.program.problem.tie_cost
         assert tie_cost is not None
         try:
-            return self.whole.in_turn(
-                self.answer, [*(program.cost(each)[0] for each in stages), tie_cost[: program.arcs]]
-            )
+            return self.whole.in_turn([*(program.cost(each)[0] for each in stages), tie_cost[: program.arcs]])
         except UnboundedArc as ray:
             raise program.problem.unbounded(ray.arc) from None

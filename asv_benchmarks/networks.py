@@ -72,7 +72,7 @@ def netgen_8(power, seed=1):
     return netgen(nodes, 8 * nodes, **sizes, min_cost=1, objectives=1, seed=seed)
 
 
-def power_system(buses, hours, seed=0):
+def power_keywords(buses, hours, seed=0, lossy=False):
     """A ring with chords. Each bus has two plants, of which one may be solar, and every eighth has a battery."""
     random, bus = np.random.default_rng(seed), np.arange(buses)
     is_solar = np.append(np.zeros(buses, bool), random.random(buses) < 0.6)
@@ -92,7 +92,29 @@ def power_system(buses, hours, seed=0):
     is_line = np.arange(len(tails)) >= 2 * buses
     storage = np.where(np.arange(supply.shape[1]) >= batteries[0], 150, 0)
     options = {"upper": np.where(is_line, 60, 150), "two_way": is_line, "storage": storage, "periods": hours}
-    return Network(tails, heads, costs, supply, demand=demand, divisible=True, **options)
+    if lossy:
+        gain = np.where(tails >= batteries[0], 0.93, random.uniform(0.96, 0.995, len(tails)).round(3))
+        options |= {"gain": np.where(is_line, gain, 1), "storage_gain": 0.998}
+    return {
+        "tails": tails,
+        "heads": heads,
+        "costs": costs,
+        "supply": supply,
+        "demand": demand,
+        "divisible": True,
+    } | options
+
+
+def power_system(buses, hours, seed=0, lossy=False):
+    return Network(**power_keywords(buses, hours, seed, lossy))
+
+
+def lossy_netgen(nodes, arcs, objectives=2, seed=0):
+    """The keywords of a NETGEN-style network whose arcs lose up to 3%, with half its demand."""
+    net = netgen(nodes, arcs, objectives=objectives, seed=seed)
+    gain = np.random.default_rng(seed).uniform(0.97, 1, len(net.tails)).round(4)
+    amounts = {"supply": np.maximum(net.supply, 0), "demand": np.maximum(-net.supply, 0) / 2, "surplus": True}
+    return {"tails": net.tails, "heads": net.heads, "costs": net.costs, "upper": net.upper, "gain": gain} | amounts
 
 
 def _from_end_to_end(tails, heads, upper, costs, sources, sinks, load):
@@ -183,6 +205,9 @@ NETWORKS = {
     "assign_8_5": partial(assignment, 8, min_cost=1, max_cost=20, objectives=5),
     "power_month": partial(power_system, 40, 720),
     "power_year": partial(power_system, 40, 8760),
+    "lossy_week": partial(power_system, 40, 168, lossy=True),
+    "lossy_month": partial(power_system, 40, 720, lossy=True),
+    "lossy_wide": partial(power_system, 300, 48, lossy=True),
     "mesh_long": partial(mesh, 16, 4096),
     "mesh_wide": partial(mesh, 4096, 16),
     "mesh_square": partial(mesh, 256, 256),

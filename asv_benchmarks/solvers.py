@@ -123,6 +123,24 @@ class RicherModels:
         mofnet.represent(self.net, size=10)
 
 
+class Gains:
+    params = ["lossy_month", "lossy_wide"]
+    param_names = ["network"]
+
+    def setup(self, name):
+        mofnet.pareto_front(power_system(8, 2, lossy=True))
+        self.net = NETWORKS[name]()
+
+    def time_least_cost(self, name):
+        mofnet.min_cost_flow(self.net, [1, 0])
+
+    def time_front(self, name):
+        mofnet.pareto_front(self.net)
+
+    def track_pivots(self, name):
+        return mofnet.min_cost_flow(self.net, [1, 0]).counts["pivots"]
+
+
 class Horizon:
     """The time for each hour should be the same for both."""
 

@@ -47,8 +47,8 @@ def read(
             For TNTP, the files of trips and of nodes; for DIMACS, one of coordinates.
         objectives: the cost columns to use; for DIMACS, names for all of them.
         maximize, surplus, flow_unit, divisible, round_supplies: as for `Network`.
-        columns: the header for any of from, to, capacity, lower, two_way, lead_time, period, product, node, supply,
-            demand, node_capacity and storage.
+        columns: the header for any of from, to, capacity, lower, two_way, lead_time, gain, loss, period, product, node,
+            supply, demand, node_capacity and storage.
         labels: columns of arcs to carry along as text, and of nodes to leave out, whatever they look like.
         uncapacitated: leave out the capacities of arcs and nodes.
         decimal: "." or ",", where a table does not show which it uses.
@@ -88,7 +88,7 @@ def example(name: str = "lanes", **options: Any) -> Network:
 
     Parameters:
         name: "lanes" (freight by road, rail and ship), "hubs" (with handling costs), "stock" (twelve weeks), "power"
-            (a day with a battery) or "products" (three, with a rail quota).
+            (a day with a battery), "grid" (another, with losses) or "products" (three, with a rail quota).
         options: as for `read`.
 
     Returns:

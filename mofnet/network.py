@@ -266,7 +266,8 @@ class Network:
         Parameters:
             graph: a graph or multigraph. An undirected edge becomes an arc each way.
             objectives, demand, capacity, lower: the names of those attributes.
-            options: maximize, surplus, divisible, flow_unit and round_supplies, as for `Network`.
+            options: maximize, surplus, divisible, flow_unit and round_supplies, as for `Network`; and `gain`, the name
+                of the attribute with the gains.
 
         Returns:
             The network, with the graph's nodes as names.

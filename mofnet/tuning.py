@@ -86,6 +86,7 @@ class Tuning(NamedTuple):
     most_pieces: int = 32
     small_network_arcs: int = 4000  # up to here, a solve takes a moment from any basis
     quick_hull_work: int = 5_000_000  # solves times arcs: a hull that takes less needs no approximation
+    float_hull_work: int = 10_000_000  # likewise, where a few plans are wanted of a model that is not pure
     hull_turns: Schedule = Schedule(1_000_000, 3)  # of the kernel, in solves times arcs, and of ranking
     hull_kernel_work: int = 20_000_000  # likewise: the kernel's longest turn before the approximation gets one
     hull_kernel_vertices: int = 256  # that it has room for at first

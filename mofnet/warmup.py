@@ -78,6 +78,10 @@ def continuous_flows() -> None:
     mofnet.extreme_points(generate.assignment(4, objectives=4))
 
 
+def gains() -> None:
+    mofnet.pareto_front(Network([0, 0], [1, 1], [[1, 5], [3, 2]], [9, -2], gain=0.9, surplus=True))
+
+
 def two_objectives() -> None:
     net = generate.thesis_class(72)
     front = mofnet.pareto_front(net)
@@ -113,6 +117,7 @@ WARMUPS: tuple[Callable[[], None], ...] = (
     trips,
     large_networks,
     continuous_flows,
+    gains,
     two_objectives,
     more_objectives,
     repeated_costs,

@@ -4,7 +4,7 @@ import pytest
 import mofnet
 from direct_program import DirectProgram, random_model
 from gain_program import GAINS, in_other_units, random_network, solve
-from mofnet import Network
+from mofnet import Network, generate
 from oracles import example, true_coverage
 
 INFEASIBLE, UNBOUNDED = 2, 3
@@ -234,7 +234,7 @@ def test_malformed_gains_are_refused(changes, message):
 @SOLVERS
 def test_a_result_opens_again_and_reaches_every_table(tmp_path, by_simplex, tune):
     tune(generalised_simplex=by_simplex)
-    net = mofnet.example("power")
+    net = mofnet.example("grid")
     for front in (mofnet.represent(net, size=5), mofnet.pareto_front(net)):
         front.save(tmp_path / "front.npz")
         loaded = mofnet.load(tmp_path / "front.npz")
@@ -244,3 +244,35 @@ def test_a_result_opens_again_and_reaches_every_table(tmp_path, by_simplex, tune
     front.to_excel(tmp_path / "front.xlsx")
     front[0].to_excel(tmp_path / "plan.xlsx")
     assert all(map(len, (front.flow_ranges(), front[0].compare(front[-1]), front.abatement())))
+
+
+def lossy(objectives, nodes=30):
+    net = generate.netgen(nodes, 6 * nodes, objectives=objectives)
+    gain = np.linspace(0.95, 1, 6 * nodes)
+    return net.replace(gain=gain, supply=np.maximum(net.supply, net.supply / 2), surplus=True)
+
+
+@pytest.mark.parametrize("objectives", [2, 3])
+def test_a_few_plans_of_a_large_network_do_not_wait_for_the_hull(objectives, tune):
+    whole = mofnet.pareto_front(lossy(objectives, 14))
+    tune(small_network_arcs=0, float_hull_work=0)
+    few = mofnet.represent(whole.network, size=3)
+    assert few.finished and len(few) == 3 and mofnet.verify(few, against_milp=3)
+    assert true_coverage(whole.points, few.points) <= few.coverage
+
+
+def test_a_walk_that_is_stopped_keeps_its_points(monkeypatch, tune):
+    from mofnet.algorithms.gains import parametric
+
+    def walk_once(forest, walk, log, stop):
+        stop[0] = len(calls)
+        calls.append(walk_gains(forest, walk, log, stop))
+        return calls[-1]
+
+    whole, calls, walk_gains = mofnet.pareto_front(lossy(2)), [], parametric.walk_gains
+    tune(small_network_arcs=0)
+    monkeypatch.setattr(parametric, "LEAST_LOG", 5)
+    monkeypatch.setattr(parametric, "walk_gains", walk_once)
+    part = mofnet.pareto_front(whole.network)
+    assert not part.finished and close(part.points[:5], whole.points[:5]) and close(part.points[-1], whole.points[-1])
+    assert mofnet.verify(part) and true_coverage(whole.points, part.points) <= part.coverage

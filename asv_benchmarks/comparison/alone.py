@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -130,16 +131,27 @@ def results(cases: Cases) -> Iterator[Row]:
 
 def horizon(cases: Cases) -> Iterator[Row]:
     """In seconds, on one thread."""
-    yield "buses", "hours", "arcs", "least cost", "under a limit", "ten plans", "marginal costs", "whole front"
-    for buses, hours in ((40, 168), (40, 720), (40, 8760), (300, 168)):
-        net = power_system(buses, hours, cases.seed)
+    yield (
+        "buses",
+        "hours",
+        "losses",
+        "arcs",
+        "least cost",
+        "under a limit",
+        "ten plans",
+        "marginal costs",
+        "whole front",
+    )
+    for lossy, (buses, hours) in product((False, True), ((40, 168), (40, 720), (40, 8760), (300, 168))):
+        net = power_system(buses, hours, cases.seed, lossy)
         few, ten = timed(lambda: mofnet.represent(net, size=10, workers=1))
         plan, least = timed(lambda: mofnet.min_cost_flow(net, [1, 0]))
         limited, under = timed(lambda: mofnet.best_under(net, 0, {1: few.points[4, 1]}))
         agree(few.points[4, 0], limited.point[0], "a plan under a limit", 1e-9)
         marginal = timed(plan.marginal_costs, 1)[1]
         whole = timed(lambda: mofnet.pareto_front(net, workers=1))[1]
-        yield buses, f"{hours:,}", f"{len(net.tails):,}", *map(brief, (least, under, ten, marginal, whole))
+        sizes = buses, f"{hours:,}", "yes" if lossy else "no", f"{len(net.tails):,}"
+        yield *sizes, *map(brief, (least, under, ten, marginal, whole))
 
 
 def methods(cases: Cases) -> Iterator[Row]:

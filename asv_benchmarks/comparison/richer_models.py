@@ -9,6 +9,7 @@ from scipy.sparse import csr_array, eye_array, hstack, kron
 
 import mofnet
 
+from ..networks import lossy_netgen, power_keywords
 from ..planning import rail_quota, shared_depots
 from .measuring import Cases, Race, Row, race, standings
 
@@ -18,21 +19,25 @@ class DirectProgram:
 
     def __init__(self, model: dict[str, Any]) -> None:
         products, periods, nodes = model.get("products", 1), model.get("periods", 1), model["supply"].shape[-1]
-        lanes, layers = len(model["tails"]), eye_array(products * periods)
+        both = np.flatnonzero(np.broadcast_to(model.get("two_way", False), len(model["tails"])))
+        lane = np.append(np.arange(len(model["tails"])), both)
+        lanes, layers = len(lane), eye_array(products * periods)
+
+        def per_lane(name: str, default: float) -> np.ndarray:
+            return np.broadcast_to(model.get(name, default), len(model["tails"]))[lane]
+
         leaving, entering = (
-            csr_array((np.ones(lanes), (model[end], np.arange(lanes))), (nodes, lanes)) for end in ("tails", "heads")
+            csr_array((amounts, (np.append(model[end], model[other][both]), np.arange(lanes))), (nodes, lanes))
+            for amounts, end, other in ((np.ones(lanes), "tails", "heads"), (per_lane("gain", 1.0), "heads", "tails"))
         )
-        own, kept = eye_array(nodes), eye_array(periods, k=-1) - eye_array(periods)
+        own, kept = eye_array(nodes), model.get("storage_gain", 1) * eye_array(periods, k=-1) - eye_array(periods)
         blocks = [kron(layers, entering - leaving), kron(eye_array(products), kron(kept, own)), kron(layers, own)]
         demand = model["demand"].ravel()
         self.rows = [LinearConstraint(hstack(blocks, format="csr"), demand, demand)]
-        upper, storage = (
-            np.broadcast_to(model.get("upper", np.inf), lanes),
-            np.broadcast_to(model.get("storage", 0), nodes),
-        )
+        upper, storage = per_lane("upper", np.inf), np.broadcast_to(model.get("storage", 0), nodes)
         copies = products * periods
         self.upper = np.concatenate([np.tile(upper, copies), np.tile(storage, copies), model["supply"].ravel()])
-        self.costs = np.pad(np.tile(model["costs"], (copies, 1)), ((0, 2 * copies * nodes), (0, 0))).astype(float)
+        self.costs = np.pad(np.tile(model["costs"][lane], (copies, 1)), ((0, 2 * copies * nodes), (0, 0))).astype(float)
 
         def add_shared(matrix: Any, start: int, limits: np.ndarray) -> None:
             is_bound = (limits > 0) & (limits < np.inf)
@@ -68,5 +73,9 @@ def models(cases: Cases) -> Iterator[Row]:
     jobs = {
         "5 and 10 products that share depots": (_under_a_limit(shared_depots(*size, cases.seed)) for size in sizes),
         "a rail quota": (_under_a_limit(rail_quota(shops, cases.seed)) for shops in (1000, 4000)),
+        "a power grid with losses, a week and a month": (
+            _under_a_limit(power_keywords(40, hours, cases.seed, lossy=True)) for hours in (168, 720)
+        ),
+        "NETGEN with losses": (_under_a_limit(lossy_netgen(n, 8 * n, seed=cases.seed)) for n in (1000, 8000)),
     }
     return standings("arcs", jobs)

@@ -86,6 +86,7 @@ def _questions(cases: Cases) -> dict[str, tuple[str, Iterator[Question]]]:
         "group_relaxation": ("plans under limits", _under_limits(limited)),
         "biobjective_reduction": ("plans under limits", _under_limits(limited)),
         "single_zone": ("plans under limits", _under_limits(limited)),
+        "generalised_simplex": ("ten plans with losses", _asked(_ten, made("lossy_week"))),
         "branch_and_price": (
             "the same, and with long floats",
             _under_limits(limited, [_with_long_floats(netgen(60, 400, objectives=3))]),

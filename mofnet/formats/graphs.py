@@ -19,7 +19,7 @@ from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
 
 SETTINGS = "mofnet"  # the attribute of a graph from `to_networkx` that has the network's options, as JSON
-_BEYOND_GRAPHS = ("periods", "products", "constraints", "node_capacity", "node_lower", *NODE_COSTS, "gain", "max_flow")
+_BEYOND_GRAPHS = ("periods", "products", "constraints", "node_capacity", "node_lower", *NODE_COSTS, "max_flow")
 
 
 class Attributes(NamedTuple):
@@ -42,6 +42,10 @@ def from_networkx(graph: Any, names: Attributes, options: dict[str, Any]) -> Mod
         edges += [(edge[1], edge[0], *edge[2:]) for edge in edges if edge[0] != edge[1]]
     needs = [data.get(names.demand, 0) for _, data in graph.nodes(data=True)]
     _check_attributes(graph, edges, names, any(needs))
+    if isinstance(gain := options.get("gain"), str):
+        if not any(gain in edge[-1] for edge in edges):
+            raise _absent("edge", gain, {name for edge in edges for name in edge[-1]})
+        options = options | {"gain": [edge[-1].get(gain, 1) for edge in edges]}
     nodes = list(graph)
     index = {node: place for place, node in enumerate(nodes)}
     try:
@@ -121,7 +125,7 @@ def _absent(item: str, name: str, attributes: set[Any]) -> InputError:
 def to_networkx(model: Model) -> Any:
     networkx = require("networkx", "graphs")
     keywords = keywords_of(model)
-    if clash := {"capacity", "lower", "key"} & {*model.objectives}:
+    if clash := {"capacity", "lower", "key", *keywords.keys() & {"gain"}} & {*model.objectives}:
         raise InputError(f"an objective is called {clash.pop()!r}, which an edge has for another use: rename it first")
     edges = _edges(keywords)
     keys = keywords["keys"]
@@ -136,7 +140,7 @@ def to_networkx(model: Model) -> Any:
         beyond.append("both supply and demand at one node")
     options = ("objectives", "maximize", "surplus", "divisible", "flow_unit", "round_supplies", "one_route")
     stored = {name: keywords[name] for name in options if keywords.get(name) is not None}
-    graph.graph[SETTINGS] = json.dumps(stored | {"beyond": beyond})
+    graph.graph[SETTINGS] = json.dumps(stored | ({"gain": "gain"} if "gain" in keywords else {}) | {"beyond": beyond})
     return graph
 
 

@@ -231,7 +231,7 @@ def test_a_plan_under_limits_says_what_is_proven(command, monkeypatch):
 
 def test_the_examples_are_copied_and_a_changed_one_is_kept(command):
     assert command("examples")[0] == command("examples")[0] == 0
-    for name in ("lanes", "hubs", "stock", "power", "products"):
+    for name in ("lanes", "hubs", "stock", "power", "grid", "products"):
         assert (mofnet.read(f"examples/{name}.csv").costs == mofnet.example(name).costs).all()
     Path("examples/lanes.csv").write_text("mine")
     code, _, err = command("examples")

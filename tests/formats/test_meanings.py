@@ -205,7 +205,6 @@ def test_other_numbers_are_objectives(header):
         ("volume", (3, 2), "'volume' is taken as an objective, but looks like an amount"),
         ("from_x", (3, 2), "looks like a coordinate.*--objectives"),
         ("Year", (2025, 2026), "'Year' is taken as a label"),
-        ("efficiency", (0.9, 0.8), "does not model"),
         ("Fixed cost", (90, 80), "does not model"),
         ("co2", ("", ""), "'co2' is empty"),
         ("Source", ("P", "X"), "'from' is taken as 'from', but 'Source' fits as well. --from-column"),

@@ -61,6 +61,12 @@ def test_a_result_with_products_and_a_constraint_keeps_opening():
     assert mofnet.lexicographic(few.network).point.tolist() == [3554, 3261]
 
 
+def test_a_result_with_gains_keeps_opening():
+    front = mofnet.load(DATA / "result_v3_gains.npz")
+    assert front.points.ravel().tolist() == pytest.approx([10, 50, 36, 24]) and mofnet.verify(front, against_milp=3)
+    assert front.flow(1).tolist() == pytest.approx([0, 12]) and front.network.replace(gain=1, divisible=True).divisible
+
+
 def test_a_checkpoint_of_version_1_resumes_though_its_costs_were_rounded_otherwise(tmp_path):
     checkpoint, net = shutil.copy(DATA / "checkpoint_v1_floats.bin", tmp_path), long_floats()
     assert same(mofnet.pareto_front(net, checkpoint=checkpoint), mofnet.pareto_front(net))

@@ -308,6 +308,14 @@ def test_any_front_can_be_written(tmp_path, monkeypatch):
         assert '"appraisalOf":[0' in (tmp_path / "any.html").read_text()
 
 
+def test_the_page_shows_what_is_lost(visit):
+    front = mofnet.pareto_front(mofnet.example("grid"))
+    page = visit(front)
+    flows = table(page, "flows")
+    assert numbers(flows["flow"]) == pytest.approx(np.add(numbers(flows["arrives"]), numbers(flows["lost"])), 1e-3)
+    assert max(numbers(flows["lost"])) > 1 and "generalised network simplex" in page.text_content("body")
+
+
 def test_products_and_their_constraint_are_on_the_page(visit):
     front = mofnet.extreme_points(mofnet.example("products"))
     page = visit(front)

@@ -134,12 +134,15 @@ def test_divisible_fronts_can_be_stopped(counter, size, objectives):
 
 
 @pytest.mark.parametrize("objectives", [2, 3])
-@pytest.mark.parametrize("divisible", [True, False])
-def test_a_model_with_side_rows_can_be_stopped(counter, objectives, divisible):
+@pytest.mark.parametrize("kind", ["integer side rows", "side rows", "gains"])
+def test_a_model_that_is_not_pure_can_be_stopped(counter, objectives, kind, tune):
     net = generate.netgen(6, 16, supply=6, max_capacity=4, objectives=objectives)
-    share = LinearConstraint(np.arange(16) % 2 - 0.45, lb=0)
-    net = net.replace(constraints=share, divisible=divisible)
-    whole = mofnet.represent(net, size=300) if divisible else mofnet.pareto_front(net)
+    if kind == "gains":
+        tune(small_network_arcs=0)
+        net = net.replace(gain=np.linspace(0.95, 1, 16), supply=np.maximum(net.supply, net.supply / 2), surplus=True)
+    else:
+        net = net.replace(constraints=LinearConstraint(np.arange(16) % 2 - 0.45, lb=0), divisible=kind == "side rows")
+    whole = mofnet.represent(net, size=300) if net.divisible else mofnet.pareto_front(net)
     for question in (mofnet.pareto_front, mofnet.extreme_points, partial(mofnet.represent, size=4)):
         parts = counter.stops(partial(question, net, time_limit=NEVER), (0, 0.3, 0.6, 0.9))
         assert parts[-1].finished and not parts[0].finished

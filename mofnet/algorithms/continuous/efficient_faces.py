@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet.algorithms.coverage import Request
-from mofnet.algorithms.hull.approximation import Approximation
+from mofnet.algorithms.hull.approximation import SOLVE_ARCS, Approximation
 from mofnet.algorithms.hull.dichotomic import with_bases
 from mofnet.algorithms.hull.double_description import hull_of
 from mofnet.algorithms.hull.whole_hull import approach_hull
@@ -25,6 +25,7 @@ from mofnet.runtime.control import Stopped
 from mofnet.runtime.pool import Pool
 from mofnet_kernels.constants import UNPROVEN, Array
 
+SOLVES_PER_ROW = 8
 MARGIN = 1e-13  # of the front's length: more than floats and rounded shares can move a row
 
 
@@ -46,6 +47,8 @@ def surface_of(problem: Problem, pool: Pool, request: Request | None = None) -> 
     approximation = Approximation(problem, pool.control)
     dichotomic = approximation.dichotomic
     with pool.control.stopping():
+        if request and not problem.is_pure and (few := _before_the_whole_hull(approximation, request)):
+            return few
         points, states = all_extreme_points(approximation, None, may_rank=request is None)
         simplices = [list(range(len(points.kind)))]  # where ranking has found them, one ball holds them all
         if dichotomic.finished:
@@ -70,8 +73,22 @@ def _curve(problem: Problem, pool: Pool, request: Request | None) -> tuple[Point
     return hull if isinstance(hull, SearchResult) else (hull.extreme_points(), hull.bases)
 
 
+def _before_the_whole_hull(approximation: Approximation, request: Request) -> SearchResult | None:
+    """Solves in floating point are slower than exact ones. So a size alone does not wait for a hull that takes many."""
+    if not request.size or request.coverage or request.spacing:
+        return None
+    dichotomic, arcs = approximation.dichotomic, approximation.problem.graph.arcs
+    solves = max(SOLVES_PER_ROW * request.size, approximation.control.tuning.float_hull_work // (arcs + SOLVE_ARCS))
+    while not dichotomic.finished and dichotomic.work < solves:
+        dichotomic.advance(solves)
+    if dichotomic.finished:
+        return None
+    approximation.fill()
+    return replace(_from_approximation(approximation, request), finished=True)
+
+
 def _from_approximation(approximation: Approximation, request: Request) -> SearchResult:
-    """After a stop, among the points that are known to be non-dominated."""
+    """Among the points that are known to be non-dominated."""
     approximation.after_stop()
     points = approximation.points()
     outer = approximation.outer

@@ -53,8 +53,11 @@ TOPICS = {
     "constraint": """constraint constraints rule rules quota quotas restriction restrictions *nebenbedingung
         *restriktion regel regeln contrainte contraintes restriccion restricciones restricao restricoes vincolo vincoli
         beperking beperkingen ograniczenie ograniczenia villkor""",
-    "unmodelled": """efficiency loss losses fixed setup reactance *wirkungsgrad *verlust *fixkosten rendement perte
-        pertes fixe eficiencia perdida perdidas perda perdas fijo fixo efficienza perdite fisso verlies vaste""",
+    "gain": """efficiency efficiencies eff yield gain multiplier *wirkungsgrad ausbeute rendement eficiencia
+        rendimiento rendimento efficienza sprawnosc verkningsgrad""",
+    "loss": """loss losses leakage spoilage shrinkage wastage decay *verlust schwund perte pertes perdida perdidas merma
+        perda perdas perdita perdite verlies strata straty forlust""",
+    "unmodelled": "fixed setup reactance *fixkosten fixe fijo fixo fisso vaste",
 }
 
 # Topics that take several words, which are written together here.
@@ -70,6 +73,7 @@ PHRASES = {
         offen actif ouvert activo ativo abierto aberto attivo actief""",
     "closed": """closed inactive disabled blocked forbidden excluded exclude outofservice suspended gesperrt inaktiv
         geschlossen ferme cerrado fechado inactivo inativo chiuso gesloten""",
+    "self discharge": "selfdischarge selfdischargerate standingloss standinglosses standbyloss selbstentladung",
     "product": """product products sku commodity item material article produkt artikel produit producto produto prodotto
         productname productid productcode itemname itemid itemcode skuid""",
 }
@@ -115,12 +119,14 @@ WEEKDAYS = (
 EVERY_PERIOD = ("all", "any", "every", "*")  # in place of an empty cell
 
 # Words that settle a column or a title together with others.
-GAINS = "profit profits margin revenue contribution gewinn deckungsbeitrag erlos lucro beneficio winst"
+PROFITS = "profit profits margin revenue contribution gewinn deckungsbeitrag erlos lucro beneficio winst"
 MONEY = "cost costs price rate tariff freight kosten preis cout prix coste costo custo"
 MODES = """road rail truck train sea air barge ocean vessel lorry van pipeline water inbound outbound primary secondary
     strasse schiene bahn lkw schiff camion mer ferrocarril carretera rodovia ferrovia"""
 SOLUTIONS = """shipments shipment shipped flow flows decision decisions variables solution plan allocation quantity
     quantities result results losung transportmenge mengen envios solucion solucao"""
+OF_LOSSES = """% percent pct percentage share fraction ratio factor rate coefficient line lane arc link transmission
+    transport transit conversion process leitung"""  # as in "line loss factor"
 STOCK = "stock inventory level soc hand bestand lagerbestand inventario estoque existencias scorta voorraad"
 OPENING = "opening initial starting start beginning current on anfangsbestand inicial iniziale beginvoorraad"
 SAFETY = "safety min minimum buffer reserve sicherheitsbestand mindestbestand securite seguridad seguranca sicurezza"

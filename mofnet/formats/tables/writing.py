@@ -30,7 +30,7 @@ from mofnet_kernels.constants import Array
 
 _OWN_HEADERS = ("from", "to", "lower", "capacity", "two way", "lead time", "period", TERMS)
 _NODE_HEADERS = {"supply": "supply", "demand": "demand", "node_capacity": "capacity", "storage": "storage"}
-_NODE_HEADERS |= {"node_lower": "min throughput", "storage_lower": "safety stock"}
+_NODE_HEADERS |= {"node_lower": "min throughput", "storage_lower": "safety stock", "storage_gain": "storage efficiency"}
 
 
 class _Column(NamedTuple):
@@ -80,6 +80,8 @@ def _arc_columns(keywords: Keywords, sites: list[Any], periods: list[Any], produ
     columns.append(_Column("capacity", keywords["upper"]))
     for name, costs in zip(keywords["objectives"], keywords["costs"], strict=True):
         columns.append(_Column(name, costs, _objective_mark(name, costs, keywords)))
+    if "gain" in keywords:
+        columns.append(_Column("efficiency", keywords["gain"]))
     if "two_way" in keywords:
         columns.append(_Column("two way", keywords["two_way"]))
     if periods:
@@ -109,7 +111,7 @@ def _node_columns(keywords: Keywords, sites: list[Any], periods: list[Any], prod
             absent = 0 if name.endswith("lower") else BEYOND
             columns.append(_Column(header, each_row(*(absent if each is None else each for each in bounds[name]))))
         elif name in keywords:
-            columns.append(_Column(header, each_row(keywords[name])))
+            columns.append(_Column(header, each_row(keywords[name], int(name == "storage_gain"))))
     for word, role in COSTS.items():
         for name, costs in zip(keywords["objectives"], keywords.get(NODE_COSTS[role], ()), strict=False):
             mark = "" if word else _objective_mark(name, np.zeros(0), keywords)
@@ -215,6 +217,7 @@ def frame_columns(model: Model) -> list[list[tuple[str, Any]]]:
         "y",
         SETTINGS,
         *["product"] * ("products" in model.keywords),
+        *["efficiency"] * ("gain" in model.keywords),
     }
 
     def header(column: _Column) -> str:

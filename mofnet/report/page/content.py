@@ -91,6 +91,7 @@ def _resources(front: FrontData, resources: Resources, chosen: Array) -> dict[st
         "unlisted": np.flatnonzero(~np.isin(chosen, listed_arcs(model, arcs))).tolist(),
         "free": _free_arcs(model, arcs) if front.has_faces and not model.expansion else [],
         "capacity": _exact(np.where(resources.limited[chosen], resources.capacity[chosen], np.array(None))),
+        "gains": None if model.gain is None else model.gain[arcs].tolist(),
         "costs": [_exact(model.user_costs(k, arcs)) + supplies for k in range(len(model.objectives))],
     }
 

@@ -24,6 +24,7 @@ from mofnet.formats.tables.guessing.choosing import (
 )
 from mofnet.formats.tables.guessing.directions import choose_direction, mark_reverse
 from mofnet.formats.tables.guessing.ends import flag
+from mofnet.formats.tables.guessing.losses import choose_losses
 from mofnet.formats.tables.headers import Header
 from mofnet.formats.tables.settings import TERMS
 from mofnet.formats.tables.values import is_missing, readings
@@ -70,6 +71,9 @@ def doubt_of(header: Header) -> Doubt | None:
     is_cost = header.has("cost")
     if header.has("unmodelled"):
         return Doubt(False, f"is left out: {UNMODELLED}")
+    if header.has("gain", "loss"):
+        role = "loss" if header.has("loss") else "gain"
+        return Doubt(is_cost or bool(header.unit and header.unit.is_cost), f"looks like a {role}", role)
     if is_identifier(header):
         return Doubt(False, "")
     if header.has("east", "north") and not is_cost:
@@ -160,6 +164,8 @@ def _settle(column: Column, chosen: bool, others: bool, is_written: bool) -> Non
         warn(f"{fault}. It is left out")
         return
     doubt = doubt_of(header)
+    if doubt and is_written and table.is_file and doubt.role in ("gain", "loss"):
+        doubt = Doubt(True, "")
     if doubt is None and not header.has("cost") and not chosen and _is_numbering(column):
         doubt = Doubt(True, "numbers the rows")
     if doubt is None and not (chosen or is_written or is_known_cost(header) or _has_units(column)):
@@ -213,6 +219,7 @@ def arc_roles(table: Table, options: ReadOptions, has_periods: bool, is_written:
         choose_direction(table, options)
         choose_state(table, options)
     choose(table, "lead_time", options, lambda column: has_periods and column.header.has("lead time"))
+    choose_losses(table, options, False, is_written)
     _choose_bounds(table, options)
     others = bool(table.having("objective")) or any(
         each.is_numeric and not doubt_of(each.header) for each in table.unused

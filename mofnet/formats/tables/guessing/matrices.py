@@ -16,7 +16,7 @@ from mofnet.formats.tables.guessing.choosing import AS_OBJECTIVE, bound_fit
 from mofnet.formats.tables.headers import header_of, plain, words_of
 from mofnet.formats.tables.parts import Name, margin_table, matrix_table, part_fields, separate_sources
 from mofnet.formats.tables.sheet import Range, as_text
-from mofnet.formats.tables.words import GAINS, MODES, SOLUTIONS
+from mofnet.formats.tables.words import MODES, PROFITS, SOLUTIONS
 
 _UNTITLED = ("sheet", "tabelle", "feuil", "hoja", "folha", "planilha", "foglio", "blad", "arkusz")
 
@@ -46,7 +46,7 @@ def _name_of(block: Block, blocks: Sequence[Block]) -> str:
     """Its sheet or file names it, unless that has several."""
     sheet = block.grid.sheet
     blocks = [other for other in blocks if other.down and other.along]
-    if sum(other.grid is block.grid for other in blocks) > 1 or header_of(block.title).says(GAINS):
+    if sum(other.grid is block.grid for other in blocks) > 1 or header_of(block.title).says(PROFITS):
         return block.title
     if sheet.title:
         return block.title if plain(sheet.title).startswith(_UNTITLED) and len(blocks) > 1 else sheet.title

@@ -20,6 +20,7 @@ from mofnet.formats.tables.guessing.choosing import (
     is_spread,
 )
 from mofnet.formats.tables.guessing.ends import flag
+from mofnet.formats.tables.guessing.losses import choose_losses
 from mofnet.formats.tables.guessing.periods import step_of, title_of
 from mofnet.formats.tables.headers import Header, header_of, topics_of
 from mofnet.formats.tables.values import readings
@@ -28,6 +29,7 @@ from mofnet.formats.tables.words import MONEY, OPENING, SAFETY, STOCK
 COSTS = {"": "node cost", "holding": "holding cost", "shortage": "shortage cost"}  # by the word before an objective
 _LETTERS = {"east": ("x",), "north": ("y",), "amount": ("value", "b")}
 _HANDLING = {"handling", "production", "processing", "node", "site", "variable", "transfer", "throughput"}
+_NO_AMOUNTS = ("cost", "id", "share", "storage", "shortage", "gain", "loss", "unmodelled", "note")
 
 CostRole = tuple[str, int]  # a role, and the place of an objective
 
@@ -55,7 +57,7 @@ def node_score(headers: Sequence[Header], named: Mapping[str, str]) -> int:
 def _amount_fit(column: Column, role: str) -> int:
     header = column.header
     other = "demand" if role == "supply" else "supply"
-    if not header.has(role) or header.has("cost", "id", "share", "storage", "shortage", "unmodelled", "note"):
+    if not header.has(role) or header.has(*_NO_AMOUNTS):
         return 0
     if header.has("lower") and (role == "supply" or not header.only(role, "lower")):
         return 0
@@ -172,8 +174,11 @@ def _fit(role: str, column: Column) -> int:
 
 def _choose_costs(table: Table, objectives: Sequence[str], left_out: Sequence[str]) -> None:
     found: dict[tuple[CostRole, str, str, str], Column] = {}
+    spelt_out = {f"{word} {name}".strip() for word in COSTS for name in objectives}
     for column in table.unused:
         if not holds_amounts(column) or column.header.has("unmodelled"):
+            continue
+        if column.header.has("gain", "loss") and column.header.name not in spelt_out:
             continue
         if (key := _cost_key(column, objectives, left_out)) and key[1] < 0:
             column.role = NOT_USED
@@ -184,7 +189,9 @@ def _choose_costs(table: Table, objectives: Sequence[str], left_out: Sequence[st
             column.role, column.meaning.name = key[0], objectives[key[1]]
 
 
-def node_roles(table: Table, options: ReadOptions, objectives: Sequence[str], left_out: Sequence[str]) -> None:
+def node_roles(
+    table: Table, options: ReadOptions, objectives: Sequence[str], left_out: Sequence[str], is_written: bool
+) -> None:
     """The names and the period have been chosen. `left_out` are the columns of the arcs that are no objectives."""
 
     def choose_each(*roles: str) -> None:
@@ -197,6 +204,7 @@ def node_roles(table: Table, options: ReadOptions, objectives: Sequence[str], le
         choose_state(table, options)
     choose_each("supply", "demand")
     _choose_costs(table, objectives, left_out)
+    choose_losses(table, options, True, is_written)
     choose_each("opening stock", "safety stock", "storage", "node_capacity", "min throughput", "east", "north")
     timed = [column for column in table.unused if column.meaning.period and column.meaning.name == "amount"]
     if timed and table.having("supply") and not table.having("demand"):
@@ -226,6 +234,8 @@ def _doubt(column: Column) -> str:
         return ""
     if header.has("unmodelled"):
         return f": {UNMODELLED}"
+    if header.has("gain", "loss") and not header.has("cost"):
+        return ". What a store loses in a period is its 'storage loss'. Any other loss belongs to an arc, as its 'loss'"
     if header.has("cost"):
         return ". A cost at a node has its objective's name, alone or after holding or shortage"
     roles = [role for role in ("supply", "demand", "storage", "period") if header.has(role)]

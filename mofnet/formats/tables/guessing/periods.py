@@ -34,7 +34,7 @@ _QUALIFIERS = {
     "end",
 }
 _QUALIFIERS |= {"name", "iso", "calendar", "fiscal", "delivery", "planning", "index", "utc"}
-_ROLES = ("supply", "demand", "capacity", "cost", "storage", "shortage", "upper", "lower")
+_ROLES = ("supply", "demand", "capacity", "cost", "storage", "shortage", "upper", "lower", "gain", "loss")
 
 
 def step_of(header: Header) -> str | None:

@@ -13,6 +13,7 @@ from mofnet.formats.tables.description import (
     NODE_NUMBERS,
     NODE_RATES,
     NOT_USED,
+    SHARES,
     Description,
     Listing,
 )
@@ -36,7 +37,7 @@ from mofnet.formats.tables.headers import header_of
 from mofnet.formats.tables.settings import Settings
 from mofnet.formats.tables.units import Unit
 from mofnet.formats.tables.values import readings
-from mofnet.formats.tables.words import GAINS, MODES, MONEY
+from mofnet.formats.tables.words import MODES, MONEY, PROFITS
 from mofnet.vocabulary import ARC_ROLES, ROLES
 
 
@@ -81,7 +82,7 @@ def guess_roles(description: Description) -> None:
     arcs = [part.loaded for part in description.arcs]
     left_out = [column.header.name for table in arcs for column in table.having("label") if column.is_numeric]
     for table in nodes:
-        node_roles(table, options, description.objectives, left_out)
+        node_roles(table, options, description.objectives, left_out, settings.in_order)
     for part in description.constraints:
         constraint_roles(part.loaded, arcs)
     _check_named(arcs, nodes, options)
@@ -191,8 +192,8 @@ def _choose_objectives(description: Description, is_written: bool) -> None:
     for name in names:
         header = next((column.header for column in columns if column.meaning.name == name), header_of(name))
         words = set(header_of(name).words) - {"gross", "lane", "route"}
-        is_gain = bool(words) and words <= set(GAINS.split()) and not (is_written or header.mark)
-        if header.mark == "maximize" or is_gain:
+        is_profit = bool(words) and words <= set(PROFITS.split()) and not (is_written or header.mark)
+        if header.mark == "maximize" or is_profit:
             description.maximize.append(name)
 
 
@@ -242,7 +243,7 @@ def _note_units(column: Column) -> None:
     header, meaning = column.header, column.meaning
     if column.role not in ("objective", "label", *NODE_COSTS):
         meaning.name = ""
-    if column.role in (*ARC_NUMBERS, *NODE_NUMBERS[:-2]):
+    if column.role in (*ARC_NUMBERS, *NODE_NUMBERS[:-2]) and column.role not in SHARES:
         unit = header.unit
         if column.role == "lead time" and header.step and not (unit and unit.is_time):
             unit = Unit(f"{header.step}s")

@@ -69,7 +69,8 @@ def _stacked(parts: Sequence[Lanes]) -> Lanes:
 
 
 def _key(column: Column) -> Key:
-    return column.role, column.meaning.name if column.role == "objective" else ""
+    """A loss has been turned into a gain."""
+    return column.role.replace("loss", "gain"), column.meaning.name if column.role == "objective" else ""
 
 
 class LaneReader:
@@ -242,6 +243,9 @@ def arc_keywords(lanes: Lanes, description: Description) -> dict[str, Any]:
         keywords["lower"] = np.where(lanes.closed, 0, lanes.numbers["lower", ""].values)
     if ("lead time", "") in lanes.numbers:
         keywords["lead_time"] = lanes.numbers["lead time", ""].values
+    if ("gain", "") in lanes.numbers:
+        values, filled, _ = lanes.numbers["gain", ""]
+        keywords["gain"] = np.where(filled, values, 1)
     if lanes.two_way.any():
         keywords["two_way"] = lanes.two_way
     return keywords

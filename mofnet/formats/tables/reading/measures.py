@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from mofnet.errors import warn
+from mofnet.errors import InputError, warn
 from mofnet.formats.tables.columns import Column, Marks, Numbers, Table
 from mofnet.formats.tables.description import (
     ARC_NUMBERS,
@@ -15,11 +15,13 @@ from mofnet.formats.tables.description import (
     NODE_NUMBERS,
     NODE_RATES,
     NODE_STOCKS,
+    SHARES,
     Description,
 )
 from mofnet.formats.tables.units import PERCENT, Unit, times_as_long
 from mofnet.formats.tables.values import marks_shown
 from mofnet.model.numbers import BEYOND, as_numbers, exact, number
+from mofnet.model.scaled_amounts import net_supply
 from mofnet_kernels.constants import Array
 
 RATES = (*NODE_RATES, "capacity", "lower")  # amounts for each period
@@ -61,6 +63,9 @@ class Measures:
         self.numbers = {column: _without_percent_signs(column).numbers(self.marks) for column in columns}
         self.factors = dict.fromkeys(columns, Fraction(1))
         self._told: set[tuple[Table, str, str]] = set()
+        for column in columns:
+            if column.role in SHARES:
+                self._to_gains(column, description.period_length)
         amounts = [
             column for column in columns if column.role in AMOUNTS or (column.role in BOUNDS and column.unit != PERCENT)
         ]
@@ -86,6 +91,24 @@ class Measures:
         if (key := (column.table, column.role, doubt)) not in self._told:
             self._told.add(key)
             warn(f"{column.table.name}: {column} {doubt}")
+
+    def _to_gains(self, column: Column, period_length: str) -> None:
+        """What is left of each unit, in one period."""
+        values, filled, unit = self.numbers[column]
+        whole, is_loss = 100 if unit and unit.head == "%" else 1, column.role.endswith("loss")
+        if unit and whole == 1:
+            raise InputError(f"{column.table.name}: {column} is in {unit}, but must be a share or a percentage")
+        for row in np.flatnonzero(values > whole if is_loss else values < 0)[:1]:
+            raise column.table.fault(row, f"{column} is {'more than all of the flow' if is_loss else 'negative'}")
+        gains = _scaled(net_supply(np.full(len(values), whole), values) if is_loss else values, Fraction(1, whole))
+        if per := self._per(column):
+            if periods := times_as_long(period_length, per):
+                gains = gains ** float(periods)
+            else:
+                self._tell(
+                    column, f"is per {per}, but the length of a period is not known, so it is not converted. {_SETTLE}"
+                )
+        self.numbers[column] = Numbers(gains, filled, None)
 
     def _to_one_unit(self, columns: list[Column]) -> tuple[Unit, Fraction] | None:
         """The smallest that any column has. Returns a unit, and how many of it that is."""

@@ -16,7 +16,13 @@ from mofnet.model.numbers import BEYOND
 from mofnet.model.scaled_amounts import net_supply
 from mofnet_kernels.constants import Array
 
-_EMPTY = {"node capacity": BEYOND, "shortage cost": BEYOND, "east": np.nan, "north": np.nan}  # else 0
+_EMPTY = {
+    "node capacity": BEYOND,
+    "shortage cost": BEYOND,
+    "storage gain": 1,
+    "east": np.nan,
+    "north": np.nan,
+}  # else 0
 _SHARED = {  # the bounds that products share, and their keywords
     "node capacity": "node_capacity",
     "min throughput": "node_lower",
@@ -91,7 +97,7 @@ class SiteValues:
                 "node capacity": Numbers(values, filled & (~is_plant | bool(self.products.names)), unit),
             }
         if column.role != "amount":
-            return {column.role: numbers}
+            return {column.role.replace("loss", "gain"): numbers}  # a loss has been turned into a gain
         if column.meaning.side:
             return {column.meaning.side: Numbers(np.abs(values), filled, unit)}
         for row in np.flatnonzero((sides == 0) & (values != 0))[:1]:
@@ -167,6 +173,8 @@ class SiteValues:
             np.atleast_2d(first)[..., 1:, :] = 0
             values["supply"] = net_supply(values.get("supply", 0) + nothing, -first)
         found: dict[str, Any] = {keyword: values[role] for role, keyword in _SHARED.items() if role in values}
+        if "storage gain" in values:
+            found["storage_gain"] = values["storage gain"]
         for role, keyword in NODE_COSTS.items():
             if role in values:
                 found[keyword] = Columns(by_key.get((role, name), _EMPTY.get(role, 0)) for name in objectives)

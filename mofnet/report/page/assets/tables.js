@@ -44,13 +44,15 @@ function drawPlan(flow) {
   const plan = state.chosen, inUse = listed().filter((item) => flow[item]), used = asRoute(inUse) ?? inUse.sort(bySize((item) => flow[item]));
   byId("plan-title").textContent = `Plan ${data.numbers[plan]}${periodWords()}`;
   byId("kind").textContent = mixtures.has(plan) ? "A mixture of the two, which meets the cap exactly." : KIND_NOTES[data.kinds[plan]];
+  const arrives = (item) => times(data.gains[item], flow[item]);
+  const losses = (item) => (data.gains ? [inFull(arrives(item)), inFull(minus(flow[item], arrives(item)))] : []);
   const cells = (item) => {
     const capacity = data.capacity[item] === null ? "" : isFull(item, flow[item]) ? "full" : inFull(data.capacity[item]);
     const totals = data.costs.map((cost) => inFull(times(cost[item], flow[item])));
-    return [...rowNames(item), inFull(flow[item]), capacity, ...totals, ...data.costs.map((cost) => inFull(cost[item]))];
+    return [...rowNames(item), inFull(flow[item]), ...losses(item), capacity, ...totals, ...data.costs.map((cost) => inFull(cost[item]))];
   };
   const perUnit = data.objectives.map((name) => `${name} per unit`);
-  fillTable("flows", [...ROW_HEADER, "flow", "capacity", ...data.objectives, ...perUnit], used, cells, ROW_HEADER.length);
+  fillTable("flows", [...ROW_HEADER, "flow", ...(data.gains ? ["arrives", "lost"] : []), "capacity", ...data.objectives, ...perUnit], used, cells, ROW_HEADER.length);
 }
 
 // It runs from the plan that is better in the first objective that differs, so it is the same in either order.

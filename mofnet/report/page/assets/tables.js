@@ -44,7 +44,7 @@ function drawPlan(flow) {
   const plan = state.chosen, inUse = listed().filter((item) => flow[item]), used = asRoute(inUse) ?? inUse.sort(bySize((item) => flow[item]));
   byId("plan-title").textContent = `Plan ${data.numbers[plan]}${periodWords()}`;
   byId("kind").textContent = mixtures.has(plan) ? "A mixture of the two, which meets the cap exactly." : KIND_NOTES[data.kinds[plan]];
-  const arrives = (item) => times(data.gains[item], flow[item]);
+  const arrives = (item) => tidy(data.gains[item] * flow[item]);
   const losses = (item) => (data.gains ? [inFull(arrives(item)), inFull(minus(flow[item], arrives(item)))] : []);
   const cells = (item) => {
     const capacity = data.capacity[item] === null ? "" : isFull(item, flow[item]) ? "full" : inFull(data.capacity[item]);

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 PARTIAL = 5
 NO_FLOW = "infeasible: no flow meets the supplies and bounds"
-BEYOND_NETWORKS = "gains, constraints, or capacities that products share"
+BEYOND_NETWORKS = "gains, fixed costs, constraints, or capacities that products share"
 SHORTAGE_HINT = (
     "A cost of shortage (a column such as 'shortage cost', or shortage=) lets demand go unmet, "
     "and --max-flow (Network.max_flow) sends as much as can be sent"

@@ -97,7 +97,7 @@ class Front:
     @property
     def exact(self) -> bool:
         """False if a claim rests on a floating-point tolerance, as with gains, shared capacities or constraints."""
-        return self._data.model.is_pure
+        return self._data.model.tolerance_in_words(self._data.counts) is None
 
     @property
     def divisible(self) -> bool:

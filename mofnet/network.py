@@ -51,9 +51,12 @@ class Network:
         gain: per arc, or for all: of each unit that leaves, so much arrives. Costs and bounds count what leaves.
         storage_gain: per node: of each unit that it keeps, so much is left in the next period. With any gain but 1,
             flows are divisible. Without `surplus`, all the supply must still be sent.
+        fixed_costs, node_fixed_costs: per arc, and per node: paid once if the arc ever carries flow, or if flow ever
+            leaves the node by an arc. None may reward opening.
 
-    The costs of nodes have the objectives as their last axis. With any keyword from `two_way` on, the network is
-    expanded into a plain flow, which its arrays and `flow` then describe; frames and messages keep to the user's terms.
+    The costs of nodes, and fixed costs, have the objectives as their last axis. With any keyword from `two_way` on, the
+    network is expanded into a plain flow, which its arrays and `flow` then describe; frames and messages keep to the
+    user's terms.
 
     Raises:
         InputError: a value is missing, malformed or out of range. The message names its arc or node.
@@ -96,6 +99,8 @@ class Network:
         constraints: Any = None,
         gain: Any = None,
         storage_gain: Any = None,
+        fixed_costs: Any = None,
+        node_fixed_costs: Any = None,
     ) -> None:
         keywords = {name: value for name, value in locals().items() if name != "self"}
         self._model = build_model(NetworkInput(**without_names(keywords, {})))

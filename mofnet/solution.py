@@ -66,7 +66,7 @@ class Solution:
     @property
     def exact(self) -> bool:
         """False if a claim rests on a floating-point tolerance, as with gains, shared capacities or constraints."""
-        return model_of(self.network).is_pure
+        return model_of(self.network).tolerance_in_words(self.counts) is None
 
     @cached_property
     def prices(self) -> Mapping[str, float] | None:

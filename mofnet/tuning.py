@@ -49,6 +49,7 @@ class Tuning(NamedTuple):
     biobjective_reduction: bool = True
     single_zone: bool = True
     branch_and_price: bool = True
+    design_tree: bool = True
     generalised_simplex: bool = True  # a question on which it fails is asked again without it
 
     # Presolve and shortest paths.
@@ -126,6 +127,13 @@ class Tuning(NamedTuple):
     group_first_labels: int = 8192  # before any branching: a few milliseconds
     group_divisor: int = 2  # of the group relaxation's later turns
     cost_class_factor: int = 4  # where costs repeat, the single zone gets so many turns, and ranking this part of one
+
+    # Fixed costs. Their work is counted in arcs.
+    most_exact_choices: int = 20  # with more, HiGHS takes over from branch and bound after this much work:
+    plan_work_before_highs: int = 6_000_000  # some hundredths of a second
+    front_work_before_highs: int = 1_000_000_000  # some seconds
+    most_linear_nodes: int = 2000  # of a search on HiGHS's linear programs, before its branch and cut takes over
+    most_single_plans: int = 60  # more representatives of integer flows are chosen from the whole front
 
     # Reading and reporting.
     long_text: int = 1_000_000  # characters, from which a fast reader of CSV pays

@@ -23,9 +23,9 @@ from mofnet.model.network_input import (
     per_arc,
     refuse,
 )
-from mofnet.model.numbers import BEYOND, NO_LIMIT, as_numbers, exact, largest, total, widened
+from mofnet.model.numbers import BEYOND, NO_LIMIT, PATH_RANGE, as_numbers, exact, largest, total, widened
 from mofnet.model.scaled_amounts import Amounts, finest, float32_error, in_multiples, net_supply, whole_units
-from mofnet.model.scaled_costs import is_single_precision, scale_costs, tell_rounding
+from mofnet.model.scaled_costs import Costs, is_single_precision, scale_costs, tell_rounding
 from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
 
@@ -53,7 +53,23 @@ def build_model(given: NetworkInput) -> Model:
         model = limit_shortage(_scaled(_with_fractions_seen(plain, keywords), stored | options_of(given)))
     except ItemError as fault:
         raise expander.placed(fault, plain.nodes) from None
+    model = _with_fixed_costs_whole(model)
     return with_fine_amounts(model) if model.divisible and model.gain is None and model.side_rows else model
+
+
+def _with_fixed_costs_whole(model: Model) -> Model:
+    """With costs in a unit so fine that each fixed cost is a whole total."""
+    changes = {}
+    for k, fixed in enumerate(model.choices.costs if model.choices and model.gain is None else ()):
+        factor = (fixed.unit / model.units[k]).denominator
+        if k in model.given_costs or largest(model.costs[k]) * factor * (len(model.supply) + 2) >= PATH_RANGE:
+            factor = 1
+        if factor > 1:
+            changes[k] = Costs(model.costs[k] * model.signs[k] * factor, abs(model.cost_units[k]) / factor)
+        unit = max(fixed.unit, abs(model.units[k]) / factor)
+        if fixed.given is not None or (fixed.unit / unit).denominator > 1:
+            warn(f"the fixed costs in {model.objectives[k]!r} were rounded to multiples of {float(unit):g}")
+    return model.with_costs(changes) if changes else model
 
 
 def _with_fractions_seen(plain: NetworkInput, keywords: Keywords) -> NetworkInput:

@@ -25,6 +25,7 @@ from mofnet.model.network_input import (
     NetworkInput,
     check_size,
     ends_of,
+    maximised_of,
     node_amounts,
     node_names,
     objectives_of,
@@ -51,6 +52,7 @@ COSTS = {
     "node_costs": ("the cost", 0),
     "holding": ("the cost of holding", 0),
     "shortage": ("the cost of shortage", BEYOND),
+    "node_fixed_costs": ("the fixed cost", 0),
 }
 
 
@@ -141,7 +143,40 @@ def checked_keywords(given: NetworkInput) -> Keywords:
         keywords["product"] = _names_of_lanes(given.product, given.arcs, "product", products)
     if (constraints := constraints_of(given.constraints, given.arcs)) is not None:
         keywords["constraints"] = constraints
+    _add_fixed_costs(given, keywords)
     return keywords
+
+
+def _add_fixed_costs(given: NetworkInput, keywords: Keywords) -> None:
+    """A node's is paid once, so any rows for periods or products must agree or be empty."""
+    objectives, sites = keywords["objectives"], len(keywords["nodes"])
+    maximised = maximised_of(given.maximize, objectives)
+    if given.fixed_costs is not None:
+        columns = node_cost_columns(given.fixed_costs, len(objectives), given.arcs, "the fixed cost")
+        keywords["fixed_costs"] = Columns(
+            per_arc(column, given.arcs, f"the fixed cost in {name!r}", 0)
+            for column, name in zip(columns, objectives, strict=True)
+        )
+    for k, name in enumerate(objectives if "node_fixed_costs" in keywords else ()):
+        rows = np.reshape(keywords["node_fixed_costs"][k] + np.zeros(sites, np.int64), (-1, max(1, sites)))
+        once = keywords["node_fixed_costs"][k] = rows[np.abs(rows).argmax(axis=0), np.arange(sites)]
+        cause = f"its fixed cost in {name!r} is paid once, so it cannot differ between periods or products"
+        refuse(((rows != 0) & (rows != once)).any(axis=0), "node", cause)
+    is_signed = keywords["lower"] < 0
+    for keyword, kind in (("fixed_costs", "arc"), ("node_fixed_costs", "node")):
+        for k, costs in enumerate(keywords.get(keyword, ())):
+            words, sign = (
+                f"its fixed cost in {objectives[k]!r}",
+                "positive, and that is maximised" if k in maximised else "negative",
+            )
+            refuse(
+                costs > 0 if k in maximised else costs < 0, kind, f"{words} is {sign}, which would reward opening it"
+            )
+            refuse(np.abs(costs) >= BEYOND, kind, f"out of range: {words} must be under 1e18")
+            is_paid = (costs if kind == "arc" else costs[keywords["tails"]]) != 0
+            refuse(is_signed & is_paid, "arc", "with a fixed cost, its lower bound cannot be negative: make it two-way")
+        if keyword in keywords and not np.any(keywords[keyword]):
+            del keywords[keyword]
 
 
 def _node_keywords(given: NetworkInput, shape: tuple[int, ...], objectives: Sequence[str]) -> Keywords:

@@ -11,6 +11,7 @@ import numpy as np
 from mofnet.errors import InputError, did_you_mean
 from mofnet.model.keywords import AMOUNTS, COSTS, Keywords, periods_of, products_of
 from mofnet.model.network_input import (
+    ARC_COSTS,
     ARC_KEYWORDS,
     NODE_AMOUNTS,
     NODE_COSTS,
@@ -24,7 +25,16 @@ from mofnet.model.numbers import BEYOND, FLOAT_INTEGERS, as_array, as_numbers
 from mofnet_kernels.constants import Array
 
 ALL = slice(None)
-_EMPTY = {"upper": math.inf, "supply": 0, "lower": 0, "lead_time": 0, "two_way": 0, "gain": 1, "costs": math.nan}
+_EMPTY = {
+    "upper": math.inf,
+    "supply": 0,
+    "lower": 0,
+    "lead_time": 0,
+    "two_way": 0,
+    "gain": 1,
+    "fixed_costs": 0,
+    "costs": math.nan,
+}
 _EMPTY |= {name: missing for name, (_, missing) in (AMOUNTS | COSTS).items()}
 
 
@@ -54,7 +64,7 @@ def without_names(keywords: Keywords, before: Mapping[str, Any]) -> Keywords:
     for end in ("tails", "heads") if has_names else ():
         if keywords[end] is not before.get(end):
             keywords[end] = np.array([places.node(name) for name in keywords[end]], np.int64)
-    for name in ("costs", *ARC_KEYWORDS, *NODE_AMOUNTS, *NODE_COSTS):
+    for name in (*ARC_COSTS, *ARC_KEYWORDS, *NODE_AMOUNTS, *NODE_COSTS):
         if isinstance(keywords.get(name), Mapping):
             keywords[name] = places.filled(name, keywords[name], before.get(name))
     return keywords
@@ -163,12 +173,12 @@ class _Places:
         return np.array(arcs)
 
     def filled(self, name: str, changes: Mapping[Any, Any], before: Any) -> Any:
-        if name not in ("costs", *NODE_COSTS):
+        if name not in (*ARC_COSTS, *NODE_COSTS):
             return self._column(name, changes, before)
         objectives = self.objectives
         columns = Columns(before if before is not None and len(before) == len(objectives) else [None] * len(objectives))
         for key, value in changes.items():
-            if isinstance(key, str) and (name == "costs" or (key in objectives and key not in self.nodes)):
+            if isinstance(key, str) and (name in ARC_COSTS or (key in objectives and key not in self.nodes)):
                 if key not in objectives:
                     raise InputError(f"there is no objective {key!r}{did_you_mean(key, objectives)}")
                 k = objectives.index(key)
@@ -184,7 +194,7 @@ class _Places:
         old = as_array(_EMPTY.get(name) if before is None else before)
         places: list[tuple[Any, ...]]
         shape: tuple[int, ...]
-        if name in ("costs", *ARC_KEYWORDS):
+        if name in (*ARC_COSTS, *ARC_KEYWORDS):
             shape, places = (len(self.keywords["tails"]),), [(self._arcs(key),) for key in changes]
         else:
             changes = self._flattened(changes)

@@ -20,7 +20,8 @@ MOST_OBJECTIVES = 256
 ARC_KEYWORDS = ("lower", "upper", "two_way", "lead_time", "period", "product", "gain")  # besides the ends and the costs
 NODE_AMOUNTS = ("supply", "demand", "node_capacity", "node_lower", "storage", "storage_lower", "storage_gain")
 SHARED_BOUNDS = NODE_AMOUNTS[2:6]  # those of them that products may share
-NODE_COSTS = ("node_costs", "holding", "shortage")
+ARC_COSTS = ("costs", "fixed_costs")
+NODE_COSTS = ("node_costs", "holding", "shortage", "node_fixed_costs")
 
 
 class Columns(list[Any]):
@@ -37,6 +38,8 @@ EXPANDING: dict[str, Any] = {"two_way": False, "lead_time": 0} | dict.fromkeys(
         "constraints",
         "gain",
         "storage_gain",
+        "fixed_costs",
+        "node_fixed_costs",
         "node_capacity",
         "node_lower",
         "node_costs",
@@ -50,7 +53,7 @@ EXPANDING: dict[str, Any] = {"two_way": False, "lead_time": 0} | dict.fromkeys(
 
 @dataclass
 class NetworkInput:
-    """A network as it was given. `Network` documents the fields down to `storage_gain`."""
+    """A network as it was given. `Network` documents the fields down to `node_fixed_costs`."""
 
     tails: Any
     heads: Any
@@ -82,6 +85,8 @@ class NetworkInput:
     constraints: Any = None
     gain: Any = None
     storage_gain: Any = None
+    fixed_costs: Any = None
+    node_fixed_costs: Any = None
     keys: Sequence[Hashable] | None = None
     labels: Mapping[str, list[str]] = field(default_factory=dict)
     coordinates: Any = None

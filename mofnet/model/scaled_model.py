@@ -6,11 +6,13 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from operator import add
 from typing import Any
 
 import numpy as np
 
 from mofnet.errors import InputError, counted, did_you_mean
+from mofnet.model.choices import FIXED_KEYWORDS, Choices, choices_of
 from mofnet.model.expansion_map import BACK, ExpansionMap, layer_in_words
 from mofnet.model.numbers import NO_LIMIT, as_text, exact_array, floats_as_text, in_units, totals
 from mofnet.model.scaled_costs import FLOAT_NOISE, SINGLE_NOISE, Costs, scale_costs
@@ -51,6 +53,7 @@ class Model:
     self_supplied: Array | None = None  # per node with both supply and demand: the lesser, which `supply` nets away
     keywords: Mapping[str, Any] = field(default_factory=dict)  # see `keywords.py`
     gain: Array | None = None  # per arc, unless all are 1. Costs and amounts are then floats: see `gains.py`
+    is_one_design: bool = False  # it stands for one design of a model with fixed costs
     indexes: dict[Any, Any] = field(default_factory=dict, init=False)  # built on demand; none depends on `supply`
 
     def __post_init__(self) -> None:
@@ -99,9 +102,30 @@ class Model:
             return None
         return side_rows_of(self.keywords, self.expansion or ExpansionMap.plain(self.nodes, self.arcs))
 
+    @cached_property
+    def choices(self) -> Choices | None:
+        """None if nothing has a fixed cost."""
+        if self.keywords.keys().isdisjoint(FIXED_KEYWORDS) or self.is_one_design:
+            return None
+        return choices_of(self.keywords, self.expansion or ExpansionMap.plain(self.nodes, self.arcs), self.tails)
+
+    @cached_property
+    def fixed_totals(self) -> Array:
+        """A row for each choice: what opening it adds to the totals."""
+        assert self.choices is not None
+        return self.choices.totals(self.units)
+
+    def paid_for(self, design: Array) -> list[int]:
+        return [int(each) for each in self.fixed_totals[design].sum(axis=0)]
+
+    def of_design(self, design: Array) -> "Model":
+        """With the arcs that are not open closed, and with no fixed costs."""
+        assert self.choices is not None
+        return replace(self, upper=np.where(self.choices.open_arcs(design), self.upper, 0), is_one_design=True)
+
     @property
     def is_pure(self) -> bool:
-        """Whether it is a network and nothing more, which is solved exactly."""
+        """Whether it has no gains and no side rows, so that its flows, or those of each design, are found exactly."""
         return self.gain is None and self.side_rows is None
 
     def tolerance_in_words(self, counts: Mapping[str, int]) -> str | None:
@@ -149,7 +173,9 @@ class Model:
         products = [counted(len(expansion.products), "product")] if expansion and expansion.products else []
         side = self.keywords.get("constraints")
         constraints = [counted(len(side.names), "constraint")] if side else []
-        return ", ".join([counted(len(self.sites), "node"), counted(arcs, "arc"), *periods, *products, *constraints])
+        fixed = [counted(self.choices.size, "fixed cost")] if self.choices else []
+        sizes = counted(len(self.sites), "node"), counted(arcs, "arc")
+        return ", ".join([*sizes, *periods, *products, *constraints, *fixed])
 
     def node_name(self, node: int) -> str:
         return self.expansion.node_name(node) if self.expansion else str(self.nodes[node])
@@ -201,6 +227,8 @@ class Model:
     def own_totals(self, flow: Array) -> list[Fraction]:
         """A flow's totals at the costs as they were given, in the units of `units`."""
         sums = list(map(Fraction, totals(self.costs, flow)))
+        if self.choices:
+            sums = list(map(add, sums, self.paid_for(self.choices.used(flow))))
         if self.given_costs:
             used = np.flatnonzero(flow != 0)
             for objective, lost in zip(self.given_costs, self._lost(used), strict=True):

@@ -77,15 +77,15 @@ def presolve(model: Model, control: Control, *, narrow: bool = True, every_flow:
         the problem has another model.
     every_flow: keep equal flows apart.
     """
+    if every_flow and (model.choices or not model.is_pure):
+        raise InputError(
+            f"flows cannot be listed where there are {BEYOND_NETWORKS}. "
+            "pareto_front and extreme_points give a flow for each point"
+        )
     if not model.is_pure:
         from mofnet.presolve.gains import problem_with_gains
         from mofnet.presolve.side_rows import problem_with_side_rows
 
-        if every_flow:
-            raise InputError(
-                f"flows cannot be listed where there are {BEYOND_NETWORKS}. "
-                "pareto_front and extreme_points give a flow for each point"
-            )
         return problem_with_side_rows(model) if model.gain is None else problem_with_gains(model)
     arcs = shifted_arcs(model, own_supply_first=False if every_flow else None)
 
@@ -117,13 +117,14 @@ def presolve(model: Model, control: Control, *, narrow: bool = True, every_flow:
         raise InputError(
             f"out of range: the flows on the arcs could add up to over {TOTAL_RANGE:.1e}. Use larger units"
         )
-    return reduce(model, bounded, merge=not every_flow)
+    return reduce(model, bounded, merge=not (every_flow or model.choices))
 
 
 def _extents(model: Model, cost: Array, capacity: Array) -> Array:
     """For each objective, a bound on the integers that its totals are held or reported as."""
     sizes = np.abs(cost).astype(float)
     reach = sizes @ capacity + sizes[:, : len(model.lower)] @ np.abs(model.lower)
+    reach += model.fixed_totals.sum(axis=0).astype(float) if model.choices else 0
     return reach * model.reported_sizes
 
 

@@ -96,8 +96,9 @@ class ProgramPlans:
             raise OutOfTime("the search stopped before it had found any plan within the limits")
         flow = self._models(mixed(answer.parts))
         sums = self.model.own_totals(flow)
+        parts = [(share, self._models(each)) for share, each in answer.parts] if len(answer.parts) > 1 else []
         if answer.proven:
-            return Plan(flow, sums, sums[goal], True, True)
+            return Plan(flow, sums, sums[goal], True, True, parts)
         paying = np.flatnonzero(problem.cost[goal] < 0)
         least = max(problem.cost[goal, paying].astype(float) @ problem.graph.capacity[paying], -float(ENDLESS))
         least = Fraction(least) if answer.bound is None else max(Fraction(least), Fraction(answer.bound))

@@ -52,7 +52,10 @@ class FrontData:
             points = points._replace(values=points.values * divisor + base)
         scale = None if found.scale is None else found.scale / problem.scale
         found = replace(found, points=points, scale=scale)
-        data = cls(problem.model, problem.graph, problem.postsolve, found, dict(counts), _corrections(problem, found))
+        loops = BY_COMPONENT if found.designs is None else KEPT  # taking one out could close what the point pays for
+        data = cls(
+            problem.model, problem.graph, problem.postsolve, found, dict(counts), _corrections(problem, found), loops
+        )
         keys = [row if sign > 0 else -row for row, sign in zip(data.values.T, data.model.signs, strict=True)]
         return data if _are_in_order(keys) else data.take(np.lexsort([ranks(key) for key in reversed(keys)]))
 
@@ -96,10 +99,22 @@ class FrontData:
         points, mixtures = self.found.points, self.found.mixtures
         if mixtures is None:
             return points.kind
+        if self.found.designs is not None:
+            return points.kind[mixtures.parts[:, 0]]
         taken = mixtures.shares > 0
         main = mixtures.parts[np.arange(len(taken)), mixtures.shares.argmax(axis=1)]
         pure = ((mixtures.parts == main[:, None]) | ~taken).all(axis=1)
         return np.where(pure, points.kind[main], np.int8(SUPPORTED))
+
+    @cached_property
+    def designs(self) -> Array:
+        """With fixed costs, the row in `found.designs` of each point."""
+        found = self.found
+        if found.designs is None:
+            return np.zeros(len(self), np.int64)
+        return found.designs.of_bases(
+            found.points.basis if found.mixtures is None else found.points.basis[found.mixtures.parts[:, 0]]
+        )
 
     @cached_property
     def columns(self) -> list[Array]:
@@ -219,6 +234,8 @@ class FrontData:
         counts = np.bincount(self.kinds, minlength=len(KIND_NAMES))
         kinds = ", ".join(f"{count:,} {kind}" for count, kind in zip(counts, KIND_NAMES, strict=True) if count)
         rows = counted(len(self), "point") + (f" ({kinds})" if kinds else "")
+        if self.found.designs is not None:
+            rows += f" in {counted(len(np.unique(self.designs)), 'design')}"
         if not self.found.finished:
             rows = f"PARTIAL: {rows}; {self.proven.sum():,} proven non-dominated"
         return "; ".join(filter(None, [rows, self._status(), self._loops, self.model.tolerance_in_words(self.counts)]))
@@ -249,6 +266,8 @@ class FrontData:
 
     def _status(self) -> str:
         found = self.found
+        if self.has_faces and found.designs is not None:
+            return f"complete; {DIVISIBLE}, so every point between two neighbours of one design is a plan too"
         if self.has_faces:
             return f"complete; {DIVISIBLE}, so every point on a face between these is a plan too"
         if found.complete:

@@ -168,6 +168,17 @@ class Mixtures(NamedTuple):
         return (values[self.parts].astype(object) * self.shares[:, :, None].astype(object)).sum(axis=1)
 
 
+class Designs(NamedTuple):
+    """With fixed costs, the bases from `start[i]` on are those of the design in row i."""
+
+    start: Array
+    is_open: Array
+    is_joined: Array | None = None  # on a whole continuous front: whether a face joins each point to the next
+
+    def of_bases(self, bases: Array) -> Array:
+        return np.searchsorted(self.start, bases, "right") - 1
+
+
 @dataclass
 class SearchResult:
     """What an algorithm returns. Any non-dominated point that it lacks is within `coverage` of one that it has."""
@@ -180,6 +191,7 @@ class SearchResult:
     scale: Array | None = None  # the length of a unit in each objective, if distances are relative
     mixtures: Mixtures | None = None  # if there are any, they are the answer, and `points` only their parts
     all_extreme: bool = False  # it has every extreme point, though it is not complete
+    designs: Designs | None = None  # the first part of any mixture then has its kind
 
     @property
     def has_hull(self) -> bool:

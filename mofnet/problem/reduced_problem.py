@@ -125,6 +125,15 @@ class ReducedRows(NamedTuple):
     is_unlimited: Array  # per arc: it has no capacity, and has been given a vast one
 
 
+class ReducedChoices(NamedTuple):
+    """A model's choices, on the real arcs of a graph. Where there is none, an arc has their number."""
+
+    of_site: Array
+    of_lane: Array
+    totals: Array  # a row for each choice, in Python's own integers
+    is_forced: Array  # per choice: a lower bound opens it
+
+
 @dataclass(frozen=True)
 class Problem:
     """A total in the model's objective k is base[k] + divisor[k] times the total in `cost`."""
@@ -139,6 +148,7 @@ class Problem:
     units: list[Fraction]  # the length to the user of 1 in each row of `cost`
     side_rows: ReducedRows | None = None
     origin: Array | None = None  # unless it is pure, per real arc: the model's own, or a later number for a supply
+    choices: ReducedChoices | None = None  # the problem's totals leave their costs out
     tie_cost: Array | None = None  # with gains: a row of costs that decides between flows with the same totals
 
     @property
@@ -157,7 +167,8 @@ class Problem:
     def extents(self) -> Array:
         """For each objective, cost times capacity over all the arcs: more than any total."""
         arcs = slice(self.graph.arcs)
-        return np.abs(self.cost[:, arcs]).astype(float) @ self.graph.capacity[arcs].astype(float)
+        paid = self.choices.totals.sum(axis=0).astype(float) if self.choices else 0
+        return np.abs(self.cost[:, arcs]).astype(float) @ self.graph.capacity[arcs].astype(float) + paid
 
     @property
     def wide(self) -> bool:
@@ -182,6 +193,24 @@ class Problem:
     def swapped(self) -> "Problem":
         """With the objectives in reverse. The caller turns the points back."""
         return replace(self, cost=self.cost[::-1].copy(), units=self.units[::-1])
+
+    def of_design(self, design: Array) -> tuple["Problem", Array]:
+        """With only the arcs that are open, and the place of each of those in this graph. The nodes stay."""
+        assert self.choices is not None
+        graph, side, is_open = self.graph, self.side_rows, np.append(design, True)
+        real = np.flatnonzero(is_open[self.choices.of_site] & is_open[self.choices.of_lane])
+        arcs = np.append(real, np.arange(graph.arcs, len(graph.tail)))
+        graph = graph._replace(tail=graph.tail[arcs], head=graph.head[arcs], capacity=graph.capacity[arcs])
+        problem = replace(
+            self,
+            graph=graph if graph.gain is None else graph._replace(gain=graph.gain[arcs]),
+            cost=self.cost.take(arcs, axis=1),
+            side_rows=side and side._replace(matrix=side.matrix[:, real], is_unlimited=side.is_unlimited[real]),
+            origin=None if self.origin is None else self.origin[real],
+            choices=None,
+            tie_cost=None if self.tie_cost is None else self.tie_cost[arcs],
+        )
+        return problem, arcs
 
     def within(self, lower: Array, upper: Array, rows: Sequence[Array] = ()) -> "Part":
         """The problem of the flow above `lower` and up to `upper`, with further rows of costs on the real arcs."""

@@ -5,6 +5,7 @@ The time is that of the differences between them, so it does not grow with the n
 
 import math
 import time
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,6 +24,8 @@ from mofnet_kernels.replay.tree import STATE, Tree
 
 ROWS_PER_CALL = 10_000  # so that Ctrl-C is seen
 WORK_PER_LOOK = 5_000_000  # between two looks at the clock: some hundredths of a second
+FEW_FLOWS = 100  # are built one by one
+SUMS_AT_A_TIME = 4_000_000
 LOW_HALF = (1 << 64) - 1
 
 
@@ -148,3 +151,19 @@ class Replay:
             if not range_points(self.state, arrays, self.log, self.points, self.rows[start : start + ROWS_PER_CALL]):
                 raise InputError("the stored flows are damaged: a basis is not a spanning tree")
         return least, most
+
+
+def used_choices(model: Model, graph: Graph, postsolve: Postsolve | Routes, found: SearchResult, rows: Array) -> Array:
+    """For each of these points, the design that its flow needs."""
+    choices = model.choices
+    assert choices is not None
+    if not model.is_pure or found.bases.are_flows or len(rows) < FEW_FLOWS:
+        flows = (postsolve.apply(model, found.points.flow(row, graph, found.bases)) for row in rows.tolist())
+        return np.array(list(map(choices.used, flows)), bool).reshape(len(rows), choices.size)
+    every = np.arange(choices.size)[:, None]
+    passing = ((choices.of_site == every) | (choices.of_lane == every)).astype(np.int64)
+    used = []
+    for some in np.array_split(rows, 1 + len(rows) * choices.size // SUMS_AT_A_TIME):
+        part = replace(found, points=found.points.take(some))
+        used.append(Replay(model, graph, postsolve, part, passing, np.arange(len(some))).findings()[0].sums.any(axis=2))
+    return np.concatenate(used)

@@ -33,11 +33,16 @@ def _front(
 ) -> Front:
     """With `hull`, a finished answer has every extreme point."""
     control = pool.control
-    if not model_of(net).is_pure and (checkpoint is not None or pool.executor is not None):
+    if (model_of(net).choices or not model_of(net).is_pure) and (checkpoint is not None or pool.executor is not None):
         raise InputError(f"a model with {BEYOND_NETWORKS} takes no checkpoint or executor")
 
     def search(model: Model) -> Front:
-        problem, found = answered(model, question, pool)
+        if model.choices:
+            from mofnet.presolve.design_questions import answered_with_designs
+
+            problem, found = answered_with_designs(model, question.wanted, pool)
+        else:
+            problem, found = answered(model, question, pool)
         found.all_extreme = hull and bool(found.finished)
         if found.scale is not None and len(found.points.kind):  # scaled to its own ranges, a front fills a unit cube
             found.coverage = min(found.coverage, math.sqrt(problem.objectives) * ROUNDED_UP)
@@ -90,7 +95,7 @@ def pareto_front(
     model = model_of(net)
     control = Control(time_limit)
     algorithm = dispatch.choose(dispatch.FRONT, method, len(model.objectives))
-    if not model.is_pure and method != "auto":
+    if (model.choices or not model.is_pure) and method != "auto":
         raise pure_network_needed(method)
     if method == "epsilon" and (checkpoint is not None or executor is not None):
         raise InputError("the method 'epsilon' takes no checkpoint and no executor")
@@ -138,6 +143,8 @@ def extreme_points(
     """
     model = model_of(net)
     algorithm = dispatch.choose(dispatch.EXTREME_POINTS, method, len(model.objectives))
+    if model.choices and method != "auto":
+        raise pure_network_needed(method)
     if not model.is_pure:
         if method not in ("auto", "dichotomic") and (method != "parametric" or model.side_rows):
             raise pure_network_needed(method)

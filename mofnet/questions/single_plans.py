@@ -58,7 +58,7 @@ def min_cost_flow(
     check_choice("method", method, ("auto", *FLOW_METHODS))
     shares = _weights(model, weights)
     sign = -1 if len(model.maximize) == len(model.objectives) else 1
-    if not model.is_pure:
+    if model.choices or not model.is_pure:
         if method != "auto" and (method != "simplex" or model.side_rows):
             raise pure_network_needed(method)
         return _program_plan(net, Criterion.of_weights(shares), sign, [shares], control)
@@ -91,7 +91,15 @@ def _program_plan(
     from mofnet.presolve.program_plans import ProgramPlans
 
     model = model_of(net)
-    flow = control.run(lambda: explained(model, lambda model: ProgramPlans(model, control).least(stages), control))
+    if model.choices:
+        from mofnet.presolve.design_plans import DesignPlans
+
+        found = control.run(lambda: explained(model, lambda model: DesignPlans(model, control).least(stages), control))
+        flow = found.plan.flow
+        if found.duals and criterion.weights is not None:
+            return _weighted_plan(net, criterion, sign, (flow, *found.duals), control)
+    else:
+        flow = control.run(lambda: explained(model, lambda model: ProgramPlans(model, control).least(stages), control))
     value = None if criterion.weights is None else _value(model, criterion, sign, model.own_totals(flow))
     return solution_of(net, flow, value=value, counts=control.counts, _criterion=criterion)
 
@@ -138,7 +146,7 @@ def best_at(
     if min(shares) < 0:
         raise InputError(f"the price of {model.objectives[shares.index(min(shares))]!r} cannot be negative")
     criterion = Criterion(goal, weights=shares, priced=priced)
-    if not model.is_pure:
+    if model.choices or not model.is_pure:
         return _program_plan(
             net, criterion, int(model.signs[goal]), [shares, *weights_in_order(model, [goal])], control
         )
@@ -188,7 +196,7 @@ def lexicographic(
     if len(set(places)) < len(places):
         raise InputError(f"the order names an objective twice: {given}")
     criterion = Criterion(places[0] if places else 0)
-    if not model.is_pure:
+    if model.choices or not model.is_pure:
         return _program_plan(net, criterion, 1, weights_in_order(model, places), control)
     flow, _, _ = least_flow(model, rows_in_order(model, places), "auto", control)
     return solution_of(net, flow, counts=control.counts, _criterion=criterion)
@@ -243,8 +251,13 @@ def best_under(
     criterion = Criterion(goal, bounds, priced=tuple(given))
 
     def search(model: Model) -> Solution:
-        plan = plan_under(model, goal, bounds, share, control)
-        flow = model.user_amounts(without_loops(model, plan.flow))
+        if model.choices:
+            from mofnet.presolve.design_plans import DesignPlans
+
+            plan = DesignPlans(model, control).under(goal, bounds, share)
+        else:
+            plan = plan_under(model, goal, bounds, share, control)
+        flow = model.user_amounts(plan.flow if model.choices else without_loops(model, plan.flow))
         point = model.user_point(plan.sums)
         bound = point.tolist()[goal] if plan.bound == plan.sums[goal] else number(plan.bound * model.units[goal])
         claims: dict[str, Any] = {"bound": bound, "proven": plan.proven, "finished": plan.finished}

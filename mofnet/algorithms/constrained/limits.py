@@ -6,7 +6,7 @@ last digit of a float, which must not rule its plan out.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple, Protocol
@@ -35,6 +35,7 @@ class Plan(NamedTuple):
     bound: Fraction  # on the goal, likewise
     proven: bool
     finished: bool
+    parts: Sequence[tuple[Fraction, Array]] = ()  # the flows that it mixes, each with its share
 
 
 class Solver(Protocol):
@@ -80,7 +81,7 @@ class ConstrainedSolver:
             warn(f"rounded costs hide whether the limits can be met: the nearest plan passes one by {excess:.1g}")
             return self.near_miss._replace(proven=False)
         if plan is None:
-            raise self._out_of_reach(limits)
+            raise out_of_reach(self.model, limits, self._best)
         return self._best_of_ties(plan, goal) if plan.proven and any(self.model.noise) and not self.gap else plan
 
     def _best_of_ties(self, plan: Plan, goal: int) -> Plan:
@@ -144,7 +145,7 @@ class ConstrainedSolver:
             )
             over = [k for k, target in targets.items() if own[k] > target]
             bound = own[goal] if answer.proven else solver.base[goal] + solver.divisor[goal] * least - self.errors[goal]
-            plan = Plan(mixed(parts), own, bound, answer.proven, answer.finished)
+            plan = Plan(mixed(parts), own, bound, answer.proven, answer.finished, parts)
             if not over:
                 return plan
             for k in over:
@@ -153,25 +154,27 @@ class ConstrainedSolver:
                 margins = {k: -self.errors[k] for k in targets}
         raise AssertionError("a plan within limits that allow for all rounding is within those given")
 
-    def _out_of_reach(self, limits: Mapping[int, Fraction]) -> Infeasible:
-        """Name the first limit that fails, given those before it."""
-        model = self.model
-        earlier = dict[int, Fraction]()
-        with suppress(Stopped):
-            for k, limit in limits.items():
-                best = self._best(k, earlier)
-                if best is not None and best.bound > limit / model.units[k]:
-                    reached = str(model.user_point(best.sums)[k])
-                    if best.bound < best.sums[k]:
-                        reached = f"between {number(best.bound * model.units[k])} and {reached}"
-                    within = " and ".join(model.objectives[j] for j in earlier)
-                    side = "least" if model.units[k] < 0 else "most"
-                    return Infeasible(
-                        f"no flow has {model.objectives[k]} at {side} {number(limit)}: "
-                        f"the best reachable{f' within the limit on {within}' if earlier else ''} is {reached}"
-                    )
-                earlier[k] = limit
-        return Infeasible(f"no flow is within the limits on {' and '.join(model.objectives[k] for k in limits)}")
+
+def out_of_reach(
+    model: Model, limits: Mapping[int, Fraction], best_within: Callable[[int, Mapping[int, Fraction]], Plan | None]
+) -> Infeasible:
+    """Name the first limit that fails, given those before it."""
+    earlier = dict[int, Fraction]()
+    with suppress(Stopped):
+        for k, limit in limits.items():
+            best = best_within(k, earlier)
+            if best is not None and best.bound > limit / model.units[k]:
+                reached = str(model.user_point(best.sums)[k])
+                if best.bound < best.sums[k]:
+                    reached = f"between {number(best.bound * model.units[k])} and {reached}"
+                within = " and ".join(model.objectives[j] for j in earlier)
+                side = "least" if model.units[k] < 0 else "most"
+                return Infeasible(
+                    f"no flow has {model.objectives[k]} at {side} {number(limit)}: "
+                    f"the best reachable{f' within the limit on {within}' if earlier else ''} is {reached}"
+                )
+            earlier[k] = limit
+    return Infeasible(f"no flow is within the limits on {' and '.join(model.objectives[k] for k in limits)}")
 
 
 def _mixed_totals(parts: Sequence[tuple[Fraction, Sequence[Fraction | int]]]) -> list[Fraction]:

@@ -70,9 +70,9 @@ def _classify_exactly(values: Array, kinds: Array, is_likely: Array, control: Co
             continue
         others = np.flatnonzero(kinds == UNCLASSIFIED)
         for weights in test.inverse:
-            others = others[_signs(weights, columns[others], floats[others]) >= 0]
+            others = others[signs_of(weights, columns[others], floats[others]) >= 0]
         others = np.setdiff1d(others, test.basic)
-        kinds[others] = np.where(_signs(test.duals(), columns[others], floats[others]) > 0, UNSUPPORTED, SUPPORTED)
+        kinds[others] = np.where(signs_of(test.duals(), columns[others], floats[others]) > 0, UNSUPPORTED, SUPPORTED)
 
 
 def _rough_sums(weights: list[int], floats: Array) -> tuple[Array, Array]:
@@ -82,7 +82,7 @@ def _rough_sums(weights: list[int], floats: Array) -> tuple[Array, Array]:
     return floats @ shares, floats @ (FLOAT_ERROR * np.abs(shares))
 
 
-def _signs(weights: list[int], rows: Array, floats: Array) -> Array:
+def signs_of(weights: list[int], rows: Array, floats: Array) -> Array:
     """Of the weighted sums, exactly."""
     sums, errors = _rough_sums(weights, floats)
     near = np.abs(sums) <= errors

@@ -17,7 +17,7 @@ AT_LOWER, BASIC, AT_UPPER = range(3)
 
 class Outcome(enum.Enum):
     OPTIMAL = enum.auto()  # for an integer program: within the gap
-    INFEASIBLE = enum.auto()
+    INFEASIBLE = enum.auto()  # or nothing is under the objective's bound, if it has one
     UNBOUNDED = enum.auto()
     STOPPED = enum.auto()
 
@@ -77,9 +77,9 @@ class Highs:
     def bound_row(self, row: int, lower: float, upper: float) -> None:
         self._check(self.model.changeRowBounds(row, lower, upper), "a limit")
 
-    def make_integer(self, columns: int) -> None:
-        kinds = np.full(columns, self.library.HighsVarType.kInteger.value, np.uint8)
-        self._check(self.model.changeColsIntegrality(columns, np.arange(columns, dtype=np.int32), kinds), "integers")
+    def make_integer(self, columns: Array) -> None:
+        kinds = np.full(len(columns), self.library.HighsVarType.kInteger.value, np.uint8)
+        self._check(self.model.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds), "integers")
 
     def run(self, primal: bool = False) -> Outcome:
         """A run that ends in any other way is made once more, from nothing and by the safest method."""
@@ -91,7 +91,7 @@ class Highs:
             self.control.count(iterations=1, program_pivots=max(0, self.model.getInfo().simplex_iteration_count))
             if status in (statuses.kOptimal, statuses.kModelEmpty):
                 return Outcome.OPTIMAL
-            if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
+            if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible, statuses.kObjectiveBound):
                 return Outcome.INFEASIBLE
             if status == statuses.kUnbounded:
                 return Outcome.UNBOUNDED

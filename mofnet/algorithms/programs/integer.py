@@ -38,7 +38,7 @@ class IntegerSolver:
         entries = vstack([program.incidence, rows.columns], format="csc")
         entries.eliminate_zeros()
         self.highs.add_columns(np.zeros(program.arcs), program.capacity, entries)
-        self.highs.make_integer(program.arcs)
+        self.highs.make_integer(np.arange(program.arcs))
         self.highs.set(mip_feasibility_tolerance=TOLERANCE / 10, mip_abs_gap=TOLERANCE)
 
     def minimise(

@@ -88,7 +88,7 @@ class PathProblem(NamedTuple):
 
 def path_problem_of(model: Model) -> PathProblem | None:
     """None unless there is one source, one target, no lower bound, and no open arc too small for the whole amount."""
-    if not current_tuning().shortest_paths or not model.is_pure:
+    if not current_tuning().shortest_paths or model.choices or not model.is_pure:
         return None
     ends = (model.supply != 0).nonzero()[0]
     if len(ends) != 2 or model.doubt or (model.self_supplied is not None and model.surplus and model.has_paying_arcs):

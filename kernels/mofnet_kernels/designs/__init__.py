@@ -1,0 +1,1 @@
+"""Fixed costs: branch and bound on what is open."""

@@ -1,0 +1,1 @@
+"""Fixed costs: finding the designs that matter, and putting their fronts together."""

@@ -96,7 +96,7 @@ class Front:
 
     @property
     def exact(self) -> bool:
-        """False if a claim rests on a floating-point tolerance, as with gains, shared capacities or constraints."""
+        """False if a claim rests on a floating-point tolerance, as with gains, or wherever HiGHS had a part."""
         return self._data.model.tolerance_in_words(self._data.counts) is None
 
     @property
@@ -315,6 +315,24 @@ class Front:
 
         return plot_steps(self._data, curve_of(self._data, *chosen_pair(self._data.model, cut, paid)), ax)
 
+    def designs(self) -> "Table":
+        """With fixed costs: which sites and lanes are open along which part of the front.
+
+        Returns:
+            A row for each design: its number, as in the column `design` of `to_frame`; its first and last plan, as
+            rows of this front; the range of each objective; and what is `open`.
+
+        Raises:
+            InputError: the network has no fixed costs.
+
+        Example:
+            >>> net = mofnet.Network([0, 0], [1, 1], [[1, 5], [2, 1]], [2, -2], fixed_costs=[[0, 0], [9, 0]],
+            nodes="ab") >>> mofnet.pareto_front(net).designs()["open"].tolist() ['', 'a -> b (1)']
+        """
+        from mofnet.decisions.designs import design_table
+
+        return design_table(self._data, np.arange(len(self)))
+
     def flow_ranges(self) -> "Table":
         """What holds across these plans. For a stretch of the front, ask `front[a:b]`.
 
@@ -373,6 +391,8 @@ class Front:
         columns = [*zip(self.objectives, self._data.columns, strict=True), ("kind", self.kinds)]
         if not self.finished:
             columns.append(("proven", self.proven))
+        if self._data.model.choices:
+            columns.append(("design", self._data.designs + 1))
         return to_frame(columns, library)
 
     def save(self, path: str | os.PathLike[str]) -> None:

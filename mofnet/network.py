@@ -470,12 +470,16 @@ class Network:
               from to  flow  cost  total cost
             0    a  b     2     3           6
         """
+        from mofnet.formats.design_table import with_fixed_costs
         from mofnet.formats.frames import to_frame
         from mofnet.formats.plan_table import plan_table
 
         table = plan_table(self._model, self._checked(flow))
         totals = [(f"total {name}", times(costs, table.flow[1])) for name, costs in table.unit_costs]
-        return to_frame([*table.ends, *table.labels, table.flow, *table.losses, *table.unit_costs, *totals], library)
+        columns = [*table.ends, *table.labels, table.flow, *table.losses, *table.unit_costs, *totals]
+        if choices := self._model.choices:
+            columns = with_fixed_costs(columns, self._model, choices.used(self._checked(flow)), range(-len(totals), 0))
+        return to_frame(columns, library)
 
     def _checked(self, flow: Any) -> Array:
         if np.shape(flow) != (self._model.arcs,):

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mofnet.decisions.criterion import Criterion, weighted_sum
+from mofnet.decisions.criterion import Criterion, weighted_sum, within_design
 from mofnet.errors import InputError, counted
+from mofnet.formats.design_table import choice_names, design_in_words
 from mofnet.formats.plan_table import at_nodes
 from mofnet.model.expansion_map import BACK, STOCK, UNMET
 from mofnet.network import Network, model_of
@@ -65,19 +66,29 @@ class Solution:
 
     @property
     def exact(self) -> bool:
-        """False if a claim rests on a floating-point tolerance, as with gains, shared capacities or constraints."""
+        """False if a claim rests on a floating-point tolerance, as with gains, or wherever HiGHS had a part."""
         return model_of(self.network).tolerance_in_words(self.counts) is None
+
+    @property
+    def opened(self) -> list[Hashable]:
+        """What it pays a fixed cost for: nodes by their names, and then arcs as (tail, head).
+
+        One of several parallel arcs has a third item: its key, a label that tells it apart, or its place.
+        """
+        model = model_of(self.network)
+        return choice_names(model, model.choices.used(self.flow)) if model.choices else []
 
     @cached_property
     def prices(self) -> Mapping[str, float] | None:
         """After `best_under`: for each limit's name, what the objective gains for a unit more of it.
 
-        That is with flows divisible. A price is never negative, and 0 for a limit that is slack. It is worked out on
-        first use. After `best_at` they are the prices that were given, and otherwise None.
+        That is with flows divisible, and with no change in what is open. A price is never negative, and 0 for a limit
+        that is slack. It is worked out on first use. After `best_at` they are the prices that were given, and otherwise
+        None.
         """
         from mofnet.decisions.limit_prices import prices_of
 
-        return prices_of(model_of(self.network), criterion_of(self))
+        return prices_of(*within_design(model_of(self.network), criterion_of(self), self.flow))
 
     @cached_property
     def _shadow_prices(self) -> tuple["Resources", "ShadowPrices"]:
@@ -85,7 +96,7 @@ class Solution:
         from mofnet.decisions.shadow_prices import shadow_prices_of
 
         resources = Resources(model_of(self.network))
-        return resources, shadow_prices_of(resources, criterion_of(self))
+        return resources, shadow_prices_of(resources, criterion_of(self), self.flow)
 
     def bottlenecks(self) -> "Table":
         """What holds the plan back: its full lanes, hubs and stores, and the supplies that it uses up.
@@ -219,8 +230,8 @@ class Solution:
 
         Returns:
             A row for each arc: its ends, its labels, its flow, its costs for a unit and its total costs. Stock and
-            unmet demand have rows too, whose `kind` says so. With gains, the flow is what leaves, and there are
-            columns for what `arrives` and what is `lost`.
+            unmet demand have rows too, whose `kind` says so, and so has each fixed cost that is paid. With gains, the
+            flow is what leaves, and there are columns for what `arrives` and what is `lost`.
 
         Raises:
             InputError: the library is unknown or not installed.
@@ -245,14 +256,15 @@ def criterion_of(solution: Solution) -> Criterion:
 
 
 def totals_of(solution: Solution) -> str:
-    """Its totals, and any unmet demand and losses, in words, for mofnet's own use."""
+    """Its totals, what it opens, and any unmet demand and losses, in words, for mofnet's own use."""
     totals = zip(solution.network.objectives, solution.point.tolist(), strict=True)
     words = ", ".join(f"{name} {total}" for name, total in totals)
     model, amounts = model_of(solution.network), {"unmet demand": sum(solution.unmet.values())}
     if model.gain is not None:
         lost = solution.flow - model.arriving(solution.flow)
         amounts |= {"lost": lost[lost > 0].sum(), "gained": -lost[lost < 0].sum()}
-    return "; ".join([words, *(f"{name} {amount:.12g}" for name, amount in amounts.items() if amount)])
+    opened = [f"opens {design_in_words(model, model.choices.used(solution.flow))}"] if model.choices else []
+    return "; ".join([words, *opened, *(f"{name} {amount:.12g}" for name, amount in amounts.items() if amount)])
 
 
 def cautions_of(solution: Solution) -> list[str]:

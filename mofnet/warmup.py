@@ -112,6 +112,10 @@ def repeated_costs() -> None:
         mofnet.pareto_front(net)
 
 
+def fixed_costs() -> None:
+    mofnet.pareto_front(mofnet.Network([0, 0], [1, 1], [[1, 5], [2, 1]], [2, -2], fixed_costs=[[0, 0], [9, 0]]))
+
+
 WARMUPS: tuple[Callable[[], None], ...] = (
     one_objective,
     trips,
@@ -121,6 +125,7 @@ WARMUPS: tuple[Callable[[], None], ...] = (
     two_objectives,
     more_objectives,
     repeated_costs,
+    fixed_costs,
 )
 
 

@@ -199,3 +199,21 @@ def test_a_bound_for_one_product_and_one_for_all_are_told_apart():
     )
     table = mofnet.min_cost_flow(net).bottlenecks().to_frame()
     assert table[table["product"] == ""][["capacity", "worth"]].to_numpy().tolist() == [[4, 7]]
+
+
+def test_an_objective_with_no_costs_cannot_meet_a_negative_limit():
+    model = random_model(1)
+    for name in ("costs", "shortage"):
+        model[name][:, 1] = 0
+    with pytest.raises(mofnet.Infeasible, match="best reachable"):
+        mofnet.best_under(Network(**model, surplus=True), 0, {1: -1})
+
+
+@pytest.mark.parametrize("divisible", [False, True])
+def test_a_vast_supply_changes_nothing(divisible):
+    model = random_model(7, 2, divisible)
+    points = [
+        mofnet.lexicographic(Network(**model | {"supply": model["supply"] * factor}, surplus=True)).point
+        for factor in (100, 10**12)
+    ]
+    assert points[0] == pytest.approx(points[1])

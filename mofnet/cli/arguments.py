@@ -238,6 +238,10 @@ def parser() -> argparse.ArgumentParser:
     )
     add("--points", metavar="M-N", help="the first and last of them, from 1 (default: all)")
 
+    _add_table_command(
+        commands, "designs", "list what is open along a front with fixed costs", "depots.csv", "front.npz"
+    )
+
     generate = _command(
         commands,
         "generate",

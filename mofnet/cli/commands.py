@@ -232,6 +232,7 @@ COMMANDS: dict[str, Callable[[Namespace], int | None]] = {
     "represent": _represent,
     "mincost": mincost,
     "abatement": decision_commands.abatement,
+    "designs": decision_commands.designs,
     "compare": decision_commands.compare,
     "ranges": decision_commands.ranges,
     "generate": _generate,

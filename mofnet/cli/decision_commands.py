@@ -45,6 +45,15 @@ def abatement(args: Namespace) -> int:
     return 0 if front.finished else PARTIAL
 
 
+def designs(args: Namespace) -> int:
+    from mofnet.decisions.designs import design_table
+
+    expect(args, args.output, "a table", TABLES)
+    data = data_of(read_front(args, mofnet.pareto_front))
+    put_table(args.output, design_table(data, data.numbers), quiet=args.quiet)
+    return 0 if data.found.finished else PARTIAL
+
+
 def compare(args: Namespace) -> int:
     from mofnet.decisions.comparison import PlanToCompare, comparison_table
 

@@ -30,6 +30,8 @@ def _column_use(name: str, use: str) -> str:
     """Its name, and what it was taken as unless the name says that."""
     if cost := re.fullmatch(r"(node|holding|shortage) cost in (.*)", use):
         use = f"{cost[2]} per unit {_UNIT_OF[cost[1]]}"
+    if cost := re.fullmatch(r"(?:fixed|opening) cost in (.*)", use):
+        use = f"{cost[1]}, paid once if used"
     return name if name.casefold() == use else f"{name} ({use})"
 
 
@@ -104,6 +106,10 @@ def _show_points(front: Front, args: Namespace) -> None:
         prices = price_ranges(data, curve)
         print(f"\nEach plan is the best between two prices, in {price_name(data.model, curve)}.")
     print("\n" + as_columns(preview(data, SHOWN_ROWS if args.command == "represent" else SHOWN_POINTS, prices)))
+    if data.model.choices and len(data):
+        from mofnet.decisions.designs import design_table
+
+        print("\n" + shown(design_table(data, data.numbers), None, SHOWN_ROWS))
 
 
 def _put_points(path: str | None, data: FrontData, more: dict[str, Array]) -> None:

@@ -70,7 +70,8 @@ def _say_prices(plan: Solution) -> None:
     for name, price in plan.prices.items():
         step = "more" if model.signs[model.objective(name)] > 0 else "less"
         gain = f"{brief(price)} in {model.objectives[goal]} for each unit {step} of {name}"
-        say(f"shadow price of the limit on {name}: {gain if price else '0, as loosening it gains nothing'}")
+        where = " within this design" if model.choices else ""
+        say(f"shadow price of the limit on {name}{where}: {gain if price else '0, as loosening it gains nothing'}")
 
 
 def _say_usual_weights(plan: Solution) -> None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet.errors import InputError
+from mofnet.formats.design_table import design_in_words, fixed_costs, with_fixed_costs
 from mofnet.formats.plan_table import Column, arc_columns, listed_arcs
 from mofnet.formats.sheets import distinct
 from mofnet.model.expansion_map import BACK, LANE, ExpansionMap
@@ -105,6 +106,9 @@ def comparison_table(before: PlanToCompare, after: PlanToCompare) -> Table:
         flows = [(plan.title, plan.flow[arcs]) for plan in (before, after)]
         totals = [(name, times(model.user_costs(k, arcs), change)) for k, name in enumerate(names)]
         columns = [number, *ends, *labels, *flows, ("change", change), *totals]
+        if model.choices:
+            opened = model.choices.used(after.flow) * 1 - model.choices.used(before.flow)
+            columns = with_fixed_costs(columns, model, opened, range(-len(names), 0))
         return Table(columns, trade_sentence(model, changes), model.files + after.model.files)
 
     pairs = paired_arcs(
@@ -120,7 +124,16 @@ def comparison_table(before: PlanToCompare, after: PlanToCompare) -> Table:
     rows = rows[np.any([column != 0 for column in (change, *added)], axis=0)[rows]]
     amounts = zip((before.title, after.title, "change", *names), (old, new, change, *added), strict=True)
     columns = _naming_columns(model, after.model, pairs[:, rows]) + [(name, cells[rows]) for name, cells in amounts]
-    return Table(columns, _change_sentence(model, changes), model.files + after.model.files)
+    summary = _change_sentence(model, changes)
+    if model.choices or after.model.choices:
+        summary += (
+            f" The rows leave out fixed costs: the first opens {_opened(before)}, and the second {_opened(after)}."
+        )
+    return Table(columns, summary, model.files + after.model.files)
+
+
+def _opened(plan: PlanToCompare) -> str:
+    return design_in_words(plan.model, plan.model.choices.used(plan.flow)) if plan.model.choices else "nothing"
 
 
 def shifts_in_words(model: Model, before: Array, after: Array) -> str:
@@ -141,6 +154,10 @@ def shifts_in_words(model: Model, before: Array, after: Array) -> str:
     ]
     if len(shifted) > len(named):
         words.append(f"and {len(shifted) - len(named):,} more")
+    if model.choices:
+        was_open, is_open = model.choices.used(before), model.choices.used(after)
+        moves = ("opens", is_open & ~was_open), ("closes", was_open & ~is_open)
+        words[:0] = [f"{verb} {design_in_words(model, design)}" for verb, design in moves if design.any()]
     return "; ".join(words) or "only the periods"
 
 
@@ -171,6 +188,8 @@ def is_same_network(one: Model, other: Model) -> bool:
             model.upper,
             np.ones(0) if model.gain is None else model.gain,
             *map(model.user_costs, range(len(one.objectives))),
+            np.append(model.choices.of_site, model.choices.of_lane) if model.choices else np.ones(0),
+            np.array([fixed_costs(model, k) for k in range(len(one.objectives)) if model.choices]),
         ]
         for model in (one, other)
     ]

@@ -35,6 +35,19 @@ class Criterion(NamedTuple):
         return cls(goal, {k: exact(total, "a total") for k, total in enumerate(point.tolist()) if k != goal})
 
 
+def within_design(model: Model, criterion: Criterion, flow: Array) -> tuple[Model, Criterion]:
+    """With fixed costs, the same question about just what this flow opens. Its limits lose what is paid for that."""
+    if not model.choices:
+        return model, criterion
+    design = model.choices.used(flow)
+    paid = [total * unit for total, unit in zip(model.paid_for(design), model.units, strict=True)]
+    lost = Fraction(1, 1 << 50) * model.reports_floats  # a limit may be a total that was rounded to a float
+    limits = {
+        k: limit - paid[k] + lost * abs(limit) * int(model.signs[k]) for k, limit in (criterion.limits or {}).items()
+    }
+    return model.of_design(design), criterion._replace(limits=criterion.limits and limits)
+
+
 def money_objective(model: Model) -> int:
     """The first whose name speaks of money, or else the first of all."""
     return next((k for k, name in enumerate(model.objectives) if _MONEY.search(name)), 0)

@@ -22,6 +22,7 @@ def _extremes(front: FrontData) -> tuple[Array, Array]:
         len(front) > current_tuning().range_kernel_min_plans
         and found.mixtures is None
         and model.is_pure
+        and not found.bases.are_flows
         and not model.has_paying_arcs
     ):
         component = np.full(model.arcs, -1) if front.loops == KEPT else loop_components(model)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from mofnet.algorithms.mincost.residual_distances import ResidualDistances
-from mofnet.decisions.criterion import Criterion, Weights, gain_verb, measure
+from mofnet.decisions.criterion import Criterion, Weights, gain_verb, measure, within_design
 from mofnet.decisions.limit_prices import weights_of
 from mofnet.decisions.resources import AT_LEAST, AT_MOST, Resources
 from mofnet.errors import counted
@@ -143,11 +143,15 @@ def shadow_prices_at(resources: Resources, goal: int | None, weights: Weights, c
     return ShadowPrices(goal, weights, worth, marginal)
 
 
-def shadow_prices_of(resources: Resources, criterion: Criterion) -> ShadowPrices:
-    control = Control()
-    return control.run(
-        lambda: shadow_prices_at(resources, criterion.goal, weights_of(resources.model, criterion, control), control)
-    )
+def shadow_prices_of(resources: Resources, criterion: Criterion, flow: Array) -> ShadowPrices:
+    """Of the plan that has this flow, and answers this question."""
+    model, criterion = within_design(resources.model, criterion, flow)
+    own, control = resources if model is resources.model else Resources(model), Control()
+    return control.run(lambda: shadow_prices_at(own, criterion.goal, weights_of(model, criterion, control), control))
+
+
+def _of_own_design(model: Model) -> str:
+    return " That is within the plan's own design: nothing more is opened." if model.choices else ""
 
 
 def _counts_single_units(model: Model) -> bool:
@@ -156,6 +160,10 @@ def _counts_single_units(model: Model) -> bool:
 
 
 def worth_summary(model: Model, shadow: ShadowPrices) -> str:
+    return _meaning_of_worth(model, shadow) + _of_own_design(model)
+
+
+def _meaning_of_worth(model: Model, shadow: ShadowPrices) -> str:
     counted_in = measure(model, shadow.goal, shadow.weights)
     verb = gain_verb(model, shadow.goal)
     if model.side_rows:
@@ -194,6 +202,7 @@ def marginal_summary(model: Model, shadow: ShadowPrices) -> str:
     counted_in = measure(model, shadow.goal, shadow.weights)
     step = "one unit more" if _counts_single_units(model) else "each unit of a little more"
     summary = f"A marginal cost is what {step} of demand at a node would take in {counted_in}."
+    summary += _of_own_design(model)
     if model.gain is None and not model.supply.sum():
         summary += " No supply is spare, so it comes from the cheapest source as extra supply"
         summary += "; a negative cost means that this relieves another source." if (shadow.marginal < 0).any() else "."

@@ -220,7 +220,7 @@ def _details(data: bytes, name: str, nodes: int, arcs: int) -> dict[str, Any]:
 
 
 def write_dimacs(model: Model, file: IO[bytes]) -> None:
-    if not model.is_pure:
+    if model.choices or not model.is_pure:
         raise InputError(f"a DIMACS file cannot hold {BEYOND_NETWORKS}: write tables instead")
     unit = model.flow_unit
     own = model.self_supplied if model.surplus else None

@@ -19,7 +19,16 @@ from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
 
 SETTINGS = "mofnet"  # the attribute of a graph from `to_networkx` that has the network's options, as JSON
-_BEYOND_GRAPHS = ("periods", "products", "constraints", "node_capacity", "node_lower", *NODE_COSTS, "max_flow")
+_BEYOND_GRAPHS = (
+    "periods",
+    "products",
+    "constraints",
+    "node_capacity",
+    "node_lower",
+    *NODE_COSTS,
+    "fixed_costs",
+    "max_flow",
+)
 
 
 class Attributes(NamedTuple):
@@ -148,6 +157,10 @@ def _edges(keywords: Keywords) -> list[tuple[Any, Any, int, dict[str, Any]]]:
     """The ends, the place and the attributes of each arc; and of a two-way one, those of its way back too."""
     columns = {**keywords["labels"], **dict(zip(keywords["objectives"], keywords["costs"], strict=True))}
     columns |= {name: keywords[name] for name in ("lead_time", "period", "product", "gain") if name in keywords}
+    columns |= {
+        f"fixed {name}": costs
+        for name, costs in zip(keywords["objectives"], keywords.get("fixed_costs", ()), strict=False)
+    }
     columns["capacity"] = np.where(keywords["upper"] < BEYOND, keywords["upper"], np.array(None))
     if keywords["lower"].any():
         columns["lower"] = keywords["lower"]
@@ -171,7 +184,8 @@ def _node_attributes(keywords: Keywords) -> list[dict[str, Any]]:
     columns |= {name: keywords[name] for name in (*SHARED_BOUNDS, "storage_gain") if name in keywords}
     for keyword in NODE_COSTS:
         costs = zip(keywords["objectives"], keywords.get(keyword, ()), strict=False)
-        columns |= {f"{keyword.removesuffix('_costs')} {name}": values for name, values in costs}
+        word = "opening" if keyword == "node_fixed_costs" else keyword.removesuffix("_costs")
+        columns |= {f"{word} {name}": values for name, values in costs}
     attributes: list[dict[str, Any]] = [{} for _ in range(count)]
     for name, values in columns.items():
         is_by_product = np.ndim(values) == 3

@@ -11,6 +11,7 @@ from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
 
 Column = tuple[str, Any]  # a header, and a list or array of cells
+FIXED_KIND = "fixed cost"  # of a row
 
 
 class PlanTable(NamedTuple):
@@ -30,7 +31,7 @@ def listed_arcs(model: Model, arcs: Array) -> Array:
 def _labels(model: Model, arcs: Array) -> list[Column]:
     labels = [(name, [texts[arc] for arc in arcs.tolist()]) for name, texts in model.labels.items()]
     expansion = model.expansion
-    if expansion and expansion.kind.max(initial=0) > BACK:
+    if expansion and (expansion.kind.max(initial=0) > BACK or model.choices):
         labels.insert(0, ("kind", [ARC_KINDS[kind] for kind in expansion.kind[arcs].tolist()]))
     return [*expansion.layer_columns(expansion.layer[arcs].tolist()), *labels] if expansion else labels
 

@@ -26,7 +26,7 @@ from mofnet.model.numbers import BEYOND, largest
 from mofnet.model.scaled_model import Model
 from mofnet.problem.front_data import AT_ONCE, BY_COMPONENT, KEPT, FrontData
 from mofnet.problem.graph import Graph
-from mofnet.problem.points import WHOLE_SHARE, Bases, Mixtures, Points, SearchResult
+from mofnet.problem.points import WHOLE_SHARE, Bases, Designs, Mixtures, Points, SearchResult
 from mofnet.problem.reduced_problem import Postsolve, Routes, Twins
 from mofnet_kernels.constants import UNCLASSIFIED, Array
 
@@ -42,6 +42,7 @@ _GROUPS: dict[str, dict[str, Any]] = {
     "routes": {"last": np.int64, "before": np.int32, "arc": np.int32},  # in place of the expansion
     "bases": {"first": np.int8, "arc": np.int32, "state": np.int8},
     "flows": {"first": np.int64, "arc": np.int32, "state": np.int64},  # in place of the bases
+    "designs": {"start": np.int64, "is_open": np.int8},
     "constraints": dict.fromkeys(("row", "lane", "period", "product"), np.int64)
     | dict.fromkeys(("lower", "upper", "coefficient"), float),
     "points": {
@@ -78,7 +79,7 @@ _END = np.iinfo(np.int64).max
 
 
 # The keywords that are stored as arrays, with the names keywords_NAME; or for costs, keywords_NAME_OBJECTIVE.
-_OF_ARCS = ("tails", "heads", "costs", "lower", "upper", "two_way", "lead_time", "gain")
+_OF_ARCS = ("tails", "heads", "costs", "lower", "upper", "two_way", "lead_time", "gain", "fixed_costs")
 _ARRAYS = (*_OF_ARCS, *NODE_AMOUNTS, *NODE_COSTS)
 
 
@@ -156,6 +157,8 @@ def _arrays(data: FrontData) -> dict[str, Array]:
             raise InputError("the totals are too large for a result file, beside the demands: use other units")
         arrays["points_values"] = (values % (1 << LOW_BITS)).astype(np.int64)
         arrays["points_high"] = (values >> LOW_BITS).astype(np.int64)
+    if found.designs is not None:
+        arrays |= {"designs_start": found.designs.start, "designs_is_open": found.designs.is_open.astype(np.int8)}
     if found.mixtures is not None:
         arrays["mixtures_parts"], arrays["mixtures_shares"] = found.mixtures
     if data.corrections is not None:
@@ -394,6 +397,14 @@ def _front(about: dict[str, Any], archive: Any) -> FrontData:
         _check(width, 1 / GAIN_RANGE, GAIN_RANGE, graph.gain)
     postsolve = _postsolve(archive, graph, model.arcs)
     found = _found(about, archive, width)
+    if "designs_start" in archive:
+        start, is_open = _group(archive, "designs").values()
+        _check((len(start), model.choices.size if model.choices else -1), 0, 1, is_open)
+        _check(len(start) - 1, 0, _END, np.diff(start))
+        _check(len(found.points.basis), start[0], _END, found.points.basis)
+        found.designs = Designs(start, is_open > 0)
+    elif model.choices and len(found.points.kind):
+        raise ValueError("it lacks its designs")
     corrections = None
     if model.given_costs:
         corrections = _typed(archive["points_corrections"], float)

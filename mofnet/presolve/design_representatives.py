@@ -24,6 +24,9 @@ from mofnet_kernels.constants import UNCLASSIFIED, Array
 
 FINEST = 1e-9  # of an objective's totals: a continuous box that is thinner is taken to be empty
 SPACING_SHARE = 0.25  # of a spacing: the coverage of the points from which those are chosen
+ENDLESS = 1e100
+SAME_POINT = 1e-7  # of its totals
+SPARE = 2  # with three or more objectives, so many times the size are found, and the best spread are chosen
 GRID = 2.0**40
 MOST_IDLE_CUTS = 12  # in a row, for each objective, that give no new point; the front may have no more
 
@@ -35,8 +38,8 @@ class BoxMethod:
         self.plans, self.model, self.request = plans, plans.model, request
         self.found = list[Plan]()
         problem = plans.problem
-        reach = np.minimum(problem.extents, 1e300) + np.abs(np.array(problem.base, float))
-        self.low, self.high = -reach[None], reach[None].copy()
+        self.most = np.minimum(problem.extents, ENDLESS) + np.abs(np.array(problem.base, float))
+        self.low, self.high = -self.most[None], self.most[None].copy()
         self.is_whole: Array = (np.count_nonzero(self.model.costs, axis=1) == 0) | (
             not self.model.reports_floats
         )  # per objective: totals are integers
@@ -78,7 +81,7 @@ class BoxMethod:
             top[goal] = point[goal] - self.is_whole[goal] * (len(top) > 2)
             if (
                 not self.found
-                or (np.abs(self.values - point) > FINEST * np.abs(point) * ~self.is_whole).any(axis=1).all()
+                or (np.abs(self.values - point) > SAME_POINT * np.abs(point) * ~self.is_whole).any(axis=1).all()
             ):
                 self.found.append(plan)
             self._cut_out(point, 1)
@@ -101,21 +104,26 @@ class BoxMethod:
         return reach * ROUNDED_UP
 
     def split(self, box: int) -> None:
-        """With two objectives, where that leaves parts which a size can share evenly."""
-        low, high, scale = self.low[box], self.high[box], self.scale
+        """In the middle; or with two objectives, where that leaves parts which a size can share evenly."""
+        low, high, scale, before = self.low[box], self.high[box], self.scale, len(self.found)
         share, goal = 0.5, int(((high - low) * scale).argmin())
-        if len(low) == 2 and self.request.size:
-            lengths = np.linalg.norm((self.high - self.low) * scale, axis=1)
-            parts = max(2, round(lengths[box] / lengths.sum() * (self.request.size - len(self.found) + len(lengths))))
+        lengths = np.linalg.norm((self.high - self.low) * scale, axis=1)
+        if len(low) == 2 and self.request.size and lengths[box]:
+            parts = max(2, round(lengths[box] / lengths.sum() * (self.request.size - before + len(lengths))))
             share = parts // 2 / parts
-        limits = np.where(self.is_whole, np.floor(low + share * (high - low)), low + share * (high - low))
-        self.solve(goal, {k: limit for k, limit in enumerate(limits.tolist()) if k != goal})
+        top = np.maximum(low, np.minimum(high, self.values.max(axis=0)))
+        middle = np.where(self.is_whole, np.floor(low + share * (top - low)), low + share * (top - low))
+        for limits in (middle, high)[: 1 + (len(low) > 2)]:  # the second gives a point in the box, or empties it
+            if len(self.found) == before:
+                self.solve(
+                    goal, {k: limit for k, limit in enumerate(limits.tolist()) if k != goal and limit < self.most[k]}
+                )
 
     def run(self, most: float) -> bool:
         """False if it would take more plans than this."""
         request, count = self.request, len(self.is_whole)
         radius = float(request.spacing * Fraction(SPACING_SHARE) if request.spacing else request.coverage or 0)
-        size = math.inf if request.spacing else request.size or math.inf
+        size = math.inf if request.spacing else (request.size or math.inf) * (SPARE if count > 2 else 1)
         for goal in range(count):
             self.solve(goal, {})
         idle = 0
@@ -148,6 +156,7 @@ class BoxMethod:
                 chosen_rows(np.rint(placed / float(unit)).astype(np.int64), [unit] * len(scale), asked, control)
             )
         of_points = np.linalg.norm((values[:, None] - values[rows]) * scale, axis=2).min(axis=1).max() * ROUNDED_UP
+        of_points = max(of_points, SAME_POINT * np.linalg.norm(np.abs(values).max(axis=0) * scale * ~self.is_whole))
         coverage = request.snapped(float(self.reach(values[rows]).max(initial=of_points)))
         found = stored(self.plans, [self.found[row] for row in rows.tolist()])
         found.coverage, found.finished = coverage, request.is_met(coverage, control)

@@ -107,14 +107,24 @@ class FrontData:
         return np.where(pure, points.kind[main], np.int8(SUPPORTED))
 
     @cached_property
-    def designs(self) -> Array:
-        """With fixed costs, the row in `found.designs` of each point."""
+    def _designs(self) -> tuple[Array, Array]:
         found = self.found
         if found.designs is None:
-            return np.zeros(len(self), np.int64)
-        return found.designs.of_bases(
-            found.points.basis if found.mixtures is None else found.points.basis[found.mixtures.parts[:, 0]]
-        )
+            return np.zeros(len(self), np.int64), np.zeros((min(1, len(self)), 0), bool)
+        bases = found.points.basis if found.mixtures is None else found.points.basis[found.mixtures.parts[:, 0]]
+        stored, first, places = np.unique(found.designs.of_bases(bases), return_index=True, return_inverse=True)
+        order = np.argsort(first)
+        return np.argsort(order)[places], found.designs.is_open[stored[order]]
+
+    @property
+    def designs(self) -> Array:
+        """The design of each point, numbered from 0 as they first appear."""
+        return self._designs[0]
+
+    @property
+    def open_choices(self) -> Array:
+        """A row for each of those designs."""
+        return self._designs[1]
 
     @cached_property
     def columns(self) -> list[Array]:
@@ -235,7 +245,7 @@ class FrontData:
         kinds = ", ".join(f"{count:,} {kind}" for count, kind in zip(counts, KIND_NAMES, strict=True) if count)
         rows = counted(len(self), "point") + (f" ({kinds})" if kinds else "")
         if self.found.designs is not None:
-            rows += f" in {counted(len(np.unique(self.designs)), 'design')}"
+            rows += f" in {counted(len(self.open_choices), 'design')}"
         if not self.found.finished:
             rows = f"PARTIAL: {rows}; {self.proven.sum():,} proven non-dominated"
         return "; ".join(filter(None, [rows, self._status(), self._loops, self.model.tolerance_in_words(self.counts)]))

@@ -173,7 +173,6 @@ class Designs(NamedTuple):
 
     start: Array
     is_open: Array
-    is_joined: Array | None = None  # on a whole continuous front: whether a face joins each point to the next
 
     def of_bases(self, bases: Array) -> Array:
         return np.searchsorted(self.start, bases, "right") - 1

@@ -168,7 +168,8 @@ class Problem:
         """For each objective, cost times capacity over all the arcs: more than any total."""
         arcs = slice(self.graph.arcs)
         paid = self.choices.totals.sum(axis=0).astype(float) if self.choices else 0
-        return np.abs(self.cost[:, arcs]).astype(float) @ self.graph.capacity[arcs].astype(float) + paid
+        capacity = np.minimum(self.graph.capacity[arcs].astype(float), 1e100)  # with gains it may be infinite
+        return np.abs(self.cost[:, arcs]).astype(float) @ capacity + paid
 
     @property
     def wide(self) -> bool:

@@ -1,6 +1,7 @@
 """Drawing a front with matplotlib."""
 
 from contextlib import suppress
+from textwrap import shorten
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,16 @@ import numpy as np
 from mofnet.algorithms.continuous.efficient_faces import faces_of
 from mofnet.decisions.abatement import Curve, needs_logarithms, price_name, saved_name, step_corners
 from mofnet.errors import InputError, check_choice, counted, require
+from mofnet.formats.design_table import design_in_words
 from mofnet.formats.files import FilePath, replacing, suffix
 from mofnet.problem.front_data import FrontData
-from mofnet.report.shown_points import STYLES, thin, unit_cube
+from mofnet.report.shown_points import DESIGN_COLOURS, STYLES, thin, unit_cube
 from mofnet_kernels.constants import EXTREME, SUPPORTED, Array
 
 MOST_DOTS = 20_000
 MOST_LINES = 1500
+MOST_NAMED_DESIGNS, MOST_NUMBERED_DESIGNS = 10, 40
+LEGEND_WIDTH = 48  # characters
 
 
 def _label(front: FrontData, objective: int) -> str:
@@ -23,12 +27,14 @@ def _label(front: FrontData, objective: int) -> str:
 
 
 def _title(front: FrontData, shown: int) -> str:
-    if front.has_faces:
+    if front.has_faces and not front.model.choices:
         title = f"Divisible flows: {counted(len(front), 'extreme point')}, and the plans between"
     else:
         title = counted(len(front), "non-dominated point" if front.proven.all() else "point")
         if front.model.divisible:
             title += " of divisible flows"
+    if front.model.choices:
+        title += f" in {counted(len(front.open_choices), 'design')}"
     if not front.found.finished:
         title = f"PARTIAL: {title}"
     elif not front.found.complete:
@@ -37,6 +43,28 @@ def _title(front: FrontData, shown: int) -> str:
 
 
 def _scatter(ax: Any, front: FrontData, rows: Array, x: int, y: int) -> None:
+    (_by_design if front.model.choices else _by_kind)(ax, front, rows, x, y)
+    ax.set(xlabel=_label(front, x), ylabel=_label(front, y))
+    _plain_ticks(ax)
+    ax.locator_params(nbins=5)
+
+
+def _by_design(ax: Any, front: FrontData, rows: Array, x: int, y: int) -> None:
+    """Each has its number beside it, unless they are very many. A few are also named in the legend."""
+    count = len(front.open_choices)
+    for design in reversed(range(count)):
+        colour, is_own = DESIGN_COLOURS[design % len(DESIGN_COLOURS)], front.designs == design
+        words = shorten(design_in_words(front.model, front.open_choices[design]), LEGEND_WIDTH, placeholder=" ...")
+        label = f"{design + 1}: {words}".replace("$", r"\$") if count <= MOST_NAMED_DESIGNS else None
+        area, points = np.clip(200 / np.sqrt(len(rows)), 4, 30), front.points[rows[is_own[rows]]][:, [x, y]]
+        ax.scatter(*points.T, s=area * (3 if len(points) < 5 else 1), color=colour, linewidths=0, label=label)
+        if len(points) and count <= MOST_NUMBERED_DESIGNS:
+            ax.annotate(design + 1, points[len(points) // 2], (4, 4), textcoords="offset points", color=colour, size=9)
+        if front.has_faces:
+            ax.plot(*np.where(is_own[:, None], front.points, np.nan).T, color=colour, linewidth=2)
+
+
+def _by_kind(ax: Any, front: FrontData, rows: Array, x: int, y: int) -> None:
     kinds = front.kinds
     for kind in reversed(range(len(STYLES))):
         label, colour, marker, size = STYLES[kind]
@@ -53,9 +81,6 @@ def _scatter(ax: Any, front: FrontData, rows: Array, x: int, y: int) -> None:
                 rasterized=len(chosen) > 5000,
                 label=f"{label} ({(kinds == kind).sum():,})",
             )
-    ax.set(xlabel=_label(front, x), ylabel=_label(front, y))
-    _plain_ticks(ax)
-    ax.locator_params(nbins=5)
 
 
 def _plain_ticks(ax: Any) -> None:
@@ -66,7 +91,8 @@ def _plain_ticks(ax: Any) -> None:
 
 def _legend(holder: Any, ax: Any, **place: Any) -> None:
     handles, labels = ax.get_legend_handles_labels()
-    for handle in holder.legend(handles[::-1], labels[::-1], frameon=False, **place).legend_handles:
+    size = "small" if len(labels) > len(STYLES) else None
+    for handle in holder.legend(handles[::-1], labels[::-1], frameon=False, fontsize=size, **place).legend_handles:
         if hasattr(handle, "set_sizes"):
             handle.set_sizes([30])
 
@@ -135,7 +161,7 @@ def _plane(ax: Any, front: FrontData) -> None:
     complete = front.found.complete
     _scatter(ax, front, rows, 0, 1)
     hull = front.points[front.kinds <= (EXTREME if complete else SUPPORTED)]
-    if len(hull) > 1:
+    if len(hull) > 1 and not front.model.choices:
         label = "front: every point is a plan" if front.has_faces else "hull" if complete else "hull of the rows"
         ax.plot(*hull.T, color=STYLES[EXTREME].colour, linewidth=2 if front.has_faces else 0.7, zorder=1, label=label)
     ax.set_title(_title(front, len(rows)))

@@ -51,3 +51,4 @@ STYLES = (
     Style(KIND_NAMES[UNPROVEN], "#cc79a7", "x", 0.8),
     Style(KIND_NAMES[UNCLASSIFIED], "#e69f00", "o", 0.8),
 )
+DESIGN_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8c6d31", "#5b6a74")  # in turn

@@ -18,9 +18,11 @@ ROWS_AT_A_TIME = 1 << 14
 SHOWN_ARCS = 20  # in a notebook
 
 
-def _words(data: FrontData) -> dict[str, tuple[Sequence[str], Array]]:
+def _words(data: FrontData) -> dict[str, tuple[Sequence[Any], Array]]:
     """The columns of words, each with its words and the place among them for each point."""
-    words: dict[str, tuple[Sequence[str], Array]] = {"kind": (KIND_NAMES, data.kinds)}
+    words: dict[str, tuple[Sequence[Any], Array]] = {"kind": (KIND_NAMES, data.kinds)}
+    if data.model.choices:
+        words["design"] = range(1, len(data.open_choices) + 1), data.designs
     return words if data.found.finished else words | {"proven": (("no", "yes"), data.proven.view(np.int8))}
 
 
@@ -34,7 +36,7 @@ def write_points(file: IO[bytes], data: FrontData, more: Mapping[str, Array], de
             columns = [float_column(column[part]) for column in data.columns]
         else:
             columns = list(map(decimal_column, data.values[part].T, data.units))
-        columns += [word_column(names).take(places[part], axis=0) for names, places in words.values()]
+        columns += [word_column(list(map(str, names))).take(places[part], axis=0) for names, places in words.values()]
         columns += [word_column(list(map(repr, column[part].tolist()))) for column in more.values()]
         file.write(as_lines(columns, delimiter))
 
@@ -55,6 +57,7 @@ def preview(data: FrontData, most: int, more: Mapping[str, Array]) -> list[Seque
     """A header and up to `most` rows, evenly spread and numbered from 1."""
     rows = np.linspace(0, len(data) - 1, min(most, len(data))).round().astype(int)
     totals = [map(Number, texts) for texts in data.texts(rows)]
+    more = {"design": data.designs + 1, **more} if data.model.choices else more
     notes = [[KIND_NAMES[kind] for kind in data.kinds[rows]], *(column[rows].tolist() for column in more.values())]
     return [
         ["point", *data.model.objectives, "kind", *more],

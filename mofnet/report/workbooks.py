@@ -9,6 +9,7 @@ import numpy as np
 
 from mofnet.decisions import abatement
 from mofnet.decisions.criterion import Criterion
+from mofnet.decisions.designs import design_table
 from mofnet.decisions.resources import Resources
 from mofnet.decisions.shadow_prices import (
     ShadowPrices,
@@ -18,6 +19,7 @@ from mofnet.decisions.shadow_prices import (
     shadow_prices_of,
     worth_summary,
 )
+from mofnet.formats.design_table import choice_texts, with_fixed_costs
 from mofnet.formats.excel import Chart, Sheet, save_workbook
 from mofnet.formats.files import FilePath, check_not_an_input
 from mofnet.formats.plan_table import Column, listed_arcs, plan_table
@@ -56,10 +58,14 @@ def _lanes(resources: Resources, plan: PlanToWrite) -> Table:
     use = amounts[limits].astype(float) / np.where(capacity > 0, capacity, 1).astype(float)
     columns = [table.number, *table.ends, table.flow, *table.labels, *table.losses]
     columns += [("capacity", _only(model.upper[arcs] != NO_LIMIT, capacity)), ("use", _only(capacity > 0, use))]
+    totals = range(len(columns), len(columns) + len(model.objectives))
     columns += [(name, times(cost, flow)) for name, cost in table.unit_costs]
     if plan.shadow:
         columns.append(("worth", _only(np.isin(limits, resources.full(amounts)), plan.shadow.worth[limits])))
-    return Table(columns + [(f"{name} per unit", cost) for name, cost in table.unit_costs], "")
+    columns += [(f"{name} per unit", cost) for name, cost in table.unit_costs]
+    return Table(
+        with_fixed_costs(columns, model, model.choices.used(plan.flow), totals) if model.choices else columns, ""
+    )
 
 
 def _only(where: Array, values: Array) -> Array:
@@ -97,6 +103,8 @@ def _summary(resources: Resources, plan: PlanToWrite) -> Table:
     facts: list[tuple[str, Any]] = list(zip(model.objectives, plan.point.tolist(), strict=True))
     if (kind == UNMET).any():
         facts.append(("unmet demand", sum(plan.flow[kind == UNMET].tolist())))
+    if model.choices:
+        facts.append(("open", ", ".join(choice_texts(model, model.choices.used(plan.flow)))))
     facts.append(("lanes in use", int(np.count_nonzero(plan.flow[kind <= BACK]))))
     facts.append(("limits reached", len(resources.full(resources.amounts(plan.flow)))))
     if plan.verdict:
@@ -152,7 +160,10 @@ def write_front_plans(path: FilePath, front: FrontData, rows: Sequence[int]) -> 
     is_few = len(rows) <= current_tuning().workbook_priced_plans
     numbers = front.numbers
     priced = (
-        {row: shadow_prices_of(resources, Criterion.of_point(model, front.points[row])) for row in rows}
+        {
+            row: shadow_prices_of(resources, Criterion.of_point(model, front.points[row]), front.flow(row))
+            for row in rows
+        }
         if is_few
         else {}
     )
@@ -187,7 +198,14 @@ def _charts(front: FrontData, curve: abatement.Curve) -> Sheet:
     names = [model.objectives[curve.paid], model.objectives[curve.cut]]
     columns = list(dots.T)
     charts = [
-        Chart(title, names, 1, len(dots), front.has_faces and len(model.objectives) == 2, list(map(_reach, columns)))
+        Chart(
+            title,
+            names,
+            1,
+            len(dots),
+            front.has_faces and len(model.objectives) == 2 and not model.choices,
+            list(map(_reach, columns)),
+        )
     ]
     if 0 < len(curve.price) <= MOST_STEPS:
         saved, price = abatement.step_corners(curve)
@@ -216,6 +234,8 @@ def write_front(path: FilePath, front: FrontData, more: Mapping[str, Array] | No
         columns |= abatement.price_ranges(front, curve)
         facts.append(("abatement", steps.summary))
         sheets = {"abatement": sheet_of(steps), "charts": _charts(front, curve)}
+    if len(front) and model.choices:
+        sheets = {"designs": sheet_of(design_table(front, numbers)), **sheets}
     rows = point_rows(front, columns)
     header = next(rows)
     points = Sheet(chain([header], rows), formats_of(header))

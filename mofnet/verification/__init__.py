@@ -40,7 +40,12 @@ def _check_flows(data: FrontData, rows: Array, deadline: float, result: Verifica
     """Where there are many, only a few and those that seem wrong are built in full, as `Front.flow` builds them."""
     tuning = current_tuning()
     work = len(rows) * (data.model.arcs + ARCS_PER_FLOW)
-    if work > tuning.verified_in_full and len(rows) > BUILT_FLOWS and data.model.is_pure:
+    if (
+        work > tuning.verified_in_full
+        and len(rows) > BUILT_FLOWS
+        and data.model.is_pure
+        and not data.found.bases.are_flows
+    ):
         is_checked, is_right = arithmetic.screened(data, rows, deadline)
         is_right[_evenly_spread(len(rows), BUILT_FLOWS)] = False
         result.flows = int(np.count_nonzero(is_checked & is_right))

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from mofnet.errors import InputError
+from mofnet.formats.design_table import fixed_costs
 from mofnet.model.scaled_model import Model
 from mofnet.model.side_rows import TOLERANCE
-from mofnet.problem.front_data import FrontData
+from mofnet.problem.front_data import FrontData, mixed
 from mofnet.problem.points import WHOLE_SHARE
-from mofnet.problem.replay import Replay, as_halves
+from mofnet.problem.replay import Replay, as_halves, used_choices
 from mofnet.tuning import current_tuning
 from mofnet_kernels.constants import Array
 
@@ -35,13 +36,26 @@ def screened(data: FrontData, rows: Array, deadline: float) -> tuple[Array, Arra
     parts, shares = (rows[:, None], np.full((len(rows), 1), WHOLE_SHARE)) if mixtures is None else mixtures.take(rows)
     wanted = np.flatnonzero(np.bincount(parts.ravel()))
     findings, is_reached = Replay(model, data.graph, data.postsolve, data.found, model.costs, wanted).findings(deadline)
-    is_sound = (findings.is_feasible == 1) & (findings.sums == as_halves(data.found.points.values)).all(axis=(1, 2))
+    values, has_design = data.found.points.values, np.ones(len(rows), bool)
+    if designs := data.found.designs:
+        own = designs.of_bases(data.found.points.basis)
+        values = values - np.array(list(map(model.paid_for, designs.is_open)), values.dtype)[own]
+        used = used_choices(model, data.graph, data.postsolve, data.found, wanted)[np.searchsorted(wanted, parts)]
+        has_design = ((used & (shares > 0)[:, :, None]).any(axis=1) == designs.is_open[own[parts[:, 0]]]).all(axis=1)
+    is_sound = (findings.is_feasible == 1) & (findings.sums == as_halves(values)).all(axis=(1, 2))
     is_right = (
         (is_sound[parts] | (shares == 0)).all(axis=1) & (shares >= 0).all(axis=1) & (shares.sum(axis=1) == WHOLE_SHARE)
     )
+    is_right &= has_design
     for place, objective in enumerate(model.given_costs):
         weights = shares * float(model.flow_unit / WHOLE_SHARE)
         total, size = ((findings.floats[parts, place, k] * weights).sum(axis=1) for k in range(2))
+        if designs:
+            paid = fixed_costs(model, objective)
+            total, size = (
+                each + data.open_choices[data.designs[rows]] @ costs
+                for each, costs in ((total, paid), (size, np.abs(paid)))
+            )
         is_right &= np.abs(total - data.columns[objective][rows]) <= CLOSE * size
     return np.asarray(is_reached[parts].all(axis=1)), is_right
 
@@ -55,9 +69,11 @@ def flow_fault(data: FrontData, row: int) -> str:
         return f"cannot be rebuilt: {error}"
     if sum(share for share, _ in parts) != 1:
         return "mixes shares that do not add up to 1"
+    if model.choices and (model.choices.used(mixed(parts)) != data.open_choices[data.designs[row]]).any():
+        return "does not use just what its design opens"
     if model.divisible and not model.is_pure:
         return _shown_fault(model, data.model_flow(parts), data.points[row], _largest_terms(data))
-    sums = np.zeros(len(model.objectives), object)
+    sums = np.array(fixed_totals(model, mixed(parts)), object)
     for share, flow in parts:
         if fault := infeasibility(model, flow, _slack(model, flow)):
             return fault
@@ -77,6 +93,7 @@ def _shown_fault(model: Model, flow: Array, point: Array, sizes: Array | None = 
     amounts = flow * float(model.flow_unit)
     for objective, shown in enumerate(point):
         terms = model.user_costs(objective) * amounts
+        terms = np.append(terms, float(fixed_totals(model, flow)[objective] * model.units[objective]))
         if abs(terms.sum() - shown) > CLOSE * max(np.abs(terms).sum(), 0 if sizes is None else sizes[objective]):
             return "does not give its point"
     return infeasibility(model, flow, _slack(model, flow)) or _broken_side_row(model, amounts)
@@ -113,6 +130,10 @@ def infeasibility(model: Model, flow: Array, slack: Any = 0) -> str:
         slack = np.maximum(TOLERANCE * passing, slack / 1000)
     wrong = (left < -slack) | (left > slack + (model.offered if model.surplus else 0))
     return f"does not balance at node {model.nodes[int(wrong.argmax())]}" if wrong.any() else ""
+
+
+def fixed_totals(model: Model, flow: Array) -> list[int]:
+    return model.paid_for(model.choices.used(flow)) if model.choices else [0] * len(model.objectives)
 
 
 def exact_totals(model: Model, flow: Array) -> list[int]:

@@ -3,16 +3,17 @@
 import math
 import time
 from collections.abc import Iterable, Iterator
+from operator import add
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, hstack
 
 from mofnet.model.numbers import BEYOND, largest
 from mofnet.model.scaled_model import Model
 from mofnet.problem.front_data import FrontData
-from mofnet.verification.arithmetic import exact_totals, infeasibility
+from mofnet.verification.arithmetic import exact_totals, fixed_totals, infeasibility
 from mofnet_kernels.constants import Array
 
 OPTIMAL, INFEASIBLE = 0, 2
@@ -23,6 +24,8 @@ PRECISE = 1e13  # past this, floats cannot be trusted to tell a total from the n
 SCALED_COST = 1e4  # the largest cost of a row that is scaled down for that reason
 SCALED_MARGIN = 0.02  # what is then taken off its limit
 MODERATE = 1e4  # the largest supply of a continuous network, as HiGHS gets it
+JUMP_MARGIN = 1e-5  # of the ranges: how far inside a jump HiGHS looks
+LEAK = 1e-9  # more flow than this needs its choices open
 TOP = np.iinfo(np.int64).max
 
 
@@ -44,49 +47,88 @@ def ask_highs(
 
 
 def _solve(model: Model, cost: Array, rows: Array, limits: Array, deadline: float, unit: float = 1) -> Any:
-    """Minimise the cost with these rows at most their limits. HiGHS gets the model's amounts times `unit`."""
+    """Minimise the cost with these rows at most their limits. HiGHS gets the model's amounts times `unit`.
+
+    A column for each choice follows those of the arcs.
+    """
     arcs = np.arange(model.arcs)
     places = np.append(model.tails, model.heads).astype(np.int32), np.tile(arcs, 2).astype(np.int32)
     entries = np.append(np.ones(len(arcs)), -model.arriving(np.ones(len(arcs))))
-    incidence = coo_array((entries, places), shape=(len(model.supply), len(arcs)))
+    incidence = coo_array((entries, places), shape=(len(model.supply), len(cost)))
     least = -model.demanded if model.surplus else model.supply
     constraints = [LinearConstraint(incidence, least * unit, model.supply * unit)]
     if side := model.side_rows:
         scale = unit / float(model.flow_unit)
-        constraints.append(LinearConstraint(side.matrix, side.lower * scale, side.upper * scale))
+        constraints.append(
+            LinearConstraint(
+                hstack([side.matrix, coo_array((len(side.lower), len(cost) - len(arcs)))]),
+                side.lower * scale,
+                side.upper * scale,
+            )
+        )
     if len(rows):
         constraints.append(LinearConstraint(rows, ub=limits))
+    upper, choices = np.where(model.upper >= BEYOND, np.inf, model.upper * unit), np.ones(len(cost) - len(arcs))
+    if model.choices:
+        constraints.append(_closing_rows(model, np.minimum(upper, _ample_flow(model) * unit), len(cost)))
     return milp(
         cost,
-        integrality=np.full(len(arcs), not model.divisible),
-        bounds=Bounds(model.lower * unit, np.where(model.upper >= BEYOND, np.inf, model.upper * unit)),
+        integrality=np.append(np.full(len(arcs), not model.divisible), choices),
+        bounds=Bounds(np.append(model.lower * unit, 0 * choices), np.append(upper, choices)),
         constraints=constraints,
         options={"mip_rel_gap": 0, "time_limit": min(SECONDS, max(0, deadline - time.monotonic()))},
+    )
+
+
+def _ample_flow(model: Model) -> float:
+    """On an arc with a fixed cost. If it is too little, HiGHS can only miss a plan."""
+    most = float(model.offered.sum(dtype=float) + np.abs(model.lower).sum(dtype=float))
+    if model.has_paying_arcs or model.side_rows or model.gain is not None:
+        most = most * float(np.max(model.arriving(np.ones(model.arcs)), initial=1)) + model.upper[
+            model.upper < BEYOND
+        ].sum(dtype=float)
+    return most
+
+
+def _closing_rows(model: Model, most: Array, width: int) -> LinearConstraint:
+    """An arc carries nothing unless its lane and its site are open."""
+    assert model.choices is not None
+    owners = np.append(model.choices.of_site, model.choices.of_lane)
+    places = np.flatnonzero(owners < model.choices.size)
+    arcs, rows = places % model.arcs, np.tile(np.arange(len(places)), 2).astype(np.int32)
+    columns = np.append(arcs, model.arcs + owners[places]).astype(np.int32)
+    return LinearConstraint(
+        coo_array((np.append(np.ones(len(arcs)), -most[arcs]), (rows, columns)), (len(arcs), width)), ub=0
     )
 
 
 def _ask_integer(data: FrontData, corner: Array, deadline: float) -> Verdict:
     """Whether no flow is at or below a corner of a complete front; or, for a row, below it in some objective."""
     model, empty = data.model, data.found.complete
+    costs = np.hstack([model.costs, model.fixed_totals.T.astype(np.int64)]) if model.choices else model.costs
     limited = np.array([limit != math.inf for limit in corner])
     if empty:
         goal = int(limited.argmax())
         limited[goal] = False
-        cost = model.costs[goal]
+        cost = costs[goal]
         least = corner[goal] + 1
     else:
-        cost, least = model.costs.sum(axis=0), sum(corner)
-    rows = model.costs[limited].astype(float)
+        cost, least = costs.sum(axis=0), sum(corner)
+    rows = costs[limited].astype(float)
     limits = corner[limited].astype(float) + 0.25
-    is_precise = max(largest(model.costs), largest(limits), abs(least)) < PRECISE
+    is_precise = max(largest(costs), largest(limits), abs(least)) < PRECISE
     if not is_precise:  # HiGHS can then still find a point, in smaller numbers and well within the limits
         sizes = np.maximum(np.abs(rows).max(axis=1, initial=0) / SCALED_COST, 1)
         rows = rows / sizes[:, None]
         limits = limits / sizes - np.where(sizes > 1, SCALED_MARGIN, 0)
         cost = cost / max(largest(cost) / SCALED_COST, 1)
     answer = _solve(model, cost, rows, limits, deadline)
-    flow = None if answer.x is None else np.rint(answer.x).astype(np.int64)
-    point = None if flow is None or infeasibility(model, flow) else exact_totals(model, flow)
+    flow = None if answer.x is None else np.rint(answer.x[: model.arcs]).astype(np.int64)
+    point = (
+        None
+        if flow is None or infeasibility(model, flow)
+        else list(map(add, exact_totals(model, flow), fixed_totals(model, flow)))
+    )
     if point and all(np.array(point, object) <= corner) and (empty or sum(point) < least):
         if flow is not None and _is_tied_with_a_row(data, flow):
             return Verdict(False)
@@ -102,6 +144,7 @@ def _is_tied_with_a_row(data: FrontData, flow: Array) -> bool:
     model = data.model
     noise = np.array(data.model.noise)
     terms = np.array([model.user_costs(k) * model.user_amounts(flow) for k in range(len(noise))], float)
+    terms = np.column_stack([terms, np.array(fixed_totals(model, flow), float) * np.array(model.units, float)])
     reach = terms.sum(axis=1) * model.signs + 4 * noise * np.abs(terms).sum(axis=1)
     return bool(noise.any() and (data.points * model.signs <= reach).all(axis=1).any())
 
@@ -120,25 +163,33 @@ def _ask_continuous(
     costs *= float(model.flow_unit) / unit
     sizes = np.where(costs.any(axis=1), np.abs(costs).max(axis=1), 1)
     ranges = np.maximum(ranges, LINEAR_TOLERANCE * MODERATE * sizes)
+    if model.choices:
+        costs = np.hstack([costs, (model.fixed_totals.astype(float) * np.abs(np.array(model.units, float))).T])
     ends = list(np.identity(len(costs))) if faces else []
     groups = faces or [[row] for row in np.flatnonzero(data.proven).tolist()]
+    if model.choices and len(costs) == 2:  # nothing may lie in a jump between two designs
+        groups = groups + [[row, row + 1] for row in np.flatnonzero(np.diff(data.designs)).tolist() if faces]
     for question in [*range(len(ends)), *(len(ends) + random.permutation(len(groups)))][:count]:
         if question < len(ends):
             weights = ends[question] / ranges
             point = points.min(axis=0)
-            limited = np.zeros(len(costs), bool)
+            limited, is_jump = np.zeros(len(costs), bool), False
         else:
             weights = 1 / ranges
-            point = points[groups[question - len(ends)]].mean(axis=0)
+            group = groups[question - len(ends)]
+            is_jump = len(set(data.designs[group].tolist())) > 1
+            point = points[group].max(axis=0) - JUMP_MARGIN * ranges if is_jump else points[group].mean(axis=0)
             limited = np.ones(len(costs), bool)
         cost = weights @ costs
         rows = costs / sizes[:, None]
         limits = (point + 1e-12 * ranges) / sizes
         answer = _solve(model, cost / (np.abs(cost).max() or 1), rows[limited], limits[limited], deadline, unit)
-        if answer.status == OPTIMAL and weights @ (point - costs @ answer.x) > LINEAR_TOLERANCE:
-            yield Verdict(False, _written(costs @ answer.x * model.signs))
+        if answer.status != OPTIMAL or weights @ (point - costs @ answer.x) <= LINEAR_TOLERANCE:
+            yield Verdict(answer.status == OPTIMAL or (is_jump and answer.status == INFEASIBLE))
+        elif model.choices and (model.choices.used(answer.x[: model.arcs] > LEAK) > answer.x[model.arcs :] + 0.5).any():
+            yield Verdict(False)  # flow has slipped through a closed choice
         else:
-            yield Verdict(answer.status == OPTIMAL)
+            yield Verdict(False, _written(costs @ answer.x * model.signs))
 
 
 def _written(point: Iterable[Any]) -> str:

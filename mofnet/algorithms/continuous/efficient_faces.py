@@ -126,8 +126,13 @@ def faces_of(data: FrontData) -> list[list[int]]:
     """The rows at the corners of each largest efficient face, if the front is continuous and complete."""
     if not data.has_faces:
         return []
-    if len(data.model.objectives) == 2:
-        return [[row, row + 1] for row in range(len(data) - 1)] or [[0]]
+    if len(data.model.objectives) == 2:  # with fixed costs, a face has only one design
+        is_joined = [False, *(np.diff(data.designs) == 0).tolist(), False]
+        return [
+            [row, row + 1][: 1 + is_joined[row + 1]]
+            for row in range(len(data))
+            if is_joined[row + 1] or not is_joined[row]
+        ]
     hull = hull_of(data.values.tolist())
     if not data.model.is_pure:
         hull.straighten()

@@ -91,11 +91,10 @@ def _under_level(faces: list[Face], x: Rational, end: int, level: Rational, stre
     return level
 
 
-def envelope(values: Array, faces: Array) -> tuple[Mixtures, Array]:
-    """The ends of the stretches in order, for faces given as pairs; and whether each is joined to the next."""
+def envelope(values: Array, faces: Array) -> Mixtures:
+    """The ends of the stretches in order, for faces that are given as pairs of places among the points."""
     rows = values.tolist()
     ends: list[tuple[int, int, int]] = []  # two places, and the share of the second
-    is_joined: list[bool] = []
     for stretch in _stretches([_face(rows, left, right) for left, right in faces.tolist()]):
         face, inset = stretch.face, INSET * (stretch.end - stretch.start)
         is_next = bool(ends) and ends[-1] == (face.left, face.left, 0) and stretch.start == face.x
@@ -105,13 +104,8 @@ def envelope(values: Array, faces: Array) -> tuple[Mixtures, Array]:
         shares = [-(-first // 1), last // 1][is_next:]
         if shares[0] > shares[-1]:  # it is too short to have a point of its own
             continue
-        if is_next:
-            is_joined[-1] = True
         for share in dict.fromkeys(shares):
             whole = face.right if share else face.left
             ends.append((face.left, face.right, share) if share % WHOLE_SHARE else (whole, whole, 0))
-            is_joined.append(share != shares[-1])
     table = np.array(ends, np.int64)
-    return Mixtures(table[:, :2], np.column_stack([WHOLE_SHARE - table[:, 2], table[:, 2]])), np.array(
-        is_joined[:-1], bool
-    )
+    return Mixtures(table[:, :2], np.column_stack([WHOLE_SHARE - table[:, 2], table[:, 2]]))

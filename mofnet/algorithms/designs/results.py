@@ -106,14 +106,15 @@ def _along_envelope(search: FrontSearch) -> SearchResult:
         left = start + np.flatnonzero(front.faces_under(corners))
         faces.append(np.column_stack([left, left + 1]) if len(front.vertices) > 1 else np.full((1, 2), start))
         start += len(front.vertices)
-    mixtures, is_joined = envelope(_without_near_ties(search, points.values), np.concatenate(faces))
+    mixtures = envelope(_without_near_ties(search, points.values), np.concatenate(faces))
     values, count = mixtures.mix(points.values), len(mixtures.parts)
     points = points.take(mixtures.parts.T.ravel())
     points.kind[:count] = kinds_of(values)
+    is_joined = np.diff(designs.of_bases(points.basis[:count])) == 0
     sides = np.diff(values, axis=0)[is_joined].astype(float) / WHOLE_SHARE * search.problem.scale
     coverage = float(np.hypot(*sides.T).max(initial=0)) / 2 * (1 + 1e-6)
     mixtures = Mixtures(np.arange(2 * count).reshape(2, count).T.copy(), mixtures.shares)
-    return SearchResult(points, bases, coverage, mixtures=mixtures, designs=designs._replace(is_joined=is_joined))
+    return SearchResult(points, bases, coverage, mixtures=mixtures, designs=designs)
 
 
 def _without_near_ties(search: FrontSearch, values: Array) -> Array:

@@ -130,8 +130,8 @@ class TightProgram:
                     np.minimum(upper, reduced <= cutoff - bound),
                 )
                 is_chosen = np.arange(len(lower)) == (doubt * (cost[self.arcs :] + WHOLE) * (doubt > WHOLE)).argmax()
-                for child in ((lower, upper * ~is_chosen), (np.maximum(lower, is_chosen), upper)):
-                    heapq.heappush(waiting, (bound, -next(order), *child, np.empty(0)))
+                for low, high in ((lower, upper * ~is_chosen), (np.maximum(lower, is_chosen), upper)):
+                    heapq.heappush(waiting, (bound, -next(order), low, high, np.empty(0)))
         return None
 
     def _by_branch_and_cut(self, cost: Array, cutoff: float, gap: float) -> Optimum:

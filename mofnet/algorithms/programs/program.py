@@ -88,7 +88,9 @@ class Program:
         upper = np.append(side.upper, [float(limit) for limit in limits.values()])
         counts = np.diff(matrix.indptr)
         scale = np.where(counts, abs(matrix) @ np.ones(self.arcs) / np.maximum(counts, 1), 1.0)
-        scale[len(side.lower) :] = [typical(self.costs[k]) or float(abs(limit)) or 1 for k, limit in limits.items()]
+        scale[len(side.lower) :] = [
+            typical(self.costs[k]) or float(abs(limit)) / self.unit or 1 for k, limit in limits.items()
+        ]
         scale = 2.0 ** np.round(np.log2(scale))
         matrix = csr_array((matrix.data / np.repeat(scale, counts), matrix.indices, matrix.indptr), matrix.shape)
         return Rows(matrix, matrix.tocsc(), lower / scale / self.unit, upper / scale / self.unit, scale)

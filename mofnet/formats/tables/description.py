@@ -12,11 +12,14 @@ if TYPE_CHECKING:
 NOT_USED = "not used"
 DIRECTIONS = ("two way", "one way", "directed", "direction")
 STATES = ("active", "closed")
+FIXED_COST, OPENING_COST = "fixed cost", "opening cost"  # of an arc, and of a node
 NODE_COSTS = {"node cost": "node_costs", "holding cost": "holding", "shortage cost": "shortage"}  # and their keywords
+NODE_COSTS[OPENING_COST] = "node_fixed_costs"
+FURTHER_COSTS = (FIXED_COST, *NODE_COSTS)  # each is in an objective
 ARC_SHARES = ("gain", "loss")
 NODE_SHARES = ("storage gain", "storage loss")
 SHARES = (*ARC_SHARES, *NODE_SHARES)
-ARC_NUMBERS = ("objective", "capacity", "lower", "lead time", *ARC_SHARES)
+ARC_NUMBERS = ("objective", FIXED_COST, "capacity", "lower", "lead time", *ARC_SHARES)
 NODE_RATES = ("supply", "demand", "amount", "supply or capacity", "node capacity", "min throughput")
 NODE_STOCKS = ("storage", "safety stock", "opening stock")
 NODE_NUMBERS = (*NODE_RATES, *NODE_STOCKS, *NODE_COSTS, *NODE_SHARES, "east", "north")
@@ -49,7 +52,7 @@ class Meaning:
     @property
     def in_words(self) -> str:
         """Its role, as `Network.columns` gives it."""
-        words = f"{self.role} in {self.name}" if self.role in NODE_COSTS else self.role
+        words = f"{self.role} in {self.name}" if self.role in FURTHER_COSTS else self.role
         words = "whether the amount is a supply or a demand" if self.role == "kind" else words
         words = self.side or "supply or demand" if self.role == "amount" else words
         words = f"reverse {words}" if self.reverse else words

@@ -19,10 +19,12 @@ from mofnet.formats.tables.description import (
     ARC_ROLES,
     AXES,
     CONSTRAINT_ROLES,
-    NODE_COSTS,
+    FIXED_COST,
+    FURTHER_COSTS,
     NODE_NUMBERS,
     NODE_ROLES,
     NOT_USED,
+    OPENING_COST,
     Description,
     Listing,
     Margin,
@@ -158,10 +160,15 @@ def _set_objectives(description: Description, wanted: Sequence[str] | None, name
     """Columns of costs that are not among them are left out."""
     meanings = [each for part in (*description.arcs, *description.nodes) for each in _meanings(part)]
     known = list(dict.fromkeys(each.name for each in meanings if each.role == "objective"))
+    known += list(
+        dict.fromkeys(
+            each.name for each in meanings if each.role in (FIXED_COST, OPENING_COST) and each.name not in ("", *known)
+        )
+    )
     for objective in [
         *(wanted or ()),
         *description.maximize,
-        *(each.name for each in meanings if each.role in NODE_COSTS and each.name),
+        *(each.name for each in meanings if each.role in FURTHER_COSTS and each.name),
     ]:
         if objective not in known:
             raise InputError(f"{name}: no column is the objective {objective!r}{did_you_mean(objective, known)}")
@@ -170,11 +177,11 @@ def _set_objectives(description: Description, wanted: Sequence[str] | None, name
         raise InputError(f"{name}: no column has the role 'objective'")
     description.maximize = [each for each in description.maximize if each in description.objectives]
     for meaning in meanings:
-        if meaning.role in NODE_COSTS and not meaning.name:
+        if meaning.role in FURTHER_COSTS and not meaning.name:
             if len(known) > 1:
                 raise InputError(f"{name}: a {meaning.role} needs the key 'name', to say which objective it is in")
             meaning.name = known[0]
-        if meaning.role in NODE_COSTS and meaning.name not in description.objectives:
+        if meaning.role in FURTHER_COSTS and meaning.name not in description.objectives:
             meaning.role = NOT_USED
 
 

@@ -57,7 +57,8 @@ TOPICS = {
         rendimiento rendimento efficienza sprawnosc verkningsgrad""",
     "loss": """loss losses leakage spoilage shrinkage wastage decay *verlust schwund perte pertes perdida perdidas merma
         perda perdas perdita perdite verlies strata straty forlust""",
-    "unmodelled": "fixed setup reactance *fixkosten fixe fijo fixo fisso vaste",
+    "fixed": "fixed setup *fixkosten fixe fixes fijo fijos fixo fixos fisso fissi vaste",
+    "unmodelled": "reactance",
 }
 
 # Topics that take several words, which are written together here.
@@ -128,6 +129,9 @@ SOLUTIONS = """shipments shipment shipped flow flows decision decisions variable
 OF_LOSSES = """% percent pct percentage share fraction ratio factor rate coefficient line lane arc link transmission
     transport transit conversion process leitung"""  # as in "line loss factor"
 STOCK = "stock inventory level soc hand bestand lagerbestand inventario estoque existencias scorta voorraad"
+COUNTED = (
+    "site sites depot depots node nodes lane lanes arc arcs link links plant plants hub hubs warehouses count number"
+)
 OPENING = "opening initial starting start beginning current on anfangsbestand inicial iniziale beginvoorraad"
 SAFETY = "safety min minimum buffer reserve sicherheitsbestand mindestbestand securite seguridad seguranca sicurezza"
 

@@ -72,6 +72,14 @@ def _terms(constraints: Constraints, lanes: int, periods: list[Any], products: l
     return [json.dumps(each) if each else "" for each in terms]
 
 
+def _fixed_columns(keywords: Keywords, keyword: str, word: str) -> list[tuple[str, Array]]:
+    costs = zip(keywords["objectives"], keywords.get(keyword, ()), strict=False)
+    columns = [(f"{word} {name}", values) for name, values in costs if values.any()]
+    for name in {name for name, _ in columns} & {*keywords["objectives"], *keywords["labels"]}:
+        raise InputError(f"{name!r} is the header of a fixed cost, so it cannot be another column's too: rename that")
+    return columns
+
+
 def _arc_columns(keywords: Keywords, sites: list[Any], periods: list[Any], products: list[Any]) -> list[_Column]:
     ends = {"from": keywords["tails"], "to": keywords["heads"]}
     columns = [_Column(name, [sites[site] for site in end.tolist()]) for name, end in ends.items()]
@@ -80,6 +88,7 @@ def _arc_columns(keywords: Keywords, sites: list[Any], periods: list[Any], produ
     columns.append(_Column("capacity", keywords["upper"]))
     for name, costs in zip(keywords["objectives"], keywords["costs"], strict=True):
         columns.append(_Column(name, costs, _objective_mark(name, costs, keywords)))
+    columns += [_Column(name, costs) for name, costs in _fixed_columns(keywords, "fixed_costs", "fixed")]
     if "gain" in keywords:
         columns.append(_Column("efficiency", keywords["gain"]))
     if "two_way" in keywords:
@@ -117,6 +126,9 @@ def _node_columns(keywords: Keywords, sites: list[Any], periods: list[Any], prod
             mark = "" if word else _objective_mark(name, np.zeros(0), keywords)
             cells = each_row(costs, BEYOND if word == "shortage" else 0)
             columns.append(_Column(f"{word} {name}" if word else name, cells, mark))
+    columns += [
+        _Column(name, each_row(costs)) for name, costs in _fixed_columns(keywords, "node_fixed_costs", "opening")
+    ]
     if periods:
         columns.append(_Column("period", [period for period in periods for _ in sites] * (layers // len(periods))))
     if products:

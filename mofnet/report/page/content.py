@@ -14,8 +14,10 @@ import numpy as np
 
 from mofnet.decisions import abatement
 from mofnet.decisions.criterion import money_objective
+from mofnet.decisions.designs import design_table
 from mofnet.decisions.resources import SHARED, Resources
 from mofnet.errors import InputError, require
+from mofnet.formats.design_table import fixed_costs
 from mofnet.formats.file_types import check_suffix
 from mofnet.formats.files import FilePath, check_not_an_input, replacing
 from mofnet.formats.plan_table import arc_columns, listed_arcs
@@ -25,14 +27,25 @@ from mofnet.problem.front_data import FrontData
 from mofnet.report.page.drawing import Drawing, coded
 from mofnet.report.page.layout import places_of
 from mofnet.report.page.prices import prices_of_plans
-from mofnet.report.shown_points import STYLES, reach, thin
+from mofnet.report.shown_points import DESIGN_COLOURS, STYLES, reach, thin
 from mofnet.runtime.control import Control
 from mofnet.table import rows_of
 from mofnet_kernels.constants import EXTREME, Array
 
 BYTES_PER_CHANGE = 4  # at the least
 MOST_BYTES = 14_500_000
-SCRIPTS = ("figures", "plans", "tables", "front", "parallel", "network", "periods", "prices", "controls")  # in order
+SCRIPTS = (
+    "figures",
+    "plans",
+    "tables",
+    "designs",
+    "front",
+    "parallel",
+    "network",
+    "periods",
+    "prices",
+    "controls",
+)  # in order
 
 
 def shown_rows(front: FrontData, most: int) -> Array:
@@ -120,6 +133,23 @@ def _curves(front: FrontData, rows: Array) -> list[dict[str, Any]]:
     return curves
 
 
+def _designs(front: FrontData, rows: Array, drawing: Drawing) -> dict[str, Any] | None:
+    model = front.model
+    if not model.choices:
+        return None
+    table, sites = design_table(front, front.numbers), model.choices.sites
+    paid = [fixed_costs(model, k) for k in range(len(model.objectives))]
+    return {
+        "of": front.designs[rows].tolist(),
+        "summary": table.summary,
+        "rows": rows_of(table),
+        "colours": DESIGN_COLOURS,
+        "paid": [[float(costs[design].sum()) for costs in paid] for design in front.open_choices],
+        "sites": drawing.place_of(sites),
+        "isOpen": front.open_choices[:, : len(sites)].tolist(),
+    }
+
+
 def _summary(front: FrontData, rows: Array) -> str:
     if len(rows) == len(front):
         return f"{front.summary()}."
@@ -174,6 +204,7 @@ def content_of(front: FrontData, rows: Array, room: int, control: Control) -> di
             ),
             "demand": _exact(model.user_amounts(model.demanded[nodes])),
         },
+        "designs": _designs(front, rows, drawing),
         "curves": _curves(front, rows),
         **prices_of_plans(front, rows, start, resources, (chosen, nodes), control),
     }

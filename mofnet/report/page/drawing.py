@@ -67,6 +67,8 @@ class Drawing:
         if len(np.unique(self.heads[self.fed])) > MANY_FED:
             self.tails = np.where(self.fed, self.heads, self.tails)
         self.sites = np.unique(np.append(self.tails[drawn], self.heads[drawn]))
+        if choices := resources.model.choices:  # a site that is never opened is drawn too
+            self.sites = np.union1d(self.sites, choices.sites)
         self.one_unit = bool(
             sizes[self.kind <= SUPPLY].max(initial=0) == 1 and not resources.model.divisible
         )  # as in a trip or an assignment

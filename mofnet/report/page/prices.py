@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from mofnet.decisions.abatement import chosen_pair, curve_of, exact_prices
-from mofnet.decisions.criterion import Criterion, Weights, money_objective
-from mofnet.decisions.limit_prices import pricer_for
+from mofnet.decisions.criterion import Criterion, Weights, money_objective, within_design
+from mofnet.decisions.limit_prices import pricer_for, weights_of
 from mofnet.decisions.resources import Resources
 from mofnet.decisions.shadow_prices import marginal_summary, shadow_prices_at, worth_summary
 from mofnet.model.figures import tidy
@@ -44,6 +44,12 @@ def _on_curve(front: FrontData, rows: Array) -> dict[int, Weights]:
 def _weights(front: FrontData, rows: Array, plans: list[int], control: Control) -> dict[int, Weights]:
     """Of these plans at least."""
     model = front.model
+    if model.choices:
+        questions = {
+            plan: within_design(model, Criterion.of_point(model, front.points[rows[plan]]), front.flow(rows[plan]))
+            for plan in plans
+        }
+        return {plan: weights_of(*question, control) for plan, question in questions.items()}
     if len(model.objectives) == 2 and front.found.has_hull:
         return _on_curve(front, rows)
     if not plans:
@@ -63,12 +69,14 @@ def prices_of_plans(
     solves = control.tuning.report_pricing_work // (resources.arcs + WORK_PER_SOLVE)
     goal = money_objective(model)
     weights = _weights(front, rows, _spread(len(rows), solves // SOLVES_PER_PRICING, start), control)
-    distinct = list(dict.fromkeys(weights.values()))
+    keys = {plan: (each, int(front.designs[rows[plan]])) for plan, each in weights.items()}
+    distinct = list(dict.fromkeys(keys.values()))
     most = min(solves, MOST_FIGURES // (1 + len(nodes) + resources.limited[chosen].sum()))
-    kept = [distinct[at] for at in _spread(len(distinct), most, distinct.index(weights[start]) if weights else 0)]
+    kept = [distinct[at] for at in _spread(len(distinct), most, distinct.index(keys[start]) if weights else 0)]
     found = []
-    for each in kept:
-        shadow = shadow_prices_at(resources, goal, each, control)
+    for each, design in kept:
+        own = Resources(model.of_design(front.open_choices[design])) if model.choices else resources
+        shadow = shadow_prices_at(own, goal, each, control)
         worth, marginal = tidy(shadow.worth[chosen], DIGITS), tidy(shadow.marginal[nodes], DIGITS)
         paying = np.flatnonzero(worth)
         found.append(
@@ -81,4 +89,4 @@ def prices_of_plans(
             }
         )
     place = {each: at for at, each in enumerate(kept)}
-    return {"appraisals": found, "appraisalOf": [place.get(weights.get(plan, ()), -1) for plan in range(len(rows))]}
+    return {"appraisals": found, "appraisalOf": [place.get(keys.get(plan, ((), 0)), -1) for plan in range(len(rows))]}

@@ -9,6 +9,7 @@ import numpy as np
 from mofnet.errors import InputError, warn
 from mofnet.formats.options import ReadOptions
 from mofnet.formats.tables.columns import Column, Table
+from mofnet.formats.tables.description import FIXED_COST
 from mofnet.formats.tables.guessing.choosing import (
     AS_LABEL,
     AS_NAMED_LABEL,
@@ -24,11 +25,12 @@ from mofnet.formats.tables.guessing.choosing import (
 )
 from mofnet.formats.tables.guessing.directions import choose_direction, mark_reverse
 from mofnet.formats.tables.guessing.ends import flag
+from mofnet.formats.tables.guessing.fixed_costs import paid_in
 from mofnet.formats.tables.guessing.losses import choose_losses
 from mofnet.formats.tables.headers import Header
 from mofnet.formats.tables.settings import TERMS
 from mofnet.formats.tables.values import is_missing, readings
-from mofnet.formats.tables.words import MODES
+from mofnet.formats.tables.words import MODES, MONEY
 from mofnet.model.network_input import check_objectives
 
 LONG_COUNT = 8  # so many numbers that rise by 1 are likelier to number the rows than to be costs
@@ -71,6 +73,8 @@ def doubt_of(header: Header) -> Doubt | None:
     is_cost = header.has("cost")
     if header.has("unmodelled"):
         return Doubt(False, f"is left out: {UNMODELLED}")
+    if header.has("fixed"):
+        return Doubt(False, "looks like a fixed cost, which is called 'fixed' and then its objective")
     if header.has("gain", "loss"):
         role = "loss" if header.has("loss") else "gain"
         return Doubt(is_cost or bool(header.unit and header.unit.is_cost), f"looks like a {role}", role)
@@ -175,7 +179,7 @@ def _settle(column: Column, chosen: bool, others: bool, is_written: bool) -> Non
     if doubt.is_objective and not chosen:
         column.role = "objective"
     if UNMODELLED in doubt.looks:
-        warn(f"{table.name}: {column} {doubt.looks}. If it is a cost for each unit of flow, {AS_OBJECTIVE}")
+        warn(f"{table.name}: {column} {doubt.looks}. If it is a cost, {AS_OBJECTIVE}")
     elif doubt.looks and (not chosen or (doubt.role and not header.has("cost", "amount"))):
         ways = [f"{flag(doubt.role)} makes it the {doubt.role}"] if doubt.role else []
         ways += [AS_OBJECTIVE] if not ways and "known" in doubt.looks else []
@@ -221,6 +225,8 @@ def arc_roles(table: Table, options: ReadOptions, has_periods: bool, is_written:
     choose(table, "lead_time", options, lambda column: has_periods and column.header.has("lead time"))
     choose_losses(table, options, False, is_written)
     _choose_bounds(table, options)
+    for column in table.unused:
+        column.role = FIXED_COST if paid_in(column, not is_written and column.header.says(MONEY)) else column.role
     others = bool(table.having("objective")) or any(
         each.is_numeric and not doubt_of(each.header) for each in table.unused
     )

@@ -14,7 +14,7 @@ from mofnet.vocabulary import ROLES
 
 AS_OBJECTIVE, AS_LABEL = "--objectives chooses the objectives", "--labels keeps it out"
 AS_NAMED_LABEL = "--labels says that it is a label"
-UNMODELLED = "mofnet does not model fixed costs"
+UNMODELLED = "mofnet does not model the physics of power lines"
 
 
 def is_spread(column: Column) -> bool:
@@ -74,7 +74,9 @@ def holds_flags(column: Column) -> bool:
 
 def bound_fit(header: Header, role: str) -> int:
     """Higher for a header that has only words of the role."""
-    if header.has("cost", "share", "id", "supply", "demand", "storage", "gain", "loss", "unmodelled", "east", "north"):
+    if header.has(
+        "cost", "share", "id", "supply", "demand", "storage", "gain", "loss", "fixed", "unmodelled", "east", "north"
+    ):
         return 0
     if role == "lower":
         fit = header.only("lower", "amount", "capacity", "row") + header.has("amount", "capacity")

@@ -29,7 +29,7 @@ from mofnet.formats.tables.words import MONEY, OPENING, SAFETY, STOCK
 COSTS = {"": "node cost", "holding": "holding cost", "shortage": "shortage cost"}  # by the word before an objective
 _LETTERS = {"east": ("x",), "north": ("y",), "amount": ("value", "b")}
 _HANDLING = {"handling", "production", "processing", "node", "site", "variable", "transfer", "throughput"}
-_NO_AMOUNTS = ("cost", "id", "share", "storage", "shortage", "gain", "loss", "unmodelled", "note")
+_NO_AMOUNTS = ("cost", "id", "share", "storage", "shortage", "gain", "loss", "fixed", "unmodelled", "note")
 
 CostRole = tuple[str, int]  # a role, and the place of an objective
 
@@ -176,9 +176,9 @@ def _choose_costs(table: Table, objectives: Sequence[str], left_out: Sequence[st
     found: dict[tuple[CostRole, str, str, str], Column] = {}
     spelt_out = {f"{word} {name}".strip() for word in COSTS for name in objectives}
     for column in table.unused:
-        if not holds_amounts(column) or column.header.has("unmodelled"):
+        if not holds_amounts(column):
             continue
-        if column.header.has("gain", "loss") and column.header.name not in spelt_out:
+        if column.header.has("gain", "loss", "fixed", "unmodelled") and column.header.name not in spelt_out:
             continue
         if (key := _cost_key(column, objectives, left_out)) and key[1] < 0:
             column.role = NOT_USED
@@ -234,10 +234,12 @@ def _doubt(column: Column) -> str:
         return ""
     if header.has("unmodelled"):
         return f": {UNMODELLED}"
+    if header.has("fixed"):
+        return ". A cost that is paid once is called 'opening' and then its objective"
     if header.has("gain", "loss") and not header.has("cost"):
         return ". What a store loses in a period is its 'storage loss'. Any other loss belongs to an arc, as its 'loss'"
     if header.has("cost"):
-        return ". A cost at a node has its objective's name, alone or after holding or shortage"
+        return ". A cost at a node has its objective's name, alone or after holding, shortage or opening"
     roles = [role for role in ("supply", "demand", "storage", "period") if header.has(role)]
     if roles or header.has("capacity", "upper"):
         role = roles[0] if roles else "node_capacity"

@@ -9,7 +9,7 @@ from mofnet.formats.tables.columns import Column, Table
 from mofnet.formats.tables.description import (
     ARC_NUMBERS,
     AXES,
-    NODE_COSTS,
+    FURTHER_COSTS,
     NODE_NUMBERS,
     NODE_RATES,
     NOT_USED,
@@ -23,6 +23,7 @@ from mofnet.formats.tables.guessing.choosing import AS_OBJECTIVE, holds_amounts
 from mofnet.formats.tables.guessing.constraints import constraint_roles
 from mofnet.formats.tables.guessing.ends import choose_ends, choose_names, flag
 from mofnet.formats.tables.guessing.finding import drop_footer
+from mofnet.formats.tables.guessing.fixed_costs import choose_fixed_costs
 from mofnet.formats.tables.guessing.node_roles import coordinate_columns, node_roles
 from mofnet.formats.tables.guessing.periods import (
     find_periods,
@@ -184,6 +185,8 @@ def _choose_objectives(description: Description, is_written: bool) -> None:
     tables = [part.loaded for part in description.arcs]
     columns = [column for table in tables for column in table.having("objective")]
     names = list(dict.fromkeys(column.meaning.name for column in columns))
+    nodes = [part.loaded for part in description.nodes if not options.ends]
+    names += choose_fixed_costs(tables, nodes, options, bool(description.periods))
     if options.objectives is not None:
         names = [name if name in names else tables[0].named(name).meaning.name for name in options.objectives]
     if not names:
@@ -241,7 +244,7 @@ def _capacity_as_supply(description: Description, nodes: Sequence[Table]) -> Non
 def _note_units(column: Column) -> None:
     """From its header. Only costs and labels keep a name."""
     header, meaning = column.header, column.meaning
-    if column.role not in ("objective", "label", *NODE_COSTS):
+    if column.role not in ("objective", "label", *FURTHER_COSTS):
         meaning.name = ""
     if column.role in (*ARC_NUMBERS, *NODE_NUMBERS[:-2]) and column.role not in SHARES:
         unit = header.unit

@@ -8,7 +8,7 @@ import numpy as np
 
 from mofnet.errors import InputError, some, warn
 from mofnet.formats.tables.columns import Column, Numbers, Table
-from mofnet.formats.tables.description import ARC_NUMBERS, DIRECTIONS, STATES, Description, Key
+from mofnet.formats.tables.description import ARC_NUMBERS, DIRECTIONS, FIXED_COST, STATES, Description, Key
 from mofnet.formats.tables.reading.axes import EVERY, Axes
 from mofnet.formats.tables.reading.measures import Measures
 from mofnet.formats.tables.reading.sites import Sites
@@ -70,7 +70,7 @@ def _stacked(parts: Sequence[Lanes]) -> Lanes:
 
 def _key(column: Column) -> Key:
     """A loss has been turned into a gain."""
-    return column.role.replace("loss", "gain"), column.meaning.name if column.role == "objective" else ""
+    return column.role.replace("loss", "gain"), column.meaning.name if column.role in ("objective", FIXED_COST) else ""
 
 
 class LaneReader:
@@ -115,6 +115,10 @@ class LaneReader:
             lanes = self._with_reverse_arcs(lanes, reverse)
         if timed := [column for column in columns if column.meaning.period]:
             lanes = self._by_period(lanes, timed)
+        for column in table.having(FIXED_COST) if timed or reverse else ():
+            warn(
+                f"{table.name}: {column} is paid for each {'period' if timed else 'direction'} in which an arc is used"
+            )
         return lanes.take(np.flatnonzero(lanes.has_costs() | ~lanes.closed)) if closed.any() else lanes
 
     def _with_reverse_arcs(self, lanes: Lanes, columns: list[Column]) -> Lanes:
@@ -197,6 +201,8 @@ class LaneReader:
     def _check_costs(self, lanes: Lanes, name: str, places: list[int]) -> None:
         key = "objective", name
         columns = [column for place in places for column in self._numeric(self.tables[place]) if _key(column) == key]
+        if not any(column.meaning.name == name for table in self.tables for column in table.having("objective")):
+            return  # it has only fixed costs
         if not columns:
             raise InputError(f"{self.tables[places[0]].name} has no costs in {name!r}, as other arcs have")
         for arc in np.flatnonzero(~lanes.values(key).filled)[:1]:
@@ -236,6 +242,8 @@ def arc_keywords(lanes: Lanes, description: Description) -> dict[str, Any]:
         "costs": Columns(lanes.values(("objective", name)).values for name in description.objectives),
         "labels": {name: list(texts) for name, texts in lanes.labels.items()},
     }
+    if any(role == FIXED_COST for role, _ in lanes.numbers):
+        keywords["fixed_costs"] = Columns(lanes.values((FIXED_COST, name)).values for name in description.objectives)
     if ("capacity", "") in lanes.numbers or lanes.closed.any():
         values, filled, _ = lanes.values(("capacity", ""))
         keywords["upper"] = np.where(lanes.closed, 0, np.where(filled, values, BEYOND))

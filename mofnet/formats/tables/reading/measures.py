@@ -11,7 +11,7 @@ from mofnet.formats.tables.columns import Column, Marks, Numbers, Table
 from mofnet.formats.tables.description import (
     ARC_NUMBERS,
     BOUNDS,
-    NODE_COSTS,
+    FURTHER_COSTS,
     NODE_NUMBERS,
     NODE_RATES,
     NODE_STOCKS,
@@ -71,8 +71,10 @@ class Measures:
         ]
         unit = self._to_one_unit(amounts)
         for name in description.objectives:
-            costs = [each for each in columns if each.role in ("objective", *NODE_COSTS) and each.meaning.name == name]
-            self._check_costs(costs, unit)
+            costs = [
+                each for each in columns if each.role in ("objective", *FURTHER_COSTS) and each.meaning.name == name
+            ]
+            self._check_costs(sorted(costs, key=lambda each: each.role != "objective"), unit)
         if description.periods:
             self._to_periods(description.period_length)
         else:

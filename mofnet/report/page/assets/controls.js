@@ -17,6 +17,7 @@ function update(changes) {
   drawComparison(flow, before);
   drawLimits(flow);
   drawMarginalCosts();
+  if (designs) drawDesigns();
   if (isMany) drawParallel();
   return Promise.all([drawNetwork(flow, before), isTimed && drawTime(flow), ...(plans.length > 1 ? [drawFront(), drawSteps()] : [])]);
 }
@@ -42,7 +43,7 @@ function answer() {
     const parts = objectives.map((k) => (k === goal ? 1 : state.prices[k] ?? 0) * loss(k, plan, other)), sum = parts.reduce((a, b) => a + b);
     return Math.abs(sum) > 1e-12 * Math.max(...parts.map(Math.abs)) ? sum : loss(goal, plan, other);
   };
-  const best = bestOf(within, priced), beyond = [best - 1, best + 1].find((plan) => plan in plans && !meetsCaps(plan) && priced(plan, best) < 0);
+  const best = bestOf(within, priced), beyond = [best - 1, best + 1].find((plan) => plan in plans && designOf(plan) === designOf(best) && !meetsCaps(plan) && priced(plan, best) < 0);
   if (!data.continuous || beyond === undefined) return update({ chosen: best });
   const capped = values[1 - goal], share = (state.caps[1 - goal] - capped[best]) / (capped[beyond] - capped[best]);
   return update({ chosen: share ? mixture(best, beyond, share) : best });
@@ -129,7 +130,7 @@ function fillSelect(id, names, first, onchange) {
 // A redraw inside Plotly's own handler would fire the click again.
 const onPlotClick = (id, act) => byId(id).on?.("plotly_click", ({ points, event }) => setTimeout(() => act(points[0], event)));
 
-const needs = { partial: data.partial, many: isMany, periods: isTimed, choice: plans.length > 1 };
+const needs = { partial: data.partial, many: isMany, periods: isTimed, choice: plans.length > 1, designs: designs !== null };
 for (const part of document.querySelectorAll("[data-needs]")) part.hidden = !needs[part.dataset.needs];
 byId("summary").textContent = data.summary;
 fillSelect("x-axis", data.objectives, 0, drawFront);
@@ -144,6 +145,7 @@ byId("next").onclick = () => update({ chosen: neighbours(state.chosen)[1] });
 byId("pin").onclick = () => update({ pinned: state.chosen });
 byId("unpin").onclick = () => update({ pinned: null });
 byId("download").onclick = download;
+byId("designs").onclick = ({ target }) => target.matches("td") && showDesign(target.parentElement.rowIndex - 1);
 byId("steps").onclick = ({ target }) => target.matches("td") && showStep(target.parentElement.rowIndex - 1);
 Object.assign(byId("period"), { max: drawing.periods.length - 1, oninput: () => setPeriod(Number(byId("period").value)) });
 byId("all-periods").onchange = ({ target }) => setPeriod(target.checked ? null : Number(byId("period").value));

@@ -4,19 +4,20 @@ const plainAxis = (text) => ({ title: { text: inert(text) }, zeroline: false, ex
 
 function drawFront() {
   const [x, y] = [picked("x-axis"), picked("y-axis")];
-  const at = (members) => ({ x: members.map((plan) => values[x][plan]), y: members.map((plan) => values[y][plan]) });
-  const traces = data.styles.map(([name, color, marker, size], kind) => {
+  const at = (members) => ({ x: members.map((plan) => values[x][plan] ?? null), y: members.map((plan) => values[y][plan] ?? null) });
+  const hover = (plan) => `plan ${data.numbers[plan]}` + data.objectives.map((each, k) => `<br>${inert(each)} ${total(k, plan)}`).join("");
+  const traces = designs ? designTraces(at, hover) : data.styles.map(([name, color, marker, size], kind) => {
     const members = plans.filter((plan) => data.kinds[plan] === kind);
     const symbol = { D: "diamond", o: "circle", x: "x" }[marker];
     return {
       ...at(members), name, customdata: members, hoverinfo: "text", mode: "markers",
-      text: members.map((plan) => `plan ${data.numbers[plan]}` + data.objectives.map((each, k) => `<br>${inert(each)} ${total(k, plan)}`).join("")),
+      text: members.map(hover),
       marker: { color, symbol, line: { width: 0 }, size: Math.sqrt(size) * (plans.length > 300 ? 4.5 : 8) },
       selectedpoints: [...members.keys()].filter((i) => meetsCaps(members[i])), unselected: { marker: { opacity: 0.25 } },
     };
   }).reverse();
   const hull = { ...at(plans.filter((plan) => data.kinds[plan] <= 1)), mode: "lines", line: { width: data.continuous ? 2.5 : 1, color: data.styles[0][1] } };
-  if (values.length === 2) traces.unshift({ ...hull, hoverinfo: "skip", name: "every point is a plan", showlegend: data.continuous });
+  if (values.length === 2 && !designs) traces.unshift({ ...hull, hoverinfo: "skip", name: "every point is a plan", showlegend: data.continuous });
   for (const [plan, name, symbol] of [[state.pinned, "compared from", "square-open"], [state.chosen, "chosen", "circle-open"]]) {
     if (plan !== null) traces.push({ ...at([plan]), name, mode: "markers", hoverinfo: "skip", marker: { symbol, size: 17, color: INK, line: { width: 2 } } });
   }

@@ -142,7 +142,7 @@ function drawNetwork(flow, before) {
     backdropTrace, fedTrace(atSites, comparing), ...laneTraces(lanes, comparing),
     { ...at(lanes.map(middleOf)), text: lanes.map(hover), hoverinfo: "text", showlegend: false, marker: { opacity: 0 } },
     { ...at(drawing.oneUnit ? [] : full), name: "full", hoverinfo: "skip", marker: { symbol: "circle-open", size: lanes.length > MOST_ARROWS ? 7 : 16, color: "#b3001b", line: { width: 1.5 } } },
-    ...siteTraces(sites, lanes, atSites),
+    ...(designs ? openSiteTraces() : []), ...siteTraces(sites, lanes, atSites),
   ];
   byId("network-note").textContent = [
     between.length > MOST_LANES ? `The ${show(MOST_LANES)} largest of ${show(between.length)} lanes are drawn.` : "",

@@ -5,7 +5,7 @@ const KIND_NOTES = [
   "Supported: among the best plans at some prices.",
   "Unsupported: no plan beats it in everything, but no prices would pick it. Only a cap finds it.",
   "Unproven: a plan that was not found may beat it.",
-  "Unclassified: no plan beats it in everything. The search stopped before it was known whether prices would pick it.",
+  "Unclassified: no plan beats it in everything. It is not known whether prices would pick it.",
 ];
 const nameAt = (column, item) => data.naming[column][1][data.naming[column][2][item]];
 const namesOf = (item, columns = data.planColumns) => columns.map((column) => nameAt(column, item));
@@ -43,7 +43,8 @@ function asRoute(used) {
 function drawPlan(flow) {
   const plan = state.chosen, inUse = listed().filter((item) => flow[item]), used = asRoute(inUse) ?? inUse.sort(bySize((item) => flow[item]));
   byId("plan-title").textContent = `Plan ${data.numbers[plan]}${periodWords()}`;
-  byId("kind").textContent = mixtures.has(plan) ? "A mixture of the two, which meets the cap exactly." : KIND_NOTES[data.kinds[plan]];
+  const kind = mixtures.has(plan) ? "A mixture of the two, which meets the cap exactly." : KIND_NOTES[data.kinds[plan]];
+  byId("kind").textContent = designs ? `${kind} ${openWords(plan)}` : kind;
   const arrives = (item) => tidy(data.gains[item] * flow[item]);
   const losses = (item) => (data.gains ? [inFull(arrives(item)), inFull(minus(flow[item], arrives(item)))] : []);
   const cells = (item) => {

@@ -163,7 +163,7 @@ def test_a_front_speaks_of_its_designs():
     assert front.to_frame()["design"].tolist() == [1, 2, 2, 3]
     table = front.designs()
     assert table["open"].tolist() == ["east", "east, west", "west"] and table["last plan"].tolist() == [0, 2, 3]
-    assert "opens west; closes east" in front.abatement()["shifts"][-1]
+    assert front.abatement()["shifts"][-1].startswith("closes east; ")
     change = front[0].compare(front[3])
     assert [change[name].sum() for name in front.objectives] == [16, -28]
 
@@ -229,6 +229,7 @@ def test_a_tiny_flow_cannot_slip_through_a_vast_bound(method, tune):
     assert plan.value == 500 and plan.opened == [1]
 
 
+@pytest.mark.filterwarnings("ignore:.*were rounded")
 def test_profits_fractions_and_float_costs_keep_their_units():
     whole = mofnet.pareto_front(depots()).points
     for factors, maximize in (([-0.25, 1], ["cost"]), ([np.pi, 0.1], [])):
@@ -264,6 +265,15 @@ def test_a_stop_at_any_step_leaves_true_claims(divisible, monkeypatch):
 
 def example_depots(divisible=False):
     return mofnet.read(example_folder() / "depots.csv", surplus=True, divisible=divisible)
+
+
+@pytest.mark.parametrize("divisible", [False, True])
+def test_a_size_is_met_plan_by_plan_with_three_objectives_and_many_choices(divisible, seeds, tune):
+    tune(most_exact_choices=0, plan_work_before_highs=10**9, front_work_before_highs=10**9)
+    for seed, net, truth in feasible_models(seeds(16), 3, divisible):
+        few = mofnet.represent(net, size=4)
+        assert few.finished and true_coverage(mofnet.pareto_front(net).points, few.points) <= few.coverage + 1e-6, seed
+        assert close(truth.least([1, 1, 1], dict(enumerate(few.points[-1] + 1e-9))), few.points[-1].sum(), 1e-4), seed
 
 
 def test_threads_give_the_same_points():

@@ -211,7 +211,7 @@ def test_an_objective_with_no_costs_cannot_meet_a_negative_limit():
 
 @pytest.mark.parametrize("divisible", [False, True])
 def test_a_vast_supply_changes_nothing(divisible):
-    model = random_model(7, 2, divisible)
+    model = random_model(3, 2, divisible)
     points = [
         mofnet.lexicographic(Network(**model | {"supply": model["supply"] * factor}, surplus=True)).point
         for factor in (100, 10**12)

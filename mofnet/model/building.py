@@ -30,6 +30,7 @@ from mofnet.model.scaled_model import Model
 from mofnet_kernels.constants import Array
 
 FINE_TOTAL = 10**15  # of all the supply, in the unit of a linear program's flows
+VAST_SUPPLY = 100  # times all the demand
 LOOSE_CAPACITY = 500  # times that total: what a capacity may be and still fit in 64 bits
 
 
@@ -53,8 +54,16 @@ def build_model(given: NetworkInput) -> Model:
         model = limit_shortage(_scaled(_with_fractions_seen(plain, keywords), stored | options_of(given)))
     except ItemError as fault:
         raise expander.placed(fault, plain.nodes) from None
-    model = _with_fixed_costs_whole(model)
+    model = _with_fixed_costs_whole(_without_vast_supplies(model))
     return with_fine_amounts(model) if model.divisible and model.gain is None and model.side_rows else model
+
+
+def _without_vast_supplies(model: Model) -> Model:
+    """Under side rows, a supply that stands for "no limit" would take the digits of all other amounts."""
+    if not (model.surplus and model.side_rows) or model.gain is not None:
+        return model
+    ample = VAST_SUPPLY * max(1, total(model.demanded) + total(np.abs(model.lower)))
+    return model if largest(model.supply) <= ample else replace(model, supply=np.minimum(model.supply, ample))
 
 
 def _with_fixed_costs_whole(model: Model) -> Model:

@@ -1,10 +1,10 @@
 """Which search answers a question about the front of a model with fixed costs."""
 
 import math
+from contextlib import suppress
 
 from mofnet.algorithms.coverage import Request
 from mofnet.algorithms.designs.results import design_front
-from mofnet.algorithms.subset_selection import among_points
 from mofnet.model.scaled_model import Model
 from mofnet.presolve import dispatch
 from mofnet.presolve.choices import problem_with_choices
@@ -29,7 +29,7 @@ def answered_with_designs(model: Model, wanted: int | Request | None, pool: Pool
         return problem, nothing_found(problem.graph, problem.objectives)
 
 
-def _whole_front(model: Model, wanted: int, pool: Pool) -> tuple[Problem, SearchResult]:
+def _whole_front(model: Model, wanted: int | Request, pool: Pool) -> tuple[Problem, SearchResult]:
     problem = problem_with_choices(model, pool.control, narrow=not model.divisible)
     methods = (
         dispatch.EXTREME_POINTS["dichotomic"],
@@ -40,19 +40,29 @@ def _whole_front(model: Model, wanted: int, pool: Pool) -> tuple[Problem, Search
 
 
 def _represented(model: Model, request: Request, pool: Pool) -> tuple[Problem, SearchResult]:
-    """Plan by plan; or if integer flows need many plans, among the points of the whole front."""
-    control = pool.control
-    if not (request.size or request.coverage or request.spacing) and control.deadline == math.inf:
+    """Plan by plan, or from the whole front.
+
+    With three or more objectives, single plans prove only a loose coverage. They then serve for a size alone, where the
+    choices are too many for the whole front.
+    """
+    assert model.choices is not None
+    control, tuning = pool.control, pool.control.tuning
+    if not (request.size or request.coverage or request.spacing) and (
+        len(model.objectives) > 2 or control.deadline == math.inf
+    ):
         return _whole_front(model, UNPROVEN, pool)
-    most = control.tuning.most_single_plans if model.is_pure and not model.divisible else math.inf
+    is_size_alone = not (request.coverage or request.spacing)
+    if len(model.objectives) > 2 and not (is_size_alone and model.choices.size > tuning.most_exact_choices):
+        return _whole_front(model, request, pool)
+    most = (
+        tuning.most_single_plans if model.is_pure and not model.divisible and len(model.objectives) == 2 else math.inf
+    )
     boxes, is_done = BoxMethod(DesignPlans(model, control), request), True
     with control.stopping():
-        is_done = boxes.run(0 if (request.size or 0) > most and not request.coverage else most)
-    if is_done:
-        return boxes.plans.problem, boxes.result()
-    problem, found = _whole_front(model, UNPROVEN, pool)
-    if not found.finished:
-        return boxes.plans.problem, boxes.result()
-    chosen = among_points(problem, found, request, control)
-    chosen.designs = found.designs
-    return problem, chosen
+        is_done = boxes.run(0 if is_size_alone and (request.size or 0) > most else most)
+    if not is_done:
+        with suppress(Stopped):
+            problem, found = _whole_front(model, request, pool)
+            if not control.stopped:
+                return problem, found
+    return boxes.plans.problem, boxes.result()

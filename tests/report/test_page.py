@@ -322,3 +322,16 @@ def test_products_and_their_constraint_are_on_the_page(visit):
     enter(page, "#number", "1")
     assert set(table(page, "flows")["product"]) == {"flour", "oil", "salt"}
     assert "rail quota" in page.text_content("#limits") and numbers(table(page, "limits")["worth"])[0] == 8.5
+
+
+@pytest.mark.parametrize("divisible", [False, True])
+def test_the_page_shows_the_design_of_each_plan(visit, expect, divisible):
+    front = example_front("depots", surplus=True, divisible=divisible)
+    page, table = visit(front), front.designs()
+    page.locator("#designs tr").nth(2).locator("td").first.click()
+    expect(page.locator("#kind")).to_contain_text(f"Design 2 opens {table['open'][1]}, for cost")
+    assert page.evaluate("byId('network').data.find((trace) => trace.name === 'open').x.length") == 3
+    assert "own design" in page.inner_text("#marginal-summary")
+    enter(page, "#cap-value-1", "52400")
+    best = mofnet.best_under(front.network, "cost", {"co2": 52400})
+    assert page.evaluate("values[0][state.chosen]") == pytest.approx(best.point[0], rel=1e-7 if divisible else 1e-3)

@@ -1,15 +1,18 @@
 """From the fronts of the designs to one result."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from mofnet.algorithms.coverage import Request
 from mofnet.algorithms.designs.envelope import envelope
 from mofnet.algorithms.designs.fronts import Algorithm, FrontSearch
 from mofnet.algorithms.designs.known_fronts import DesignFront, best_of, joined_points, most_cutting
-from mofnet.algorithms.hull.double_description import hull_of
-from mofnet.algorithms.hull.point_kinds import kinds_of, signs_of
-from mofnet.algorithms.search_zones import Boxes, NearestPoints, non_dominated
+from mofnet.algorithms.designs.surfaces import Surfaces
+from mofnet.algorithms.hull.point_kinds import kinds_of
+from mofnet.algorithms.search_zones import Boxes, NearestPoints, coverage_of, non_dominated
+from mofnet.algorithms.subset_selection import chosen_rows
 from mofnet.model.numbers import ROUNDED_UP
 from mofnet.problem.points import WHOLE_SHARE, Mixtures, Points, SearchResult
 from mofnet.problem.reduced_problem import Problem
@@ -23,17 +26,24 @@ COVERAGE_POINTS = 4  # times as many as cut the zones during the search
 
 
 def design_front(
-    problem: Problem, pool: Pool, extreme_points: Algorithm, whole_front: Algorithm, wanted: int
+    problem: Problem, pool: Pool, extreme_points: Algorithm, whole_front: Algorithm, wanted: int | Request
 ) -> SearchResult:
-    """The points of this kind and the kinds before it. The algorithms are those for the integer flows of one design."""
+    """The points of a kind and the kinds before it; or representatives, which are not for a continuous curve.
+
+    The algorithms are those for the integer flows of one design.
+    """
     search, finished = FrontSearch(problem, pool, extreme_points, whole_front), False
     pool.control.reserve += SECONDS_FOR_RESULT
     with pool.control.stopping():
         search.find_ideal()
         search.find_designs()
-        if wanted > EXTREME and not problem.model.divisible:
+        if wanted != EXTREME and not problem.model.divisible:
             search.search_behind_hulls()
         finished = True
+    if isinstance(wanted, Request):
+        if finished and problem.model.divisible:
+            return _among_surfaces(search, wanted)
+        return _representatives(search, _of_integer_flows(search) if finished else _partial(search), wanted)
     if not finished:
         return _partial(search)
     found = _of_continuous_flows(search) if problem.model.divisible else _of_integer_flows(search)
@@ -51,6 +61,29 @@ def design_front(
         front.is_whole = False
     search.covers_known = False
     return replace(found, complete=False, coverage=_coverage(search, _values(found)))
+
+
+def _representatives(search: FrontSearch, found: SearchResult, request: Request) -> SearchResult:
+    """After a stop they may be unproven."""
+    if not len(found.points.kind):
+        return found
+    values, size = search.grid.placed(found.points.values), np.ldexp(1.0, search.grid.shifts.astype(np.int32))
+    own = [unit * int(each) for unit, each in zip(search.problem.units, size, strict=True)]
+    units, control = request.units(own, values), search.pool.control
+    rows, scale = np.sort(chosen_rows(values, units, request, control)), np.array(units, float)
+    coverage = request.snapped(coverage_of(values, values[rows], scale))
+    coverage += found.coverage * float((scale / np.array(own, float)).max())
+    claims: dict[str, Any] = {
+        "complete": coverage == 0,
+        "finished": found.finished and request.is_met(coverage, control),
+    }
+    return replace(
+        found,
+        points=found.points.take(rows),
+        coverage=coverage,
+        scale=scale / size if request.relative else None,
+        **claims,
+    )
 
 
 def _values(found: SearchResult) -> Array:
@@ -129,34 +162,14 @@ def _without_near_ties(search: FrontSearch, values: Array) -> Array:
     return values
 
 
-def _among_surfaces(search: FrontSearch) -> SearchResult:
-    """The extreme points of each design that no plan of another dominates. The faces between them are not cut."""
-    found = _best_points(search, search.fronts)
+def _among_surfaces(search: FrontSearch, request: Request | None = None) -> SearchResult:
     if search.problem.objectives == 1:
-        return found
-    values = search.grid.placed(found.points.values)
-    is_kept = np.ones(len(values), bool)
-    for front in search.fronts:
-        own = search.grid.placed(front.vertices)
-        rows = np.flatnonzero(is_kept & (values >= own.min(axis=0)).all(axis=1))
-        if len(rows):
-            is_kept[rows] = ~_are_dominated(front, found.points.values[rows])
-    points = _classified(search, found.points.take(is_kept))
-    return replace(found, points=points, complete=False, coverage=_coverage(search, points.values))
-
-
-def _are_dominated(front: DesignFront, values: Array) -> Array:
-    """A point of a design's hull is efficient if the facets through it have some weight in every objective."""
-    low = front.vertices.min(axis=0)
-    hull = hull_of((front.vertices - low).tolist())
-    rows = np.column_stack([values - low, np.ones(len(values), values.dtype)])
-    floats = rows.astype(float)
-    is_within, is_weighed = np.ones(len(values), bool), np.zeros(values.shape, bool)
-    for facet in hull.finite():
-        signs = signs_of([*facet.weights, -facet.level], rows, floats)
-        is_within &= signs >= 0
-        is_weighed[signs == 0] |= np.array(facet.weights) > 0
-    return is_within & ~is_weighed.all(axis=1)
+        return _best_points(search, search.fronts)
+    surfaces = Surfaces(search.problem, _fewest_first(search.fronts), search.grid, search.control)
+    if request:
+        return surfaces.represented(request)
+    points = _classified(search, surfaces.non_dominated_vertices())
+    return SearchResult(points, surfaces.bases, surfaces.coverage(points.values), False, designs=surfaces.designs)
 
 
 def _coverage(search: FrontSearch, values: Array) -> float:

@@ -55,3 +55,18 @@ def rail_quota(shops, seed=0):
         "constraints": LinearConstraint(rows, [0, -np.inf], [np.inf, 0]),
         "divisible": True,
     }
+
+
+def depot_choice(depots, shops, seed=0):
+    """Each depot has a cost and some CO2 for opening it, and can pass on 40% of all the demand."""
+    random = np.random.default_rng(seed)
+    model, _ = _supply_chain(random, 3, depots, shops)
+    demand = np.pad(random.integers(1, 40, shops), (3 + depots, 0))
+    kind, total = np.repeat([0, 1, 2], [3, depots, shops]), int(demand.sum())
+    opening = (random.uniform(0.6, 1.4, (len(kind), 2)) * [2.5 * total, total]).astype(int) * (kind == 1)[:, None]
+    return model | {
+        "supply": total // 2 * (kind == 0),
+        "demand": demand,
+        "node_capacity": np.where(kind == 1, total * 2 // 5, np.inf),
+        "node_fixed_costs": opening,
+    }

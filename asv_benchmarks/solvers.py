@@ -3,7 +3,7 @@
 import mofnet
 
 from .networks import NETWORKS, power_system
-from .planning import rail_quota, shared_depots
+from .planning import depot_choice, rail_quota, shared_depots
 
 
 class Front:
@@ -139,6 +139,21 @@ class Gains:
 
     def track_pivots(self, name):
         return mofnet.min_cost_flow(self.net, [1, 0]).counts["pivots"]
+
+
+class FixedCosts:
+    def setup(self):
+        mofnet.pareto_front(mofnet.Network(**depot_choice(5, 10)))
+        self.few, self.many = (mofnet.Network(**depot_choice(*size)) for size in ((14, 100), (40, 200)))
+
+    def time_front(self):
+        mofnet.pareto_front(self.few, workers=1)
+
+    def time_plan_with_many_choices(self):
+        mofnet.min_cost_flow(self.many)
+
+    def track_nodes(self):
+        return mofnet.extreme_points(self.few, workers=1).counts["nodes"]
 
 
 class Horizon:

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array, eye_array, hstack, kron
 import mofnet
 
 from ..networks import lossy_netgen, power_keywords
-from ..planning import rail_quota, shared_depots
+from ..planning import depot_choice, rail_quota, shared_depots
 from .measuring import Cases, Race, Row, race, standings
 
 
@@ -50,6 +50,29 @@ class DirectProgram:
             add_shared(own, copies * lanes, storage)
         if side := model.get("constraints"):
             self.add_rows(kron(np.ones((1, copies)), csr_array(side.A)), 0, side.lb, side.ub)
+        self.integer = np.zeros(len(self.upper))
+        if "node_fixed_costs" in model:
+            self.add_choices(model)
+
+    def add_choices(self, model: dict[str, Any]) -> None:
+        """For one period and product. Each lane out of a depot carries at most its shop's demand, if that is open."""
+        depots = np.flatnonzero(model["node_fixed_costs"].any(axis=1))
+        lanes, width = np.flatnonzero(np.isin(model["tails"], depots)), len(self.upper)
+        self.rows = [
+            LinearConstraint(hstack([row.A, csr_array((row.A.shape[0], len(depots)))]), row.lb, row.ub)
+            for row in self.rows
+        ]
+        owner = csr_array((model["tails"][lanes, None] == depots) * 1.0)
+        flows = eye_array(width, format="csr")[lanes]
+        self.rows.append(
+            LinearConstraint(hstack([flows, -owner.multiply(model["demand"][model["heads"][lanes], None])]), ub=0)
+        )
+        self.rows.append(
+            LinearConstraint(hstack([owner.T @ flows, csr_array(-np.diag(model["node_capacity"][depots]))]), ub=0)
+        )
+        self.costs = np.vstack([self.costs, model["node_fixed_costs"][depots]])
+        self.upper = np.append(self.upper, np.ones(len(depots)))
+        self.integer = np.ones(len(self.upper))
 
     def add_rows(self, matrix: Any, start: int, lower: Any, upper: Any) -> None:
         if height := matrix.shape[0]:
@@ -58,14 +81,15 @@ class DirectProgram:
 
     def least_under(self, limit: float) -> float:
         rows = [*self.rows, LinearConstraint(self.costs[:, 1], ub=limit)]
-        return milp(self.costs[:, 0], bounds=Bounds(0, self.upper), constraints=rows).fun
+        return milp(self.costs[:, 0], bounds=Bounds(0, self.upper), constraints=rows, integrality=self.integer).fun
 
 
 def _under_a_limit(model: dict[str, Any]) -> Race:
     net, program = mofnet.Network(**model), DirectProgram(model)
     limit = np.mean([mofnet.lexicographic(net, [k]).point[1] for k in range(2)])
     peers = {"HiGHS": lambda: program.least_under(limit)}
-    return race(len(net.tails), lambda: mofnet.best_under(net, 0, {1: limit}).point[0], peers, 1e-6)
+    gap = 0 if net.divisible else 1e-4  # as HiGHS has
+    return race(len(net.tails), lambda: mofnet.best_under(net, 0, {1: limit}, gap=gap).point[0], peers, gap + 1e-6)
 
 
 def models(cases: Cases) -> Iterator[Row]:
@@ -77,5 +101,6 @@ def models(cases: Cases) -> Iterator[Row]:
             _under_a_limit(power_keywords(40, hours, cases.seed, lossy=True)) for hours in (168, 720)
         ),
         "NETGEN with losses": (_under_a_limit(lossy_netgen(n, 8 * n, seed=cases.seed)) for n in (1000, 8000)),
+        "15 and 30 depots to choose among": (_under_a_limit(depot_choice(n, 6 * n, cases.seed)) for n in (15, 30)),
     }
     return standings("arcs", jobs)

@@ -12,6 +12,7 @@ from mofnet import Network, generate
 from mofnet.tuning import tuned
 
 from ..networks import stock
+from ..planning import depot_choice
 from .measuring import Cases, Row, agree, spread, timed
 
 LIMIT = 10  # seconds
@@ -87,6 +88,10 @@ def _questions(cases: Cases) -> dict[str, tuple[str, Iterator[Question]]]:
         "biobjective_reduction": ("plans under limits", _under_limits(limited)),
         "single_zone": ("plans under limits", _under_limits(limited)),
         "generalised_simplex": ("ten plans with losses", _asked(_ten, made("lossy_week"))),
+        "design_tree": (
+            "fronts with fixed costs",
+            _asked(_front, [Network(**depot_choice(n, 6 * n, seed)) for n in (10, 15)]),
+        ),
         "branch_and_price": (
             "the same, and with long floats",
             _under_limits(limited, [_with_long_floats(netgen(60, 400, objectives=3))]),

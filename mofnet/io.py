@@ -88,7 +88,8 @@ def example(name: str = "lanes", **options: Any) -> Network:
 
     Parameters:
         name: "lanes" (freight by road, rail and ship), "hubs" (with handling costs), "stock" (twelve weeks), "power"
-            (a day with a battery), "grid" (another, with losses) or "products" (three, with a rail quota).
+            (a day with a battery), "grid" (another, with losses), "products" (three, with a rail quota) or
+            "depots" (with fixed costs; it needs surplus=True).
         options: as for `read`.
 
     Returns:

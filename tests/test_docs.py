@@ -23,7 +23,8 @@ def test_the_examples_run(page, on_terminal):
             exec(text, names)
         for line, shown in re.findall(r"^\$ mofnet (.*)\n([^$]*)", text, re.MULTILINE):
             said = on_terminal(*shlex.split(line))
-            assert not shown or VARYING.sub("", said).strip() == VARYING.sub("", shown).strip(), line
+            pattern = re.escape(VARYING.sub("", shown).strip()).replace(re.escape("\n..."), ".*")
+            assert not shown or re.fullmatch(pattern, VARYING.sub("", said).strip(), re.DOTALL), line
 
 
 def test_links_lead_somewhere():
@@ -32,13 +33,12 @@ def test_links_lead_somewhere():
             assert (page.parent / target).exists(), (page.name, target)
 
 
-def test_the_reference_names_all_that_is_public():
-    text = (ROOT / "docs/api.md").read_text()
-    members = [
-        name
-        for kind in (mofnet.Front, mofnet.Network, mofnet.Solution, mofnet.Table)
-        for name in vars(kind)
-        if name[0] != "_"
-    ]
-    assert all(getattr(mofnet, name) for name in mofnet.__all__)
-    assert [name for name in (*mofnet.__all__, *members) if not re.search(rf"\b{name}\b", text)] == []
+def test_all_that_is_public_has_a_docstring_for_the_reference():
+    public = [getattr(mofnet, name) for name in mofnet.__all__ if name != "__version__"]
+    for kind in (mofnet.Front, mofnet.Network, mofnet.Solution, mofnet.Table):
+        public += [member for name, member in vars(kind).items() if name[0] != "_" and name not in kind.__doc__]
+    assert [each for each in public if not each.__doc__] == []
+
+
+def test_the_manual_stays_short():
+    assert sum(len(page.read_text().split()) for page in PAGES) < 17_000

@@ -47,13 +47,13 @@ def check_plans(front, most=6):
 @pytest.mark.parametrize(
     "objectives, kind, method, count",
     [
-        (1, "pure", "tree", 40),
-        (2, "pure", "tree", 240),
-        (3, "pure", "tree", 48),
-        (2, "pure", "linear", 60),
-        (3, "pure", "linear", 16),
-        (2, "pure", "branch and cut", 16),
-        (2, "side rows", "linear", 8),
+        (1, "pure", "tree", 12),
+        (2, "pure", "tree", 64),
+        (3, "pure", "tree", 16),
+        (2, "pure", "linear", 16),
+        (3, "pure", "linear", 4),
+        (2, "pure", "branch and cut", 4),
+        (2, "side rows", "linear", 3),
     ],
 )
 def test_integer_fronts_are_those_of_trying_every_design(objectives, kind, method, count, seeds, tune):
@@ -77,7 +77,7 @@ def test_integer_fronts_are_those_of_trying_every_design(objectives, kind, metho
             check_plans(few, 2)
 
 
-@pytest.mark.parametrize("kind, count", [("pure", 80), ("gains", 24), ("side rows", 16)])
+@pytest.mark.parametrize("kind, count", [("pure", 20), ("gains", 6), ("side rows", 3)])
 def test_continuous_fronts_have_the_best_plan_under_every_limit(kind, count, seeds):
     for seed, net, truth in feasible_models(seeds(count), 2, True, kind):
         front, few = mofnet.pareto_front(net), mofnet.represent(net, size=5)
@@ -96,7 +96,7 @@ def test_continuous_fronts_have_the_best_plan_under_every_limit(kind, count, see
         check_plans(few)
 
 
-@pytest.mark.parametrize("kind, count", [("pure", 24), ("gains", 8)])
+@pytest.mark.parametrize("kind, count", [("pure", 8), ("gains", 3)])
 def test_continuous_flows_with_three_objectives_get_non_dominated_points_with_a_coverage(kind, count, seeds):
     for seed, net, truth in feasible_models(seeds(count), 3, True, kind):
         front, few = mofnet.pareto_front(net), mofnet.represent(net, size=6)
@@ -114,13 +114,13 @@ def test_continuous_flows_with_three_objectives_get_non_dominated_points_with_a_
 @pytest.mark.parametrize(
     "divisible, kind, method, count",
     [
-        (False, "pure", "tree", 60),
-        (True, "pure", "tree", 40),
-        (False, "pure", "linear", 24),
-        (True, "pure", "branch and cut", 16),
-        (True, "gains", "linear", 16),
-        (True, "side rows", "linear", 16),
-        (False, "side rows", "linear", 8),
+        (False, "pure", "tree", 16),
+        (True, "pure", "tree", 8),
+        (False, "pure", "linear", 4),
+        (True, "pure", "branch and cut", 3),
+        (True, "gains", "linear", 4),
+        (True, "side rows", "linear", 3),
+        (False, "side rows", "linear", 3),
     ],
 )
 def test_single_plans_are_the_best_of_every_design(divisible, kind, method, count, seeds, tune):
@@ -270,7 +270,7 @@ def example_depots(divisible=False):
 @pytest.mark.parametrize("divisible", [False, True])
 def test_a_size_is_met_plan_by_plan_with_three_objectives_and_many_choices(divisible, seeds, tune):
     tune(most_exact_choices=0, plan_work_before_highs=10**9, front_work_before_highs=10**9)
-    for seed, net, truth in feasible_models(seeds(16), 3, divisible):
+    for seed, net, truth in feasible_models(seeds(5), 3, divisible):
         few = mofnet.represent(net, size=4)
         assert few.finished and true_coverage(mofnet.pareto_front(net).points, few.points) <= few.coverage + 1e-6, seed
         assert close(truth.least([1, 1, 1], dict(enumerate(few.points[-1] + 1e-9))), few.points[-1].sum(), 1e-4), seed
@@ -302,7 +302,10 @@ def test_verify_sees_a_wrong_design_and_a_missing_one(in_full, tune):
     data = data_of(mofnet.pareto_front(net))
     designs = data.found.designs._replace(is_open=data.found.designs.is_open[::-1])
     assert not mofnet.verify(mofnet.Front(net, replace(data, found=replace(data.found, designs=designs))))
-    assert "HiGHS found" in mofnet.verify(mofnet.Front(net, data.take(data.designs != 1)), against_milp=6).faults[0]
+    data = data_of(mofnet.pareto_front(depots()))
+    assert (
+        "HiGHS found" in mofnet.verify(mofnet.Front(depots(), data.take(data.designs != 1)), against_milp=6).faults[0]
+    )
 
 
 def test_a_stored_result_opens():

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -63,6 +64,15 @@ def unfinished(cases: Cases) -> Iterator[Row]:
         front = mofnet.pareto_front(net, workers=1, time_limit=LIMIT)
         share = 100 * front.coverage / np.linalg.norm(np.ptp(front.points, axis=0))
         yield name, len(net.objectives), brief(ten), f"{len(front):,}", "yes" if front.complete else "no", brief(share)
+
+
+def published(cases: Cases) -> Iterator[Row]:
+    """The three-objective assignments of Kirlik and Sayın."""
+    yield "rows", "points", "seconds"
+    for size in (10, 20, 30, 50):
+        for net in cases.outside(f"kirlik_{size}"):
+            front, seconds = timed(partial(mofnet.pareto_front, net, workers=1))
+            yield size, f"{len(front):,}", brief(seconds)
 
 
 def many(cases: Cases) -> Iterator[Row]:

@@ -14,7 +14,7 @@ from mofnet.warmup import compile_all
 
 from .against_programs import fronts, plans
 from .against_specialists import hulls, single, trips
-from .alone import horizon, many, methods, overheads, reading, results, scale, unfinished
+from .alone import horizon, many, methods, overheads, published, reading, results, scale, unfinished
 from .measuring import Cases
 from .richer_models import models
 from .switches import switches
@@ -22,6 +22,7 @@ from .switches import switches
 TABLES = (
     fronts,
     many,
+    published,
     unfinished,
     plans,
     hulls,

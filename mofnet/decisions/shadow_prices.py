@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from mofnet.decisions.gain_prices import GainResidual
 
 DIGITS = 11  # of the costs that a figure is summed from; the rest is rounding
+ROUNDING = 1e-15  # with gains: of the largest marginal cost
 PROGRAM_DIGITS = 8  # the same, under side rows
 
 
@@ -134,6 +135,8 @@ def shadow_prices_at(resources: Resources, goal: int | None, weights: Weights, c
     residual = _residual(model, weights, prices, control)
     marginal = np.minimum(residual.marginal_costs(resources), _shortage_costs(resources, weights))
     worth = residual.worth(resources, control)
+    if model.gain is not None:
+        marginal[np.abs(marginal) < ROUNDING * np.abs(marginal[np.isfinite(marginal)]).max(initial=0)] = 0
     if side:
         prices, kind = prices[resources.rows], resources.kind[resources.first_row :]
         is_equation = (kind == AT_MOST) & (side.lower == side.upper)[resources.rows]

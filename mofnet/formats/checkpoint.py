@@ -1,8 +1,16 @@
-"""The checkpoint file: a journal of finished batches, each under a digest of all that went into it.
+"""The checkpoint file: a log of finished batches, from which a search resumes.
 
-Records are only ever appended, so a crash can leave nothing worse than a last one cut short. A
-record whose digest is not asked for again is ignored: that work is simply redone. A *note* is a
-record that says which search wrote those after it.
+It starts with the line `mofnet checkpoint`, the version and a SHA-256 digest of the network. Each record then holds one
+finished batch: a digest of the batch's input, its length, and its arrays in NumPy's format, with CRC-32 sums over the
+header and the arrays. A record whose digest is all zeros is a note in JSON, which names the `search` and the version of
+`mofnet` that wrote those after it. A record is used only for the very same batch, and any other is redone.
+
+A last record that a crash cut short is redone. A failed sum, or another network's digest, is refused and the file left
+alone. While a search runs, it locks an empty file beside this one, whose name ends in `.lock`.
+
+Versions 1 and 2 have the same layout, but scaled some networks otherwise: version 1 those with rounded numbers, and
+both those with masked costs, with supply and demand at one node, or with a trip over fractional capacities. For such a
+network their digest is not compared.
 """
 
 import io

@@ -1,4 +1,43 @@
-"""The result file: a NumPy archive of plain arrays and one JSON text. docs/formats.md describes it."""
+"""The result file: a NumPy archive of plain arrays and one JSON text, with no pickled data. Its members are these.
+
+- `about`: JSON as bytes: `version`, names, labels, `cost_units` and `flow_unit` as fractions, `complete`, `finished`,
+  `coverage`, `counts`; `all_extreme` if it has the whole hull.
+- `network_*`: the network in integers: `tails`, `heads`, `costs`, `supply`, `lower`, `upper` (2^62 is no limit).
+- `points_values`: each point's integer totals; times `cost_units` and `flow_unit` they are the user's.
+- `points_kind`: 0 extreme, 1 supported, 2 unsupported, 3 not proven; from version 3, 4 unclassified.
+- `graph_*`: the reduced graph that was solved: node 0 is a root, and the last arcs join each node to it.
+- `bases_*`: arc states (1 at zero, −1 full, 0 in the tree): `first`, then a log of changes in `arc` and `state`.
+- `points_basis`, `points_start`, `points_moves`, `points_arc`, `points_amount`: a point's flow: the basis after so
+  many changes, with these arcs moved off their bounds.
+- `expansion_*`: arc a carries `lower[a] + clip(flow[into[a]] - offset[a], 0, width[a])`.
+- `twins_*`: if twins share lanes: `into`, `offset` and `width` give the flows of their stems and then of the lanes.
+  With each kind laid end to end, `arc` also carries the overlap of its `stem` and its `lane`.
+- `routes_*`: for a trip, in place of `expansion_*`: arc j of the graph is the route that ends at link `last[j]`; link
+  i adds `arc[i]` to link `before[i]`, and link 0 is empty.
+- `points_high`: if totals pass 64 bits: they are this times 2^62, plus `points_values`.
+- `mixtures_parts`, `mixtures_shares`: if rows are divisible plans between points: which points each mixes, in parts
+  of 2^50.
+- `given_costs`, `points_corrections`: for the `rounded_objectives` in `about`: the costs as given, and what they add
+  to each total.
+- `origins_*`: for a model: each arc's `kind` (0 lane, 1 lane backwards, 2 through a node, 3 stock, 4 unmet), its
+  `row` among the lanes or nodes, and its `period` among the `periods` in `about`; with products, the product's place
+  times their number is added.
+- `network_gain`, `graph_gain`: with gains; costs, amounts and flows are then floats.
+- `flows_*`: from HiGHS, in place of `bases_*`: the same log, of flows.
+- `designs_start`, `designs_is_open`: with fixed costs: the first basis of each design, and which nodes and then arcs
+  with fixed costs it opens.
+- `constraints_*`: each one's `lower` and `upper`; each term's `row`, `lane`, `period`, `product` and `coefficient`.
+- `coordinates`: east and north of each node, if they were given.
+- `loops_kept` in `about`: if false, free loops are taken out of each flow.
+- `loops_by_component` in `about`: if true, that is done in each strong component of the free arcs by itself.
+- `keywords_*`, and `keywords` in `about`: the keywords of `Network` that the arrays above do not give back; costs
+  have an array for each objective.
+- `self_supplied`: for nodes with both supply and demand: the lesser, by which `network_supply` is netted.
+- `numbers`: of the rows, if they were chosen from another front.
+
+Version 2 lacks those from `keywords_*` on, and all that are for gains, side rows and fixed costs. Version 1 also lacks
+those from `twins_*` on.
+"""
 
 import io
 import json

@@ -10,11 +10,14 @@ from mofnet.formats.cells import Number, as_html_table
 from mofnet.formats.number_text import as_lines, decimal_column, float_column, word_column
 from mofnet.formats.plan_table import listed_arcs, plan_rows
 from mofnet.formats.sheets import write_csv
+from mofnet.model.figures import tidy
+from mofnet.model.numbers import floats_as_text
 from mofnet.model.scaled_model import Model
 from mofnet.problem.front_data import KIND_NAMES, FrontData
 from mofnet_kernels.constants import Array
 
 ROWS_AT_A_TIME = 1 << 14
+SHOWN_DIGITS = 9  # of the totals of continuous flows; files get them all
 SHOWN_ARCS = 20  # in a notebook
 
 
@@ -56,7 +59,10 @@ def point_rows(data: FrontData, more: Mapping[str, Array]) -> Iterator[Sequence[
 def preview(data: FrontData, most: int, more: Mapping[str, Array]) -> list[Sequence[Any]]:
     """A header and up to `most` rows, evenly spread and numbered from 1."""
     rows = np.linspace(0, len(data) - 1, min(most, len(data))).round().astype(int)
-    totals = [map(Number, texts) for texts in data.texts(rows)]
+    shown = data.texts(rows)
+    if data.model.divisible:
+        shown = [floats_as_text(tidy(column[rows], SHOWN_DIGITS)) for column in data.columns]
+    totals = [map(Number, texts) for texts in shown]
     more = {"design": data.designs + 1, **more} if data.model.choices else more
     notes = [[KIND_NAMES[kind] for kind in data.kinds[rows]], *(column[rows].tolist() for column in more.values())]
     return [

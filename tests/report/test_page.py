@@ -335,3 +335,34 @@ def test_the_page_shows_the_design_of_each_plan(visit, expect, divisible):
     enter(page, "#cap-value-1", "52400")
     best = mofnet.best_under(front.network, "cost", {"co2": 52400})
     assert page.evaluate("values[0][state.chosen]") == pytest.approx(best.point[0], rel=1e-7 if divisible else 1e-3)
+
+
+def test_a_link_keeps_the_plan_the_comparison_and_the_period(visit, expect):
+    page = visit(example_front("grid"))
+    enter(page, "#number", "3")
+    page.click("#pin")
+    enter(page, "#cap-value-1", str(page.evaluate("(values[1][5] + values[1][6]) / 2")))
+    page.uncheck("#all-periods")
+    shown = [page.inner_text(part) for part in ("#totals", "#compare-title", "#plan-title")]
+    page.reload()
+    page.wait_for_selector("body[data-ready]")
+    assert [page.inner_text(part) for part in ("#totals", "#compare-title", "#plan-title")] == shown
+    assert shown[1].startswith("From plan 3 to plan 6") or shown[1].startswith("From plan 3 to plan 7")
+
+
+def test_limits_are_summed_by_lane_and_tables_fit_a_phone(visit):
+    front = example_front("grid")
+    page = visit(front)
+    limits = front[front.knee()].bottlenecks().to_frame()
+    worth = limits.groupby(["from", "to", "kind"]).worth.sum().sort_values(ascending=False)
+    shown = page.evaluate("state.limits.shown.map((limit) => limit.worth)")
+    assert shown == pytest.approx(worth.tolist()[: len(shown)], rel=1e-3) and 0 < len(shown) <= 10 < len(limits)
+    page.set_viewport_size({"width": 375, "height": 700})
+    assert page.evaluate("[...document.querySelectorAll('.scroll')].every((box) => box.scrollWidth <= box.clientWidth)")
+
+
+def test_a_trip_gets_its_route_and_no_prices(visit):
+    front = mofnet.pareto_front(example().trip(example().nodes[0], example().nodes[4]))
+    page = visit(front)
+    assert page.inner_text("#route") == "Route: " + " → ".join(map(str, front[front.knee()].route()))
+    assert page.is_hidden("#limits-summary") and page.is_hidden("#marginal-summary")

@@ -34,6 +34,7 @@ from mofnet_kernels.constants import EXTREME, Array
 
 BYTES_PER_CHANGE = 4  # at the least
 MOST_BYTES = 14_500_000
+NO_PRICES: dict[str, Any] = {"appraisals": [], "appraisalOf": []}  # nothing holds a route back
 SCRIPTS = (
     "figures",
     "plans",
@@ -173,6 +174,7 @@ def content_of(front: FrontData, rows: Array, room: int, control: Control) -> di
     places = places_of(resources)
     start = int(np.abs(rows - front.knee()).argmin())
     drawing = Drawing(resources, places, chosen, sizes[chosen])
+    is_trip = drawing.one_unit and np.count_nonzero(model.supply) == 2 and not places.periods
     nodes = np.flatnonzero(np.isin(places.site, drawing.sites))
     return {
         "summary": _summary(front, rows),
@@ -206,7 +208,8 @@ def content_of(front: FrontData, rows: Array, room: int, control: Control) -> di
         },
         "designs": _designs(front, rows, drawing),
         "curves": _curves(front, rows),
-        **prices_of_plans(front, rows, start, resources, (chosen, nodes), control),
+        "trip": bool(is_trip),
+        **(NO_PRICES if is_trip else prices_of_plans(front, rows, start, resources, (chosen, nodes), control)),
     }
 
 

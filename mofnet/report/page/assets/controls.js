@@ -7,6 +7,8 @@ function update(changes) {
   Object.assign(state, changes);
   const plan = state.chosen, flow = flowOf(plan), before = state.pinned === null ? null : flowOf(state.pinned);
   state.appraisal = appraisal();
+  state.limits = limitsOf(flow);
+  history.replaceState(null, "", `#${address()}`);
   byId("number").value = data.numbers[plan];
   byId("number").ariaInvalid = byId("number-note").textContent = null;
   byId("totals").textContent = data.objectives.map((name, k) => `${name} ${total(k, plan)}`).join("  ·  ");
@@ -15,11 +17,29 @@ function update(changes) {
   byId("reset").hidden = [...state.caps, ...state.prices].every((given) => given === null);
   drawPlan(flow);
   drawComparison(flow, before);
-  drawLimits(flow);
+  drawLimits();
   drawMarginalCosts();
   if (designs) drawDesigns();
   if (isMany) drawParallel();
   return Promise.all([drawNetwork(flow, before), isTimed && drawTime(flow), ...(plans.length > 1 ? [drawFront(), drawSteps()] : [])]);
+}
+
+// The chosen plan, the one that it is compared from, and the period. A mixture is its two plans and its share.
+function address() {
+  const named = (plan) => (mixtures.has(plan) ? mixtures.get(plan).map((each, i) => (i < 2 ? data.numbers[each] : each)).join("_") : data.numbers[plan]);
+  const parts = { plan: named(state.chosen), from: state.pinned === null ? null : named(state.pinned), period: state.period === null ? null : state.period + 1 };
+  return new URLSearchParams(Object.entries(parts).filter(([, value]) => value !== null));
+}
+
+function followAddress() {
+  const asked = new URLSearchParams(location.hash.slice(1)), period = Number(asked.get("period")) - 1;
+  const planOf = (text) => {
+    const [one, other, share] = (text ?? "").split("_").map(parseFloat), [near, far] = [one, other].map(nearestPlan);
+    const isMixture = data.continuous && Math.abs(near - far) === 1 && designOf(near) === designOf(far) && share > 0 && share < 1;
+    return Number.isNaN(one) ? null : isMixture ? mixture(near, far, share) : near;
+  };
+  Object.assign(state, { chosen: planOf(asked.get("plan")) ?? data.start, pinned: planOf(asked.get("from")) });
+  return setPeriod(period in drawing.periods ? period : null);
 }
 
 const choose = (plan, pin) => update({ chosen: plan, pinned: pin ? state.pinned ?? state.chosen : state.pinned });
@@ -113,8 +133,9 @@ function setPeriod(period) {
   byId("all-periods").checked = period === null;
   byId("period").value = period ?? byId("period").value;
   byId("period-name").textContent = period === null ? "" : `period ${drawing.periods[period]}`;
-  update({ period });
+  const drawn = update({ period });
   drawRanges();
+  return drawn;
 }
 
 function showStep(step) {
@@ -130,7 +151,7 @@ function fillSelect(id, names, first, onchange) {
 // A redraw inside Plotly's own handler would fire the click again.
 const onPlotClick = (id, act) => byId(id).on?.("plotly_click", ({ points, event }) => setTimeout(() => act(points[0], event)));
 
-const needs = { partial: data.partial, many: isMany, periods: isTimed, choice: plans.length > 1, designs: designs !== null };
+const needs = { partial: data.partial, many: isMany, periods: isTimed, choice: plans.length > 1, designs: designs !== null, prices: !data.trip };
 for (const part of document.querySelectorAll("[data-needs]")) part.hidden = !needs[part.dataset.needs];
 byId("summary").textContent = data.summary;
 fillSelect("x-axis", data.objectives, 0, drawFront);
@@ -155,7 +176,8 @@ onTyped(byId("last"), "ranges-summary", noSuchPlan, (number) => (setStretch(stat
 if (isMany) listenToParallel(choose, setCap);
 buildQuestion();
 setStretch(0, plans.length - 1);
-update({}).then(() => {
+window.onhashchange = followAddress;
+followAddress().then(() => {
   onPlotClick("front", (point, event) => choose(point.customdata, event?.shiftKey));
   onPlotClick("time", (point) => setPeriod(point.pointIndex));
   onPlotClick("steps-plot", (point) => showStep(point.pointIndex));

@@ -1,5 +1,5 @@
 // With fixed costs: the design of each plan, as colours on the front, marks on the network, and a table.
-const designs = data.designs, MOST_DESIGN_KEYS = 8;
+const designs = data.designs, MOST_DESIGN_KEYS = 10;
 const designOf = (plan) => designs?.of[mixtures.get(plan)?.[0] ?? plan] ?? 0;
 const designColour = (design) => designs.colours[design % designs.colours.length];
 

@@ -1,5 +1,6 @@
 // The abatement curve, and what is worked out at a plan's prices: the worth of its limits, and the marginal costs.
 const [SAVED, PRICE] = [2, 4]; // columns of a step
+const MOST_LIMITS = 10; // that are listed and ringed, where more are reached
 const curve = () => data.curves[picked("cut")];
 
 // The step that the chosen plan lies on, or has just finished.
@@ -43,19 +44,34 @@ function marginalCostsBySite() {
   return new Map([...site.keys()].filter((node) => inPeriod(period[node]) && marginal[node] !== null).map((node) => [site[node], marginal[node]]));
 }
 
-function drawLimits(flow) {
-  const { worthNote = "", paying = [], worth, caution } = state.appraisal, worthOf = new Map(paying.map((item, i) => [item, worth[i]]));
-  const full = items.filter((item) => (inPeriod(drawing.period[item]) || data.itemKinds[item] >= AT_MOST) && isFull(item, flow[item])).sort((a, b) => (worthOf.get(b) ?? 0) - (worthOf.get(a) ?? 0));
-  byId("limits-summary").textContent = full.length ? `${counted(full.length, "limit")} reached${periodWords()}. ${worthNote}${caution}` : `No lane or node is full${periodWords()}.`;
-  const cells = (item) => [...numberOf(item), ...namesOf(item, [...data.naming.keys()]), inFull(data.capacity[item]), worthNote ? brief(worthOf.get(item) ?? 0) : ""];
-  fillTable("limits", [...NUMBERED, ...data.naming.map(([name]) => name), "capacity", "worth"], full, cells, NUMBERED.length + data.naming.length);
+// The limits that a plan reaches, summed by lane, with the most valuable first. Of many, only the few that matter are shown.
+function limitsOf(flow) {
+  const { worthNote, paying = [], worth } = state.appraisal, worthOf = new Map(paying.map((item, i) => [item, worth[i]]));
+  const full = items.filter((item) => (inPeriod(drawing.period[item]) || data.itemKinds[item] >= AT_MOST) && isFull(item, flow[item]));
+  const all = byLane(full).map((group) => ({ group, worth: sumOf(group, (item) => worthOf.get(item) ?? 0) }));
+  all.sort((a, b) => b.worth - a.worth || b.group.length - a.group.length);
+  return { count: all.length, shown: all.length <= MOST_LIMITS ? all : all.filter((limit) => limit.worth || !worthNote).slice(0, MOST_LIMITS) };
 }
 
+function drawLimits() {
+  const { worthNote = "", caution } = state.appraisal, { count, shown } = state.limits;
+  const summed = isSummed() ? " Each lane's worth is summed over the periods in which it is full." : "";
+  const few = shown.length === count ? "" : shown.length ? ` The ${show(shown.length)} that matter most are shown.` : " None is worth anything by itself.";
+  byId("limits-summary").textContent = count ? `${counted(count, "limit")} reached${periodWords()}.${few} ${worthNote}${summed}${caution}` : `No lane or node is full${periodWords()}.`;
+  const cells = ({ group, worth }) => {
+    const capacities = new Set(group.map((item) => data.capacity[item]));
+    return [...groupNames(group, [...data.naming.keys()]), capacities.size > 1 ? "varies" : inFull(data.capacity[group[0]]), worthNote ? brief(worth) : ""];
+  };
+  fillTable("limits", [...NUMBERED, ...data.naming.map(([name]) => name), "capacity", "worth"], shown, cells, NUMBERED.length + data.naming.length);
+}
+
+// While all periods are shown, each node has one row: that of its most expensive period.
 function drawMarginalCosts() {
-  const { marginal, marginalNote = "", caution } = state.appraisal, { names, period, demand, product: [products, productOf] } = data.nodes, timed = drawing.periods.length > 0;
-  const nodes = marginal ? [...names.keys()].filter((node) => inPeriod(period[node])) : [], cost = (node) => marginal[node] ?? Number.MAX_VALUE;
+  const { marginal, marginalNote = "", caution } = state.appraisal, { names, site, period, demand, product: [products, productOf] } = data.nodes, timed = drawing.periods.length > 0;
+  const nodes = marginal ? [...names.keys()].filter((node) => inPeriod(period[node])) : [], cost = (node) => marginal[node] ?? Number.MAX_VALUE, seen = new Set();
   nodes.sort((a, b) => Boolean(demand[b]) - Boolean(demand[a]) || cost(b) - cost(a));
-  byId("marginal-summary").textContent = marginalNote + caution;
+  const isFirst = (node) => !seen.has(`${site[node]} ${productOf[node]}`) && seen.add(`${site[node]} ${productOf[node]}`);
+  byId("marginal-summary").textContent = marginalNote + (isSummed() && marginal ? " Each node's most expensive period is shown." : "") + caution;
   const cells = (node) => [names[node], ...(timed ? [drawing.periods[period[node]] ?? ""] : []), products[productOf[node]] ?? "", demand[node] ? inFull(demand[node]) : "", marginal[node] === null ? "" : rounded(marginal[node])];
-  fillTable("marginal", ["node", ...(timed ? ["period"] : []), "product", "demand", "marginal cost"], nodes, cells, timed ? 3 : 2);
+  fillTable("marginal", ["node", ...(timed ? ["period"] : []), "product", "demand", "marginal cost"], nodes.filter(isFirst), cells, timed ? 3 : 2);
 }

@@ -1,5 +1,6 @@
 // The tables of a plan, of a comparison and of a stretch of the front.
-const MOST_ROWS = 300;
+const MOST_ROWS = 300, MOST_ROUTE_NAMES = 40;
+const isDetail = (title) => / per unit$|^(arrives|first plan|last plan|plans|shifts)$|^most ./.test(title); // a phone leaves these columns out
 const KIND_NOTES = [
   "Extreme: the best plan over a range of prices.",
   "Supported: among the best plans at some prices.",
@@ -15,9 +16,29 @@ const ROW_HEADER = [...NUMBERED, ...NAMING], rowNames = (item) => [...numberOf(i
 const isFree = (item) => data.costs.every((cost) => !cost[item]);
 // Lanes that cost nothing go last: they only follow the others.
 const bySize = (size) => (a, b) => isFree(a) - isFree(b) || Math.abs(size(b)) - Math.abs(size(a));
+const bySum = (size) => (a, b) => isFree(a[0]) - isFree(b[0]) || Math.abs(sumOf(b, size)) - Math.abs(sumOf(a, size));
 const stepText = (text) => (isLong(text) ? grouped(text) : rounded(Number(text)));
 const listed = () => items.filter((item) => !unlisted.has(item) && inPeriod(drawing.period[item]));
 const periodWords = () => (state.period === null ? "" : ` in period ${drawing.periods[state.period]}`);
+
+// While all periods are shown, the items of one lane make one row. Otherwise each is a group by itself.
+const isSummed = () => state.period === null && drawing.periods.length > 0;
+const sumOf = (group, value) => (group.length === 1 ? value(group[0]) : tidy(group.reduce((sum, item) => sum + Number(value(item)), 0)));
+
+function byLane(some) {
+  const groups = new Map(), apart = [...data.naming.keys()].filter((column) => ["product", "constraint"].includes(data.naming[column][0]));
+  for (const item of some) {
+    const key = isSummed() ? JSON.stringify([drawing.lane[item], data.itemKinds[item], ...namesOf(item, apart)]) : item;
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key).push(item);
+  }
+  return [...groups.values()];
+}
+
+function groupNames(group, columns = data.planColumns) {
+  const isSpread = (column) => group.length > 1 && data.naming[column][0] === "period";
+  return [...numberOf(group[0]), ...columns.map((column) => (isSpread(column) ? counted(group.length, "period") : nameAt(column, group[0])))];
+}
 
 // `cellsOf` makes the cells of a row, and the first so many `names` are words. A column that says nothing is left out.
 function fillTable(id, header, rows, cellsOf, names) {
@@ -25,7 +46,10 @@ function fillTable(id, header, rows, cellsOf, names) {
   const columns = [...header.keys()].filter((i) => body.some((cells) => cells[i] !== "" && !(header[i] === "kind" && cells[i] === "lane")));
   const line = (cells, tag) => {
     const row = document.createElement("tr");
-    row.append(...columns.map((i) => element(tag, { textContent: cells[i], className: i < names ? "name" : "" })));
+    row.append(...columns.map((i) => element(tag, { textContent: cells[i], className: (i < names ? "name" : "") + (isDetail(header[i]) ? " detail" : "") })));
+    const [first, ...others] = columns.filter((i) => i < names && !isDetail(header[i]) && cells[i] !== "").map((i) => cells[i]);
+    const joined = header.includes("to") && tag === "td" ? [[first, others.shift()].join(" → "), ...others] : [first, ...others];
+    if (names && row.firstChild) row.firstChild.dataset.names = joined.filter(Boolean).join(", "); // a phone has all the names in one cell
     return row;
   };
   byId(id).replaceChildren(...(rows.length ? [line(header, "th")] : []), ...body.map((cells) => line(cells, "td")));
@@ -40,17 +64,28 @@ function asRoute(used) {
   return route.length === used.length ? route : null;
 }
 
+// By the names of its streets if it has those, and otherwise by its nodes.
+function routeWords(route) {
+  const street = data.naming.findIndex(([name]) => name === "name"), nodes = [nameAt(0, route[0]), ...route.map((item) => nameAt(1, item))];
+  const names = street < 0 ? nodes : route.map((item) => nameAt(street, item)).filter((name, i, all) => name && name !== all[i - 1]);
+  const shown = names.length > MOST_ROUTE_NAMES ? [...names.slice(0, MOST_ROUTE_NAMES / 2), "…", ...names.slice(-MOST_ROUTE_NAMES / 2)] : names;
+  return `Route: ${shown.join(" → ")}`;
+}
+
 function drawPlan(flow) {
-  const plan = state.chosen, inUse = listed().filter((item) => flow[item]), used = asRoute(inUse) ?? inUse.sort(bySize((item) => flow[item]));
-  byId("plan-title").textContent = `Plan ${data.numbers[plan]}${periodWords()}`;
+  const plan = state.chosen, inUse = listed().filter((item) => flow[item]), route = isSummed() ? null : asRoute(inUse);
+  const used = route ? byLane(route) : byLane(inUse).sort(bySum((item) => flow[item]));
+  byId("plan-title").textContent = `Plan ${data.numbers[plan]}${isSummed() ? ", summed over all periods" : periodWords()}`;
   const kind = mixtures.has(plan) ? "A mixture of the two, which meets the cap exactly." : KIND_NOTES[data.kinds[plan]];
   byId("kind").textContent = designs ? `${kind} ${openWords(plan)}` : kind;
-  const arrives = (item) => tidy(data.gains[item] * flow[item]);
-  const losses = (item) => (data.gains ? [inFull(arrives(item)), inFull(minus(flow[item], arrives(item)))] : []);
-  const cells = (item) => {
-    const capacity = data.capacity[item] === null ? "" : isFull(item, flow[item]) ? "full" : inFull(data.capacity[item]);
-    const totals = data.costs.map((cost) => inFull(times(cost[item], flow[item])));
-    return [...rowNames(item), inFull(flow[item]), ...losses(item), capacity, ...totals, ...data.costs.map((cost) => inFull(cost[item]))];
+  byId("route").textContent = data.trip && route?.length ? routeWords(route) : "";
+  const cells = (group) => {
+    const sent = sumOf(group, (item) => flow[item]), arrives = data.gains && sumOf(group, (item) => tidy(data.gains[item] * flow[item]));
+    const full = group.filter((item) => isFull(item, flow[item])).length, own = data.capacity[group[0]];
+    const capacity = group.length > 1 ? (full ? `full in ${show(full)}` : "") : full ? "full" : own === null ? "" : inFull(own);
+    const totals = data.costs.map((cost) => inFull(sumOf(group, (item) => times(cost[item], flow[item]))));
+    const perUnit = data.costs.map((cost) => (group.every((item) => cost[item] === cost[group[0]]) ? inFull(cost[group[0]]) : ""));
+    return [...groupNames(group), inFull(sent), ...(data.gains ? [inFull(arrives), inFull(minus(sent, arrives))] : []), capacity, ...totals, ...perUnit];
   };
   const perUnit = data.objectives.map((name) => `${name} per unit`);
   fillTable("flows", [...ROW_HEADER, "flow", ...(data.gains ? ["arrives", "lost"] : []), "capacity", ...data.objectives, ...perUnit], used, cells, ROW_HEADER.length);
@@ -80,9 +115,10 @@ function drawComparison(flow, before) {
   const totals = (k) => [data.objectives[k], total(k, from), total(k, to), (steps[k] > 0 ? "+" : "") + stepText(steps[k])];
   fillTable("differences", ["", ...titles], [...steps.keys()], totals, 1);
   const change = (item) => minus(flow[item], before[item]);
-  const changed = both ? listed().filter(change).sort(bySize(change)) : [];
-  const cells = (item) => [
-    ...rowNames(item), inFull(before[item]), inFull(flow[item]), signed(change(item)), ...data.costs.map((cost) => signed(times(cost[item], change(item)))),
+  const changed = both ? byLane(listed().filter(change)).sort(bySum(change)) : [];
+  const cells = (group) => [
+    ...groupNames(group), ...[before, flow].map((each) => inFull(sumOf(group, (item) => each[item]))), signed(sumOf(group, change)),
+    ...data.costs.map((cost) => signed(sumOf(group, (item) => times(cost[item], change(item))))),
   ];
   fillTable("changes", [...ROW_HEADER, ...titles, ...data.objectives], changed, cells, ROW_HEADER.length);
 }

@@ -326,8 +326,9 @@ class Front:
             InputError: the network has no fixed costs.
 
         Example:
-            >>> net = mofnet.Network([0, 0], [1, 1], [[1, 5], [2, 1]], [2, -2], fixed_costs=[[0, 0], [9, 0]],
-            nodes="ab") >>> mofnet.pareto_front(net).designs()["open"].tolist() ['', 'a -> b (1)']
+            >>> net = lanes.replace(fixed_costs=[[0, 0], [1, 0]])
+            >>> mofnet.pareto_front(net).designs()["plans"].tolist()
+            [1, 2]
         """
         from mofnet.decisions.designs import design_table
 

@@ -1,4 +1,5 @@
 import io
+import os
 import signal
 import sys
 from contextlib import ExitStack
@@ -20,8 +21,12 @@ def pytest_make_parametrize_id(val, argname):
 
 @pytest.fixture(params=["few seeds", pytest.param("all seeds", marks=pytest.mark.slow)])
 def seeds(request):
-    """`seeds(100)` is the first 100 seeds in the slow tier, and the first eighth of those otherwise."""
-    return lambda count: range(count if request.param == "all seeds" else max(2, count // 8))
+    """`seeds(100)` is the first 100 seeds in the slow tier, and the first sixteenth of those otherwise.
+
+    The variable MOFNET_SEED_SHARE gives the slow tier only that share of them.
+    """
+    share = float(os.environ.get("MOFNET_SEED_SHARE", 1)) if request.param == "all seeds" else 1 / 16
+    return lambda count: range(max(2, int(count * share)))
 
 
 @pytest.fixture

@@ -152,6 +152,7 @@ def test_generate(command):
     )
 
 
+@pytest.mark.slow
 def test_an_experiment_resumes(command, tmp_path):
     words, runs = (
         ["experiment", "--classes", "1-4", "--instances", 2, "-o", "study"],

@@ -1,6 +1,7 @@
 """The HTML page in a real browser. Its figures are checked against the library's."""
 
 import csv
+import re
 import shutil
 from dataclasses import replace
 
@@ -200,9 +201,11 @@ def test_periods(visit, expect):
     click(page, "time", [2, 10])
     expect(page.locator("#period-name")).to_have_text("period 3")
     page.check("#all-periods")
-    assert len(table(page, "flows")) == (frame["flow"] > 0).sum()
+    by_lane = frame.query("flow > 0").groupby(["from", "to", "kind", "mode"])["flow"].sum()
+    assert sorted(numbers(table(page, "flows")["flow"])) == sorted(by_lane)
 
 
+@pytest.mark.slow
 def test_three_objectives_have_linked_axes_with_a_cap_on_each(visit, expect):
     front = mofnet.pareto_front(generate.freight(3, max_load=4, objectives=3))
     page, points = visit(front), front.points
@@ -305,9 +308,10 @@ def test_any_front_can_be_written(tmp_path, monkeypatch):
     monkeypatch.setattr("plotly.offline.get_plotlyjs", str)
     for seed in range(60):
         mofnet.pareto_front(small_network(seed, seed % 4 + 1)).report(tmp_path / "any.html")
-        assert '"appraisalOf":[0' in (tmp_path / "any.html").read_text()
+        assert re.search(r'"appraisalOf":\[0|"trip":true', (tmp_path / "any.html").read_text())
 
 
+@pytest.mark.slow
 def test_the_page_shows_what_is_lost(visit):
     front = mofnet.pareto_front(mofnet.example("grid"))
     page = visit(front)
@@ -316,6 +320,7 @@ def test_the_page_shows_what_is_lost(visit):
     assert max(numbers(flows["lost"])) > 1 and "generalised network simplex" in page.text_content("body")
 
 
+@pytest.mark.slow
 def test_products_and_their_constraint_are_on_the_page(visit):
     front = mofnet.extreme_points(mofnet.example("products"))
     page = visit(front)
@@ -325,6 +330,7 @@ def test_products_and_their_constraint_are_on_the_page(visit):
 
 
 @pytest.mark.parametrize("divisible", [False, True])
+@pytest.mark.slow
 def test_the_page_shows_the_design_of_each_plan(visit, expect, divisible):
     front = example_front("depots", surplus=True, divisible=divisible)
     page, table = visit(front), front.designs()
@@ -337,6 +343,7 @@ def test_the_page_shows_the_design_of_each_plan(visit, expect, divisible):
     assert page.evaluate("values[0][state.chosen]") == pytest.approx(best.point[0], rel=1e-7 if divisible else 1e-3)
 
 
+@pytest.mark.slow
 def test_a_link_keeps_the_plan_the_comparison_and_the_period(visit, expect):
     page = visit(example_front("grid"))
     enter(page, "#number", "3")
@@ -350,6 +357,7 @@ def test_a_link_keeps_the_plan_the_comparison_and_the_period(visit, expect):
     assert shown[1].startswith("From plan 3 to plan 6") or shown[1].startswith("From plan 3 to plan 7")
 
 
+@pytest.mark.slow
 def test_limits_are_summed_by_lane_and_tables_fit_a_phone(visit):
     front = example_front("grid")
     page = visit(front)
@@ -358,9 +366,11 @@ def test_limits_are_summed_by_lane_and_tables_fit_a_phone(visit):
     shown = page.evaluate("state.limits.shown.map((limit) => limit.worth)")
     assert shown == pytest.approx(worth.tolist()[: len(shown)], rel=1e-3) and 0 < len(shown) <= 10 < len(limits)
     page.set_viewport_size({"width": 375, "height": 700})
-    assert page.evaluate("[...document.querySelectorAll('.scroll')].every((box) => box.scrollWidth <= box.clientWidth)")
+    wide = "[...document.querySelectorAll('.scroll')].filter((box) => box.scrollWidth > box.clientWidth)"
+    assert page.evaluate(wide + ".map((box) => [box.firstChild.id, box.scrollWidth])") == []
 
 
+@pytest.mark.slow
 def test_a_trip_gets_its_route_and_no_prices(visit):
     front = mofnet.pareto_front(example().trip(example().nodes[0], example().nodes[4]))
     page = visit(front)

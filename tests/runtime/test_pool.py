@@ -30,6 +30,7 @@ def test_any_number_of_workers_gives_the_same_points_and_flows(net):
             assert fingerprint(mofnet.pareto_front(net, **options)) == expected
 
 
+@pytest.mark.slow
 def test_a_cluster_survives_a_killed_worker(command):
     from distributed import Client, LocalCluster
 

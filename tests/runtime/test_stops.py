@@ -135,6 +135,7 @@ def test_divisible_fronts_can_be_stopped(counter, size, objectives):
 
 @pytest.mark.parametrize("objectives", [2, 3])
 @pytest.mark.parametrize("kind", ["integer side rows", "side rows", "gains"])
+@pytest.mark.slow
 def test_a_model_that_is_not_pure_can_be_stopped(counter, objectives, kind, tune):
     net = generate.netgen(6, 16, supply=6, max_capacity=4, objectives=objectives)
     if kind == "gains":

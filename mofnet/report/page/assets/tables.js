@@ -1,6 +1,6 @@
 // The tables of a plan, of a comparison and of a stretch of the front.
 const MOST_ROWS = 300, MOST_ROUTE_NAMES = 40;
-const isDetail = (title) => / per unit$|^(arrives|first plan|last plan|plans|shifts)$|^most ./.test(title); // a phone leaves these columns out
+const isDetail = (title) => / per unit$|^(arrives|lost|first plan|last plan|plans|shifts)$|^most ./.test(title); // a phone leaves these columns out
 const KIND_NOTES = [
   "Extreme: the best plan over a range of prices.",
   "Supported: among the best plans at some prices.",

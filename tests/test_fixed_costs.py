@@ -314,6 +314,7 @@ def test_a_stored_result_opens():
     assert front.designs()["open"].tolist() == ["east", "east, west", "west"]
 
 
+@pytest.mark.slow
 def test_the_command_lists_designs_and_writes_every_kind_of_file(command):
     example = example_folder() / "depots.csv"
     for output in ("front.npz", "front.xlsx", "front.csv"):

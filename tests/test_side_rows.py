@@ -149,6 +149,7 @@ def test_malformed_keywords_are_refused(changes, message):
 
 
 @pytest.mark.parametrize("divisible", [True, False])
+@pytest.mark.slow
 def test_a_result_opens_again_and_reaches_every_table(tmp_path, divisible):
     net = mofnet.example("products", divisible=divisible)
     front = mofnet.pareto_front(net)

@@ -54,6 +54,7 @@ def test_levels_agree_with_branching_on_arcs(monkeypatch):
     assert branches
 
 
+@pytest.mark.slow
 def test_flows_do_not_depend_on_the_rounds(tmp_path):
     net = opposed(generate.assignment(8), 0)
     front, again = mofnet.pareto_front(net, workers=1), mofnet.pareto_front(net, checkpoint=tmp_path / "run")

@@ -110,6 +110,7 @@ def test_assignments_agree_with_all_permutations(objectives, steps, seeds, tune)
 
 
 @pytest.mark.parametrize("objectives", [10, 20])
+@pytest.mark.slow
 def test_few_flows_need_neither_zones_nor_facets(objectives):
     net = generate.assignment(5, objectives=objectives)
     front = mofnet.pareto_front(net)

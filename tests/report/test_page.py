@@ -185,6 +185,7 @@ def test_typing_a_plan_a_cap_and_a_price(visit, expect):
     page.wait_for_function("document.documentElement.scrollWidth <= 380")
 
 
+@pytest.mark.slow
 def test_periods(visit, expect):
     front = example_front("stock")
     page, plan = visit(front), front[front.knee()]

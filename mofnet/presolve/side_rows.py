@@ -29,7 +29,7 @@ def problem_with_side_rows(model: Model) -> Problem:
     is_unlimited = arcs.capacity == NO_LIMIT
     if model.has_paying_arcs or not side.only_limits:
         bounds = np.abs(np.append(lower, upper))
-        least_entry = np.abs(side.matrix.data).min(initial=1)
+        least_entry = np.abs(side.matrix.data).min(initial=1, where=side.matrix.data != 0)
         others = bounds[bounds < np.inf].sum() / least_entry + arcs.capacity[~is_unlimited].sum(dtype=float)
         most = int(min(VAST * (most + others + 1), TOTAL_RANGE // 4))
     else:

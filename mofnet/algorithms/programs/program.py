@@ -87,7 +87,8 @@ class Program:
         lower = np.append(side.lower, np.full(len(limits), -np.inf))
         upper = np.append(side.upper, [float(limit) for limit in limits.values()])
         counts = np.diff(matrix.indptr)
-        scale = np.where(counts, abs(matrix) @ np.ones(self.arcs) / np.maximum(counts, 1), 1.0)
+        scale = abs(matrix) @ np.ones(self.arcs) / np.maximum(counts, 1)
+        scale[scale == 0] = 1
         scale[len(side.lower) :] = [
             typical(self.costs[k]) or float(abs(limit)) / self.unit or 1 for k, limit in limits.items()
         ]

@@ -12,8 +12,9 @@ from mofnet.algorithms.coverage import Request
 from mofnet.algorithms.hull.dichotomic import with_bases
 from mofnet.algorithms.hull.point_kinds import kinds_of
 from mofnet.algorithms.multiobjective.cells import Cell
+from mofnet.algorithms.multiobjective.supported_points import supported_of_whole_front
 from mofnet.algorithms.programs.solver import ProgramSolver
-from mofnet.algorithms.search_zones import Boxes, NearestPoints, coverage_of, distinct, zone_space
+from mofnet.algorithms.search_zones import Boxes, NearestPoints, distinct, zone_space
 from mofnet.algorithms.subset_selection import among_points, farthest_first
 from mofnet.errors import InputError
 from mofnet.problem.points import Points, SearchResult
@@ -120,13 +121,7 @@ def pareto_front(problem: Problem, pool: Pool) -> SearchResult:
 
 
 def supported_points(problem: Problem, pool: Pool) -> SearchResult:
-    found = pareto_front(problem, pool)
-    if found.complete:
-        whole = found.points.values
-        found.points = found.points.take(found.points.kind <= SUPPORTED)
-        found.coverage = coverage_of(whole, found.points.values, problem.scale)
-        found.complete = found.coverage == 0
-    return found
+    return supported_of_whole_front(problem, pareto_front(problem, pool))
 
 
 def represent(problem: Problem, pool: Pool, request: Request) -> SearchResult:

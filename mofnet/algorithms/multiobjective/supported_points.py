@@ -26,9 +26,9 @@ def supported_points(problem: Problem, pool: Pool) -> SearchResult:
         ranking = ranking_for(dichotomic)
         while not dichotomic.finished:
             if ranking and ranking.advance(approximation.work):
-                return _of_whole_front(problem, ranking.result())
+                return supported_of_whole_front(problem, ranking.result())
             approximation.advance()
-        found = _on_faces(problem, dichotomic) or _of_whole_front(problem, pareto_front(problem, pool))
+        found = _on_faces(problem, dichotomic) or supported_of_whole_front(problem, pareto_front(problem, pool))
         pool.control.check()
         return found
     return approximation.partial()
@@ -53,7 +53,7 @@ def _on_faces(problem: Problem, dichotomic: DichotomicSearch) -> SearchResult | 
     return hull_points(problem, distinct(Points.joined(parts)), states, dichotomic)
 
 
-def _of_whole_front(problem: Problem, found: SearchResult) -> SearchResult:
+def supported_of_whole_front(problem: Problem, found: SearchResult) -> SearchResult:
     if found.complete:
         whole = found.points.values
         found.points = found.points.take(found.points.kind <= SUPPORTED)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -174,22 +174,41 @@ def chosen_rows(values: Array, units: list[Fraction], request: Request, control:
     return rows if radius else front.filled(rows, request.size or 0)
 
 
-def among_points(problem: Problem, found: SearchResult, request: Request, control: Control) -> SearchResult:
-    """Representatives for the points that were found. What a partial front lacks adds to their coverage."""
-    proven = found.points.take(found.points.kind != UNPROVEN)
-    if not len(proven.kind):
-        return replace(found, points=proven, coverage=math.inf)
-    units = request.units(problem.units, proven.values)
+class Selection(NamedTuple):
+    rows: Array
+    coverage: float
+    stretch: Array  # the length of a unit of the user's in each objective: 1 unless the request is relative
+
+
+def select(
+    values: Array, eligible: Array, own: list[Fraction], found: SearchResult, request: Request, control: Control
+) -> Selection:
+    """Among the eligible rows of the values of `found`, which are in lexicographic order and in the units `own`.
+
+    What a partial front lacks adds to their coverage.
+    """
+    units = request.units(own, values[eligible])
+    rows = eligible[chosen_rows(values[eligible], units, request, control)]
     scale = np.array(units, float)
-    rows = proven.take(chosen_rows(proven.values, units, request, control))
-    coverage = request.snapped(coverage_of(found.points.values, rows.values, scale))
-    coverage += found.coverage * float((scale / problem.scale).max())
+    stretch = scale / np.array(own, float)
+    coverage = request.snapped(coverage_of(values, values[rows], scale))
+    coverage += found.coverage * float((stretch if found.scale is None else stretch / found.scale).max())
+    return Selection(rows, coverage, stretch)
+
+
+def among_points(problem: Problem, found: SearchResult, request: Request, control: Control) -> SearchResult:
+    """Representatives for the points that were found."""
+    proven = np.flatnonzero(found.points.kind != UNPROVEN)
+    if not len(proven):
+        return replace(found, points=found.points.take(proven), coverage=math.inf)
+    rows, coverage, stretch = select(found.points.values, proven, problem.units, found, request, control)
     finished = request.is_met(coverage, control)
-    return SearchResult(rows, found.bases, coverage, coverage == 0, finished, scale if request.relative else None)
+    scale = stretch * problem.scale if request.relative else None
+    return SearchResult(found.points.take(rows), found.bases, coverage, coverage == 0, finished, scale)
 
 
 def among_rows(front: FrontData, request: Request, control: Control) -> FrontData:
-    """Representatives of a front at hand, which keep their numbers. What that front lacks adds to their coverage."""
+    """Representatives of a front at hand, which keep their numbers."""
     order = front.minimised_order
     order = order[front.proven[order]]
     found = front.found
@@ -201,13 +220,8 @@ def among_rows(front: FrontData, request: Request, control: Control) -> FrontDat
     shifts = [max(0, int(column.max()).bit_length() - 60) for column in values.T]  # totals may have 128 bits
     values = (values >> np.array(shifts, values.dtype)).astype(np.int64)
     own = [unit * 2**shift for unit, shift in zip(own, shifts, strict=True)]
-    units = request.units(own, values[order])
-    rows = np.sort(order[chosen_rows(values[order], units, request, control)])
-    scale = np.array(units, float)
-    stretch = scale / np.array(own, float)
-    coverage = request.snapped(coverage_of(values, values[rows], scale))
-    coverage += found.coverage * float((stretch if found.scale is None else stretch / found.scale).max())
-    chosen = replace(front, own_numbers=front.numbers).take(rows)
+    rows, coverage, stretch = select(values, order, own, found, request, control)
+    chosen = replace(front, own_numbers=front.numbers).take(np.sort(rows))
     is_whole = len(rows) == len(front)
     claims: dict[str, Any] = {"complete": found.complete and is_whole, "all_extreme": found.all_extreme and is_whole}
     claims |= {"coverage": coverage, "finished": found.finished and request.is_met(coverage, control)}

@@ -1,20 +1,14 @@
-"""Running a search kernel over rows of work, in a workspace that grows when it fills."""
+"""What the callers of the search kernels share: batches of work, and how a workspace grows when it fills."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mofnet.problem.graph import Graph
 from mofnet.problem.points import Points
 from mofnet.resources import check_memory
-from mofnet.runtime.control import Control
 from mofnet.runtime.pool import Arrays
-from mofnet_kernels.compiler.memory import clear
-from mofnet_kernels.constants import FULL, Array
-from mofnet_kernels.containers.moves import move_space, new_output
-from mofnet_kernels.containers.work_meter import METER_STATE
+from mofnet_kernels.constants import Array
 from mofnet_kernels.ranking.block_graph import NO_IDLE
 
 BYTES_PER_PLACE = 700  # of a workspace, when all of it is in use
@@ -63,47 +57,6 @@ def grown(space: int, written: int, what: str) -> int:
         return 0
     check_memory(2 * space * BYTES_PER_PLACE, what)
     return 2 * space
-
-
-class GrowingWorkspace(ABC):
-    """Owns a workspace, so it serves one thread."""
-
-    what: str  # one row, for the message when it does not fit in memory
-
-    def __init__(self, graph: Graph, objectives: int, space: int, control: Control) -> None:
-        self.graph, self.objectives, self.control = graph, objectives, control
-        self._allocate(space)
-
-    @abstractmethod
-    def _new_workspace(self, space: int) -> Any:
-        """One whose `search` has the meter."""
-
-    def _allocate(self, space: int) -> None:
-        self.space = space
-        self.workspace = self._new_workspace(space)
-        self.output = new_output(self.objectives, space, move_space(space, self.graph.arcs))
-
-    def _drive(self, rows: Array, bases: Array, search: Callable[[int], tuple[int, int]]) -> BatchResult:
-        """Go through the rows, until the last or the stop flag. `bases` has the basis of each one's points.
-
-        `search` calls the kernel from a row on, and returns its status and how many rows it finished.
-        """
-        parts = []
-        done = 0
-        work = np.zeros(METER_STATE.itemsize // 8, np.int64)
-        while True:
-            meter = self.workspace.search.meter.state
-            clear(meter)
-            clear(self.output.state)
-            status, written = search(done)
-            reached = slice(done, done + written)
-            parts.append(Points.written(self.output, np.repeat(bases[reached], rows["found"][reached])))
-            done += written
-            work += meter.item()
-            if status != FULL:
-                return BatchResult(rows[:done], work, Points.joined(parts))
-            if larger := grown(self.space, written, self.what):
-                self._allocate(larger)
 
 
 def idle_objective(cost: Array) -> int:

@@ -8,9 +8,10 @@ from typing import NamedTuple
 from mofnet.model.figures import brief, in_words
 from mofnet.model.numbers import exact
 from mofnet.model.scaled_model import Model
+from mofnet.vocabulary import CURRENCY
 from mofnet_kernels.constants import Array
 
-_MONEY = re.compile(r"cost|price|profit|revenue|kosten|co[uû]t|custo|prei[sz]|[€$£]|\b(eur|usd|gbp)\b", re.IGNORECASE)
+_MONEY = re.compile(f"cost|price|profit|revenue|kosten|co[uû]t|custo|prei[sz]|{CURRENCY}", re.IGNORECASE)
 
 Weights = tuple[Fraction, ...]  # one for each objective, as `min_cost_flow` takes them
 
@@ -41,7 +42,7 @@ def within_design(model: Model, criterion: Criterion, flow: Array) -> tuple[Mode
         return model, criterion
     design = model.choices.used(flow)
     paid = [total * unit for total, unit in zip(model.paid_for(design), model.units, strict=True)]
-    lost = Fraction(1, 1 << 50) * model.reports_floats  # a limit may be a total that was rounded to a float
+    lost = Fraction(1, 1 << 50) if model.reports_floats else 0  # a limit may be a total that was rounded to a float
     limits = {
         k: limit - paid[k] + lost * abs(limit) * int(model.signs[k]) for k, limit in (criterion.limits or {}).items()
     }

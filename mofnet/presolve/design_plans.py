@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mofnet.algorithms.constrained.limits import AS_GOOD, Plan, out_of_reach
+from mofnet.algorithms.constrained.limits import AS_GOOD, Plan, before_any_plan, out_of_reach
 from mofnet.algorithms.designs.search import DesignSearch, Relaxations, totals_of
 from mofnet.algorithms.mincost.network_simplex import NoFlow
 from mofnet.algorithms.programs.linear import RowsInTheWay
@@ -61,19 +61,24 @@ class Stages:
 
     def _is_better(self, found: Found) -> bool:
         model = self.model
-        same = SAME_TOTAL if model.divisible and not model.is_pure else SAME_ROUNDED * any(model.noise)
-        for row in self.rows if self.best else ():
-            own, other = (dot(row, each.plan.sums) for each in (found, self.best or found))
+        if self.best is None:
+            return True
+        same = SAME_ROUNDED if any(model.noise) else Fraction(0)
+        if model.divisible and not model.is_pure:
+            same = SAME_TOTAL
+        for row in self.rows:
+            own, other = dot(row, found.plan.sums), dot(row, self.best.plan.sums)
             if abs(own - other) > same * abs(other):
                 return bool(own < other)
-        return self.best is None
+        return False
 
     def take(self, design: Array) -> None:
         if design.tobytes() in self.known:
             return
         if found := self.solve(design):
             self.best = found if self._is_better(found) else self.best
-            self.bound, self.proven = min(self.bound, found.plan.bound), self.proven and found.plan.proven
+            self.bound = min(self.bound, found.plan.bound)
+            self.proven = self.proven and found.plan.proven
             if not found.plan.finished:
                 raise Stopped
         self.known[design.tobytes()] = None
@@ -92,7 +97,7 @@ class Stages:
             self.plans.errors[used].any() or (model.divisible and (self.limits or not model.is_pure))
         ):
             assert self.best is not None
-            return SAME_TOTAL * abs(dot(row, self.best.plan.sums)) * (not model.is_pure)
+            return Fraction(0) if model.is_pure else SAME_TOTAL * abs(dot(row, self.best.plan.sums))
         units = [row[k] * (math.gcd(*model.fixed_totals[:, k].tolist()) if are_fixed else 1) for k in used]
         common = math.lcm(*(unit.denominator for unit in units))
         return Fraction(math.gcd(*(int(unit * common) for unit in units)) or 1, common) * Fraction(99, 100)
@@ -111,9 +116,11 @@ class Stages:
             return value - max(self._step(goal), gap * abs(value) / (1 + gap))
 
         def corner() -> Array:
-            is_settled = self.best is not None and stage == 0 and dot(goal, self.best.plan.sums) <= self.floor
-            top = math.inf if self.best is None else self._in_problem(goal, Fraction(target()))
-            return np.array([[top, *limits]])[is_settled:]
+            if self.best is None:
+                return np.array([[math.inf, *limits]])
+            if stage == 0 and dot(goal, self.best.plan.sums) <= self.floor:
+                return np.empty((0, len(rows)))
+            return np.array([[self._in_problem(goal, Fraction(target())), *limits]])
 
         weights = np.array(rows, float)
         sizes = weights @ np.array((self.best or self.first).plan.sums, float)
@@ -130,10 +137,10 @@ class Stages:
     def run(self, first: Found, gap: Fraction = Fraction(0)) -> Fraction:
         """`first` is best at the first stage with all open and no limits. Returns a bound on that stage."""
         assert self.model.choices is not None
-        self.first, used = first, self.model.choices.used(first.plan.flow)
-        self.floor = dot(self.rows[0], first.plan.sums) - dot(
-            self.rows[0], self.model.paid_for(used & ~self.plans.is_forced)
-        )
+        self.first = first
+        used = self.model.choices.used(first.plan.flow)
+        avoidable = self.model.paid_for(used & ~self.plans.is_forced)
+        self.floor = dot(self.rows[0], first.plan.sums) - dot(self.rows[0], avoidable)
         self.finished = False
         bound: Fraction | float = -math.inf
         with suppress(Stopped):
@@ -211,7 +218,9 @@ class DesignPlans:
     def _under_of(self, design: Array, goal: int, limits: Mapping[int, Fraction], gap: Fraction) -> Found | None:
         """A limit may be a total that lost its last digit as a float."""
         model, paid = self.model, self.model.paid_for(design)
-        allowances = (0, AS_GOOD) if model.divisible and limits else (AS_GOOD * model.reports_floats,)
+        allowances = [AS_GOOD if model.reports_floats else Fraction(0)]
+        if model.divisible and limits:
+            allowances = [Fraction(0), AS_GOOD]
         for allowance in allowances:
             left = {
                 k: limit - paid[k] * model.units[k] + allowance * int(model.signs[k]) * Fraction(math.ulp(limit))
@@ -239,7 +248,8 @@ class DesignPlans:
             if question.finished:
                 return None
             raise Stopped
-        plan, proven = question.best.plan, question.finished and question.proven and not gap
+        plan = question.best.plan
+        proven = question.finished and question.proven and not gap
         assert self.model.choices is not None
         self.found[self.model.choices.used(plan.flow).tobytes()] = plan.sums
         return plan._replace(
@@ -247,10 +257,8 @@ class DesignPlans:
         )
 
     def under(self, goal: int, limits: Mapping[int, Fraction], gap: Fraction) -> Plan:
-        try:
+        with before_any_plan():
             plan = self.best_within(goal, limits, gap)
-        except Stopped:
-            raise OutOfTime("the search stopped before it had found any plan within the limits") from None
         if plan is None:
             raise out_of_reach(self.model, limits, self.best_within)
         return plan

@@ -40,9 +40,9 @@ class BoxMethod:
         problem = plans.problem
         self.most = np.minimum(problem.extents, ENDLESS) + np.abs(np.array(problem.base, float))
         self.low, self.high = -self.most[None], self.most[None].copy()
-        self.is_whole: Array = (np.count_nonzero(self.model.costs, axis=1) == 0) | (
-            not self.model.reports_floats
-        )  # per objective: totals are integers
+        self.is_integer: Array = np.count_nonzero(self.model.costs, axis=1) == 0  # the totals of each objective
+        if not self.model.reports_floats:
+            self.is_integer[:] = True
 
     @property
     def values(self) -> Array:
@@ -59,7 +59,7 @@ class BoxMethod:
         """Take out of the boxes all that is at or above a corner; or with side -1, at or under it."""
         near, far = (self.low, self.high) if side > 0 else (-self.high, -self.low)
         corner = corner * side
-        edge = np.where(self.is_whole, corner - 1, corner - FINEST * np.abs(np.nan_to_num(corner, neginf=0)) - 1e-300)
+        edge = np.where(self.is_integer, corner - 1, corner - FINEST * np.abs(np.nan_to_num(corner, neginf=0)) - 1e-300)
         is_hit = (far > edge).all(axis=1)
         parts = [(near[~is_hit], far[~is_hit])]
         near, far = near[is_hit], far[is_hit]
@@ -75,14 +75,12 @@ class BoxMethod:
         plan = self.plans.best_within(goal, {k: Fraction(limit) * self.model.units[k] for k, limit in limits.items()})
         if plan and not plan.finished:
             raise Stopped
-        top = np.array([limits.get(k, math.inf) for k in range(len(self.is_whole))])
+        top = np.array([limits.get(k, math.inf) for k in range(len(self.is_integer))])
         if plan:
             point = np.array(plan.sums, float)
-            top[goal] = point[goal] - self.is_whole[goal] * (len(top) > 2)
-            if (
-                not self.found
-                or (np.abs(self.values - point) > SAME_POINT * np.abs(point) * ~self.is_whole).any(axis=1).all()
-            ):
+            top[goal] = point[goal] - 1 if self.is_integer[goal] and len(top) > 2 else point[goal]
+            noise = np.where(self.is_integer, 0, SAME_POINT * np.abs(point))
+            if not self.found or (np.abs(self.values - point) > noise).any(axis=1).all():
                 self.found.append(plan)
             self._cut_out(point, 1)
         self._cut_out(top, -1)
@@ -106,22 +104,24 @@ class BoxMethod:
     def split(self, box: int) -> None:
         """In the middle; or with two objectives, where that leaves parts which a size can share evenly."""
         low, high, scale, before = self.low[box], self.high[box], self.scale, len(self.found)
-        share, goal = 0.5, int(((high - low) * scale).argmin())
+        goal = int(((high - low) * scale).argmin())
+        share = 0.5
         lengths = np.linalg.norm((self.high - self.low) * scale, axis=1)
         if len(low) == 2 and self.request.size and lengths[box]:
             parts = max(2, round(lengths[box] / lengths.sum() * (self.request.size - before + len(lengths))))
             share = parts // 2 / parts
         top = np.maximum(low, np.minimum(high, self.values.max(axis=0)))
-        middle = np.where(self.is_whole, np.floor(low + share * (top - low)), low + share * (top - low))
-        for limits in (middle, high)[: 1 + (len(low) > 2)]:  # the second gives a point in the box, or empties it
-            if len(self.found) == before:
-                self.solve(
-                    goal, {k: limit for k, limit in enumerate(limits.tolist()) if k != goal and limit < self.most[k]}
-                )
+        middle = np.where(self.is_integer, np.floor(low + share * (top - low)), low + share * (top - low))
+        self._solve_under(goal, middle)
+        if len(low) > 2 and len(self.found) == before:  # this gives a point in the box, or empties it
+            self._solve_under(goal, high)
+
+    def _solve_under(self, goal: int, corner: Array) -> None:
+        self.solve(goal, {k: limit for k, limit in enumerate(corner.tolist()) if k != goal and limit < self.most[k]})
 
     def run(self, most: float) -> bool:
         """False if it would take more plans than this."""
-        request, count = self.request, len(self.is_whole)
+        request, count = self.request, len(self.is_integer)
         radius = float(request.spacing * Fraction(SPACING_SHARE) if request.spacing else request.coverage or 0)
         size = math.inf if request.spacing else (request.size or math.inf) * (SPARE if count > 2 else 1)
         for goal in range(count):
@@ -130,7 +130,7 @@ class BoxMethod:
         while (
             len(self.low)
             and len(self.found) < size
-            and (radius or idle < MOST_IDLE_CUTS * count or self.is_whole.all())
+            and (radius or idle < MOST_IDLE_CUTS * count or self.is_integer.all())
         ):
             reach, before = self.reach(self.values), len(self.found)
             if reach.max() <= radius:
@@ -156,10 +156,11 @@ class BoxMethod:
                 chosen_rows(np.rint(placed / float(unit)).astype(np.int64), [unit] * len(scale), asked, control)
             )
         of_points = np.linalg.norm((values[:, None] - values[rows]) * scale, axis=2).min(axis=1).max() * ROUNDED_UP
-        of_points = max(of_points, SAME_POINT * np.linalg.norm(np.abs(values).max(axis=0) * scale * ~self.is_whole))
+        of_points = max(of_points, SAME_POINT * np.linalg.norm(np.abs(values).max(axis=0) * scale * ~self.is_integer))
         coverage = request.snapped(float(self.reach(values[rows]).max(initial=of_points)))
         found = stored(self.plans, [self.found[row] for row in rows.tolist()])
-        found.coverage, found.finished = coverage, request.is_met(coverage, control)
+        found.coverage = coverage
+        found.finished = request.is_met(coverage, control)
         found.complete = coverage == 0 and not self.model.divisible
         found.scale = scale if request.relative else None
         return found

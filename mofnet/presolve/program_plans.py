@@ -9,16 +9,15 @@ from fractions import Fraction
 import numpy as np
 
 from mofnet.algorithms.constrained.column_generation import Answer, GainRelaxation, Tolerance, best_continuous, only
-from mofnet.algorithms.constrained.limits import Plan
+from mofnet.algorithms.constrained.limits import Plan, before_any_plan, out_of_reach
 from mofnet.algorithms.float_solver import ENDLESS
 from mofnet.algorithms.programs.linear import RowsInTheWay, prices_of
 from mofnet.algorithms.programs.solver import ProgramSolver
 from mofnet.algorithms.solvers import float_solver_for
-from mofnet.errors import Infeasible, OutOfTime
 from mofnet.model.building import with_fine_amounts
 from mofnet.model.cost_rows import Row, weighted_row, weights_in_order
 from mofnet.model.expansion_map import UNMET
-from mofnet.model.numbers import NO_LIMIT, PATH_RANGE, largest, number, total
+from mofnet.model.numbers import NO_LIMIT, PATH_RANGE, largest, total
 from mofnet.model.scaled_costs import decimal_scale, round_costs
 from mofnet.model.scaled_model import Model
 from mofnet.presolve.capacity_bounds import presolve
@@ -86,14 +85,13 @@ class ProgramPlans:
             return answer
         return best_continuous(self.relaxation, goal, self.own_limits(limits, END_SLACK), tolerance)
 
-    def under(self, goal: int, limits: Mapping[int, Fraction], gap: Fraction) -> Plan:
-        problem, answer = self.problem, Answer([], finished=False)
-        with suppress(Stopped):
-            answer = self._best(goal, limits, gap)
-        if not answer.parts and answer.finished:
-            raise self._out_of_reach(limits)
+    def best_within(self, goal: int, limits: Mapping[int, Fraction], gap: Fraction = Fraction(0)) -> Plan | None:
+        """None if there is none."""
+        problem, answer = self.problem, self._best(goal, limits, gap)
         if not answer.parts:
-            raise OutOfTime("the search stopped before it had found any plan within the limits")
+            if answer.finished:
+                return None
+            raise Stopped
         flow = self._models(mixed(answer.parts))
         sums = self.model.own_totals(flow)
         parts = [(share, self._models(each)) for share, each in answer.parts] if len(answer.parts) > 1 else []
@@ -105,6 +103,16 @@ class ProgramPlans:
         return Plan(
             flow, sums, min(problem.base[goal] + problem.divisor[goal] * least, sums[goal]), False, answer.finished
         )
+
+    def under(self, goal: int, limits: Mapping[int, Fraction], gap: Fraction) -> Plan:
+        """If the side rows alone cannot be met, their own error comes before that of the limits."""
+        with before_any_plan():
+            plan = self.best_within(goal, limits, gap)
+        if plan is None:
+            with suppress(Stopped):
+                self.solver.least_in_turn([only(goal, self.problem.objectives)])
+            raise out_of_reach(self.model, limits, self.best_within)
+        return plan
 
     def prices(self, weights: Weights, limits: Mapping[int, Fraction]) -> tuple[Array, dict[int, Fraction]]:
         """What a unit more of each side row, and of each limit, saves in the weighted total. Flows are continuous."""
@@ -119,27 +127,6 @@ class ProgramPlans:
         self.relaxation.solve(only(goal, len(units)), self.own_limits(limits, END_SLACK))
         duals = [dual / unit for dual, unit in zip(self.relaxation.master.weights(), units, strict=True)]
         return np.empty(0), {k: duals[k] / duals[goal] for k in limits}
-
-    def _out_of_reach(self, limits: Mapping[int, Fraction]) -> Infeasible:
-        """The first limit that cannot be met within those before it. If the side rows alone cannot be, this raises."""
-        model, earlier = self.model, dict[int, Fraction]()
-        for k, limit in limits.items() or [(0, None)]:
-            if not earlier:
-                flow = self.solver.least_in_turn([only(k, len(model.objectives))])
-            elif parts := self._best(k, earlier, Fraction(0)).parts:
-                flow = mixed(parts)
-            else:
-                break
-            sums = model.own_totals(self._models(flow))
-            if limit is not None and sums[k] > limit / model.units[k]:
-                within = f" within the limit on {' and '.join(model.objectives[j] for j in earlier)}" if earlier else ""
-                side = "least" if model.units[k] < 0 else "most"
-                return Infeasible(
-                    f"no flow has {model.objectives[k]} at {side} {number(limit)}: "
-                    f"the best reachable{within} is {model.user_point(sums)[k]}"
-                )
-            earlier |= {} if limit is None else {k: limit}
-        return Infeasible(f"no flow is within the limits on {' and '.join(model.objectives[k] for k in limits)}")
 
 
 def _continuous_plans(model: Model, control: Control) -> ProgramPlans:

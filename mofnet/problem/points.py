@@ -65,6 +65,11 @@ class Bases(NamedTuple):
         return state
 
 
+Weights = tuple[int, int]  # of two objectives
+ONLY_X: Weights = (1, 0)
+ONLY_Y: Weights = (0, 1)
+
+
 class Points(NamedTuple):
     """Point i has moves[i] moves, from `start[i]` on in `arc` and `amount`."""
 

@@ -9,7 +9,7 @@ import numpy as np
 from mofnet.algorithms.coverage import farthest
 from mofnet.algorithms.hull.parametric import JUMP, Hull
 from mofnet.algorithms.scheduler import UNLIMITED, take_turns
-from mofnet.algorithms.workspace import BatchResult, GrowingWorkspace, as_records, idle_objective, repeats_costs
+from mofnet.algorithms.workspace import BatchResult, as_records, grown, idle_objective, repeats_costs
 from mofnet.model.numbers import largest
 from mofnet.problem.graph import Graph
 from mofnet.problem.points import Bases, Points
@@ -17,9 +17,11 @@ from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.control import Control, Stopped
 from mofnet.runtime.pool import Arrays
 from mofnet.tuning import Schedule, Tuning
-from mofnet_kernels.biobjective.window_schedule import MIXED, RANKING, Options, WindowWorkspace, new_window_workspace
+from mofnet_kernels.biobjective.window_schedule import MIXED, RANKING, Options, new_window_workspace
 from mofnet_kernels.biobjective.window_search import WINDOW, Walk, search_windows
-from mofnet_kernels.constants import Array, Record
+from mofnet_kernels.compiler.memory import clear
+from mofnet_kernels.constants import FULL, Array, Record
+from mofnet_kernels.containers.moves import move_space, new_output
 from mofnet_kernels.containers.work_meter import METER_STATE
 from mofnet_kernels.flow.basis import Basis
 from mofnet_kernels.ranking.block_graph import NO_IDLE
@@ -71,21 +73,22 @@ def ample_budget(graph: Graph, tuning: Tuning) -> int:
     return tuning.window_rounds.first + tuning.window_work_per_arc * graph.arcs
 
 
-class Searcher(GrowingWorkspace):
-    """The same window always gives the same points and flows."""
-
-    what = "one face of this front"
+class Searcher:
+    """It owns a workspace, so it serves one thread. The same window always gives the same points and flows."""
 
     def __init__(self, shared: Arrays, control: Control) -> None:
         self.data = WindowData.of(shared)
-        graph = self.data.graph
+        self.control = control
+        self.graph = graph = self.data.graph
         self.idle = idle_objective(self.data.cost[:, : graph.arcs])
         self.ample = ample_budget(graph, control.tuning)
         self.potentials = np.empty(3 * graph.nodes, np.int64)
-        super().__init__(graph, 2, SMALL_FIRST_SPACE if graph.arcs < SMALL_ARCS else FIRST_SPACE, control)
+        self._allocate(SMALL_FIRST_SPACE if graph.arcs < SMALL_ARCS else FIRST_SPACE)
 
-    def _new_workspace(self, space: int) -> WindowWorkspace:
-        return new_window_workspace(self.graph.nodes, self.graph.arcs, space, self.control.stop)
+    def _allocate(self, space: int) -> None:
+        self.space = space
+        self.workspace = new_window_workspace(self.graph.nodes, self.graph.arcs, space, self.control.stop)
+        self.output = new_output(2, space, move_space(space, self.graph.arcs))
 
     def __call__(self, batch: Arrays) -> Arrays:
         windows, options = batch
@@ -125,13 +128,25 @@ class Searcher(GrowingWorkspace):
         return np.flatnonzero(self.data.entering == JUMP)
 
     def _from_basis(self, windows: Array, basis: Basis, cost: Array, options: Options) -> BatchResult:
+        """Until the last window or the stop flag. The kernel is called again whenever its workspace fills."""
         longest = 2.0 * self.graph.nodes * largest(cost)
-
-        def from_window(first: int) -> tuple[int, int]:
-            hull = Walk(cost.ravel(), longest, self.potentials, self.data.entering, int(windows["pivots"][first]))
-            return search_windows(basis, hull, windows[first:], options, self.workspace, self.output)
-
-        return self._drive(windows, 2 * windows["pivots"], from_window)
+        parts = []
+        done = 0
+        work = np.zeros(METER_STATE.itemsize // 8, np.int64)
+        while True:
+            meter = self.workspace.search.meter.state
+            clear(meter)
+            clear(self.output.state)
+            hull = Walk(cost.ravel(), longest, self.potentials, self.data.entering, int(windows["pivots"][done]))
+            status, written = search_windows(basis, hull, windows[done:], options, self.workspace, self.output)
+            reached = windows[done : done + written]
+            parts.append(Points.written(self.output, np.repeat(2 * reached["pivots"], reached["found"])))
+            done += written
+            work += meter.item()
+            if status != FULL:
+                return BatchResult(windows[:done], work, Points.joined(parts))
+            if larger := grown(self.space, written, "one face of this front"):
+                self._allocate(larger)
 
     def _by_levels(self, window: Array, options: Options) -> BatchResult:
         """Levels take fixed turns with the plain search, so that the budget decides only how many turns there are."""

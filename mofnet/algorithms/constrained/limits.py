@@ -6,8 +6,8 @@ last digit of a float, which must not rule its plan out.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
@@ -69,10 +69,8 @@ class ConstrainedSolver:
 
     def best_plan(self, goal: int, limits: Mapping[int, Fraction]) -> Plan:
         """Raises `Infeasible` or `OutOfTime`."""
-        try:
+        with before_any_plan():
             plan = self._best(goal, limits)
-        except Stopped:
-            raise OutOfTime("the search stopped before it had found any plan within the limits") from None
         if plan is None and self.near_miss is not None:
             excess = max(
                 float(self.near_miss.sums[k] * abs(self.model.units[k]) - limit * int(self.model.signs[k]))
@@ -153,6 +151,15 @@ class ConstrainedSolver:
             if attempt == ATTEMPTS - 2:  # the last attempt leaves nothing to chance
                 margins = {k: -self.errors[k] for k in targets}
         raise AssertionError("a plan within limits that allow for all rounding is within those given")
+
+
+@contextmanager
+def before_any_plan() -> Iterator[None]:
+    """Within this, a stop leaves nothing to return."""
+    try:
+        yield
+    except Stopped:
+        raise OutOfTime("the search stopped before it had found any plan within the limits") from None
 
 
 def out_of_reach(

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mofnet.errors import InputError
+from mofnet.problem.free_cycles import may_need_loops
 from mofnet.problem.reduced_problem import Problem
 from mofnet_kernels.constants import Array
 
@@ -25,8 +26,7 @@ class FlowBounds(NamedTuple):
 def _enough(problem: Problem) -> float:
     """Where no loop can pay or be needed, no arc carries more than all the supply."""
     model = problem.model
-    is_forced = not model.surplus or model.lower.any() or (model.side_rows and not model.side_rows.only_limits)
-    if model.gain is None or is_forced or model.has_paying_arcs or model.gain.max() > 1:
+    if model.gain is None or may_need_loops(model):
         return np.inf
     return float(model.offered.sum())
 
@@ -39,9 +39,11 @@ def flow_bounds(problem: Problem) -> FlowBounds:
     tail, head, supply = graph.tail[real], graph.head[real], graph.supply.astype(float)
     gain = np.ones(graph.arcs) if graph.gain is None else graph.gain[real]
     most = np.minimum(graph.capacity[real].astype(float), _enough(problem))
-    rounds, endless = 0, graph.arcs + 1
+    rounds = 0
+    endless = graph.arcs + 1  # the arcs that had no bound before the last round
     while rounds < ROUNDS or 0 < np.count_nonzero(np.isinf(most)) < endless:
-        rounds, endless = rounds + 1, int(np.count_nonzero(np.isinf(most)))
+        rounds += 1
+        endless = int(np.count_nonzero(np.isinf(most)))
         margin = (ROUNDED_UP - 1) * np.abs(supply)
         leaving = np.bincount(head, gain * most, graph.nodes) * ROUNDED_UP + supply + margin
         arriving = np.bincount(tail, most, graph.nodes) * ROUNDED_UP - supply + margin
@@ -52,11 +54,9 @@ def flow_bounds(problem: Problem) -> FlowBounds:
     owner, member = owner[member], member % max(1, graph.arcs)
     keys, group = np.unique(owner * graph.nodes + tail[member], return_inverse=True)
     choice, node = np.divmod(keys, graph.nodes)
-    for arc in member[np.isinf(most[member])][:1].tolist():
+    if len(unbounded := member[np.isinf(most[member])]):
         assert problem.origin is not None
-        raise InputError(
-            f"{problem.model.arc_name(int(problem.origin[arc]))} needs a capacity: it has a fixed cost, and with these "
-            "gains nothing bounds its flow"
-        )
+        name = problem.model.arc_name(int(problem.origin[unbounded[0]]))
+        raise InputError(f"{name} needs a capacity: it has a fixed cost, and with these gains nothing bounds its flow")
     total = np.minimum(np.bincount(group, most[member], len(keys)) * ROUNDED_UP, np.maximum(leaving[node], 0))
     return FlowBounds(most, member, group, choice, total)

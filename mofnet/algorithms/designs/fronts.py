@@ -24,7 +24,7 @@ from mofnet.algorithms.programs.linear import RowsInTheWay
 from mofnet.model.side_rows import TOLERANCE
 from mofnet.problem.points import Points, SearchResult
 from mofnet.problem.reduced_problem import Problem
-from mofnet.runtime.control import Stopped
+from mofnet.runtime.control import Control, Stopped
 from mofnet.runtime.pool import Pool
 from mofnet_kernels.constants import EXTREME, Array
 
@@ -40,6 +40,7 @@ class FrontSearch:
         self.problem, self.pool, self.control, self.choices = problem, pool, pool.control, problem.choices
         self.extreme_points, self.whole_front = extreme_points, whole_front
         self.has_faces_to_search = problem.objectives == 2 and problem.is_pure and not problem.model.divisible
+        self.tolerance = TOLERANCE if problem.model.divisible and not problem.is_pure else 0.0
         first = self._hull_of(np.ones(len(self.choices.totals), bool))
         sizes = np.abs(first.vertices).max(axis=0).astype(float)
         self.shared = Relaxations(problem, self.control, pool.workers)
@@ -98,25 +99,22 @@ class FrontSearch:
 
     def _add(self, front: DesignFront) -> None:
         self.fronts.append(front)
-        self.best, self._corners = best_of(np.vstack([self.best, self.samples(front)])), None
+        self.best = best_of(np.vstack([self.best, self.samples(front)]))
+        self._corners = None
         self.control.tell(points=len(self.best))
 
-    def corners_of(self, best: Array) -> Array:
+    def corners_of(self, best: Array, control: Control) -> Array:
         """As floats: for each search zone of these rows of the grid, a point that has all of it at or under it."""
-        corners = corners_left(best, self.grid.placed(self.ideal), self.control)
-        edges = self.grid.floats(corners + 1)
-        within = np.maximum(self.steps / 2, not self.problem.model.divisible and not self.grid.shifts.any())
-        corners = edges - within
-        slack = np.where(self.steps, 0, TOLERANCE * np.abs(self.ideal.astype(float))) * self._has_tolerance
-        return corners[(corners >= self.ideal.astype(float) + slack).all(axis=1)]
-
-    @property
-    def _has_tolerance(self) -> bool:
-        return self.problem.model.divisible and not self.problem.is_pure
+        edges = self.grid.floats(corners_left(best, self.grid.placed(self.ideal), control) + 1)
+        are_integers = not (self.problem.model.divisible or self.grid.shifts.any())
+        corners = edges - np.maximum(self.steps / 2, 1 if are_integers else 0)
+        ideal = self.ideal.astype(float)
+        slack = np.where(self.steps, 0, self.tolerance * np.abs(ideal))
+        return corners[(corners >= ideal + slack).all(axis=1)]
 
     def corners(self) -> Array:
         if self._corners is None:
-            self._corners = self.corners_of(best_of(self.best, most_cutting(self.problem.objectives)))
+            self._corners = self.corners_of(best_of(self.best, most_cutting(self.problem.objectives)), self.control)
         return self._corners
 
     def _new_search(self, objectives: slice = slice(None)) -> DesignSearch:
@@ -147,11 +145,12 @@ class FrontSearch:
 
             def corner(k: int = k) -> Array:
                 least = self._least(k)
-                step = self.steps[k] / 2 or max(1, TOLERANCE * abs(least) * self._has_tolerance)
+                step = self.steps[k] / 2 or max(1, self.tolerance * abs(least))
                 return np.array([[least - step]], float)
 
             self._new_search(slice(k, k + 1)).run(corner, self._take_hull, self.known, 0)
-            self.ideal[k], self._corners = self._least(k), None
+            self.ideal[k] = self._least(k)
+            self._corners = None
 
     def find_designs(self) -> None:
         self.search = self._new_search()
@@ -161,9 +160,10 @@ class FrontSearch:
         """For integer flows. Designs that were found early may no longer reach a zone."""
         if not self.has_faces_to_search:
             self.known = {front.design.tobytes(): None for front in self.fronts if front.is_whole}
-            self.search, self.covers_known = self._new_search(), True
+            self.search = self._new_search()
+            self.covers_known = True
             return self.search.run(self.corners, self._take_whole, self.known)
-        corners = self.corners_of(self.best)
+        corners = self.corners_of(self.best, self.control)
         wanted = [(front, front.faces_under(corners)) for front in self.fronts]
         for front, faces in wanted:
             front.is_whole = not faces.any()
@@ -180,9 +180,13 @@ class FrontSearch:
                     raise Stopped
                 front.is_whole = True
 
-    def lowest(self, corners: Array) -> Array:
-        """Under each corner, the least that a missing point can have in each objective; inf if none is there."""
+    def lowest(self, corners: Array, has_all_found: bool) -> Array:
+        """Under each corner, the least that a missing point can have in each objective; inf if none is there.
+
+        Unless the result has all that was found, any point of a known design may be missing from it.
+        """
         least = self.search.lowest(corners) if self.search else np.full(corners.shape, -np.inf)
-        for front in () if self.covers_known else self.fronts:
-            least = least if front.is_whole else np.minimum(least, front.lowest(corners))
+        for front in self.fronts:
+            if not (has_all_found and (self.covers_known or front.is_whole)):
+                least = np.minimum(least, front.lowest(corners))
         return np.maximum(least, self.ideal.astype(float))

@@ -15,8 +15,7 @@ from mofnet.runtime.control import Control
 from mofnet_kernels.constants import HUGE, Array
 
 GRID_BITS = 50  # of a total, where zones are found for long ones
-MOST_CUTTING = {2: 1500}  # points from which zones are made, by the number of objectives;
-MOST_CUTTING_OTHERWISE = 3000  # for more objectives, this over their number
+CUTTING_POINTS = 3000  # search zones are made from so many points at the most, over the number of objectives
 
 
 @dataclass(eq=False)
@@ -64,7 +63,8 @@ class Grid(NamedTuple):
 
     @classmethod
     def of(cls, sizes: Array, is_exact: bool) -> "Grid":
-        return cls(np.maximum(np.frexp(sizes)[1] - GRID_BITS, 0).astype(np.int64) * (not is_exact))
+        shifts = np.maximum(np.frexp(sizes)[1] - GRID_BITS, 0).astype(np.int64)
+        return cls(np.zeros_like(shifts) if is_exact else shifts)
 
     def placed(self, values: Array) -> Array:
         return (-(-values >> self.shifts.astype(values.dtype))).astype(np.int64)
@@ -84,7 +84,7 @@ def best_of(values: Array, most: int | None = None) -> Array:
 
 
 def most_cutting(objectives: int) -> int:
-    return MOST_CUTTING.get(objectives, MOST_CUTTING_OTHERWISE // objectives)
+    return CUTTING_POINTS // objectives
 
 
 def corners_left(values: Array, floor: Array, control: Control) -> Array:
@@ -100,7 +100,8 @@ def joined_log(problem: Problem, fronts: Sequence[DesignFront]) -> tuple[Bases, 
     """One log on the whole graph, and the number in it of each front's first basis. A design's fronts are adjacent."""
     kind = fronts[0].bases.first.dtype
     closed = np.zeros(len(problem.graph.tail), kind) if fronts[0].bases.are_flows else problem.graph.star_state()
-    state, arcs, states = closed, [], []
+    state = closed
+    arcs, states = [], []
     for front in fronts:
         first = closed.copy()
         first[front.arcs] = front.bases.first

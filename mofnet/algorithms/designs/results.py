@@ -1,7 +1,6 @@
 """From the fronts of the designs to one result."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,8 +10,8 @@ from mofnet.algorithms.designs.fronts import Algorithm, FrontSearch
 from mofnet.algorithms.designs.known_fronts import DesignFront, best_of, joined_points, most_cutting
 from mofnet.algorithms.designs.surfaces import Surfaces
 from mofnet.algorithms.hull.point_kinds import kinds_of
-from mofnet.algorithms.search_zones import Boxes, NearestPoints, coverage_of, non_dominated
-from mofnet.algorithms.subset_selection import chosen_rows
+from mofnet.algorithms.search_zones import Boxes, NearestPoints, non_dominated
+from mofnet.algorithms.subset_selection import select
 from mofnet.model.numbers import ROUNDED_UP
 from mofnet.problem.points import WHOLE_SHARE, Mixtures, Points, SearchResult
 from mofnet.problem.reduced_problem import Problem
@@ -32,7 +31,8 @@ def design_front(
 
     The algorithms are those for the integer flows of one design.
     """
-    search, finished = FrontSearch(problem, pool, extreme_points, whole_front), False
+    search = FrontSearch(problem, pool, extreme_points, whole_front)
+    finished = False
     pool.control.reserve += SECONDS_FOR_RESULT
     with pool.control.stopping():
         search.find_ideal()
@@ -52,37 +52,28 @@ def design_front(
     kinds = found.points.kind if found.mixtures is None else found.points.kind[found.mixtures.parts[:, 0]]
     if found.complete and (kinds <= wanted).all():
         return found
-    found = (
-        replace(found, mixtures=found.mixtures.take(kinds <= wanted))
-        if found.mixtures
-        else replace(found, points=found.points.take(kinds <= wanted))
-    )
-    for front in search.fronts:
-        front.is_whole = False
-    search.covers_known = False
-    return replace(found, complete=False, coverage=_coverage(search, _values(found)))
+    if found.mixtures:
+        found = replace(found, mixtures=found.mixtures.take(kinds <= wanted))
+    else:
+        found = replace(found, points=found.points.take(kinds <= wanted))
+    return replace(found, complete=False, coverage=_coverage(search, _values(found), has_all_found=False))
 
 
 def _representatives(search: FrontSearch, found: SearchResult, request: Request) -> SearchResult:
     """After a stop they may be unproven."""
     if not len(found.points.kind):
         return found
-    values, size = search.grid.placed(found.points.values), np.ldexp(1.0, search.grid.shifts.astype(np.int32))
-    own = [unit * int(each) for unit, each in zip(search.problem.units, size, strict=True)]
-    units, control = request.units(own, values), search.pool.control
-    rows, scale = np.sort(chosen_rows(values, units, request, control)), np.array(units, float)
-    coverage = request.snapped(coverage_of(values, values[rows], scale))
-    coverage += found.coverage * float((scale / np.array(own, float)).max())
-    claims: dict[str, Any] = {
-        "complete": coverage == 0,
-        "finished": found.finished and request.is_met(coverage, control),
-    }
+    problem, control = search.problem, search.control
+    values = search.grid.placed(found.points.values)
+    own = [unit * 2**shift for unit, shift in zip(problem.units, search.grid.shifts.tolist(), strict=True)]
+    rows, coverage, stretch = select(values, np.arange(len(values)), own, found, request, control)
     return replace(
         found,
-        points=found.points.take(rows),
+        points=found.points.take(np.sort(rows)),
         coverage=coverage,
-        scale=scale / size if request.relative else None,
-        **claims,
+        scale=stretch * problem.scale if request.relative else None,
+        complete=coverage == 0,
+        finished=found.finished and request.is_met(coverage, control),
     )
 
 
@@ -134,7 +125,8 @@ def _along_envelope(search: FrontSearch) -> SearchResult:
     corners = np.vstack([edges, np.column_stack([edges[1:, 0], edges[:-1, 1]])])
     fronts = _fewest_first([front for front in search.fronts if front.above_hull(corners).any()])
     points, bases, designs = joined_points(search.problem, fronts)
-    faces, start = [], 0
+    faces = []
+    start = 0
     for front in fronts:
         left = start + np.flatnonzero(front.faces_under(corners))
         faces.append(np.column_stack([left, left + 1]) if len(front.vertices) > 1 else np.full((1, 2), start))
@@ -172,23 +164,22 @@ def _among_surfaces(search: FrontSearch, request: Request | None = None) -> Sear
     return SearchResult(points, surfaces.bases, surfaces.coverage(points.values), False, designs=surfaces.designs)
 
 
-def _coverage(search: FrontSearch, values: Array) -> float:
-    """Of these points, by the boxes in their zones that a missing point can be in."""
+def _coverage(search: FrontSearch, values: Array, has_all_found: bool = True) -> float:
+    """Of these points, by the boxes in their zones that a missing point can be in. No stop cuts this short."""
     if not len(values):
         return np.inf
     grid, problem = search.grid, search.problem
     placed = grid.placed(values)
     best = best_of(placed, COVERAGE_POINTS * most_cutting(problem.objectives))
-    search.control = Control()
-    corners = search.corners_of(best)
-    least = search.lowest(corners)
+    corners = search.corners_of(best, Control())
+    least = search.lowest(corners, has_all_found)
     is_open = (least <= corners).all(axis=1)
     size = np.ldexp(1.0, grid.shifts.astype(np.int32))
     high = np.minimum(corners[is_open], np.minimum(problem.extents, size * 2.0**61))
     high, low = np.ceil(high / size).astype(np.int64), np.floor(least[is_open] / size).astype(np.int64)
     boxes = Boxes(high, np.maximum(high - low, 0)).joined(Boxes.of(best))
     scale = problem.scale * size
-    rounding = float(np.linalg.norm(scale)) * (problem.model.divisible or bool(grid.shifts.any()))
+    rounding = float(np.linalg.norm(scale)) if problem.model.divisible or grid.shifts.any() else 0.0
     return float(NearestPoints(placed, scale).reach(boxes).max()) * ROUNDED_UP + rounding
 
 

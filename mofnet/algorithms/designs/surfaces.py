@@ -34,10 +34,11 @@ class Surfaces:
         self.hulls = [hull_of((front.vertices - front.vertices.min(axis=0)).tolist()) for front in fronts]
         self.points, self.bases, self.designs = joined_points(problem, fronts)
         counts = [len(front.points.kind) for front in fronts]
-        self.owner, self.values = np.repeat(np.arange(len(fronts)), counts), self.points.values.astype(object)
-        self.noise = (
-            np.abs(self.values).max(axis=0) // SAME_TOTAL * (not problem.is_pure)
-        )  # in favour of earlier designs
+        self.owner = np.repeat(np.arange(len(fronts)), counts)
+        self.values = self.points.values.astype(object)
+        self.noise = np.zeros(problem.objectives, object)  # within which a tie goes to the earlier design
+        if not problem.is_pure:
+            self.noise = np.abs(self.values).max(axis=0) // SAME_TOTAL
         self.dominated = self._dominated(self.values, self.owner, 1)
         self.shifts = np.array(
             [max(0, int(each).bit_length() - GRID_BITS) for each in np.ptp(self.values, axis=0) * WHOLE_SHARE]
@@ -98,7 +99,8 @@ class Surfaces:
         """Among samples of the simplices. One that is dominated counts for the coverage, unless all near it are too."""
         ends = self._placed(self.non_dominated_vertices().values.astype(object) * WHOLE_SHARE)
         units = request.units(self._units, np.vstack([ends, ends[0] + (np.ptp(ends, axis=0) == 0) * 2**GRID_BITS]))
-        scale, radius = np.array(units, float), (request.spacing or request.coverage or 0) * share
+        scale = np.array(units, float)
+        radius = (request.spacing or request.coverage or 0) * share
         fine = Request(radius, None, request.size and request.size * SAMPLES_PER_ROW, False)
         if not (radius or request.size):
             fine = replace(fine, size=len(self.values))
@@ -109,7 +111,8 @@ class Surfaces:
         shares = np.tile(np.identity(len(scale), np.int64)[0] * WHOLE_SHARE, (len(vertices), 1))
         mixtures = Mixtures(np.vstack([vertices, mixtures.parts]), np.vstack([shares, mixtures.shares]))
         values, owner = mixtures.mix(self.values), self.owner[mixtures.parts[:, 0]]
-        placed, kept = self._placed(values), np.flatnonzero(~self._dominated(values, owner, WHOLE_SHARE).any(axis=0))
+        placed = self._placed(values)
+        kept = np.flatnonzero(~self._dominated(values, owner, WHOLE_SHARE).any(axis=0))
         kept = kept[first_of_equals(placed[kept])]
         rounding = 2 * sum(units)
         apart = replace(

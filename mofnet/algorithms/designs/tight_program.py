@@ -37,9 +37,14 @@ class TightProgram:
         from scipy.sparse import bmat, csr_array, diags
 
         assert problem.choices is not None
-        program, self.control, self.is_forced = Program(problem), control, problem.choices.is_forced
-        arcs, count, rows = program.arcs, len(self.is_forced), program.rows({})
-        self.arcs, self.unit, self.highs = arcs, program.unit, Highs(control)
+        program = Program(problem)
+        self.control = control
+        self.highs = Highs(control)
+        self.is_forced = problem.choices.is_forced
+        self.arcs = arcs = program.arcs
+        self.unit = program.unit
+        count = len(self.is_forced)
+        rows = program.rows({})
         most, most_together = bounds.arc[bounds.member] / program.unit, bounds.most / program.unit
         members, groups = np.arange(len(most)), np.arange(len(most_together))
         flows = csr_array((np.ones(len(members)), (members, bounds.member)), (len(members), arcs))
@@ -57,13 +62,13 @@ class TightProgram:
         self.highs.add_rows(lower, np.concatenate([supply, rows.upper, np.zeros(links)]))
         self.highs.add_columns(np.zeros(arcs + count), np.append(program.capacity, np.ones(count)), bmat(blocks, "csc"))
         self.choices = np.arange(arcs, arcs + count)
-        self.rows, self.first_own_row = len(lower), len(lower)
+        self.rows = self.first_own_row = len(lower)
         self.total_rows = dict[bytes, int]()
         self.is_integer = False
-        if (problem.side_rows and not problem.model.divisible) or not control.tuning.most_linear_nodes:
-            self._make_integer(
-                np.arange(0 if problem.side_rows and not problem.model.divisible else arcs, arcs + count)
-            )
+        if problem.side_rows and not problem.model.divisible:
+            self._make_integer(np.arange(arcs + count))
+        elif not control.tuning.most_linear_nodes:
+            self._make_integer(self.choices)
 
     def _make_integer(self, columns: Array) -> None:
         self.is_integer = True
@@ -125,10 +130,8 @@ class TightProgram:
                     heapq.heappush(waiting, (bound, -next(order), lower, upper, values))
                     continue
                 reduced = highs.reduced_costs()[self.arcs :] * (lower < upper)
-                lower, upper = (
-                    np.maximum(lower, -reduced > cutoff - bound),
-                    np.minimum(upper, reduced <= cutoff - bound),
-                )
+                lower = np.maximum(lower, -reduced > cutoff - bound)
+                upper = np.minimum(upper, reduced <= cutoff - bound)
                 is_chosen = np.arange(len(lower)) == (doubt * (cost[self.arcs :] + WHOLE) * (doubt > WHOLE)).argmax()
                 for low, high in ((lower, upper * ~is_chosen), (np.maximum(lower, is_chosen), upper)):
                     heapq.heappush(waiting, (bound, -next(order), low, high, np.empty(0)))

@@ -7,14 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from mofnet.algorithms.coverage import Request
-from mofnet.algorithms.hull.parametric import ONLY_X, ONLY_Y
 from mofnet.algorithms.hull.sandwich import Sandwich, represented
 from mofnet.algorithms.hull.weight_ranges import NOTHING, Aim, Optimum
 from mofnet.algorithms.hull.whole_hull import MOST_OPTIMA
 from mofnet.algorithms.programs.linear import prices_of
 from mofnet.algorithms.programs.solver import ProgramSolver
 from mofnet.algorithms.solvers import float_solver_for, goes_to_highs
-from mofnet.problem.points import Bases, Points, SearchResult
+from mofnet.problem.points import ONLY_X, ONLY_Y, Bases, Points, SearchResult
 from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.control import Control, Stopped
 from mofnet_kernels.constants import EXTREME, SUPPORTED

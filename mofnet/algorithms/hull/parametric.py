@@ -13,7 +13,7 @@ import numpy as np
 
 from mofnet.algorithms.mincost import network_simplex
 from mofnet.problem.graph import flow_of, preorder, renumbered
-from mofnet.problem.points import Bases, Points
+from mofnet.problem.points import ONLY_X, ONLY_Y, Bases, Points, Weights
 from mofnet.problem.reduced_problem import Problem
 from mofnet.resources import BYTES_PER_POINT, announce_size, check_memory
 from mofnet.runtime.control import Control
@@ -24,10 +24,6 @@ from mofnet_kernels.flow.parametric_simplex import PIVOT, CostPair, Goal, new_sh
 PIVOTS_PER_ARC = 3  # room in the log for one call of the kernel; most walks need fewer
 MOST_LOGGED = 1 << 18
 JUMP = -1  # in place of an entering arc
-
-Weights = tuple[int, int]
-ONLY_X: Weights = (1, 0)
-ONLY_Y: Weights = (0, 1)
 
 
 @dataclass

@@ -8,8 +8,8 @@ import math
 from dataclasses import replace
 
 from mofnet.algorithms.coverage import between_extremes
-from mofnet.algorithms.mincost.primal_dual import ONLY_X, ONLY_Y, Weight, dual_step, read_state, residual_network
-from mofnet.problem.points import SearchResult, from_flows
+from mofnet.algorithms.mincost.primal_dual import dual_step, read_state, residual_network
+from mofnet.problem.points import ONLY_X, ONLY_Y, SearchResult, Weights, from_flows
 from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.control import Control, Stopped
 from mofnet.runtime.pool import Pool
@@ -17,7 +17,7 @@ from mofnet_kernels.constants import EXTREME, Array
 from mofnet_kernels.flow.primal_dual import augment, feasible_until, saturate
 
 
-def _before(one: Weight, other: Weight) -> bool:
+def _before(one: Weights, other: Weights) -> bool:
     return one[1] * other[0] < other[1] * one[0]
 
 
@@ -43,7 +43,8 @@ def extreme_points(problem: Problem, pool: Pool, modified: bool = False) -> Sear
 def _sweep(problem: Problem, control: Control, modified: bool, flows: dict[tuple[int, ...], Array]) -> None:
     """Add each point, with a flow, from the least x on."""
     network, empty = residual_network(problem.graph, *problem.cost)
-    intervals: list[tuple[Weight, Array | None]] = [(ONLY_Y, None)]  # where each ends, and its state; the next one last
+    # Where each ends, and its state. The next one is last.
+    intervals: list[tuple[Weights, Array | None]] = [(ONLY_Y, None)]
     start = ONLY_X
     while intervals:
         end, saved = intervals[-1]

@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mofnet.algorithms.hull.parametric import ONLY_Y, Hull, ParametricSimplex, Weights, cost_units
+from mofnet.algorithms.hull.parametric import Hull, ParametricSimplex, cost_units
 from mofnet.algorithms.mincost.network_simplex import resolve, solve
 from mofnet.algorithms.mincost.sifting import sifted_basis, suits_sifting
 from mofnet.algorithms.mincost.weighted_sum import long_integers, long_totals
 from mofnet.algorithms.workspace import as_integers, as_records
 from mofnet.model.numbers import combine
 from mofnet.problem.graph import Graph
+from mofnet.problem.points import ONLY_Y, Weights
 from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.control import Control
 from mofnet.runtime.pool import Arrays, Pool

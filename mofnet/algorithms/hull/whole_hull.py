@@ -11,21 +11,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from mofnet.algorithms.coverage import Request
-from mofnet.algorithms.hull.parametric import ONLY_X, ONLY_Y, Hull, ParametricSimplex
+from mofnet.algorithms.hull.parametric import Hull, ParametricSimplex
 from mofnet.algorithms.hull.sandwich import Sandwich, allowed_rows, represented
 from mofnet.algorithms.hull.weight_ranges import Aim, Optimum, Piece, WeightRanges
 from mofnet.algorithms.mincost.network_simplex import solve
 from mofnet.model.numbers import ROUNDED_UP
 from mofnet.problem.graph import flow_of
-from mofnet.problem.points import Bases, Points, SearchResult
+from mofnet.problem.points import ONLY_X, ONLY_Y, Bases, Points, SearchResult
 from mofnet.problem.reduced_problem import Problem
 from mofnet.runtime.control import Stopped
 from mofnet.runtime.pool import Pool
 from mofnet_kernels.constants import EXTREME, HUGE, Array
 
 # The work of a solve in the units of the walk's, found by trial.
-PIVOT_WORK = 100  # besides the block of arcs that is priced
-ARC_WORK = 10
+WORK_PER_PIVOT = 100  # besides the block of arcs that is priced
+WORK_PER_ARC = 10
 OPTIMA_PER_SOLVE = 1.2  # that start from a neighbour's basis, in the time of one that starts from nothing
 OPTIMA_PER_LONG_SOLVE = 3.6  # the same on a long network
 PIECES_BEFORE_HALVING = 2  # times the work that a piece is meant to have
@@ -49,7 +49,7 @@ def approach_hull(problem: Problem, pool: Pool, request: Request | None = None) 
         point = problem.point(flow_of(basis)).tolist()
         first = Optimum(point, ONLY_X, basis.state.copy(), potential.astype(float), control.counts["pivots"] - before)
 
-    solve_work = first.pivots * (basis.block + PIVOT_WORK) + ARC_WORK * graph.arcs + 1
+    solve_work = first.pivots * (basis.block + WORK_PER_PIVOT) + WORK_PER_ARC * graph.arcs + 1
     least_work = tuning.walk_before_representing if request else tuning.walk_before_splitting
     parametric = ParametricSimplex(basis, problem.cost, control)
     has_more = parametric.advance(

@@ -11,13 +11,12 @@ from mofnet.algorithms.mincost.network_simplex import NoFlow
 from mofnet.errors import InputError
 from mofnet.model.numbers import PATH_RANGE, TOTAL_RANGE, largest
 from mofnet.problem.graph import Graph
+from mofnet.problem.points import ONLY_X, Weights
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import FAILED, FULL, Array
 from mofnet_kernels.flow.primal_dual import augment, raise_duals, saturate
 from mofnet_kernels.flow.residual_network import Residual
 
-Weight = tuple[int, int]
-ONLY_X, ONLY_Y = (1, 0), (0, 1)
 OUT_OF_RANGE = "out of range: the numbers are too large for this method. Use larger units, or the simplex method"
 
 
@@ -47,7 +46,7 @@ def read_state(graph: Graph, state: Array) -> tuple[Array, Array]:
     return flow, -state[graph.nodes : 2 * graph.nodes]
 
 
-def dual_step(network: Residual, state: Array, weight: Weight, control: Control) -> None:
+def dual_step(network: Residual, state: Array, weight: Weights, control: Control) -> None:
     control.check()
     control.count(iterations=1)
     status = raise_duals(network, state, *weight)

@@ -10,6 +10,7 @@ from mofnet.formats.tables.description import FIXED_COST, NOT_USED, OPENING_COST
 from mofnet.formats.tables.guessing.choosing import AS_OBJECTIVE, holds_amounts, is_spread
 from mofnet.formats.tables.headers import header_of, topics_of
 from mofnet.formats.tables.words import COUNTED, FILLERS, MONEY, STOCK
+from mofnet.vocabulary import CURRENCY
 
 _TIMES = "time hours hour minutes days day duration"  # as in "opening hours"
 _ANY_MONEY = f"{MONEY} charge fee expense couts costes costos custos costi"
@@ -20,11 +21,11 @@ def paid_in(column: Column, may_say_opening: bool) -> str:
     header = column.header
     if not holds_amounts(column) or is_spread(column) or (header.unit and header.unit.rest and not header.step):
         return ""
-    if written := re.fullmatch(f"(?:fixed{'|opening' * may_say_opening}) (.+)", header.name):
-        return written[1] if not header.says("per") or header.step else ""
-    if not (header.has("fixed") or (may_say_opening and header.says("opening"))) or (
-        header.says("per") and not header.step
-    ):
+    if header.says("per") and not header.step:
+        return ""
+    if written := re.fullmatch("(?:fixed|opening) (.+)" if may_say_opening else "fixed (.+)", header.name):
+        return written[1]
+    if not (header.has("fixed") or (may_say_opening and header.says("opening"))):
         return ""
     rest = [
         word for word in header.words if word not in ("opening", *FILLERS.split()) and "fixed" not in topics_of(word)
@@ -43,17 +44,13 @@ def _objective_of(column: Column, words: str, names: Sequence[str]) -> str | Non
         and all(word in f"{_ANY_MONEY} {COUNTED}".split() for word in own.words)
         and own.says(_ANY_MONEY)
     ):
-        alike = [name for name in names if header_of(name).says(_ANY_MONEY) or _is_in_money(name)]
+        alike = [name for name in names if header_of(name).says(_ANY_MONEY) or re.search(CURRENCY, name, re.IGNORECASE)]
     if len(alike) > 1:
         raise InputError(
             f"{column.table.name}: {column} does not say which objective it is in: "
             f"call it 'fixed' and then one of {some(alike)}"
         )
     return alike[0] if alike else None
-
-
-def _is_in_money(name: str) -> bool:
-    return bool(re.search(r"[€$£]|\b(eur|usd|gbp)\b", name, re.IGNORECASE))
 
 
 def _is_an_objective(words: str) -> bool:
@@ -83,19 +80,10 @@ def choose_fixed_costs(
     added, taken = list[str](), dict[tuple[Table, str], Column]()
     for column, role in columns:
         words, where = paid_in(column, True), f"{column.table.name}: {column}"
-        name = _objective_of(
-            column,
-            words,
-            [
-                *objectives,
-                *added,
-                *(
-                    each
-                    for each in options.objectives or ()
-                    if each == words and each not in objectives and each not in added
-                ),
-            ],
-        )
+        names = [*objectives, *added]
+        if words in (options.objectives or ()) and words not in names:
+            names.append(words)
+        name = _objective_of(column, words, names)
         if name is None and (
             _objective_of(column, words, left_out) or (options.objectives and _is_an_objective(words))
         ):
@@ -109,7 +97,8 @@ def choose_fixed_costs(
         if name is None and objectives:
             warn(f"{where} makes {words!r} an objective that has only fixed costs. {AS_OBJECTIVE}")
         column.role, column.meaning.name = role, name or words
-        added += [] if column.meaning.name in (*objectives, *added) else [column.meaning.name]
+        if column.meaning.name not in (*objectives, *added):
+            added.append(column.meaning.name)
         if (other := taken.setdefault((column.table, column.meaning.name), column)) is not column:
             raise InputError(f"{column.table.name}: {other} and {column} give the same cost: keep one")
         if has_periods and column.header.step:

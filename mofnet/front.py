@@ -446,7 +446,7 @@ class Front:
         Example:
             >>> mofnet.pareto_front(lanes).report("front.html", title="Winter plan")
         """
-        from mofnet.report.page.content import write_report
+        from mofnet.report.page.writing import write_report
 
         write_report(self._data, path, title)
 

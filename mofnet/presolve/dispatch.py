@@ -84,9 +84,8 @@ def choose(methods: Mapping[str, Method], name: str, objectives: int) -> Algorit
 class Question(NamedTuple):
     algorithm: Algorithm  # for flows
     narrow: bool  # it needs totals of 64 bits
-    wanted: (
-        int | Request | None
-    )  # of a shortest-path problem's front: the points up to a kind, or a few; None if labels may not be used
+    # Of a shortest-path problem's front: the points up to a kind, or a few; None if labels may not be used.
+    wanted: int | Request | None
     label_factor: float  # in quick searches, before labels give way; inf for a whole front, which is then too large
 
 

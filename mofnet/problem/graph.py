@@ -13,12 +13,13 @@ if TYPE_CHECKING:
     from mofnet_kernels.gains.forest import Forest
 
 LONG = 8  # times the square of the block, which stands for the width: the arcs of a long graph
+# The fields of a basis that hold a node for each.
 _NODES_OF_NODES = (
     "parent",
     "thread",
     "rev_thread",
     "last_successor",
-)  # the fields of a basis that hold a node for each
+)
 _VALUES_OF_NODES = ("pred_arc", "residual_up", "residual_down", "subtree_size")
 
 

@@ -133,9 +133,8 @@ def _ask_integer(data: FrontData, corner: Array, deadline: float) -> Verdict:
         if flow is not None and _is_tied_with_a_row(data, flow):
             return Verdict(False)
         return Verdict(False, _written([each * unit for each, unit in zip(point, model.units, strict=True)]))
-    is_empty = (
-        answer.status == INFEASIBLE and "model error" not in answer.message.lower()
-    )  # SciPy has one status for both
+    # SciPy has one status for both.
+    is_empty = answer.status == INFEASIBLE and "model error" not in answer.message.lower()
     return Verdict(is_precise and (is_empty or (answer.status == OPTIMAL and answer.mip_dual_bound > least - 0.5)))
 
 

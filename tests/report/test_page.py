@@ -14,6 +14,7 @@ from mofnet import generate
 from mofnet.decisions.resources import Resources
 from mofnet.front import data_of
 from mofnet.network import model_of
+from mofnet.report.page import writing
 from mofnet.report.page.layout import places_of
 from oracles import ROOT, example, small_network
 
@@ -44,6 +45,7 @@ def visit(browser, tmp_path):
     def open_report(front):
         front.report(tmp_path / "page.html", title=NAMES[0])
         assert (tmp_path / "page.html").stat().st_size < 15e6
+        page.goto("about:blank")
         page.goto((tmp_path / "page.html").as_uri())
         page.wait_for_selector("body[data-ready]")
         return page
@@ -369,6 +371,26 @@ def test_limits_are_summed_by_lane_and_tables_fit_a_phone(visit):
     page.set_viewport_size({"width": 375, "height": 700})
     wide = "[...document.querySelectorAll('.scroll')].filter((box) => box.scrollWidth > box.clientWidth)"
     assert page.evaluate(wide + ".map((box) => [box.firstChild.id, box.scrollWidth])") == []
+
+
+@pytest.mark.slow
+def test_ranges_are_of_each_lane_over_all_periods(visit):
+    front = example_front("stock")
+    rows = table(visit(front), "ranges").query("mode != ''")
+    lanes = [plan.to_frame().query("kind == 'lane'").groupby(["from", "to", "mode"]).flow.sum() for plan in front]
+    own = pd.concat(lanes, axis=1).fillna(0).loc[pd.MultiIndex.from_frame(rows[["from", "to", "mode"]])]
+    assert len(rows) == len(set().union(*(each.index for each in lanes)))
+    assert (numbers(rows["least"]), numbers(rows["most"])) == (own.min(axis=1).tolist(), own.max(axis=1).tolist())
+
+
+@pytest.mark.slow
+def test_data_too_long_as_text_is_packed_and_shows_the_same(visit, tmp_path, monkeypatch):
+    front = example_front("grid")
+    plain = table(visit(front), "flows")
+    monkeypatch.setattr(writing, "MOST_BYTES", (tmp_path / "page.html").stat().st_size - 1)
+    page = visit(front)
+    assert '"summary":' not in (tmp_path / "page.html").read_text("utf-8").split('id="data"')[1]
+    assert table(page, "flows").equals(plain) and page.evaluate("plans.length") == len(front)
 
 
 @pytest.mark.slow

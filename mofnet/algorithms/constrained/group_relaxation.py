@@ -28,9 +28,8 @@ STEPS_PER_LABEL = 100  # the budget for trying candidates, for each label that t
 
 class Outcome(NamedTuple):
     flow: Array | None  # a better one, if one was found
-    least: (
-        list[int] | None
-    )  # the least candidate, in the order of `GroupRelaxation.order`; None if the pass was cut short
+    # The least candidate, in the order of `GroupRelaxation.order`; None if the pass was cut short.
+    least: list[int] | None
     sums: int
 
 

@@ -101,9 +101,8 @@ def by_sifting(pool: ArcPool, cost: Array, most: int, control: Control) -> tuple
     chosen, few, basis, potential = _sift(pool, cost, most, first, control)
     found = flow_of(basis)[: basis.arcs]
     flow = np.zeros(len(cost), np.int64)
-    certify(
-        few, np.pad(cost[chosen], (0, basis.arcs - len(chosen))), found, potential
-    )  # the last pass checked the rest
+    # The last pass checked the rest.
+    certify(few, np.pad(cost[chosen], (0, basis.arcs - len(chosen))), found, potential)
     used = np.flatnonzero(found[: len(chosen)])
     flow[chosen[used]] = found[used]
     return flow, potential

@@ -1,13 +1,6 @@
-"""The HTML page: its data, Plotly and its own scripts in one file, with nothing to fetch.
+"""The data of the HTML page. Its *items* are the resources that any of its plans uses, and the constraints."""
 
-Its *items* are the resources that any of its plans uses, and the constraints.
-"""
-
-import json
 from dataclasses import replace
-from html import escape
-from importlib.resources import files
-from string import Template
 from typing import Any
 
 import numpy as np
@@ -16,10 +9,7 @@ from mofnet.decisions import abatement
 from mofnet.decisions.criterion import money_objective
 from mofnet.decisions.designs import design_table
 from mofnet.decisions.resources import SHARED, Resources
-from mofnet.errors import InputError, require
 from mofnet.formats.design_table import fixed_costs
-from mofnet.formats.file_types import check_suffix
-from mofnet.formats.files import FilePath, check_not_an_input, replacing
 from mofnet.formats.plan_table import arc_columns, listed_arcs
 from mofnet.model.numbers import FLOAT_INTEGERS
 from mofnet.model.scaled_model import Model
@@ -33,20 +23,8 @@ from mofnet.table import rows_of
 from mofnet_kernels.constants import EXTREME, Array
 
 BYTES_PER_CHANGE = 4  # at the least
-MOST_BYTES = 14_500_000
+BYTES_PER_CHANGE_WITH_GAINS = 14  # which give flows all the digits of a float
 NO_PRICES: dict[str, Any] = {"appraisals": [], "appraisalOf": []}  # nothing holds a route back
-SCRIPTS = (
-    "figures",
-    "plans",
-    "tables",
-    "designs",
-    "front",
-    "parallel",
-    "network",
-    "periods",
-    "prices",
-    "controls",
-)  # in order
 
 
 def shown_rows(front: FrontData, most: int) -> Array:
@@ -73,7 +51,7 @@ def _changes(front: FrontData, rows: Array, resources: Resources, room: int) -> 
         changed = np.flatnonzero(amounts != before)
         changes.append((changed, amounts[changed]))
         before = amounts
-        room = room - BYTES_PER_CHANGE * len(changed)
+        room -= len(changed) * (BYTES_PER_CHANGE if front.model.gain is None else BYTES_PER_CHANGE_WITH_GAINS)
         if room < 0:
             return None
     return changes
@@ -94,11 +72,11 @@ def _resources(front: FrontData, resources: Resources, chosen: Array) -> dict[st
     number, *names = resources.columns(chosen)
     in_plans = ["from", "to", *(name for name, _ in arc_columns(model, arcs[:0])[2])]
     own = names[: len(names) - bool((resources.kind[chosen] > SHARED).any())]  # without the names of constraints
+    distinct = set(zip(*(cells for _, cells in names), strict=True))
     kind_column = [name for name, _ in names].index("kind")
     return {
         "arcs": number[1],
-        "twinned": len(set(zip(*(cells for _, cells in names), strict=True)))
-        < len(chosen),  # only numbers tell some apart
+        "twinned": len(distinct) < len(chosen),  # only numbers tell some apart
         "naming": [[name, *coded(cells)] for name, cells in names],
         "planColumns": [place for place in range(len(own)) if place != kind_column or len(in_plans) == len(own)],
         "itemKinds": resources.kind[chosen].tolist(),
@@ -176,6 +154,7 @@ def content_of(front: FrontData, rows: Array, room: int, control: Control) -> di
     drawing = Drawing(resources, places, chosen, sizes[chosen])
     is_trip = drawing.one_unit and np.count_nonzero(model.supply) == 2 and not places.periods
     nodes = np.flatnonzero(np.isin(places.site, drawing.sites))
+    layers, sites = np.divmod(nodes, len(resources.expansion.sites))
     return {
         "summary": _summary(front, rows),
         "partial": not front.found.finished,
@@ -196,14 +175,10 @@ def content_of(front: FrontData, rows: Array, room: int, control: Control) -> di
         **_resources(front, resources, chosen),
         "drawing": drawing.content(),
         "nodes": {
-            "names": [str(resources.expansion.sites[node % len(resources.expansion.sites)]) for node in nodes.tolist()],
+            "names": [str(resources.expansion.sites[site]) for site in sites.tolist()],
             "site": drawing.place_of(places.site[nodes]),
             "period": places.period[nodes].tolist(),
-            "product": coded(
-                dict(resources.expansion.layer_columns((nodes // len(resources.expansion.sites)).tolist())).get(
-                    "product", []
-                )
-            ),
+            "product": coded(dict(resources.expansion.layer_columns(layers.tolist())).get("product", [])),
             "demand": _exact(model.user_amounts(model.demanded[nodes])),
         },
         "designs": _designs(front, rows, drawing),
@@ -211,36 +186,3 @@ def content_of(front: FrontData, rows: Array, room: int, control: Control) -> di
         "trip": bool(is_trip),
         **(NO_PRICES if is_trip else prices_of_plans(front, rows, start, resources, (chosen, nodes), control)),
     }
-
-
-def _asset(name: str) -> str:
-    return files(__package__).joinpath("assets", name).read_text("utf-8")
-
-
-def _page(front: FrontData, title: str, control: Control) -> bytes:
-    """With fewer plans each time, until it fits."""
-    library = require("plotly.offline", "report").get_plotlyjs()
-    template = Template(_asset("page.html"))
-    script = "\n".join(['"use strict";', *(_asset(f"{name}.js") for name in SCRIPTS)])
-    parts = {"title": escape(title), "library": library, "style": _asset("page.css"), "script": script}
-    most = control.tuning.report_points
-    while most:
-        rows = shown_rows(front, most)
-        if content := content_of(front, rows, MOST_BYTES - len(library), control):
-            text = json.dumps(content, separators=(",", ":"), allow_nan=False)
-            page = template.substitute(parts, data=text.replace("<", "\\u003c")).encode()  # no name can end the script
-            if len(page) <= MOST_BYTES:
-                return page
-        most = min(most, len(rows)) // 2
-    raise InputError("the plans of this network use too many arcs for a page of 15 MB: write one with --flows instead")
-
-
-def write_report(front: FrontData, path: FilePath, title: str | None) -> None:
-    check_suffix(path, "a report", (".html", ".htm"))
-    check_not_an_input(path, front.model.files)
-    if not len(front):
-        raise InputError("the front has no points to report")
-    control = Control()
-    page = control.run(lambda: _page(front, title or "Trade-offs", control))
-    with replacing(path) as file:
-        file.write(page)

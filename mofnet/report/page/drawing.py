@@ -69,9 +69,8 @@ class Drawing:
         self.sites = np.unique(np.append(self.tails[drawn], self.heads[drawn]))
         if choices := resources.model.choices:  # a site that is never opened is drawn too
             self.sites = np.union1d(self.sites, choices.sites)
-        self.one_unit = bool(
-            sizes[self.kind <= SUPPLY].max(initial=0) == 1 and not resources.model.divisible
-        )  # as in a trip or an assignment
+        # As in a trip or an assignment.
+        self.one_unit = bool(sizes[self.kind <= SUPPLY].max(initial=0) == 1 and not resources.model.divisible)
         self.modes = _modes(resources.model, np.where(self.kind <= BACK, chosen, -1))
 
     def place_of(self, sites: Array) -> list[int]:

@@ -64,9 +64,8 @@ def tell_dead_ends(table: str, model: Model) -> None:
     dead = np.flatnonzero(fed != drained)[:MOST_DEAD_ENDS].tolist()
     if not dead:
         return
-    digits = (
-        "\n".join(map(str, names)).encode(errors="ignore").translate(None, _NO_DIGITS).split(b"\n")
-    )  # names that differ in these are meant to
+    # Names that differ in these are meant to.
+    digits = "\n".join(map(str, names)).encode(errors="ignore").translate(None, _NO_DIGITS).split(b"\n")
     groups: dict[bytes, list[int]] = {digits[node]: [] for node in dead}
     for node in compress(range(len(names)), map(groups.__contains__, digits)):
         if len(groups[digits[node]]) * len(dead) < MOST_COMPARED:

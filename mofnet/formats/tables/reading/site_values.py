@@ -16,13 +16,14 @@ from mofnet.model.numbers import BEYOND
 from mofnet.model.scaled_amounts import net_supply
 from mofnet_kernels.constants import Array
 
+# Any other is 0.
 _EMPTY = {
     "node capacity": BEYOND,
     "shortage cost": BEYOND,
     "storage gain": 1,
     "east": np.nan,
     "north": np.nan,
-}  # else 0
+}
 _SHARED = {  # the bounds that products share, and their keywords
     "node capacity": "node_capacity",
     "min throughput": "node_lower",

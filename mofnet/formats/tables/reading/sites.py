@@ -18,9 +18,8 @@ class Sites:
         self.coder = Coder()
         self.ends = [self._ends(table) for table in arcs]
         self.touched = len(self.coder.places)
-        self.rows = {
-            table: self._coded(*column.filled_names()) for table in nodes for column in table.having("node")
-        }  # the node of each row
+        # The node of each row.
+        self.rows = {table: self._coded(*column.filled_names()) for table in nodes for column in table.having("node")}
         own = [column for table in nodes for column in table.columns if column.meaning.node]
         self.columns = dict(
             zip(own, self._coded([each.meaning.node for each in own], np.arange(len(own))), strict=True)

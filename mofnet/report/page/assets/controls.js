@@ -124,7 +124,7 @@ function goToNumber(number) {
 
 function setStretch(one, other) {
   const [first, last] = [one, other].sort((a, b) => a - b);
-  state.ranges = { first, last, ...flowRanges(first, last) };
+  state.ranges = { first, last, ...flowRanges(first, last, items.map((item) => [item])) };
   [byId("first").value, byId("last").value] = [data.numbers[first], data.numbers[last]];
   drawRanges();
 }

@@ -53,16 +53,14 @@ function neighbours(plan) {
   return mixtures.has(plan) ? mixtures.get(plan).slice(0, 2).sort((a, b) => a - b) : [plan - 1, plan + 1];
 }
 
-// Each plan is stored as its changes from the one before. `visit` hears of each of those.
+// Each plan is stored as its changes from the one before. `visit` gets each plan, its flow and the items that changed.
 function replay(last, visit = () => {}) {
   const flow = items.map(() => 0);
   data.changes.slice(0, last + 1).forEach(([skips, amounts], plan) => {
     let item = 0;
-    skips.forEach((skip, i) => {
-      item += skip;
-      visit(plan, item, amounts[i]);
-      flow[item] = amounts[i];
-    });
+    const changed = skips.map((skip) => (item += skip));
+    changed.forEach((each, i) => (flow[each] = amounts[i]));
+    visit(plan, flow, changed);
   });
   return flow;
 }
@@ -73,11 +71,20 @@ function flowOf(plan) {
   return withoutLoops(replay(one).map((amount, item) => (amount === far[item] ? amount : tidy(amount + share * (far[item] - amount)))));
 }
 
-function flowRanges(first, last) {
-  const least = replay(first), most = [...least];
-  replay(last, (plan, item, amount) => {
-    if (plan > first && minus(amount, least[item]) < 0) least[item] = amount;
-    if (plan > first && minus(amount, most[item]) > 0) most[item] = amount;
+const sumOf = (group, value) => (group.length === 1 ? value(group[0]) : tidy(group.reduce((sum, item) => sum + Number(value(item)), 0)));
+
+// The least and the most total of each group of items, over a stretch of plans.
+function flowRanges(first, last, groups) {
+  const groupOf = items.map(() => -1), least = [], most = [];
+  groups.forEach((group, place) => group.forEach((item) => (groupOf[item] = place)));
+  replay(last, (plan, flow, changed) => {
+    if (plan < first) return;
+    for (const place of plan === first ? groups.keys() : new Set(changed.map((item) => groupOf[item]))) {
+      if (place < 0) continue;
+      const amount = sumOf(groups[place], (item) => flow[item]);
+      if (plan === first || minus(amount, least[place]) < 0) least[place] = amount;
+      if (plan === first || minus(amount, most[place]) > 0) most[place] = amount;
+    }
   });
   return { least, most };
 }

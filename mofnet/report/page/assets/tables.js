@@ -12,10 +12,9 @@ const nameAt = (column, item) => data.naming[column][1][data.naming[column][2][i
 const namesOf = (item, columns = data.planColumns) => columns.map((column) => nameAt(column, item));
 const NAMING = data.planColumns.map((column) => data.naming[column][0]);
 const NUMBERED = data.twinned ? ["arc"] : [], numberOf = (item) => (data.twinned ? [data.arcs[item]] : []);
-const ROW_HEADER = [...NUMBERED, ...NAMING], rowNames = (item) => [...numberOf(item), ...namesOf(item)];
+const ROW_HEADER = [...NUMBERED, ...NAMING];
 const isFree = (item) => data.costs.every((cost) => !cost[item]);
 // Lanes that cost nothing go last: they only follow the others.
-const bySize = (size) => (a, b) => isFree(a) - isFree(b) || Math.abs(size(b)) - Math.abs(size(a));
 const bySum = (size) => (a, b) => isFree(a[0]) - isFree(b[0]) || Math.abs(sumOf(b, size)) - Math.abs(sumOf(a, size));
 const stepText = (text) => (isLong(text) ? grouped(text) : rounded(Number(text)));
 const listed = () => items.filter((item) => !unlisted.has(item) && inPeriod(drawing.period[item]));
@@ -23,7 +22,6 @@ const periodWords = () => (state.period === null ? "" : ` in period ${drawing.pe
 
 // While all periods are shown, the items of one lane make one row. Otherwise each is a group by itself.
 const isSummed = () => state.period === null && drawing.periods.length > 0;
-const sumOf = (group, value) => (group.length === 1 ? value(group[0]) : tidy(group.reduce((sum, item) => sum + Number(value(item)), 0)));
 
 function byLane(some) {
   const groups = new Map(), apart = [...data.naming.keys()].filter((column) => ["product", "constraint"].includes(data.naming[column][0]));
@@ -40,6 +38,16 @@ function groupNames(group, columns = data.planColumns) {
   return [...numberOf(group[0]), ...columns.map((column) => (isSpread(column) ? counted(group.length, "period") : nameAt(column, group[0])))];
 }
 
+// A phone has all the names of a row in one cell. They are given by their titles.
+function inOneCell(names, isHeader) {
+  if (!names.has("from")) return [...names.values()].filter((name) => name !== "").join(", ");
+  if (isHeader) return "lane";
+  const ends = [...new Set([names.get("from"), names.get("to")])].filter((name) => name !== "").join(" → ");
+  const others = [...names].filter(([title, name]) => !["arc", "from", "to"].includes(title) && name !== "" && name !== "lane");
+  const words = others.map(([title, name]) => (title === "period" && !/periods$/.test(name) ? `period ${name}` : name));
+  return [ends, ...words, names.get("arc") && `arc ${names.get("arc")}`].filter(Boolean).join(", ");
+}
+
 // `cellsOf` makes the cells of a row, and the first so many `names` are words. A column that says nothing is left out.
 function fillTable(id, header, rows, cellsOf, names) {
   const body = rows.slice(0, MOST_ROWS).map(cellsOf);
@@ -47,9 +55,8 @@ function fillTable(id, header, rows, cellsOf, names) {
   const line = (cells, tag) => {
     const row = document.createElement("tr");
     row.append(...columns.map((i) => element(tag, { textContent: cells[i], className: (i < names ? "name" : "") + (isDetail(header[i]) ? " detail" : "") })));
-    const [first, ...others] = columns.filter((i) => i < names && !isDetail(header[i]) && cells[i] !== "").map((i) => cells[i]);
-    const joined = header.includes("to") && tag === "td" ? [[first, others.shift()].join(" → "), ...others] : [first, ...others];
-    if (names && row.firstChild) row.firstChild.dataset.names = joined.filter(Boolean).join(", "); // a phone has all the names in one cell
+    const named = columns.filter((i) => i < names && !isDetail(header[i])).map((i) => [header[i], cells[i]]);
+    if (names && row.firstChild) row.firstChild.dataset.names = inOneCell(new Map(named), tag === "th");
     return row;
   };
   byId(id).replaceChildren(...(rows.length ? [line(header, "th")] : []), ...body.map((cells) => line(cells, "td")));
@@ -124,14 +131,17 @@ function drawComparison(flow, before) {
 }
 
 function drawRanges() {
-  const { least, most, first, last } = state.ranges, spread = (item) => minus(most[item], least[item]);
-  const verdict = (item) => (!spread(item) ? "fixed" : least[item] > 0 || most[item] < 0 ? "always used" : "optional");
-  const used = listed().filter((item) => least[item] || most[item]).sort(bySize(spread));
-  const [fixed, always, optional] = ["fixed", "always used", "optional"].map((word) => show(used.filter((item) => verdict(item) === word).length));
+  const { first, last } = state.ranges, groups = byLane(listed()), { least, most } = flowRanges(first, last, groups);
+  const spread = (row) => minus(most[row], least[row]);
+  const verdict = (row) => (!spread(row) ? "fixed" : least[row] > 0 || most[row] < 0 ? "always used" : "optional");
+  const used = [...groups.keys()].filter((row) => least[row] || most[row]);
+  used.sort((a, b) => isFree(groups[a][0]) - isFree(groups[b][0]) || spread(b) - spread(a));
+  const [fixed, always, optional] = ["fixed", "always used", "optional"].map((word) => show(used.filter((row) => verdict(row) === word).length));
   const thinned = data.places[last] - data.places[first] > last - first ? " that are shown" : "";
+  const lanes = isSummed() ? "Lanes, each summed over the periods," : `Lanes${periodWords()}`;
   byId("ranges-summary").textContent =
-    `Lanes${periodWords()} across the ${counted(last - first + 1, "plan")}${thinned}: ${fixed} with a fixed flow, ${always} always used in varying amounts and ${optional} optional. The others are never used.`;
-  const cells = (item) => [...rowNames(item), inFull(least[item]), inFull(most[item]), verdict(item)];
+    `${lanes} across the ${counted(last - first + 1, "plan")}${thinned}: ${fixed} with a fixed flow, ${always} always used in varying amounts and ${optional} optional. The others are never used.`;
+  const cells = (row) => [...groupNames(groups[row]), inFull(least[row]), inFull(most[row]), verdict(row)];
   fillTable("ranges", [...ROW_HEADER, "least", "most", "verdict"], used, cells, ROW_HEADER.length);
 }
 

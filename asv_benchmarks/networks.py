@@ -4,7 +4,8 @@ from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import maximum_flow
+from scipy.sparse.csgraph import maximum_flow, minimum_spanning_tree
+from scipy.spatial import Delaunay
 
 from mofnet import Network
 from mofnet.generate import assignment, freight, grid, netgen, thesis_class, tolls
@@ -27,6 +28,74 @@ def dispatch(hours, peak, seed=0):
     tails, heads = np.r_[[hours] * made.size, : hours - 1], np.r_[hour.repeat(4), 1:hours]
     costs = [[0, 0], [28, 1050], [37, 820], [61, 370]] * hours + [[2, 0]] * (hours - 1)
     return Network(tails, heads, costs, [*-need, need.sum()], upper=np.append(made, [peak // 5] * (hours - 1)))
+
+
+def power_grid(buses, hours, objectives=2, seed=0):
+    """Dispatch on a ring of lines with chords, in MWh, at costs in cents, CO2 and water. The last node is the source.
+
+    Every other bus burns coal, gas or oil, at costs of its own. Every third has wind, and the first has a battery.
+    """
+    random, bus, source = np.random.default_rng(seed), np.arange(buses), buses * hours
+    fuels = np.array([[2300, 1050, 2000], [3200, 450, 700], [12_000, 850, 300]])[:, :objectives]
+    burning, windy, ring = bus[::2], bus[::3], (bus + 1) % buses
+    plants = fuels[random.choice(3, len(burning), p=[0.3, 0.5, 0.2])]
+    plants = np.rint(plants * random.uniform(0.8, 1.2, plants.shape)).astype(int)
+    lines = np.array([np.tile(bus, 2), np.append(ring, (ring + random.integers(1, buses - 1, buses)) % buses)])
+    lines = np.hstack([lines, lines[::-1]])
+    sizes, ratings = random.integers(120, 360, len(burning)), np.tile(random.choice([175, 500], 2 * buses), 2)
+    arcs = []
+    for start in range(0, source, buses):
+        wind = random.integers(90, size=len(windy))
+        arcs += [(source, start + at, size, *costs) for at, size, costs in zip(burning, sizes, plants, strict=True)]
+        free = [(source, start + at, most) for at, most in zip(windy, wind, strict=True)]
+        free += zip(*(start + lines), ratings, strict=True)
+        free += [(start - buses, start, 150)] if start else []
+        arcs += [(*arc, *[0] * objectives) for arc in free]
+    tails, heads, upper, *costs = np.array(arcs).T
+    rhythm = 0.8 + 0.2 * np.cos(np.arange(hours) * np.pi / 12)
+    need = np.outer(rhythm, random.integers(30, 130, buses)).astype(int).ravel()
+    return Network(tails, heads, np.column_stack(costs), [*-need, need.sum()], upper=upper)
+
+
+def unrounded(net, seed=0):
+    """With continuous flows, and costs and amounts that have all the digits of a float."""
+    random = np.random.default_rng(seed)
+    costs, supply = net.costs * random.uniform(1, 1.01, len(net.objectives)), net.supply * random.uniform(0.99, 1)
+    upper = net.upper * random.uniform(1, 1.01, len(net.tails))
+    return Network(net.tails, net.heads, costs, supply, upper=upper, divisible=True)
+
+
+def orders(count, plants=20, days=5, seed=0):
+    """Each order goes to one of two plants, on one of some days, for a cost and days of delay. Idle slots go last."""
+    random, slots = np.random.default_rng(seed), plants * days
+    first = random.integers(plants, size=count)
+    makers = np.column_stack([first, (first + random.integers(1, plants, count)) % plants])
+    price = random.lognormal(10, 1, (count, 1)) * random.uniform(0.5, 2, plants)[makers]
+    day = np.tile(np.arange(days), 2 * count)
+    delay = day + random.integers(4, size=2 * count).repeat(days)
+    tails = np.append(makers.repeat(days) * days + day, np.arange(slots))
+    heads = slots + np.append(np.arange(count).repeat(2 * days), np.full(slots, count))
+    costs = np.pad(np.column_stack([price.astype(int).repeat(days), delay]), ((0, slots), (0, 0)))
+    room = (np.bincount(first, minlength=plants) * random.uniform(1, 3, plants) // days + 1).astype(int).repeat(days)
+    return Network(tails, heads, costs, [*room, *[-1] * count, count - room.sum()], upper=room.sum())
+
+
+def roads(junctions, objectives=2, seed=0):
+    """A connected planar map with a few fast roads. Its costs are length, time and the number of segments."""
+    random = np.random.default_rng(seed)
+    places = random.random((junctions, 2)) * junctions**0.5
+    triangles = Delaunay(places).simplices
+    ends = np.unique(np.sort([triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()], axis=0), axis=1)
+    length = np.linalg.norm(places[ends[0]] - places[ends[1]], axis=1)
+    tree = minimum_spanning_tree(csr_array((length, tuple(ends)), (junctions,) * 2))
+    is_fast = (places[ends] % 15 < 1.5).all(axis=0).any(axis=1)
+    is_built = (tree[tuple(ends)] > 0) | ((length < 3) & (is_fast | (random.random(len(length)) < 0.45)))
+    pace = np.where(is_fast, 0.4, random.choice([0.6, 0.8, 1], len(length), p=[0.1, 0.2, 0.7]))
+    costs = np.ceil([300 * length, 300 * length * pace, np.ones(len(length))]).astype(int).T[is_built, :objectives]
+    tails, heads = ends[:, is_built]
+    return Network(
+        np.append(tails, heads), np.append(heads, tails), np.vstack([costs, costs]), np.zeros(junctions, int)
+    )
 
 
 def stock(shops, weeks, load, seed=0):
@@ -208,6 +277,15 @@ NETWORKS = {
     "lossy_week": partial(power_system, 40, 168, lossy=True),
     "lossy_month": partial(power_system, 40, 720, lossy=True),
     "lossy_wide": partial(power_system, 300, 48, lossy=True),
+    "power_grid_hour": partial(power_grid, 72, 1),
+    "power_grid_day": partial(power_grid, 72, 24),
+    "power_grid_week": partial(power_grid, 72, 168),
+    "power_grid_hour_3": partial(power_grid, 72, 1, objectives=3),
+    "power_grid_day_3": partial(power_grid, 72, 24, objectives=3),
+    "orders_9000": partial(orders, 9000),
+    "roads_10000": partial(roads, 10_000),
+    "roads_50000": partial(roads, 50_000),
+    "roads_10000_3": partial(roads, 10_000, objectives=3),
     "mesh_long": partial(mesh, 16, 4096),
     "mesh_wide": partial(mesh, 4096, 16),
     "mesh_square": partial(mesh, 256, 256),

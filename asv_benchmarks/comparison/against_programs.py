@@ -8,7 +8,7 @@ import numpy as np
 import mofnet
 from mofnet import Front, Network, generate
 
-from ..networks import dispatch
+from ..networks import dispatch, unrounded
 from .measuring import Cases, Race, Row, agree, race, standings, timed
 from .programs import cp_sat, highs, highs_zones, is_feasible
 
@@ -65,10 +65,8 @@ def fronts(cases: Cases) -> Iterator[Row]:
         "a day or a week of dispatch": (
             repeating(dispatch(*size, seed)) for size in ((24, 100), (24, 1000), (168, 100))
         ),
-        "an hour of a power grid †": map(repeating, cases.outside("rts_hour", "scigrid_hour")),
-        "a supply chain, where HiGHS overruns its limit by minutes †": (
-            _front(net, ()) for net in cases.outside("brunel")
-        ),
+        "an hour of a power grid": map(repeating, cases.generated("power_grid_hour")),
+        "9,000 orders, where HiGHS overruns its limit": (_front(net, ()) for net in cases.generated("orders_9000")),
         "three objectives": map(_zones, cases.generated("assign_10_3", "flow3_15")),
     }
     return standings("points", jobs)
@@ -92,15 +90,15 @@ def _plans(net: Network, seed: int, forms: Iterable[str | None] = FORMS[:1], gap
 
 def plans(cases: Cases) -> Iterator[Row]:
     exact, repeating = partial(_plans, seed=cases.seed), partial(_plans, seed=cases.seed, forms=FORMS)
-    raw = cases.outside("rts_day_raw", "rts_week_raw", "scigrid_day_raw", "rts3_day_raw", divisible=True)
+    grids = partial(cases.generated, "power_grid_day", "power_grid_week", "power_grid_day_3")
     jobs = {
         "proven best, small networks": map(exact, cases.generated("netgen_20", "thesis_hardest", "tolls_8")),
         "proven best, larger ones": map(exact, cases.generated("netgen_300", "grid_30", "assign_100", "freight_300")),
         "proven best, dispatch": (repeating(dispatch(*size, cases.seed)) for size in ((24, 10**6), (168, 1000))),
-        "proven best, power grids †": map(repeating, cases.outside("rts_hour", "rts_day", "scigrid_hour", "rts3_hour")),
-        "within 0.01%, power grids †": (
-            exact(net, gap=1e-4) for net in cases.outside("rts_day", "rts_week", "scigrid_day", "rts3_hour")
+        "proven best, power grids": map(
+            repeating, cases.generated("power_grid_hour", "power_grid_day", "power_grid_hour_3")
         ),
-        "divisible, power grids †": (exact(net, forms=[None]) for net in raw),
+        "within 0.01%, power grids": (exact(net, gap=1e-4) for net in grids()),
+        "continuous flows, power grids": (exact(unrounded(net, cases.seed), forms=[None]) for net in grids()),
     }
     return standings("arcs", jobs)

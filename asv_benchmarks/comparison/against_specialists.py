@@ -74,8 +74,8 @@ def single(cases: Cases) -> Iterator[Row]:
         "a wide mesh": (_flow(net, simplex_only=True) for net in cases.generated("mesh_wide")),
         "a square mesh, and a torus": map(_flow, cases.generated("mesh_square", "torus_400")),
         "deliveries across a town": (_flow(deliveries(200, load, seed), few_paths=True) for load in (1, 50)),
-        "power grids †": map(_flow, cases.outside("rts_day", "rts_week", "scigrid_day")),
-        "a supply chain †": map(_flow, cases.outside("brunel")),
+        "a day and a week of a power grid": map(_flow, cases.generated("power_grid_day", "power_grid_week")),
+        "9,000 orders": map(_flow, cases.generated("orders_9000")),
     }
     return standings("arcs", jobs)
 
@@ -121,14 +121,11 @@ def _shortest(nets: Iterable[Network], seed: int) -> Iterator[Race]:
 
 
 def trips(cases: Cases) -> Iterator[Row]:
-    def roads(*names: str) -> Iterator[Network]:
-        return (Network(net.tails, net.heads, net.costs, 0 * net.supply) for net in cases.outside(*names))
-
     jobs = {
-        "roads, two objectives †": _trips(roads("washington", "rhode_island"), cases.seed),
-        "roads, three objectives †": _trips(roads("washington3"), cases.seed),
+        "roads, two objectives": _trips(cases.generated("roads_10000", "roads_50000"), cases.seed),
+        "roads, three objectives": _trips(cases.generated("roads_10000_3"), cases.seed),
         "across a grid, two or three objectives": _trips(cases.generated("route_150", "lattice_30_3"), cases.seed),
-        "roads, one objective †": _shortest(roads("washington", "rhode_island"), cases.seed),
+        "roads, one objective": _shortest(cases.generated("roads_10000", "roads_50000"), cases.seed),
         "across a grid, one objective": _shortest(cases.generated("route_150", "lattice_30_3"), cases.seed),
     }
     return standings("arcs", jobs)

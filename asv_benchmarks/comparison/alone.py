@@ -57,8 +57,8 @@ def unfinished(cases: Cases) -> Iterator[Row]:
     yield "network", "objectives", "ten plans, s", f"points in {LIMIT} s", "complete", "coverage, % of the diagonal"
     nets = {"a year of dispatch": next(cases.generated("dispatch_8760"))}
     nets["NETGEN, 100 nodes"] = generate.netgen(100, 1000, objectives=3, seed=cases.seed)
-    names = "rts_day", "rts_week", "scigrid_day", "rts3_hour"
-    nets |= {f"{name} †": net for name in names for net in cases.outside(name)}
+    grids = {"a day": "day", "a week": "week", "an hour": "hour_3"}
+    nets |= {f"{span} of a power grid": next(cases.generated(f"power_grid_{name}")) for span, name in grids.items()}
     for name, net in nets.items():
         ten = timed(lambda: mofnet.represent(net, size=10, workers=1))[1]
         front = mofnet.pareto_front(net, workers=1, time_limit=LIMIT)
@@ -67,10 +67,12 @@ def unfinished(cases: Cases) -> Iterator[Row]:
 
 
 def published(cases: Cases) -> Iterator[Row]:
-    """The three-objective assignments of Kirlik and Sayın."""
+    """The first three-objective assignment of Kirlik and Sayın of each size. A file has two counts, then its costs."""
     yield "rows", "points", "seconds"
     for size in (10, 20, 30, 50):
-        for net in cases.outside(f"kirlik_{size}"):
+        if cases.folder and (path := next(cases.folder.rglob(f"AP_p-3_n-{size}_ins-1.dat"), None)):
+            costs = np.array(json.loads(path.read_text().split(maxsplit=2)[2]))
+            net = mofnet.Network.from_assignment(list(costs))
             front, seconds = timed(partial(mofnet.pareto_front, net, workers=1))
             yield size, f"{len(front):,}", brief(seconds)
 

@@ -43,15 +43,14 @@ def main() -> None:
     tables = {table.__name__: table for table in TABLES}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"any of {', '.join(tables)} (default: all)")
-    parser.add_argument("--cases", type=Path, help="a folder with NAME.min or NAME.min.gz files, at any depth")
+    parser.add_argument("--cases", type=Path, help="a folder with the assignments of Kirlik and Sayın, at any depth")
     parser.add_argument("--seed", type=int, default=1, help="for the generated networks and the queries")
     arguments = parser.parse_args()
     if unknown := set(arguments.tables) - set(tables):
         parser.error(f"there is no table {min(unknown)}")
-    files = sorted(arguments.cases.rglob("*.min*")) if arguments.cases else []
-    if arguments.cases and not files:
-        parser.error(f"there is no DIMACS file in {arguments.cases}")
-    cases = Cases(arguments.seed, {path.name.partition(".")[0]: path for path in files})
+    if arguments.cases and not any(arguments.cases.rglob("AP_p-3_*.dat")):
+        parser.error(f"there is no file AP_p-3_*.dat in {arguments.cases}")
+    cases = Cases(arguments.seed, arguments.cases)
     warnings.simplefilter("ignore")
     compile_all(cores(), lambda step: print("compiling", step, file=sys.stderr))
     out = os.fdopen(os.dup(1), "w")

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import mofnet
 from mofnet import Network
 
 from ..networks import NETWORKS
@@ -16,14 +15,10 @@ Row = tuple[Any, ...]
 
 class Cases(NamedTuple):
     seed: int
-    files: dict[str, Path]
+    folder: Path | None  # with the published assignments
 
     def generated(self, *names: str) -> Iterator[Network]:
         return (NETWORKS[name](seed=self.seed) for name in names)
-
-    def outside(self, *names: str, **options: Any) -> Iterator[Network]:
-        """Those that have a file."""
-        return (mofnet.read(self.files[name], **options) for name in names if name in self.files)
 
 
 class Race(NamedTuple):
@@ -73,14 +68,13 @@ def standings(size: str, jobs: dict[str, Iterable[Race]]) -> Iterator[Row]:
     """A row for each job, with its strongest peer first, in bold if that wins on some case."""
     yield "job", "cases", size, "mofnet, s", "times as fast as"
     for job, pending in jobs.items():
-        if not (races := list(pending)):
-            yield job, 0, "", "", "needs `--cases`"
-            continue
+        races = list(pending)
         ratios: dict[str, list[float]] = {}
         for each in races:
             for peer, seconds in each.peers.items():
                 ratios.setdefault(peer, []).append(seconds / each.seconds)
-        marks = {peer: "**" * (min(ratios[peer]) < 1) for peer in sorted(ratios, key=lambda peer: min(ratios[peer]))}
+        ranked = sorted(ratios, key=lambda peer: min(ratios[peer]))
+        marks = {peer: "**" if min(ratios[peer]) < 1 else "" for peer in ranked}
         said = "; ".join(f"{mark}{peer} {spread(ratios[peer])}{mark}" for peer, mark in marks.items())
         said = said or "not measured"
         yield job, len(races), spread((each.size for each in races), 9), spread(each.seconds for each in races), said

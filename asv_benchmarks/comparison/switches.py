@@ -40,21 +40,21 @@ def _with_long_floats(net: Network) -> Network:
 
 
 def _questions(cases: Cases) -> dict[str, tuple[str, Iterator[Question]]]:
-    seed, made, outside = cases.seed, cases.generated, cases.outside
+    seed, made = cases.seed, cases.generated
     netgen, freight = partial(generate.netgen, seed=seed), partial(generate.freight, objectives=3, seed=seed)
     transport = partial(generate.transport, objectives=1, seed=seed)
     dense = [transport(5, 20_000), transport(30, 20_000), transport(300, 3000)]
     limited = [netgen(100, 800, objectives=3), netgen(500, 5000), freight(30), *made("dispatch_24", "opposed_40")]
-    limited += outside("rts_hour", "rts_day", "rts3_day")
+    limited += made("power_grid_hour", "power_grid_day", "power_grid_day_3")
     stocks = [*(stock(3, 6, 10, seed + k) for k in range(3)), freight(8)]
     return {
-        "twin_nodes": ("the front of a supply chain †", _asked(_front, outside("brunel"))),
+        "twin_nodes": ("the front of 9,000 orders", _asked(_front, made("orders_9000"))),
         "shortest_paths": ("fronts of trips", _asked(_front, made("route_150", "lattice_30_3"))),
         "corridor": ("the front of a trip", _asked(_front, made("route_150"))),
         "far_zones": ("ten routes of three objectives", _asked(_ten, made("route_60_3"))),
         "greedy_start": (
             "one objective",
-            _asked(mofnet.min_cost_flow, dense, made("dispatch_8760", "power_month", "torus_400"), outside("brunel")),
+            _asked(mofnet.min_cost_flow, dense, made("dispatch_8760", "power_month", "torus_400", "orders_9000")),
         ),
         "breadth_first": (
             "one objective over time",
@@ -131,4 +131,4 @@ def switches(cases: Cases) -> Iterator[Row]:
         said = [spread(ratios)] if ratios else []
         if unfinished:
             said.append(f"{unfinished} not finished in {LIMIT} s")
-        yield f"`{switch}`", job, count, "; ".join(said) or "needs `--cases`"
+        yield f"`{switch}`", job, count, "; ".join(said) or f"none finished in {LIMIT} s"

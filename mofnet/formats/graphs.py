@@ -2,6 +2,7 @@
 
 import difflib
 import json
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -51,10 +52,7 @@ def from_networkx(graph: Any, names: Attributes, options: dict[str, Any]) -> Mod
         edges += [(edge[1], edge[0], *edge[2:]) for edge in edges if edge[0] != edge[1]]
     needs = [data.get(names.demand, 0) for _, data in graph.nodes(data=True)]
     _check_attributes(graph, edges, names, any(needs))
-    if isinstance(gain := options.get("gain"), str):
-        if not any(gain in edge[-1] for edge in edges):
-            raise _absent("edge", gain, {name for edge in edges for name in edge[-1]})
-        options = options | {"gain": [edge[-1].get(gain, 1) for edge in edges]}
+    options = options | _named_by_attribute(graph, edges, names.objectives, options)
     nodes = list(graph)
     index = {node: place for place, node in enumerate(nodes)}
     try:
@@ -75,6 +73,34 @@ def from_networkx(graph: Any, names: Attributes, options: dict[str, Any]) -> Mod
     except ItemError as error:
         place = f"edge {edges[error.index][:-1]}" if error.kind == "arc" else f"node {nodes[error.index]!r}"
         raise InputError(f"{place}: {error.cause}") from None
+
+
+def _named_by_attribute(graph: Any, edges: list[Any], objectives: list[str], options: dict[str, Any]) -> dict[str, Any]:
+    """The values of those options that are given as the names of attributes."""
+    attributes = {"edge": [edge[-1] for edge in edges], "node": [data for _, data in graph.nodes(data=True)]}
+
+    def values(item: str, name: str, default: Any) -> list[Any]:
+        if not any(name in data for data in attributes[item]):
+            raise _absent(item, name, {other for data in attributes[item] for other in data})
+        return [data.get(name, default) for data in attributes[item]]
+
+    found: dict[str, Any] = {}
+    for keyword, item, default in (("gain", "edge", 1), ("node_capacity", "node", None)):
+        if isinstance(options.get(keyword), str):
+            found[keyword] = values(item, options[keyword], default)
+    for keyword, item in (("fixed_costs", "edge"), ("node_fixed_costs", "node")):
+        given = options.get(keyword)
+        if isinstance(given, str):
+            given = {objectives[0]: given}
+        if not isinstance(given, Mapping) or not all(isinstance(name, str) for name in given.values()):
+            continue
+        if unknown := [name for name in given if name not in objectives]:
+            raise InputError(f"{keyword} names {some(unknown)}, but the objectives are {some(objectives)}")
+        if item == "edge" and not graph.is_directed():
+            raise InputError("an undirected edge would pay its fixed cost once each way: use a directed graph")
+        zeros = [0] * len(attributes[item])
+        found[keyword] = Columns(values(item, given[name], 0) if name in given else zeros for name in objectives)
+    return found
 
 
 def _with_own_settings(graph: Any, names: Attributes, options: dict[str, Any]) -> tuple[Attributes, dict[str, Any]]:

@@ -1,5 +1,6 @@
 import io
 
+import networkx as nx
 import pytest
 
 import mofnet
@@ -71,3 +72,24 @@ def test_faults_name_their_place():
         read(ARCS.format(cost="cost"), nodes_with("opening cost", (-1, 1)))
     with pytest.raises(InputError, match="does not say which objective"):
         read(ARCS.format(cost="price").replace("co2", "freight"), nodes_with("fixed cost"))
+
+
+def test_a_graph_names_the_attributes_with_its_fixed_costs():
+    graph = nx.DiGraph()
+    graph.add_nodes_from([("P", {"demand": -10}), ("A", {"rent": 50, "room": 6}), ("X", {"demand": 10})])
+    graph.add_edges_from([("P", "A"), ("A", "X")], cost=1, co2=1)
+    graph.add_edge("P", "X", cost=9, co2=0, works=7)
+    net = mofnet.Network.from_networkx(
+        graph, ["cost", "co2"], fixed_costs={"co2": "works"}, node_fixed_costs="rent", node_capacity="room"
+    )
+    assert mofnet.pareto_front(net).points.tolist() == [[90, 7]]  # by A, 6 units save 42 of its rent of 50
+    graph.nodes["A"]["rent"] = 40
+    net = mofnet.Network.from_networkx(graph, ["cost"], node_fixed_costs="rent", node_capacity="room")
+    assert mofnet.min_cost_flow(net).value == 40 + 6 * 2 + 4 * 9
+    for each, given, message in [
+        (graph, "work", "no edge has the attribute 'work'"),
+        (graph, {"time": "works"}, "fixed_costs names time, but the objectives are cost"),
+        (graph.to_undirected(), "works", "use a directed graph"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            mofnet.Network.from_networkx(each, ["cost"], fixed_costs=given)

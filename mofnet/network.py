@@ -55,8 +55,8 @@ class Network:
             leaves the node by an arc. None may reward opening.
 
     The costs of nodes, and fixed costs, have the objectives as their last axis. With any keyword from `two_way` on, the
-    network is expanded into a plain flow, which its arrays and `flow` then describe; frames and messages keep to the
-    user's terms.
+    network is expanded into one of arcs and supplies alone, which its arrays and `flow` then describe. Frames and
+    messages keep to the user's terms.
 
     Raises:
         InputError: a value is missing, malformed or out of range. The message names its arc or node.
@@ -117,7 +117,7 @@ class Network:
 
     @cached_property
     def nodes(self) -> Sequence[Hashable]:
-        """The name of each node. After an expansion these are the plain flow's, such as ("Mill", 3) for a period."""
+        """The name of each node. In an expanded network these are such as ("Mill", 3) for a period."""
         return tuple(self._model.nodes) if self._model.expansion else self._model.nodes
 
     @property
@@ -174,9 +174,8 @@ class Network:
         names = ", ".join(f"{name} (max)" if name in self.maximize else name for name in self.objectives)
         flows = "; divisible flows" if self.divisible else ""
         if self._model.expansion:
-            flows += (
-                f"; its arrays are of a plain flow with {len(self._model.nodes):,} nodes and {self._model.arcs:,} arcs"
-            )
+            sizes = f"{len(self._model.nodes):,} nodes and {self._model.arcs:,} arcs"
+            flows += f"; its arrays are of an expanded network with {sizes}"
         return f"<Network: {self._model.size_in_words()}; objectives {names}{flows}>"
 
     def replace(self, **keywords: Any) -> "Network":
@@ -242,7 +241,7 @@ class Network:
         Returns:
             A DiGraph, or a MultiDiGraph if arcs are parallel. Edges have each objective's cost, the labels and any
             `capacity` and `lower`; a two-way arc is an edge each way. Nodes have a `demand`, which is negative for a
-            supply, and with periods is a mapping from them. `from_networkx` takes back the graph of a plain flow.
+            supply, and with periods is a mapping from them. `from_networkx` takes back only arcs and supplies.
 
         Raises:
             InputError: NetworkX is not installed.
@@ -271,8 +270,9 @@ class Network:
         Parameters:
             graph: a graph or multigraph. An undirected edge becomes an arc each way.
             objectives, demand, capacity, lower: the names of those attributes.
-            options: maximize, surplus, divisible, flow_unit and round_supplies, as for `Network`; and `gain`, the name
-                of the attribute with the gains.
+            options: maximize, surplus, divisible, flow_unit and round_supplies, as for `Network`. `gain` and
+                `node_capacity` each name an attribute. `fixed_costs` and `node_fixed_costs` name one for the first
+                objective, or map objectives to attributes.
 
         Returns:
             The network, with the graph's nodes as names.

@@ -108,7 +108,7 @@ class Solution:
         Example:
             >>> net = mofnet.Network([0, 0], [1, 1], [3, 5], [4, -4], upper=[3, 9], nodes="ab")
             >>> mofnet.min_cost_flow(net).bottlenecks()
-            1 limit reached. Worth is the shadow price: what one unit more would save in cost.
+            1 bottleneck. Worth is the shadow price: what one unit more would save in cost.
             <BLANKLINE>
             arc  from  to  kind  capacity  worth
               1  a     b   lane         3      2

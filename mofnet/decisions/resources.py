@@ -30,10 +30,10 @@ class Resources:
         kinds = [self.expansion.kind, np.full(len(self.sources), SUPPLY)]
         if side := model.side_rows:
             is_shared = np.arange(len(side.upper)) < len(side.arc)
-            caps = np.flatnonzero(side.upper < np.inf)
+            ceilings = np.flatnonzero(side.upper < np.inf)
             floors = np.flatnonzero((side.lower > -np.inf) & (side.lower < side.upper) & ~is_shared)
-            self.rows, self.bounds = np.append(caps, floors), np.append(side.upper[caps], side.lower[floors])
-            kinds += [np.where(is_shared[caps], SHARED, AT_MOST), np.full(len(floors), AT_LEAST)]
+            self.rows, self.bounds = np.append(ceilings, floors), np.append(side.upper[ceilings], side.lower[floors])
+            kinds += [np.where(is_shared[ceilings], SHARED, AT_MOST), np.full(len(floors), AT_LEAST)]
         self.kind = np.concatenate(kinds).astype(np.int8)
 
     @cached_property

@@ -187,7 +187,7 @@ def bottleneck_table(resources: Resources, flow: Array, shadow: ShadowPrices) ->
     columns: list[Column] = [(name, [cells[row] for row in order.tolist()]) for name, cells in resources.columns(full)]
     summary = "No lane or node is full."
     if len(full):
-        summary = f"{counted(len(full), 'limit')} reached. {worth_summary(model, shadow)}"
+        summary = f"{counted(len(full), 'bottleneck')}. {worth_summary(model, shadow)}"
     columns += [("capacity", resources.capacity[full][order]), ("worth", shadow.worth[full][order])]
     return Table(columns, summary, model.files)
 

@@ -117,6 +117,6 @@ def with_trip(model: Model, source: Hashable, target: Hashable, amount: Fraction
 
 
 def _with_supply(model: Model, supply: Array, **options: Any) -> Model:
-    """`supply` has an amount for each node of the plain flow."""
+    """`supply` has an amount for each node of the expanded network."""
     keywords = {name: value for name, value in keywords_of(model).items() if name not in _OF_SUPPLIES}
     return _rebuilt(model, keywords | options | {"supply": by_site(supply, model)})

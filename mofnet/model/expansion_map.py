@@ -1,4 +1,4 @@
-"""What each node and arc of a plain flow stands for, in a network with products, periods, hubs or the like.
+"""What each node and arc of an expanded network stands for, in a network with products, periods, hubs or the like.
 
 A *site* is a node as the user knows it, and a *lane* an arc. A *layer* is one product in one period: layer p * periods
 + t. Node l * sites + v is site v in layer l. A site with a capacity or a cost also has an *exit*, from which its lanes
@@ -25,7 +25,7 @@ def layer_in_words(layer: int, periods: Sequence[Hashable], products: Sequence[H
 
 @dataclass(frozen=True, eq=False)
 class ExpansionMap(Sequence[Hashable]):
-    """As a sequence, it has the name of each node of the plain flow."""
+    """As a sequence, it has the name of each node of the expanded network."""
 
     sites: Sequence[Hashable]
     periods: Sequence[Hashable]  # none, if the network has no periods

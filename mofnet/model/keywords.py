@@ -263,7 +263,7 @@ def keywords_of(model: Model) -> Keywords:
 def recovered_keywords(model: Model) -> Keywords:
     """What a model is to store that comes from a result file without keywords.
 
-    Values that had no effect on its plain flow are lost, such as a cost of shortage where there is no demand.
+    Values that had no effect on its expanded network are lost, such as a cost of shortage where there is no demand.
     """
     unit = None if model.divisible or model.flow_unit == 1 else str(model.flow_unit)
     keywords = {"surplus": model.surplus, "divisible": model.divisible or None, "flow_unit": unit}
@@ -301,7 +301,7 @@ def _lanes_of(model: Model) -> Keywords:
 
 
 def by_site(values: Array, model: Model) -> Array:
-    """Values of the plain flow's nodes as those of the user's, with an axis for any products and any periods."""
+    """Values of the expanded network's nodes as those of the user's, with an axis for any products and any periods."""
     if model.expansion and model.expansion.products:
         return values[: model.expansion.entries].reshape(len(model.expansion.products), -1, len(model.sites))
     periods = len(model.expansion.periods) if model.expansion else 0

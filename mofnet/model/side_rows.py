@@ -1,4 +1,4 @@
-"""What ties the arcs of a plain flow together: capacities that products share, and side constraints.
+"""What ties the arcs of an expanded network together: capacities that products share, and side constraints.
 
 A model with none is a pure network. They follow from its keywords and its expansion, so they are never stored.
 """

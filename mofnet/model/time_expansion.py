@@ -1,4 +1,4 @@
-"""Time expansion and node splitting: periods, hubs, shortage and two-way lanes as a plain flow.
+"""Time expansion and node splitting: periods, hubs, shortage and two-way lanes as arcs and supplies.
 
 Each product gets a copy of that. A capacity that they share bounds each copy, and `side_rows.py` bounds their total.
 
@@ -140,7 +140,7 @@ class TimeExpansion:
         return Piece(kind, row, period, leaving[start], end, lower, upper, costs)
 
     def plain(self, given: NetworkInput) -> NetworkInput:
-        """The plain flow, with the options of `given`."""
+        """The expanded network, with the options of `given`."""
         entries = math.prod(self.shape)
         products, periods, sites = self.shape
         count, own_product = self._copies(), lane_places(self.keywords, "product")
@@ -211,7 +211,7 @@ class TimeExpansion:
         return gain if (gain != 1).any() else None
 
     def placed(self, error: ItemError, expansion: Sequence[Hashable] | None) -> ItemError:
-        """A fault in the plain flow as one in the user's arc or node."""
+        """A fault in the expanded network as one in the user's arc or node."""
         if error.kind == "node":
             return in_layer(error, self.keywords)
         if not isinstance(expansion, ExpansionMap):

@@ -109,8 +109,8 @@ def test_choosing_comparing_capping_and_downloading(visit, expect):
         return f"{page.text_content('#trade')} {page.text_content('#price')}"
 
     page.click("#pin")
-    page.locator("#cap-1").fill("1")
-    expect(page.locator("#cap-value-1")).to_have_value("105")
+    page.locator("#limit-1").fill("1")
+    expect(page.locator("#limit-value-1")).to_have_value("105")
     assert sentence() == front[3].compare(front[8]).summary and len(table(page, "changes")) == len(
         front[3].compare(front[8])
     )
@@ -130,37 +130,37 @@ def test_choosing_comparing_capping_and_downloading(visit, expect):
         page.click(button)
         expect(page.locator("#number")).to_have_value(number)
     page.select_option("#goal", "co2")
-    enter(page, "#cap-value-0", "112")
+    enter(page, "#limit-value-0", "112")
     expect(page.locator("#totals")).to_contain_text("co2 123")
 
 
 @pytest.mark.slow
-def test_typing_a_plan_a_cap_and_a_price(visit, expect):
+def test_typing_a_plan_a_limit_and_a_price(visit, expect):
     front = example_front("lanes")
     page, net = visit(front), front.network
     for box, text, plan in (
-        ("#cap-value-1", "1,000", mofnet.best_under(net, 0, {1: 1000})),
+        ("#limit-value-1", "1,000", mofnet.best_under(net, 0, {1: 1000})),
         ("#price-1", "1,5", mofnet.best_at(net, 0, {1: 1.5})),
         ("#number", "40", front[39]),
     ):
         enter(page, box, text)
         expect(page.locator("#totals")).to_have_text("cost {:,}  ·  co2 {:,}".format(*plan.point.tolist()))
     assert page.text_content("#kind").startswith("Unsupported")
-    assert numbers(table(page, "limits")["worth"]) == pytest.approx(front[39].bottlenecks()["worth"], 1e-3)
+    assert numbers(table(page, "bottlenecks")["worth"]) == pytest.approx(front[39].bottlenecks()["worth"], 1e-3)
     costs, own = table(page, "marginal"), front[39].marginal_costs()
     assert dict(zip(costs["node"], numbers(costs["marginal cost"]), strict=True)) == pytest.approx(
         dict(zip(own["node"], own["marginal cost"], strict=True)), 1e-3
     )
     for box, text, note, words in (
         ("#number", "366", "#number-note", "The plans are 1 to 365."),
-        ("#cap-value-1", "lots", "#asking-note", "is not a number"),
+        ("#limit-value-1", "lots", "#asking-note", "is not a number"),
         ("#price-1", "-2", "#asking-note", "cannot be negative"),
-        ("#cap-value-1", "600", "#asking-note", "The best reached: co2 636.5."),
+        ("#limit-value-1", "600", "#asking-note", "The best reached: co2 636.5."),
     ):
         enter(page, box, text)
         expect(page.locator(note)).to_contain_text(words)
     page.click("#reset")
-    expect(page.locator("#cap-value-1")).to_have_value("")
+    expect(page.locator("#limit-value-1")).to_have_value("")
 
     assert table(page, "steps")["shifts"].tolist() == front.abatement()["shifts"].tolist()
     click(page, "steps-plot", [280, 0.5])
@@ -209,28 +209,28 @@ def test_periods(visit, expect):
 
 
 @pytest.mark.slow
-def test_three_objectives_have_linked_axes_with_a_cap_on_each(visit, expect):
+def test_three_objectives_have_linked_axes_with_a_limit_on_each(visit, expect):
     front = mofnet.pareto_front(generate.freight(3, max_load=4, objectives=3))
     page, points = visit(front), front.points
 
-    def check(caps):
-        within = points[(points <= caps).all(axis=1)]
+    def check(limits):
+        within = points[(points <= limits).all(axis=1)]
         expect(page.locator("#parallel .within")).to_have_count(len(within))
         expect(page.locator("#totals")).to_have_text("cost {:,}  ·  co2 {:,}  ·  time {:,}".format(*within[0]))
         assert 0 < len(within) < len(points)
 
-    caps = np.array([np.inf, np.inf, np.quantile(points[:, 2], 0.8)])
-    enter(page, "#cap-value-2", str(caps[2]))
-    check(caps)
+    limits = np.array([np.inf, np.inf, np.quantile(points[:, 2], 0.8)])
+    enter(page, "#limit-value-2", str(limits[2]))
+    check(limits)
     handle = page.locator("#parallel .handle").nth(1).bounding_box()
     page.mouse.move(handle["x"] + 9, handle["y"] + 5)
     page.mouse.down()
     page.mouse.move(handle["x"] + 9, handle["y"] + 70, steps=2)
     page.mouse.up()
-    caps[1] = float(page.input_value("#cap-value-1").replace(",", ""))
-    check(caps)
+    limits[1] = float(page.input_value("#limit-value-1").replace(",", ""))
+    check(limits)
     own = front[int(page.input_value("#number")) - 1].bottlenecks()
-    assert page.text_content("#limits-summary") == own.summary
+    assert page.text_content("#bottlenecks-summary") == own.summary
 
     page.click("#reset")
     axis = page.locator("#parallel line").nth(1).bounding_box()
@@ -257,16 +257,16 @@ def test_a_large_partial_front_says_what_it_leaves_out(visit, expect, tune):
     page.click("#pin")
     enter(page, "#number", str(min(set(range(500, 900)) - set(page.evaluate("data.numbers")))))
     expect(page.locator("#number-note")).to_contain_text("is not on this page")
-    assert "the nearest that this page has" in page.text_content("#limits-summary")
+    assert "the nearest that this page has" in page.text_content("#bottlenecks-summary")
     assert 0 < sum(map(bool, page.locator("#network .textpoint").all_text_contents())) <= 16
 
 
 @pytest.mark.slow
-def test_any_cap_on_a_divisible_front_is_met_exactly(visit, expect):
+def test_any_limit_on_a_divisible_front_is_met_exactly(visit, expect):
     front = mofnet.pareto_front(example(divisible=True, objectives=["cost", "co2"]))
     page = visit(front)
     expect(page.locator("#summary")).to_contain_text("flows are divisible")
-    page.locator("#cap-1").fill("800")
+    page.locator("#limit-1").fill("800")
     expect(page.locator("#totals")).to_have_text("cost 102  ·  co2 135")
     totals = sum(float(row["flow"]) * front.network.costs[int(row["arc"]) - 1] for row in downloaded(page))
     assert totals.tolist() == [102, 135] and "co2 at 0.6667" in page.text_content("#marginal-summary")
@@ -277,10 +277,10 @@ def test_any_cap_on_a_divisible_front_is_met_exactly(visit, expect):
 @pytest.mark.slow
 def test_totals_keep_all_their_digits(visit, expect):
     page = visit(mofnet.pareto_front(mofnet.Network([0, 0], [1, 1], [[2**53 + 1, 9], [2**53 + 2, 4]], [1, -1])))
-    page.locator("#cap-1").fill("1")
+    page.locator("#limit-1").fill("1")
     expect(page.locator("#totals")).to_contain_text("9,007,199,254,740,993")
     page.click("#pin")
-    page.locator("#cap-1").fill("0")
+    page.locator("#limit-1").fill("0")
     expect(page.locator("#totals")).to_contain_text("9,007,199,254,740,994")
     expect(page.locator("#price")).to_contain_text("takes 0.2 of")
 
@@ -329,7 +329,7 @@ def test_products_and_their_constraint_are_on_the_page(visit):
     page = visit(front)
     enter(page, "#number", "1")
     assert set(table(page, "flows")["product"]) == {"flour", "oil", "salt"}
-    assert "rail quota" in page.text_content("#limits") and numbers(table(page, "limits")["worth"])[0] == 8.5
+    assert "rail quota" in page.text_content("#bottlenecks") and numbers(table(page, "bottlenecks")["worth"])[0] == 8.5
 
 
 @pytest.mark.parametrize("divisible", [False, True])
@@ -341,7 +341,7 @@ def test_the_page_shows_the_design_of_each_plan(visit, expect, divisible):
     expect(page.locator("#kind")).to_contain_text(f"Design 2 opens {table['open'][1]}, for cost")
     assert page.evaluate("byId('network').data.find((trace) => trace.name === 'open').x.length") == 3
     assert "own design" in page.inner_text("#marginal-summary")
-    enter(page, "#cap-value-1", "52400")
+    enter(page, "#limit-value-1", "52400")
     best = mofnet.best_under(front.network, "cost", {"co2": 52400})
     assert page.evaluate("values[0][state.chosen]") == pytest.approx(best.point[0], rel=1e-7 if divisible else 1e-3)
 
@@ -351,7 +351,7 @@ def test_a_link_keeps_the_plan_the_comparison_and_the_period(visit, expect):
     page = visit(example_front("grid"))
     enter(page, "#number", "3")
     page.click("#pin")
-    enter(page, "#cap-value-1", str(page.evaluate("(values[1][5] + values[1][6]) / 2")))
+    enter(page, "#limit-value-1", str(page.evaluate("(values[1][5] + values[1][6]) / 2")))
     page.uncheck("#all-periods")
     shown = [page.inner_text(part) for part in ("#totals", "#compare-title", "#plan-title")]
     page.reload()
@@ -361,13 +361,13 @@ def test_a_link_keeps_the_plan_the_comparison_and_the_period(visit, expect):
 
 
 @pytest.mark.slow
-def test_limits_are_summed_by_lane_and_tables_fit_a_phone(visit):
+def test_bottlenecks_are_summed_by_lane_and_tables_fit_a_phone(visit):
     front = example_front("grid")
     page = visit(front)
-    limits = front[front.knee()].bottlenecks().to_frame()
-    worth = limits.groupby(["from", "to", "kind"]).worth.sum().sort_values(ascending=False)
-    shown = page.evaluate("state.limits.shown.map((limit) => limit.worth)")
-    assert shown == pytest.approx(worth.tolist()[: len(shown)], rel=1e-3) and 0 < len(shown) <= 10 < len(limits)
+    bottlenecks = front[front.knee()].bottlenecks().to_frame()
+    worth = bottlenecks.groupby(["from", "to", "kind"]).worth.sum().sort_values(ascending=False)
+    shown = page.evaluate("state.bottlenecks.shown.map((bottleneck) => bottleneck.worth)")
+    assert shown == pytest.approx(worth.tolist()[: len(shown)], rel=1e-3) and 0 < len(shown) <= 10 < len(bottlenecks)
     page.set_viewport_size({"width": 375, "height": 700})
     wide = "[...document.querySelectorAll('.scroll')].filter((box) => box.scrollWidth > box.clientWidth)"
     assert page.evaluate(wide + ".map((box) => [box.firstChild.id, box.scrollWidth])") == []
@@ -398,4 +398,4 @@ def test_a_trip_gets_its_route_and_no_prices(visit):
     front = mofnet.pareto_front(example().trip(example().nodes[0], example().nodes[4]))
     page = visit(front)
     assert page.inner_text("#route") == "Route: " + " → ".join(map(str, front[front.knee()].route()))
-    assert page.is_hidden("#limits-summary") and page.is_hidden("#marginal-summary")
+    assert page.is_hidden("#bottlenecks-summary") and page.is_hidden("#marginal-summary")

@@ -1,4 +1,4 @@
-"""The prices of the plans on the page, with the worth of each limit and the marginal costs, within a budget."""
+"""The prices of the plans on the page, with the worth of each bottleneck and the marginal costs, within a budget."""
 
 import math
 from fractions import Fraction

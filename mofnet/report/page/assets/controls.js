@@ -7,17 +7,17 @@ function update(changes) {
   Object.assign(state, changes);
   const plan = state.chosen, flow = flowOf(plan), before = state.pinned === null ? null : flowOf(state.pinned);
   state.appraisal = appraisal();
-  state.limits = limitsOf(flow);
+  state.bottlenecks = bottlenecksOf(flow);
   history.replaceState(null, "", `#${address()}`);
   byId("number").value = data.numbers[plan];
   byId("number").ariaInvalid = byId("number-note").textContent = null;
   byId("totals").textContent = data.objectives.map((name, k) => `${name} ${total(k, plan)}`).join("  ·  ");
   byId("previous").disabled = neighbours(plan)[0] < 0;
   byId("next").disabled = neighbours(plan)[1] === plans.length;
-  byId("reset").hidden = [...state.caps, ...state.prices].every((given) => given === null);
+  byId("reset").hidden = [...state.limits, ...state.prices].every((given) => given === null);
   drawPlan(flow);
   drawComparison(flow, before);
-  drawLimits();
+  drawBottlenecks();
   drawMarginalCosts();
   if (designs) drawDesigns();
   if (isMany) drawParallel();
@@ -44,7 +44,7 @@ function followAddress() {
 
 const choose = (plan, pin) => update({ chosen: plan, pinned: pin ? state.pinned ?? state.chosen : state.pinned });
 
-// The values that the slider of a cap passes: those of the plans, or on a line of plans even steps.
+// The values that the slider of a limit passes: those of the plans, or on a line of plans even steps.
 const stops = objectives.map((k) => {
   const own = [...new Set(values[k])].sort((a, b) => a - b);
   if (!data.continuous || own.length < 2) return own;
@@ -52,33 +52,33 @@ const stops = objectives.map((k) => {
   return [own[0], ...inner, own.at(-1)];
 });
 
-// The best plan within the caps and at the prices; of several, the best in the goal itself.
+// The best plan within the limits and at the prices; of several, the best in the goal itself.
 function answer() {
-  const goal = picked("goal"), within = plans.filter(meetsCaps);
-  const bests = objectives.filter((k) => state.caps[k] !== null).map((k) => `${data.objectives[k]} ${show(extents[k][0])}`);
-  byId("asking-note").textContent = within.length ? "" : `No plan is within ${bests.length > 1 ? "all these caps" : "this cap"}. The best reached: ${inWords(bests)}.`;
+  const goal = picked("goal"), within = plans.filter(meetsLimits);
+  const bests = objectives.filter((k) => state.limits[k] !== null).map((k) => `${data.objectives[k]} ${show(extents[k][0])}`);
+  byId("asking-note").textContent = within.length ? "" : `No plan is within ${bests.length > 1 ? "all these limits" : "this limit"}. The best reached: ${inWords(bests)}.`;
   if (!within.length) return update({});
   const loss = (k, plan, other) => data.signs[k] * Number(difference(k, plan, other));
   const priced = (plan, other) => {
     const parts = objectives.map((k) => (k === goal ? 1 : state.prices[k] ?? 0) * loss(k, plan, other)), sum = parts.reduce((a, b) => a + b);
     return Math.abs(sum) > 1e-12 * Math.max(...parts.map(Math.abs)) ? sum : loss(goal, plan, other);
   };
-  const best = bestOf(within, priced), beyond = [best - 1, best + 1].find((plan) => plan in plans && designOf(plan) === designOf(best) && !meetsCaps(plan) && priced(plan, best) < 0);
+  const best = bestOf(within, priced), beyond = [best - 1, best + 1].find((plan) => plan in plans && designOf(plan) === designOf(best) && !meetsLimits(plan) && priced(plan, best) < 0);
   if (!data.continuous || beyond === undefined) return update({ chosen: best });
-  const capped = values[1 - goal], share = (state.caps[1 - goal] - capped[best]) / (capped[beyond] - capped[best]);
+  const limited = values[1 - goal], share = (state.limits[1 - goal] - limited[best]) / (limited[beyond] - limited[best]);
   return update({ chosen: share ? mixture(best, beyond, share) : best });
 }
 
-function showCap(k) {
-  const cap = state.caps[k], loosest = data.signs[k] > 0 ? stops[k].length - 1 : 0;
-  byId(`cap-${k}`).value = cap === null ? loosest : Math.max(0, stops[k].findLastIndex((stop) => stop <= cap));
-  byId(`cap-value-${k}`).value = cap === null ? "" : show(cap);
-  byId(`cap-value-${k}`).ariaInvalid = null;
+function showLimit(k) {
+  const limit = state.limits[k], loosest = data.signs[k] > 0 ? stops[k].length - 1 : 0;
+  byId(`limit-${k}`).value = limit === null ? loosest : Math.max(0, stops[k].findLastIndex((stop) => stop <= limit));
+  byId(`limit-value-${k}`).value = limit === null ? "" : show(limit);
+  byId(`limit-value-${k}`).ariaInvalid = null;
 }
 
-function setCap(k, cap) {
-  state.caps[k] = cap;
-  showCap(k);
+function setLimit(k, limit) {
+  state.limits[k] = limit;
+  showLimit(k);
   answer();
 }
 
@@ -94,17 +94,17 @@ function onTyped(input, noteId, fault, take) {
 
 function buildQuestion() {
   const goal = picked("goal"), others = objectives.filter((k) => k !== goal);
-  Object.assign(state, { caps: objectives.map(() => null), prices: objectives.map(() => null) });
+  Object.assign(state, { limits: objectives.map(() => null), prices: objectives.map(() => null) });
   byId("asking-note").textContent = "";
-  byId("caps").replaceChildren();
+  byId("limits").replaceChildren();
   for (const k of isMany ? objectives : others) {
     const words = `${data.objectives[k]} at ${data.signs[k] > 0 ? "most" : "least"}`;
-    const slider = element("input", { type: "range", id: `cap-${k}`, min: 0, max: stops[k].length - 1, ariaLabel: words });
-    const box = element("input", { type: "text", id: `cap-value-${k}`, placeholder: "any", inputMode: "decimal" });
-    byId("caps").append(element("label", { htmlFor: box.id, textContent: words }), slider, box);
-    slider.oninput = () => setCap(k, stops[k][slider.value]);
-    onTyped(box, "asking-note", () => "", (cap) => setCap(k, cap));
-    showCap(k);
+    const slider = element("input", { type: "range", id: `limit-${k}`, min: 0, max: stops[k].length - 1, ariaLabel: words });
+    const box = element("input", { type: "text", id: `limit-value-${k}`, placeholder: "any", inputMode: "decimal" });
+    byId("limits").append(element("label", { htmlFor: box.id, textContent: words }), slider, box);
+    slider.oninput = () => setLimit(k, stops[k][slider.value]);
+    onTyped(box, "asking-note", () => "", (limit) => setLimit(k, limit));
+    showLimit(k);
   }
   byId("prices").replaceChildren(...others.map((k) => {
     const box = element("input", { type: "text", id: `price-${k}`, placeholder: "0", inputMode: "decimal" }), label = element("label");
@@ -173,7 +173,7 @@ byId("all-periods").onchange = ({ target }) => setPeriod(target.checked ? null :
 onTyped(byId("number"), "number-note", noSuchPlan, goToNumber);
 onTyped(byId("first"), "ranges-summary", noSuchPlan, (number) => (setStretch(nearestPlan(number ?? 1), state.ranges.last), update({})));
 onTyped(byId("last"), "ranges-summary", noSuchPlan, (number) => (setStretch(state.ranges.first, nearestPlan(number ?? data.size)), update({})));
-if (isMany) listenToParallel(choose, setCap);
+if (isMany) listenToParallel(choose, setLimit);
 buildQuestion();
 setStretch(0, plans.length - 1);
 window.onhashchange = followAddress;

@@ -16,7 +16,7 @@ function designTraces(at, hover) {
       ...at(runs), name: `design ${design + 1}`, showlegend: designs.paid.length <= MOST_DESIGN_KEYS, customdata: runs, hoverinfo: "text",
       text: runs.map((plan) => (plan === null ? "" : `${hover(plan)}<br>design ${design + 1}`)), mode: data.continuous ? "lines+markers" : "markers",
       line: { color }, marker: { color, size: plans.length > 300 ? 5 : 9 },
-      selectedpoints: [...runs.keys()].filter((i) => runs[i] !== null && meetsCaps(runs[i])), unselected: { marker: { opacity: 0.25 } },
+      selectedpoints: [...runs.keys()].filter((i) => runs[i] !== null && meetsLimits(runs[i])), unselected: { marker: { opacity: 0.25 } },
     };
   }).reverse();
 }

@@ -13,7 +13,7 @@ function drawFront() {
       ...at(members), name, customdata: members, hoverinfo: "text", mode: "markers",
       text: members.map(hover),
       marker: { color, symbol, line: { width: 0 }, size: Math.sqrt(size) * (plans.length > 300 ? 4.5 : 8) },
-      selectedpoints: [...members.keys()].filter((i) => meetsCaps(members[i])), unselected: { marker: { opacity: 0.25 } },
+      selectedpoints: [...members.keys()].filter((i) => meetsLimits(members[i])), unselected: { marker: { opacity: 0.25 } },
     };
   }).reverse();
   const hull = { ...at(plans.filter((plan) => data.kinds[plan] <= 1)), mode: "lines", line: { width: data.continuous ? 2.5 : 1, color: data.styles[0][1] } };
@@ -22,8 +22,8 @@ function drawFront() {
     if (plan !== null) traces.push({ ...at([plan]), name, mode: "markers", hoverinfo: "skip", marker: { symbol, size: 17, color: INK, line: { width: 2 } } });
   }
   const line = { type: "line", line: { dash: "dash", width: 1, color: "#5b6a74" } }, shapes = [];
-  if (state.caps[x] !== null) shapes.push({ ...line, x0: state.caps[x], x1: state.caps[x], yref: "paper", y0: 0, y1: 1 });
-  if (state.caps[y] !== null) shapes.push({ ...line, y0: state.caps[y], y1: state.caps[y], xref: "paper", x0: 0, x1: 1 });
+  if (state.limits[x] !== null) shapes.push({ ...line, x0: state.limits[x], x1: state.limits[x], yref: "paper", y0: 0, y1: 1 });
+  if (state.limits[y] !== null) shapes.push({ ...line, y0: state.limits[y], y1: state.limits[y], xref: "paper", x0: 0, x1: 1 });
   const axis = (k) => plainAxis(data.objectives[k] + (data.signs[k] < 0 ? " (maximised)" : ""));
   return Plotly.react("front", traces, {
     xaxis: axis(x), yaxis: axis(y), shapes, hovermode: "closest", uirevision: `${x} ${y}`, showlegend: true,

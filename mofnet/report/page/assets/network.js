@@ -137,12 +137,12 @@ function drawNetwork(flow, before) {
   const sites = drawing.count <= MOST_NAMED ? [...drawing.sites.keys()] : [...new Set(inUse)];
   const at = (places) => ({ x: places.map(([x]) => x), y: places.map(([, y]) => y), mode: "markers" });
   const hover = (lane) => `${inert(drawing.sites[lane.tail])} → ${inert(drawing.sites[lane.head])} ${inert(drawing.modes?.names[modeOf(lane.item)] ?? "")}: ${laneWords(lane)}`;
-  const ringed = new Set(state.limits.shown.map(({ group }) => drawing.lane[group[0]])), isRinged = (lane) => lane.full && ringed.has(drawing.lane[lane.item]);
+  const ringed = new Set(state.bottlenecks.shown.map(({ group }) => drawing.lane[group[0]])), isRinged = (lane) => lane.full && ringed.has(drawing.lane[lane.item]);
   const full = [...lanes.filter(isRinged).map(middleOf), ...atSites.filter((lane) => isRinged(lane) && !fed.has(lane.item)).map(({ tail }) => [east[tail], north[tail]])];
   const traces = [
     backdropTrace, fedTrace(atSites, comparing), ...laneTraces(lanes, comparing),
     { ...at(lanes.map(middleOf)), text: lanes.map(hover), hoverinfo: "text", showlegend: false, marker: { opacity: 0 } },
-    { ...at(drawing.oneUnit ? [] : full), name: state.limits.shown.length < state.limits.count ? "main bottlenecks" : "full", hoverinfo: "skip", marker: { symbol: "circle-open", size: lanes.length > MOST_ARROWS ? 11 : 16, color: "#b3001b", line: { width: 1.5 } } },
+    { ...at(drawing.oneUnit ? [] : full), name: state.bottlenecks.shown.length < state.bottlenecks.count ? "main bottlenecks" : "full", hoverinfo: "skip", marker: { symbol: "circle-open", size: lanes.length > MOST_ARROWS ? 11 : 16, color: "#b3001b", line: { width: 1.5 } } },
     ...(designs ? openSiteTraces() : []), ...siteTraces(sites, lanes, atSites),
   ];
   byId("network-note").textContent = [

@@ -7,7 +7,7 @@ const values = data.totals.map((column) => column.map(Number));
 const plans = [...data.numbers.keys()], objectives = [...values.keys()], items = [...data.arcs.keys()];
 const [BACK, THROUGH, STOCK, UNMET, SUPPLY, SHARED, AT_MOST, AT_LEAST] = [1, 2, 3, 4, 5, 6, 7, 8];
 const unlisted = new Set(data.unlisted);
-const state = { chosen: data.start, pinned: null, period: null, caps: objectives.map(() => null), prices: objectives.map(() => null) };
+const state = { chosen: data.start, pinned: null, period: null, limits: objectives.map(() => null), prices: objectives.map(() => null) };
 const CONFIG = { responsive: true, displaylogo: false, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]] };
 const [INK, GREY, MORE, LESS] = ["#1d2730", "#8496a1", "#0072b2", "#d55e00"];
 const COLOURS = ["#5b6a74", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8c6d31", "#b9c4ca"];
@@ -25,7 +25,7 @@ function difference(k, to, from) {
   return (one < other ? "-" : "") + `${digits.slice(0, whole)}.${digits.slice(whole)}`.replace(/\.?0*$/, "");
 }
 
-const meetsCaps = (plan) => state.caps.every((cap, k) => cap === null || data.signs[k] * values[k][plan] <= data.signs[k] * cap);
+const meetsLimits = (plan) => state.limits.every((limit, k) => limit === null || data.signs[k] * values[k][plan] <= data.signs[k] * limit);
 
 function isFull(item, amount) {
   const capacity = data.capacity[item];
@@ -37,7 +37,7 @@ function isFull(item, amount) {
 const inPeriod = (period) => state.period === null || period === state.period;
 const nearestPlan = (number) => plans.reduce((best, plan) => (Math.abs(data.numbers[plan] - number) < Math.abs(data.numbers[best] - number) ? plan : best));
 
-// On a divisible front of two objectives, a cap is met exactly by mixing two neighbours.
+// On a divisible front of two objectives, a limit is met exactly by mixing two neighbours.
 const mixtures = new Map();
 
 function mixture(one, other, share) {

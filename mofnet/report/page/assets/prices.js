@@ -1,6 +1,6 @@
-// The abatement curve, and what is worked out at a plan's prices: the worth of its limits, and the marginal costs.
+// The abatement curve, and what is worked out at a plan's prices: the worth of its bottlenecks, and the marginal costs.
 const [SAVED, PRICE] = [2, 4]; // columns of a step
-const MOST_LIMITS = 10; // that are listed and ringed, where more are reached
+const MOST_BOTTLENECKS = 10; // that are listed and ringed, where there are more
 const curve = () => data.curves[picked("cut")];
 
 // The step that the chosen plan lies on, or has just finished.
@@ -44,25 +44,25 @@ function marginalCostsBySite() {
   return new Map([...site.keys()].filter((node) => inPeriod(period[node]) && marginal[node] !== null).map((node) => [site[node], marginal[node]]));
 }
 
-// The limits that a plan reaches, summed by lane, with the most valuable first. Of many, only the few that matter are shown.
-function limitsOf(flow) {
+// A plan's bottlenecks, summed by lane, with the most valuable first. Of many, only the few that matter are shown.
+function bottlenecksOf(flow) {
   const { worthNote, paying = [], worth } = state.appraisal, worthOf = new Map(paying.map((item, i) => [item, worth[i]]));
   const full = items.filter((item) => (inPeriod(drawing.period[item]) || data.itemKinds[item] >= AT_MOST) && isFull(item, flow[item]));
   const all = byLane(full).map((group) => ({ group, worth: sumOf(group, (item) => worthOf.get(item) ?? 0) }));
   all.sort((a, b) => b.worth - a.worth || b.group.length - a.group.length);
-  return { count: all.length, shown: all.length <= MOST_LIMITS ? all : all.filter((limit) => limit.worth || !worthNote).slice(0, MOST_LIMITS) };
+  return { count: all.length, shown: all.length <= MOST_BOTTLENECKS ? all : all.filter((bottleneck) => bottleneck.worth || !worthNote).slice(0, MOST_BOTTLENECKS) };
 }
 
-function drawLimits() {
-  const { worthNote = "", caution } = state.appraisal, { count, shown } = state.limits;
+function drawBottlenecks() {
+  const { worthNote = "", caution } = state.appraisal, { count, shown } = state.bottlenecks;
   const summed = isSummed() ? " Each lane's worth is summed over the periods in which it is full." : "";
   const few = shown.length === count ? "" : shown.length ? ` The ${show(shown.length)} that matter most are shown.` : " None is worth anything by itself.";
-  byId("limits-summary").textContent = count ? `${counted(count, "limit")} reached${periodWords()}.${few} ${worthNote}${summed}${caution}` : `No lane or node is full${periodWords()}.`;
+  byId("bottlenecks-summary").textContent = count ? `${counted(count, "bottleneck")}${periodWords()}.${few} ${worthNote}${summed}${caution}` : `No lane or node is full${periodWords()}.`;
   const cells = ({ group, worth }) => {
     const capacities = new Set(group.map((item) => data.capacity[item]));
     return [...groupNames(group, [...data.naming.keys()]), capacities.size > 1 ? "varies" : inFull(data.capacity[group[0]]), worthNote ? brief(worth) : ""];
   };
-  fillTable("limits", [...NUMBERED, ...data.naming.map(([name]) => name), "capacity", "worth"], shown, cells, NUMBERED.length + data.naming.length);
+  fillTable("bottlenecks", [...NUMBERED, ...data.naming.map(([name]) => name), "capacity", "worth"], shown, cells, NUMBERED.length + data.naming.length);
 }
 
 // While all periods are shown, each node has one row: that of its most expensive period.

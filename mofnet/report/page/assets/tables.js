@@ -4,7 +4,7 @@ const isDetail = (title) => / per unit$|^(arrives|lost|first plan|last plan|plan
 const KIND_NOTES = [
   "Extreme: the best plan over a range of prices.",
   "Supported: among the best plans at some prices.",
-  "Unsupported: no plan beats it in everything, but no prices would pick it. Only a cap finds it.",
+  "Unsupported: no plan beats it in everything, but no prices would pick it. Only a limit finds it.",
   "Unproven: a plan that was not found may beat it.",
   "Unclassified: no plan beats it in everything. It is not known whether prices would pick it.",
 ];
@@ -83,7 +83,7 @@ function drawPlan(flow) {
   const plan = state.chosen, inUse = listed().filter((item) => flow[item]), route = isSummed() ? null : asRoute(inUse);
   const used = route ? byLane(route) : byLane(inUse).sort(bySum((item) => flow[item]));
   byId("plan-title").textContent = `Plan ${data.numbers[plan]}${isSummed() ? ", summed over all periods" : periodWords()}`;
-  const kind = mixtures.has(plan) ? "A mixture of the two, which meets the cap exactly." : KIND_NOTES[data.kinds[plan]];
+  const kind = mixtures.has(plan) ? "A mixture of the two, which meets the limit exactly." : KIND_NOTES[data.kinds[plan]];
   byId("kind").textContent = designs ? `${kind} ${openWords(plan)}` : kind;
   byId("route").textContent = data.trip && route?.length ? routeWords(route) : "";
   const cells = (group) => {

@@ -84,6 +84,9 @@ def test_an_ambiguous_number_is_not_guessed():
     with pytest.raises(mofnet.InputError, match="line 2: '1.200' in 'cost' could be 1.2 or 1200.*--decimal"):
         read(arcs)
     assert [read(arcs, decimal=mark).costs[0, 0] for mark in ".,"] == [1.2, 1200]
+    with pytest.warns(mofnet.MofnetWarning, match="'1.200' in 'cost' is read as 1.2, with the decimal mark of another"):
+        assert read(arcs, NODES.replace("1500", "1.5")).costs[0, 0] == 1.2
+    assert read(arcs, NODES.replace(",", ";").replace("1500", "1,5")).costs[0, 0] == 1200
 
 
 @pytest.mark.parametrize(

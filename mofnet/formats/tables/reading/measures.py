@@ -19,7 +19,7 @@ from mofnet.formats.tables.description import (
     Description,
 )
 from mofnet.formats.tables.units import PERCENT, Unit, times_as_long
-from mofnet.formats.tables.values import marks_shown
+from mofnet.formats.tables.values import marks_shown, quantity
 from mofnet.model.numbers import BEYOND, as_numbers, exact, number
 from mofnet.model.scaled_amounts import net_supply
 from mofnet_kernels.constants import Array
@@ -51,6 +51,25 @@ def _in_words(column: Column, unit: Unit | None) -> str:
     return " ".join([*([f"{multiple:,}"] if multiple > 1 else []), unit.head if unit else "units"])
 
 
+def _marks(columns: Sequence[Column], given: str | None) -> Marks:
+    """A table between semicolons may differ from the rest in its decimal mark, so taking theirs gets a warning."""
+    shown = {column: marks_shown(column.cells.values) for column in columns if column.cells.codes is not None}
+    marks = Marks(given, set().union(*shown.values()))
+    between_semicolons = [column for column in shown if column.table.delimiter == ";"]
+    if given or len(marks.shown) != 1 or any(shown[column] for column in between_semicolons):
+        return marks
+    for column in between_semicolons:
+        for cell in column.sample:
+            readings = {mark: found.value for mark in ".," if (found := quantity(cell, mark))}
+            if len(set(readings.values())) > 1:
+                warn(
+                    f"{column.table.name}: {cell!r} in {column} is read as {float(readings[min(marks.shown)]):g}, "
+                    "with the decimal mark of another table. If that is wrong, write it without a separator"
+                )
+                return marks
+    return marks
+
+
 class Measures:
     """The numbers of every column of some tables."""
 
@@ -58,8 +77,7 @@ class Measures:
         columns = [column for table in tables for column in table.having(*ARC_NUMBERS, *NODE_NUMBERS, *BOUNDS, "sign")]
         if description.options.uncapacitated:
             columns = [column for column in columns if column.role != "capacity"]
-        shown = (marks_shown(column.cells.values) for column in columns if column.cells.codes is not None)
-        self.marks = Marks(description.options.decimal, set().union(*shown))
+        self.marks = _marks(columns, description.options.decimal)
         self.numbers = {column: _without_percent_signs(column).numbers(self.marks) for column in columns}
         self.factors = dict.fromkeys(columns, Fraction(1))
         self._told: set[tuple[Table, str, str]] = set()

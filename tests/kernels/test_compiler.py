@@ -169,6 +169,7 @@ def test_a_deferred_helper_is_compiled_only_when_it_is_reached():
 
 
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.slow
 def test_compiling_ahead_reaches_every_kernel_with_the_types_that_it_is_called_with(tmp_path, monkeypatch):
     for module in pkgutil.walk_packages([str(PACKAGE)], "mofnet_kernels."):
         import_module(module.name)
@@ -186,6 +187,7 @@ def test_compiling_ahead_reaches_every_kernel_with_the_types_that_it_is_called_w
         assert list(dispatchers[name].overloads) == [kinds], name
 
 
+@pytest.mark.slow
 def test_the_command_compiles_in_other_processes_and_names_a_failure(command, monkeypatch):
     monkeypatch.setattr(warmup, "FOR_TWO", ("neighbours.spread",))
     for name in ("FOR_MORE", "SELDOM", "WARMUPS"):

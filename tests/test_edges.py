@@ -222,7 +222,7 @@ def test_plans_keep_their_numbers_between_commands(command):
     _, by_place, said = command("solve", "few.npz", "--point", 3)
     assert by_place == plan and f"that of plan {number}" in said
     command("solve", "few.npz", "-o", "few.xlsx")
-    assert pd.read_excel("few.xlsx")["point"].tolist() == [int(number) for _, number in few]
+    assert pd.read_excel("few.xlsx", engine="openpyxl")["point"].tolist() == [int(number) for _, number in few]
 
 
 def test_tables_have_the_unit_cost_and_the_total(tmp_path):

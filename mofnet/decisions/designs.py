@@ -23,8 +23,7 @@ def design_table(front: FrontData, numbers: Array) -> Table:
             columns.append((f"{end} {name}", np.array([pick(totals[own]) for own in rows])))
     columns.append(("open", [", ".join(choice_texts(model, design)) for design in designs]))
     summary = f"{counted(len(rows), 'design')} among {counted(len(front), 'plan')}."
-    for words, which in (
-        (("Always open", designs.all(axis=0)), ("Never open", ~designs.any(axis=0))) if len(rows) > 1 else ()
-    ):
-        summary += f" {words}: {design_in_words(model, np.asarray(which))}." * bool(which.any())
+    for words, which in (("Always open", designs.all(axis=0)), ("Never open", ~designs.any(axis=0))):
+        if len(rows) > 1 and which.any():
+            summary += f" {words}: {design_in_words(model, np.asarray(which))}."
     return Table(columns, summary if front.found.finished else f"PARTIAL: {summary}", model.files)

@@ -31,7 +31,8 @@ def choice_names(model: Model, design: Array) -> list[Hashable]:
             parallel = np.flatnonzero((tails == tails[lane]) & (heads == heads[lane])).tolist()
             tags = (each for each in (keywords["keys"], *keywords["labels"].values(), range(len(tails))) if each)
             tag = next(each[lane] for each in tags if [each[other] for other in parallel].count(each[lane]) == 1)
-            ends += [tag] * (len(parallel) > 1)
+            if len(parallel) > 1:
+                ends.append(tag)
         names.append(ends[0] if lane is None else tuple(ends))
     return names
 
@@ -70,10 +71,6 @@ def with_fixed_costs(columns: Sequence[Column], model: Model, times_paid: Array,
         if place in paid or (name not in known and isinstance(cells, np.ndarray) and cells.dtype != object):
             longer.append((name, np.append(cells, paid.get(place, np.zeros(len(rows), cells.dtype)))))
         else:
-            longer.append(
-                (
-                    name,
-                    [*(cells.tolist() if isinstance(cells, np.ndarray) else cells), *known.pop(name, [""] * len(rows))],
-                )
-            )
+            own = cells.tolist() if isinstance(cells, np.ndarray) else cells
+            longer.append((name, [*own, *known.pop(name, [""] * len(rows))]))
     return longer

@@ -348,16 +348,11 @@ def _keywords(about: dict[str, Any], archive: Any, model: Model) -> dict[str, An
     arcs = len(keywords["tails"]) if "tails" in keywords else len(keywords.get("upper", ()))
     for name in keywords.keys() & _ARRAYS:
         for array in keywords[name] if isinstance(keywords[name], Columns) else [keywords[name]]:
-            shapes = (
-                [(arcs,)]
-                if name in _OF_ARCS
-                else [
-                    (),
-                    (sites,),
-                    (periods, sites),
-                    *((products + extra, periods, sites) for extra in (0, name in SHARED_BOUNDS)),
-                ]
-            )
+            shapes: list[tuple[int, ...]] = [(arcs,)]
+            if name not in _OF_ARCS:
+                shapes = [(), (sites,), (periods, sites), (products, periods, sites)]
+            if name in SHARED_BOUNDS:
+                shapes.append((products + 1, periods, sites))
             if array.shape not in shapes or array.dtype.kind not in "bif":
                 raise ValueError(_MISFIT)
     if "tails" in keywords:

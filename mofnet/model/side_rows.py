@@ -69,11 +69,8 @@ def side_rows_of(keywords: Mapping[str, Any], expansion: ExpansionMap) -> SideRo
     names: tuple[str, ...] = ()
     if constraints := keywords.get("constraints"):
         matrix = vstack([matrix, _constraint_matrix(constraints, expansion, len(keywords["tails"]))], format="csr")
-        lower, upper, names = (
-            np.append(lower, constraints.lower),
-            np.append(upper, constraints.upper),
-            constraints.names,
-        )
+        lower, upper = np.append(lower, constraints.lower), np.append(upper, constraints.upper)
+        names = constraints.names
     return SideRows(matrix, lower, upper, first, names) if len(lower) else None
 
 

@@ -121,18 +121,36 @@ def test_gains_with_products_and_constraints_agree_with_a_direct_program(seeds):
         assert (plan.bottlenecks()["worth"] >= 0).all() and plan.prices["cost2"] >= 0, seed
 
 
+def with_free_lines(seed):
+    model = random_network(seed, "losses") | {"surplus": True, "lower": 0, "two_way": True}
+    return Network(**model | {"costs": np.maximum(model["costs"] - 3, 0), "supply": model["supply"] + 0.5})
+
+
+def has_loop(net, flow):
+    paths = np.zeros((len(net.supply),) * 2)
+    paths[net.tails[flow > 0], net.heads[flow > 0]] = 1
+    return np.linalg.matrix_power(paths, len(paths)).any()
+
+
 def test_no_plan_burns_flow_that_it_could_leave_unused(seeds):
     for seed in seeds(200):
-        model = random_network(seed, "losses") | {"surplus": True, "lower": 0, "two_way": True}
-        net = Network(**model | {"costs": np.maximum(model["costs"] - 3, 0), "supply": model["supply"] + 0.5})
+        net = with_free_lines(seed)
         try:
             plans = [mofnet.min_cost_flow(net, [1, 0]), *mofnet.pareto_front(net), *mofnet.represent(net, size=3)]
         except mofnet.Infeasible:
             continue
-        for plan in plans:
-            paths = np.zeros((len(net.supply),) * 2)
-            paths[net.tails[plan.flow > 0], net.heads[plan.flow > 0]] = 1
-            assert not np.linalg.matrix_power(paths, len(paths)).any(), seed
+        assert not any(has_loop(net, plan.flow) for plan in plans), seed
+
+
+@SOLVERS
+def test_a_mixture_of_plans_that_use_a_line_in_opposite_directions_uses_one(by_simplex, tune):
+    tune(generalised_simplex=by_simplex)
+    for seed in (134, 838, 1213):
+        net = with_free_lines(seed)
+        few = mofnet.represent(net, size=9)
+        assert mofnet.verify(few), seed
+        for plan in [*few, *(mofnet.best_under(net, 0, {1: limit}) for limit in few.points[:, 1])]:
+            assert not has_loop(net, plan.flow) and close(plan.flow @ net.costs, plan.point), seed
 
 
 def line(cost, supply, **keywords):
@@ -276,3 +294,20 @@ def test_a_walk_that_is_stopped_keeps_its_points(monkeypatch, tune):
     part = mofnet.pareto_front(whole.network)
     assert not part.finished and close(part.points[:5], whole.points[:5]) and close(part.points[-1], whole.points[-1])
     assert mofnet.verify(part) and true_coverage(whole.points, part.points) <= part.coverage
+
+
+def test_representatives_with_fixed_costs_and_three_objectives_have_no_loops(seeds):
+    for seed in (35, *seeds(200)):
+        model = random_network(seed, "losses", 3) | {"surplus": True, "lower": 0, "two_way": True}
+        model |= {"costs": np.maximum(model["costs"] - 4, 0), "supply": model["supply"] + 0.5}
+        net = Network(**model, fixed_costs=np.outer(np.arange(len(model["tails"])) == 0, np.ones(3)))
+        try:
+            few = mofnet.represent(net, size=7)
+        except mofnet.Infeasible:
+            continue
+        assert mofnet.verify(few) and not any(has_loop(net, plan.flow) for plan in few), seed
+
+
+def test_a_continuous_front_of_one_point_with_fixed_costs_represents_itself():
+    net = Network([0], [1], [[1, 2, 3]], [0.5, -0.5], fixed_costs=[[1, 1, 1]])
+    assert mofnet.represent(net, size=3).points.tolist() == [[1.5, 2, 2.5]]

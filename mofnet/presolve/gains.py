@@ -114,8 +114,11 @@ def _shortfall(model: Model, control: Control) -> Infeasible | None:
     reduced = graph.gain[real] * potential[graph.head[real]] - potential[graph.tail[real]]
     full = origin[(reduced < -GAIN_TOLERANCE) & (flow[real] >= graph.capacity[real])]
     arcs, sources = full[full < model.arcs].tolist(), (full[full >= model.arcs] - model.arcs).tolist()
-    causes = [f"These arcs are full: {some(list(map(model.arc_name, arcs[:1000])))}"] * bool(arcs)
-    causes += [f"All the supply of {some(list(map(model.node_name, sources[:1000])))} is used"] * bool(sources)
+    causes = []
+    if arcs:
+        causes.append(f"These arcs are full: {some(list(map(model.arc_name, arcs[:1000])))}")
+    if sources:
+        causes.append(f"All the supply of {some(list(map(model.node_name, sources[:1000])))} is used")
     forced = " (lower bounds included)" if model.lower.any() else ""
     if is_demand_short:
         message, hint = f"the demand at {names}{forced} is short by {amount}", SHORTAGE_HINT

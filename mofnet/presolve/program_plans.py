@@ -24,6 +24,7 @@ from mofnet.presolve.capacity_bounds import presolve
 from mofnet.presolve.diagnosis import explained
 from mofnet.problem.free_cycles import without_loops
 from mofnet.problem.front_data import mixed
+from mofnet.problem.lossy_loops import without_lossy_loops
 from mofnet.runtime.control import Control, Stopped
 from mofnet_kernels.constants import Array
 
@@ -93,6 +94,8 @@ class ProgramPlans:
                 return None
             raise Stopped
         flow = self._models(mixed(answer.parts))
+        if len(answer.parts) > 1:
+            flow = without_lossy_loops(self.model, flow)
         sums = self.model.own_totals(flow)
         parts = [(share, self._models(each)) for share, each in answer.parts] if len(answer.parts) > 1 else []
         if answer.proven:

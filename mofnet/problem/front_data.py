@@ -15,6 +15,7 @@ from mofnet.model.numbers import NO_LIMIT, ROUNDED_UP, as_text, floats_as_text, 
 from mofnet.model.scaled_model import REMAINDER_UNIT, Model
 from mofnet.problem.free_cycles import loop_in_words, may_need_loops, without_loops, without_loops_by_component
 from mofnet.problem.graph import Graph
+from mofnet.problem.lossy_loops import without_lossy_loops
 from mofnet.problem.points import WHOLE_SHARE, Points, SearchResult
 from mofnet.problem.reduced_problem import Postsolve, Problem, Routes
 from mofnet.tuning import current_tuning
@@ -52,7 +53,7 @@ class FrontData:
             points = points._replace(values=points.values * divisor + base)
         scale = None if found.scale is None else found.scale / problem.scale
         found = replace(found, points=points, scale=scale)
-        loops = BY_COMPONENT if found.designs is None else KEPT  # taking one out could close what the point pays for
+        loops = BY_COMPONENT if found.designs is None else KEPT
         data = cls(
             problem.model, problem.graph, problem.postsolve, found, dict(counts), _corrections(problem, found), loops
         )
@@ -193,10 +194,13 @@ class FrontData:
         return self.model.user_amounts(self.model_flow(self.parts(row)))
 
     def model_flow(self, parts: Sequence[tuple[Fraction, Array]]) -> Array:
-        flow = mixed(parts)
-        if self.loops == KEPT:
+        """Their mixture without its loops, unless taking those out would close what the point pays for."""
+        model, flow, is_mixture = self.model, mixed(parts), len(parts) > 1
+        if self.loops == KEPT and not (is_mixture and model.choices):
             return flow
-        return (without_loops if self.loops == AT_ONCE else without_loops_by_component)(self.model, flow)
+        less = without_lossy_loops(model, flow) if is_mixture else flow
+        less = (without_loops if self.loops == AT_ONCE else without_loops_by_component)(model, less)
+        return flow if model.choices and (model.choices.used(less) != model.choices.used(flow)).any() else less
 
     @property
     def proven(self) -> Array:

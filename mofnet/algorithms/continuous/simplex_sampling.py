@@ -110,7 +110,7 @@ def rows_on_simplices(placed: Array, simplices: Array, request: Request, control
         covered = cells.reach[done].max(initial=covered)
         cells = cells.take(~done)
         if (
-            cells.nearest.max(initial=0) < spacing
+            cells.nearest.max(initial=-1) < spacing
             or len(rows) == request.size
             or (control.stopped and work > DISTANCES_AFTER_STOP)
         ):

@@ -121,9 +121,9 @@ def test_gains_with_products_and_constraints_agree_with_a_direct_program(seeds):
         assert (plan.bottlenecks()["worth"] >= 0).all() and plan.prices["cost2"] >= 0, seed
 
 
-def with_free_lines(seed):
-    model = random_network(seed, "losses") | {"surplus": True, "lower": 0, "two_way": True}
-    return Network(**model | {"costs": np.maximum(model["costs"] - 3, 0), "supply": model["supply"] + 0.5})
+def with_free_lines(seed, objectives=2):
+    model = random_network(seed, "losses", objectives) | {"surplus": True, "lower": 0, "two_way": True}
+    return model | {"costs": np.maximum(model["costs"] - 1 - objectives, 0), "supply": model["supply"] + 0.5}
 
 
 def has_loop(net, flow):
@@ -134,7 +134,7 @@ def has_loop(net, flow):
 
 def test_no_plan_burns_flow_that_it_could_leave_unused(seeds):
     for seed in seeds(200):
-        net = with_free_lines(seed)
+        net = Network(**with_free_lines(seed))
         try:
             plans = [mofnet.min_cost_flow(net, [1, 0]), *mofnet.pareto_front(net), *mofnet.represent(net, size=3)]
         except mofnet.Infeasible:
@@ -146,7 +146,7 @@ def test_no_plan_burns_flow_that_it_could_leave_unused(seeds):
 def test_a_mixture_of_plans_that_use_a_line_in_opposite_directions_uses_one(by_simplex, tune):
     tune(generalised_simplex=by_simplex)
     for seed in (134, 838, 1213):
-        net = with_free_lines(seed)
+        net = Network(**with_free_lines(seed))
         few = mofnet.represent(net, size=9)
         assert mofnet.verify(few), seed
         for plan in [*few, *(mofnet.best_under(net, 0, {1: limit}) for limit in few.points[:, 1])]:
@@ -298,8 +298,7 @@ def test_a_walk_that_is_stopped_keeps_its_points(monkeypatch, tune):
 
 def test_representatives_with_fixed_costs_and_three_objectives_have_no_loops(seeds):
     for seed in (35, *seeds(200)):
-        model = random_network(seed, "losses", 3) | {"surplus": True, "lower": 0, "two_way": True}
-        model |= {"costs": np.maximum(model["costs"] - 4, 0), "supply": model["supply"] + 0.5}
+        model = with_free_lines(seed, 3)
         net = Network(**model, fixed_costs=np.outer(np.arange(len(model["tails"])) == 0, np.ones(3)))
         try:
             few = mofnet.represent(net, size=7)
@@ -311,3 +310,15 @@ def test_representatives_with_fixed_costs_and_three_objectives_have_no_loops(see
 def test_a_continuous_front_of_one_point_with_fixed_costs_represents_itself():
     net = Network([0], [1], [[1, 2, 3]], [0.5, -0.5], fixed_costs=[[1, 1, 1]])
     assert mofnet.represent(net, size=3).points.tolist() == [[1.5, 2, 2.5]]
+
+
+def test_the_totals_of_a_plan_as_limits_give_a_plan_that_is_as_good(seeds):
+    for seed in (1877, 2041, *seeds(200)):
+        net = Network(**with_free_lines(seed, 3))
+        try:
+            points = mofnet.represent(net, size=7).points
+        except mofnet.Infeasible:
+            continue
+        for point in points:
+            plan = mofnet.best_under(net, 0, {1: point[1], 2: point[2]})
+            assert close(plan.point, point, 1e-6) and not has_loop(net, plan.flow), seed

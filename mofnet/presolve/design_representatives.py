@@ -180,6 +180,11 @@ def stored(plans: DesignPlans, chosen: list[Plan]) -> SearchResult:
     starts = np.cumsum([0, *(len(parts[row]) for row in order)])[:-1]
     is_open = np.array(designs)[order]
     is_new = np.append(True, (is_open[1:] != is_open[:-1]).any(axis=1))
+    for start in starts[is_new][1:].tolist():
+        if (at := numbers[start]) == numbers[start - 1]:  # one flow in two designs: a change of nothing parts them
+            _, flow = flows[start]
+            bases = Bases(bases.first, np.insert(bases.arc, at, 0), np.insert(bases.state, at, flow[0]))
+            numbers[start:] += 1
     found = SearchResult(Points.of(problem.as_totals(values), UNCLASSIFIED, numbers), bases)
     found.designs = Designs(numbers[starts[is_new]], is_open[is_new])
     if is_mixed:

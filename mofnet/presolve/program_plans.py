@@ -32,6 +32,7 @@ Weights = Sequence[Fraction]  # in the user's units
 NOISE_BITS = 40  # of a price: the rest may be rounding
 LIMIT_SLACK = Fraction(1, 10**13)  # of a limit, which may be a total that was rounded to a float
 END_SLACK = Fraction(1, 10**10)  # the same, for one that was reached by other pivots
+CLEAR_SAVING = 1e-7  # of the goal: if that slack saves more, the limits were outside the front by rounding
 
 
 class ProgramPlans:
@@ -77,14 +78,22 @@ class ProgramPlans:
         return Answer([(Fraction(1), answer.flow)], bound, answer.finished and not gap, answer.finished)
 
     def _best(self, goal: int, limits: Mapping[int, Fraction], gap: Fraction) -> Answer:
-        """Over the generalised simplex method, by column generation. A limit may be just at an end of the front."""
+        """Over the generalised simplex method, by column generation.
+
+        Limits may lie just on the edge of the front, and rounding may put them outside. Then there is no plan; or with
+        several limits, one that pays much for their last digits. So they are also tried with a little slack.
+        """
         if isinstance(self.solver, ProgramSolver):
             return self._by_highs(self.solver, goal, limits, gap)
         tolerance = Tolerance(gap, Fraction(self.problem.base[goal]))
         answer = best_continuous(self.relaxation, goal, self.own_limits(limits, Fraction(0)), tolerance)
-        if answer.parts or not answer.finished:
+        if not answer.finished or (answer.parts and len(limits.keys() - {goal}) < 2):
             return answer
-        return best_continuous(self.relaxation, goal, self.own_limits(limits, END_SLACK), tolerance)
+        looser = best_continuous(self.relaxation, goal, self.own_limits(limits, END_SLACK), tolerance)
+        if not (answer.parts and looser.parts):
+            return answer if answer.parts else looser
+        terms, looser_terms = (self.problem.cost[goal] * mixed(each.parts) for each in (answer, looser))
+        return looser if looser_terms.sum() < terms.sum() - CLEAR_SAVING * np.abs(terms).sum() else answer
 
     def best_within(self, goal: int, limits: Mapping[int, Fraction], gap: Fraction = Fraction(0)) -> Plan | None:
         """None if there is none."""

@@ -46,6 +46,7 @@ def _cancel_floats(model: Model, flow: Array) -> Array:
     lower, upper, whole = (
         np.rint(np.clip(each / step, -HUGE, HUGE)).astype(np.int64) for each in (model.lower, model.upper, flow)
     )
+    whole[(whole == 0) & (flow > 0)] = 1  # so that the least trace of a loop goes too
     less = _cancel(replace(model, lower=lower, upper=upper), whole, model.free_arcs, None)
     return np.where(less == whole, flow, np.clip(less * step, model.lower, model.upper))
 

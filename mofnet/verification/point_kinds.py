@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mofnet.problem.front_data import KIND_NAMES, FrontData
-from mofnet_kernels.constants import EXTREME, SUPPORTED, UNSUPPORTED, Array
+from mofnet_kernels.constants import EXTREME, SUPPORTED, UNCLASSIFIED, UNSUPPORTED, Array
 
 CLEAR = 1e-7  # of the objectives' ranges
 MOST_DIMENSIONS = 5  # for a hull in floats
@@ -25,7 +25,7 @@ def kind_faults(data: FrontData) -> list[str]:
         least, most = _in_a_plane(data.values)
     else:
         least, most = _in_floats(data.values)
-    wrong = (data.kinds < least) | ((data.kinds > most) & data.found.complete)
+    wrong = (data.kinds < least) | ((data.kinds > most) & data.found.complete & (data.kinds != UNCLASSIFIED))
     return [
         f"point {row + 1} is called {KIND_NAMES[data.kinds[row]]}, but is "
         + ("not" if data.kinds[row] < least[row] else KIND_NAMES[most[row]])

@@ -105,14 +105,15 @@ def joined_log(problem: Problem, fronts: Sequence[DesignFront]) -> tuple[Bases, 
     for front in fronts:
         first = closed.copy()
         first[front.arcs] = front.bases.first
-        changed = np.append(0, np.flatnonzero(first != state))  # at least one, so that no two fronts share a number
+        # The first arc counts as changed, so that no two fronts share a number. With no arcs, the first design stays.
+        changed = np.append(np.arange(min(1, len(first))), np.flatnonzero(first != state))
         arcs += [changed, front.arcs[front.bases.arc]]
         states += [first[changed], front.bases.state]
         state = first
         state[arcs[-1]] = states[-1]
     starts = np.cumsum([len(each) for each in arcs])[::2]
     is_open = np.array([front.design for front in fronts])
-    is_new = np.append(True, (is_open[1:] != is_open[:-1]).any(axis=1))
+    is_new = np.append(True, (is_open[1:] != is_open[:-1]).any(axis=1) & (np.diff(starts) > 0))
     log = Bases(closed, np.concatenate(arcs).astype(np.int32), np.concatenate(states).astype(kind))
     return log, starts, Designs(starts[is_new], is_open[is_new])
 
@@ -120,7 +121,7 @@ def joined_log(problem: Problem, fronts: Sequence[DesignFront]) -> tuple[Bases, 
 def joined_points(problem: Problem, fronts: Sequence[DesignFront]) -> tuple[Points, Bases, Designs]:
     """All their points, front after front."""
     log, starts, designs = joined_log(problem, fronts)
-    arc_type = np.min_scalar_type(-len(problem.graph.tail))
+    arc_type = np.min_scalar_type(-1 - len(problem.graph.tail))
     parts = [
         front.points._replace(
             basis=(front.points.basis + start).astype(np.int32), arc=front.arcs.astype(arc_type)[front.points.arc]

@@ -79,6 +79,8 @@ class GainWalk:
         steps = np.add.reduceat(moves[: corners[-1]], corners[:-1]) if len(corners) > 1 else moves[:0]
         first = np.array(self.start, object) + np.array(list(map(round, moves[: corners[0]].sum(axis=0))), object)
         values = np.cumsum(np.vstack([first, np.frompyfunc(round, 1, 1)(steps)]), axis=0)
+        if abs(values[-1, 1]) <= SHORT * self.sizes[1] and not (self.problem.cost[1] @ self.simplex.flow):
+            values[-1, 1] = 0  # what the sums leave is rounding, and may be negative
         return Points.of(values, EXTREME, 2 * np.append(edges, len(log))[corners]), Bases.of_pivots(self.first, log)
 
 

@@ -1,5 +1,7 @@
 """Every question on tiny models with any mix of gains, fixed costs, products and constraints. Answers must agree."""
 
+import io
+
 import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint
@@ -76,3 +78,11 @@ def test_the_questions_agree_and_their_answers_verify(seeds, tmp_path):
         assert (front.points >= 0).all(), seed
         for point in few.points:
             assert close(mofnet.best_under(net, 0, dict(list(enumerate(point))[1:])).point, point), seed
+
+
+def test_terms_that_cancel_in_a_model_with_losses():
+    arcs = "from,to,mode,cost,efficiency\nA,B,rail,5,0.9\nA,B,road,1,0.9\n"
+    rules = "name,mode,min,share of\nall,,,\nby rail,rail,100%,all\n"
+    nodes = "node,supply\nA,10\nB,-9\n"
+    net = mofnet.read(io.StringIO(arcs), nodes=io.StringIO(nodes), constraints=io.StringIO(rules))
+    assert close(mofnet.min_cost_flow(net).value, 50)

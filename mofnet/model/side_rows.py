@@ -105,4 +105,6 @@ def _constraint_matrix(constraints: Constraints, expansion: ExpansionMap, lanes:
     is_kept &= (constraints.product[term] == ANY) | (constraints.product[term] == product)
     term, arc = term[is_kept], arc[is_kept]
     shape = len(constraints.names), len(expansion.kind)
-    return csr_array((constraints.coefficient[term], (constraints.row[term], arc)), shape)
+    matrix = csr_array((constraints.coefficient[term], (constraints.row[term], arc)), shape)
+    matrix.eliminate_zeros()  # as where the terms of a share of 100% cancel
+    return matrix

@@ -1,6 +1,7 @@
 """Every question on tiny models with any mix of gains, fixed costs, products and constraints. Answers must agree."""
 
 import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,6 +9,11 @@ from scipy.optimize import LinearConstraint
 
 import mofnet
 from mofnet import Network
+from mofnet.front import data_of
+from mofnet.network import model_of
+from mofnet.presolve.capacity_bounds import presolve
+from mofnet.problem.front_data import FrontData
+from mofnet.runtime.control import Control
 
 # No arc can carry flow (42), every point is a representative (46), a walk ends at a total of 0 (373), and two designs
 # share a flow (100334).
@@ -86,3 +92,20 @@ def test_terms_that_cancel_in_a_model_with_losses():
     nodes = "node,supply\nA,10\nB,-9\n"
     net = mofnet.read(io.StringIO(arcs), nodes=io.StringIO(nodes), constraints=io.StringIO(rules))
     assert close(mofnet.min_cost_flow(net).value, 50)
+
+
+def test_a_stopped_representation_with_every_point_is_not_called_complete():
+    net = Network([0], [1], [[1, 2]], [1, -1])
+    problem = presolve(model_of(net), Control())
+    found = replace(data_of(mofnet.pareto_front(net)).found, finished=False)
+    assert found.complete and not FrontData.of(problem, found, {}).found.complete
+
+
+def test_highs_finds_no_fault_by_paying_a_fixed_cost_nearly_in_full():
+    costs = [[6, 13, 14], [8, 7, 10], [12, 6, 6], [13, 11, 15], [6, 12, 5], [0, 0, 0], [0, 4, 17], [0, 0, 0]]
+    fixed = [[8, 3, 7], [3, 1, 5], [6, 5, 1], [0, 0, 0], [5, 4, 5], [0, 0, 0], [0, 0, 0], [7, 1, 1]]
+    shortage = [[15, 30, 24], [28, 35, 21], [33, 25, 36], [19, 10, 9], [10, 11, 10], [22, 20, 31]]
+    arcs = [0, 5, 0, 4, 1, 0, 1, 5], [1, 0, 2, 3, 3, 2, 4, 4], costs
+    options = {"upper": [np.inf, 1, 1, 2, 2, 4, 3, np.inf], "fixed_costs": fixed, "shortage": shortage}
+    front = mofnet.pareto_front(Network(*arcs, [4, -1, -2, -2, -2, 3], divisible=True, **options))
+    assert not mofnet.verify(front, against_milp=3).faults

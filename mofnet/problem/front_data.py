@@ -52,7 +52,8 @@ class FrontData:
             divisor, base = np.array([problem.divisor, problem.base], number_type)
             points = points._replace(values=points.values * divisor + base)
         scale = None if found.scale is None else found.scale / problem.scale
-        found = replace(found, points=points, scale=scale)
+        is_complete = found.complete and found.finished  # a stop can leave every point, but not its kind or its proof
+        found = replace(found, points=points, scale=scale, complete=is_complete)
         loops = BY_COMPONENT if found.designs is None else KEPT
         data = cls(
             problem.model, problem.graph, problem.postsolve, found, dict(counts), _corrections(problem, found), loops

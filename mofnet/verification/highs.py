@@ -183,12 +183,19 @@ def _ask_continuous(
         rows = costs / sizes[:, None]
         limits = (point + 1e-12 * ranges) / sizes
         answer = _solve(model, cost / (np.abs(cost).max() or 1), rows[limited], limits[limited], deadline, unit)
-        if answer.status != OPTIMAL or weights @ (point - costs @ answer.x) <= LINEAR_TOLERANCE:
-            yield Verdict(answer.status == OPTIMAL or (is_jump and answer.status == INFEASIBLE))
-        elif model.choices and (model.choices.used(answer.x[: model.arcs] > LEAK) > answer.x[model.arcs :] + 0.5).any():
-            yield Verdict(False)  # flow has slipped through a closed choice
+        if answer.status != OPTIMAL:
+            yield Verdict(is_jump and answer.status == INFEASIBLE)
+            continue
+        flow, design = answer.x[: model.arcs], np.rint(answer.x[model.arcs :])
+        own = costs @ np.append(flow, design)
+        if weights @ (point - own) <= LINEAR_TOLERANCE:
+            yield Verdict(True)
+        elif model.choices and (
+            (model.choices.used(flow > LEAK) > design).any() or (own > point + LEAK * ranges)[limited].any()
+        ):
+            yield Verdict(False)  # flow has slipped through a closed choice, or an open one was not paid in full
         else:
-            yield Verdict(False, _written(costs @ answer.x * model.signs))
+            yield Verdict(False, _written(own * model.signs))
 
 
 def _written(point: Iterable[Any]) -> str:

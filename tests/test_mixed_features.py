@@ -57,7 +57,7 @@ def mixed_model(seed):
     elif random.random() < 0.2:
         model["shortage"] = random.integers(5, 40, (nodes, count))
     if random.random() < 0.2:
-        model["costs"] = model["costs"] * 0.37
+        model["costs"] = np.round(model["costs"] * 0.37, 2)
     return model
 
 

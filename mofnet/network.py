@@ -55,8 +55,8 @@ class Network:
             leaves the node by an arc. None may reward opening.
 
     The costs of nodes, and fixed costs, have the objectives as their last axis. With any keyword from `two_way` on, the
-    network is expanded into one of arcs and supplies alone, which its arrays and `flow` then describe. Frames and
-    messages keep to the user's terms.
+    network is expanded, with a copy of each node and arc for every period and product. Its arrays and `flow` describe
+    that expanded network. Frames and messages keep to the user's terms.
 
     Raises:
         InputError: a value is missing, malformed or out of range. The message names its arc or node.
@@ -117,7 +117,7 @@ class Network:
 
     @cached_property
     def nodes(self) -> Sequence[Hashable]:
-        """The name of each node. In an expanded network these are such as ("Mill", 3) for a period."""
+        """The name of each node. With periods, a name is a pair such as ("Mill", 3)."""
         return tuple(self._model.nodes) if self._model.expansion else self._model.nodes
 
     @property
@@ -241,7 +241,7 @@ class Network:
         Returns:
             A DiGraph, or a MultiDiGraph if arcs are parallel. Edges have each objective's cost, the labels and any
             `capacity` and `lower`; a two-way arc is an edge each way. Nodes have a `demand`, which is negative for a
-            supply, and with periods is a mapping from them. `from_networkx` takes back only arcs and supplies.
+            supply, and with periods is a mapping from them. `from_networkx` takes back arcs, gains and supplies.
 
         Raises:
             InputError: NetworkX is not installed.

@@ -7,7 +7,6 @@ ground, or to a cycle, has only one optimal potential, so it counts as the groun
 from contextlib import suppress
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from mofnet.algorithms.mincost.network_simplex import NoFlow
 from mofnet.algorithms.solvers import least_cost_with_gains
@@ -15,17 +14,13 @@ from mofnet.decisions.resources import Resources
 from mofnet.model.figures import tidy
 from mofnet.model.scaled_model import Model
 from mofnet.presolve.gains import KEEP_ALL, grounded, on_graph
-from mofnet.problem.graph import Graph, link_matrix
+from mofnet.problem.graph import Graph, weak_components
 from mofnet.runtime.control import Control
 from mofnet_kernels.constants import Array
 
 DIGITS = 10  # of the terms of a figure; the rest is rounding
 NOISE = 10.0**-DIGITS
 TAKE, GIVE = -1.0, 1.0  # a unit of demand, and one of supply
-
-
-def _components(tails: Array, heads: Array, nodes: int) -> Array:
-    return connected_components(link_matrix(tails, heads, nodes), directed=False)[1]
 
 
 class GainResidual:
@@ -54,7 +49,7 @@ class GainResidual:
     def _keep_loose_nodes(self, rises: Array, falls: Array, nodes: int) -> None:
         """Number the nodes that have several optimal potentials, and list the residual arcs that touch them."""
         tail, head = self.tail[rises & falls], self.head[rises & falls]
-        group = _components(tail, head, nodes)
+        group = weak_components(tail, head, nodes)
         is_loose = (np.bincount(group[tail], minlength=nodes) < np.bincount(group, minlength=nodes))[group]
         is_loose &= group != group[0]
         self.number = np.cumsum(is_loose) * is_loose
@@ -85,7 +80,7 @@ class GainResidual:
         """Of taking a unit from each arc's tail and giving what arrives to its head, where the two may offset."""
         tail, head, gain, cost = self.arcs
         is_inner = (tail > 0) & (head > 0)
-        group = _components(tail[is_inner], head[is_inner], self.number.max() + 1)
+        group = weak_components(tail[is_inner], head[is_inner], self.number.max() + 1)
         owner = group[np.maximum(tail, head)]
         order = np.argsort(owner, kind="stable")
         first = np.searchsorted(owner[order], np.arange(group.max() + 2))

@@ -181,7 +181,8 @@ def stored(plans: DesignPlans, chosen: list[Plan]) -> SearchResult:
     is_open = np.array(designs)[order]
     is_new = np.append(True, (is_open[1:] != is_open[:-1]).any(axis=1))
     for start in starts[is_new][1:].tolist():
-        if (at := numbers[start]) == numbers[start - 1]:  # one flow in two designs: a change of nothing parts them
+        # Designs are told apart by their places in the log. So a flow that two of them share is logged twice.
+        if (at := numbers[start]) == numbers[start - 1]:
             _, flow = flows[start]
             bases = Bases(bases.first, np.insert(bases.arc, at, 0), np.insert(bases.state, at, flow[0]))
             numbers[start:] += 1

@@ -182,6 +182,12 @@ def link_matrix(tails: Array, heads: Array, nodes: int, lengths: Array | None = 
     return csr_array((lengths, (pairs % nodes).astype(np.int32), first.astype(np.int32)), (nodes, nodes))
 
 
+def weak_components(tails: Array, heads: Array, nodes: int) -> Array:
+    from scipy.sparse.csgraph import connected_components
+
+    return connected_components(link_matrix(tails, heads, nodes), directed=False)[1]
+
+
 def strong_components(tails: Array, heads: Array, nodes: int) -> Array:
     from scipy.sparse.csgraph import connected_components
 

@@ -8,7 +8,7 @@ Only arcs that cost nothing change, so the plan keeps its point.
 import numpy as np
 
 from mofnet.model.scaled_model import GAIN_TOLERANCE, Model
-from mofnet.problem.graph import strong_components
+from mofnet.problem.graph import strong_components, weak_components
 from mofnet_kernels.constants import Array
 
 
@@ -23,7 +23,7 @@ def without_lossy_loops(model: Model, flow: Array) -> Array:
     is_on_loop = group[tails] == group[heads]
     if not (model.gain[arcs[is_on_loop]] != 1).any():
         return flow
-    group = strong_components(np.append(tails, heads), np.append(heads, tails), nodes)
+    group = weak_components(tails, heads, nodes)
     is_linked = np.isin(group[tails], group[tails[is_on_loop]])
     arcs = arcs[is_linked]
     spare = flow[arcs] - least[arcs]

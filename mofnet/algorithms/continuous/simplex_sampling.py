@@ -110,7 +110,8 @@ def rows_on_simplices(placed: Array, simplices: Array, request: Request, control
         covered = cells.reach[done].max(initial=covered)
         cells = cells.take(~done)
         if (
-            cells.nearest.max(initial=-1) < spacing
+            not len(cells.reach)
+            or cells.nearest.max() < spacing
             or len(rows) == request.size
             or (control.stopped and work > DISTANCES_AFTER_STOP)
         ):

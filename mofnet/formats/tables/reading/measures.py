@@ -19,7 +19,7 @@ from mofnet.formats.tables.description import (
     Description,
 )
 from mofnet.formats.tables.units import PERCENT, Unit, times_as_long
-from mofnet.formats.tables.values import marks_shown, quantity
+from mofnet.formats.tables.values import marks_shown, quantity, readings
 from mofnet.model.numbers import BEYOND, as_numbers, exact, number
 from mofnet.model.scaled_amounts import net_supply
 from mofnet_kernels.constants import Array
@@ -60,10 +60,9 @@ def _marks(columns: Sequence[Column], given: str | None) -> Marks:
         return marks
     for column in between_semicolons:
         for cell in column.sample:
-            readings = {mark: found.value for mark in ".," if (found := quantity(cell, mark))}
-            if len(set(readings.values())) > 1:
+            if len({each.value for each in readings(cell)}) > 1 and (taken := quantity(cell, min(marks.shown))):
                 warn(
-                    f"{column.table.name}: {cell!r} in {column} is read as {float(readings[min(marks.shown)]):g}, "
+                    f"{column.table.name}: {cell!r} in {column} is read as {float(taken.value):g}, "
                     "with the decimal mark of another table. If that is wrong, write it without a separator"
                 )
                 return marks
